@@ -1,0 +1,23 @@
+/* Reporting and propagating failures. */
+#ifndef RDG_BASE_ERROR_H
+#define RDG_BASE_ERROR_H
+
+#include "relaxdg.h"
+
+#define RDG_PRINTF(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+
+/* Fills in the error, which may be NULL. */
+void rdg_describe(rdg_error *error, rdg_status status, const char *format, ...) RDG_PRINTF(3);
+
+/* Describes a failure and evaluates to its status. A macro, so that analysers see the value. */
+#define RDG_FAIL(error, status, ...) (rdg_describe(error, status, __VA_ARGS__), (status))
+
+/* Returns from the calling function unless the call succeeds. */
+#define RDG_TRY(call)                                                                              \
+    do {                                                                                           \
+        const rdg_status tried_ = (call);                                                          \
+        if (tried_ != RDG_OK)                                                                      \
+            return tried_;                                                                         \
+    } while (0)
+
+#endif

@@ -1,0 +1,49 @@
+#include "base/memory.h"
+
+#include <string.h>
+#include <sys/mman.h>
+
+enum {
+    ALIGNMENT = 64,
+    PAGE = 4096,
+    LARGE = 1 << 21
+};
+
+/* Huge pages make the first touch of a field several times cheaper, and spare the TLB. */
+static void prefer_huge_pages(char *block, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const size_t to_page = -(uintptr_t)block % PAGE;
+    if (bytes >= LARGE)
+        (void)madvise(block + to_page, bytes - to_page, MADV_HUGEPAGE); /* only a hint */
+#else
+    (void)block, (void)bytes;
+#endif
+}
+
+void *rdg_allocate(int64_t count, size_t item_size, rdg_error *error)
+{
+    int64_t bytes = 0;
+    void *block = NULL;
+    if (count < 0 || !rdg_multiply(count, (int64_t)item_size, &bytes) ||
+        posix_memalign(&block, ALIGNMENT, bytes > 0 ? (size_t)bytes : 1) != 0) {
+        rdg_describe(error, RDG_ERROR_MEMORY, "out of memory: cannot allocate %.3g MB",
+                     (double)count * (double)item_size / 1e6);
+        return NULL;
+    }
+    prefer_huge_pages(block, (size_t)bytes);
+    return memset(block, 0, (size_t)bytes);
+}
+
+rdg_status rdg_copy_text(const char *text, char **copy, rdg_error *error)
+{
+    const size_t size = strlen(text) + 1;
+    RDG_NEW(*copy, (int64_t)size, error);
+    memcpy(*copy, text, size);
+    return RDG_OK;
+}
+
+bool rdg_multiply(int64_t a, int64_t b, int64_t *product)
+{
+    return !__builtin_mul_overflow(a, b, product);
+}

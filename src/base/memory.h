@@ -1,0 +1,25 @@
+/* Checked, zeroed, aligned allocation. Everything here is released with free(). */
+#ifndef RDG_BASE_MEMORY_H
+#define RDG_BASE_MEMORY_H
+
+#include "base/error.h"
+
+#include <stdlib.h>
+
+/* Zeroed and aligned for any SIMD width. NULL, with the error filled in, if it cannot be had. */
+void *rdg_allocate(int64_t count, size_t item_size, rdg_error *error);
+
+/* Points `pointer` at `count` zeroed items, or returns from the calling function. */
+#define RDG_NEW(pointer, count, error)                                                             \
+    do {                                                                                           \
+        (pointer) = rdg_allocate(count, sizeof *(pointer), error);                                 \
+        if (!(pointer))                                                                            \
+            return RDG_ERROR_MEMORY;                                                               \
+    } while (0)
+
+rdg_status rdg_copy_text(const char *text, char **copy, rdg_error *error);
+
+/* False if the product does not fit. */
+bool rdg_multiply(int64_t a, int64_t b, int64_t *product);
+
+#endif

@@ -1,0 +1,51 @@
+/* Problem data as the user gives it, and its values at the nodes. */
+#ifndef RDG_DG_DATUM_H
+#define RDG_DG_DATUM_H
+
+#include "dg/mesh.h"
+
+typedef enum rdg_datum_kind {
+    RDG_DATUM_CONSTANT,
+    RDG_DATUM_FUNCTION,
+    RDG_DATUM_CELLS, /* a grid of piecewise constant cells over the whole domain */
+    RDG_DATUM_POINTS /* a grid that includes both ends, interpolated linearly */
+} rdg_datum_kind;
+
+/* Evaluates at `count` points of three coordinates each. Several threads call it at once, each
+ * with thousands of points. Values that are not finite are the caller's concern. */
+typedef rdg_status (*rdg_function)(void *context, int64_t count, const double *points,
+                                   double *values, rdg_error *error);
+
+/* Reads a window of a grid, x running fastest. Refuses values that are not finite. */
+typedef rdg_status (*rdg_grid_reader)(void *context, const int64_t first[RDG_AXES],
+                                      const int64_t count[RDG_AXES], double *values,
+                                      rdg_error *error);
+
+/* All zero bytes is the constant 0. A datum owns nothing. */
+typedef struct rdg_datum {
+    rdg_datum_kind kind;
+    double constant;
+    rdg_function function;
+    rdg_grid_reader read;
+    int64_t grid_size[RDG_AXES]; /* along x, y, z; 1 beyond the dimension */
+    void *context;
+    const char *origin; /* starts every message, as in "case.yaml:7: problem.source" */
+} rdg_datum;
+
+typedef enum rdg_range {
+    RDG_ANY_SIGN,
+    RDG_NOT_NEGATIVE,
+    RDG_POSITIVE
+} rdg_range;
+
+/* Fills a field. Each node takes the limit from inside its own element. A value that is not finite
+ * or not in the range is refused with its coordinates. Not collective. */
+rdg_status rdg_sample_field(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
+                            double *field, rdg_error *error);
+
+/* Likewise on a side of this rank's box, at the nodes of `basis` on each face: [face][node]. */
+rdg_status rdg_sample_side(const rdg_mesh *mesh, const rdg_basis *basis, int side,
+                           const rdg_datum *datum, rdg_range range, double *values,
+                           rdg_error *error);
+
+#endif

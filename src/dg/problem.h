@@ -1,0 +1,69 @@
+/* The problem -div(nu grad phi) + sigma phi = f, sampled on a mesh. */
+#ifndef RDG_DG_PROBLEM_H
+#define RDG_DG_PROBLEM_H
+
+#include "dg/datum.h"
+
+typedef enum rdg_condition {
+    RDG_PERIODIC,
+    RDG_DIRICHLET, /* phi = value */
+    RDG_ROBIN      /* q.n + alpha phi = value, n outward; Neumann is alpha = 0 */
+} rdg_condition;
+
+typedef struct rdg_side_spec {
+    rdg_condition condition;
+    rdg_datum value;
+    rdg_datum alpha;
+} rdg_side_spec;
+
+typedef struct rdg_problem_spec {
+    rdg_datum source;
+    rdg_datum diffusivity;
+    rdg_datum reaction;
+    rdg_side_spec side[RDG_SIDES];
+    double length;  /* L_r; 0 for the paper's choice */
+    double penalty; /* theta */
+    bool project_dirichlet;
+} rdg_problem_spec;
+
+typedef struct rdg_coefficient {
+    double *values; /* a field if problem->variable; else NULL, and min = max is the constant */
+    double min, max, mean;
+} rdg_coefficient;
+
+typedef struct rdg_side {
+    rdg_condition condition;
+    double *value;         /* [face][face node]; NULL unless rdg_side_is_boundary() */
+    double *alpha;         /* likewise, and NULL on a Dirichlet side */
+    rdg_coefficient robin; /* the range of alpha over the whole side; its values are NULL */
+} rdg_side;
+
+typedef struct rdg_problem {
+    const rdg_mesh *mesh; /* not owned */
+    double length;        /* L_r; the impedance is Z = nu / L_r */
+    double penalty;
+    double *source; /* with removed_mean already subtracted */
+    bool variable;  /* nu or sigma is not constant */
+    rdg_coefficient nu, sigma;
+    rdg_side side[RDG_SIDES];
+    bool singular; /* nothing fixes the level of phi; solvers return the phi of zero mean */
+    bool trivial;  /* source and boundary values are all zero, and so is the solution */
+    double removed_mean;
+    double removed_share; /* |removed_mean| over the mean magnitude of source and boundary flux */
+} rdg_problem;
+
+/* Collective. The spec is not needed afterwards. */
+rdg_status rdg_problem_create(const rdg_mesh *mesh, const rdg_problem_spec *spec,
+                              rdg_problem **problem, rdg_error *error);
+void rdg_problem_destroy(rdg_problem **problem);
+
+/* The paper's L_r for a box with these extents. */
+double rdg_reference_length(int dimension, const double *extents);
+
+/* A coefficient at an index into a field. */
+static inline double rdg_coefficient_at(const rdg_coefficient *coefficient, int64_t index)
+{
+    return coefficient->values ? coefficient->values[index] : coefficient->min;
+}
+
+#endif

@@ -1,0 +1,62 @@
+/* What a solver returns: the fields, and how it got there. */
+#ifndef RDG_DG_SOLUTION_H
+#define RDG_DG_SOLUTION_H
+
+#include "dg/problem.h"
+
+typedef struct rdg_history_row {
+    double step;     /* time step or iteration */
+    double time;     /* pseudo-time; 0 in the elliptic mode */
+    double residual; /* estimated relative error; finite */
+} rdg_history_row;
+
+typedef struct rdg_solution {
+    double *phi;         /* owns one block of 1 + dimension fields */
+    double *q[RDG_AXES]; /* point into that block; NULL beyond the dimension */
+
+    rdg_outcome outcome;
+    double residual;     /* the last estimate of the relative error; may be infinite */
+    int64_t steps;       /* time steps or iterations */
+    int64_t evaluations; /* of the right-hand side, or of the elliptic operator */
+    double seconds;
+    double time_step;            /* relaxation: the last step */
+    double time;                 /* relaxation: the pseudo-time reached */
+    double decay_rate;           /* relaxation: the measured rate, times T_r */
+    char method[64];             /* the Runge-Kutta table, "BDF", or the preconditioner */
+    char note[RDG_MESSAGE_SIZE]; /* what the user should know, or advice after a failure; or "" */
+
+    rdg_history_row *history;
+    int64_t history_length;
+    int64_t history_capacity;
+} rdg_solution;
+
+/* Who is told of a solver's progress. The callback may be NULL. */
+typedef struct rdg_observer {
+    rdg_progress_callback callback;
+    void *context;
+} rdg_observer;
+
+/* Zero fields and an empty history. */
+rdg_status rdg_solution_create(const rdg_mesh *mesh, rdg_solution **solution, rdg_error *error);
+void rdg_solution_destroy(rdg_solution **solution);
+
+/* Zero fields, and no record of an earlier run. */
+void rdg_solution_clear(const rdg_mesh *mesh, rdg_solution *solution);
+
+/* Appends a row, unless its residual is not finite. */
+rdg_status rdg_solution_record(rdg_solution *solution, rdg_history_row row, rdg_error *error);
+
+/* Appends a sentence to the note, and returns it. */
+const char *rdg_solution_note(rdg_solution *solution, const char *format, ...) RDG_PRINTF(2);
+
+/* Sets q to each element's own nu grad phi, to complete an initial guess. */
+void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution);
+
+/* Collective. The L2 norm to which errors and differences of q are relative. That is the norm of
+ * q, unless q is zero to within the rounding of nu grad phi; then it is that of nu phi / L_r. */
+double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_norm);
+
+/* "converged", "roundoff", "max_steps", "diverged" or "interrupted". */
+const char *rdg_outcome_name(rdg_outcome outcome);
+
+#endif

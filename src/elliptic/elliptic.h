@@ -1,0 +1,30 @@
+/* The elliptic mode: eliminate q by the paper's Theorem 1, and solve for phi. */
+#ifndef RDG_ELLIPTIC_ELLIPTIC_H
+#define RDG_ELLIPTIC_ELLIPTIC_H
+
+#include "dg/solution.h"
+
+typedef enum rdg_preconditioner_kind {
+    RDG_PRECONDITIONER_AUTO,
+    RDG_PRECONDITIONER_NONE
+} rdg_preconditioner_kind;
+
+typedef struct rdg_elliptic_settings {
+    rdg_preconditioner_kind preconditioner;
+    double tolerance;
+    int64_t max_iterations; /* 0: automatic */
+} rdg_elliptic_settings;
+
+/* The names of the kinds, in the order of the enumeration; NULL after the last. */
+const char *rdg_preconditioner_name(int kind);
+
+/* Collective. Starts from solution->phi. A solve that does not converge still returns RDG_OK: see
+ * solution->outcome. */
+rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_settings *settings,
+                              const rdg_observer *observer, rdg_solution *solution,
+                              rdg_error *error);
+
+/* The doubles per node that a solve is expected to hold, beyond the problem and the solution. */
+double rdg_elliptic_workspace(const rdg_problem *problem, const rdg_elliptic_settings *settings);
+
+#endif

@@ -1,0 +1,25 @@
+/* The relaxation mode: march the hyperbolic system to its steady state. */
+#ifndef RDG_RELAX_RELAX_H
+#define RDG_RELAX_RELAX_H
+
+#include "dg/solution.h"
+
+typedef struct rdg_relax_settings {
+    const char *method; /* "tuned", or the name of one of ARKODE's explicit tables */
+    double cfl;         /* multiple of the method's safe step; 0 leaves the step to the solver */
+    double tolerance;
+    int64_t max_steps; /* 0: automatic */
+} rdg_relax_settings;
+
+/* The names that `method` accepts, one by one; NULL after the last. */
+const char *rdg_relax_method_name(int index);
+
+/* Collective. Starts from the fields in `solution`. A march that does not converge still returns
+ * RDG_OK: see solution->outcome. A negative penalty is refused. */
+rdg_status rdg_relax(const rdg_problem *problem, const rdg_relax_settings *settings,
+                     const rdg_observer *observer, rdg_solution *solution, rdg_error *error);
+
+/* The doubles per node that a march holds at its peak, beyond the problem and the solution. */
+double rdg_relax_workspace(const rdg_relax_settings *settings, int dimension);
+
+#endif
