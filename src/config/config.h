@@ -1,0 +1,61 @@
+/* A configuration: read from YAML, checked, and resolved into what the solvers take. */
+#ifndef RDG_CONFIG_CONFIG_H
+#define RDG_CONFIG_CONFIG_H
+
+#include "dg/problem.h"
+#include "elliptic/elliptic.h"
+#include "relax/relax.h"
+
+typedef struct rdg_config rdg_config;
+
+/* Everything here, the data's contexts included, belongs to the configuration and does not change.
+ * Paths of input files are absolute. */
+struct rdg_config {
+    const char *name; /* the file as the caller named it, or the name given with a text */
+    const char *text; /* as run: YAML with overrides and defaults, valid in any directory */
+
+    rdg_mesh_spec mesh; /* its isa is left zero */
+    rdg_problem_spec problem;
+    bool remove_mean; /* an incompatible source is intended: do not warn */
+
+    bool has_exact_phi, has_exact_q;
+    rdg_datum exact_phi;
+    rdg_datum exact_q[RDG_AXES];
+
+    rdg_relax_settings relax; /* cfl is 0 unless the user chose it */
+    rdg_datum initial;        /* the first phi, unless there is an initial_file */
+    const char *initial_file; /* an earlier result, or NULL; initial.origin names its place */
+    rdg_elliptic_settings elliptic;
+    double compare_tolerance;
+
+    int64_t probe_count;
+    const double *probes; /* three coordinates each, zero beyond the dimension */
+
+    const char *output_file; /* as given, so relative to the working directory */
+    int paraview;            /* an index into "lagrange", "linear", "none" */
+
+    /* Every file that a run reads: the configuration, data files and the initial_file. */
+    int input_count;
+    const char **inputs;
+
+    struct rdg_config_store *store; /* private */
+};
+
+/* Overrides are texts such as "mesh.degree=4", applied in order. Data files are opened here. */
+rdg_status rdg_read_config_file(const char *path, int override_count, const char *const *overrides,
+                                rdg_config **config, rdg_error *error);
+
+/* The name stands in for a path: it starts messages, gives the default output file, and its
+ * directory is where input files are found. */
+rdg_status rdg_read_config_text(const char *text, const char *name, int override_count,
+                                const char *const *overrides, rdg_config **config,
+                                rdg_error *error);
+
+/* The same configuration with further overrides, without reading its file again. The two are
+ * independent afterwards. */
+rdg_status rdg_derive_config(const rdg_config *base, int override_count,
+                             const char *const *overrides, rdg_config **config, rdg_error *error);
+
+void rdg_free_config(rdg_config **config);
+
+#endif
