@@ -1,1 +1,19 @@
 add_subdirectory(unit)
+
+# Each test_*.py is one pytest run against the built program. Debian's Python modules belong to
+# /usr/bin/python3, which need not be the first on PATH.
+find_program(RELAXDG_PYTHON python3 HINTS /usr/bin REQUIRED DOC "Python for the tests")
+set(RELAXDG_TEST_MARKERS "" CACHE STRING "Marker expression that selects tests, as pytest -m")
+
+file(GLOB end_to_end_tests CONFIGURE_DEPENDS test_*.py)
+foreach(source ${end_to_end_tests})
+  get_filename_component(name ${source} NAME)
+  add_test(NAME ${name}
+           COMMAND ${RELAXDG_PYTHON} -B -m pytest -q -p no:cacheprovider
+                   -m "${RELAXDG_TEST_MARKERS}" ${source})
+  set_tests_properties(${name} PROPERTIES
+                       ENVIRONMENT "RELAXDG=${PROJECT_BINARY_DIR}/relaxdg" TIMEOUT 600)
+  if(RELAXDG_TEST_MARKERS)
+    set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 5) # the whole file was deselected
+  endif()
+endforeach()

@@ -1,0 +1,29 @@
+"""Fixtures of the end-to-end tests. RELAXDG names the program under test."""
+import os
+from pathlib import Path
+
+import pytest
+
+pytest.register_assert_rewrite("support")
+
+from support.program import MODES, Program  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def program_path():
+    path = Path(os.environ.get("RELAXDG", "")).resolve()
+    if not path.is_file():
+        pytest.fail("set RELAXDG to the path of the relaxdg program", pytrace=False)
+    return path
+
+
+@pytest.fixture
+def relaxdg(program_path, tmp_path):
+    """The program, working in tmp_path: see support/program.py."""
+    return Program(program_path, tmp_path)
+
+
+@pytest.fixture(params=MODES)
+def mode(request):
+    """Runs a test once with each solving command."""
+    return request.param
