@@ -5,3 +5,4 @@ target_compile_definitions(relaxdg_core PUBLIC RDG_VERSION="${PROJECT_VERSION}")
 target_link_libraries(relaxdg_core PUBLIC relaxdg_dependencies)
 
 add_subdirectory(base)
+add_subdirectory(dg)

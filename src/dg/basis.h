@@ -30,6 +30,18 @@ void rdg_lagrange(int n, const double *nodes, double x, double *values);
 /* The count x n matrix that takes values at `nodes` to values at `points`. */
 void rdg_interpolation(int n, const double *nodes, int count, const double *points, double *matrix);
 
+static inline int rdg_power(int base, int exponent)
+{
+    int power = 1;
+    for (int k = 0; k < exponent; k++)
+        power *= base;
+    return power;
+}
+
+/* Applies a rows x columns matrix along the middle axis of an (outer, columns, inner) array. */
+void rdg_axis_apply(int outer, int inner, int rows, int columns, const double *matrix,
+                    const double *in, double *out);
+
 /* Applies a rows x columns matrix along each of `dimension` axes of a tensor, from
  * columns^dimension values to rows^dimension. `out` and `scratch` each hold
  * max(rows, columns)^dimension values, and neither is `in`. */

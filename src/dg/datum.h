@@ -38,6 +38,13 @@ typedef enum rdg_range {
     RDG_POSITIVE
 } rdg_range;
 
+/* What a value must be and is not, as in "must be positive"; NULL if it is finite and in range. */
+const char *rdg_range_violation(rdg_range range, double value);
+
+/* Refuses a datum with the coordinates of a point: "<origin>: <complaint> at x = 0, y = 1". */
+rdg_status rdg_refuse_at(const rdg_datum *datum, const char *complaint, int dimension,
+                         const double point[RDG_AXES], rdg_error *error);
+
 /* Fills a field. Each node takes the limit from inside its own element. A value that is not finite
  * or not in the range is refused with its coordinates. Not collective. */
 rdg_status rdg_sample_field(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,

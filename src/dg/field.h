@@ -26,6 +26,8 @@ void rdg_field_set(const rdg_mesh *mesh, double *field, int64_t element, const d
 void rdg_field_to_array(const rdg_mesh *mesh, const double *field, double *array);
 void rdg_field_from_array(const rdg_mesh *mesh, const double *array, double *field);
 
+void rdg_field_fill_padding(const rdg_mesh *mesh, double *field, double value);
+
 /* Adds a constant at every node. */
 void rdg_field_shift(const rdg_mesh *mesh, double *field, double constant);
 
@@ -34,5 +36,9 @@ void rdg_field_shift(const rdg_mesh *mesh, double *field, double constant);
 double rdg_field_integral(const rdg_mesh *mesh, const double *a, const double *b);
 double rdg_field_mean(const rdg_mesh *mesh, const double *a);
 double rdg_field_distance(const rdg_mesh *mesh, const double *a, const double *b);
+
+/* Likewise: the L2 norm of a - constant, and the integral of |a|. */
+double rdg_field_deviation(const rdg_mesh *mesh, const double *a, double constant);
+double rdg_field_magnitude(const rdg_mesh *mesh, const double *a);
 
 #endif

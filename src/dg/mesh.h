@@ -86,6 +86,9 @@ int64_t rdg_side_faces(const rdg_mesh *mesh, int side);
 int64_t rdg_face_element(const rdg_mesh *mesh, int side, int64_t face);
 int rdg_face_node(const rdg_mesh *mesh, int side, int face_node);
 
+/* The number of the element's face on a side, were that side of the box next to it. */
+int64_t rdg_element_face(const rdg_mesh *mesh, int side, int64_t element);
+
 /* The weight of a face node in an integral over the side. */
 double rdg_face_weight(const rdg_mesh *mesh, int side, int64_t face, int face_node);
 

@@ -40,6 +40,9 @@ typedef struct rdg_observer {
 rdg_status rdg_solution_create(const rdg_mesh *mesh, rdg_solution **solution, rdg_error *error);
 void rdg_solution_destroy(rdg_solution **solution);
 
+/* Drops the record of an earlier run, and keeps its fields. */
+void rdg_solution_forget(rdg_solution *solution);
+
 /* Zero fields, and no record of an earlier run. */
 void rdg_solution_clear(const rdg_mesh *mesh, rdg_solution *solution);
 
@@ -53,7 +56,8 @@ const char *rdg_solution_note(rdg_solution *solution, const char *format, ...) R
 void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution);
 
 /* Collective. The L2 norm to which errors and differences of q are relative. That is the norm of
- * q, unless q is zero to within the rounding of nu grad phi; then it is that of nu phi / L_r. */
+ * q, unless phi is constant to rounding, so that q is mere noise; then it is that of nu phi / L_r.
+ */
 double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_norm);
 
 /* "converged", "roundoff", "max_steps", "diverged" or "interrupted". */

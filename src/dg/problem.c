@@ -1,0 +1,271 @@
+#include "dg/problem.h"
+
+#include "base/memory.h"
+#include "dg/field.h"
+#include "dg/projection.h"
+#include "dg/scales.h"
+
+#include <float.h>
+#include <math.h>
+
+double rdg_reference_length(int dimension, const double *extents)
+{
+    double inverse = 0;
+    for (int a = 0; a < dimension; a++)
+        inverse = hypot(inverse, 1 / extents[a]);
+    return 1 / (2 * M_PI * inverse);
+}
+
+static rdg_status sample_new_field(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
+                                   double **field, rdg_error *error)
+{
+    RDG_TRY(rdg_field_create(mesh, field, error));
+    return rdg_sample_field(mesh, datum, range, *field, error);
+}
+
+static rdg_status sample_new_side(const rdg_mesh *mesh, int side, const rdg_datum *datum,
+                                  rdg_range range, double **values, rdg_error *error)
+{
+    RDG_NEW(*values, rdg_side_faces(mesh, side) * mesh->face_nodes, error);
+    return rdg_sample_side(mesh, &mesh->basis, side, datum, range, *values, error);
+}
+
+static bool is_valid_constant(const rdg_datum *datum, rdg_range range)
+{
+    return datum->kind == RDG_DATUM_CONSTANT && !rdg_range_violation(range, datum->constant);
+}
+
+static rdg_status sample_data(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    if (!is_valid_constant(&spec->diffusivity, RDG_POSITIVE) ||
+        !is_valid_constant(&spec->reaction, RDG_NOT_NEGATIVE)) {
+        RDG_TRY(
+            sample_new_field(mesh, &spec->diffusivity, RDG_POSITIVE, &problem->nu.values, error));
+        RDG_TRY(sample_new_field(mesh, &spec->reaction, RDG_NOT_NEGATIVE, &problem->sigma.values,
+                                 error));
+    }
+    RDG_TRY(sample_new_field(mesh, &spec->source, RDG_ANY_SIGN, &problem->source, error));
+    for (int s = 0; s < 2 * mesh->dimension; s++) {
+        rdg_side *side = &problem->side[s];
+        side->condition = mesh->axis[s / 2].periodic ? RDG_PERIODIC : spec->side[s].condition;
+        if (!rdg_side_is_boundary(mesh, s))
+            continue;
+        if (side->condition == RDG_PERIODIC)
+            return RDG_FAIL(error, RDG_ERROR_INPUT, "boundary.%s: no condition is set",
+                            rdg_side_name(s));
+        RDG_TRY(sample_new_side(mesh, s, &spec->side[s].value, RDG_ANY_SIGN, &side->value, error));
+        if (side->condition == RDG_ROBIN)
+            RDG_TRY(sample_new_side(mesh, s, &spec->side[s].alpha, RDG_NOT_NEGATIVE, &side->alpha,
+                                    error));
+    }
+    return RDG_OK;
+}
+
+/* The range of values over all ranks; `values` may be NULL on some. */
+static void find_range(const rdg_team *team, const double *values, int64_t count,
+                       rdg_coefficient *range)
+{
+    double largest[2] = {-INFINITY, -INFINITY};
+    for (int64_t i = 0; values && i < count; i++) {
+        largest[0] = values[i] > largest[0] ? values[i] : largest[0];
+        largest[1] = -values[i] > largest[1] ? -values[i] : largest[1];
+    }
+    rdg_team_max(team, largest, 2);
+    range->max = largest[0];
+    range->min = -largest[1];
+}
+
+static double find_largest(const rdg_team *team, const double *values, int64_t count)
+{
+    rdg_coefficient range;
+    find_range(team, values, count, &range);
+    return fmax(0, fmax(range.max, -range.min));
+}
+
+/* The integrals of the values on a side, and of their magnitude. */
+static void integrate_side(const rdg_mesh *mesh, int side, const double *values, double sums[2])
+{
+    sums[0] = sums[1] = 0;
+    for (int64_t face = 0; values && face < rdg_side_faces(mesh, side); face++)
+        for (int k = 0; k < mesh->face_nodes; k++) {
+            const double part =
+                rdg_face_weight(mesh, side, face, k) * values[face * mesh->face_nodes + k];
+            sums[0] += part;
+            sums[1] += fabs(part);
+        }
+    rdg_team_sum(&mesh->team, sums, 2);
+}
+
+static void summarise_coefficient(const rdg_mesh *mesh, double constant,
+                                  rdg_coefficient *coefficient)
+{
+    coefficient->min = coefficient->max = coefficient->mean = constant;
+    if (!coefficient->values)
+        return;
+    /* Kernels divide by nu, in padding lanes too. */
+    rdg_field_fill_padding(mesh, coefficient->values, coefficient->values[0]);
+    find_range(&mesh->team, coefficient->values, mesh->field_size, coefficient);
+    coefficient->mean = rdg_field_mean(mesh, coefficient->values);
+}
+
+static void summarise_coefficients(rdg_problem *problem, const rdg_problem_spec *spec)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    summarise_coefficient(mesh, spec->diffusivity.constant, &problem->nu);
+    summarise_coefficient(mesh, spec->reaction.constant, &problem->sigma);
+    problem->variable =
+        problem->nu.min < problem->nu.max || problem->sigma.min < problem->sigma.max;
+    if (!problem->variable) {
+        free(problem->nu.values);
+        free(problem->sigma.values);
+        problem->nu.values = problem->sigma.values = NULL;
+    }
+    problem->singular = problem->sigma.max == 0;
+    for (int s = 0; s < 2 * mesh->dimension; s++) {
+        rdg_side *side = &problem->side[s];
+        if (side->condition == RDG_ROBIN) {
+            double sums[2];
+            find_range(&mesh->team, side->alpha, rdg_side_faces(mesh, s) * mesh->face_nodes,
+                       &side->robin);
+            integrate_side(mesh, s, side->alpha, sums);
+            side->robin.mean = sums[0] * rdg_mesh_extent(mesh, s / 2) / rdg_mesh_volume(mesh);
+        }
+        if (side->condition == RDG_DIRICHLET || side->robin.max > 0)
+            problem->singular = false;
+    }
+}
+
+/* A singular problem has a solution only if the source and the boundary flux add up to zero. */
+static void make_compatible(rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const double volume = rdg_mesh_volume(mesh);
+    double inflow = 0, size = rdg_field_magnitude(mesh, problem->source);
+    for (int s = 0; s < 2 * mesh->dimension; s++) {
+        double sums[2];
+        integrate_side(mesh, s, problem->side[s].value, sums);
+        inflow += sums[0];
+        size += sums[1];
+    }
+    for (int pass = 0; pass < 2; pass++) { /* the second removes the rounding of a large mean */
+        const double mean = rdg_field_mean(mesh, problem->source) + inflow / volume;
+        rdg_field_shift(mesh, problem->source, -mean);
+        problem->removed_mean += mean;
+    }
+    problem->removed_share = size > 0 ? fabs(problem->removed_mean) * volume / size : 0;
+    if (find_largest(&mesh->team, problem->source, mesh->field_size) <=
+        4 * DBL_EPSILON * fabs(problem->removed_mean))
+        for (int64_t i = 0; i < mesh->field_size; i++)
+            problem->source[i] = 0; /* it was a constant, and only its rounding is left */
+}
+
+/* The order of magnitude of phi, from the size of the data. Zero only if all data is. */
+static double estimate_magnitude(rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const double conductance = problem->nu.mean / rdg_longest_extent(mesh);
+    double data = find_largest(&mesh->team, problem->source, mesh->field_size);
+    double magnitude = data / (problem->sigma.mean + conductance / rdg_longest_extent(mesh));
+    problem->trivial = data == 0;
+    for (int s = 0; s < 2 * mesh->dimension; s++) {
+        const rdg_side *side = &problem->side[s];
+        data = find_largest(&mesh->team, side->value, rdg_side_faces(mesh, s) * mesh->face_nodes);
+        problem->trivial &= data == 0;
+        if (side->condition == RDG_ROBIN)
+            data /= side->robin.mean + conductance;
+        magnitude = fmax(magnitude, data);
+    }
+    return magnitude;
+}
+
+static rdg_status check_scale(const char *name, double value, double limit, rdg_error *error)
+{
+    if (value >= 1 / limit && value <= limit)
+        return RDG_OK;
+    return RDG_FAIL(error, RDG_ERROR_INPUT,
+                    "%s is about %.1e, outside the range %.0e to %.0e in which norms neither "
+                    "overflow nor vanish; choose other units",
+                    name, value, 1 / limit, limit);
+}
+
+static rdg_status check_scales(const rdg_problem *problem, double magnitude, rdg_error *error)
+{
+    for (int a = 0; a < problem->mesh->dimension; a++)
+        RDG_TRY(check_scale("mesh: an extent", rdg_mesh_extent(problem->mesh, a), 1e30, error));
+    RDG_TRY(check_scale("scheme.length", problem->length, 1e32, error));
+    RDG_TRY(check_scale("problem.diffusivity", problem->nu.min, 1e60, error));
+    RDG_TRY(check_scale("problem.diffusivity", problem->nu.max, 1e60, error));
+    if (problem->trivial)
+        return RDG_OK;
+    RDG_TRY(check_scale("problem: judging by the data, phi", magnitude, 1e80, error));
+    return check_scale("problem: judging by the data, q",
+                       problem->nu.mean * magnitude / rdg_longest_extent(problem->mesh), 1e80,
+                       error);
+}
+
+static rdg_status set_scheme(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    double extents[RDG_AXES];
+    for (int a = 0; a < mesh->dimension; a++)
+        extents[a] = rdg_mesh_extent(mesh, a);
+    problem->length =
+        spec->length > 0 ? spec->length : rdg_reference_length(mesh->dimension, extents);
+    problem->penalty = spec->penalty;
+    for (int s = 0; s < 2 * mesh->dimension; s++)
+        if (spec->penalty == 0 && !mesh->axis[s / 2].periodic &&
+            spec->side[s].condition == RDG_DIRICHLET)
+            return RDG_FAIL(error, RDG_ERROR_INPUT,
+                            "scheme.dirichlet_penalty: must not be 0 with a Dirichlet side, as "
+                            "nothing would then determine the highest mode of phi");
+    return RDG_OK;
+}
+
+static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
+{
+    summarise_coefficients(problem, spec);
+    if (problem->singular)
+        make_compatible(problem);
+    const double magnitude = estimate_magnitude(problem);
+    RDG_TRY(check_scales(problem, magnitude, error));
+    if (spec->project_dirichlet && problem->mesh->dimension > 1) {
+        RDG_TRY(rdg_project_dirichlet(problem, spec, magnitude, error));
+        (void)estimate_magnitude(problem); /* data that vanishes at the nodes may no longer */
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_problem_create(const rdg_mesh *mesh, const rdg_problem_spec *spec,
+                              rdg_problem **problem, rdg_error *error)
+{
+    rdg_status status = RDG_ERROR_MEMORY;
+    *problem = rdg_allocate(1, sizeof **problem, error);
+    if (*problem) {
+        (*problem)->mesh = mesh;
+        status = set_scheme(*problem, spec, error);
+    }
+    if (status == RDG_OK)
+        status = sample_data(*problem, spec, error);
+    status = rdg_team_agree(&mesh->team, status, error);
+    if (status == RDG_OK && *problem)
+        status = complete(*problem, spec, error);
+    if (status != RDG_OK)
+        rdg_problem_destroy(problem);
+    return status;
+}
+
+void rdg_problem_destroy(rdg_problem **problem)
+{
+    if (!*problem)
+        return;
+    free((*problem)->source);
+    free((*problem)->nu.values);
+    free((*problem)->sigma.values);
+    for (int s = 0; s < RDG_SIDES; s++) {
+        free((*problem)->side[s].value);
+        free((*problem)->side[s].alpha);
+    }
+    free(*problem);
+    *problem = NULL;
+}

@@ -1,0 +1,12 @@
+/* Dirichlet data, projected so that q keeps the order p + 1 along the boundary. */
+#ifndef RDG_DG_PROJECTION_H
+#define RDG_DG_PROJECTION_H
+
+#include "dg/problem.h"
+
+/* Collective. Replaces the sampled values of the Dirichlet sides, or refuses data that is too
+ * rough. Changes below rounding relative to `magnitude`, the size of phi, are never refused. */
+rdg_status rdg_project_dirichlet(rdg_problem *problem, const rdg_problem_spec *spec,
+                                 double magnitude, rdg_error *error);
+
+#endif

@@ -1,0 +1,164 @@
+#include "dg/resample.h"
+
+#include "base/memory.h"
+#include "dg/field.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdio.h>
+
+/* Along one axis a node averages the grid over [low, high], in units of the grid's spacing, where
+ * entry k covers [k, k + 1]. Linear interpolation at t is the average over [t, t + 1]. */
+typedef struct span {
+    double low, high;
+    int64_t first, last; /* the entries that it touches */
+} span;
+
+typedef struct resampling {
+    const rdg_mesh *mesh;
+    const rdg_datum *datum;
+    span *spans[RDG_AXES]; /* per node of the box */
+    int64_t first[RDG_AXES], count[RDG_AXES];
+    double *window;
+} resampling;
+
+/* Snaps to grid lines within rounding, so that no sliver of a neighbouring cell leaks in. */
+static double grid_coordinate(const rdg_mesh *mesh, int a, double x, int64_t intervals)
+{
+    const rdg_axis *axis = &mesh->axis[a];
+    const double per_length = (double)intervals / rdg_mesh_extent(mesh, a);
+    const double t = (x - axis->edges[0]) * per_length;
+    const double rounding =
+        4 * DBL_EPSILON * (fabs(axis->edges[0]) + fabs(axis->edges[axis->elements])) * per_length;
+    return fabs(t - round(t)) <= rounding ? round(t) : t;
+}
+
+static span make_span(double low, double high, int64_t size)
+{
+    const double first = fmax(0, fmin(floor(low), (double)size - 1));
+    const double last = fmax(first, fmin(ceil(high), (double)size) - 1);
+    return (span){low, high, (int64_t)first, (int64_t)last};
+}
+
+/* A node's share of its element is as wide as its quadrature weight: that keeps the integral. */
+static void span_element(const resampling *job, int a, int64_t position, span *spans)
+{
+    const rdg_mesh *mesh = job->mesh;
+    const rdg_basis *basis = &mesh->basis;
+    const int64_t size = job->datum->grid_size[a];
+    double begin = -1;
+    for (int i = 0; i < basis->n; i++) {
+        const double end = i == basis->degree ? 1 : begin + basis->weights[i];
+        if (job->datum->kind == RDG_DATUM_CELLS) {
+            spans[i] = make_span(
+                grid_coordinate(mesh, a, rdg_coordinate(mesh, a, position, begin), size),
+                grid_coordinate(mesh, a, rdg_coordinate(mesh, a, position, end), size), size);
+        } else {
+            const double x = rdg_coordinate(mesh, a, position, basis->nodes[i]);
+            const double t = grid_coordinate(mesh, a, x, size - 1);
+            spans[i] = make_span(t, t + 1, size);
+        }
+        begin = end;
+    }
+}
+
+static rdg_status span_axis(resampling *job, int a, rdg_error *error)
+{
+    const rdg_axis *axis = &job->mesh->axis[a];
+    const int n = a < job->mesh->dimension ? job->mesh->basis.n : 1;
+    RDG_NEW(job->spans[a], axis->count * n, error);
+    if (a < job->mesh->dimension)
+        for (int64_t e = 0; e < axis->count; e++)
+            span_element(job, a, axis->first + e, job->spans[a] + e * n);
+    job->first[a] = job->spans[a][0].first;
+    job->count[a] = job->spans[a][axis->count * n - 1].last + 1 - job->first[a];
+    return RDG_OK;
+}
+
+static double weight(const span *range, int64_t entry)
+{
+    if (range->first == range->last)
+        return 1;
+    return (fmin(range->high, (double)entry + 1) - fmax(range->low, (double)entry)) /
+           (range->high - range->low);
+}
+
+static const double *grid_row(const resampling *job, int64_t j, int64_t k)
+{
+    return job->window + ((k - job->first[2]) * job->count[1] + j - job->first[1]) * job->count[0];
+}
+
+static double average(const resampling *job, const span *x, const span *y, const span *z)
+{
+    double sum = 0;
+    for (int64_t k = z->first; k <= z->last; k++)
+        for (int64_t j = y->first; j <= y->last; j++) {
+            const double *row = grid_row(job, j, k);
+            const double across = weight(z, k) * weight(y, j);
+            for (int64_t i = x->first; i <= x->last; i++)
+                sum += across * weight(x, i) * row[i - job->first[0]];
+        }
+    return sum;
+}
+
+static void resample_element(const resampling *job, int64_t element, double *field)
+{
+    const rdg_mesh *mesh = job->mesh;
+    const int n = mesh->basis.n;
+    int64_t position[RDG_AXES];
+    rdg_element_position(mesh, element, position);
+    const span *spans[RDG_AXES];
+    for (int a = 0; a < RDG_AXES; a++)
+        spans[a] = job->spans[a] + (position[a] - mesh->axis[a].first) * n;
+    for (int node = 0; node < mesh->element_nodes; node++)
+        field[rdg_field_index(mesh, element, node)] =
+            average(job, &spans[0][node % n], &spans[1][node / n % n], &spans[2][node / n / n]);
+}
+
+/* The grid itself is checked, since an average could hide a bad entry. */
+static rdg_status refuse_entry(const resampling *job, rdg_range range, int64_t entry,
+                               rdg_error *error)
+{
+    const bool cells = job->datum->kind == RDG_DATUM_CELLS;
+    char complaint[128];
+    (void)snprintf(complaint, sizeof complaint, "%s, but the data file has %g",
+                   rdg_range_violation(range, job->window[entry]), job->window[entry]);
+    double point[RDG_AXES] = {0};
+    for (int a = 0; a < job->mesh->dimension; entry /= job->count[a], a++) {
+        const double index = (double)(job->first[a] + entry % job->count[a]);
+        const double size = (double)job->datum->grid_size[a];
+        const double fraction = cells ? (index + 0.5) / size : index / fmax(size - 1, 1);
+        point[a] = job->mesh->axis[a].edges[0] + fraction * rdg_mesh_extent(job->mesh, a);
+    }
+    return rdg_refuse_at(job->datum, complaint, job->mesh->dimension, point, error);
+}
+
+static rdg_status resample(resampling *job, rdg_range range, double *field, rdg_error *error)
+{
+    int64_t entries = 1;
+    for (int a = 0; a < RDG_AXES; a++) {
+        RDG_TRY(span_axis(job, a, error));
+        if (!rdg_multiply(entries, job->count[a], &entries))
+            entries = INT64_MAX; /* the allocation refuses it */
+    }
+    RDG_NEW(job->window, entries, error);
+    RDG_TRY(job->datum->read(job->datum->context, job->first, job->count, job->window, error));
+    for (int64_t entry = 0; entry < entries; entry++)
+        if (rdg_range_violation(range, job->window[entry]))
+            return refuse_entry(job, range, entry, error);
+#pragma omp parallel for num_threads(job->mesh->team.threads)
+    for (int64_t element = 0; element < job->mesh->elements; element++)
+        resample_element(job, element, field);
+    return RDG_OK;
+}
+
+rdg_status rdg_resample_grid(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
+                             double *field, rdg_error *error)
+{
+    resampling job = {.mesh = mesh, .datum = datum};
+    const rdg_status status = resample(&job, range, field, error);
+    for (int a = 0; a < RDG_AXES; a++)
+        free(job.spans[a]);
+    free(job.window);
+    return status;
+}

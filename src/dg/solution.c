@@ -1,0 +1,123 @@
+#include "dg/solution.h"
+
+#include "base/memory.h"
+#include "dg/field.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Variations of phi below this fraction of its size leave q no trustworthy digits. */
+static const double CONSTANT_TO_ROUNDING = 1e-13;
+
+rdg_status rdg_solution_create(const rdg_mesh *mesh, rdg_solution **solution, rdg_error *error)
+{
+    RDG_NEW(*solution, 1, error);
+    double *fields = rdg_allocate((1 + mesh->dimension) * mesh->field_size, sizeof *fields, error);
+    if (!fields) {
+        rdg_solution_destroy(solution);
+        return RDG_ERROR_MEMORY;
+    }
+    (*solution)->phi = fields;
+    for (int a = 0; a < mesh->dimension; a++)
+        (*solution)->q[a] = fields + (1 + a) * mesh->field_size;
+    return RDG_OK;
+}
+
+void rdg_solution_destroy(rdg_solution **solution)
+{
+    if (!*solution)
+        return;
+    free((*solution)->phi);
+    free((*solution)->history);
+    free(*solution);
+    *solution = NULL;
+}
+
+void rdg_solution_forget(rdg_solution *solution)
+{
+    free(solution->history);
+    *solution =
+        (rdg_solution){.phi = solution->phi, .q = {solution->q[0], solution->q[1], solution->q[2]}};
+}
+
+void rdg_solution_clear(const rdg_mesh *mesh, rdg_solution *solution)
+{
+    rdg_solution_forget(solution);
+    memset(solution->phi, 0, (size_t)((1 + mesh->dimension) * mesh->field_size) * sizeof(double));
+}
+
+rdg_status rdg_solution_record(rdg_solution *solution, rdg_history_row row, rdg_error *error)
+{
+    if (!isfinite(row.residual))
+        return RDG_OK;
+    if (solution->history_length == solution->history_capacity) {
+        const int64_t capacity = 2 * solution->history_capacity + 64;
+        rdg_history_row *rows = NULL;
+        RDG_NEW(rows, capacity, error);
+        if (solution->history)
+            memcpy(rows, solution->history, (size_t)solution->history_length * sizeof *rows);
+        free(solution->history);
+        solution->history = rows;
+        solution->history_capacity = capacity;
+    }
+    solution->history[solution->history_length++] = row;
+    return RDG_OK;
+}
+
+const char *rdg_solution_note(rdg_solution *solution, const char *format, ...)
+{
+    size_t used = strlen(solution->note);
+    if (used > 0 && used + 1 < sizeof solution->note)
+        solution->note[used++] = ' ';
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(solution->note + used, sizeof solution->note - used, format, arguments);
+    va_end(arguments);
+    return solution->note + used;
+}
+
+static void guess_element(const rdg_problem *problem, int64_t element, int axis,
+                          rdg_solution *solution)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const int n = mesh->basis.n, stride = rdg_node_stride(mesh, axis);
+    int64_t position[RDG_AXES];
+    rdg_element_position(mesh, element, position);
+    const double metric = 2 / rdg_element_width(mesh, axis, position[axis]);
+    for (int node = 0; node < mesh->element_nodes; node++) {
+        const int i = node / stride % n;
+        const int64_t at = rdg_field_index(mesh, element, node);
+        double slope = 0;
+        for (int j = 0; j < n; j++)
+            slope +=
+                mesh->basis.derivative[i * n + j] *
+                (solution->phi[at + (int64_t)(j - i) * stride * mesh->lanes] - solution->phi[at]);
+        solution->q[axis][at] = rdg_coefficient_at(&problem->nu, at) * metric * slope;
+    }
+}
+
+void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution)
+{
+    for (int64_t element = 0; element < problem->mesh->elements; element++)
+        for (int a = 0; a < problem->mesh->dimension; a++)
+            guess_element(problem, element, a, solution);
+}
+
+double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_norm)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const double mean = rdg_field_mean(mesh, phi);
+    const double phi_norm = fabs(mean) * sqrt(rdg_mesh_volume(mesh));
+    if (rdg_field_deviation(mesh, phi, mean) > CONSTANT_TO_ROUNDING * phi_norm)
+        return q_norm;
+    return fmax(q_norm, problem->nu.mean * phi_norm / problem->length);
+}
+
+const char *rdg_outcome_name(rdg_outcome outcome)
+{
+    static const char *const names[] = {"converged", "roundoff", "max_steps", "diverged",
+                                        "interrupted"};
+    return names[outcome];
+}

@@ -1,0 +1,61 @@
+#include "dg/sweep.h"
+
+#include <omp.h>
+
+enum {
+    MAX_SHARES = 512,
+    NODES_PER_SHARE = 1024,
+    NODES_PER_THREAD = 4096 /* below this, waking a thread costs more than it saves */
+};
+
+static int limited(int64_t count, int64_t most)
+{
+    return (int)(count < 1 ? 1 : count < most ? count : most);
+}
+
+static int count_shares(const rdg_mesh *mesh)
+{
+    return limited(mesh->field_size / NODES_PER_SHARE, limited(mesh->batches, MAX_SHARES));
+}
+
+int rdg_sweep_threads(const rdg_mesh *mesh)
+{
+    return limited(mesh->field_size / NODES_PER_THREAD,
+                   limited(count_shares(mesh), mesh->team.threads));
+}
+
+static void run_share(const rdg_mesh *mesh, rdg_task task, const void *context, int index,
+                      int count, int thread, rdg_share *share)
+{
+    const int64_t batch_size = mesh->field_size / mesh->batches;
+    rdg_share own = {.first_batch = mesh->batches * index / count,
+                     .end_batch = mesh->batches * (index + 1) / count,
+                     .thread = thread};
+    own.first = own.first_batch * batch_size;
+    own.end = own.end_batch * batch_size;
+    task(context, &own);
+    *share = own;
+}
+
+void rdg_sweep(const rdg_mesh *mesh, rdg_task task, const void *context, int sum_count,
+               double *sums)
+{
+    const int threads = rdg_sweep_threads(mesh);
+    const int count = sum_count > 0 ? count_shares(mesh) : threads;
+    rdg_share shares[MAX_SHARES];
+    if (threads == 1) {
+        for (int s = 0; s < count; s++)
+            run_share(mesh, task, context, s, count, 0, &shares[s]);
+    } else {
+#pragma omp parallel for schedule(static) num_threads(threads)
+        for (int s = 0; s < count; s++)
+            run_share(mesh, task, context, s, count, omp_get_thread_num(), &shares[s]);
+    }
+    for (int k = 0; k < sum_count; k++) {
+        sums[k] = 0;
+        for (int s = 0; s < count; s++)
+            sums[k] += shares[s].sums[k];
+    }
+    if (sum_count > 0)
+        rdg_team_sum(&mesh->team, sums, sum_count);
+}
