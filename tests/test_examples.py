@@ -1,0 +1,65 @@
+"""The applied examples in config/, each against an answer that is known in closed form."""
+import math
+
+import numpy as np
+import pytest
+
+from support.program import BLOCK, EXAMPLES
+from support.references import errors_of
+
+
+def both_modes(relaxdg, name):
+    run = relaxdg.run("compare", EXAMPLES / f"{name}.yaml", "--json")
+    assert "warning" not in run.stderr.lower()
+    return [run.json[block] for block in BLOCK.values()]
+
+
+def test_layered_wall_follows_resistances_in_series(relaxdg):
+    resistances = np.cumsum([1 / 8, 0.015 / 0.5, 0.24 / 0.8, 0.12 / 0.035, 1 / 25])
+    loss = 30 / resistances[-1]
+    for block in both_modes(relaxdg, "layered_wall"):
+        assert [block["flux"]["xmin"], block["flux"]["xmax"]] == pytest.approx([loss, -loss])
+        temperatures = [probe["phi"] for probe in block["probes"]]
+        assert temperatures == pytest.approx(20 - loss * resistances[[0, 2, 3]], rel=1e-8)
+        assert max(errors_of(block)) < 1e-8
+
+
+def test_capacitor_has_the_cross_capacitance_of_the_harmonic_mean(relaxdg):
+    air, glass = 8.8541878e-12, 4 * 8.8541878e-12
+    capacitance = math.log(2) / math.pi * 2 * air * glass / (air + glass)
+    for block in both_modes(relaxdg, "capacitor"):
+        assert block["flux"]["ymin"] / capacitance == pytest.approx(-1, rel=1e-4)
+        assert block["probes"][0]["phi"] == pytest.approx(0.1, rel=1e-4)
+
+
+def fourier_solution(density, extents, point, modes=400):
+    """phi and q at a point, for a periodic density that is constant on each cell of a table."""
+    n = np.arange(-modes, modes + 1)
+    (ky, along_y), (kx, along_x) = (
+        (2 * np.pi * n / extent,
+         (np.sinc(n / cells) / cells)[:, None]
+         * np.exp(2j * np.pi * np.outer(n, at / extent - (np.arange(cells) + 0.5) / cells)))
+        for extent, cells, at in zip(extents[::-1], density.shape, point[::-1]))
+    k_squared = np.add.outer(ky ** 2, kx ** 2)
+    k_squared[modes, modes] = np.inf  # the mean does not attract
+    terms = along_y @ density @ along_x.T / k_squared
+    return [np.sum(factor * terms).real for factor in (1, 1j * kx, 1j * ky[:, None])]
+
+
+def test_gravity_matches_the_fourier_series(relaxdg):
+    density = np.loadtxt(EXAMPLES / "gravity_density.txt")
+    expected = [fourier_solution(density, (4, 3), point)
+                for point in [(1.125, 0.875), (2.125, 1.375), (3.625, 0.375)]]
+    for block in both_modes(relaxdg, "gravity"):
+        found = [[probe["phi"], *probe["q"]] for probe in block["probes"]]
+        assert np.array(found) == pytest.approx(np.array(expected), abs=1e-3)
+
+
+def test_boundary_layer_is_resolved_by_the_grading(relaxdg):
+    uniform = relaxdg.json("solve", EXAMPLES / "boundary_layer.yaml",
+                           settings={"mesh.grading.x": "s"})["elliptic"]
+    norms = [math.sqrt(9 / 8 * 1e-3 / 2), math.sqrt(9 / 8 * 1e3 / 2)]  # of phi and q_x
+    assert errors_of(uniform)[1] / norms[1] > 0.1
+    for block in both_modes(relaxdg, "boundary_layer"):
+        assert block["flux"]["xmin"] == pytest.approx(1000, rel=1e-6)
+        assert max(np.divide(errors_of(block)[:2], norms)) < 1e-4
