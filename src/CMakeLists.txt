@@ -6,3 +6,4 @@ target_link_libraries(relaxdg_core PUBLIC relaxdg_dependencies)
 
 add_subdirectory(base)
 add_subdirectory(dg)
+add_subdirectory(io)

@@ -1,0 +1,215 @@
+#include "io/view.h"
+
+#include "dg/field.h"
+#include "io/attribute.h"
+#include "io/dataset.h"
+#include "io/stretch.h"
+#include "io/view_cells.h"
+
+#include <stdlib.h>
+
+enum {
+    MOST_ARRAYS = 9
+};
+
+/* An array with a row for each point. Column c is plus[c] - minus[c] + shift, where a missing
+ * field counts as zero. */
+typedef struct point_array {
+    const char *path;
+    int columns; /* 1, or 3 in every dimension */
+    const double *plus[RDG_AXES], *minus[RDG_AXES];
+    double shift;
+    const rdg_coefficient *range; /* if set, interpolation may not overshoot it */
+    bool coordinates;             /* the points themselves, in place of fields */
+} point_array;
+
+/* Takes an element's values from its nodes to the view's points. */
+typedef struct sampler {
+    const rdg_mesh *mesh;
+    bool at_nodes;                /* the points are the nodes */
+    double points[RDG_MAX_NODES]; /* on the reference interval */
+    double matrix[RDG_MAX_NODES * RDG_MAX_NODES];
+    double *nodal, *sampled, *scratch; /* one element each */
+} sampler;
+
+static point_array scalar(const char *path, const double *plus, const double *minus)
+{
+    return (point_array){.path = path, .columns = 1, .plus = {plus}, .minus = {minus}};
+}
+
+static point_array vector(const char *path, double *const *plus, double *const *minus)
+{
+    point_array array = {.path = path, .columns = RDG_AXES};
+    for (int axis = 0; axis < RDG_AXES; axis++) {
+        array.plus[axis] = plus[axis];
+        array.minus[axis] = minus ? minus[axis] : NULL;
+    }
+    return array;
+}
+
+/* Where a jump cuts an element, the polynomial through the nodes would show a negative nu. */
+static point_array coefficient(const char *path, const rdg_coefficient *values)
+{
+    point_array array = scalar(path, values->values, NULL);
+    array.range = values;
+    return array;
+}
+
+static int list_arrays(const rdg_result_contents *contents, point_array arrays[MOST_ARRAYS])
+{
+    const rdg_problem *problem = contents->problem;
+    const rdg_solution *relaxed = contents->solution[RDG_RELAXATION];
+    const rdg_solution *solved = contents->solution[RDG_ELLIPTIC];
+    const rdg_solution *shown = relaxed ? relaxed : solved;
+    int count = 0;
+    arrays[count++] = (point_array){.path = "Points", .columns = RDG_AXES, .coordinates = true};
+    arrays[count++] = scalar("PointData/phi", shown->phi, NULL);
+    arrays[count++] = vector("PointData/q", shown->q, NULL);
+    arrays[count] = scalar("PointData/source", problem->source, NULL);
+    arrays[count++].shift = problem->removed_mean; /* as the user gave it */
+    if (problem->nu.min < problem->nu.max)
+        arrays[count++] = coefficient("PointData/diffusivity", &problem->nu);
+    if (problem->sigma.min < problem->sigma.max)
+        arrays[count++] = coefficient("PointData/reaction", &problem->sigma);
+    if (contents->exact_phi)
+        arrays[count++] = scalar("PointData/phi_error", shown->phi, contents->exact_phi);
+    if (relaxed && solved) {
+        arrays[count++] = scalar("PointData/phi_difference", relaxed->phi, solved->phi);
+        arrays[count++] = vector("PointData/q_difference", relaxed->q, solved->q);
+    }
+    return count;
+}
+
+int64_t rdg_view_outline(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents)
+{
+    const rdg_mesh *mesh = contents->problem->mesh;
+    const int mark = hdf->held;
+    const rdg_attributes group = {hdf, rdg_hdf_create_group(hdf, file, "/VTKHDF"), true};
+    rdg_attribute_integers(group, "Version", 2, (int64_t[]){1, 0});
+    rdg_attribute_fixed_text(group, "Type", "UnstructuredGrid");
+    const rdg_attributes data = {hdf, rdg_hdf_create_group(hdf, group.object, "PointData"), true};
+    rdg_attribute_fixed_text(data, "Scalars", "phi");
+    rdg_attribute_fixed_text(data, "Vectors", "q");
+
+    int64_t bytes = rdg_view_cells_outline(hdf, group.object, mesh, contents->view);
+    point_array arrays[MOST_ARRAYS];
+    for (int i = 0, count = list_arrays(contents, arrays); i < count; i++)
+        bytes +=
+            rdg_dataset_declare(hdf, group.object, arrays[i].path, H5T_NATIVE_DOUBLE,
+                                rdg_slab_of_rows(0, mesh->total_nodes, arrays[i].columns).shape);
+    rdg_hdf_release(hdf, mark);
+    return bytes;
+}
+
+/* VTK takes the points of a Lagrange cell to be equally spaced, whatever their coordinates. */
+static void place_points(sampler *view, rdg_view kind)
+{
+    const rdg_basis *basis = &view->mesh->basis;
+    view->at_nodes = kind == RDG_VIEW_LINEAR || basis->degree <= 2;
+    for (int i = 0; i < basis->n; i++)
+        view->points[i] = view->at_nodes ? basis->nodes[i] : 2.0 * i / basis->degree - 1;
+    rdg_interpolation(basis->n, basis->nodes, basis->n, view->points, view->matrix);
+}
+
+static void locate_element(const sampler *view, int64_t element, double *rows)
+{
+    const rdg_mesh *mesh = view->mesh;
+    int64_t position[RDG_AXES];
+    rdg_element_position(mesh, element, position);
+    int n[RDG_AXES] = {1, 1, 1};
+    double along[RDG_AXES][RDG_MAX_NODES] = {{0}};
+    for (int axis = 0; axis < mesh->dimension; axis++) {
+        n[axis] = mesh->basis.n;
+        for (int i = 0; i < n[axis]; i++)
+            along[axis][i] = rdg_coordinate(mesh, axis, position[axis], view->points[i]);
+    }
+    for (int k = 0; k < n[2]; k++)
+        for (int j = 0; j < n[1]; j++)
+            for (int i = 0; i < n[0]; i++) {
+                *rows++ = along[0][i];
+                *rows++ = along[1][j];
+                *rows++ = along[2][k];
+            }
+}
+
+/* plus - minus at the points of an element. */
+static double *sample_element(const sampler *view, const double *plus, const double *minus,
+                              int64_t element)
+{
+    const rdg_mesh *mesh = view->mesh;
+    rdg_field_get(mesh, plus, element, view->nodal);
+    if (minus) {
+        rdg_field_get(mesh, minus, element, view->scratch);
+        for (int node = 0; node < mesh->element_nodes; node++)
+            view->nodal[node] -= view->scratch[node];
+    }
+    if (view->at_nodes)
+        return view->nodal;
+    rdg_tensor_apply(mesh->dimension, mesh->basis.n, mesh->basis.n, view->matrix, view->nodal,
+                     view->sampled, view->scratch);
+    return view->sampled;
+}
+
+static void clamp(int count, const rdg_coefficient *range, double *values)
+{
+    for (int i = 0; i < count; i++) {
+        const double above = values[i] < range->min ? range->min : values[i];
+        values[i] = above > range->max ? range->max : above;
+    }
+}
+
+static void evaluate_element(const sampler *view, const point_array *array, int64_t element,
+                             double *rows)
+{
+    const int points = view->mesh->element_nodes;
+    for (int column = 0; column < array->columns && array->plus[column]; column++) {
+        double *values = sample_element(view, array->plus[column], array->minus[column], element);
+        if (array->range)
+            clamp(points, array->range, values);
+        for (int64_t point = 0; point < points; point++)
+            rows[point * array->columns + column] = values[point] + array->shift;
+    }
+}
+
+static void fill_array(rdg_hdf *hdf, hid_t group, const sampler *view, const point_array *array)
+{
+    const rdg_mesh *mesh = view->mesh;
+    const int mark = hdf->held;
+    const hid_t dataset = rdg_hdf_open(hdf, group, array->path);
+    const int64_t points = mesh->element_nodes, element_size = points * array->columns;
+    /* Columns beyond the dimension keep the zeros that they start with. */
+    double *rows = rdg_hdf_allocate(hdf, rdg_stretch_limit(mesh) * element_size, sizeof *rows);
+    for (rdg_stretch stretch = {0}; rdg_hdf_ok(hdf) && rdg_stretch_next(mesh, &stretch);) {
+        for (int64_t i = 0; i < stretch.count; i++)
+            if (array->coordinates)
+                locate_element(view, stretch.first + i, rows + i * element_size);
+            else
+                evaluate_element(view, array, stretch.first + i, rows + i * element_size);
+        const rdg_slab slab =
+            rdg_slab_of_rows(stretch.first * points, stretch.count * points, array->columns);
+        rdg_dataset_write(hdf, dataset, slab, H5T_NATIVE_DOUBLE, rows);
+    }
+    free(rows);
+    rdg_hdf_release(hdf, mark);
+}
+
+void rdg_view_fill(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents)
+{
+    const rdg_mesh *mesh = contents->problem->mesh;
+    const int64_t nodes = mesh->element_nodes;
+    double *work = rdg_hdf_allocate(hdf, 3 * nodes, sizeof *work);
+    if (!work)
+        return;
+    sampler view = {
+        .mesh = mesh, .nodal = work, .sampled = work + nodes, .scratch = work + 2 * nodes};
+    place_points(&view, contents->view);
+
+    const int mark = hdf->held;
+    const hid_t group = rdg_hdf_open(hdf, file, "/VTKHDF");
+    rdg_view_cells_fill(hdf, group, mesh, contents->view);
+    point_array arrays[MOST_ARRAYS];
+    for (int i = 0, count = list_arrays(contents, arrays); i < count; i++)
+        fill_array(hdf, group, &view, &arrays[i]);
+    rdg_hdf_release(hdf, mark);
+    free(work);
+}

@@ -1,0 +1,150 @@
+/* Windows of data files, and the text tables that are taken and refused. */
+#include "scratch.h"
+
+#include "io/grid_file.h"
+#include "io/text_table.h"
+
+#include <hdf5.h>
+
+enum {
+    NX = 5,
+    NY = 4,
+    NZ = 3
+};
+
+static rdg_error error;
+
+static void check_every_window(const char *path)
+{
+    const rdg_grid_spec spec = {path, NULL, RDG_DATUM_CELLS, 3, "source"};
+    rdg_grid_file *file = NULL;
+    assert_int_equal(rdg_grid_file_open(&spec, &file, &error), RDG_OK);
+    const rdg_datum datum = rdg_grid_file_datum(file);
+    assert_memory_equal(datum.grid_size, ((int64_t[]){NX, NY, NZ}), sizeof datum.grid_size);
+    for (int low = 0; low < NX * NY * NZ; low++)
+        for (int high = low; high < NX * NY * NZ; high++) {
+            const int64_t first[] = {low % NX, low / NX % NY, low / NX / NY};
+            const int64_t count[] = {high % NX - first[0] + 1, high / NX % NY - first[1] + 1,
+                                     high / NX / NY - first[2] + 1};
+            if (count[0] < 1 || count[1] < 1)
+                continue;
+            double values[NX * NY * NZ];
+            assert_int_equal(datum.read(datum.context, first, count, values, &error), RDG_OK);
+            for (int64_t i = 0; i < count[0] * count[1] * count[2]; i++) {
+                const int64_t row = i / count[0];
+                assert_int_equal(values[i], low + i % count[0] +
+                                                NX * (row % count[1] + NY * (row / count[1])));
+            }
+        }
+    rdg_grid_file_close(&file);
+    assert_null(file);
+}
+
+static void windows_of_a_dataset(void **state)
+{
+    (void)state;
+    int values[NX * NY * NZ];
+    for (int i = 0; i < NX * NY * NZ; i++)
+        values[i] = i;
+    const hid_t file = H5Fcreate("grid.h5", H5F_ACC_EXCL, H5P_DEFAULT, H5P_DEFAULT);
+    const hid_t space = H5Screate_simple(3, (hsize_t[]){NZ, NY, NX}, NULL);
+    const hid_t dataset =
+        H5Dcreate2(file, "f", H5T_STD_I16BE, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    assert_true(H5Dwrite(dataset, H5T_NATIVE_INT, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0);
+    assert_true(H5Dclose(dataset) >= 0 && H5Sclose(space) >= 0 && H5Fclose(file) >= 0);
+    check_every_window("grid.h5");
+    assert_int_equal(H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_ALL), 0);
+}
+
+static void windows_of_a_table(void **state)
+{
+    (void)state;
+    char text[512] = "";
+    for (int i = 1; i <= NX * NY * NZ; i++)
+        (void)snprintf(text + strlen(text), sizeof text - strlen(text), "%d%s%s", i - 1,
+                       i % NX ? " " : "\n", i % (NX * NY) ? "" : "\n");
+    write_text("grid.txt", text);
+    check_every_window("grid.txt");
+}
+
+static void spellings_of_one_table(void **state)
+{
+    (void)state;
+    const char *const texts[] = {"1 2.5 -3\n4 0.005 6\n", "\xEF\xBB\xBF+1\t2.5\t-3.\r\n4\t5e-3\t6",
+                                 "# title\n\n  1, 2.5 ,-3 # row\n# between\n4,.005,6\n\n\n",
+                                 "1 25D-1 -3\r4 5d-3 6\r", "1 2.5 -3\n\n4 5E-3 6\n"};
+    for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) {
+        rdg_text_table table;
+        assert_int_equal(rdg_text_table_parse(texts[i], strlen(texts[i]), 2, "t", &table, &error),
+                         RDG_OK);
+        assert_memory_equal(table.size, ((int64_t[]){3, 2, 1}), sizeof table.size);
+        assert_memory_equal(table.values, ((double[]){1, 2.5, -3, 4, 0.005, 6}),
+                            6 * sizeof(double));
+        free(table.values);
+    }
+}
+
+static void faulty_tables_are_refused_with_their_line(void **state)
+{
+    (void)state;
+    const struct {
+        int dimension;
+        const char *text, *message;
+    } cases[] = {{2, "1 2\r\n# c\r\n3", "t:3: this row has 1 values, but the row in line 1 has 2"},
+                 {2, "1 2\n3 nan\n", "t:2: value 2, 'nan', is not a finite number"},
+                 {2, "1 1e999\n3 4\n", "t:1: value 2, '1e999', is not a finite number"},
+                 {2, "1 2\n3 4e", "t:2: value 2, '4e', is not a number"},
+                 {2, "1 2\n0x1d 4", "t:2: value 1, '0x1d', is not a number"},
+                 {2, "1,5 2,5\n3,5 4,5\n", "t:1: value 2, '5 2', is not a number"},
+                 {2, "1,,2\n3,4,5\n", "t:1: value 2 is missing"},
+                 {2, "1,2\n3,", "t:2: value 2 is missing"},
+                 {2, "# nothing\n", "t: the table has no numbers"},
+                 {1, "1 2\n3 4\n", "t:1: the table has 2 rows of 2 values, the wrong rank"},
+                 {2, "1\n2\n3\n4\n", "t:1: the table has 4 rows of 1 values, the wrong rank"},
+                 {2, "1 2\n3 4\n\n5 6\n7 8\n", "t:4: blank lines cut the table into 2 equal"},
+                 {3, "1 2\n3 4\n", "t:2: the table ends after one block"},
+                 {3, "1 2\n3 4\n\n5 6\n", "t:4: the block that ends here has 1 rows"}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        rdg_text_table table;
+        assert_int_equal(rdg_text_table_parse(cases[i].text, strlen(cases[i].text),
+                                              cases[i].dimension, "t", &table, &error),
+                         RDG_ERROR_INPUT);
+        assert_message(&error, cases[i].message);
+        free(table.values);
+    }
+}
+
+/* Random text of digits and separators is refused, or its shape holds all its numbers. */
+static void no_number_is_dropped(void **state)
+{
+    (void)state;
+    static const char *const pieces[] = {"1 ", "1 ", "1\n", "1\n", "\n", ",", "#\n", "\r"};
+    unsigned short seed[3] = {3, 1, 4};
+    int accepted = 0;
+    for (int trial = 0; trial < 20000; trial++) {
+        char text[64] = "";
+        int numbers = 0;
+        for (long left = nrand48(seed) % 10; left > 0; left--) {
+            const char *piece = pieces[nrand48(seed) % 8];
+            memcpy(text + strlen(text), piece, strlen(piece) + 1);
+            numbers += piece[0] == '1';
+        }
+        rdg_text_table table;
+        if (rdg_text_table_parse(text, strlen(text), 1 + trial % 3, "t", &table, NULL) == RDG_OK) {
+            assert_int_equal(table.size[0] * table.size[1] * table.size[2], numbers);
+            accepted++;
+        }
+        free(table.values);
+    }
+    assert_true(accepted > 1000);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {SCRATCH_TEST(windows_of_a_dataset),
+                                       SCRATCH_TEST(windows_of_a_table),
+                                       cmocka_unit_test(spellings_of_one_table),
+                                       cmocka_unit_test(faulty_tables_are_refused_with_their_line),
+                                       cmocka_unit_test(no_number_is_dropped)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
