@@ -32,7 +32,7 @@ struct rdg_config {
     const double *probes; /* three coordinates each, zero beyond the dimension */
 
     const char *output_file; /* as given, so relative to the working directory */
-    int paraview;            /* an index into "lagrange", "linear", "none" */
+    int paraview;            /* an rdg_view */
 
     /* Every file that a run reads: the configuration, data files and the initial_file. */
     int input_count;

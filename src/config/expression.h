@@ -1,0 +1,51 @@
+/* Expressions of coordinates and constants, evaluated by muparser. Messages give the cause alone:
+ * the caller knows the place. */
+#ifndef RDG_CONFIG_EXPRESSION_H
+#define RDG_CONFIG_EXPRESSION_H
+
+#include "config/pool.h"
+
+typedef struct rdg_constant {
+    const char *name;
+    double value;
+} rdg_constant;
+
+typedef struct rdg_scope {
+    const char *variables; /* one letter for each coordinate of a point: "xy", "s" or "" */
+    const rdg_constant *constants;
+    int constant_count;
+} rdg_scope;
+
+typedef struct rdg_expression {
+    rdg_scope scope;     /* its arrays must outlive the expression */
+    const char *program; /* the text as muparser gets it */
+    bool is_constant;    /* no variable occurs in it */
+    double value;        /* if it is constant; need not be finite */
+} rdg_expression;
+
+rdg_status rdg_expression_compile(rdg_pool *pool, const char *text, const rdg_scope *scope,
+                                  rdg_expression *expression, rdg_error *error);
+
+/* An rdg_function whose context is an rdg_expression. Any number of threads may call it at once. */
+rdg_status rdg_expression_evaluate(void *expression, int64_t count, const double *points,
+                                   double *values, rdg_error *error);
+
+/* Refuses what is no name, and the names that expressions know by themselves. */
+rdg_status rdg_check_constant_name(const char *name, rdg_error *error);
+
+/* Between expression.c and expression_syntax.c. */
+
+enum {
+    RDG_MAX_PROGRAM = 19990, /* just below muparser's limit */
+    RDG_MAX_NAME = 100,
+    RDG_ANY_ARITY = -1
+};
+
+/* The number of arguments, or 0 if there is no such function. */
+int rdg_function_arity(const char *name);
+
+/* Checks the syntax, and fills in the program and is_constant. */
+rdg_status rdg_expression_translate(rdg_pool *pool, const char *text, rdg_expression *expression,
+                                    rdg_error *error);
+
+#endif

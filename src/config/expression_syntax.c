@@ -1,0 +1,311 @@
+/* Checks an expression token by token and respells it for muparser, which alone would accept too
+ * much: it reads "1,5" as 5, "x=3" as an assignment, and "0 < x < 1" as (0 < x) < 1. */
+#include "config/expression.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#define DIGITS "0123456789"
+#define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
+#define BLANKS " \t\r\n"
+#define VARIABLES "xyzs"
+
+enum {
+    MAX_DEPTH = 200,
+    EXCERPT = 40 /* bytes shown on either side of a mistake */
+};
+
+/* What is open within one pair of parentheses. */
+typedef struct level {
+    const char *function; /* where its name starts; NULL for plain parentheses */
+    int arity;
+    int commas;
+    int questions; /* each '?' that still lacks its ':' */
+    bool compared; /* the current operand of && or || holds a comparison */
+} level;
+
+typedef struct scanner {
+    const char *text, *at;
+    char *out;
+    rdg_expression *expression;
+    bool after_operand, after_sign;
+    int depth;
+    level levels[MAX_DEPTH + 1];
+    rdg_error *error;
+} scanner;
+
+static bool is_one_of(char c, const char *set)
+{
+    return c && strchr(set, c);
+}
+
+static bool continues_character(char c)
+{
+    return ((unsigned char)c & 0xC0) == 0x80;
+}
+
+RDG_PRINTF(2) static void describe(const scanner *s, const char *format, ...)
+{
+    char cause[RDG_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    if (vsnprintf(cause, sizeof cause, format, arguments) < 0)
+        cause[0] = '\0';
+    va_end(arguments);
+
+    const char *start = s->at - s->text > EXCERPT ? s->at - EXCERPT : s->text;
+    const char *end = s->at + strnlen(s->at, EXCERPT);
+    while (start > s->text && continues_character(*start))
+        start--;
+    while (continues_character(*end))
+        end++;
+    rdg_describe(s->error, RDG_ERROR_INPUT, "%s (character %d of '%s%.*s%s')", cause,
+                 (int)(s->at - s->text) + 1, start > s->text ? "..." : "", (int)(end - start),
+                 start, *end ? "..." : "");
+}
+
+#define REFUSE(s, ...) (describe(s, __VA_ARGS__), RDG_ERROR_INPUT)
+
+/* Consumes `length` characters, and writes `spelling` for them, or else the same characters. */
+static void pass(scanner *s, size_t length, const char *spelling)
+{
+    s->out = spelling ? stpcpy(s->out, spelling) : stpncpy(s->out, s->at, length);
+    s->at += length;
+    s->at += strspn(s->at, BLANKS);
+}
+
+static rdg_status refuse_character(const scanner *s)
+{
+    int length = 1;
+    while (continues_character(s->at[length]))
+        length++;
+    return REFUSE(s, "unexpected '%.*s'%s", length, s->at,
+                  (unsigned char)*s->at < 0x80 ? "" : ", which is not an ASCII character");
+}
+
+static rdg_status open_level(scanner *s, const char *function, int arity)
+{
+    if (s->depth == MAX_DEPTH)
+        return REFUSE(s, "parentheses are nested more than %d deep", MAX_DEPTH);
+    s->levels[++s->depth] = (level){.function = function, .arity = arity};
+    pass(s, 1, NULL);
+    return RDG_OK;
+}
+
+static rdg_status scan_number(scanner *s)
+{
+    const char *end = s->at + strspn(s->at, DIGITS);
+    if (*end == '.')
+        end += 1 + strspn(end + 1, DIGITS);
+    if (*s->at == '.' && end == s->at + 1)
+        return refuse_character(s);
+    if (is_one_of(*end, "eE")) {
+        const char *exponent = end + 1 + is_one_of(end[1], "+-");
+        if (is_one_of(*exponent, DIGITS))
+            end = exponent + strspn(exponent, DIGITS);
+    }
+    if (isinf(strtod(s->at, NULL)))
+        return REFUSE(s, "the number is too large for double precision");
+    pass(s, (size_t)(end - s->at), NULL);
+    s->after_operand = true;
+    return RDG_OK;
+}
+
+static bool is_variable(const char *name, const char *variables)
+{
+    return is_one_of(name[0], variables) && !name[1];
+}
+
+static bool is_constant(const char *name, const rdg_scope *scope)
+{
+    for (int i = 0; i < scope->constant_count; i++)
+        if (strcmp(name, scope->constants[i].name) == 0)
+            return true;
+    return strcmp(name, "pi") == 0 || strcmp(name, "e") == 0;
+}
+
+static rdg_status refuse_name(const scanner *s, const char *name, bool called)
+{
+    const char *variables = s->expression->scope.variables;
+    if (!is_variable(name, VARIABLES))
+        return REFUSE(s, "unknown %s '%s'", called ? "function" : "name", name);
+    if (!variables[0])
+        return REFUSE(s, "the variable '%s' cannot be used here: the value must be constant", name);
+    if (variables[0] == 's')
+        return REFUSE(s, "the variable '%s' cannot be used here: a grading depends on s", name);
+    if (name[0] == 's')
+        return REFUSE(s, "the variable 's' belongs to mesh.grading alone");
+    return REFUSE(s, "the variable '%s' cannot be used: the mesh has no %s axis", name, name);
+}
+
+static rdg_status scan_name(scanner *s)
+{
+    const char *start = s->at;
+    const size_t length = strspn(start, LETTERS DIGITS);
+    if (length > RDG_MAX_NAME)
+        return REFUSE(s, "a name is longer than %d characters", RDG_MAX_NAME);
+    char name[RDG_MAX_NAME + 1] = "";
+    memcpy(name, start, length);
+    const bool called = start[length + strspn(start + length, BLANKS)] == '(';
+
+    const int arity = rdg_function_arity(name);
+    if (arity != 0) {
+        if (!called)
+            return REFUSE(s, "the function '%s' needs parentheses, as in %s(...)", name, name);
+        pass(s, length, NULL);
+        return open_level(s, start, arity);
+    }
+    const bool variable = is_variable(name, s->expression->scope.variables);
+    if (!variable && !is_constant(name, &s->expression->scope))
+        return refuse_name(s, name, called);
+    pass(s, length, NULL);
+    if (variable) {
+        s->out = stpcpy(s->out, "()"); /* see create_parser() */
+        s->expression->is_constant = false;
+    }
+    s->after_operand = true;
+    return RDG_OK;
+}
+
+static rdg_status scan_operand(scanner *s)
+{
+    const bool second_sign = s->after_sign;
+    s->after_sign = is_one_of(*s->at, "+-");
+    if (s->after_sign) {
+        if (second_sign)
+            return REFUSE(s, "two signs in a row need parentheses, as in -(-x)");
+        pass(s, 1, *s->at == '-' ? "-" : "");
+        return RDG_OK;
+    }
+    if (*s->at == '(')
+        return open_level(s, NULL, 1);
+    if (is_one_of(*s->at, DIGITS "."))
+        return scan_number(s);
+    if (is_one_of(*s->at, LETTERS))
+        return scan_name(s);
+    if (is_one_of(*s->at, "*/^<>=&|?:,)"))
+        return REFUSE(s, "a value is missing before '%c'", *s->at);
+    return refuse_character(s);
+}
+
+static rdg_status end_argument(const scanner *s)
+{
+    return s->levels[s->depth].questions > 0 ? REFUSE(s, "a '?' lacks its ':'") : RDG_OK;
+}
+
+static rdg_status close_level(scanner *s)
+{
+    const level *inner = &s->levels[s->depth];
+    if (s->depth == 0)
+        return REFUSE(s, "a ')' has no '(' before it");
+    RDG_TRY(end_argument(s));
+    if (inner->function && inner->arity != RDG_ANY_ARITY && inner->commas + 1 != inner->arity)
+        return REFUSE(s, "'%.*s' takes %d argument%s, not %d",
+                      (int)strspn(inner->function, LETTERS DIGITS), inner->function, inner->arity,
+                      inner->arity == 1 ? "" : "s", inner->commas + 1);
+    s->depth--;
+    pass(s, 1, NULL);
+    return RDG_OK;
+}
+
+static rdg_status scan_separator(scanner *s)
+{
+    level *inner = &s->levels[s->depth];
+    if (*s->at == ',') {
+        if (!inner->function)
+            return REFUSE(s, "a comma only separates a function's arguments; write decimals "
+                             "with a point, as in 1.5");
+        RDG_TRY(end_argument(s));
+        inner->commas++;
+    } else {
+        inner->questions += *s->at == '?' ? 1 : -1;
+        if (inner->questions < 0)
+            return REFUSE(s, "a ':' has no '?' before it");
+    }
+    inner->compared = false;
+    pass(s, 1, NULL);
+    return RDG_OK;
+}
+
+static rdg_status scan_comparison(scanner *s)
+{
+    const size_t length = s->at[1] == '=' ? 2 : 1;
+    if (length == 1 && *s->at == '=')
+        return REFUSE(s, "'=' is no operator; write == to compare");
+    if (length == 1 && *s->at == '!')
+        return refuse_character(s);
+    if (s->levels[s->depth].compared)
+        return REFUSE(s, "comparisons cannot be chained; write a < x && x < b");
+    s->levels[s->depth].compared = true;
+    pass(s, length, NULL);
+    return RDG_OK;
+}
+
+static rdg_status scan_operator(scanner *s)
+{
+    const char c = *s->at;
+    if (c == ')')
+        return close_level(s);
+    s->after_operand = false;
+    if (is_one_of(c, ",?:"))
+        return scan_separator(s);
+    if (is_one_of(c, "<>=!"))
+        return scan_comparison(s);
+    if (is_one_of(c, "&|")) {
+        if (s->at[1] != c)
+            return REFUSE(s, "'%c' is no operator; write %c%c", c, c, c);
+        s->levels[s->depth].compared = false;
+        pass(s, 2, c == '&' ? "&" : "|");
+    } else if (c == '*' && s->at[1] == '*') {
+        pass(s, 2, "^");
+    } else if (is_one_of(c, "+-*/^")) {
+        pass(s, 1, NULL);
+    } else if (is_one_of(c, LETTERS DIGITS "(")) {
+        return REFUSE(s, "an operator is missing; a product is written 2*x");
+    } else {
+        return refuse_character(s);
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_expression_translate(rdg_pool *pool, const char *text, rdg_expression *expression,
+                                    rdg_error *error)
+{
+    scanner s = {
+        .text = text, .at = text + strspn(text, BLANKS), .expression = expression, .error = error};
+    if (!*s.at)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "the expression is empty");
+    RDG_POOL_NEW(pool, s.out, 3 * (int64_t)strlen(text) + 1, error); /* x becomes x() */
+    expression->program = s.out;
+    expression->is_constant = true;
+    while (*s.at) {
+        RDG_TRY(s.after_operand ? scan_operator(&s) : scan_operand(&s));
+        if (s.out - expression->program > RDG_MAX_PROGRAM)
+            return REFUSE(&s, "the expression is too long; name its parts as constants, or give "
+                              "the data as a file");
+    }
+    if (!s.after_operand)
+        return REFUSE(&s, "a value is missing at the end");
+    if (s.depth > 0)
+        return REFUSE(&s, "a '(' is never closed");
+    return end_argument(&s);
+}
+
+rdg_status rdg_check_constant_name(const char *name, rdg_error *error)
+{
+    const size_t length = strlen(name);
+    if (!is_one_of(name[0], LETTERS) || strspn(name, LETTERS DIGITS) != length ||
+        length > RDG_MAX_NAME)
+        return RDG_FAIL(
+            error, RDG_ERROR_INPUT,
+            "a name is up to %d ASCII letters, digits and '_', and starts with no digit",
+            RDG_MAX_NAME);
+    if (rdg_function_arity(name) != 0)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "'%s' is a function; choose another name", name);
+    if (is_variable(name, VARIABLES) || is_constant(name, &(rdg_scope){0}))
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "the names x, y, z, s, pi and e are reserved; choose another");
+    return RDG_OK;
+}

@@ -1,0 +1,176 @@
+#include "config/keys.h"
+
+#include <stddef.h>
+#include <string.h>
+
+static const char *dirichlet_data_name(int index)
+{
+    static const char *const names[] = {"sampled", "projected", NULL};
+    return names[index];
+}
+
+/* In the order of rdg_view. */
+static const char *view_name(int index)
+{
+    static const char *const names[] = {"lagrange", "linear", "none", NULL};
+    return names[index];
+}
+
+#define INTO(member) .offset = offsetof(rdg_config, member)
+
+/* Read from top to bottom: a key may rely on those above it. */
+static const rdg_key KEYS[] = {
+    {NULL, "constants", NULL, "Named numbers; later ones may use earlier ones",
+     .read = rdg_key_constants},
+
+    {"mesh", "x", NULL, "Two or more increasing coordinates: the ends and any breakpoints",
+     .read = rdg_key_axis, .absence = RDG_REQUIRED},
+    {"mesh", "y", NULL, "Likewise; makes the problem 2D", .read = rdg_key_axis},
+    {"mesh", "z", NULL, "Likewise; makes the problem 3D", .read = rdg_key_axis},
+    {"mesh", "degree", "3", "Polynomial degree, 1 to 15", .read = rdg_key_degree},
+    {"mesh", "elements", "8", "Elements in each interval: one number, or a list with one per axis",
+     .read = rdg_key_elements},
+    {"mesh", "grading", NULL, "Per axis, an increasing map in `s` of [0, 1] onto itself",
+     .read = rdg_key_grading, .absence = RDG_READ_IF_ABSENT},
+
+    {"problem", "source", "0", "f: an expression or a data file", rdg_key_data,
+     INTO(problem.source)},
+    {"problem", "diffusivity", "1", "nu > 0: an expression or a data file", rdg_key_data,
+     INTO(problem.diffusivity)},
+    {"problem", "reaction", "0", "sigma >= 0: an expression or a data file", rdg_key_data,
+     INTO(problem.reaction)},
+    {"problem", "remove_mean", "false",
+     "`true` if the source of a singular problem is meant to lose its mean: no warning",
+     rdg_key_flag, INTO(remove_mean)},
+
+    {NULL, "boundary", NULL, "A condition for every side", .read = rdg_key_boundary,
+     .absence = RDG_REQUIRED},
+
+    {"exact", "phi", NULL, "The exact potential, to measure errors against",
+     .read = rdg_key_exact_phi},
+    {"exact", "q", NULL, "The exact nu grad phi: a list with one expression per axis",
+     .read = rdg_key_exact_q},
+
+    {"scheme", "length", "auto", "The reference length L_r; the relaxation time is its square",
+     rdg_key_real, INTO(problem.length), .range = RDG_POSITIVE},
+    {"scheme", "dirichlet_penalty", "0.5", "theta; only the elliptic mode takes a negative one",
+     rdg_key_real, INTO(problem.penalty)},
+    {"scheme", "dirichlet_data", "sampled",
+     "`sampled` at the nodes, or `projected`, which keeps the order of q for smooth data",
+     rdg_key_switch, INTO(problem.project_dirichlet), .words = dirichlet_data_name},
+
+    {"relax", "method", "tuned", "`tuned`, or the name of one of ARKODE's explicit tables",
+     rdg_key_word, INTO(relax.method), .words = rdg_relax_method_name},
+    {"relax", "cfl", "auto", "The time step as a multiple of the method's safe step", rdg_key_real,
+     INTO(relax.cfl), .range = RDG_POSITIVE},
+    {"relax", "tolerance", "1e-10", "Bound on the estimated relative error of phi and of q",
+     rdg_key_real, INTO(relax.tolerance), .range = RDG_POSITIVE, .below = 1},
+    {"relax", "max_steps", "auto", "The march gives up after this many steps", rdg_key_count,
+     INTO(relax.max_steps)},
+    {"relax", "initial", "0", "The first phi: an expression, or `{file: earlier.hdf}`",
+     rdg_key_initial, INTO(initial)},
+
+    {"elliptic", "preconditioner", "auto", "The preconditioner of conjugate gradients, or `none`",
+     rdg_key_choice, INTO(elliptic.preconditioner), .words = rdg_preconditioner_name},
+    {"elliptic", "tolerance", "1e-10", "Bound on the estimated relative error of phi and of q",
+     rdg_key_real, INTO(elliptic.tolerance), .range = RDG_POSITIVE, .below = 1},
+    {"elliptic", "max_iterations", "auto", "The solve gives up after this many iterations",
+     rdg_key_count, INTO(elliptic.max_iterations)},
+
+    {"compare", "tolerance", "1e-7", "Bound on the modes' relative L2 differences in phi and q",
+     rdg_key_real, INTO(compare_tolerance), .range = RDG_NOT_NEGATIVE},
+
+    {NULL, "probes", NULL, "A list of points at which to report phi and q", .read = rdg_key_probes},
+
+    {"output", "file", NULL,
+     "The result; by default the configuration's name with `.hdf`, in the working directory",
+     rdg_key_output_file, INTO(output_file), .absence = RDG_READ_IF_ABSENT},
+    {"output", "paraview", "lagrange", "The cells for ParaView: `lagrange`, `linear` or `none`",
+     rdg_key_choice, INTO(paraview), .words = view_name},
+};
+
+enum {
+    KEY_COUNT = sizeof KEYS / sizeof KEYS[0]
+};
+
+const rdg_key *rdg_key_at(int index)
+{
+    return index >= 0 && index < KEY_COUNT ? &KEYS[index] : NULL;
+}
+
+/* The names within a section, or at the top level if `section` is NULL. Returns how many. */
+static int list_names(const char *section, const char *names[KEY_COUNT + 1])
+{
+    int count = 0;
+    for (const rdg_key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
+        if (section && !(key->section && strcmp(key->section, section) == 0))
+            continue;
+        const char *name = !section && key->section ? key->section : key->name;
+        if (count == 0 || strcmp(names[count - 1], name) != 0)
+            names[count++] = name;
+    }
+    names[count] = NULL;
+    return count;
+}
+
+/* Comes first, because a misspelt key would otherwise show up as a missing one. */
+static rdg_status refuse_unknown_keys(const rdg_reader *reader, const rdg_node *root)
+{
+    const char *names[KEY_COUNT + 1];
+    list_names(NULL, names);
+    RDG_TRY(rdg_expect_keys(reader, root, names));
+    for (const rdg_node *section = root->first; section; section = section->next) {
+        const bool blank = section->kind == RDG_NODE_EMPTY || section->kind == RDG_NODE_NULL;
+        if (blank || list_names(section->key, names) == 0)
+            continue;
+        RDG_TRY(rdg_expect(reader, section, RDG_NODE_MAP, "a section of keys"));
+        RDG_TRY(rdg_expect_keys(reader, section, names));
+    }
+    return RDG_OK;
+}
+
+/* Moves the key's node to the tree as run, or makes one there. NULL if there is none to read. */
+static rdg_status take_node(const rdg_reader *reader, const rdg_key *key, rdg_node *root,
+                            rdg_node *as_run, rdg_node **node)
+{
+    rdg_node *from = key->section ? rdg_node_find(root, key->section) : root;
+    *node = rdg_node_find(from, key->name);
+    if (!*node && !key->fallback && key->absence == RDG_SKIP_IF_ABSENT)
+        return RDG_OK;
+
+    rdg_node *to = key->section ? rdg_node_find(as_run, key->section) : as_run;
+    if (!to) {
+        const rdg_place place = from ? from->place : root->place;
+        RDG_TRY(rdg_node_create(reader->pool, RDG_NODE_MAP, place, &to, reader->error));
+        rdg_node_append(as_run, key->section, to);
+    }
+    if (*node) {
+        rdg_node_remove(from, key->name);
+        rdg_node_append(to, key->name, *node);
+        return RDG_OK;
+    }
+    RDG_TRY(rdg_node_add(reader->pool, to, key->name, key->fallback ? key->fallback : "", node,
+                         reader->error));
+    if (key->absence == RDG_REQUIRED)
+        return RDG_REFUSE(*node, reader->error, "this key is missing. %s", key->meaning);
+    if (!key->fallback)
+        (*node)->kind = RDG_NODE_EMPTY;
+    return RDG_OK;
+}
+
+rdg_status rdg_read_keys(rdg_reader *reader, rdg_node *root, rdg_node **as_run)
+{
+    RDG_TRY(refuse_unknown_keys(reader, root));
+    rdg_tree_drop_nulls(root);
+    RDG_TRY(rdg_node_create(reader->pool, RDG_NODE_MAP, root->place, as_run, reader->error));
+    for (const rdg_key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
+        rdg_node *node = NULL;
+        RDG_TRY(take_node(reader, key, root, *as_run, &node));
+        if (!node)
+            continue;
+        RDG_TRY(key->read(reader, key, node, (char *)reader->config + key->offset));
+        if (node->kind == RDG_NODE_EMPTY)
+            rdg_node_remove(node->parent, node->key);
+    }
+    return RDG_OK;
+}

@@ -1,0 +1,118 @@
+/* The table of configuration keys, and the functions that read their values.
+ *
+ * To add a key: give it a member in rdg_config, a row in keys.c, and the same row in
+ * docs/configuration.md. */
+#ifndef RDG_CONFIG_KEYS_H
+#define RDG_CONFIG_KEYS_H
+
+#include "config/config.h"
+#include "config/expression.h"
+#include "config/tree.h"
+#include "io/grid_file.h"
+
+enum {
+    RDG_MAX_DATA_FILES = 3,                 /* source, diffusivity and reaction */
+    RDG_MAX_INPUTS = RDG_MAX_DATA_FILES + 2 /* with the configuration and the initial guess */
+};
+
+/* What a configuration owns, and what it was made from. */
+struct rdg_config_store {
+    rdg_pool pool;
+    const char *source;
+    size_t source_length;
+    const char *directory; /* absolute; where input files are found */
+    const char *path;      /* absolute; NULL if the source was no file */
+    int override_count;
+    const char **overrides;
+    int data_file_count;
+    rdg_grid_file *data_files[RDG_MAX_DATA_FILES];
+};
+
+/* What has been read so far. Keys are read in the order of the table. */
+typedef struct rdg_reader {
+    rdg_config *config;
+    rdg_pool *pool;
+    rdg_error *error;
+    rdg_scope scope;                      /* the constants and the axes */
+    const rdg_node *axis_nodes[RDG_AXES]; /* mesh.x, mesh.y, mesh.z */
+    double *breakpoints[RDG_AXES];        /* one for each item of the axis' node */
+    int64_t interval_elements[RDG_AXES];
+} rdg_reader;
+
+typedef struct rdg_key rdg_key;
+
+/* Checks a value and stores it. It may complete the node, which becomes the text as run. */
+typedef rdg_status rdg_key_reader(rdg_reader *reader, const rdg_key *key, rdg_node *node,
+                                  void *target);
+
+/* The words that a key accepts, one by one; NULL after the last. */
+typedef const char *rdg_word_list(int index);
+
+typedef enum rdg_absence {
+    RDG_SKIP_IF_ABSENT,
+    RDG_READ_IF_ABSENT, /* the reader gets an empty node */
+    RDG_REQUIRED
+} rdg_absence;
+
+struct rdg_key {
+    const char *section; /* NULL at the top level */
+    const char *name;
+    const char *fallback; /* the default value, or NULL */
+    const char *meaning;  /* as on the reference page */
+    rdg_key_reader *read;
+    size_t offset;        /* of the target in rdg_config */
+    rdg_absence absence;  /* what to do if there is neither a value nor a default */
+    rdg_range range;      /* of a number */
+    double below;         /* if not 0, a number must be less than this */
+    rdg_word_list *words; /* of a keyword */
+};
+
+/* NULL after the last. */
+const rdg_key *rdg_key_at(int index);
+
+/* Reads every key from `root`, and returns the tree as run. Takes `root` apart. */
+rdg_status rdg_read_keys(rdg_reader *reader, rdg_node *root, rdg_node **as_run);
+
+/* read_values.c. A key whose default is `auto` accepts that word, and stores 0 for it. */
+rdg_key_reader rdg_key_real, rdg_key_count, rdg_key_flag, rdg_key_constants;
+rdg_key_reader rdg_key_choice; /* stores the word's index as an int or an enumeration */
+rdg_key_reader rdg_key_word;   /* stores the word */
+rdg_key_reader rdg_key_switch; /* stores whether it is the second of two words */
+
+/* read_mesh.c */
+rdg_key_reader rdg_key_axis, rdg_key_degree, rdg_key_elements, rdg_key_grading, rdg_key_probes;
+
+/* read_boundary.c */
+rdg_key_reader rdg_key_boundary;
+
+/* read_data.c */
+rdg_key_reader rdg_key_data, rdg_key_exact_phi, rdg_key_exact_q, rdg_key_initial,
+    rdg_key_output_file;
+
+/* Parts that the readers share. */
+
+/* Refuses a node of another kind; `what` describes the value that belongs there. */
+rdg_status rdg_expect(const rdg_reader *reader, const rdg_node *node, rdg_node_kind kind,
+                      const char *what);
+
+/* Refuses an entry of the map that `names`, which ends with NULL, does not list. */
+rdg_status rdg_expect_keys(const rdg_reader *reader, const rdg_node *map, const char *const *names);
+
+/* Refuses a node that speaks of an axis which the mesh lacks. */
+rdg_status rdg_expect_axis(const rdg_reader *reader, const rdg_node *node, int axis);
+
+rdg_status rdg_read_expression(const rdg_reader *reader, rdg_node *node, const char *variables,
+                               rdg_expression *expression);
+rdg_status rdg_read_number(const rdg_reader *reader, rdg_node *node, double *value);
+rdg_status rdg_read_whole(const rdg_reader *reader, rdg_node *node, int64_t most, int64_t *value);
+rdg_status rdg_read_word(const rdg_reader *reader, rdg_node *node, rdg_word_list *words,
+                         int *index);
+
+/* An expression of the coordinates. */
+rdg_status rdg_read_datum(const rdg_reader *reader, rdg_node *node, rdg_datum *datum);
+
+/* `path` if it is absolute; else within `directory`, or within the working one if that is NULL. */
+rdg_status rdg_absolute_path(rdg_pool *pool, const char *directory, const char *path,
+                             const char **absolute, rdg_error *error);
+
+#endif

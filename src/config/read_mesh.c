@@ -1,0 +1,237 @@
+/* The domain, its elements, and points within it. */
+#include "config/keys.h"
+
+#include <float.h>
+#include <math.h>
+
+enum {
+    MAX_AXIS_ELEMENTS = 1 << 24, /* every rank holds all edges of each axis */
+    GRADING_SAMPLES = 256
+};
+
+/* Far beyond any machine, yet a byte count for all fields still fits 64 bits. */
+static const double MAX_NODES = 1e15;
+
+/* Volumes and squared norms stay far from overflow and underflow. */
+static const double MIN_EXTENT = 1e-50, MAX_EXTENT = 1e50;
+
+/* Relative to the largest coordinate. The closest nodes of degree 15 are then 16 ulps apart. */
+static const double MIN_WIDTH = 1024 * DBL_EPSILON;
+
+static const double GRADING_SLACK = 1e-12;
+
+static const char *const AXIS_NAMES[] = {"x", "y", "z", NULL};
+
+rdg_status rdg_key_axis(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    static const char *const variables[] = {"x", "xy", "xyz"};
+    (void)target;
+    const int axis = key->name[0] - 'x';
+    if (axis != reader->config->mesh.dimension)
+        return RDG_REFUSE(node, reader->error, "a z axis needs a y axis; a 2D mesh has x and y");
+    RDG_TRY(rdg_expect(reader, node, RDG_NODE_LIST, "a list of coordinates such as [0, 1]"));
+    if (node->count < 2)
+        return RDG_REFUSE(node, reader->error, "an axis needs at least two coordinates");
+
+    double *points = NULL;
+    RDG_POOL_NEW(reader->pool, points, node->count, reader->error);
+    int i = 0;
+    for (rdg_node *item = node->first; item; item = item->next, i++) {
+        RDG_TRY(rdg_read_number(reader, item, &points[i]));
+        if (i > 0 && points[i] <= points[i - 1])
+            return RDG_REFUSE(item, reader->error,
+                              "coordinates must be increasing, but %.15g follows %.15g", points[i],
+                              points[i - 1]);
+    }
+    const double extent = points[node->count - 1] - points[0];
+    if (extent < MIN_EXTENT || extent > MAX_EXTENT)
+        return RDG_REFUSE(node, reader->error, "the extent %g is outside %g to %g; use other units",
+                          extent, MIN_EXTENT, MAX_EXTENT);
+    reader->axis_nodes[axis] = node;
+    reader->breakpoints[axis] = points;
+    reader->config->mesh.dimension = axis + 1;
+    reader->scope.variables = variables[axis];
+    return RDG_OK;
+}
+
+rdg_status rdg_key_degree(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key, (void)target;
+    int64_t degree = 0;
+    RDG_TRY(rdg_read_whole(reader, node, RDG_MAX_DEGREE, &degree));
+    reader->config->mesh.degree = (int)degree;
+    return RDG_OK;
+}
+
+rdg_status rdg_key_elements(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key, (void)target;
+    rdg_mesh_spec *mesh = &reader->config->mesh;
+    const bool list = node->kind == RDG_NODE_LIST;
+    if (list && node->count != mesh->dimension)
+        return RDG_REFUSE(node, reader->error,
+                          "expected one number, or one per axis: the list has %d, the mesh is %dD",
+                          node->count, mesh->dimension);
+    for (int axis = mesh->dimension; axis < RDG_AXES; axis++)
+        mesh->elements[axis] = 1;
+
+    double nodes = 1;
+    rdg_node *item = list ? node->first : node;
+    for (int axis = 0; axis < mesh->dimension; axis++, item = list ? item->next : item) {
+        int64_t *each = &reader->interval_elements[axis];
+        RDG_TRY(rdg_read_whole(reader, item, MAX_AXIS_ELEMENTS, each));
+        mesh->elements[axis] = *each * (reader->axis_nodes[axis]->count - 1);
+        if (mesh->elements[axis] > MAX_AXIS_ELEMENTS)
+            return RDG_REFUSE(item, reader->error,
+                              "the mesh is too large: more than %d elements along %s",
+                              MAX_AXIS_ELEMENTS, AXIS_NAMES[axis]);
+        nodes *= (double)mesh->elements[axis] * (mesh->degree + 1);
+    }
+    if (nodes > MAX_NODES)
+        return RDG_REFUSE(node, reader->error, "the mesh is too large: %.3g nodes; the limit is %g",
+                          nodes, MAX_NODES);
+    return RDG_OK;
+}
+
+/* The grading at s = 0, 1/n, ..., 1. With no grading, s itself. */
+static rdg_status sample_grading(const rdg_reader *reader, rdg_expression *grading, int64_t n,
+                                 double *values)
+{
+    enum {
+        CHUNK = 1024
+    };
+    for (int64_t i = 0; i <= n; i++)
+        values[i] = (double)i / (double)n;
+    for (int64_t first = 0; grading && first <= n; first += CHUNK) {
+        double points[CHUNK * RDG_AXES] = {0};
+        const int64_t count = n + 1 - first < CHUNK ? n + 1 - first : CHUNK;
+        for (int64_t i = 0; i < count; i++)
+            points[RDG_AXES * i] = values[first + i];
+        RDG_TRY(rdg_expression_evaluate(grading, count, points, values + first, reader->error));
+    }
+    return RDG_OK;
+}
+
+static rdg_status check_grading(const rdg_reader *reader, const rdg_node *node, int64_t n,
+                                const double *values)
+{
+    for (int64_t i = 0; i <= n; i++)
+        if (!isfinite(values[i]))
+            return RDG_REFUSE(node, reader->error, "the grading is not finite at s = %g",
+                              (double)i / (double)n);
+    if (fabs(values[0]) > GRADING_SLACK || fabs(values[n] - 1) > GRADING_SLACK)
+        return RDG_REFUSE(node, reader->error,
+                          "a grading must map [0, 1] onto itself, but 0 goes to %.15g and 1 to "
+                          "%.15g",
+                          values[0], values[n]);
+    for (int64_t i = 1; i <= n; i++)
+        if (values[i] < values[i - 1] - GRADING_SLACK)
+            return RDG_REFUSE(node, reader->error,
+                              "a grading must be increasing, but it falls between s = %g and %g",
+                              (double)(i - 1) / (double)n, (double)i / (double)n);
+    return RDG_OK;
+}
+
+/* Where the edges lie within an interval, as fractions of it. `node` may be NULL. */
+static rdg_status find_fractions(const rdg_reader *reader, rdg_node *node, int64_t n,
+                                 double *fractions)
+{
+    if (!node)
+        return sample_grading(reader, NULL, n, fractions);
+    rdg_expression grading = {0};
+    RDG_TRY(rdg_read_expression(reader, node, "s", &grading));
+    /* A few elements alone could step over a dip. */
+    double samples[GRADING_SAMPLES + 1];
+    RDG_TRY(sample_grading(reader, &grading, GRADING_SAMPLES, samples));
+    RDG_TRY(check_grading(reader, node, GRADING_SAMPLES, samples));
+    RDG_TRY(sample_grading(reader, &grading, n, fractions));
+    return check_grading(reader, node, n, fractions);
+}
+
+static rdg_status check_widths(const rdg_reader *reader, const rdg_node *node, int64_t elements,
+                               const double *edges)
+{
+    const double least = MIN_WIDTH * fmax(fabs(edges[0]), fabs(edges[elements]));
+    for (int64_t i = 0; i < elements; i++)
+        if (edges[i + 1] - edges[i] < least)
+            return RDG_REFUSE(node, reader->error,
+                              "the element at %.15g is too thin for double precision: its width "
+                              "is %.3g, and the least for these coordinates is %.3g",
+                              edges[i], edges[i + 1] - edges[i], least);
+    return RDG_OK;
+}
+
+static rdg_status build_edges(const rdg_reader *reader, int axis, rdg_node *grading)
+{
+    const int64_t elements = reader->config->mesh.elements[axis];
+    const int64_t n = reader->interval_elements[axis];
+    const double *breakpoints = reader->breakpoints[axis];
+    double *edges = NULL;
+    RDG_POOL_NEW(reader->pool, edges, elements + 1, reader->error);
+    RDG_TRY(find_fractions(reader, grading, n, edges));
+    /* Backwards, because the first interval's edges replace the fractions. */
+    for (int64_t i = elements; i >= 0; i--) {
+        const double *ends = breakpoints + i / n;
+        edges[i] = i % n == 0 ? ends[0] : ends[0] + (ends[1] - ends[0]) * edges[i % n];
+    }
+    reader->config->mesh.edges[axis] = edges;
+    return check_widths(reader, grading ? grading : reader->axis_nodes[axis], elements, edges);
+}
+
+/* The last key of the mesh, so the edges are built here. */
+rdg_status rdg_key_grading(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key, (void)target;
+    if (node->kind != RDG_NODE_EMPTY)
+        RDG_TRY(rdg_expect(reader, node, RDG_NODE_MAP, "a map for each axis, as in {x: s^2}"));
+    RDG_TRY(rdg_expect_keys(reader, node, AXIS_NAMES));
+    for (int axis = 0; axis < RDG_AXES; axis++) {
+        rdg_node *grading = rdg_node_find(node, AXIS_NAMES[axis]);
+        if (grading)
+            RDG_TRY(rdg_expect_axis(reader, grading, axis));
+        if (axis < reader->config->mesh.dimension)
+            RDG_TRY(build_edges(reader, axis, grading));
+    }
+    return RDG_OK;
+}
+
+static rdg_status read_probe(const rdg_reader *reader, rdg_node *node, double *point)
+{
+    const rdg_mesh_spec *mesh = &reader->config->mesh;
+    const bool list = node->kind != RDG_NODE_SCALAR || mesh->dimension > 1;
+    if (list)
+        RDG_TRY(rdg_expect(reader, node, RDG_NODE_LIST, "a point, as in probes: [[0.5, 0.25]]"));
+    if (list && node->count != mesh->dimension)
+        return RDG_REFUSE(node, reader->error, "the point has %d coordinate%s, but the mesh is %dD",
+                          node->count, node->count == 1 ? "" : "s", mesh->dimension);
+    rdg_node *item = list ? node->first : node;
+    for (int axis = 0; axis < mesh->dimension; axis++, item = item->next) {
+        RDG_TRY(rdg_read_number(reader, item, &point[axis]));
+        const double low = mesh->edges[axis][0];
+        const double high = mesh->edges[axis][mesh->elements[axis]];
+        /* 0.1 + 0.2 is meant to be on a side at 0.3. */
+        const double slack = 4 * DBL_EPSILON * fmax(fabs(low), fabs(high));
+        if (point[axis] < low - slack || point[axis] > high + slack)
+            return RDG_REFUSE(
+                node, reader->error,
+                "the point is outside the domain: %s = %.16g is not in [%.16g, %.16g]",
+                AXIS_NAMES[axis], point[axis], low, high);
+        point[axis] = fmin(fmax(point[axis], low), high);
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_key_probes(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key, (void)target;
+    if (node->kind == RDG_NODE_EMPTY)
+        return RDG_OK;
+    RDG_TRY(rdg_expect(reader, node, RDG_NODE_LIST, "a list of points such as [[0.5, 0.25]]"));
+    double *point = NULL;
+    RDG_POOL_NEW(reader->pool, point, (int64_t)node->count * RDG_AXES, reader->error);
+    reader->config->probes = point;
+    reader->config->probe_count = node->count;
+    for (rdg_node *item = node->first; item; item = item->next, point += RDG_AXES)
+        RDG_TRY(read_probe(reader, item, point));
+    return RDG_OK;
+}

@@ -1,0 +1,227 @@
+/* Numbers, keywords and constants. */
+#include "config/keys.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+static const int64_t LARGEST_COUNT = INT64_C(1) << 62;
+
+_Static_assert(sizeof(rdg_preconditioner_kind) == sizeof(int), "rdg_key_choice stores an int");
+
+rdg_status rdg_expect(const rdg_reader *reader, const rdg_node *node, rdg_node_kind kind,
+                      const char *what)
+{
+    if (node->kind == kind)
+        return RDG_OK;
+    if (node->kind == RDG_NODE_SCALAR)
+        return RDG_REFUSE(node, reader->error, "expected %s, not '%.100s'", what, node->text);
+    if (node->kind == RDG_NODE_LIST || node->kind == RDG_NODE_MAP)
+        return RDG_REFUSE(node, reader->error, "expected %s, not a %s", what,
+                          node->kind == RDG_NODE_LIST ? "list" : "map of keys");
+    return RDG_REFUSE(node, reader->error, "no value is given; expected %s", what);
+}
+
+static void append_choice(char choices[RDG_MESSAGE_SIZE], const char *name)
+{
+    const size_t used = strlen(choices);
+    snprintf(choices + used, RDG_MESSAGE_SIZE - used, "%s%s", used > 0 ? ", " : "", name);
+}
+
+/* The two slips that turn part of a value into a key. */
+static const char *unknown_key_hint(const rdg_node *entry)
+{
+    if (entry->kind != RDG_NODE_EMPTY)
+        return "";
+    if (strchr(entry->key, ':'))
+        return " (a colon needs a space after it)";
+    return entry->key[0] >= '0' && entry->key[0] <= '9'
+               ? " (a comma ends a value; write decimals with a point)"
+               : "";
+}
+
+rdg_status rdg_expect_keys(const rdg_reader *reader, const rdg_node *map, const char *const *names)
+{
+    for (const rdg_node *entry = map->first; entry; entry = entry->next) {
+        char choices[RDG_MESSAGE_SIZE] = "";
+        const char *const *name = names;
+        for (; *name && strcmp(*name, entry->key) != 0; name++)
+            append_choice(choices, *name);
+        if (!*name)
+            return RDG_REFUSE(entry, reader->error, "unknown key%s; the keys here are %s",
+                              unknown_key_hint(entry), choices);
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_expect_axis(const rdg_reader *reader, const rdg_node *node, int axis)
+{
+    if (axis < reader->config->mesh.dimension)
+        return RDG_OK;
+    return RDG_REFUSE(node, reader->error, "the mesh has no %c axis", "xyz"[axis]);
+}
+
+/* Puts an expression that was folded over several lines on one. */
+static rdg_status unfold(const rdg_reader *reader, rdg_node *node)
+{
+    if (!strchr(node->text, '\n'))
+        return RDG_OK;
+    char *line = NULL;
+    size_t length = strlen(node->text);
+    RDG_POOL_NEW(reader->pool, line, (int64_t)length + 1, reader->error);
+    memcpy(line, node->text, length + 1);
+    for (char *end = strchr(line, '\n'); end; end = strchr(end, '\n'))
+        *end = ' ';
+    while (length > 0 && line[length - 1] == ' ')
+        line[--length] = '\0';
+    node->text = line;
+    return RDG_OK;
+}
+
+/* Puts the node's origin before a message that has none. */
+static rdg_status locate(const rdg_reader *reader, const rdg_node *node, const rdg_error *cause)
+{
+    if (cause->status == RDG_ERROR_MEMORY)
+        return RDG_FAIL(reader->error, RDG_ERROR_MEMORY, "%s", cause->message);
+    return RDG_REFUSE(node, reader->error, "%s", cause->message);
+}
+
+rdg_status rdg_read_expression(const rdg_reader *reader, rdg_node *node, const char *variables,
+                               rdg_expression *expression)
+{
+    RDG_TRY(rdg_expect(reader, node, RDG_NODE_SCALAR, variables[0] ? "an expression" : "a number"));
+    RDG_TRY(unfold(reader, node));
+    rdg_scope scope = reader->scope;
+    scope.variables = variables;
+    rdg_error cause;
+    if (rdg_expression_compile(reader->pool, node->text, &scope, expression, &cause) != RDG_OK)
+        return locate(reader, node, &cause);
+    if (expression->is_constant && !isfinite(expression->value))
+        return RDG_REFUSE(node, reader->error, "'%.200s' is not finite: it is %s", node->text,
+                          isnan(expression->value) ? "NaN" : "infinite");
+    return RDG_OK;
+}
+
+rdg_status rdg_read_number(const rdg_reader *reader, rdg_node *node, double *value)
+{
+    rdg_expression expression = {0};
+    RDG_TRY(rdg_read_expression(reader, node, "", &expression));
+    *value = expression.value;
+    return RDG_OK;
+}
+
+rdg_status rdg_read_whole(const rdg_reader *reader, rdg_node *node, int64_t most, int64_t *value)
+{
+    double number = 0;
+    RDG_TRY(rdg_read_number(reader, node, &number));
+    /* 0.3/0.1 is meant to be 3. */
+    const double nearest = round(number);
+    if (fabs(number - nearest) > 1e-15 * fabs(nearest))
+        return RDG_REFUSE(node, reader->error, "must be a whole number, not %.16g", number);
+    if (nearest < 1 && most == LARGEST_COUNT)
+        return RDG_REFUSE(node, reader->error, "must be at least 1, not %.16g", nearest);
+    if (nearest < 1 || nearest > (double)most)
+        return RDG_REFUSE(node, reader->error, "must be from 1 to %" PRId64 ", not %.16g", most,
+                          nearest);
+    *value = (int64_t)nearest;
+    return RDG_OK;
+}
+
+rdg_status rdg_read_word(const rdg_reader *reader, rdg_node *node, rdg_word_list *words, int *index)
+{
+    char choices[RDG_MESSAGE_SIZE] = "";
+    for (*index = 0; words(*index); ++*index) {
+        if (node->kind == RDG_NODE_SCALAR && strcasecmp(node->text, words(*index)) == 0) {
+            node->text = words(*index);
+            return RDG_OK;
+        }
+        append_choice(choices, words(*index));
+    }
+    RDG_TRY(rdg_expect(reader, node, RDG_NODE_SCALAR, "a keyword"));
+    return RDG_REFUSE(node, reader->error, "unknown value '%.100s'; the choices are %s", node->text,
+                      choices);
+}
+
+static bool is_auto(const rdg_key *key, const rdg_node *node)
+{
+    return strcmp(key->fallback, "auto") == 0 && strcasecmp(node->text, "auto") == 0;
+}
+
+rdg_status rdg_key_real(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    double *value = target;
+    if (is_auto(key, node))
+        return RDG_OK;
+    RDG_TRY(rdg_read_number(reader, node, value));
+    if (key->range == RDG_POSITIVE && *value <= 0)
+        return RDG_REFUSE(node, reader->error, "must be positive, not %g", *value);
+    if (key->range == RDG_NOT_NEGATIVE && *value < 0)
+        return RDG_REFUSE(node, reader->error, "must not be negative, but is %g", *value);
+    if (key->below != 0 && *value >= key->below)
+        return RDG_REFUSE(node, reader->error, "must be less than %g, not %g", key->below, *value);
+    return RDG_OK;
+}
+
+rdg_status rdg_key_count(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    return is_auto(key, node) ? RDG_OK : rdg_read_whole(reader, node, LARGEST_COUNT, target);
+}
+
+static const char *truth_name(int index)
+{
+    static const char *const names[] = {"false", "true", "no", "yes", "off", "on", NULL};
+    return names[index];
+}
+
+rdg_status rdg_key_flag(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key;
+    int index = 0;
+    RDG_TRY(rdg_read_word(reader, node, truth_name, &index));
+    node->text = truth_name(index % 2);
+    *(bool *)target = index % 2;
+    return RDG_OK;
+}
+
+rdg_status rdg_key_choice(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    return rdg_read_word(reader, node, key->words, target);
+}
+
+rdg_status rdg_key_word(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    int index = 0;
+    RDG_TRY(rdg_read_word(reader, node, key->words, &index));
+    *(const char **)target = key->words(index);
+    return RDG_OK;
+}
+
+rdg_status rdg_key_switch(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    int index = 0;
+    RDG_TRY(rdg_read_word(reader, node, key->words, &index));
+    *(bool *)target = index == 1;
+    return RDG_OK;
+}
+
+rdg_status rdg_key_constants(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key, (void)target;
+    if (node->kind == RDG_NODE_EMPTY)
+        return RDG_OK;
+    RDG_TRY(rdg_expect(reader, node, RDG_NODE_MAP, "names with values, as in {k: 2*pi}"));
+    rdg_constant *constant = NULL;
+    RDG_POOL_NEW(reader->pool, constant, node->count, reader->error);
+    reader->scope.constants = constant;
+    for (rdg_node *entry = node->first; entry; entry = entry->next, constant++) {
+        rdg_error cause;
+        if (rdg_check_constant_name(entry->key, &cause) != RDG_OK)
+            return locate(reader, entry, &cause);
+        constant->name = entry->key;
+        RDG_TRY(rdg_read_number(reader, entry, &constant->value));
+        reader->scope.constant_count++;
+    }
+    return RDG_OK;
+}
