@@ -52,84 +52,62 @@ static block take_block(const rdg_nodal_array *array, const rdg_mesh *mesh, rdg_
     return taken;
 }
 
-/* Where the nodes of a block's first element lie among the slab's values. */
-static void find_places(const rdg_mesh *mesh, const block *box, int64_t *places)
+/* Copies a block between the order [element][node] and the order of its slab. */
+static void reorder(const rdg_mesh *mesh, const block *box, double *elements, double *slab,
+                    bool to_slab)
 {
-    const int n = mesh->basis.n;
-    for (int node = 0; node < mesh->element_nodes; node++) {
-        const int i = node % n, j = node / n % n, k = node / n / n;
-        places[node] = i + (j + k * box->size[1] * n) * box->size[0] * n;
-    }
-}
-
-/* How far the nodes of a block's element number `index` lie beyond those places. */
-static int64_t element_offset(const rdg_mesh *mesh, const block *box, int64_t index)
-{
-    const int64_t n = mesh->basis.n, row = index / box->size[0];
-    const int64_t i = index % box->size[0], j = row % box->size[1], k = row / box->size[1];
-    return n * (i + (j + k * box->size[1] * n) * box->size[0] * n);
-}
-
-typedef struct buffers {
-    double *slab;
-    double *element;
-    int64_t *places;
-} buffers;
-
-static void gather(const rdg_mesh *mesh, const block *box, const double *field, buffers buffer)
-{
-    for (int64_t index = 0; index < box->count; index++) {
-        double *values = buffer.slab + element_offset(mesh, box, index);
-        rdg_field_get(mesh, field, box->first + index, buffer.element);
-        for (int node = 0; node < mesh->element_nodes; node++)
-            values[buffer.places[node]] = buffer.element[node];
-    }
-}
-
-static void scatter(const rdg_mesh *mesh, const block *box, buffers buffer, double *field)
-{
-    for (int64_t index = 0; index < box->count; index++) {
-        const double *values = buffer.slab + element_offset(mesh, box, index);
-        for (int node = 0; node < mesh->element_nodes; node++)
-            buffer.element[node] = values[buffer.places[node]];
-        rdg_field_set(mesh, field, box->first + index, buffer.element);
-    }
-}
-
-/* Writes `source` if there is one; else reads `target`. */
-static void transfer(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg_mesh *mesh,
-                     const double *source, double *target)
-{
-    const int64_t nodes = mesh->element_nodes;
-    buffers buffer;
-    buffer.slab = rdg_hdf_allocate(hdf, rdg_stretch_limit(mesh) * nodes, sizeof(double));
-    buffer.element = rdg_hdf_allocate(hdf, nodes, sizeof(double));
-    buffer.places = rdg_hdf_allocate(hdf, nodes, sizeof(int64_t));
-    rdg_stretch stretch = {0};
-    while (rdg_hdf_ok(hdf) && (stretch.count > 0 || rdg_stretch_next(mesh, &stretch))) {
-        const block box = take_block(array, mesh, &stretch);
-        find_places(mesh, &box, buffer.places);
-        if (source) {
-            gather(mesh, &box, source, buffer);
-            rdg_dataset_write(hdf, array->dataset, box.slab, H5T_NATIVE_DOUBLE, buffer.slab);
-        } else {
-            rdg_dataset_read(hdf, array->dataset, array->name, box.slab, buffer.slab);
-            scatter(mesh, &box, buffer, target);
+    const int64_t n = mesh->basis.n, nodes = mesh->element_nodes;
+    const int64_t ny = mesh->dimension > 1 ? n : 1, nz = mesh->dimension > 2 ? n : 1;
+    for (int64_t z = 0; z < box->size[2] * nz; z++)
+        for (int64_t y = 0; y < box->size[1] * ny; y++) {
+            const int64_t first = (z / nz * box->size[1] + y / ny) * box->size[0];
+            double *row = elements + first * nodes + (z % nz * ny + y % ny) * n;
+            const double *from = to_slab ? row : slab;
+            double *to = to_slab ? slab : row;
+            const int64_t from_step = to_slab ? nodes : n, to_step = to_slab ? n : nodes;
+            for (int64_t i = 0; i < n; i++)
+                for (int64_t x = 0; x < box->size[0]; x++)
+                    to[x * to_step + i] = from[x * from_step + i];
+            slab += box->size[0] * n;
         }
-    }
-    free(buffer.slab);
-    free(buffer.element);
-    free(buffer.places);
+}
+
+static double *allocate_stretch(rdg_hdf *hdf, const rdg_mesh *mesh)
+{
+    return rdg_hdf_allocate(hdf, rdg_stretch_limit(mesh) * mesh->element_nodes, sizeof(double));
 }
 
 void rdg_nodal_array_write(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg_mesh *mesh,
                            const double *field)
 {
-    transfer(hdf, array, mesh, field, NULL);
+    double *store = rdg_hdf_allocate(hdf, rdg_stretch_store_size(mesh), sizeof *store);
+    double *slab = allocate_stretch(hdf, mesh);
+    for (rdg_stretch stretch = {0}; rdg_hdf_ok(hdf) && rdg_stretch_next(mesh, &stretch);) {
+        double *elements = rdg_stretch_values(mesh, &stretch, field, store);
+        while (stretch.count > 0) {
+            const block box = take_block(array, mesh, &stretch);
+            reorder(mesh, &box, elements, slab, true);
+            rdg_dataset_write(hdf, array->dataset, box.slab, H5T_NATIVE_DOUBLE, slab);
+            elements += box.count * mesh->element_nodes;
+        }
+    }
+    free(store);
+    free(slab);
 }
 
 void rdg_nodal_array_read(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg_mesh *mesh,
                           double *field)
 {
-    transfer(hdf, array, mesh, NULL, field);
+    double *elements = allocate_stretch(hdf, mesh);
+    double *slab = allocate_stretch(hdf, mesh);
+    for (rdg_stretch stretch = {0}; rdg_hdf_ok(hdf) && rdg_stretch_next(mesh, &stretch);)
+        while (stretch.count > 0) {
+            const block box = take_block(array, mesh, &stretch);
+            rdg_dataset_read(hdf, array->dataset, array->name, box.slab, slab);
+            reorder(mesh, &box, elements, slab, false);
+            for (int64_t i = 0; i < box.count; i++)
+                rdg_field_set(mesh, field, box.first + i, elements + i * mesh->element_nodes);
+        }
+    free(elements);
+    free(slab);
 }

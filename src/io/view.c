@@ -1,6 +1,5 @@
 #include "io/view.h"
 
-#include "dg/field.h"
 #include "io/attribute.h"
 #include "io/dataset.h"
 #include "io/stretch.h"
@@ -29,7 +28,8 @@ typedef struct sampler {
     bool at_nodes;                /* the points are the nodes */
     double points[RDG_MAX_NODES]; /* on the reference interval */
     double matrix[RDG_MAX_NODES * RDG_MAX_NODES];
-    double *nodal, *sampled, *scratch; /* one element each */
+    double *stores;  /* one for each field of the array at hand */
+    double *scratch; /* one stretch */
 } sampler;
 
 static point_array scalar(const char *path, const double *plus, const double *minus)
@@ -132,63 +132,74 @@ static void locate_element(const sampler *view, int64_t element, double *rows)
             }
 }
 
-/* plus - minus at the points of an element. */
-static double *sample_element(const sampler *view, const double *plus, const double *minus,
-                              int64_t element)
+/* One column's plus - minus at the points of a stretch. */
+static double *sample_column(const sampler *view, const point_array *array, int column,
+                             const rdg_stretch *stretch)
 {
     const rdg_mesh *mesh = view->mesh;
-    rdg_field_get(mesh, plus, element, view->nodal);
-    if (minus) {
-        rdg_field_get(mesh, minus, element, view->scratch);
-        for (int node = 0; node < mesh->element_nodes; node++)
-            view->nodal[node] -= view->scratch[node];
+    const int64_t store_size = rdg_stretch_store_size(mesh);
+    const int n = mesh->basis.n, count = (int)stretch->count * mesh->element_nodes;
+    double *store = view->stores + store_size * column;
+    double *values = rdg_stretch_values(mesh, stretch, array->plus[column], store);
+    if (array->minus[column]) {
+        const double *minus = rdg_stretch_values(mesh, stretch, array->minus[column],
+                                                 store + store_size * array->columns);
+        for (int i = 0; i < count; i++)
+            values[i] -= minus[i];
     }
-    if (view->at_nodes)
-        return view->nodal;
-    rdg_tensor_apply(mesh->dimension, mesh->basis.n, mesh->basis.n, view->matrix, view->nodal,
-                     view->sampled, view->scratch);
-    return view->sampled;
+    double *spare = view->scratch;
+    for (int axis = 0; axis < mesh->dimension && !view->at_nodes; axis++) {
+        const int inner = rdg_power(n, axis);
+        double *result = spare;
+        rdg_axis_apply(count / inner / n, inner, n, n, view->matrix, values, result);
+        spare = values;
+        values = result;
+    }
+    return values;
 }
 
-static void clamp(int count, const rdg_coefficient *range, double *values)
+static void clamp(int64_t count, const rdg_coefficient *range, double *values)
 {
-    for (int i = 0; i < count; i++) {
+    for (int64_t i = 0; i < count; i++) {
         const double above = values[i] < range->min ? range->min : values[i];
         values[i] = above > range->max ? range->max : above;
     }
 }
 
-static void evaluate_element(const sampler *view, const point_array *array, int64_t element,
-                             double *rows)
+static void evaluate_stretch(const sampler *view, const point_array *array,
+                             const rdg_stretch *stretch, double *rows)
 {
-    const int points = view->mesh->element_nodes;
+    const int64_t points = view->mesh->element_nodes, count = stretch->count * points;
+    for (int64_t i = 0; array->coordinates && i < stretch->count; i++)
+        locate_element(view, stretch->first + i, rows + i * points * RDG_AXES);
     for (int column = 0; column < array->columns && array->plus[column]; column++) {
-        double *values = sample_element(view, array->plus[column], array->minus[column], element);
+        double *values = sample_column(view, array, column, stretch);
         if (array->range)
-            clamp(points, array->range, values);
-        for (int64_t point = 0; point < points; point++)
+            clamp(count, array->range, values);
+        for (int64_t point = 0; point < count; point++)
             rows[point * array->columns + column] = values[point] + array->shift;
     }
 }
 
-static void fill_array(rdg_hdf *hdf, hid_t group, const sampler *view, const point_array *array)
+static void fill_array(rdg_hdf *hdf, hid_t group, sampler *view, const point_array *array)
 {
     const rdg_mesh *mesh = view->mesh;
     const int mark = hdf->held;
     const hid_t dataset = rdg_hdf_open(hdf, group, array->path);
-    const int64_t points = mesh->element_nodes, element_size = points * array->columns;
+    const int64_t points = mesh->element_nodes, most = rdg_stretch_limit(mesh) * points;
+    const int fields = array->coordinates ? 0 : array->columns * (array->minus[0] ? 2 : 1);
+    view->stores = rdg_hdf_allocate(hdf, fields * rdg_stretch_store_size(mesh), sizeof(double));
+    view->scratch = rdg_hdf_allocate(hdf, most, sizeof(double));
     /* Columns beyond the dimension keep the zeros that they start with. */
-    double *rows = rdg_hdf_allocate(hdf, rdg_stretch_limit(mesh) * element_size, sizeof *rows);
+    double *rows = rdg_hdf_allocate(hdf, most * array->columns, sizeof *rows);
     for (rdg_stretch stretch = {0}; rdg_hdf_ok(hdf) && rdg_stretch_next(mesh, &stretch);) {
-        for (int64_t i = 0; i < stretch.count; i++)
-            if (array->coordinates)
-                locate_element(view, stretch.first + i, rows + i * element_size);
-            else
-                evaluate_element(view, array, stretch.first + i, rows + i * element_size);
+        evaluate_stretch(view, array, &stretch, rows);
         const rdg_slab slab =
             rdg_slab_of_rows(stretch.first * points, stretch.count * points, array->columns);
         rdg_dataset_write(hdf, dataset, slab, H5T_NATIVE_DOUBLE, rows);
     }
+    free(view->stores);
+    free(view->scratch);
     free(rows);
     rdg_hdf_release(hdf, mark);
 }
@@ -196,12 +207,7 @@ static void fill_array(rdg_hdf *hdf, hid_t group, const sampler *view, const poi
 void rdg_view_fill(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents)
 {
     const rdg_mesh *mesh = contents->problem->mesh;
-    const int64_t nodes = mesh->element_nodes;
-    double *work = rdg_hdf_allocate(hdf, 3 * nodes, sizeof *work);
-    if (!work)
-        return;
-    sampler view = {
-        .mesh = mesh, .nodal = work, .sampled = work + nodes, .scratch = work + 2 * nodes};
+    sampler view = {.mesh = mesh};
     place_points(&view, contents->view);
 
     const int mark = hdf->held;
@@ -211,5 +217,4 @@ void rdg_view_fill(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents
     for (int i = 0, count = list_arrays(contents, arrays); i < count; i++)
         fill_array(hdf, group, &view, &arrays[i]);
     rdg_hdf_release(hdf, mark);
-    free(work);
 }

@@ -34,10 +34,10 @@ static double label(const rdg_mesh *mesh, int64_t element, int node, int field)
 {
     int64_t position[RDG_AXES];
     rdg_element_position(mesh, element, position);
-    double value = field;
+    double value = 0;
     for (int axis = 0; axis < mesh->dimension; axis++)
-        value = 8192 * value + mesh->axis[axis].edges[position[axis]];
-    return 4096 * value + node;
+        value = 64 * value + mesh->axis[axis].edges[position[axis]];
+    return 4096 * (4 * value + field) + node;
 }
 
 static double *field_of(const rdg_solution *solution, int field)
@@ -48,8 +48,8 @@ static double *field_of(const rdg_solution *solution, int field)
 /* A mesh with edges at 0, 1, 2, ..., periodic in x. */
 static sample create_sample(rdg_mesh_spec spec)
 {
-    static double edges[8192];
-    for (int i = 0; i < 8192; i++)
+    static double edges[10000];
+    for (int i = 0; i < 10000; i++)
         edges[i] = i;
     spec.periodic[0] = true;
     rdg_problem_spec data = {.diffusivity.constant = 3, .penalty = 0.5, .length = 0.25};
@@ -134,9 +134,9 @@ static void fields_survive_on_random_meshes(void **state)
 static void fields_survive_in_many_parts(void **state)
 {
     (void)state;
-    const rdg_mesh_spec large[] = {{.dimension = 1, .degree = 15, .elements = {5001, 1, 1}},
-                                   {.dimension = 2, .degree = 15, .elements = {23, 13, 1}},
-                                   {.dimension = 3, .degree = 11, .elements = {3, 2, 7}}};
+    const rdg_mesh_spec large[] = {{.dimension = 1, .degree = 15, .elements = {9001, 1, 1}},
+                                   {.dimension = 2, .degree = 15, .elements = {43, 13, 1}},
+                                   {.dimension = 3, .degree = 11, .elements = {3, 2, 15}}};
     for (int i = 0; i < 3; i++) {
         rdg_mesh_spec spec = large[i];
         spec.isa = RDG_ISA_BASELINE;
