@@ -63,6 +63,187 @@ typedef struct rdg_progress {
 /* Called between steps, possibly thousands of times a second. Return true to stop the solver. */
 typedef bool (*rdg_progress_callback)(void *context, const rdg_progress *progress);
 
+/* The library's version, such as "0.1.0". */
+RDG_API const char *rdg_version(void);
+
+/* ---- Reports. Entries beyond the dimension are zero; sides run xmin, xmax, ymin, ... ---- */
+
+/* L2 norms of phi and of each component of q, not divided by the volume. Will not grow. */
+typedef struct rdg_norms {
+    double phi;
+    double q[3];
+} rdg_norms;
+
+/* The solution at a point. Will not grow. */
+typedef struct rdg_sample {
+    double point[3];
+    double phi;
+    double q[3];
+} rdg_sample;
+
+/* The L2 difference between two solutions. Will not grow. */
+typedef struct rdg_difference {
+    double phi, q; /* relative to the larger solution; NaN if either is not finite */
+    rdg_norms absolute;
+} rdg_difference;
+
+/* Integrating the equation over the domain gives source - reaction + boundary = 0. The scheme is
+ * conservative, so on any mesh a converged solution keeps that up to the solver's residual. */
+typedef struct rdg_balance {
+    double flux[6];   /* integrals of the numerical flux q.n, n outward */
+    double boundary;  /* their sum */
+    double source;    /* integral of f, after the removal of any mean */
+    double reaction;  /* integral of sigma phi */
+    double imbalance; /* source - reaction + boundary */
+} rdg_balance;
+
+/* How one mode ended, and what was measured on its solution. */
+typedef struct rdg_run {
+    rdg_outcome outcome;
+    const char *status;  /* the outcome's name, such as "converged" */
+    const char *method;  /* the time integrator or the preconditioner */
+    const char *note;    /* what the user should know, or advice after a failure; or "" */
+    int64_t steps;       /* time steps or iterations */
+    int64_t evaluations; /* of the right-hand side, or of the elliptic operator */
+    double residual;     /* the last estimate of the relative error */
+    double seconds;      /* the solver's set-up and solve */
+    double time_step;    /* relaxation: the last step */
+    double time;         /* relaxation: the pseudo-time reached */
+    double decay_rate;   /* relaxation: the measured rate, times T_r */
+
+    const rdg_norms *error;     /* NULL without an exact phi; its q is NaN without an exact q */
+    const double *flux;         /* through each side, as in rdg_balance; may be NULL */
+    const rdg_balance *balance; /* NULL in a result file */
+    int64_t probe_count;        /* 0 in a result file */
+    const rdg_sample *probes;
+} rdg_run;
+
+/* A problem and its runs. It belongs to the solver or result that hands it out. */
+typedef struct rdg_report {
+    const char *version; /* of the library that did the work */
+    const char *config;  /* YAML that reproduces the run */
+    int dimension;
+    int degree;
+    int64_t elements[3];
+    int64_t nodes;
+    double lower[3], upper[3]; /* corners of the domain */
+    bool periodic[3];
+    double length; /* L_r */
+    int ranks, threads;
+    bool singular;       /* nothing fixes the level of phi, so it has zero mean */
+    double removed_mean; /* subtracted from the source of a singular problem */
+
+    const rdg_run *relaxation, *elliptic; /* NULL for a mode that has not run */
+    const rdg_difference *difference;     /* between the two; NULL unless both have run */
+
+    /* Of a solver only. */
+    const char *isa;     /* the instruction set of the kernels */
+    const char *warning; /* about the problem's data, or NULL */
+    bool has_exact_phi, has_exact_q;
+    double compare_tolerance;
+
+    /* Of a result file only. */
+    int format_version;
+    rdg_mode default_mode; /* the one that /solution links to */
+} rdg_report;
+
+/* The exponent k in error ~ elements^-k, for any ratio of element counts along an axis. NaN where
+ * there is none, as for an error of zero. */
+RDG_API double rdg_order(double coarse_elements, double coarse_error, double fine_elements,
+                         double fine_error);
+
+/* ---- A setup: the description of a problem and of how to solve it. It holds no fields. ---- */
+
+typedef struct rdg_setup rdg_setup;
+
+/* Reads a YAML configuration. Overrides are texts such as "mesh.degree=4", applied in order. */
+RDG_API rdg_status rdg_setup_read(const char *path, int override_count,
+                                  const char *const *overrides, rdg_setup **setup,
+                                  rdg_error *error);
+
+/* An independent copy with further overrides. */
+RDG_API rdg_status rdg_setup_derive(const rdg_setup *base, int override_count,
+                                    const char *const *overrides, rdg_setup **setup,
+                                    rdg_error *error);
+
+/* Like every destroy function, accepts a null handle and leaves one. */
+RDG_API void rdg_setup_destroy(rdg_setup **setup);
+
+/* With 0, the default, as many threads as OpenMP offers. */
+RDG_API rdg_status rdg_setup_set_threads(rdg_setup *setup, int threads, rdg_error *error);
+
+/* "baseline", "avx2", "avx512", or the default "best". Refuses one that this machine lacks. */
+RDG_API rdg_status rdg_setup_set_isa(rdg_setup *setup, const char *name, rdg_error *error);
+
+/* The configuration's output.file. */
+RDG_API const char *rdg_setup_output_file(const rdg_setup *setup);
+
+/* ---- A solver: the problem sampled on its mesh, and a solution for each mode that ran. ---- */
+
+typedef struct rdg_solver rdg_solver;
+
+/* The modes that a solver is meant to run. */
+typedef enum rdg_plan {
+    RDG_PLAN_RELAXATION = 1 << RDG_RELAXATION,
+    RDG_PLAN_ELLIPTIC = 1 << RDG_ELLIPTIC,
+    RDG_PLAN_BOTH = RDG_PLAN_RELAXATION | RDG_PLAN_ELLIPTIC
+} rdg_plan;
+
+/* Refuses at once a plan that the scheme or the machine's memory does not allow, then samples and
+ * checks the data. The setup must outlive the solver. */
+RDG_API rdg_status rdg_solver_create(const rdg_setup *setup, rdg_plan plan, rdg_solver **solver,
+                                     rdg_error *error);
+RDG_API void rdg_solver_destroy(rdg_solver **solver);
+
+/* The bytes that a plan is expected to hold at its peak. */
+RDG_API double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan);
+
+/* The bytes that this process can hope to get: the machine's memory, or a limit set below it. */
+RDG_API double rdg_memory_limit(void);
+
+RDG_API void rdg_solver_observe(rdg_solver *solver, rdg_progress_callback callback, void *context);
+
+/* Returns a mode to its start: relax.initial for the relaxation, zero for the elliptic mode. */
+RDG_API rdg_status rdg_solver_reset(rdg_solver *solver, rdg_mode mode, rdg_error *error);
+
+/* Runs a mode from its start or from its own last solution, never from the other mode's. A run
+ * that does not converge still returns RDG_OK: see the outcome in the report. */
+RDG_API rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error);
+
+/* Stays up to date for as long as the solver lives. */
+RDG_API const rdg_report *rdg_solver_report(const rdg_solver *solver);
+
+/* Between two solvers' solutions, on any meshes of the same domain. */
+RDG_API rdg_status rdg_solver_compare(const rdg_solver *a, rdg_mode mode_a, const rdg_solver *b,
+                                      rdg_mode mode_b, rdg_difference *difference,
+                                      rdg_error *error);
+
+/* Refuses a path that cannot be written, or that is one of the files that the plan reads. */
+RDG_API rdg_status rdg_solver_check_output(const rdg_solver *solver, const char *path,
+                                           rdg_error *error);
+
+/* Writes the modes that have run. Replaces the file in one step, or leaves it as it was. */
+RDG_API rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_error *error);
+
+/* ---- A result: a file that a solver wrote, open for reading. ---- */
+
+typedef struct rdg_result rdg_result;
+
+RDG_API rdg_status rdg_result_open(const char *path, rdg_result **result, rdg_error *error);
+RDG_API void rdg_result_destroy(rdg_result **result);
+
+RDG_API const rdg_report *rdg_result_report(const rdg_result *result);
+
+/* Fills in phi and q at each sample's point. A point on an edge between elements takes its value
+ * from the element on the upper side. A point outside the domain is refused. */
+RDG_API rdg_status rdg_result_probe(const rdg_result *result, rdg_mode mode, int64_t count,
+                                    rdg_sample *samples, rdg_error *error);
+
+/* Between two results, on any meshes of the same domain. */
+RDG_API rdg_status rdg_result_compare(const rdg_result *a, rdg_mode mode_a, const rdg_result *b,
+                                      rdg_mode mode_b, rdg_difference *difference,
+                                      rdg_error *error);
+
 #ifdef __cplusplus
 }
 #endif

@@ -6,5 +6,14 @@ target_link_libraries(relaxdg_core PUBLIC relaxdg_dependencies)
 
 add_subdirectory(base)
 add_subdirectory(dg)
+add_subdirectory(analysis)
 add_subdirectory(io)
 add_subdirectory(config)
+add_subdirectory(api)
+
+# librelaxdg exports the public header alone, and that is all that the program sees of it.
+add_library(relaxdg SHARED $<TARGET_OBJECTS:relaxdg_core>)
+target_include_directories(relaxdg PUBLIC ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(relaxdg PRIVATE relaxdg_core)
+
+add_subdirectory(cli EXCLUDE_FROM_ALL)

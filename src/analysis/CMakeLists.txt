@@ -1,0 +1,1 @@
+target_sources(relaxdg_core PRIVATE balance.c evaluate.c norms.c order.c overlay.c)

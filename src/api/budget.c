@@ -1,0 +1,86 @@
+/* The memory that a plan needs, and the memory that there is. Linux grants far more than it has
+ * and kills the process that then uses it, so a failed allocation cannot be waited for. */
+#include "api/handles.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum {
+    FEWEST_CG_VECTORS = 3
+};
+
+/* The number in a control group's file; infinite if there is none. */
+static double container_limit(const char *path)
+{
+    FILE *file = fopen(path, "r");
+    if (!file)
+        return INFINITY;
+    char text[32];
+    const double bytes = fgets(text, sizeof text, file) ? strtod(text, NULL) : 0;
+    (void)fclose(file);
+    return bytes > 0 ? bytes : INFINITY;
+}
+
+static double process_limit(int resource)
+{
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+        return INFINITY;
+    return (double)limit.rlim_cur;
+}
+
+double rdg_memory_limit(void)
+{
+    const long pages = sysconf(_SC_PHYS_PAGES), page_size = sysconf(_SC_PAGESIZE);
+    double bytes = pages > 0 && page_size > 0 ? (double)pages * (double)page_size : INFINITY;
+    bytes = fmin(bytes, container_limit("/sys/fs/cgroup/memory.max"));
+    bytes = fmin(bytes, container_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
+    return fmin(bytes, fmin(process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA)));
+}
+
+/* In floating point, because the count need not fit an integer. */
+static double count_nodes(const rdg_mesh_spec *mesh)
+{
+    double nodes = 1;
+    for (int a = 0; a < mesh->dimension; a++)
+        nodes *= (double)mesh->elements[a] * (mesh->degree + 1);
+    return nodes;
+}
+
+double rdg_plan_memory(const rdg_config *config, const rdg_problem *problem, rdg_plan plan)
+{
+    const int dimension = config->mesh.dimension;
+    const double geometry = (1.0 + dimension) / pow(config->mesh.degree + 1, dimension);
+    const double data = problem && problem->variable ? 3 : 1, solution = 1 + dimension;
+    double kept = geometry + data, peak = 0; /* doubles per node */
+    if (plan & RDG_PLAN_RELAXATION) {
+        kept += solution;
+        peak = kept + rdg_relax_workspace(&config->relax, dimension);
+    }
+    if (plan & RDG_PLAN_ELLIPTIC) {
+        const double workspace =
+            problem ? rdg_elliptic_workspace(problem, &config->elliptic) : FEWEST_CG_VECTORS;
+        peak = fmax(peak, kept + solution + workspace);
+    }
+    return peak * sizeof(double) * count_nodes(&config->mesh);
+}
+
+rdg_status rdg_check_memory(const rdg_config *config, const rdg_problem *problem, rdg_plan plan,
+                            rdg_error *error)
+{
+    const double needed = rdg_plan_memory(config, problem, plan), limit = rdg_memory_limit();
+    if (needed <= limit)
+        return RDG_OK;
+    return RDG_FAIL(error, RDG_ERROR_MEMORY,
+                    "%s: a mesh of %.3g nodes needs at least %.4g GB of memory, but there are only "
+                    "%.4g GB; lower mesh.elements or mesh.degree",
+                    config->name, count_nodes(&config->mesh), needed / 1e9, limit / 1e9);
+}
+
+double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan)
+{
+    return rdg_plan_memory(solver->config, solver->problem, plan);
+}

@@ -1,0 +1,60 @@
+/* What stands behind the public handles, and the steps that several public functions share. */
+#ifndef RDG_API_HANDLES_H
+#define RDG_API_HANDLES_H
+
+#include "config/config.h"
+#include "io/result.h"
+
+#include <stddef.h>
+
+struct rdg_setup {
+    rdg_config *config;
+    int threads;
+    rdg_isa isa;
+};
+
+/* One mode's solution, and what its part of the report points to. */
+typedef struct rdg_mode_state {
+    rdg_solution *solution; /* NULL until the mode is first reset */
+    rdg_run run;
+    rdg_norms error;
+    rdg_balance balance;
+    rdg_sample *probes;
+} rdg_mode_state;
+
+struct rdg_solver {
+    const rdg_config *config;
+    rdg_plan plan;
+    rdg_mesh *mesh;
+    rdg_problem *problem;
+    rdg_observer observer;
+    rdg_mode_state state[RDG_RESULT_MODES];
+    rdg_report report;
+    rdg_difference difference;
+    char warning[RDG_MESSAGE_SIZE];
+};
+
+/* The bytes that a plan is expected to hold at its peak. Before there is a problem, pass NULL and
+ * get a lower bound. */
+double rdg_plan_memory(const rdg_config *config, const rdg_problem *problem, rdg_plan plan);
+
+/* Refuses a plan that needs more than rdg_memory_limit(). */
+rdg_status rdg_check_memory(const rdg_config *config, const rdg_problem *problem, rdg_plan plan,
+                            rdg_error *error);
+
+/* Collective. Puts relax.initial into a solution that is zero. */
+rdg_status rdg_apply_initial_guess(const rdg_config *config, const rdg_problem *problem,
+                                   rdg_solution *solution, rdg_error *error);
+
+/* Fills in the members that describe the mesh. */
+void rdg_report_mesh(rdg_report *report, const rdg_mesh_spec *mesh, int64_t nodes);
+
+/* A mode's run, or NULL. */
+const rdg_run *rdg_report_run(const rdg_report *report, rdg_mode mode);
+void rdg_report_set_run(rdg_report *report, rdg_mode mode, const rdg_run *run);
+
+/* Refuses a mode that has not run. `owner` starts the message. */
+rdg_status rdg_require_run(const rdg_report *report, rdg_mode mode, const char *owner,
+                           rdg_error *error);
+
+#endif

@@ -1,0 +1,59 @@
+/* Where the relaxation starts: an expression, or an earlier result. */
+#include "analysis/evaluate.h"
+#include "analysis/overlay.h"
+#include "api/handles.h"
+
+static rdg_status transfer(const rdg_config *config, const rdg_mesh *from,
+                           const rdg_solution *earlier, const rdg_mesh *to, rdg_solution *solution,
+                           rdg_error *error)
+{
+    if (earlier->outcome == RDG_DIVERGED)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s is the result of a run that diverged",
+                        config->initial_file);
+    RDG_TRY(rdg_check_same_domain(from, config->initial_file, to, config->name, error));
+    rdg_interpolant source = {from, earlier->phi};
+    const rdg_datum datum = rdg_interpolant_datum(&source, config->initial_file);
+    RDG_TRY(rdg_sample_field(to, &datum, RDG_ANY_SIGN, solution->phi, error));
+    for (int a = 0; a < to->dimension; a++) {
+        source.field = earlier->q[a];
+        RDG_TRY(rdg_sample_field(to, &datum, RDG_ANY_SIGN, solution->q[a], error));
+    }
+    return RDG_OK;
+}
+
+static rdg_status start_from_file(const rdg_config *config, const rdg_mesh *mesh,
+                                  rdg_solution *solution, rdg_error *error)
+{
+    const rdg_team alone = rdg_team_alone(mesh->team.threads);
+    rdg_result_file *file = NULL;
+    rdg_mesh *earlier_mesh = NULL;
+    rdg_solution *earlier = NULL;
+    rdg_error cause = {0};
+    rdg_status status = rdg_result_file_open(config->initial_file, &file, &cause);
+    if (status == RDG_OK)
+        status = rdg_result_file_load(file, rdg_result_file_summary(file)->solution, NULL, &alone,
+                                      &earlier_mesh, &earlier, &cause);
+    if (status == RDG_OK)
+        status = transfer(config, earlier_mesh, earlier, mesh, solution, &cause);
+    rdg_solution_destroy(&earlier);
+    rdg_mesh_destroy(&earlier_mesh);
+    rdg_result_file_close(&file);
+    if (status != RDG_OK)
+        return RDG_FAIL(error, status, "%s: %s", config->initial.origin, cause.message);
+    return RDG_OK;
+}
+
+rdg_status rdg_apply_initial_guess(const rdg_config *config, const rdg_problem *problem,
+                                   rdg_solution *solution, rdg_error *error)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    if (config->initial_file)
+        return rdg_team_agree(&mesh->team, start_from_file(config, mesh, solution, error), error);
+    if (config->initial.kind == RDG_DATUM_CONSTANT && config->initial.constant == 0)
+        return RDG_OK;
+    const rdg_status status =
+        rdg_sample_field(mesh, &config->initial, RDG_ANY_SIGN, solution->phi, error);
+    RDG_TRY(rdg_team_agree(&mesh->team, status, error));
+    rdg_solution_guess_flux(problem, solution);
+    return RDG_OK;
+}

@@ -1,0 +1,95 @@
+/* From a solver to its result file. */
+#include "analysis/norms.h"
+#include "api/handles.h"
+#include "dg/field.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static bool same_file(const char *path_a, const char *path_b)
+{
+    struct stat a, b;
+    return stat(path_a, &a) == 0 && stat(path_b, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
+
+static rdg_status protect_inputs(const rdg_solver *solver, const char *path, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    /* The elliptic mode does not read relax.initial, and may well be run to provide it. */
+    const char *unread = solver->plan & RDG_PLAN_RELAXATION ? NULL : config->initial_file;
+    for (int i = 0; i < config->input_count; i++) {
+        if (unread && strcmp(config->inputs[i], unread) == 0)
+            unread = NULL; /* once only: the same file may supply data too */
+        else if (same_file(path, config->inputs[i]))
+            return RDG_FAIL(error, RDG_ERROR_INPUT,
+                            "the output %s would overwrite %s, which this run reads; choose "
+                            "another name",
+                            path, config->inputs[i]);
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_solver_check_output(const rdg_solver *solver, const char *path, rdg_error *error)
+{
+    RDG_TRY(protect_inputs(solver, path, error));
+    return rdg_result_check_destination(path, error);
+}
+
+static rdg_result_measures measures_of(const rdg_report *report, const rdg_run *run)
+{
+    rdg_result_measures measures = {0};
+    if (run->error) {
+        measures.has_phi_error = true;
+        measures.has_q_error = report->has_exact_q;
+        measures.phi_error = run->error->phi;
+        memcpy(measures.q_error, run->error->q, sizeof measures.q_error);
+    }
+    for (int side = 0; side < 2 * report->dimension; side++) {
+        measures.has_flux[side] = true;
+        measures.flux[side] = run->flux[side];
+    }
+    return measures;
+}
+
+static rdg_result_contents contents_of(const rdg_solver *solver)
+{
+    const rdg_report *report = &solver->report;
+    rdg_result_contents contents = {.problem = solver->problem,
+                                    .config = report->config,
+                                    .view = (rdg_view)solver->config->paraview};
+    for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
+        const rdg_run *run = rdg_report_run(report, mode);
+        if (run) {
+            contents.solution[mode] = solver->state[mode].solution;
+            contents.measures[mode] = measures_of(report, run);
+        }
+    }
+    if (report->difference)
+        contents.difference =
+            (rdg_result_difference){true, report->difference->phi, report->difference->q};
+    return contents;
+}
+
+rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_error *error)
+{
+    if (!solver->report.relaxation && !solver->report.elliptic)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "nothing to write to %s: no mode has run", path);
+    RDG_TRY(protect_inputs(solver, path, error));
+    rdg_result_contents contents = contents_of(solver);
+    double *exact = NULL;
+    rdg_status status = RDG_OK;
+    if (solver->config->has_exact_phi && contents.view != RDG_VIEW_NONE) {
+        status = rdg_field_create(solver->mesh, &exact, error);
+        status = rdg_team_agree(&solver->mesh->team, status, error);
+        if (status == RDG_OK)
+            status =
+                rdg_sample_exact_phi(solver->problem, &solver->config->exact_phi, exact, error);
+    }
+    contents.exact_phi = exact;
+    if (status == RDG_OK)
+        status = rdg_result_write(path, &contents, error);
+    free(exact);
+    return status;
+}

@@ -1,0 +1,40 @@
+#include "api/handles.h"
+
+const char *rdg_version(void)
+{
+    return RDG_VERSION;
+}
+
+void rdg_report_mesh(rdg_report *report, const rdg_mesh_spec *mesh, int64_t nodes)
+{
+    report->dimension = mesh->dimension;
+    report->degree = mesh->degree;
+    report->nodes = nodes;
+    for (int a = 0; a < mesh->dimension; a++) {
+        report->elements[a] = mesh->elements[a];
+        report->lower[a] = mesh->edges[a][0];
+        report->upper[a] = mesh->edges[a][mesh->elements[a]];
+        report->periodic[a] = mesh->periodic[a];
+    }
+}
+
+const rdg_run *rdg_report_run(const rdg_report *report, rdg_mode mode)
+{
+    if (mode == RDG_RELAXATION)
+        return report->relaxation;
+    return mode == RDG_ELLIPTIC ? report->elliptic : NULL;
+}
+
+void rdg_report_set_run(rdg_report *report, rdg_mode mode, const rdg_run *run)
+{
+    *(mode == RDG_RELAXATION ? &report->relaxation : &report->elliptic) = run;
+}
+
+rdg_status rdg_require_run(const rdg_report *report, rdg_mode mode, const char *owner,
+                           rdg_error *error)
+{
+    if (rdg_report_run(report, mode))
+        return RDG_OK;
+    return RDG_FAIL(error, RDG_ERROR_INPUT, "%s holds no solution of the %s mode", owner,
+                    mode == RDG_RELAXATION ? "relaxation" : "elliptic");
+}

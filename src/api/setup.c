@@ -1,0 +1,76 @@
+#include "api/handles.h"
+#include "base/memory.h"
+
+#include <string.h>
+
+enum {
+    MAX_THREADS = 4096 /* OpenMP ends the process if it cannot start them */
+};
+
+/* Takes over the configuration, whether it succeeds or not. */
+static rdg_status wrap(rdg_setup contents, rdg_setup **setup, rdg_error *error)
+{
+    *setup = rdg_allocate(1, sizeof **setup, error);
+    if (!*setup) {
+        rdg_free_config(&contents.config);
+        return RDG_ERROR_MEMORY;
+    }
+    **setup = contents;
+    return RDG_OK;
+}
+
+rdg_status rdg_setup_read(const char *path, int override_count, const char *const *overrides,
+                          rdg_setup **setup, rdg_error *error)
+{
+    *setup = NULL;
+    rdg_setup contents = {0};
+    RDG_TRY(rdg_read_config_file(path, override_count, overrides, &contents.config, error));
+    return wrap(contents, setup, error);
+}
+
+rdg_status rdg_setup_derive(const rdg_setup *base, int override_count, const char *const *overrides,
+                            rdg_setup **setup, rdg_error *error)
+{
+    *setup = NULL;
+    rdg_setup contents = *base;
+    RDG_TRY(rdg_derive_config(base->config, override_count, overrides, &contents.config, error));
+    return wrap(contents, setup, error);
+}
+
+void rdg_setup_destroy(rdg_setup **setup)
+{
+    if (*setup)
+        rdg_free_config(&(*setup)->config);
+    free(*setup);
+    *setup = NULL;
+}
+
+rdg_status rdg_setup_set_threads(rdg_setup *setup, int threads, rdg_error *error)
+{
+    if (threads < 0 || threads > MAX_THREADS)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "cannot run on %d threads: the limit is %d",
+                        threads, MAX_THREADS);
+    setup->threads = threads;
+    return RDG_OK;
+}
+
+rdg_status rdg_setup_set_isa(rdg_setup *setup, const char *name, rdg_error *error)
+{
+    for (rdg_isa isa = RDG_ISA_BEST; isa <= RDG_ISA_AVX512; isa++) {
+        if (strcmp(name, rdg_isa_name(isa)) != 0)
+            continue;
+        if (!rdg_isa_available(isa))
+            return RDG_FAIL(error, RDG_ERROR_INPUT,
+                            "this processor lacks the instruction set %s; its widest is %s", name,
+                            rdg_isa_name(rdg_isa_resolve(RDG_ISA_BEST)));
+        setup->isa = isa;
+        return RDG_OK;
+    }
+    return RDG_FAIL(error, RDG_ERROR_INPUT,
+                    "unknown instruction set '%s': choose baseline, avx2, avx512 or best", name);
+}
+
+const char *rdg_setup_output_file(const rdg_setup *setup)
+{
+    return setup->config->output_file;
+}

@@ -1,0 +1,228 @@
+#include "analysis/balance.h"
+#include "analysis/evaluate.h"
+#include "analysis/overlay.h"
+#include "api/handles.h"
+#include "base/memory.h"
+#include "dg/field.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* A removed mean below this share of the data is put down to the quadrature. */
+static const double HARMLESS_SHARE = 0.01;
+
+static rdg_status check_plan(const rdg_config *config, const rdg_problem *problem, rdg_plan plan,
+                             rdg_error *error)
+{
+    if (plan < RDG_PLAN_RELAXATION || plan > RDG_PLAN_BOTH)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a plan", (int)plan);
+    if ((plan & RDG_PLAN_RELAXATION) && config->problem.penalty < 0)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "%s: scheme.dirichlet_penalty is %g. With a negative penalty the "
+                        "relaxation has growing modes and cannot converge; only the elliptic mode "
+                        "(solve) accepts one",
+                        config->name, config->problem.penalty);
+    return rdg_check_memory(config, problem, plan, error);
+}
+
+/* Bad exact data must not surface only after a long solve. Its fields are not kept: they would
+ * cost as much memory as the solution. */
+static rdg_status check_exact_data(const rdg_config *config, const rdg_mesh *mesh, rdg_error *error)
+{
+    if (!config->has_exact_phi)
+        return RDG_OK;
+    double *field = NULL;
+    rdg_status status = rdg_field_create(mesh, &field, error);
+    if (status == RDG_OK)
+        status = rdg_sample_field(mesh, &config->exact_phi, RDG_ANY_SIGN, field, error);
+    for (int a = 0; a < mesh->dimension && config->has_exact_q && status == RDG_OK; a++)
+        status = rdg_sample_field(mesh, &config->exact_q[a], RDG_ANY_SIGN, field, error);
+    free(field);
+    return rdg_team_agree(&mesh->team, status, error);
+}
+
+static void warn_of_removed_mean(rdg_solver *solver)
+{
+    const rdg_problem *problem = solver->problem;
+    if (!problem->singular || solver->config->remove_mean ||
+        problem->removed_share <= HARMLESS_SHARE)
+        return;
+    (void)snprintf(solver->warning, sizeof solver->warning,
+                   "the source and the boundary flux do not balance, so the problem as given has "
+                   "no solution. A mean of %.6g (%.3g%% of the data's size) was removed from the "
+                   "source. If that is intended, set problem.remove_mean to true; if the data does "
+                   "balance, refine the mesh.",
+                   problem->removed_mean, 100 * problem->removed_share);
+    solver->report.warning = solver->warning;
+}
+
+static void describe_problem(rdg_solver *solver)
+{
+    const rdg_config *config = solver->config;
+    const rdg_mesh *mesh = solver->mesh;
+    solver->report = (rdg_report){.version = RDG_VERSION,
+                                  .config = config->text,
+                                  .length = solver->problem->length,
+                                  .ranks = mesh->team.ranks,
+                                  .threads = mesh->team.threads,
+                                  .singular = solver->problem->singular,
+                                  .removed_mean = solver->problem->removed_mean,
+                                  .isa = rdg_isa_name(rdg_isa_resolve(mesh->isa)),
+                                  .has_exact_phi = config->has_exact_phi,
+                                  .has_exact_q = config->has_exact_q,
+                                  .compare_tolerance = config->compare_tolerance};
+    rdg_report_mesh(&solver->report, &config->mesh, mesh->total_nodes);
+    warn_of_removed_mean(solver);
+}
+
+static rdg_status place_probes(const rdg_config *config, rdg_sample **probes, rdg_error *error)
+{
+    RDG_NEW(*probes, config->probe_count, error);
+    for (int64_t i = 0; i < config->probe_count; i++)
+        memcpy((*probes)[i].point, config->probes + i * RDG_AXES, sizeof(*probes)[i].point);
+    return RDG_OK;
+}
+
+static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    const rdg_team team = rdg_team_alone(setup->threads);
+    rdg_mesh_spec spec = config->mesh;
+    spec.isa = setup->isa;
+    RDG_TRY(rdg_mesh_create(&spec, &team, &solver->mesh, error));
+    RDG_TRY(rdg_problem_create(solver->mesh, &config->problem, &solver->problem, error));
+    RDG_TRY(rdg_check_memory(config, solver->problem, solver->plan, error));
+    RDG_TRY(check_exact_data(config, solver->mesh, error));
+    for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
+        RDG_TRY(place_probes(config, &solver->state[mode].probes, error));
+    describe_problem(solver);
+    return RDG_OK;
+}
+
+rdg_status rdg_solver_create(const rdg_setup *setup, rdg_plan plan, rdg_solver **solver,
+                             rdg_error *error)
+{
+    *solver = NULL;
+    RDG_TRY(check_plan(setup->config, NULL, plan, error));
+    RDG_NEW(*solver, 1, error);
+    (*solver)->config = setup->config;
+    (*solver)->plan = plan;
+    const rdg_status status = build(*solver, setup, error);
+    if (status != RDG_OK)
+        rdg_solver_destroy(solver);
+    return status;
+}
+
+void rdg_solver_destroy(rdg_solver **solver)
+{
+    if (!*solver)
+        return;
+    for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
+        rdg_solution_destroy(&(*solver)->state[mode].solution);
+        free((*solver)->state[mode].probes);
+    }
+    rdg_problem_destroy(&(*solver)->problem);
+    rdg_mesh_destroy(&(*solver)->mesh);
+    free(*solver);
+    *solver = NULL;
+}
+
+void rdg_solver_observe(rdg_solver *solver, rdg_progress_callback callback, void *context)
+{
+    solver->observer = (rdg_observer){callback, context};
+}
+
+const rdg_report *rdg_solver_report(const rdg_solver *solver)
+{
+    return &solver->report;
+}
+
+/* Takes a mode out of the report, before its solution changes. */
+static rdg_status withdraw(rdg_solver *solver, rdg_mode mode, rdg_error *error)
+{
+    if (mode != RDG_RELAXATION && mode != RDG_ELLIPTIC)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a mode", (int)mode);
+    rdg_report_set_run(&solver->report, mode, NULL);
+    solver->report.difference = NULL;
+    return RDG_OK;
+}
+
+rdg_status rdg_solver_reset(rdg_solver *solver, rdg_mode mode, rdg_error *error)
+{
+    RDG_TRY(withdraw(solver, mode, error));
+    rdg_solution **solution = &solver->state[mode].solution;
+    rdg_solution_destroy(solution);
+    rdg_status status = rdg_solution_create(solver->mesh, solution, error);
+    status = rdg_team_agree(&solver->mesh->team, status, error);
+    if (status == RDG_OK && mode == RDG_RELAXATION)
+        status = rdg_apply_initial_guess(solver->config, solver->problem, *solution, error);
+    if (status != RDG_OK)
+        rdg_solution_destroy(solution);
+    return status;
+}
+
+static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    const rdg_solution *solution = state->solution;
+    if (config->has_exact_phi)
+        RDG_TRY(rdg_measure_errors(solver->problem, solution, &config->exact_phi,
+                                   config->has_exact_q ? config->exact_q : NULL, &state->error,
+                                   error));
+    RDG_TRY(rdg_measure_balance(solver->problem, solution, &state->balance, error));
+    RDG_TRY(rdg_probe(solver->mesh, solution, config->probe_count, state->probes, error));
+    state->run = (rdg_run){.outcome = solution->outcome,
+                           .status = rdg_outcome_name(solution->outcome),
+                           .method = solution->method,
+                           .note = solution->note,
+                           .steps = solution->steps,
+                           .evaluations = solution->evaluations,
+                           .residual = solution->residual,
+                           .seconds = solution->seconds,
+                           .time_step = solution->time_step,
+                           .time = solution->time,
+                           .decay_rate = solution->decay_rate,
+                           .error = config->has_exact_phi ? &state->error : NULL,
+                           .flux = state->balance.flux,
+                           .balance = &state->balance,
+                           .probe_count = config->probe_count,
+                           .probes = state->probes};
+    return RDG_OK;
+}
+
+rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    RDG_TRY(withdraw(solver, mode, error));
+    RDG_TRY(check_plan(config, solver->problem, (rdg_plan)(1 << mode), error));
+    rdg_mode_state *state = &solver->state[mode];
+    if (!state->solution || state->solution->outcome == RDG_DIVERGED)
+        RDG_TRY(rdg_solver_reset(solver, mode, error));
+    rdg_solution_forget(state->solution);
+    if (mode == RDG_RELAXATION)
+        RDG_TRY(
+            rdg_relax(solver->problem, &config->relax, &solver->observer, state->solution, error));
+    else
+        RDG_TRY(rdg_solve_elliptic(solver->problem, &config->elliptic, &solver->observer,
+                                   state->solution, error));
+    RDG_TRY(measure(solver, state, error));
+    rdg_report_set_run(&solver->report, mode, &state->run);
+    if (solver->report.relaxation && solver->report.elliptic) {
+        RDG_TRY(rdg_solver_compare(solver, RDG_RELAXATION, solver, RDG_ELLIPTIC,
+                                   &solver->difference, error));
+        solver->report.difference = &solver->difference;
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_solver_compare(const rdg_solver *a, rdg_mode mode_a, const rdg_solver *b,
+                              rdg_mode mode_b, rdg_difference *difference, rdg_error *error)
+{
+    RDG_TRY(rdg_require_run(&a->report, mode_a, "the first solver", error));
+    RDG_TRY(rdg_require_run(&b->report, mode_b, "the second solver", error));
+    const rdg_solution *u = a->state[mode_a].solution, *v = b->state[mode_b].solution;
+    rdg_gap gap;
+    RDG_TRY(rdg_measure_gap_across(a->mesh, u, b->mesh, v, &gap, error));
+    *difference = rdg_relative_gap(&gap, a->problem, u, b->problem, v);
+    return RDG_OK;
+}

@@ -1,0 +1,246 @@
+/* The command converge: one problem on a series of meshes. */
+#include "commands.h"
+#include "converge_table.h"
+#include "signals.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    MOST_ELEMENTS = 1000000000
+};
+
+typedef struct study {
+    const rdg_arguments *arguments;
+    rdg_setup *base;
+    int64_t elements[RDG_MOST_MESHES];
+    int64_t degrees[RDG_MOST_DEGREES]; /* 0 stands for the configuration's */
+    const char *csv_path;              /* NULL for none, and for standard output */
+    bool csv_only;
+    int saved; /* the exit status of writing the result file */
+    rdg_table table;
+} study;
+
+/* One mesh of the series. */
+typedef struct trial {
+    rdg_setup *setup;
+    rdg_solver *solver;
+} trial;
+
+static int ascending(const void *a, const void *b)
+{
+    const int64_t left = *(const int64_t *)a, right = *(const int64_t *)b;
+    return (left > right) - (left < right);
+}
+
+static int read_series(const rdg_arguments *arguments, rdg_option_id id, int most, int64_t largest,
+                       int64_t *numbers, int *count)
+{
+    RDG_STEP(rdg_read_counts(arguments, id, most, largest, numbers, count));
+    qsort(numbers, (size_t)*count, sizeof *numbers, ascending);
+    for (int i = 1; i < *count; i++)
+        if (numbers[i] == numbers[i - 1])
+            return RDG_REFUSE("%s lists %" PRId64 " twice", rdg_options[id].name, numbers[i]);
+    return RDG_EXIT_DONE;
+}
+
+static int read_options(study *s)
+{
+    const rdg_arguments *arguments = s->arguments;
+    rdg_table *table = &s->table;
+    RDG_STEP(read_series(arguments, RDG_OPTION_ELEMENTS, RDG_MOST_MESHES, MOST_ELEMENTS,
+                         s->elements, &table->meshes));
+    if (table->meshes == 0)
+        return RDG_REFUSE("converge needs the meshes to run, as in --elements 4,8,16");
+    RDG_STEP(read_series(arguments, RDG_OPTION_DEGREES, RDG_MOST_DEGREES, RDG_MOST_DEGREES,
+                         s->degrees, &table->degrees));
+    table->degrees += table->degrees == 0;
+    const char *csv = rdg_given(arguments, RDG_OPTION_CSV);
+    s->csv_only = csv && strcmp(csv, "-") == 0;
+    s->csv_path = s->csv_only ? NULL : csv;
+    if (s->csv_only && rdg_given(arguments, RDG_OPTION_JSON))
+        return RDG_REFUSE("--json and --csv - cannot both have standard output");
+    const char *output = rdg_given(arguments, RDG_OPTION_OUTPUT);
+    if (s->csv_path && output && strcmp(s->csv_path, output) == 0)
+        return RDG_REFUSE("--csv and --output both name %s", output);
+    return rdg_read_modes(arguments, RDG_OPTION_SOLVER_MODE, 1, &table->mode);
+}
+
+static int open_trial(const study *s, int index, trial *t)
+{
+    const int64_t degree = s->degrees[index / s->table.meshes];
+    const rdg_text texts[] = {
+        rdg_format("mesh.elements=%" PRId64, s->elements[index % s->table.meshes]),
+        rdg_format("mesh.degree=%" PRId64, degree)};
+    const char *const overrides[] = {texts[0].s, texts[1].s};
+    rdg_error error;
+    rdg_status status = rdg_setup_derive(s->base, degree ? 2 : 1, overrides, &t->setup, &error);
+    if (status == RDG_OK)
+        status = rdg_solver_create(t->setup, (rdg_plan)(1 << s->table.mode), &t->solver, &error);
+    return rdg_exit_status(status, &error);
+}
+
+static void close_trial(trial *t)
+{
+    rdg_solver_destroy(&t->solver);
+    rdg_setup_destroy(&t->setup);
+}
+
+/* What can be refused before the first solve. */
+static int check_study(study *s, const rdg_solver *solver)
+{
+    const rdg_report *report = rdg_solver_report(solver);
+    rdg_table *table = &s->table;
+    table->dimension = report->dimension;
+    table->exact = report->has_exact_phi;
+    table->components = report->has_exact_q || !table->exact ? report->dimension : 0;
+    if (!table->exact && table->meshes < 2)
+        return RDG_REFUSE("%s has no exact solution, so --elements needs at least two meshes",
+                          table->name);
+    const char *const paths[] = {s->csv_path, rdg_given(s->arguments, RDG_OPTION_OUTPUT)};
+    rdg_error error;
+    for (int i = 0; i < 2; i++)
+        if (paths[i])
+            RDG_STEP(rdg_exit_status(rdg_solver_check_output(solver, paths[i], &error), &error));
+    return RDG_EXIT_DONE;
+}
+
+static rdg_table_row row_of(const rdg_report *report, rdg_mode mode, int64_t elements)
+{
+    const rdg_run *run = rdg_run_of(report, mode);
+    const rdg_norms none = {NAN, {NAN, NAN, NAN}};
+    rdg_table_row row = {.present = true,
+                         .degree = report->degree,
+                         .elements = elements,
+                         .nodes = report->nodes,
+                         .outcome = run->outcome,
+                         .steps = run->steps,
+                         .evaluations = run->evaluations,
+                         .residual = run->residual,
+                         .seconds = run->seconds,
+                         .error = run->error ? *run->error : none,
+                         .order = none};
+    snprintf(row.status, sizeof row.status, "%s", run->status);
+    return row;
+}
+
+/* Leaves the trial open. Without an exact solution, `finest` is what it is measured against. */
+static int run_trial(study *s, int index, const rdg_solver *finest, trial *t)
+{
+    rdg_table *table = &s->table;
+    const bool largest = index + 1 == table->degrees * table->meshes;
+    const int64_t elements = s->elements[index % table->meshes];
+    RDG_STEP(open_trial(s, index, t));
+    if (largest)
+        RDG_STEP(check_study(s, t->solver));
+    const rdg_report *report = rdg_solver_report(t->solver);
+    const rdg_text label = rdg_format("degree %d, N = %" PRId64, report->degree, elements);
+    if (report->warning)
+        rdg_say("warning", "%s: %s", label.s, report->warning);
+    RDG_STEP(rdg_run_mode(s->arguments, t->solver, table->mode, label.s));
+    rdg_table_row *row = &table->row[index];
+    *row = row_of(report, table->mode, elements);
+
+    rdg_error error;
+    if (finest) {
+        rdg_difference difference;
+        const rdg_status status =
+            rdg_solver_compare(t->solver, table->mode, finest, table->mode, &difference, &error);
+        RDG_STEP(rdg_exit_status(status, &error));
+        row->error = difference.absolute;
+    }
+    const char *output = rdg_given(s->arguments, RDG_OPTION_OUTPUT);
+    if (largest && output && rdg_is_usable(row->outcome))
+        s->saved = rdg_exit_status(rdg_solver_write(t->solver, output, &error), &error);
+    return RDG_EXIT_DONE;
+}
+
+/* From fine to coarse: a mesh that is too large is refused first, and the finest solution is at
+ * hand for the others. */
+static int run_degree(study *s, int first)
+{
+    const int last = first + s->table.meshes - 1;
+    trial finest = {0};
+    int status = run_trial(s, last, NULL, &finest);
+    if (s->table.exact || !rdg_is_usable(s->table.row[last].outcome))
+        close_trial(&finest);
+    for (int i = last - 1; i >= first && status == RDG_EXIT_DONE && !rdg_interruption(); i--) {
+        trial t = {0};
+        status = run_trial(s, i, finest.solver, &t);
+        close_trial(&t);
+    }
+    close_trial(&finest);
+    return status;
+}
+
+/* Returns whether every row is there and converged. */
+static bool find_orders(rdg_table *table)
+{
+    bool complete = true;
+    for (int i = 0; i < table->degrees * table->meshes; i++) {
+        rdg_table_row *fine = &table->row[i];
+        const bool usable = fine->present && rdg_is_usable(fine->outcome);
+        complete = complete && usable;
+        if (!usable || i % table->meshes == 0)
+            continue;
+        const rdg_table_row *coarse = fine - 1;
+        if (!coarse->present || !rdg_is_usable(coarse->outcome))
+            continue;
+        const double from = (double)coarse->elements, to = (double)fine->elements;
+        fine->order.phi = rdg_order(from, coarse->error.phi, to, fine->error.phi);
+        for (int a = 0; a < table->components; a++)
+            fine->order.q[a] = rdg_order(from, coarse->error.q[a], to, fine->error.q[a]);
+    }
+    return complete;
+}
+
+static int write_csv(const rdg_table *table, const char *path)
+{
+    FILE *file = fopen(path, "w");
+    if (file) {
+        rdg_print_table_csv(table, file);
+        const bool failed = ferror(file);
+        if (fclose(file) == 0 && !failed)
+            return RDG_EXIT_DONE;
+    }
+    rdg_say("error", "cannot write %s: %s", path, strerror(errno));
+    return RDG_EXIT_SYSTEM;
+}
+
+static int run_study(study *s)
+{
+    rdg_table *table = &s->table;
+    RDG_STEP(read_options(s));
+    RDG_STEP(rdg_load_setup(s->arguments, &s->base));
+    rdg_catch_interruptions();
+    int status = RDG_EXIT_DONE;
+    for (int i = table->degrees - 1; i >= 0 && status == RDG_EXIT_DONE && !rdg_interruption(); i--)
+        status = run_degree(s, i * table->meshes);
+    if (!table->row[table->degrees * table->meshes - 1].present)
+        return status;
+
+    /* The rows that were finished are shown even if a later one failed. */
+    const bool complete = find_orders(table);
+    if (s->csv_only)
+        rdg_print_table_csv(table, stdout);
+    else
+        (rdg_given(s->arguments, RDG_OPTION_JSON) ? rdg_print_table_json : rdg_print_table)(table);
+    const bool cut_short = status != RDG_EXIT_DONE || rdg_interruption();
+    if (s->csv_path && !(cut_short && access(s->csv_path, F_OK) == 0))
+        RDG_STEP(write_csv(table, s->csv_path));
+    RDG_STEP(status);
+    RDG_STEP(s->saved);
+    return complete ? RDG_EXIT_DONE : RDG_EXIT_UNCONVERGED;
+}
+
+int rdg_command_converge(const rdg_arguments *arguments)
+{
+    study s = {.arguments = arguments, .table = {.name = arguments->file[0], .mode = RDG_ELLIPTIC}};
+    const int status = run_study(&s);
+    rdg_setup_destroy(&s.base);
+    return status;
+}

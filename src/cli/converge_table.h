@@ -1,0 +1,40 @@
+/* The table of errors and orders, and its three forms. */
+#ifndef RDG_CLI_CONVERGE_TABLE_H
+#define RDG_CLI_CONVERGE_TABLE_H
+
+#include "relaxdg.h"
+
+#include <stdio.h>
+
+enum {
+    RDG_MOST_MESHES = 32,
+    RDG_MOST_DEGREES = 15
+};
+
+typedef struct rdg_table_row {
+    bool present; /* false if an interruption or an error came first */
+    int degree;
+    int64_t elements; /* the value of mesh.elements */
+    int64_t nodes;
+    rdg_outcome outcome;
+    char status[16];
+    int64_t steps, evaluations;
+    double residual, seconds;
+    rdg_norms error, order; /* NaN where there is none */
+} rdg_table_row;
+
+typedef struct rdg_table {
+    const char *name;
+    rdg_mode mode;
+    int dimension;
+    bool exact;     /* else errors are against the finest mesh */
+    int components; /* of q that have an error: 0 or the dimension */
+    int degrees, meshes;
+    rdg_table_row row[RDG_MOST_DEGREES * RDG_MOST_MESHES]; /* by degree, then from coarse to fine */
+} rdg_table;
+
+void rdg_print_table(const rdg_table *table);
+void rdg_print_table_json(const rdg_table *table);
+void rdg_print_table_csv(const rdg_table *table, FILE *file);
+
+#endif

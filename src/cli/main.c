@@ -1,0 +1,40 @@
+#include "options.h"
+#include "signals.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+static int dispatch(const rdg_arguments *arguments)
+{
+    if (rdg_given(arguments, RDG_OPTION_HELP))
+        rdg_print_help(arguments->command);
+    else if (rdg_given(arguments, RDG_OPTION_VERSION))
+        printf("relaxdg %s\n", rdg_version());
+    else
+        return arguments->command->run(arguments);
+    return RDG_EXIT_DONE;
+}
+
+static bool output_arrived(void)
+{
+    errno = 0;
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return true;
+    if (errno != EPIPE) /* a reader such as `head` has had enough, and needs no message */
+        rdg_say("error", "cannot write to standard output: %s", strerror(errno ? errno : EIO));
+    return false;
+}
+
+int main(int count, char **words)
+{
+    rdg_survive_failed_writes();
+    rdg_arguments arguments;
+    int status = rdg_parse_arguments(count, words, &arguments);
+    if (status == RDG_EXIT_DONE)
+        status = dispatch(&arguments);
+    rdg_free_arguments(&arguments);
+    if (!output_arrived())
+        status = RDG_EXIT_SYSTEM;
+    return rdg_interruption() ? RDG_EXIT_SIGNAL + rdg_interruption() : status;
+}

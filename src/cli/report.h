@@ -1,0 +1,32 @@
+/* Reports on standard output, as text and as members of an open JSON object. */
+#ifndef RDG_CLI_REPORT_H
+#define RDG_CLI_REPORT_H
+
+#include "json.h"
+
+/* One line on the mesh, under a name. */
+void rdg_print_heading(const char *name, const rdg_report *report);
+
+/* The runs side by side, and their difference. */
+void rdg_print_runs(const rdg_report *report);
+
+/* The domain, and anything special about the problem. */
+void rdg_print_problem(const rdg_report *report);
+
+/* The configuration, indented under a title. */
+void rdg_print_config(const char *title, const rdg_report *report);
+
+void rdg_print_difference(const rdg_difference *difference);
+
+/* Whether both relative differences are within the tolerance. NaN never is. */
+bool rdg_agrees(const rdg_difference *difference, double tolerance);
+
+void rdg_json_report(rdg_json *json, const rdg_report *report);
+
+/* With a dimension of 0, q is left out. */
+void rdg_json_norms(rdg_json *json, const char *key, int dimension, const rdg_norms *norms);
+
+void rdg_json_difference(rdg_json *json, const rdg_difference *difference);
+void rdg_json_probes(rdg_json *json, int dimension, int64_t count, const rdg_sample *samples);
+
+#endif

@@ -1,0 +1,106 @@
+#include "report.h"
+#include "terminal.h"
+
+void rdg_json_norms(rdg_json *json, const char *key, int dimension, const rdg_norms *norms)
+{
+    rdg_json_object(json, key);
+    rdg_json_number(json, "phi", norms->phi);
+    if (dimension > 0)
+        rdg_json_numbers(json, "q", dimension, norms->q);
+    rdg_json_close(json);
+}
+
+void rdg_json_difference(rdg_json *json, const rdg_difference *difference)
+{
+    rdg_json_object(json, "difference");
+    rdg_json_number(json, "phi", difference->phi);
+    rdg_json_number(json, "q", difference->q);
+    rdg_json_close(json);
+}
+
+void rdg_json_probes(rdg_json *json, int dimension, int64_t count, const rdg_sample *samples)
+{
+    rdg_json_array(json, "probes");
+    for (int64_t i = 0; i < count; i++) {
+        rdg_json_object(json, NULL);
+        rdg_json_numbers(json, "point", dimension, samples[i].point);
+        rdg_json_number(json, "phi", samples[i].phi);
+        rdg_json_numbers(json, "q", dimension, samples[i].q);
+        rdg_json_close(json);
+    }
+    rdg_json_close(json);
+}
+
+static void put_cost(rdg_json *json, rdg_mode mode, const rdg_run *run)
+{
+    const bool marches = mode == RDG_RELAXATION;
+    rdg_json_text(json, "status", run->status);
+    rdg_json_text(json, marches ? "method" : "preconditioner", run->method);
+    rdg_json_integer(json, marches ? "steps" : "iterations", run->steps);
+    rdg_json_integer(json, "evaluations", run->evaluations);
+    rdg_json_number(json, "residual", run->residual);
+    rdg_json_number(json, "seconds", run->seconds);
+    if (*run->note)
+        rdg_json_text(json, "note", run->note);
+}
+
+static void put_balance(rdg_json *json, const rdg_balance *balance)
+{
+    rdg_json_object(json, "balance");
+    rdg_json_number(json, "source", balance->source);
+    rdg_json_number(json, "reaction", balance->reaction);
+    rdg_json_number(json, "boundary", balance->boundary);
+    rdg_json_number(json, "imbalance", balance->imbalance);
+    rdg_json_close(json);
+}
+
+static void put_run(rdg_json *json, const rdg_report *report, rdg_mode mode)
+{
+    const rdg_run *run = rdg_run_of(report, mode);
+    if (!run)
+        return;
+    rdg_json_object(json, rdg_mode_name(mode));
+    put_cost(json, mode, run);
+    if (mode == RDG_RELAXATION) {
+        rdg_json_number(json, "time_step", run->time_step);
+        rdg_json_number(json, "time", run->time);
+        rdg_json_number(json, "decay_rate", run->decay_rate);
+    }
+    if (run->error)
+        rdg_json_norms(json, "error", report->has_exact_q ? report->dimension : 0, run->error);
+    if (run->flux) {
+        rdg_json_object(json, "flux");
+        for (int side = 0; side < 2 * report->dimension; side++)
+            rdg_json_number(json, rdg_format_side(side).s, run->flux[side]);
+        rdg_json_close(json);
+    }
+    if (run->balance)
+        put_balance(json, run->balance);
+    if (run->probes)
+        rdg_json_probes(json, report->dimension, run->probe_count, run->probes);
+    rdg_json_close(json);
+}
+
+void rdg_json_report(rdg_json *json, const rdg_report *report)
+{
+    rdg_json_text(json, "version", report->version);
+    rdg_json_integer(json, "dimension", report->dimension);
+    rdg_json_integer(json, "degree", report->degree);
+    rdg_json_integers(json, "elements", report->dimension, report->elements);
+    rdg_json_integer(json, "nodes", report->nodes);
+    rdg_json_numbers(json, "lower", report->dimension, report->lower);
+    rdg_json_numbers(json, "upper", report->dimension, report->upper);
+    rdg_json_number(json, "length", report->length);
+    rdg_json_integer(json, "ranks", report->ranks);
+    rdg_json_integer(json, "threads", report->threads);
+    if (report->isa)
+        rdg_json_text(json, "isa", report->isa);
+    rdg_json_bool(json, "singular", report->singular);
+    rdg_json_number(json, "removed_mean", report->removed_mean);
+    if (report->warning)
+        rdg_json_text(json, "warning", report->warning);
+    put_run(json, report, RDG_RELAXATION);
+    put_run(json, report, RDG_ELLIPTIC);
+    if (report->difference)
+        rdg_json_difference(json, report->difference);
+}

@@ -1,0 +1,158 @@
+#include "report.h"
+#include "terminal.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    LABEL_WIDTH = 26,
+    COLUMN_WIDTH = 17
+};
+
+/* One column for each mode that ran. */
+typedef struct table {
+    const rdg_report *report;
+    int columns;
+    const rdg_run *run[2];
+    int width[2];
+} table;
+
+/* Prints a row whose cells are the rdg_text `cell`, an expression of `run`. */
+#define ROW(table, label, cell)                                                                    \
+    do {                                                                                           \
+        printf("  %-*s", LABEL_WIDTH, label);                                                      \
+        for (int column_ = 0; column_ < (table)->columns; column_++) {                             \
+            const rdg_run *run = (table)->run[column_];                                            \
+            printf(" %*s", (table)->width[column_], (cell).s);                                     \
+        }                                                                                          \
+        putchar('\n');                                                                             \
+    } while (0)
+
+static rdg_text small(double value)
+{
+    return rdg_format("%.3e", value);
+}
+
+static rdg_text precise(double value)
+{
+    return rdg_format("%.10g", value + 0.0); /* the sum turns -0 into 0 */
+}
+
+static void print_cost(const table *t)
+{
+    const rdg_report *report = t->report;
+    const char *steps = report->relaxation ? "steps" : "iterations";
+    const char *method = report->relaxation ? "method" : "preconditioner";
+    ROW(t, "", rdg_format("%s", run == report->relaxation ? "relaxation" : "elliptic"));
+    ROW(t, "status", rdg_format("%s", run->status));
+    ROW(t, t->columns > 1 ? "method, preconditioner" : method, rdg_format("%s", run->method));
+    ROW(t, t->columns > 1 ? "steps, iterations" : steps, rdg_format_count(run->steps));
+    ROW(t, "evaluations", rdg_format_count(run->evaluations));
+    ROW(t, "residual", rdg_format("%.1e", run->residual));
+    ROW(t, "time", rdg_format_seconds(run->seconds));
+}
+
+static void print_errors(const table *t)
+{
+    putchar('\n');
+    ROW(t, "L2 error of phi", small(run->error->phi));
+    for (int a = 0; a < t->report->dimension && t->report->has_exact_q; a++)
+        ROW(t, rdg_format("L2 error of q%c", 'x' + a).s, small(run->error->q[a]));
+}
+
+static void print_fluxes(const table *t)
+{
+    putchar('\n');
+    for (int side = 0; side < 2 * t->report->dimension; side++)
+        ROW(t, rdg_format("outward q through %s", rdg_format_side(side).s).s,
+            precise(run->flux[side]));
+    if (!t->run[0]->balance)
+        return;
+    ROW(t, "integral of the source", precise(run->balance->source));
+    if (t->run[0]->balance->reaction != 0)
+        ROW(t, "integral of the reaction", precise(run->balance->reaction));
+    ROW(t, "imbalance", rdg_format("%.1e", run->balance->imbalance));
+}
+
+static void print_probe(const table *t, int64_t i)
+{
+    const int dimension = t->report->dimension;
+    printf("\n  at (");
+    for (int a = 0; a < dimension; a++)
+        printf("%.10g%s", t->run[0]->probes[i].point[a], a + 1 < dimension ? ", " : ")\n");
+    ROW(t, "  phi", precise(run->probes[i].phi));
+    for (int a = 0; a < dimension; a++)
+        ROW(t, rdg_format("  q%c", 'x' + a).s, precise(run->probes[i].q[a]));
+}
+
+void rdg_print_runs(const rdg_report *report)
+{
+    table t = {.report = report};
+    bool errors = true, fluxes = true;
+    for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
+        const rdg_run *run = rdg_run_of(report, mode);
+        if (!run)
+            continue;
+        const int method_width = (int)strlen(run->method);
+        t.width[t.columns] = method_width > COLUMN_WIDTH ? method_width : COLUMN_WIDTH;
+        t.run[t.columns++] = run;
+        errors = errors && run->error;
+        fluxes = fluxes && run->flux;
+    }
+    if (t.columns == 0)
+        return;
+    putchar('\n');
+    print_cost(&t);
+    if (errors)
+        print_errors(&t);
+    if (fluxes)
+        print_fluxes(&t);
+    for (int64_t i = 0; i < t.run[0]->probe_count; i++)
+        print_probe(&t, i);
+    if (report->difference)
+        rdg_print_difference(report->difference);
+}
+
+void rdg_print_heading(const char *name, const rdg_report *report)
+{
+    printf("%s: %dD, ", name, report->dimension);
+    for (int a = 0; a < report->dimension; a++)
+        printf("%s%s", a > 0 ? " x " : "", rdg_format_count(report->elements[a]).s);
+    printf(" element%s of degree %d, %s nodes\n", report->nodes > report->degree + 1 ? "s" : "",
+           report->degree, rdg_format_count(report->nodes).s);
+    if (report->singular)
+        printf("Singular problem: phi has zero mean, and %.6g was subtracted from the source.\n",
+               report->removed_mean + 0.0);
+}
+
+void rdg_print_problem(const rdg_report *report)
+{
+    putchar('\n');
+    for (int a = 0; a < report->dimension; a++)
+        printf("  %-*c %.10g to %.10g%s\n", LABEL_WIDTH, 'x' + a, report->lower[a],
+               report->upper[a], report->periodic[a] ? ", periodic" : "");
+    printf("  %-*s %.6g\n", LABEL_WIDTH, "L_r", report->length);
+    printf("  %-*s %d x %d\n", LABEL_WIDTH, "ranks x threads", report->ranks, report->threads);
+    if (report->isa)
+        printf("  %-*s %s\n", LABEL_WIDTH, "instruction set", report->isa);
+}
+
+void rdg_print_config(const char *title, const rdg_report *report)
+{
+    printf("\n%s\n", title);
+    for (const char *line = report->config; *line;) {
+        const size_t length = strcspn(line, "\n");
+        printf("  %.*s\n", (int)length, line);
+        line += length + (line[length] != '\0');
+    }
+}
+
+void rdg_print_difference(const rdg_difference *difference)
+{
+    printf("\nRelative L2 difference: %.2e in phi, %.2e in q\n", difference->phi, difference->q);
+}
+
+bool rdg_agrees(const rdg_difference *difference, double tolerance)
+{
+    return difference->phi <= tolerance && difference->q <= tolerance;
+}

@@ -1,0 +1,220 @@
+/* The commands on one configuration: relax, solve, compare and check. */
+#include "commands.h"
+#include "progress.h"
+#include "report.h"
+#include "signals.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum {
+    MOST_THREADS = 4096
+};
+
+typedef struct job {
+    const rdg_arguments *arguments;
+    rdg_plan plan;
+    rdg_solver *solver;
+    const rdg_report *report;
+    const char *output;
+} job;
+
+int rdg_load_setup(const rdg_arguments *arguments, rdg_setup **setup)
+{
+    int64_t threads = 0;
+    RDG_STEP(rdg_read_counts(arguments, RDG_OPTION_THREADS, 1, MOST_THREADS, &threads, NULL));
+    const rdg_values *set = &arguments->option[RDG_OPTION_SET];
+    rdg_error error;
+    rdg_status status = rdg_setup_read(arguments->file[0], set->count, set->item, setup, &error);
+    if (status == RDG_OK)
+        status = rdg_setup_set_threads(*setup, (int)threads, &error);
+    const char *isa = getenv("RELAXDG_ISA");
+    if (status == RDG_OK && isa && *isa && rdg_setup_set_isa(*setup, isa, &error) != RDG_OK)
+        return RDG_REFUSE("RELAXDG_ISA: %s", error.message);
+    return rdg_exit_status(status, &error);
+}
+
+int rdg_run_mode(const rdg_arguments *arguments, rdg_solver *solver, rdg_mode mode,
+                 const char *label)
+{
+    rdg_meter meter = rdg_meter_start(label, rdg_given(arguments, RDG_OPTION_QUIET) != NULL);
+    rdg_error error;
+    rdg_solver_observe(solver, rdg_meter_update, &meter);
+    const rdg_status status = rdg_solver_run(solver, mode, &error);
+    rdg_solver_observe(solver, NULL, NULL);
+    rdg_meter_erase(&meter);
+    RDG_STEP(rdg_exit_status(status, &error));
+
+    const rdg_run *run = rdg_run_of(rdg_solver_report(solver), mode);
+    const char *note = rdg_meter_unshown(&meter, run->note);
+    if (!rdg_is_usable(run->outcome))
+        rdg_say("error", "%s: not converged (%s)%s%s", label, run->status, *note ? ". " : "", note);
+    else if (*note)
+        rdg_say("note", "%s: %s", label, note);
+    return RDG_EXIT_DONE;
+}
+
+static bool some_run_ended(const rdg_report *report, rdg_outcome outcome)
+{
+    return (report->relaxation && report->relaxation->outcome == outcome) ||
+           (report->elliptic && report->elliptic->outcome == outcome);
+}
+
+/* A run that diverged or was interrupted is worth less than whatever the file holds now. */
+static int save(const job *j, bool *written)
+{
+    *written = false;
+    if ((some_run_ended(j->report, RDG_DIVERGED) || some_run_ended(j->report, RDG_INTERRUPTED)) &&
+        access(j->output, F_OK) == 0) {
+        rdg_say("note", "the earlier %s was left as it is", j->output);
+        return RDG_EXIT_DONE;
+    }
+    rdg_error error;
+    RDG_STEP(rdg_exit_status(rdg_solver_write(j->solver, j->output, &error), &error));
+    *written = true;
+    return RDG_EXIT_DONE;
+}
+
+static int verdict(const job *j)
+{
+    for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
+        const rdg_run *run = rdg_run_of(j->report, mode);
+        if ((j->plan >> mode & 1) && !(run && rdg_is_usable(run->outcome)))
+            return RDG_EXIT_UNCONVERGED;
+    }
+    const rdg_difference *difference = j->report->difference;
+    if (difference && !rdg_agrees(difference, j->report->compare_tolerance))
+        return RDG_EXIT_DIFFERENT;
+    return RDG_EXIT_DONE;
+}
+
+static void print_outcome(const job *j, bool written)
+{
+    const int status = verdict(j);
+    const double tolerance = j->report->compare_tolerance;
+    rdg_print_heading(j->arguments->file[0], j->report);
+    rdg_print_runs(j->report);
+    if (j->plan == RDG_PLAN_BOTH && status == RDG_EXIT_UNCONVERGED)
+        puts("No verdict: both modes must converge.");
+    else if (j->plan == RDG_PLAN_BOTH)
+        printf("The two steady states %s %g.\n",
+               status == RDG_EXIT_DONE ? "agree to within" : "DIFFER by more than", tolerance);
+    if (written)
+        printf("\nWrote %s%s\n", j->output,
+               status == RDG_EXIT_UNCONVERGED ? ", marked as not converged" : "");
+}
+
+static void print_outcome_json(const job *j, bool written)
+{
+    rdg_json json = {0};
+    rdg_json_object(&json, NULL);
+    rdg_json_report(&json, j->report);
+    if (j->plan == RDG_PLAN_BOTH) {
+        rdg_json_number(&json, "tolerance", j->report->compare_tolerance);
+        rdg_json_bool(&json, "agree", verdict(j) == RDG_EXIT_DONE);
+    }
+    rdg_json_text(&json, "output", written ? j->output : NULL);
+    rdg_json_close(&json);
+}
+
+static int solve(const job *j)
+{
+    rdg_error error;
+    RDG_STEP(rdg_exit_status(rdg_solver_check_output(j->solver, j->output, &error), &error));
+    for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
+        if ((j->plan >> mode & 1) && !rdg_interruption())
+            RDG_STEP(rdg_run_mode(j->arguments, j->solver, mode, rdg_mode_name(mode)));
+    if (!j->report->relaxation && !j->report->elliptic)
+        return RDG_EXIT_UNCONVERGED;
+
+    /* The figures are printed even if the file cannot be written. */
+    bool written = false;
+    const int saved = save(j, &written);
+    (rdg_given(j->arguments, RDG_OPTION_JSON) ? print_outcome_json : print_outcome)(j, written);
+    return saved != RDG_EXIT_DONE ? saved : verdict(j);
+}
+
+static void print_check(const job *j, bool as_json)
+{
+    static const char *const commands[] = {"relax", "solve", "compare"};
+    static const rdg_plan plans[] = {RDG_PLAN_RELAXATION, RDG_PLAN_ELLIPTIC, RDG_PLAN_BOTH};
+    const double limit = rdg_memory_limit();
+    if (as_json) {
+        rdg_json json = {0};
+        rdg_json_object(&json, NULL);
+        rdg_json_report(&json, j->report);
+        rdg_json_object(&json, "memory");
+        for (int i = 0; i < 3; i++)
+            rdg_json_number(&json, commands[i], rdg_solver_memory(j->solver, plans[i]));
+        rdg_json_number(&json, "limit", limit);
+        rdg_json_close(&json);
+        rdg_json_text(&json, "config", j->report->config);
+        rdg_json_close(&json);
+        return;
+    }
+    rdg_print_heading(j->arguments->file[0], j->report);
+    rdg_print_problem(j->report);
+    rdg_print_config("Resolved settings:", j->report);
+    printf("\nExpected memory, of %s:\n", rdg_format_bytes(limit).s);
+    for (int i = 0; i < 3; i++) {
+        const double bytes = rdg_solver_memory(j->solver, plans[i]);
+        printf("  %-8s %9s%s\n", commands[i], rdg_format_bytes(bytes).s,
+               bytes > limit ? "  does not fit" : "");
+    }
+    puts("\nThe configuration is valid.");
+}
+
+static int check(const job *j)
+{
+    rdg_error error;
+    RDG_STEP(rdg_exit_status(rdg_solver_reset(j->solver, RDG_RELAXATION, &error), &error));
+    /* Only a warning: the real run may have another directory or another -o. */
+    if (rdg_solver_check_output(j->solver, j->output, &error) != RDG_OK)
+        rdg_say("warning", "%s", error.message);
+    print_check(j, rdg_given(j->arguments, RDG_OPTION_JSON) != NULL);
+    return RDG_EXIT_DONE;
+}
+
+static int with_solver(const rdg_arguments *arguments, rdg_plan plan, int (*work)(const job *))
+{
+    job j = {.arguments = arguments, .plan = plan};
+    rdg_setup *setup = NULL;
+    rdg_error error;
+    int status = rdg_load_setup(arguments, &setup);
+    rdg_catch_interruptions();
+    if (status == RDG_EXIT_DONE)
+        status = rdg_exit_status(rdg_solver_create(setup, plan, &j.solver, &error), &error);
+    if (status == RDG_EXIT_DONE) {
+        const char *output = rdg_given(arguments, RDG_OPTION_OUTPUT);
+        j.output = output ? output : rdg_setup_output_file(setup);
+        j.report = rdg_solver_report(j.solver);
+        if (j.report->warning)
+            rdg_say("warning", "%s", j.report->warning);
+        status = work(&j);
+    }
+    rdg_solver_destroy(&j.solver);
+    rdg_setup_destroy(&setup);
+    return status;
+}
+
+int rdg_command_relax(const rdg_arguments *arguments)
+{
+    return with_solver(arguments, RDG_PLAN_RELAXATION, solve);
+}
+
+int rdg_command_solve(const rdg_arguments *arguments)
+{
+    return with_solver(arguments, RDG_PLAN_ELLIPTIC, solve);
+}
+
+int rdg_command_compare(const rdg_arguments *arguments)
+{
+    return with_solver(arguments, RDG_PLAN_BOTH, solve);
+}
+
+/* A configuration is valid if the elliptic mode, which asks least, can run it. */
+int rdg_command_check(const rdg_arguments *arguments)
+{
+    return with_solver(arguments, RDG_PLAN_ELLIPTIC, check);
+}

@@ -1,0 +1,100 @@
+#include "terminal.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+void rdg_say(const char *kind, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    fprintf(stderr, "relaxdg: %s: ", kind);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+    va_end(arguments);
+}
+
+int rdg_exit_status(rdg_status status, const rdg_error *error)
+{
+    if (status == RDG_OK)
+        return RDG_EXIT_DONE;
+    rdg_say("error", "%s", error->message);
+    return status == RDG_ERROR_INPUT ? RDG_EXIT_INPUT : RDG_EXIT_SYSTEM;
+}
+
+rdg_text rdg_format(const char *format, ...)
+{
+    rdg_text text = {""};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text.s, sizeof text.s, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+rdg_text rdg_format_count(int64_t count)
+{
+    const rdg_text digits = rdg_format("%" PRId64, count);
+    rdg_text text = {""};
+    char *out = text.s;
+    for (size_t i = 0, length = strlen(digits.s); i < length; i++) {
+        if (i > 0 && count > 0 && (length - i) % 3 == 0)
+            *out++ = ',';
+        *out++ = digits.s[i];
+    }
+    return text;
+}
+
+rdg_text rdg_format_seconds(double seconds)
+{
+    if (seconds < 0.9995)
+        return rdg_format(seconds < 0.01 ? "%.1f ms" : "%.0f ms", 1e3 * seconds);
+    if (seconds < 59.5)
+        return rdg_format(seconds < 10 ? "%.1f s" : "%.0f s", seconds);
+    const double whole = round(seconds), minutes = floor(whole / 60);
+    if (minutes < 60)
+        return rdg_format("%.0f min %02.0f s", minutes, fmod(whole, 60));
+    return rdg_format("%.0f h %02.0f min", floor(minutes / 60), fmod(minutes, 60));
+}
+
+rdg_text rdg_format_bytes(double bytes)
+{
+    static const char *const units[] = {"bytes", "kB", "MB", "GB", "TB"};
+    int unit = 0;
+    for (; bytes >= 999.5 && unit < 4; unit++)
+        bytes /= 1000;
+    return rdg_format("%.3g %s", bytes, units[unit]);
+}
+
+rdg_text rdg_format_exact(double value)
+{
+    for (int digits = 15; digits < 17; digits++) {
+        const rdg_text text = rdg_format("%.*g", digits, value);
+        if (strtod(text.s, NULL) == value)
+            return text;
+    }
+    return isnan(value) ? rdg_format("nan") : rdg_format("%.17g", value);
+}
+
+const char *rdg_mode_name(rdg_mode mode)
+{
+    return mode == RDG_RELAXATION ? "relaxation" : "elliptic";
+}
+
+rdg_text rdg_format_side(int side)
+{
+    return rdg_format("%c%s", 'x' + side / 2, side % 2 ? "max" : "min");
+}
+
+const rdg_run *rdg_run_of(const rdg_report *report, rdg_mode mode)
+{
+    return mode == RDG_RELAXATION ? report->relaxation : report->elliptic;
+}
+
+bool rdg_is_usable(rdg_outcome outcome)
+{
+    return outcome == RDG_CONVERGED || outcome == RDG_ROUNDOFF;
+}

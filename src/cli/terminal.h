@@ -1,0 +1,57 @@
+/* What the program says on standard error, and the status it exits with. */
+#ifndef RDG_CLI_TERMINAL_H
+#define RDG_CLI_TERMINAL_H
+
+#include "relaxdg.h"
+
+#include <stddef.h>
+
+#define RDG_CLI_PRINTF(index) __attribute__((format(printf, index, (index) + 1)))
+
+enum {
+    RDG_EXIT_DONE = 0,
+    RDG_EXIT_DIFFERENT = 1,
+    RDG_EXIT_INPUT = 2,
+    RDG_EXIT_UNCONVERGED = 3,
+    RDG_EXIT_SYSTEM = 4,
+    RDG_EXIT_SIGNAL = 128 /* plus the signal's number */
+};
+
+/* One line, as in "relaxdg: warning: ...". */
+void rdg_say(const char *kind, const char *format, ...) RDG_CLI_PRINTF(2);
+
+/* Prints an error and evaluates to an exit status. */
+#define RDG_REFUSE(...) (rdg_say("error", __VA_ARGS__), RDG_EXIT_INPUT)
+
+/* Prints the library's error, if there is one, and returns the exit status that goes with it. */
+int rdg_exit_status(rdg_status status, const rdg_error *error);
+
+/* Returns the exit status from the calling function unless it is RDG_EXIT_DONE. */
+#define RDG_STEP(exit_status)                                                                      \
+    do {                                                                                           \
+        const int stepped_ = (exit_status);                                                        \
+        if (stepped_ != RDG_EXIT_DONE)                                                             \
+            return stepped_;                                                                       \
+    } while (0)
+
+/* A short text returned by value, so that several can be used in one call. */
+typedef struct rdg_text {
+    char s[128];
+} rdg_text;
+
+rdg_text rdg_format(const char *format, ...) RDG_CLI_PRINTF(1);
+rdg_text rdg_format_count(int64_t count);    /* 1,234,567 */
+rdg_text rdg_format_seconds(double seconds); /* 12 ms, 3.4 s, 2 min 05 s */
+rdg_text rdg_format_bytes(double bytes);     /* 12.3 MB */
+rdg_text rdg_format_exact(double value);     /* few digits that read back as the same double */
+
+/* "relaxation" or "elliptic". */
+const char *rdg_mode_name(rdg_mode mode);
+
+/* "xmin", "xmax", "ymin", ... */
+rdg_text rdg_format_side(int side);
+
+const rdg_run *rdg_run_of(const rdg_report *report, rdg_mode mode);
+bool rdg_is_usable(rdg_outcome outcome);
+
+#endif
