@@ -44,7 +44,9 @@ static block take_block(const rdg_nodal_array *array, const rdg_mesh *mesh, rdg_
     rdg_slab *slab = &taken.slab;
     if (array->component != RDG_NO_COMPONENT)
         *slab = (rdg_slab){{1, {1}}, {(hsize_t)array->component}};
-    for (int axis = mesh->dimension - 1; axis >= 0; axis--) {
+    for (int axis = RDG_AXES - 1; axis >= 0; axis--) {
+        if (axis >= mesh->dimension)
+            continue;
         const hsize_t n = (hsize_t)mesh->basis.n;
         slab->first[slab->shape.rank] = (hsize_t)(array->origin[axis] + position[axis]) * n;
         slab->shape.size[slab->shape.rank++] = (hsize_t)taken.size[axis] * n;

@@ -15,10 +15,10 @@ enum {
  * field counts as zero. */
 typedef struct point_array {
     const char *path;
-    int columns; /* 1, or 3 in every dimension */
     const double *plus[RDG_AXES], *minus[RDG_AXES];
     double shift;
     const rdg_coefficient *range; /* if set, interpolation may not overshoot it */
+    int columns;                  /* 1, or 3 in every dimension */
     bool coordinates;             /* the points themselves, in place of fields */
 } point_array;
 

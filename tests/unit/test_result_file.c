@@ -253,16 +253,16 @@ static int64_t outline_list(rdg_hdf *hdf, hid_t file, const void *context)
 }
 
 /* Makes HDF5's own descriptor fail, after the space has been claimed. */
-static void fill_on_a_failing_disk(rdg_hdf *hdf, hid_t file, const void *also_write)
+static void fill_on_a_failing_disk(rdg_hdf *hdf, hid_t file, const void *before_the_write)
 {
     void *descriptor = NULL;
-    const int full = open("/dev/full", O_WRONLY);
+    const int read_only = open("out.hdf", O_RDONLY);
     assert_true(H5Fget_vfd_handle(file, H5P_DEFAULT, &descriptor) >= 0);
     const hid_t list = rdg_hdf_open(hdf, file, "list");
-    if (!*(const bool *)also_write)
+    if (!*(const bool *)before_the_write)
         rdg_dataset_write(hdf, list, rdg_slab_of_rows(0, 1, 1), H5T_NATIVE_DOUBLE, &(double){1});
-    assert_true(dup2(full, *(int *)descriptor) >= 0 && close(full) == 0);
-    if (*(const bool *)also_write)
+    assert_true(dup2(read_only, *(int *)descriptor) >= 0 && close(read_only) == 0);
+    if (*(const bool *)before_the_write)
         rdg_dataset_write(hdf, list, rdg_slab_of_rows(0, 1, 1), H5T_NATIVE_DOUBLE, &(double){1});
 }
 
@@ -275,8 +275,7 @@ static void a_disk_that_fails_midway_does_no_harm(void **state)
     for (int i = 0; i < 2; i++) {
         const rdg_file_plan plan = {outline_list, fill_on_a_failing_disk, &(bool){i}};
         assert_int_equal(rdg_new_file_write("out.hdf", &plan, &error), RDG_ERROR_IO);
-        assert_string_equal(error.message,
-                            "cannot write out.hdf: writing: No space left on device");
+        assert_string_equal(error.message, "cannot write out.hdf: writing: Bad file descriptor");
         assert_only_the_result_is_left();
     }
     destroy_sample(&made);

@@ -1,0 +1,241 @@
+#!/usr/bin/env pvpython
+"""Renders a field of a relaxdg result to a PNG picture with ParaView.
+
+A 1D result is drawn as a graph, a 2D result as a map, and a 3D result as the box without its
+nearest eighth. Without a display, put `xvfb-run -a` before the command.
+
+example:
+  pvpython render.py result.hdf --field q --edges -o flux.png
+"""
+import argparse
+import math
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from paraview import simple
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkLogger
+from vtkmodules.vtkIOHDF import vtkHDFReader
+
+Proxy = Any  # ParaView has no type information
+
+AXES = "xyz"
+LAGRANGE_CELLS = (68, 70, 72)
+MOST_PIECES = 300  # along an axis; more are slow to draw
+FINEST_PIECE = 4  # pixels
+TOWARD_CAMERA = {2: np.array([0, 0, 1]), 3: np.array([0.74, 0.53, 0.42])}  # by dimension
+INK = [0.1, 0.1, 0.1]
+
+
+class Refusal(Exception):
+    """A mistake in the arguments or the file."""
+
+
+@dataclass
+class Field:
+    """One point array of a result, with what is needed to draw it."""
+
+    grid: Any
+    name: str
+    component: str  # "", "Magnitude", "X", "Y" or "Z"
+    values: Any
+    dimension: int
+    degree: int  # of the cells
+
+    @property
+    def title(self) -> str:
+        if self.component == "Magnitude":
+            return f"magnitude of {self.name}"
+        return f"{self.name}_{self.component.lower()}" if self.component else self.name
+
+    @property
+    def extents(self) -> Any:
+        return np.diff(np.reshape(self.grid.GetBounds(), (3, 2))).ravel()
+
+
+def read_grid(path: Path) -> Any:
+    if not path.is_file():
+        raise Refusal(f"{path}: there is no such file")
+    reader = vtkHDFReader()
+    reader.SetFileName(str(path))
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)  # the refusal below says it better
+    reader.Update()
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_WARNING)
+    grid = reader.GetOutputDataObject(0)
+    if grid is None or grid.GetNumberOfCells() == 0:
+        raise Refusal(f"{path}: not a relaxdg result with a ParaView view (see output.paraview)")
+    return grid
+
+
+def read_field(path: Path, name: str, axis: str | None) -> Field:
+    grid = read_grid(path)
+    data, cell = grid.GetPointData(), grid.GetCell(0)
+    names = [data.GetArrayName(index) for index in range(data.GetNumberOfArrays())]
+    if name not in names:
+        raise Refusal(f"{path} has no field '{name}'; it has {', '.join(names)}")
+    dimension = cell.GetCellDimension()
+    values, component = vtk_to_numpy(data.GetArray(name)), ""
+    if axis and (values.ndim == 1 or axis not in AXES[:dimension]):
+        raise Refusal(f"the field '{name}' has no component {axis}")
+    if values.ndim > 1 and (axis or dimension == 1):
+        values, component = values[:, AXES.index(axis or "x")], (axis or "x").upper()
+    elif values.ndim > 1:
+        values, component = np.linalg.norm(values, axis=1), "Magnitude"
+    if not np.isfinite(values).all():
+        raise Refusal(f"the field '{name}' is not finite; did the run diverge?")
+    degree = round(cell.GetNumberOfPoints() ** (1 / dimension)) - 1
+    return Field(grid, name, component, values, dimension, degree)
+
+
+def subdivision_level(field: Field, pixels: int) -> int:
+    """Level 1 joins a cell's points by straight lines, and each further level halves those.
+
+    Stops where the pieces are too small to see, or too many to draw."""
+    if field.grid.GetCellType(0) not in LAGRANGE_CELLS:
+        return 1
+    along = field.grid.GetNumberOfCells() ** (1 / field.dimension) * field.degree
+    most = min(pixels / FINEST_PIECE, MOST_PIECES)
+    return min(1 + max(0, math.floor(math.log2(most / along))), 4)
+
+
+def draw_graph(field: Field, source: Proxy, options: argparse.Namespace) -> Proxy:
+    """ParaView's probe evaluates the polynomials themselves, so a graph needs no subdivision."""
+    low, high = field.grid.GetBounds()[:2]
+    line = simple.PlotOverLine(Input=source, Point1=[low, 0, 0], Point2=[high, 0, 0],
+                               Resolution=2 * options.size[0])
+    view = simple.CreateView("XYChartView", ShowLegend=0, BottomAxisTitle="x",
+                             LeftAxisTitle=field.title)
+    series = f"{field.name}_{field.component}" if field.component else field.name
+    shown = simple.Show(line, view)
+    shown.UseIndexForXAxis, shown.XArrayName = 0, "Points_X"
+    shown.SeriesVisibility = [series]
+    shown.SeriesColor = [series, "0.13", "0.4", "0.67"]
+    return view
+
+
+def without_nearest_eighth(source: Proxy, field: Field) -> Proxy:
+    """Removes whole cells, since ParaView would cut a Lagrange cell at its lowest resolution."""
+    upper = np.array(field.grid.GetBounds()[1::2])
+    cut = simple.ExtractCellsByRegion(Input=source, IntersectWith="Box", ExtractionSide="outside",
+                                      Extractintersected=1)
+    cut.IntersectWith.Position = list(upper - 0.5001 * field.extents)
+    cut.IntersectWith.Length = list(field.extents)
+    cut.UpdatePipeline()
+    return cut if cut.GetDataInformation().GetNumberOfCells() > 0 else source
+
+
+def colour(field: Field, shown: Proxy, view: Proxy) -> None:
+    """Both signs get colours that are symmetric about zero."""
+    simple.ColorBy(shown, ("POINTS", field.name, field.component) if field.component
+                   else ("POINTS", field.name))
+    low, high = float(field.values.min()), float(field.values.max())
+    signed = min(-low, high) > 0.05 * (high - low)
+    table = simple.GetColorTransferFunction(field.name)
+    table.ApplyPreset("Cool to Warm" if signed else "Viridis (matplotlib)", True)
+    table.AutomaticRescaleRangeMode = "Never"
+    table.RescaleTransferFunction(*((-max(-low, high), max(-low, high)) if signed else (low, high)))
+    shown.SetScalarBarVisibility(view, True)
+    bar = simple.GetScalarBar(table, view)
+    bar.Title, bar.ComponentTitle = field.title, ""
+    bar.TitleColor = bar.LabelColor = INK
+    bar.WindowLocation, bar.Position, bar.ScalarBarLength = "Any Location", [0.84, 0.2], 0.6
+    bar.AutomaticLabelFormat, bar.AddRangeLabels, bar.LabelFormat = 0, 0, "%.3g"
+
+
+def outline_cells(field: Field, source: Proxy, view: Proxy) -> None:
+    """A wireframe just before the surface; "Surface With Edges" speckles subdivided cells."""
+    outlines = simple.Show(simple.PassArrays(Input=source), view)
+    outlines.Representation, outlines.NonlinearSubdivisionLevel = "Wireframe", 0
+    outlines.ColorArrayName = ["POINTS", ""]
+    outlines.AmbientColor = outlines.DiffuseColor = [0.25, 0.25, 0.25]
+    outlines.Position = list(0.003 * field.extents.max() * TOWARD_CAMERA[field.dimension])
+
+
+def aim_camera(field: Field, view: Proxy, aspect: float) -> None:
+    """Fits the box into the picture, to the left of the colour bar."""
+    toward = TOWARD_CAMERA[field.dimension]
+    right = np.cross([0, 1, 0] if field.dimension == 2 else [0, 0, 1], toward)
+    right = right / np.linalg.norm(right)
+    up = np.cross(toward, right)
+    scale = max(abs(up) @ field.extents / 1.85, abs(right) @ field.extents / (1.5 * aspect))
+    centre = np.array(field.grid.GetBounds()[::2]) + field.extents / 2
+    focus = centre + 0.18 * aspect * scale * right
+    view.CameraParallelProjection, view.CameraParallelScale = 1, scale
+    view.CameraFocalPoint, view.CameraViewUp = list(focus), list(up)
+    view.CameraPosition = list(focus + 3 * field.extents.max() * toward)
+
+
+def draw_surface(field: Field, source: Proxy, options: argparse.Namespace) -> Proxy:
+    view = simple.CreateView("RenderView", OrientationAxesVisibility=int(field.dimension == 3),
+                             OrientationAxesLabelColor=INK, UseLight=int(field.dimension == 3),
+                             UseColorPaletteForBackground=0, Background=[1, 1, 1])
+    if field.dimension == 3:
+        source = without_nearest_eighth(source, field)
+    shown = simple.Show(source, view)
+    shown.Ambient, shown.Diffuse = (0.6, 0.45) if field.dimension == 3 else (1, 0)
+    level = options.subdivision or subdivision_level(field, max(options.size))
+    shown.NonlinearSubdivisionLevel = level
+    colour(field, shown, view)
+    if options.edges:
+        outline_cells(field, source, view)
+    simple.Render(view)  # the first rendering resets the camera
+    aim_camera(field, view, options.size[0] / options.size[1])
+    return view
+
+
+def picture_size(text: str) -> list[int]:
+    size = [int(part) for part in text.lower().split("x")]
+    if len(size) != 2 or not all(64 <= pixels <= 8192 for pixels in size):
+        raise argparse.ArgumentTypeError("give WIDTHxHEIGHT, each from 64 to 8192")
+    return size
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("result", type=Path)
+    parser.add_argument("-o", "--output", type=Path, help="default: RESULT_FIELD.png")
+    parser.add_argument("--field", default="phi", help="a point array, such as q (default: phi)")
+    parser.add_argument("--component", choices=list(AXES), help="default: a vector's magnitude")
+    parser.add_argument("--edges", action="store_true", help="outline the cells in 2D and 3D")
+    parser.add_argument("--size", type=picture_size, default="1000x750", help="default: 1000x750")
+    parser.add_argument("--subdivision", type=int, choices=range(1, 5),
+                        help="Nonlinear Subdivision Level (default: as the picture needs)")
+    return parser.parse_args()
+
+
+def render(options: argparse.Namespace) -> Path:
+    field = read_field(options.result, options.field, options.component)
+    output: Path = options.output or Path(f"{options.result.stem}_{options.field}.png")
+    if output.suffix.lower() != ".png":
+        raise Refusal(f"{output}: the picture's name must end in .png")
+    if output.is_dir() or not os.access(output if output.exists() else output.parent, os.W_OK):
+        raise Refusal(f"cannot write {output}")
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        raise Refusal("there is no display; put `xvfb-run -a` before the command")
+    source = simple.PVTrivialProducer()
+    source.GetClientSideObject().SetOutput(field.grid)
+    view = (draw_graph if field.dimension == 1 else draw_surface)(field, source, options)
+    view.ViewSize = options.size
+    if not simple.SaveScreenshot(str(output), view, ImageResolution=options.size):
+        raise Refusal(f"cannot write {output}")
+    return output
+
+
+def main() -> int:
+    try:
+        print(render(parse_arguments()))
+    except Refusal as refusal:
+        print(f"render.py: {refusal}", file=sys.stderr)
+        return 2
+    finally:
+        simple.Disconnect()  # a view that outlives sys.exit() ends in an X error
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
