@@ -12,6 +12,7 @@ option(RELAXDG_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSaniti
 
 include(cmake/Dependencies.cmake)
 include(cmake/Options.cmake)
+include(cmake/Kernels.cmake)
 
 add_subdirectory(src)
 

@@ -7,6 +7,7 @@
 #define RELAXDG_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #ifdef __cplusplus

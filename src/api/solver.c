@@ -198,7 +198,6 @@ rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error)
     rdg_mode_state *state = &solver->state[mode];
     if (!state->solution || state->solution->outcome == RDG_DIVERGED)
         RDG_TRY(rdg_solver_reset(solver, mode, error));
-    rdg_solution_forget(state->solution);
     if (mode == RDG_RELAXATION)
         RDG_TRY(
             rdg_relax(solver->problem, &config->relax, &solver->observer, state->solution, error));

@@ -15,6 +15,16 @@ enum {
     RDG_MAX_LANES = 8
 };
 
+/* Of the functions name_baseline, name_avx2 and name_avx512, the one for an instruction set. */
+#if defined(__x86_64__)
+#define RDG_FOR_ISA(isa, name)                                                                     \
+    ((isa) == RDG_ISA_AVX512 ? name##_avx512                                                       \
+     : (isa) == RDG_ISA_AVX2 ? name##_avx2                                                         \
+                             : name##_baseline)
+#else
+#define RDG_FOR_ISA(isa, name) name##_baseline
+#endif
+
 bool rdg_isa_available(rdg_isa isa);
 
 /* Resolves RDG_ISA_BEST; any other value is returned as it is. */

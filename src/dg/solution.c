@@ -35,7 +35,7 @@ void rdg_solution_destroy(rdg_solution **solution)
     *solution = NULL;
 }
 
-void rdg_solution_forget(rdg_solution *solution)
+static void forget(rdg_solution *solution)
 {
     free(solution->history);
     *solution =
@@ -44,8 +44,51 @@ void rdg_solution_forget(rdg_solution *solution)
 
 void rdg_solution_clear(const rdg_mesh *mesh, rdg_solution *solution)
 {
-    rdg_solution_forget(solution);
+    forget(solution);
     memset(solution->phi, 0, (size_t)((1 + mesh->dimension) * mesh->field_size) * sizeof(double));
+}
+
+bool rdg_solution_begin(const rdg_problem *problem, const char *method, rdg_solution *solution)
+{
+    if (problem->trivial)
+        rdg_solution_clear(problem->mesh, solution);
+    else
+        forget(solution);
+    solution->residual = problem->trivial ? 0 : INFINITY;
+    (void)snprintf(solution->method, sizeof solution->method, "%s", method);
+    return problem->trivial;
+}
+
+void rdg_solution_centre(const rdg_problem *problem, rdg_solution *solution)
+{
+    if (problem->singular)
+        rdg_field_shift(problem->mesh, solution->phi,
+                        -rdg_field_mean(problem->mesh, solution->phi));
+}
+
+void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_solution *solution)
+{
+    rdg_solution_centre(problem, solution);
+    if (solution->outcome == RDG_ROUNDOFF)
+        rdg_solution_note(solution,
+                          "Rounding limits this problem: the solver stopped at an estimated error "
+                          "of %.1e, short of the tolerance %.1e.",
+                          solution->residual, tolerance);
+}
+
+bool rdg_observer_stops(const rdg_observer *observer, const rdg_team *team, rdg_progress progress,
+                        double started, double steps_left)
+{
+    double stop = 0;
+    if (observer && observer->callback) {
+        progress.seconds = rdg_clock() - started;
+        progress.seconds_left = isfinite(steps_left) && progress.step > 0
+                                    ? progress.seconds * steps_left / (double)progress.step
+                                    : -1;
+        stop = observer->callback(observer->context, &progress);
+    }
+    rdg_team_max(team, &stop, 1);
+    return stop != 0;
 }
 
 rdg_status rdg_solution_record(rdg_solution *solution, rdg_history_row row, rdg_error *error)

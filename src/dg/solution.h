@@ -40,8 +40,20 @@ typedef struct rdg_observer {
 rdg_status rdg_solution_create(const rdg_mesh *mesh, rdg_solution **solution, rdg_error *error);
 void rdg_solution_destroy(rdg_solution **solution);
 
-/* Drops the record of an earlier run, and keeps its fields. */
-void rdg_solution_forget(rdg_solution *solution);
+/* Collective. Completes `progress` with the times, for a solver that `started` at that reading of
+ * rdg_clock() and expects `steps_left` more, and passes it on. True if any rank asks to stop. */
+bool rdg_observer_stops(const rdg_observer *observer, const rdg_team *team, rdg_progress progress,
+                        double started, double steps_left);
+
+/* A solver's first act: drops the record of an earlier run. Returns true if the problem is trivial,
+ * and then leaves its zero solution. */
+bool rdg_solution_begin(const rdg_problem *problem, const char *method, rdg_solution *solution);
+
+/* Collective. In a singular problem, gives phi zero mean. */
+void rdg_solution_centre(const rdg_problem *problem, rdg_solution *solution);
+
+/* Collective. A solver's last act: centres phi, and explains an outcome of RDG_ROUNDOFF. */
+void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_solution *solution);
 
 /* Zero fields, and no record of an earlier run. */
 void rdg_solution_clear(const rdg_mesh *mesh, rdg_solution *solution);

@@ -1,5 +1,7 @@
 #include "dg/sweep.h"
 
+#include "base/memory.h"
+
 #include <omp.h>
 
 enum {
@@ -22,6 +24,18 @@ int rdg_sweep_threads(const rdg_mesh *mesh)
 {
     return limited(mesh->field_size / NODES_PER_THREAD,
                    limited(count_shares(mesh), mesh->team.threads));
+}
+
+int64_t rdg_kernel_scratch_size(const rdg_mesh *mesh)
+{
+    const int gap = 1024; /* keeps the threads' prefetchers off each other's pages */
+    return (int64_t)4 * (mesh->element_nodes + mesh->face_nodes) * mesh->lanes + gap;
+}
+
+rdg_status rdg_kernel_scratch(const rdg_mesh *mesh, double **scratch, rdg_error *error)
+{
+    RDG_NEW(*scratch, rdg_kernel_scratch_size(mesh) * rdg_sweep_threads(mesh), error);
+    return RDG_OK;
 }
 
 static void run_share(const rdg_mesh *mesh, rdg_task task, const void *context, int index,

@@ -8,7 +8,7 @@
 #include "dg/mesh.h"
 
 enum {
-    RDG_MAX_SUMS = 10
+    RDG_MAX_SUMS = 12
 };
 
 typedef struct rdg_share {
@@ -26,5 +26,9 @@ void rdg_sweep(const rdg_mesh *mesh, rdg_task task, const void *context, int sum
 
 /* The threads that a sweep uses: fewer than the team's where more would only slow it down. */
 int rdg_sweep_threads(const rdg_mesh *mesh);
+
+/* Zeroed memory for each thread's workspace in a kernel, and the doubles in one. */
+rdg_status rdg_kernel_scratch(const rdg_mesh *mesh, double **scratch, rdg_error *error);
+int64_t rdg_kernel_scratch_size(const rdg_mesh *mesh);
 
 #endif

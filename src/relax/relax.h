@@ -9,6 +9,8 @@ typedef struct rdg_relax_settings {
     double cfl;         /* multiple of the method's safe step; 0 leaves the step to the solver */
     double tolerance;
     int64_t max_steps; /* 0: automatic */
+    double
+        first_cfl; /* where the solver chooses the step: the multiple it tries first; 0 means 1 */
 } rdg_relax_settings;
 
 /* The names that `method` accepts, one by one; NULL after the last. */

@@ -1,0 +1,272 @@
+/* The iteration runs in cycles, each from a recomputed residual. The recursive residual within a
+ * cycle keeps falling after the true one has met rounding, so only a whole cycle's correction tells
+ * how wrong phi really was: a solve has converged when that correction is within the tolerance, and
+ * has met rounding when it stops shrinking. */
+#include "elliptic/cg.h"
+
+#include "base/memory.h"
+#include "dg/field.h"
+#include "dg/scales.h"
+#include "elliptic/updates.h"
+
+#include <float.h>
+#include <inttypes.h>
+#include <math.h>
+
+/* After such a fall in one iteration, the recursive residual is mostly rounding. */
+static const double SUDDEN_FALL = 1e-5;
+
+/* L2 norms of something in phi and in q. */
+typedef struct norms {
+    double phi, q;
+} norms;
+
+typedef struct solver {
+    const rdg_operator *op;
+    const rdg_mesh *mesh;
+    rdg_preconditioner *preconditioner;
+    rdg_solution *solution;
+    double tolerance;
+    double *r, *p, *w; /* residual, direction, and in turn M^-1 r and A p */
+
+    double rz;            /* r . z of the last iteration; 0 at the start of a cycle */
+    double residual_norm; /* of r */
+    double log_rate;      /* running mean of log(the factor by which the error falls) */
+    bool sudden_fall;
+    norms scale;      /* of the solution, when last looked at */
+    norms rounding;   /* the errors that rounding phi leaves */
+    norms increment;  /* of the last iteration */
+    norms remaining;  /* estimated error, as far as this cycle's residual knows */
+    norms correction; /* bound on this cycle's change */
+    int cycle;
+    double last_correction; /* relative, of the cycle before */
+    bool finished;
+} solver;
+
+static double relative(const solver *cg, norms size)
+{
+    return fmax(size.phi == 0 ? 0 : size.phi / cg->scale.phi,
+                size.q == 0 ? 0 : size.q / cg->scale.q);
+}
+
+/* Whether both sizes are within the tolerance, or within a multiple of their rounding. */
+static bool is_negligible(const solver *cg, norms size, double roundings)
+{
+    return size.phi <= fmax(cg->tolerance * cg->scale.phi, roundings * cg->rounding.phi) &&
+           size.q <= fmax(cg->tolerance * cg->scale.q, roundings * cg->rounding.q);
+}
+
+static void finish(solver *cg, rdg_outcome outcome)
+{
+    cg->solution->outcome = outcome;
+    cg->finished = true;
+}
+
+/* Leaves the true residual in w, and q in the solution. */
+static void look_at_solution(solver *cg)
+{
+    rdg_solution *solution = cg->solution;
+    double products[RDG_PRODUCTS];
+    rdg_operator_apply(&(rdg_application){cg->op, solution->phi, true, cg->w, solution->q[0]},
+                       products);
+    solution->evaluations++;
+    cg->scale.phi = products[RDG_PHI_NORM];
+    cg->scale.q = products[RDG_Q_NORM];
+    cg->rounding = (norms){DBL_EPSILON * cg->scale.phi, products[RDG_Q_ROUNDING]};
+    if (cg->scale.q < 1e6 * cg->rounding.q)
+        cg->scale.q = rdg_flux_scale(cg->op->problem, solution->phi, cg->scale.q);
+}
+
+/* Rounding gives a singular problem's residual a mean, which no phi could remove. */
+static void accept_residual(solver *cg, rdg_residual_sums sums)
+{
+    if (cg->op->problem->singular) {
+        rdg_shift_residual(cg->mesh, sums.total / rdg_mesh_volume(cg->mesh), cg->r);
+        sums = rdg_measure_residual(cg->mesh, cg->r);
+    }
+    cg->sudden_fall = sums.norm <= SUDDEN_FALL * cg->residual_norm;
+    cg->residual_norm = sums.norm;
+}
+
+static void start_cycle(solver *cg)
+{
+    double *true_residual = cg->w;
+    cg->w = cg->r;
+    cg->r = true_residual;
+    accept_residual(cg, rdg_measure_residual(cg->mesh, cg->r));
+    cg->rz = 0;
+    cg->increment = cg->correction = (norms){0};
+}
+
+/* With a preconditioner the increments follow the error, and those to come form a geometric series.
+ * Without one they can stall for long, and only the residual gives a bound. */
+static void estimate_error(solver *cg, norms increment)
+{
+    const rdg_problem *problem = cg->op->problem;
+    if (cg->preconditioner->approximates_error) {
+        const double rate = fmin(exp(cg->log_rate), 0.99), to_come = fmax(1, rate / (1 - rate));
+        cg->remaining = (norms){to_come * fmax(increment.phi, rate * cg->increment.phi),
+                                to_come * fmax(increment.q, rate * cg->increment.q)};
+    } else {
+        cg->remaining = (norms){cg->residual_norm / rdg_lowest_stiffness(problem),
+                                cg->residual_norm * rdg_flux_length(problem)};
+    }
+    cg->increment = increment;
+    cg->correction.phi += increment.phi;
+    cg->correction.q += increment.q;
+}
+
+static rdg_status choose_direction(solver *cg, rdg_error *error)
+{
+    RDG_TRY(cg->preconditioner->apply(cg->preconditioner, cg->r, cg->w, error));
+    if (cg->op->problem->singular)
+        rdg_field_shift(cg->mesh, cg->w, -rdg_field_mean(cg->mesh, cg->w));
+    const double rz = rdg_dot(cg->mesh, cg->r, cg->w);
+    const double beta = cg->rz != 0 ? rz / cg->rz : 0;
+    if (beta != 0) {
+        const double memory = cg->preconditioner->approximates_error ? 0.25 : 0.02;
+        cg->log_rate += memory * (log(fabs(beta)) / 2 - cg->log_rate);
+    }
+    cg->rz = rz;
+    rdg_turn(cg->mesh, beta, cg->w, cg->p);
+    return RDG_OK;
+}
+
+static rdg_status iterate(solver *cg, rdg_error *error)
+{
+    rdg_solution *solution = cg->solution;
+    RDG_TRY(choose_direction(cg, error));
+    double products[RDG_PRODUCTS];
+    rdg_operator_apply(&(rdg_application){.op = cg->op, .phi = cg->p, .out = cg->w}, products);
+    solution->evaluations++;
+    solution->steps++;
+    const double alpha = cg->residual_norm == 0 ? 0 : cg->rz / products[RDG_PHI_DOT_OUT];
+    if (!isfinite(alpha) || (alpha == 0 && cg->residual_norm != 0)) {
+        rdg_solution_note(solution, "Conjugate gradients broke down. The operator is singular or "
+                                    "indefinite to rounding: check the penalty, the contrast and "
+                                    "what holds the level of phi.");
+        finish(cg, RDG_DIVERGED);
+        return RDG_OK;
+    }
+    accept_residual(cg, rdg_descend(cg->mesh, alpha, cg->p, cg->w, solution->phi, cg->r));
+    estimate_error(
+        cg, (norms){fabs(alpha) * products[RDG_PHI_NORM], fabs(alpha) * products[RDG_Q_NORM]});
+    return RDG_OK;
+}
+
+static bool cycle_is_done(const solver *cg)
+{
+    return cg->sudden_fall || is_negligible(cg, cg->remaining, cg->cycle == 0 ? 0.5 : 4);
+}
+
+static void judge_cycle(solver *cg)
+{
+    const double correction = relative(cg, cg->correction);
+    const double estimate = fmax(fmax(correction, relative(cg, cg->remaining)), DBL_EPSILON);
+    const bool settled = is_negligible(cg, cg->remaining, 4) || cg->residual_norm == 0;
+    /* A correction as large as the solution is no rounding floor, whether it shrinks or not. */
+    const bool stalled = cg->cycle > 1 && correction > cg->last_correction / 2 && correction < 1e-2;
+    if (cg->cycle > 0 || cg->sudden_fall)
+        cg->solution->residual = estimate;
+    if (cg->cycle > 0 && estimate <= cg->tolerance)
+        finish(cg, RDG_CONVERGED);
+    else if (stalled || (cg->cycle > 0 && settled && is_negligible(cg, cg->correction, 4)))
+        finish(cg, RDG_ROUNDOFF);
+    else
+        start_cycle(cg);
+    cg->last_correction = correction;
+    cg->cycle++;
+}
+
+/* The solution's own size is refreshed at iterations 1, 2, 4, ... and before any decision. */
+static void review(solver *cg)
+{
+    const int64_t steps = cg->solution->steps;
+    const bool look = (steps & (steps - 1)) == 0 || cycle_is_done(cg);
+    if (look)
+        look_at_solution(cg);
+    cg->solution->residual = relative(cg, cg->remaining);
+    if (look && cycle_is_done(cg))
+        judge_cycle(cg);
+}
+
+static int64_t iteration_limit(const solver *cg, const rdg_elliptic_settings *settings)
+{
+    if (settings->max_iterations > 0)
+        return settings->max_iterations;
+    if (cg->preconditioner->approximates_error)
+        return 2000;
+    const int64_t n = cg->mesh->basis.n;
+    int64_t limit = 20000;
+    for (int a = 0; a < cg->mesh->dimension; a++)
+        limit += 100 * n * n * cg->mesh->axis[a].elements;
+    return limit;
+}
+
+static void report(solver *cg, const rdg_observer *observer, double started)
+{
+    const rdg_solution *solution = cg->solution;
+    const rdg_progress progress = {.mode = RDG_ELLIPTIC,
+                                   .step = solution->steps,
+                                   .residual = solution->residual,
+                                   .tolerance = cg->tolerance};
+    const double left = cg->log_rate < 0
+                            ? fmax(0, log(cg->tolerance / solution->residual) / cg->log_rate)
+                            : INFINITY;
+    if (rdg_observer_stops(observer, &cg->mesh->team, progress, started, left) && !cg->finished)
+        finish(cg, RDG_INTERRUPTED);
+}
+
+static rdg_status run(solver *cg, int64_t limit, const rdg_observer *observer, double started,
+                      rdg_error *error)
+{
+    rdg_solution *solution = cg->solution;
+    look_at_solution(cg);
+    start_cycle(cg);
+    while (!cg->finished) {
+        RDG_TRY(iterate(cg, error));
+        if (!cg->finished)
+            review(cg);
+        const rdg_history_row row = {.step = (double)solution->steps,
+                                     .residual = solution->residual};
+        RDG_TRY(rdg_team_agree(&cg->mesh->team, rdg_solution_record(solution, row, error), error));
+        if (!cg->finished && solution->steps >= limit) {
+            rdg_solution_note(solution,
+                              "The solve reached its limit of %" PRId64 " iterations. Raise "
+                              "elliptic.max_iterations, or try another elliptic.preconditioner.",
+                              limit);
+            finish(cg, RDG_MAX_STEPS);
+        }
+        report(cg, observer, started);
+    }
+    if (solution->outcome != RDG_CONVERGED && solution->outcome != RDG_ROUNDOFF)
+        look_at_solution(cg);
+    return RDG_OK;
+}
+
+static rdg_status allocate(solver *cg, rdg_error *error)
+{
+    RDG_TRY(rdg_field_create(cg->mesh, &cg->r, error));
+    RDG_TRY(rdg_field_create(cg->mesh, &cg->p, error));
+    return rdg_field_create(cg->mesh, &cg->w, error);
+}
+
+rdg_status rdg_conjugate_gradients(const rdg_operator *op, rdg_preconditioner *preconditioner,
+                                   const rdg_elliptic_settings *settings,
+                                   const rdg_observer *observer, double started,
+                                   rdg_solution *solution, rdg_error *error)
+{
+    solver cg = {.op = op,
+                 .mesh = op->problem->mesh,
+                 .preconditioner = preconditioner,
+                 .solution = solution,
+                 .tolerance = settings->tolerance,
+                 .log_rate = log(0.5)};
+    rdg_status status = rdg_team_agree(&cg.mesh->team, allocate(&cg, error), error);
+    if (status == RDG_OK)
+        status = run(&cg, iteration_limit(&cg, settings), observer, started, error);
+    free(cg.r);
+    free(cg.p);
+    free(cg.w);
+    return status;
+}

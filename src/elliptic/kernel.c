@@ -1,0 +1,224 @@
+/* The elliptic operator, matrix-free. Theorem 1 of the paper makes q local: with G = nu D phi the
+ * element's own flux, m a face node's quadrature weight along the normal n, and K = Z + nu / m,
+ *
+ *   phi^ = (K phi + K_o phi_o + (G_o - G).n) / (K + K_o)        o: the neighbour
+ *   q    = G + n nu (phi^ - phi) / m                            on face nodes; q = G inside
+ *   q^.n = G.n + K (phi^ - phi) = q.n + Z (phi^ - phi).
+ *
+ * The relaxation shares none of these formulas, so that the two modes check each other. */
+#include "dg/simd.h"
+#include "elliptic/operator.h"
+
+/* nu at a node, of a batch that is NULL if nu is uniform. */
+RDG_INLINE vec nu_at(const vec *nu, ptrdiff_t node, vec uniform)
+{
+    return nu ? nu[node] : uniform;
+}
+
+RDG_INLINE const vec *nu_of(const rdg_problem *problem, int64_t batch)
+{
+    return problem->variable ? rdg_batch(problem->mesh, problem->nu.values, batch) : NULL;
+}
+
+RDG_INLINE void own_flux_along(const rdg_application *job, int64_t batch, int axis, int n)
+{
+    const rdg_problem *problem = job->op->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const vec *phi = rdg_batch(mesh, job->phi, batch), *nu = nu_of(problem, batch);
+    vec *flux = rdg_batch_out(mesh, job->op->own_flux + axis * mesh->field_size, batch);
+    const vec metric = rdg_metric(mesh, batch, axis), uniform = rdg_broadcast(problem->nu.min);
+    const ptrdiff_t stride = rdg_power(n, axis);
+    const int *starts = rdg_nodes_on(mesh, 2 * axis);
+    for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
+        vec line[RDG_MAX_DEGREE + 1], slope[RDG_MAX_DEGREE + 1];
+        rdg_load_line(n, phi + starts[k], stride, line);
+        rdg_differentiate(n, mesh->basis.derivative, line, slope);
+        RDG_UNROLL
+        for (int i = 0; i < n; i++) {
+            const ptrdiff_t node = starts[k] + i * stride;
+            flux[node] = nu_at(nu, node, uniform) * metric * slope[i];
+        }
+    }
+}
+
+static void interface_jumps(const rdg_application *job, int64_t batch, int side,
+                            const rdg_workspace *work)
+{
+    const rdg_problem *problem = job->op->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const double *flux_field = job->op->own_flux + side / 2 * mesh->field_size;
+    const vec *phi = rdg_batch(mesh, job->phi, batch), *flux = rdg_batch(mesh, flux_field, batch);
+    const vec *phi_o = rdg_neighbours(mesh, job->phi, batch, side, work->outer[0]);
+    const vec *flux_o = rdg_neighbours(mesh, flux_field, batch, side, work->outer[1]);
+    const vec *nu = nu_of(problem, batch);
+    const vec *nu_o =
+        nu ? rdg_neighbours(mesh, problem->nu.values, batch, side, work->outer[2]) : NULL;
+    const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
+    const vec per_m = rdg_metric(mesh, batch, side / 2) / mesh->basis.weights[0];
+    const vec per_m_o = rdg_outer_metric(mesh, batch, side) / mesh->basis.weights[0];
+    const vec uniform = rdg_broadcast(problem->nu.min);
+    const vec uniform_inverse = 1 / (uniform * (2 * per_length + per_m + per_m_o));
+    const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
+    rdg_face_jump *jumps = work->jumps[side % 2];
+    for (int k = 0, count = mesh->face_nodes; k < count; k++) {
+        const int i = own[k], o = outer[k];
+        const vec nu_i = nu_at(nu, i, uniform);
+        const vec stiffness = nu_i * (per_length + per_m);
+        const vec stiffness_o = nu_at(nu_o, o, uniform) * (per_length + per_m_o);
+        const vec imbalance = stiffness_o * (phi_o[o] - phi[i]) + normal * (flux_o[o] - flux[i]);
+        const vec jump = nu ? imbalance / (stiffness + stiffness_o) : imbalance * uniform_inverse;
+        jumps[k] = (rdg_face_jump){jump, nu_i * per_length * jump};
+    }
+}
+
+/* Replaces the jumps of one lane whose face lies on the boundary:
+ *
+ *   Dirichlet:  phi^ = g, with theta Z for Z;     Robin:  phi^ = (K phi - G.n + g) / (K + alpha).
+ */
+static void boundary_jumps(const rdg_application *job, int64_t batch, int side, int lane,
+                           int64_t face, rdg_face_jump *jumps)
+{
+    const rdg_problem *problem = job->op->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const rdg_side *boundary = &problem->side[side];
+    const double *flux = job->op->own_flux + side / 2 * mesh->field_size;
+    const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
+    const double per_m = rdg_metric(mesh, batch, side / 2)[lane] / mesh->basis.weights[0];
+    const int *own = rdg_nodes_on(mesh, side);
+    for (int k = 0; k < mesh->face_nodes; k++) {
+        const int64_t i = (batch * mesh->element_nodes + own[k]) * RDG_LANES + lane;
+        const int64_t on_side = face * mesh->face_nodes + k;
+        const double nu = rdg_coefficient_at(&problem->nu, i);
+        const double g = job->residual ? boundary->value[on_side] : 0;
+        double z = nu * per_length, jump = g - job->phi[i];
+        if (boundary->condition == RDG_DIRICHLET) {
+            z *= problem->penalty;
+        } else {
+            const double alpha = boundary->alpha[on_side];
+            jump = (g - alpha * job->phi[i] - normal * flux[i]) / (z + nu * per_m + alpha);
+        }
+        jumps[k].phi[lane] = jump;
+        jumps[k].q[lane] = z * jump;
+    }
+}
+
+static void face_jumps(const rdg_application *job, int64_t batch, int side,
+                       const rdg_workspace *work)
+{
+    interface_jumps(job, batch, side, work);
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(job->op->problem->mesh, batch, side);
+    for (int lane = 0; mixed && lane < RDG_LANES; lane++)
+        if (mixed->on_boundary >> lane & 1U)
+            boundary_jumps(job, batch, side, lane, mixed->face[lane], work->jumps[side % 2]);
+}
+
+/* Forms the component of q along an axis and adds its part of div q to the workspace. Returns the
+ * integral of its square over the reference element. */
+RDG_INLINE vec divergence_along(const rdg_application *job, int64_t batch, int axis, int n,
+                                const rdg_workspace *work)
+{
+    const rdg_problem *problem = job->op->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const vec *flux = rdg_batch(mesh, job->op->own_flux + axis * mesh->field_size, batch);
+    const vec *nu = nu_of(problem, batch);
+    vec *q_out = job->q ? rdg_batch_out(mesh, job->q + axis * mesh->field_size, batch) : NULL;
+    vec *divergence = work->divergence, squares = {0};
+    const rdg_face_jump *lower = work->jumps[0], *upper = work->jumps[1];
+    const double lift = 1 / mesh->basis.weights[0], *weights = mesh->node_weights;
+    const vec metric = rdg_metric(mesh, batch, axis), uniform = rdg_broadcast(problem->nu.min);
+    const ptrdiff_t stride = rdg_power(n, axis);
+    const int *starts = rdg_nodes_on(mesh, 2 * axis);
+    for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
+        const ptrdiff_t start = starts[k], end = start + (n - 1) * stride;
+        vec q[RDG_MAX_DEGREE + 1], slope[RDG_MAX_DEGREE + 1];
+        rdg_load_line(n, flux + start, stride, q);
+        q[0] -= nu_at(nu, start, uniform) * (lift * metric) * lower[k].phi;
+        q[n - 1] += nu_at(nu, end, uniform) * (lift * metric) * upper[k].phi;
+        rdg_differentiate(n, mesh->basis.derivative, q, slope);
+        slope[0] += lift * lower[k].q;
+        slope[n - 1] += lift * upper[k].q;
+        RDG_UNROLL
+        for (int i = 0; i < n; i++) {
+            const ptrdiff_t node = start + i * stride;
+            divergence[node] += metric * slope[i];
+            squares += weights[node] * q[i] * q[i];
+            if (q_out)
+                q_out[node] = q[i];
+        }
+    }
+    return squares;
+}
+
+/* out = M (f - sigma phi + div q), or without f its negative. Leaves the divergence zero. */
+static void finish_batch(const rdg_application *job, int64_t batch, vec *divergence, vec *sums)
+{
+    const rdg_problem *problem = job->op->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const vec *phi = rdg_batch(mesh, job->phi, batch), *nu = nu_of(problem, batch);
+    const vec *f = job->residual ? rdg_batch(mesh, problem->source, batch) : NULL;
+    const vec *sigma = nu ? rdg_batch(mesh, problem->sigma.values, batch) : NULL;
+    vec *out = rdg_batch_out(mesh, job->out, batch);
+    const vec jacobian = ((const vec *)mesh->jacobian)[batch];
+    const vec uniform_nu = rdg_broadcast(problem->nu.min);
+    const vec uniform_sigma = rdg_broadcast(problem->sigma.min);
+    vec dot = {0}, squares = {0}, flux_squares = {0};
+    for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
+        const vec mass = jacobian * mesh->node_weights[i], value = phi[i];
+        const vec loss = (sigma ? sigma[i] : uniform_sigma) * value - divergence[i];
+        const vec result = mass * (f ? f[i] - loss : loss),
+                  scaled = nu_at(nu, i, uniform_nu) * value;
+        out[i] = result;
+        divergence[i] = (vec){0};
+        dot += value * result;
+        squares += mass * value * value;
+        flux_squares += mass * scaled * scaled;
+    }
+    sums[RDG_PHI_DOT_OUT] += dot;
+    sums[RDG_PHI_NORM] += squares;
+    for (int axis = 0; axis < mesh->dimension; axis++)
+        sums[RDG_Q_ROUNDING] +=
+            flux_squares * rdg_metric(mesh, batch, axis) * rdg_metric(mesh, batch, axis);
+}
+
+RDG_INLINE void own_flux_share(const rdg_application *job, const rdg_share *share, int n)
+{
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
+        for (int axis = 0; axis < job->op->problem->mesh->dimension; axis++)
+            own_flux_along(job, batch, axis, n);
+}
+
+RDG_INLINE void balance_share(const rdg_application *job, rdg_share *share, int n)
+{
+    const rdg_mesh *mesh = job->op->problem->mesh;
+    const rdg_workspace work = rdg_workspace_of(mesh, job->op->scratch, share->thread);
+    vec sums[RDG_PRODUCTS] = {{0}};
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        for (int axis = 0; axis < mesh->dimension; axis++) {
+            face_jumps(job, batch, 2 * axis, &work);
+            face_jumps(job, batch, 2 * axis + 1, &work);
+            sums[RDG_Q_NORM] +=
+                ((const vec *)mesh->jacobian)[batch] * divergence_along(job, batch, axis, n, &work);
+        }
+        finish_batch(job, batch, work.divergence, sums);
+    }
+    for (int k = 0; k < RDG_PRODUCTS; k++)
+        share->sums[k] = rdg_sum_lanes(sums[k]);
+}
+
+#define DEFINE_KERNELS(n)                                                                          \
+    static void own_flux_##n(const void *job, rdg_share *share)                                    \
+    {                                                                                              \
+        own_flux_share(job, share, n);                                                             \
+    }                                                                                              \
+    static void balance_##n(const void *job, rdg_share *share)                                     \
+    {                                                                                              \
+        balance_share(job, share, n);                                                              \
+    }
+RDG_FOR_EACH_N(DEFINE_KERNELS)
+
+rdg_elliptic_kernels RDG_FOR_THIS_ISA(rdg_elliptic_kernels)(int n)
+{
+#define LIST_KERNELS(n) [n] = {own_flux_##n, balance_##n},
+    static const rdg_elliptic_kernels kernels[] = {RDG_FOR_EACH_N(LIST_KERNELS)};
+    return kernels[n];
+}

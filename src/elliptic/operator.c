@@ -1,0 +1,50 @@
+#include "elliptic/operator.h"
+
+#include "base/memory.h"
+
+#include <float.h>
+#include <math.h>
+
+static rdg_status allocate(rdg_operator *op, rdg_error *error)
+{
+    const rdg_mesh *mesh = op->problem->mesh;
+    RDG_TRY(rdg_kernel_scratch(mesh, &op->scratch, error));
+    RDG_NEW(op->own_flux, mesh->dimension * mesh->field_size, error);
+    return RDG_OK;
+}
+
+rdg_status rdg_operator_init(rdg_operator *op, const rdg_problem *problem, rdg_error *error)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    *op = (rdg_operator){.problem = problem,
+                         .kernels = RDG_FOR_ISA(mesh->isa, rdg_elliptic_kernels)(mesh->basis.n)};
+    return rdg_team_agree(&mesh->team, allocate(op, error), error);
+}
+
+void rdg_operator_release(rdg_operator *op)
+{
+    free(op->own_flux);
+    free(op->scratch);
+    *op = (rdg_operator){0};
+}
+
+/* The root mean square of D u, for values u with independent errors of size one. */
+static double noise_gain(const rdg_basis *basis)
+{
+    double sum = 0;
+    for (int i = 0; i < basis->n * basis->n; i++)
+        sum += basis->weights[i / basis->n] / 2 * basis->derivative[i] * basis->derivative[i];
+    return sqrt(sum);
+}
+
+void rdg_operator_apply(const rdg_application *application, double products[RDG_PRODUCTS])
+{
+    const rdg_operator *op = application->op;
+    const rdg_mesh *mesh = op->problem->mesh;
+    rdg_sweep(mesh, op->kernels.own_flux, application, 0, NULL);
+    rdg_sweep(mesh, op->kernels.balance, application, RDG_PRODUCTS, products);
+    products[RDG_PHI_NORM] = sqrt(products[RDG_PHI_NORM]);
+    products[RDG_Q_NORM] = sqrt(products[RDG_Q_NORM]);
+    products[RDG_Q_ROUNDING] =
+        DBL_EPSILON / 4 * noise_gain(&mesh->basis) * sqrt(products[RDG_Q_ROUNDING]);
+}

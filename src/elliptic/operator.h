@@ -1,0 +1,50 @@
+/* The elliptic operator A phi = M (sigma phi - div q), with q from the paper's Theorem 1 and M the
+ * mass matrix. It is symmetric, and positive (semi-)definite for a positive penalty. */
+#ifndef RDG_ELLIPTIC_OPERATOR_H
+#define RDG_ELLIPTIC_OPERATOR_H
+
+#include "dg/problem.h"
+#include "dg/sweep.h"
+
+typedef struct rdg_elliptic_kernels {
+    rdg_task own_flux; /* G = nu D phi */
+    rdg_task balance;  /* from phi and G: q, and the result */
+} rdg_elliptic_kernels;
+
+typedef struct rdg_operator {
+    const rdg_problem *problem;
+    rdg_elliptic_kernels kernels;
+    double *own_flux; /* G: one field per axis */
+    double *scratch;
+} rdg_operator;
+
+/* The by-products of an application. */
+typedef enum rdg_product {
+    RDG_PHI_DOT_OUT,
+    RDG_PHI_NORM,   /* L2 */
+    RDG_Q_NORM,     /* L2 */
+    RDG_Q_ROUNDING, /* the L2 norm of the error in q that rounding phi causes */
+    RDG_PRODUCTS
+} rdg_product;
+
+typedef struct rdg_application {
+    const rdg_operator *op;
+    const double *phi;
+    bool residual; /* out = b - A phi, with the source and boundary values; else out = A phi */
+    double *out;
+    double *q; /* one field per axis, or NULL if q is not wanted */
+} rdg_application;
+
+/* Collective. Release the operator even after a failure. */
+rdg_status rdg_operator_init(rdg_operator *op, const rdg_problem *problem, rdg_error *error);
+void rdg_operator_release(rdg_operator *op);
+
+/* Collective. */
+void rdg_operator_apply(const rdg_application *application, double products[RDG_PRODUCTS]);
+
+/* The kernels for n nodes along a line; their context is an rdg_application. */
+rdg_elliptic_kernels rdg_elliptic_kernels_baseline(int n);
+rdg_elliptic_kernels rdg_elliptic_kernels_avx2(int n);
+rdg_elliptic_kernels rdg_elliptic_kernels_avx512(int n);
+
+#endif

@@ -1,0 +1,26 @@
+/* Approximate inverses of the elliptic operator. */
+#ifndef RDG_ELLIPTIC_PRECONDITIONER_H
+#define RDG_ELLIPTIC_PRECONDITIONER_H
+
+#include "elliptic/elliptic.h"
+#include "elliptic/operator.h"
+
+/* Each kind's own structure starts with this one. */
+typedef struct rdg_preconditioner rdg_preconditioner;
+struct rdg_preconditioner {
+    /* Collective: z is about A^-1 r, for fields r and z that are not the same. */
+    rdg_status (*apply)(rdg_preconditioner *self, const double *r, double *z, rdg_error *error);
+    void (*destroy)(rdg_preconditioner *self);
+    bool approximates_error; /* z is about the error of phi, not just a direction */
+};
+
+/* Resolves RDG_PRECONDITIONER_AUTO; any other kind is returned as it is. */
+rdg_preconditioner_kind rdg_choose_preconditioner(const rdg_problem *problem,
+                                                  rdg_preconditioner_kind kind);
+
+/* Collective. The operator must outlive it. Destroy it even after a failure. */
+rdg_status rdg_preconditioner_create(const rdg_operator *op, rdg_preconditioner_kind kind,
+                                     rdg_preconditioner **preconditioner, rdg_error *error);
+void rdg_preconditioner_destroy(rdg_preconditioner **preconditioner);
+
+#endif

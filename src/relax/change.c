@@ -1,0 +1,73 @@
+#include "relax/change.h"
+
+#include "dg/simd.h"
+
+_Static_assert((int)RDG_INTEGRALS <= (int)RDG_MAX_SUMS, "a sweep must carry all the integrals");
+
+typedef int64_t vec_bits __attribute__((vector_size(sizeof(vec))));
+
+RDG_INLINE vec magnitude(vec v)
+{
+    return (vec)((vec_bits)v & INT64_MAX);
+}
+
+RDG_INLINE void measure_phi(const rdg_change *change, int64_t batch, vec *sums)
+{
+    const rdg_hyperbolic *system = change->system;
+    const rdg_mesh *mesh = system->problem->mesh;
+    const bool variable = system->problem->variable;
+    const vec *phi = rdg_batch(mesh, change->state, batch);
+    const vec *earlier = rdg_batch(mesh, change->earlier, batch);
+    const vec *inverse_capacity = variable ? rdg_batch(mesh, system->inverse_capacity, batch)
+                                           : (const vec *)system->inverse_capacity + batch;
+    const vec jacobian = ((const vec *)mesh->jacobian)[batch], uniform = 1 / inverse_capacity[0];
+    for (int i = 0; i < mesh->element_nodes; i++) {
+        const vec w = jacobian * mesh->node_weights[i], d = phi[i] - earlier[i];
+        const vec capacity = w * (variable ? 1 / inverse_capacity[i] : uniform);
+        sums[RDG_PHI] += w * phi[i];
+        sums[RDG_PHI_SQUARED] += w * phi[i] * phi[i];
+        sums[RDG_ENERGY] += capacity * phi[i] * phi[i];
+        sums[RDG_CONTENT] += capacity * magnitude(phi[i]);
+        sums[RDG_DPHI_SQUARED] += w * d * d;
+        sums[RDG_CHANGE_ENERGY] += capacity * d * d;
+        sums[RDG_CONTENT_CHANGE] += capacity * magnitude(d);
+        sums[RDG_CONTENT_DRIFT] += capacity * d;
+        sums[RDG_CAPACITY] += capacity;
+    }
+}
+
+RDG_INLINE void measure_q(const rdg_change *change, int64_t batch, int axis, vec *sums)
+{
+    const rdg_hyperbolic *system = change->system;
+    const rdg_problem *problem = system->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const int64_t offset = (1 + axis) * mesh->field_size;
+    const vec *q = rdg_batch(mesh, change->state + offset, batch);
+    const vec *earlier = rdg_batch(mesh, change->earlier + offset, batch);
+    const vec *nu = problem->variable ? rdg_batch(mesh, problem->nu.values, batch) : NULL;
+    const vec jacobian = ((const vec *)mesh->jacobian)[batch];
+    const vec slowness = 1 / ((const vec *)system->pace)[batch * mesh->dimension + axis];
+    const vec uniform = rdg_broadcast(1 / problem->nu.min);
+    for (int i = 0; i < mesh->element_nodes; i++) {
+        const vec w = jacobian * mesh->node_weights[i], d = q[i] - earlier[i];
+        const vec inertia = w * system->relaxation_time * slowness * (nu ? 1 / nu[i] : uniform);
+        sums[RDG_Q_SQUARED] += w * q[i] * q[i];
+        sums[RDG_ENERGY] += inertia * q[i] * q[i];
+        sums[RDG_DQ_SQUARED] += w * d * d;
+        sums[RDG_DQ_PACED] += w * (slowness * d) * (slowness * d);
+        sums[RDG_CHANGE_ENERGY] += inertia * d * d;
+    }
+}
+
+void RDG_FOR_THIS_ISA(rdg_measure_change)(const void *context, rdg_share *share)
+{
+    const rdg_change *change = context;
+    vec sums[RDG_INTEGRALS] = {{0}};
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        measure_phi(change, batch, sums);
+        for (int axis = 0; axis < change->system->problem->mesh->dimension; axis++)
+            measure_q(change, batch, axis, sums);
+    }
+    for (int k = 0; k < RDG_INTEGRALS; k++)
+        share->sums[k] = rdg_sum_lanes(sums[k]);
+}

@@ -1,0 +1,190 @@
+/* The right-hand side of the hyperbolic system: DGSEM in strong form with upwind fluxes. Along each
+ * line of nodes it is the paper's 1D scheme,
+ *
+ *   grad phi = D phi + M^-1 t_R (phi^ - phi) - M^-1 t_L (phi^ - phi)
+ *   div q    = D q   + M^-1 t_R (q^ - q)     - M^-1 t_L (q^ - q). */
+#include "dg/simd.h"
+#include "relax/hyperbolic.h"
+
+RDG_INLINE const vec *q_of(const rdg_mesh *mesh, const double *state, int axis, int64_t batch)
+{
+    return rdg_batch(mesh, state + (1 + axis) * mesh->field_size, batch);
+}
+
+/* Upwind fluxes between a node and its neighbour o, with the impedance Z = nu / L_r:
+ *
+ *   phi^ = (Z phi + Z_o phi_o + (q_o - q).n) / (Z + Z_o),     q^.n = q.n + Z (phi^ - phi). */
+RDG_INLINE void interface_jumps(const rdg_stage *stage, int64_t batch, int side, bool variable,
+                                const rdg_workspace *work)
+{
+    const rdg_problem *problem = stage->system->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
+    const double *q_field = stage->state + (1 + side / 2) * mesh->field_size;
+    const vec *phi = rdg_batch(mesh, stage->state, batch), *q = rdg_batch(mesh, q_field, batch);
+    const vec *phi_o = rdg_neighbours(mesh, stage->state, batch, side, work->outer[0]);
+    const vec *q_o = rdg_neighbours(mesh, q_field, batch, side, work->outer[1]);
+    const vec *nu = variable ? rdg_batch(mesh, problem->nu.values, batch) : NULL;
+    const vec *nu_o =
+        variable ? rdg_neighbours(mesh, problem->nu.values, batch, side, work->outer[2]) : NULL;
+    const vec uniform_z = rdg_broadcast(problem->nu.min * per_length);
+    const vec uniform_inverse = rdg_broadcast(problem->length / (2 * problem->nu.min));
+    const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
+    rdg_face_jump *jumps = work->jumps[side % 2];
+    for (int k = 0, count = mesh->face_nodes; k < count; k++) {
+        const int i = own[k], o = outer[k];
+        const vec z = variable ? nu[i] * per_length : uniform_z;
+        const vec z_o = variable ? nu_o[o] * per_length : uniform_z;
+        const vec imbalance = z_o * (phi_o[o] - phi[i]) + normal * (q_o[o] - q[i]);
+        const vec jump = variable ? imbalance / (z + z_o) : imbalance * uniform_inverse;
+        jumps[k] = (rdg_face_jump){jump, z * jump};
+    }
+}
+
+/* Replaces the jumps of one lane whose face lies on the boundary:
+ *
+ *   Dirichlet:  phi^ = g,                                q^.n = q.n + theta Z (phi^ - phi)
+ *   Robin:      phi^ = (Z phi - q.n + g) / (Z + alpha),  q^.n = q.n + Z (phi^ - phi). */
+static void boundary_jumps(const rdg_stage *stage, int64_t batch, int side, int lane, int64_t face,
+                           rdg_face_jump *jumps)
+{
+    const rdg_problem *problem = stage->system->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const rdg_side *boundary = &problem->side[side];
+    const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
+    const double *phi = stage->state, *q = phi + (1 + side / 2) * mesh->field_size;
+    const int *own = rdg_nodes_on(mesh, side);
+    for (int k = 0; k < mesh->face_nodes; k++) {
+        const int64_t i = (batch * mesh->element_nodes + own[k]) * RDG_LANES + lane;
+        const int64_t on_side = face * mesh->face_nodes + k;
+        const double z = rdg_coefficient_at(&problem->nu, i) * per_length;
+        const double g = stage->homogeneous ? 0 : boundary->value[on_side];
+        if (boundary->condition == RDG_DIRICHLET) {
+            jumps[k].phi[lane] = g - phi[i];
+            jumps[k].q[lane] = problem->penalty * z * (g - phi[i]);
+        } else {
+            const double alpha = boundary->alpha[on_side];
+            const double jump = (g - alpha * phi[i] - normal * q[i]) / (z + alpha);
+            jumps[k].phi[lane] = jump;
+            jumps[k].q[lane] = z * jump;
+        }
+    }
+}
+
+static void face_jumps(const rdg_stage *stage, int64_t batch, int side, const rdg_workspace *work)
+{
+    const rdg_problem *problem = stage->system->problem;
+    if (problem->variable)
+        interface_jumps(stage, batch, side, true, work);
+    else
+        interface_jumps(stage, batch, side, false, work);
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(problem->mesh, batch, side);
+    for (int lane = 0; mixed && lane < RDG_LANES; lane++)
+        if (mixed->on_boundary >> lane & 1U)
+            boundary_jumps(stage, batch, side, lane, mixed->face[lane], work->jumps[side % 2]);
+}
+
+/* Advances the component of q along an axis, dq/dt = s (nu grad phi - q) / T_r, and adds its part
+ * of div q to the workspace. */
+RDG_INLINE void advance_q(const rdg_stage *stage, int64_t batch, int axis, int n, bool variable,
+                          const rdg_workspace *work)
+{
+    const rdg_hyperbolic *system = stage->system;
+    const rdg_problem *problem = system->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const vec *phi = rdg_batch(mesh, stage->state, batch);
+    const vec *q = q_of(mesh, stage->state, axis, batch);
+    const vec *base = stage->base ? q_of(mesh, stage->base, axis, batch) : q;
+    const vec *nu = variable ? rdg_batch(mesh, problem->nu.values, batch) : NULL;
+    vec *out = rdg_batch_out(mesh, stage->out + (1 + axis) * mesh->field_size, batch);
+    vec *divergence = work->divergence;
+    const rdg_face_jump *lower = work->jumps[0], *upper = work->jumps[1];
+
+    const double *derivative = mesh->basis.derivative;
+    const double lift = 1 / mesh->basis.weights[0], base_weight = stage->base ? 1 : 0;
+    const vec metric = rdg_metric(mesh, batch, axis), uniform_nu = metric * problem->nu.min;
+    const vec rate = ((const vec *)system->pace)[batch * mesh->dimension + axis] *
+                     (stage->weight / system->relaxation_time);
+    const ptrdiff_t stride = rdg_power(n, axis);
+    const int *starts = rdg_nodes_on(mesh, 2 * axis);
+
+    for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
+        const ptrdiff_t start = starts[k];
+        vec line[RDG_MAX_DEGREE + 1], slope[RDG_MAX_DEGREE + 1];
+
+        rdg_load_line(n, phi + start, stride, line);
+        rdg_differentiate(n, derivative, line, slope);
+        slope[0] -= lift * lower[k].phi;
+        slope[n - 1] += lift * upper[k].phi;
+        rdg_load_line(n, q + start, stride, line);
+        RDG_UNROLL
+        for (int i = 0; i < n; i++) {
+            const ptrdiff_t node = start + i * stride;
+            const vec flux = (variable ? nu[node] * metric : uniform_nu) * slope[i];
+            out[node] = base_weight * base[node] + rate * (flux - line[i]);
+        }
+
+        rdg_differentiate(n, derivative, line, slope);
+        slope[0] += lift * lower[k].q;
+        slope[n - 1] += lift * upper[k].q;
+        RDG_UNROLL
+        for (int i = 0; i < n; i++)
+            divergence[start + i * stride] += metric * slope[i];
+    }
+}
+
+/* C dphi/dt = div q - sigma phi + f. Leaves the divergence zero for the next batch. */
+RDG_INLINE void advance_phi(const rdg_stage *stage, int64_t batch, bool variable, vec *divergence)
+{
+    const rdg_hyperbolic *system = stage->system;
+    const rdg_problem *problem = system->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const vec *phi = rdg_batch(mesh, stage->state, batch);
+    const vec *base = stage->base ? rdg_batch(mesh, stage->base, batch) : phi;
+    const vec *f = rdg_batch(mesh, problem->source, batch);
+    const vec *sigma = variable ? rdg_batch(mesh, problem->sigma.values, batch) : NULL;
+    const vec *inverse_capacity = variable ? rdg_batch(mesh, system->inverse_capacity, batch)
+                                           : (const vec *)system->inverse_capacity + batch;
+    vec *out = rdg_batch_out(mesh, stage->out, batch);
+    const vec uniform_sigma = rdg_broadcast(problem->sigma.min);
+    const double weight = stage->weight, base_weight = stage->base ? 1 : 0;
+    const double data_weight = stage->homogeneous ? 0 : 1;
+    for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
+        const vec balance =
+            divergence[i] - (variable ? sigma[i] : uniform_sigma) * phi[i] + data_weight * f[i];
+        out[i] = base_weight * base[i] + weight * inverse_capacity[variable ? i : 0] * balance;
+        divergence[i] = (vec){0};
+    }
+}
+
+RDG_INLINE void advance_share(const rdg_stage *stage, const rdg_share *share, int n, bool variable)
+{
+    const rdg_mesh *mesh = stage->system->problem->mesh;
+    const rdg_workspace work = rdg_workspace_of(mesh, stage->system->scratch, share->thread);
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        for (int axis = 0; axis < mesh->dimension; axis++) {
+            face_jumps(stage, batch, 2 * axis, &work);
+            face_jumps(stage, batch, 2 * axis + 1, &work);
+            advance_q(stage, batch, axis, n, variable, &work);
+        }
+        advance_phi(stage, batch, variable, work.divergence);
+    }
+}
+
+#define DEFINE_KERNELS(n)                                                                          \
+    static void uniform_##n(const void *stage, rdg_share *share)                                   \
+    {                                                                                              \
+        advance_share(stage, share, n, false);                                                     \
+    }                                                                                              \
+    static void variable_##n(const void *stage, rdg_share *share)                                  \
+    {                                                                                              \
+        advance_share(stage, share, n, true);                                                      \
+    }
+RDG_FOR_EACH_N(DEFINE_KERNELS)
+
+rdg_task RDG_FOR_THIS_ISA(rdg_relax_kernel)(int n, bool variable)
+{
+#define LIST_KERNELS(n) [n] = {uniform_##n, variable_##n},
+    static const rdg_task kernels[][2] = {RDG_FOR_EACH_N(LIST_KERNELS)};
+    return kernels[n][variable];
+}

@@ -1,0 +1,40 @@
+/* What every integrator shares: the system, the state, and the record of the march. */
+#ifndef RDG_RELAX_MARCH_H
+#define RDG_RELAX_MARCH_H
+
+#include "relax/monitor.h"
+#include "relax/relax.h"
+#include "relax/vector.h"
+
+typedef struct rdg_march {
+    const rdg_relax_settings *settings;
+    const rdg_observer *observer;
+    rdg_solution *solution;
+    rdg_hyperbolic system;
+    rdg_store store;
+    SUNContext context;
+    N_Vector state;
+    N_Vector earlier; /* the state at the start of the window */
+    rdg_monitor monitor;
+    double started; /* by rdg_clock() */
+    bool finished;  /* solution->outcome is set */
+} rdg_march;
+
+void rdg_march_finish(rdg_march *march, rdg_outcome outcome);
+
+/* Collective. Judges the window that ends now, and finishes the march if it is done. Unless the
+ * verdict is growth, the next window starts. */
+rdg_status rdg_march_close_window(rdg_march *march, double duration, double step,
+                                  rdg_verdict *verdict, rdg_error *error);
+
+/* Collective. In a singular problem, removes a mean of phi that would swamp its digits. Returns
+ * true if it did; the integrator must then restart from the state. */
+bool rdg_march_recentre(rdg_march *march);
+
+/* Collective. Tells the observer, who may end the march. `steps_left` may be infinite. */
+void rdg_march_report(rdg_march *march, double steps_left, const char *note);
+
+/* The integrators. Each leaves its result in march->state. */
+rdg_status rdg_march_explicitly(rdg_march *march, rdg_error *error);
+
+#endif

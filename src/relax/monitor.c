@@ -1,0 +1,163 @@
+#include "relax/monitor.h"
+
+#include "dg/scales.h"
+#include "dg/solution.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+/* The energy of the change never grows in the semi-discrete system. A stable Runge-Kutta method
+ * lets it grow a little, for a while. */
+static const double TOLERATED_GROWTH = 4;
+
+/* An answer that rounding may have spoilt by more than this is no answer. */
+static const double USELESS = 1e-2;
+
+/* What one window shows. Changes and errors are relative to the solution. */
+typedef struct evidence {
+    double change[2];  /* of phi and of q */
+    double energy;     /* the norm of the change */
+    double hidden;     /* the error that the mean residual could conceal */
+    double lost;       /* the error that increments lost to rounding could conceal */
+    double lost_level; /* likewise, in the level of phi alone, where the bound is sharp */
+    double slowest;    /* a bound from below on all decay rates */
+    bool within_noise; /* the change is small enough to be rounding */
+    bool drifting;     /* but it has one sign, as rounding has not */
+} evidence;
+
+rdg_monitor rdg_monitor_start(double tolerance)
+{
+    return (rdg_monitor){.tolerance = tolerance,
+                         .estimate = INFINITY,
+                         .least_energy = INFINITY,
+                         .milestone = {INFINITY, INFINITY}};
+}
+
+static double relative(double size, double scale)
+{
+    return size == 0 ? 0 : size / scale;
+}
+
+/* The norms of phi and q that errors are relative to. */
+static void find_scales(rdg_monitor *monitor, const rdg_change *change, const double *sums,
+                        double scales[2])
+{
+    const rdg_problem *problem = change->system->problem;
+    const double mean = sums[RDG_PHI] / rdg_mesh_volume(problem->mesh);
+    const double varying = sums[RDG_PHI_SQUARED] - mean * sums[RDG_PHI];
+    scales[0] = sqrt(problem->singular ? fmax(varying, 0) : sums[RDG_PHI_SQUARED]);
+    scales[1] = sqrt(sums[RDG_Q_SQUARED]);
+    monitor->offset = problem->singular && varying < 1e-2 * sums[RDG_PHI_SQUARED] ? mean : 0;
+    if (!problem->singular && varying < 1e-10 * sums[RDG_PHI_SQUARED])
+        scales[1] = rdg_flux_scale(problem, change->state, scales[1]);
+}
+
+static evidence weigh(const rdg_window *window, const double *sums, const double scales[2])
+{
+    const rdg_hyperbolic *system = window->change.system;
+    const rdg_problem *problem = system->problem;
+    const double volume = rdg_mesh_volume(problem->mesh), time = system->relaxation_time;
+    const double stiffness = rdg_lowest_stiffness(problem);
+
+    /* C dphi / duration is the window's mean of div q - sigma phi + f. A slow mode feels only its
+     * integral, so the L1 norm is the one to take. T_r dq / (s duration) is nu grad phi - q. */
+    const double worst_response =
+        fmax(1 / (stiffness * scales[0]), rdg_flux_length(problem) / scales[1]) / sqrt(volume);
+    const double residual = sums[RDG_CONTENT_CHANGE] / window->duration;
+    const double lost_residual = DBL_EPSILON / 4 * sums[RDG_CONTENT] / window->step;
+    const double flux_residual = time * sqrt(sums[RDG_DQ_PACED]) / window->duration;
+    const double noise = DBL_EPSILON * (1e4 + 100 * time / window->step);
+    return (evidence){
+        .change = {relative(sqrt(sums[RDG_DPHI_SQUARED]), scales[0]),
+                   relative(sqrt(sums[RDG_DQ_SQUARED]), scales[1])},
+        .energy = sqrt(sums[RDG_CHANGE_ENERGY]),
+        .hidden = fmax(residual * worst_response, relative(flux_residual, scales[1])),
+        .lost = fmax(lost_residual * worst_response, DBL_EPSILON),
+        .lost_level = lost_residual / (rdg_level_stiffness(problem) * scales[0] * sqrt(volume)),
+        .slowest = fmin(stiffness * volume / sums[RDG_CAPACITY], system->min_pace / (2 * time)),
+        .within_noise = sums[RDG_CHANGE_ENERGY] <= noise * noise * sums[RDG_ENERGY],
+        .drifting = fabs(sums[RDG_CONTENT_DRIFT]) > 0.5 * sums[RDG_CONTENT_CHANGE] &&
+                    sums[RDG_CONTENT_CHANGE] > 16 * DBL_EPSILON * sums[RDG_CONTENT] &&
+                    !problem->singular};
+}
+
+/* Oscillating modes make single ratios waver, so the slower of a short and a longer view counts.
+ * Noise says nothing about decay, and leaves the last measurement standing. */
+static void measure_decay(rdg_monitor *monitor, const evidence *seen, double duration)
+{
+    double *energy = monitor->energy;
+    memmove(energy + 1, energy, (RDG_REMEMBERED_WINDOWS - 1) * sizeof *energy);
+    energy[0] = seen->energy;
+    const int known = (int)(monitor->windows < RDG_REMEMBERED_WINDOWS ? monitor->windows
+                                                                      : RDG_REMEMBERED_WINDOWS - 1);
+    if (known == 0)
+        monitor->ratio = seen->within_noise ? 0.5 : 1;
+    if (known == 0 || (seen->within_noise && !seen->drifting) || energy[1] == 0 ||
+        energy[known] == 0)
+        return;
+    const int back = known < 3 ? known : 3;
+    monitor->ratio = fmax(energy[0] / energy[1], pow(energy[0] / energy[back], 1.0 / back));
+    monitor->decay_rate = log(energy[known] / energy[0]) / (known * duration);
+}
+
+/* The changes to come add up to change ratio / (1 - ratio). The previous change counts too, since
+ * phi or q may happen to be at a turning point. */
+static double observed_error(rdg_monitor *monitor, const evidence *seen, double duration)
+{
+    const double ratio = fmin(monitor->ratio, 1), now = fmax(seen->change[0], seen->change[1]);
+    const double change = fmax(now, ratio * monitor->last_change);
+    monitor->last_change = now;
+    const double to_come = fmin(ratio / (1 - ratio), 1 / (seen->slowest * duration));
+    return change * fmax(1, to_come);
+}
+
+/* Whether neither change has halved for much longer than the last halving took. */
+static bool has_stalled(rdg_monitor *monitor, const evidence *seen)
+{
+    const int64_t waited = monitor->windows - monitor->milestone_window;
+    bool halved = false;
+    for (int k = 0; k < 2; k++)
+        if (seen->change[k] < monitor->milestone[k] / 2) {
+            halved = true;
+            monitor->milestone[k] = seen->change[k];
+        }
+    if (halved) {
+        monitor->halving_windows = waited;
+        monitor->milestone_window = monitor->windows;
+    }
+    return !halved && waited > 3 + 3 * monitor->halving_windows;
+}
+
+rdg_verdict rdg_monitor_observe(rdg_monitor *monitor, const rdg_window *window)
+{
+    const rdg_mesh *mesh = window->change.system->problem->mesh;
+    double sums[RDG_INTEGRALS], scales[2];
+    rdg_sweep(mesh, RDG_FOR_ISA(mesh->isa, rdg_measure_change), &window->change, RDG_INTEGRALS,
+              sums);
+    if (!isfinite(sums[RDG_ENERGY] + sums[RDG_CHANGE_ENERGY]))
+        return RDG_GROWING;
+    find_scales(monitor, &window->change, sums, scales);
+    const evidence seen = weigh(window, sums, scales);
+    if (!seen.within_noise && seen.energy > TOLERATED_GROWTH * monitor->least_energy)
+        return RDG_GROWING;
+    monitor->least_energy = fmin(monitor->least_energy, seen.energy);
+
+    measure_decay(monitor, &seen, window->duration);
+    const double observed = observed_error(monitor, &seen, window->duration);
+    const bool stalled = has_stalled(monitor, &seen) && seen.within_noise && !seen.drifting;
+    monitor->windows++;
+    monitor->estimate = fmax(observed, fmax(seen.hidden, seen.lost));
+    if (monitor->estimate <= monitor->tolerance)
+        return RDG_ACCURATE;
+    const bool nothing_to_gain = observed <= monitor->tolerance && seen.hidden <= seen.lost;
+    return (stalled || nothing_to_gain) && seen.lost_level < USELESS ? RDG_AT_ROUNDING : RDG_GO_ON;
+}
+
+double rdg_monitor_time_left(const rdg_monitor *monitor)
+{
+    if (!(monitor->decay_rate > 0))
+        return INFINITY;
+    const double goal = fmax(monitor->tolerance, 100 * DBL_EPSILON);
+    return fmax(0, log(fmin(monitor->estimate, 1) / goal)) / monitor->decay_rate;
+}

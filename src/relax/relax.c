@@ -1,0 +1,67 @@
+#include "relax/relax.h"
+
+#include "dg/field.h"
+#include "relax/march.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+static rdg_status create_vectors(rdg_march *march, rdg_error *error)
+{
+    rdg_store_init(&march->store, &march->system, march->solution->phi);
+    RDG_SUNDIALS(rdg_create_context(&march->context), error);
+    march->state = rdg_vector_create(&march->store, march->context);
+    march->earlier = march->state ? march->state->ops->nvclone(march->state) : NULL;
+    if (!march->earlier)
+        return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory: cannot create a vector");
+    N_VScale(1, march->state, march->earlier);
+    return RDG_OK;
+}
+
+static rdg_status run(rdg_march *march, const rdg_problem *problem, rdg_error *error)
+{
+    rdg_solution *solution = march->solution;
+    rdg_solution_centre(problem, solution);
+    RDG_TRY(rdg_hyperbolic_init(&march->system, problem, true, error));
+    RDG_TRY(rdg_team_agree(&problem->mesh->team, create_vectors(march, error), error));
+    RDG_TRY(rdg_march_explicitly(march, error));
+    const double *result = rdg_vector_read(march->state);
+    RDG_TRY(rdg_store_status(&march->store, error));
+    if (result != solution->phi)
+        memcpy(solution->phi, result, (size_t)march->system.state_size * sizeof *result);
+    rdg_solution_conclude(problem, march->settings->tolerance, solution);
+    return RDG_OK;
+}
+
+static void release(rdg_march *march)
+{
+    if (march->state)
+        N_VDestroy(march->state);
+    if (march->earlier)
+        N_VDestroy(march->earlier);
+    if (march->context)
+        (void)SUNContext_Free(&march->context);
+    rdg_store_release(&march->store);
+    rdg_hyperbolic_release(&march->system);
+}
+
+rdg_status rdg_relax(const rdg_problem *problem, const rdg_relax_settings *settings,
+                     const rdg_observer *observer, rdg_solution *solution, rdg_error *error)
+{
+    if (problem->penalty < 0)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "scheme.dirichlet_penalty: a negative penalty feeds energy in at the "
+                        "boundary, so the relaxation has growing modes and cannot converge; only "
+                        "the solve command accepts it");
+    rdg_march march = {.settings = settings,
+                       .observer = observer,
+                       .solution = solution,
+                       .monitor = rdg_monitor_start(settings->tolerance),
+                       .started = rdg_clock()};
+    const bool solved = rdg_solution_begin(problem, settings->method, solution);
+    const rdg_status status = solved ? RDG_OK : run(&march, problem, error);
+    release(&march);
+    solution->seconds = rdg_clock() - march.started;
+    return status;
+}

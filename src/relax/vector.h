@@ -1,0 +1,30 @@
+/* The N_Vector that SUNDIALS marches. A march is bound by memory, so this vector puts work off:
+ *
+ * - a copy shares its source's block, and a constant has no block at all;
+ * - a right-hand side can be deferred. When the integrator then asks for y + a F(stage), the kernel
+ *   computes just that in one pass, and F is never stored.
+ *
+ * Failures are kept in the store, and turn all later operations into no-ops. */
+#ifndef RDG_RELAX_VECTOR_H
+#define RDG_RELAX_VECTOR_H
+
+#include "relax/store.h"
+#include "relax/sundials.h"
+
+/* The vector that holds the store's first block, or NULL. Others are its clones. */
+N_Vector rdg_vector_create(rdg_store *store, SUNContext context);
+
+const rdg_mesh *rdg_vector_mesh(N_Vector vector);
+
+/* The state for reading, or for writing with or without its present values. NULL on failure. */
+const double *rdg_vector_read(N_Vector vector);
+double *rdg_vector_modify(N_Vector vector);
+double *rdg_vector_overwrite(N_Vector vector);
+
+/* derivative = F(state), now. */
+void rdg_vector_evaluate(N_Vector state, bool homogeneous, N_Vector derivative);
+
+/* derivative = F(state), when it is needed. It may enter only one linear combination. */
+void rdg_vector_defer(N_Vector state, N_Vector derivative);
+
+#endif
