@@ -4,7 +4,11 @@
 #include "io/grid_file.h"
 #include "io/text_table.h"
 
+#include <fcntl.h>
 #include <hdf5.h>
+#include <locale.h>
+#include <spawn.h>
+#include <sys/wait.h>
 
 enum {
     NX = 5,
@@ -84,6 +88,34 @@ static void spellings_of_one_table(void **state)
     }
 }
 
+/* Few machines have a locale with a decimal comma installed, so the test compiles its own. */
+static void compile_comma_locale(void)
+{
+    write_text("charmap", "");
+    write_text("source", "LC_NUMERIC\ndecimal_point \",\"\nthousands_sep \"\"\ngrouping -1\n"
+                         "END LC_NUMERIC\n");
+    char *const words[] = {"localedef", "-c", "-f", "./charmap", "-i", "./source", "./comma", NULL};
+    posix_spawn_file_actions_t quiet;
+    pid_t child = 0;
+    assert_int_equal(posix_spawn_file_actions_init(&quiet), 0);
+    assert_int_equal(
+        posix_spawn_file_actions_addopen(&quiet, STDERR_FILENO, "log", O_WRONLY | O_CREAT, 0600),
+        0);
+    assert_int_equal(posix_spawnp(&child, words[0], &quiet, NULL, words, (char *[]){NULL}), 0);
+    assert_int_equal(waitpid(child, NULL, 0), child);
+    posix_spawn_file_actions_destroy(&quiet);
+}
+
+static void the_hosts_locale_is_ignored_and_kept(void **state)
+{
+    compile_comma_locale();
+    assert_int_equal(setenv("LOCPATH", *state, 1), 0);
+    assert_non_null(setlocale(LC_NUMERIC, "comma"));
+    spellings_of_one_table(state);
+    assert_true(strtod("0,5", NULL) == 0.5);
+    assert_non_null(setlocale(LC_NUMERIC, "C"));
+}
+
 static void faulty_tables_are_refused_with_their_line(void **state)
 {
     (void)state;
@@ -144,6 +176,7 @@ int main(void)
     const struct CMUnitTest tests[] = {SCRATCH_TEST(windows_of_a_dataset),
                                        SCRATCH_TEST(windows_of_a_table),
                                        cmocka_unit_test(spellings_of_one_table),
+                                       SCRATCH_TEST(the_hosts_locale_is_ignored_and_kept),
                                        cmocka_unit_test(faulty_tables_are_refused_with_their_line),
                                        cmocka_unit_test(no_number_is_dropped)};
     return cmocka_run_group_tests(tests, NULL, NULL);
