@@ -3,13 +3,18 @@
 stability polynomial fitted to each.
 
 Eigenvalues are those of the undamped system in units of (sum over axes of 1/h) / L_r. In those
-units they do not depend on the mesh. The extreme modes of a d-dimensional mesh vary alike along
-all axes, and obey the 1D system with its q equation slowed by 1/d, so 1D matrices suffice.
+units they do not depend on the mesh. There are two regions for each degree and dimension:
+
+- regular, for uniform meshes and coefficients with periodic, insulated or Dirichlet sides: the
+  eigenvalues themselves, over wave numbers, sides and coarse meshes;
+- irregular: the numerical range in the energy norm. It is larger, but it also holds the
+  eigenvalues after any slowing of the equations, and for any mixture of these sides.
 
 A spectrum is stored as its convex hull. Its polynomial comes from a linear programme inside a
 bisection on the step (Ketcheson and Ahmadia 2012).
 """
 import argparse
+import functools
 import itertools
 import sys
 from collections.abc import Iterator
@@ -17,6 +22,7 @@ from typing import Any, NamedTuple, Optional
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.linalg import block_diag
 from scipy.optimize import linprog
 
 Array = np.ndarray[Any, Any]
@@ -25,88 +31,110 @@ STAGES = 8
 MAX_DEGREE = 15
 # Outward normals of the hull's edges; closer together near the imaginary axis.
 ANGLES = np.pi * np.linspace(0, 1, 32) ** 1.3
+# Beyond this size of matrix the eigenvalues take too long, and the numerical range stands in.
+LARGEST_MATRIX = 900
+# A side is a Dirichlet penalty theta, or None for Neumann. Robin lies between theta = 1 and None.
+SIDES = (0.5, 1.0, None)
 
 
-class Side(NamedTuple):
-    """A Dirichlet side with penalty theta, or a Robin side with alpha / Z."""
-    dirichlet: bool
-    value: float
+class Axis(NamedTuple):
+    """The upwind DGSEM operator of a row of elements, in variables whose energy is their square."""
+    phi_phi: Array
+    phi_q: Array
+    q_q: Array
 
 
-def lobatto(degree: int) -> tuple[float, Array]:
-    """The end weight and the derivative matrix on an element of width 1."""
+def lobatto(degree: int) -> tuple[Array, Array]:
+    """The weights and the derivative matrix on an element of width 1."""
     top = legendre.Legendre.basis(degree)
     x = np.concatenate([[-1], np.sort(top.deriv().roots()), [1]])
     matrix = np.outer(top(x), 1 / top(x)) / (x[:, None] - x[None, :] + np.eye(degree + 1))
-    return 1 / (degree * (degree + 1)), 2 * (matrix - np.diag(matrix.sum(axis=1)))
+    return 1 / (degree * (degree + 1) * top(x) ** 2), 2 * (matrix - np.diag(matrix.sum(axis=1)))
 
 
-class Line:
-    """The upwind DGSEM matrix of a row of elements, acting on (phi, q)."""
-
-    def __init__(self, degree: int, nu: Array) -> None:
-        self.weight, derivative = lobatto(degree)
-        self.nu, self.size, self.nodes = nu, len(nu), degree + 1
-        volume = np.kron(np.eye(self.size // self.nodes), derivative)
-        self.matrix = np.block([[0 * volume, volume], [volume, 0 * volume]])
-        for right in range(self.nodes, self.size, self.nodes):
-            self.join(right - 1, right, 1.0)
-
-    def unit(self, index: int) -> Array:
-        return np.eye(1, 2 * self.size, index)[0]
-
-    def lift(self, node: int, normal: int, jump: Array, penalty: float = 1.0) -> None:
-        """Adds the face terms, given phi^ - phi as a row."""
-        self.matrix = self.matrix.astype(np.result_type(self.matrix, jump))
-        self.matrix[node] += penalty * self.nu[node] * jump / self.weight
-        self.matrix[self.size + node] += normal * jump / self.weight
-
-    def join(self, left: int, right: int, phase: complex) -> None:
-        for own, other, normal, shift in ((left, right, 1, phase), (right, left, -1, 1 / phase)):
-            phi = shift * self.unit(other) - self.unit(own)
-            q = shift * self.unit(self.size + other) - self.unit(self.size + own)
-            self.lift(own, normal,
-                      (self.nu[other] * phi + normal * q) / (self.nu[own] + self.nu[other]))
-
-    def close(self, node: int, normal: int, side: Side) -> None:
-        if side.dirichlet:
-            self.lift(node, normal, -self.unit(node), side.value)
+def row_of_elements(degree: int, elements: int, sides: tuple[Optional[float], ...] = (),
+                    wave_number: float = 0.0) -> Axis:
+    """Between two sides, or without them periodic up to a phase."""
+    weights, derivative = lobatto(degree)
+    nodes, size = degree + 1, elements * (degree + 1)
+    phi_q = np.kron(np.eye(elements), weights[:, None] * derivative).astype(complex)
+    phi_phi, q_q = np.zeros_like(phi_q), np.zeros_like(phi_q)
+    for right in range(nodes, size if sides else size + 1, nodes):
+        left_trace = np.eye(size)[right - 1]
+        right_trace = np.eye(size)[right % size] * np.exp(1j * wave_number * (right == size))
+        jump = right_trace - left_trace
+        phi_phi -= np.outer(jump.conj(), jump) / 2
+        q_q -= np.outer(jump.conj(), jump) / 2
+        phi_q += np.outer((left_trace + right_trace).conj(), jump) / 2
+    for node, normal, penalty in zip((0, -1), (-1, 1), sides):
+        if penalty is None:
+            phi_q[node, node] -= normal
+            q_q[node, node] -= 1
         else:
-            flux = normal * self.unit(self.size + node) / self.nu[node]
-            self.lift(node, normal, -(side.value * self.unit(node) + flux) / (1 + side.value))
-
-    def eigenvalues(self, phi_rate: float, q_rate: float) -> Array:
-        capacity = self.nu.reshape(-1, self.nodes).max(axis=1).repeat(self.nodes)
-        rates = np.concatenate([phi_rate / capacity, q_rate * self.nu])
-        return np.linalg.eigvals(rates[:, None] * self.matrix)
+            phi_phi[node, node] -= penalty
+    scale = np.tile(weights, elements) ** -0.5
+    return Axis(*(np.real_if_close(np.outer(scale, scale) * m) for m in (phi_phi, phi_q, q_q)))
 
 
-def lines(degree: int, irregular: bool) -> Iterator[Line]:
-    """Every wave number, every pair of sides on coarse meshes and, if irregular, rough nu."""
-    for angle in np.linspace(0, np.pi, 25):
-        line = Line(degree, np.ones(degree + 1))
-        line.join(degree, 0, np.exp(1j * angle))
-        yield line
-    penalties = [0.0, 0.25, 0.5, 1.0] if irregular else [0.5, 1.0]
-    sides = [Side(True, theta) for theta in penalties] + [Side(False, a) for a in (0.0, 1.0, 3.0)]
-    random = np.random.default_rng(degree)
+def rows(degree: int) -> Iterator[Axis]:
+    """Every wave number, and every pair of sides on coarse meshes."""
+    for wave_number in np.linspace(0, np.pi, 33):
+        yield row_of_elements(degree, 1, wave_number=wave_number)
     for elements in (1, 2, 3):
-        size = elements * (degree + 1)
-        for lower, upper in itertools.combinations_with_replacement(sides, 2):
-            rough = [10 ** random.uniform(-spread, 0, size) for spread in (0.5, 3)]
-            for nu in [np.ones(size)] + (rough if irregular else []):
-                line = Line(degree, nu)
-                line.close(0, -1, lower)
-                line.close(size - 1, 1, upper)
-                yield line
+        for sides in itertools.combinations_with_replacement(SIDES, 2):
+            yield row_of_elements(degree, elements, sides)
+
+
+def half_elements(degree: int) -> Iterator[Axis]:
+    """The even and odd modes of one element between like sides. They include the wave numbers 0
+    and pi, and are small enough to combine along several axes."""
+    parity, modes = np.linalg.eigh(np.eye(degree + 1)[::-1])
+    for side, sign in itertools.product(SIDES, (1, -1)):
+        full = row_of_elements(degree, 1, (side, side))
+        phi, q = modes[:, sign * parity > 0], modes[:, sign * parity < 0]
+        yield Axis(phi.T @ full.phi_phi @ phi, phi.T @ full.phi_q @ q, q.T @ full.q_q @ q)
+
+
+def system(axes: tuple[Axis, ...]) -> Array:
+    """The operator on (phi, q_x, q_y, ...), for a mode that is a product over the axes."""
+    def along(a: int, matrix: Array) -> Array:
+        factors = [matrix if b == a else np.eye(len(axis.phi_phi)) for b, axis in enumerate(axes)]
+        return functools.reduce(np.kron, factors)
+
+    phi_phi = np.sum([along(a, axis.phi_phi) for a, axis in enumerate(axes)], axis=0)
+    phi_q = np.hstack([along(a, axis.phi_q) for a, axis in enumerate(axes)])
+    q_q = block_diag(*(along(a, axis.q_q) for a, axis in enumerate(axes)))
+    return np.block([[phi_phi, phi_q], [-phi_q.conj().T, q_q]])
+
+
+def repeated(axis: Axis, count: int) -> Array:
+    """The operator for a mode that varies alike along `count` axes, and not along the others."""
+    return system((Axis(count * axis.phi_phi, np.sqrt(count) * axis.phi_q, axis.q_q),))
+
+
+def reach_of_eigenvalues(degree: int, dimension: int) -> Array:
+    alike = (repeated(axis, count) for axis in rows(degree) for count in range(1, dimension + 1))
+    mixed = map(system, itertools.combinations_with_replacement(half_elements(degree), dimension))
+    spectrum = np.concatenate([np.linalg.eigvals(m) for m in itertools.chain(alike, mixed)])
+    reach: Array = np.outer(np.exp(-1j * ANGLES), spectrum).real.max(axis=1)
+    return reach
+
+
+def reach_of_numerical_range(degree: int, dimension: int) -> Array:
+    """The largest eigenvalue of a Hermitian part belongs to a mode that is alike along all axes."""
+    reach = np.zeros(len(ANGLES))
+    for axis in rows(degree):
+        turned = np.exp(-1j * ANGLES)[:, None, None] * repeated(axis, dimension)
+        hermitian = (turned + turned.conj().transpose(0, 2, 1)) / 2
+        reach = np.maximum(reach, np.linalg.eigvalsh(hermitian)[:, -1])
+    return reach
 
 
 def support(degree: int, dimension: int, irregular: bool) -> Array:
-    """How far the spectrum reaches in each direction of ANGLES."""
-    slowed = [(1.0, 1.0)] + ([(1, 0.4), (1, 0.01), (0.4, 1), (0.01, 1)] if irregular else [])
-    spectrum = np.concatenate([line.eigenvalues(phi, q / dimension)
-                               for line in lines(degree, irregular) for phi, q in slowed])
-    reach: Array = np.outer(np.exp(-1j * ANGLES), spectrum).real.max(axis=1)
+    """How far the region reaches in each direction of ANGLES."""
+    affordable = (dimension + 1) * (degree // 2 + 1) ** dimension <= LARGEST_MATRIX
+    method = reach_of_eigenvalues if affordable and not irregular else reach_of_numerical_range
+    reach = method(degree, dimension) / dimension
     reach[0] = 0  # the operator dissipates energy; anything beyond is rounding
     return reach
 
@@ -131,11 +159,11 @@ def fit(z: Array) -> Optional[Array]:
     free = (z / radius)[:, None] ** np.arange(3, STAGES + 1)
     cuts = [(np.arange(len(z)), np.exp(-1j * z.imag) * 1j ** k) for k in range(4)]
     for _ in range(40):
-        rows = np.concatenate([(turn[:, None] * free[at]).real / margin[at, None]
-                               for at, turn in cuts])
+        planes = np.concatenate([(turn[:, None] * free[at]).real / margin[at, None]
+                                 for at, turn in cuts])
         limits = np.concatenate([(1 - (turn * fixed[at]).real) / margin[at] - 1
                                  for at, turn in cuts])
-        answer = linprog(np.zeros(STAGES - 2), A_ub=rows, b_ub=limits, bounds=(None, None))
+        answer = linprog(np.zeros(STAGES - 2), A_ub=planes, b_ub=limits, bounds=(None, None))
         if answer.status != 0:
             return None
         value = fixed + free @ answer.x

@@ -18,27 +18,35 @@ static double pace_of(const rdg_mesh *mesh, int axis, int64_t position)
     return fabs(pace - 1) < 1e-6 ? 1 : pace;
 }
 
-static void survey(rdg_hyperbolic *system, bool scaled)
+static void survey_mesh(rdg_hyperbolic *system, bool scaled)
 {
-    const rdg_problem *problem = system->problem;
-    const rdg_mesh *mesh = problem->mesh;
-    double sum = 0, largest = 0;
-    bool dirichlet = false;
+    const rdg_mesh *mesh = system->problem->mesh;
+    double sum = 0;
+    for (int a = 0; a < mesh->dimension; a++)
+        sum += 1 / mean_width(mesh, a);
+    system->wave_rate = sum / system->problem->length;
     system->min_pace = system->max_pace = 1;
     for (int a = 0; a < mesh->dimension; a++) {
-        sum += 1 / mean_width(mesh, a);
-        largest = fmax(largest, 1 / mean_width(mesh, a));
+        const double share = 1 / (mean_width(mesh, a) * sum);
+        system->largest_share = fmax(system->largest_share, share);
+        system->mean_share += share * share;
         for (int64_t e = 0; scaled && e < mesh->axis[a].elements; e++) {
             system->min_pace = fmin(system->min_pace, pace_of(mesh, a, e));
             system->max_pace = fmax(system->max_pace, pace_of(mesh, a, e));
         }
     }
-    for (int s = 0; s < 2 * mesh->dimension; s++)
-        dirichlet |= problem->side[s].condition == RDG_DIRICHLET;
-    system->wave_rate = sum / problem->length;
-    system->axis_share = largest / sum;
-    system->irregular = problem->variable || problem->sigma.max > 0 || system->min_pace < 1 ||
-                        (dirichlet && (problem->penalty < 0.5 || problem->penalty > 1));
+}
+
+static void survey_data(rdg_hyperbolic *system)
+{
+    const rdg_problem *problem = system->problem;
+    system->irregular = problem->variable || problem->sigma.max > 0 || system->min_pace < 1;
+    for (int s = 0; s < 2 * problem->mesh->dimension; s++) {
+        const bool dirichlet = problem->side[s].condition == RDG_DIRICHLET;
+        system->weak_penalty |= dirichlet && problem->penalty < 0.5;
+        system->irregular |= system->weak_penalty || (dirichlet && problem->penalty > 1) ||
+                             problem->side[s].robin.max > 0;
+    }
 }
 
 /* C / nu: the sum of 1 / h_a relative to that of the mean element. A penalty above 1 is stiffer
@@ -122,7 +130,8 @@ rdg_status rdg_hyperbolic_init(rdg_hyperbolic *system, const rdg_problem *proble
         .relaxation_time = problem->length * problem->length,
         .kernel = RDG_FOR_ISA(mesh->isa, rdg_relax_kernel)(mesh->basis.n, problem->variable)};
     RDG_TRY(rdg_team_agree(&mesh->team, allocate(system, error), error));
-    survey(system, scaled);
+    survey_mesh(system, scaled);
+survey_data(system);
     for (int64_t batch = 0; batch < mesh->batches; batch++)
         for (int lane = 0; lane < mesh->lanes; lane++)
             scale_element(system, batch, lane, scaled);

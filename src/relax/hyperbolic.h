@@ -23,9 +23,11 @@ typedef struct rdg_hyperbolic {
     double min_pace, max_pace;
 
     /* What the stable step depends on. */
-    double wave_rate;  /* (sum over axes of 1 / mean h) / L_r */
-    double axis_share; /* the largest axis's part of that sum */
-    bool irregular;    /* scaled, or with a weak penalty: the spectrum reaches further */
+    double wave_rate;     /* (sum over axes of 1 / mean h) / L_r */
+    double largest_share; /* of one axis in that sum */
+    double mean_share;    /* the sum of the squares of the shares */
+    bool irregular;       /* scaled, or with other sides than the paper's and Neumann */
+    bool weak_penalty;    /* a Dirichlet side has theta < 1/2 */
 
     rdg_task kernel;
     double *scratch;

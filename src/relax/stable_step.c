@@ -15,24 +15,37 @@ enum {
 static const double SAFETY = 0.985;
 
 /* Stretched elements lie between the dimensions: a mesh that is much finer along one axis has the
- * spectrum of a 1D mesh. Wave speeds go with the root of that axis's share. */
-static void blend_reach(const rdg_hyperbolic *system, double reach[RDG_OUTLINE_EDGES])
+ * spectrum of a 1D mesh. Wave speeds go with the root of the `share`, which is 1 / dimension on
+ * square elements. */
+static double blended_reach(const rdg_hyperbolic *system, double share, int edge)
 {
-    const int lower = system->axis_share > 0.5 ? 1 : 2;
-    const int degree = system->problem->mesh->basis.degree;
+    const int lower = share > 0.5 ? 1 : 2, degree = system->problem->mesh->basis.degree;
     const rdg_tuned_case *a = &rdg_tuned_cases[degree - 1][lower - 1][system->irregular];
     const rdg_tuned_case *b = &rdg_tuned_cases[degree - 1][lower][system->irregular];
-    const double t =
-        (1 / sqrt(lower) - sqrt(system->axis_share)) / (1 / sqrt(lower) - 1 / sqrt(lower + 1));
+    const double t = (1 / sqrt(lower) - sqrt(share)) / (1 / sqrt(lower) - 1 / sqrt(lower + 1));
+    return system->wave_rate * ((1 - t) * a->reach[edge] + t * b->reach[edge]);
+}
+
+static void find_reach(const rdg_hyperbolic *system, double reach[RDG_OUTLINE_EDGES])
+{
     for (int k = 0; k < RDG_OUTLINE_EDGES; k++)
-        reach[k] = system->wave_rate * ((1 - t) * a->reach[k] + t * b->reach[k]);
+        reach[k] = fmax(blended_reach(system, system->largest_share, k),
+                        blended_reach(system, system->mean_share, k));
+    if (!system->weak_penalty)
+        return;
+    /* Without damping at the sides, the fastest waves can lie on the imaginary axis. */
+    int top = 0;
+    while (rdg_outline_angles[top] < M_PI / 2)
+        top++;
+    for (int k = 0; k < top; k++)
+        reach[k] = fmax(reach[k], reach[top] * sin(rdg_outline_angles[k]));
 }
 
 /* Points along the upper half of a polygon around the undamped spectrum. */
 static void trace_outline(const rdg_hyperbolic *system, double complex outline[POINTS])
 {
     double reach[RDG_OUTLINE_EDGES];
-    blend_reach(system, reach);
+    find_reach(system, reach);
     double complex from = 0;
     for (int k = 0; k <= RDG_OUTLINE_EDGES; k++) {
         double complex corner = -reach[RDG_OUTLINE_EDGES - 1];
