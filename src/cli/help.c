@@ -41,7 +41,7 @@ const rdg_command rdg_commands[] = {
     {"compare", rdg_command_compare, 1, ON_CONFIG, "CONFIG",
      "run both modes, and measure their difference",
      "The two modes are separate computations, and the result file holds both. Exits\n"
-     "with 1 if phi or q differ by more than compare.tolerance, relative to their size.",
+     "with 1 if their relative difference in phi or q exceeds compare.tolerance.",
      "compare case.yaml --set compare.tolerance=1e-9"},
     {"converge", rdg_command_converge, 1,
      ON_CONFIG | TAKES(ELEMENTS) | TAKES(DEGREES) | TAKES(SOLVER_MODE) | TAKES(CSV),

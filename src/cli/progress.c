@@ -105,7 +105,7 @@ static void draw_bar(rdg_meter *meter, const rdg_progress *progress)
 
 static void log_line(rdg_meter *meter, const rdg_progress *progress)
 {
-    fprintf(stderr, "%s: %s %s after %s, residual %s of %.1e%s\n", meter->label,
+    fprintf(stderr, "%s: %s %s after %s, residual %s (tolerance %g)%s\n", meter->label,
             progress->mode == RDG_RELAXATION ? "step" : "iteration",
             rdg_format_count(progress->step).s, rdg_format_seconds(progress->seconds).s,
             format_residual(progress).s, progress->tolerance,

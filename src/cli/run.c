@@ -55,18 +55,22 @@ int rdg_run_mode(const rdg_arguments *arguments, rdg_solver *solver, rdg_mode mo
     return RDG_EXIT_DONE;
 }
 
-static bool some_run_ended(const rdg_report *report, rdg_outcome outcome)
+/* A run that diverged or was interrupted is worth less than whatever the file holds now. */
+static bool may_replace(const job *j)
 {
-    return (report->relaxation && report->relaxation->outcome == outcome) ||
-           (report->elliptic && report->elliptic->outcome == outcome);
+    for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
+        const rdg_run *run = rdg_run_of(j->report, mode);
+        if ((j->plan >> mode & 1) &&
+            (!run || run->outcome == RDG_DIVERGED || run->outcome == RDG_INTERRUPTED))
+            return false;
+    }
+    return true;
 }
 
-/* A run that diverged or was interrupted is worth less than whatever the file holds now. */
 static int save(const job *j, bool *written)
 {
     *written = false;
-    if ((some_run_ended(j->report, RDG_DIVERGED) || some_run_ended(j->report, RDG_INTERRUPTED)) &&
-        access(j->output, F_OK) == 0) {
+    if (!may_replace(j) && access(j->output, F_OK) == 0) {
         rdg_say("note", "the earlier %s was left as it is", j->output);
         return RDG_EXIT_DONE;
     }

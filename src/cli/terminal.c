@@ -51,7 +51,7 @@ rdg_text rdg_format_count(int64_t count)
 rdg_text rdg_format_seconds(double seconds)
 {
     if (seconds < 0.9995)
-        return rdg_format(seconds < 0.01 ? "%.1f ms" : "%.0f ms", 1e3 * seconds);
+        return rdg_format("%.*f ms", (seconds < 0.01) + (seconds < 0.001), 1e3 * seconds);
     if (seconds < 59.5)
         return rdg_format(seconds < 10 ? "%.1f s" : "%.0f s", seconds);
     const double whole = round(seconds), minutes = floor(whole / 60);
