@@ -21,15 +21,7 @@ enum {
 typedef struct projector {
     rdg_basis fine;
     double interpolation[ENTRIES], fixed[ENTRIES], stretched[ENTRIES];
-    double legendre[4 * RDG_MAX_NODES]; /* to the coefficients of degrees p to p + 3 */
 } projector;
-
-/* How well a polynomial of degree p follows the data on one face. */
-typedef struct face_quality {
-    double correction; /* the largest change that the projection makes */
-    double leading;    /* the largest Legendre coefficient of degrees p and p + 1 */
-    double tail;       /* and of degrees p + 2 and p + 3 */
-} face_quality;
 
 /* Solves (D + weight e_k e_k') X = R in place. The symmetric part of W times that matrix is
  * semi-definite but has zeros on its diagonal, hence the pivoting. */
@@ -64,21 +56,6 @@ static void multiply(int rows, int inner, int columns, const double *a, const do
     rdg_axis_apply(1, columns, rows, inner, a, b, ab);
 }
 
-static void init_legendre_rows(projector *p, int degree)
-{
-    const int m = p->fine.n;
-    for (int k = 0; k < 4; k++) {
-        double norm = 0;
-        for (int j = 0; j < m; j++) {
-            const double value = rdg_legendre(degree + k, p->fine.nodes[j]);
-            p->legendre[k * m + j] = p->fine.weights[j] * value;
-            norm += p->fine.weights[j] * value * value;
-        }
-        for (int j = 0; j < m; j++)
-            p->legendre[k * m + j] /= norm;
-    }
-}
-
 static void init_projector(projector *p, const rdg_basis *basis)
 {
     rdg_basis_init(&p->fine, basis->degree + 3);
@@ -96,30 +73,11 @@ static void init_projector(projector *p, const rdg_basis *basis)
         right[i] = (right[i] - left[i]) / 2;
     }
     multiply(n, m, m, right, p->fine.derivative, p->stretched);
-    init_legendre_rows(p, basis->degree);
-}
-
-static void measure_decay(const projector *p, int degree, int tangents, const double *samples,
-                          face_quality *quality)
-{
-    const int m = p->fine.n;
-    for (int t = 0; t < tangents; t++) {
-        const int outer = rdg_power(m, tangents - 1 - t), inner = rdg_power(m, t);
-        double coefficients[4 * RDG_MAX_NODES];
-        rdg_axis_apply(outer, inner, 4, m, p->legendre, samples, coefficients);
-        for (int i = 0; i < 4 * outer * inner; i++) {
-            const int above_p = i / inner % 4;
-            if (above_p >= 2)
-                quality->tail = fmax(quality->tail, fabs(coefficients[i]));
-            else if (degree + above_p > 1) /* a slope says nothing about smoothness */
-                quality->leading = fmax(quality->leading, fabs(coefficients[i]));
-        }
     }
-}
 
 /* P keeps constants, so it is applied to the difference from one sample: that spares the rounding
- * of a large offset, which S would amplify. */
-static face_quality project_face(const rdg_problem *problem, const projector *p, int side,
+ * of a large offset, which S would amplify. Returns the largest change that it makes. */
+static double project_face(const rdg_problem *problem, const projector *p, int side,
                                  int64_t face, const double *samples)
 {
     const rdg_mesh *mesh = problem->mesh;
@@ -137,15 +95,32 @@ static face_quality project_face(const rdg_problem *problem, const projector *p,
         rdg_axis_apply(rdg_power(m, tangents - 1 - t), rdg_power(n, t), n, m, matrix, stages[t],
                        stages[t + 1]);
     }
-    face_quality quality = {0};
-    measure_decay(p, mesh->basis.degree, tangents, stages[0], &quality);
-    double *values = problem->side[side].value + face * mesh->face_nodes;
+    double *values = problem->side[side].value + face * mesh->face_nodes, correction = 0;
     for (int k = 0; k < mesh->face_nodes; k++) {
         const double projected = samples[0] + stages[tangents][k];
-        quality.correction = fmax(quality.correction, fabs(projected - values[k]));
+        correction = fmax(correction, fabs(projected - values[k]));
         values[k] = projected;
     }
-    return quality;
+    return correction;
+}
+
+/* The largest Legendre coefficient of three successive degrees, on any line of a face. */
+static double largest_coefficient(const rdg_basis *basis, int lowest, int tangents,
+                                  const double *samples)
+{
+    const int m = basis->n;
+    double transform[3 * RDG_MAX_NODES], coefficients[3 * RDG_MAX_NODES] = {0}, largest = 0;
+    for (int k = 0; k < 3; k++)
+        for (int j = 0; j < m; j++)
+            transform[k * m + j] = (lowest + k + 0.5) * basis->weights[j] *
+                                   rdg_legendre(lowest + k, basis->nodes[j]);
+    for (int t = 0; t < tangents; t++) {
+        const int outer = rdg_power(m, tangents - 1 - t), inner = rdg_power(m, t);
+        rdg_axis_apply(outer, inner, 3, m, transform, samples, coefficients);
+        for (int i = 0; i < 3 * outer * inner; i++)
+            largest = fmax(largest, fabs(coefficients[i]));
+    }
+    return largest;
 }
 
 static rdg_status refuse_face(const rdg_mesh *mesh, const rdg_datum *datum, int side, int64_t face,
@@ -164,45 +139,63 @@ static rdg_status refuse_face(const rdg_mesh *mesh, const rdg_datum *datum, int 
 }
 
 typedef struct side_work {
+    int side;
+    const rdg_datum *datum;
     int64_t faces; /* 0 if this rank does not touch the side */
     double *samples;
-    face_quality *quality;
-    double largest[3]; /* over the side: the leading coefficient, g and -g */
+    double *correction; /* per face */
+    double largest[2];  /* over the side: g and -g */
 } side_work;
 
-static rdg_status project_side(rdg_problem *problem, const projector *p, int side,
-                               const rdg_datum *datum, side_work *work, rdg_error *error)
+static rdg_status sample(const rdg_mesh *mesh, const rdg_basis *basis, side_work *work,
+                         rdg_error *error)
+{
+    free(work->samples);
+    RDG_NEW(work->samples, work->faces * rdg_power(basis->n, mesh->dimension - 1), error);
+    return rdg_sample_side(mesh, basis, work->side, work->datum, RDG_ANY_SIGN, work->samples, error);
+}
+
+static rdg_status project_side(rdg_problem *problem, const projector *p, side_work *work,
+                               rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
     const int nodes = rdg_power(p->fine.n, mesh->dimension - 1);
-    work->faces = rdg_side_faces(mesh, side);
-    RDG_NEW(work->samples, work->faces * nodes, error);
-    RDG_NEW(work->quality, work->faces, error);
-    RDG_TRY(rdg_sample_side(mesh, &p->fine, side, datum, RDG_ANY_SIGN, work->samples, error));
-    for (int64_t face = 0; face < work->faces; face++) {
-        work->quality[face] = project_face(problem, p, side, face, work->samples + face * nodes);
-        work->largest[0] = fmax(work->largest[0], work->quality[face].leading);
-    }
+    work->faces = rdg_side_faces(mesh, work->side);
+    RDG_NEW(work->correction, work->faces, error);
+    RDG_TRY(sample(mesh, &p->fine, work, error));
+    for (int64_t face = 0; face < work->faces; face++)
+        work->correction[face] =
+            project_face(problem, p, work->side, face, work->samples + face * nodes);
     for (int64_t i = 0; i < work->faces * nodes; i++) {
-        work->largest[1] = fmax(work->largest[1], work->samples[i]);
-        work->largest[2] = fmax(work->largest[2], -work->samples[i]);
+        work->largest[0] = fmax(work->largest[0], work->samples[i]);
+        work->largest[1] = fmax(work->largest[1], -work->samples[i]);
     }
     return RDG_OK;
 }
 
-/* For smooth data the correction is as small as the discretisation error. It is refused if it is
- * comparable to the data, or noticeable where the Legendre coefficients fail to decay. */
-static rdg_status judge_side(const rdg_mesh *mesh, int side, const rdg_datum *datum,
-                             const side_work *work, double magnitude, rdg_error *error)
+/* For smooth data the correction is of the size of the discretisation error. Where it is noticeable,
+ * a closer look tells a coarse mesh from a jump or a kink, whose Legendre coefficients hardly decay.
+ * A correction as large as the data is refused in any case. */
+static rdg_status judge_side(const rdg_mesh *mesh, side_work *work, double magnitude,
+                             rdg_error *error)
 {
-    const double variation = work->largest[1] + work->largest[2];
+    const double variation = work->largest[0] + work->largest[1];
+    const double noticeable = fmax(2e-4 * variation, 1e-10 * magnitude);
+    const int tangents = mesh->dimension - 1, top = RDG_MAX_NODES - 1;
+    rdg_basis finest = {0};
     for (int64_t face = 0; face < work->faces; face++) {
-        const face_quality *quality = &work->quality[face];
-        const bool decays = quality->tail <= 0.15 * work->largest[0];
-        const double allowed = fmax(0.25 * (decays ? 1 : 1e-3) * variation, 1e-10 * magnitude);
-        if (quality->correction > allowed && (decays || quality->correction > 2 * quality->tail ||
-                                              quality->correction > 0.25 * variation))
-            return refuse_face(mesh, datum, side, face, error);
+        if (work->correction[face] <= noticeable)
+            continue;
+        if (finest.n == 0) {
+            rdg_basis_init(&finest, top);
+            RDG_TRY(sample(mesh, &finest, work, error));
+        }
+        const double *samples = work->samples + face * rdg_power(finest.n, tangents);
+        const double unresolved =
+            largest_coefficient(&finest, mesh->basis.degree + 1, tangents, samples);
+        if (work->correction[face] > variation ||
+            largest_coefficient(&finest, top - 2, tangents, samples) > 5e-3 * unresolved)
+            return refuse_face(mesh, work->datum, work->side, face, error);
     }
     return RDG_OK;
 }
@@ -218,14 +211,14 @@ rdg_status rdg_project_dirichlet(rdg_problem *problem, const rdg_problem_spec *s
         const rdg_datum *datum = &spec->side[side].value;
         if (problem->side[side].condition != RDG_DIRICHLET || datum->kind == RDG_DATUM_CONSTANT)
             continue;
-        side_work work = {.largest = {0, -INFINITY, -INFINITY}};
+        side_work work = {.side = side, .datum = datum, .largest = {-INFINITY, -INFINITY}};
         if (rdg_side_is_boundary(mesh, side))
-            status = project_side(problem, &p, side, datum, &work, error);
-        rdg_team_max(&mesh->team, work.largest, 3);
+            status = project_side(problem, &p, &work, error);
+        rdg_team_max(&mesh->team, work.largest, 2);
         if (status == RDG_OK)
-            status = judge_side(mesh, side, datum, &work, magnitude, error);
+            status = judge_side(mesh, &work, magnitude, error);
         free(work.samples);
-        free(work.quality);
+        free(work.correction);
         status = rdg_team_agree(&mesh->team, status, error);
     }
     return status;

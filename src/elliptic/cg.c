@@ -98,22 +98,26 @@ static void start_cycle(solver *cg)
     cg->increment = cg->correction = (norms){0};
 }
 
+static norms bound_from_residual(const solver *cg, double residual_norm)
+{
+const rdg_problem *problem = cg->op->problem;
+return (norms){residual_norm / rdg_lowest_stiffness(problem), residual_norm * rdg_flux_length(problem)};
+}
+
 /* With a preconditioner the increments follow the error, and those to come form a geometric series.
  * Without one they can stall for long, and only the residual gives a bound. */
 static void estimate_error(solver *cg, norms increment)
 {
-    const rdg_problem *problem = cg->op->problem;
     if (cg->preconditioner->approximates_error) {
         const double rate = fmin(exp(cg->log_rate), 0.99), to_come = fmax(1, rate / (1 - rate));
         cg->remaining = (norms){to_come * fmax(increment.phi, rate * cg->increment.phi),
                                 to_come * fmax(increment.q, rate * cg->increment.q)};
     } else {
-        cg->remaining = (norms){cg->residual_norm / rdg_lowest_stiffness(problem),
-                                cg->residual_norm * rdg_flux_length(problem)};
+        cg->remaining = bound_from_residual(cg, cg->residual_norm);
     }
     cg->increment = increment;
     cg->correction.phi += increment.phi;
-    cg->correction.q += increment.q;
+    cg->correction.q = hypot(cg->correction.q, increment.q); /* the directions are conjugate */
 }
 
 static rdg_status choose_direction(solver *cg, rdg_error *error)
@@ -161,19 +165,24 @@ static bool cycle_is_done(const solver *cg)
 
 static void judge_cycle(solver *cg)
 {
-    const double correction = relative(cg, cg->correction);
-    const double estimate = fmax(fmax(correction, relative(cg, cg->remaining)), DBL_EPSILON);
-    const bool settled = is_negligible(cg, cg->remaining, 4) || cg->residual_norm == 0;
-    /* A correction as large as the solution is no rounding floor, whether it shrinks or not. */
-    const bool stalled = cg->cycle > 1 && correction > cg->last_correction / 2 && correction < 1e-2;
-    if (cg->cycle > 0 || cg->sudden_fall)
+    const double correction = relative(cg, cg->correction), recursive = cg->residual_norm;
+    const double observed = cg->cycle > 0 ? fmax(correction, relative(cg, cg->remaining)) : INFINITY;
+    const bool at_floor =
+        cg->cycle > 0 && is_negligible(cg, cg->remaining, 4) && is_negligible(cg, cg->correction, 4);
+    start_cycle(cg);
+    const double certain = relative(cg, bound_from_residual(cg, cg->residual_norm));
+    const double rounding = relative(cg, cg->rounding);
+    /* Rounding shows as a gap between the residuals. A correction as large as the solution is no
+     * floor, whether it shrinks or not. */
+    const bool stalled = cg->cycle > 1 && correction > cg->last_correction / 2 &&
+                         correction < 1e-2 && cg->residual_norm >= 1.5 * recursive;
+    const double estimate = fmax(fmin(observed, certain), rounding);
+    if (cg->cycle > 0 || estimate < cg->solution->residual)
         cg->solution->residual = estimate;
-    if (cg->cycle > 0 && estimate <= cg->tolerance)
+    if (estimate <= cg->tolerance)
         finish(cg, RDG_CONVERGED);
-    else if (stalled || (cg->cycle > 0 && settled && is_negligible(cg, cg->correction, 4)))
+    else if (stalled || at_floor)
         finish(cg, RDG_ROUNDOFF);
-    else
-        start_cycle(cg);
     cg->last_correction = correction;
     cg->cycle++;
 }
