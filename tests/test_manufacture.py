@@ -24,7 +24,7 @@ def test_derives_the_data_of_a_reference_case(relaxdg):
 
 @pytest.mark.parametrize("arguments", [
     "--phi=-x^2+2^-x+e*erf(x) --box x=-1,0.2,1/2 --sides xmin=robin:2",
-    "--phi atan2(y,x)+log(x)/y**2+sqrt(x^2) --reaction y --box y=1,2 x=1,pi/2",
+    "--phi atan2(y,x)+log(x)/y**2 --diffusivity sqrt(x^2) --reaction y --box y=1,2 x=1,pi/2",
     "--phi 3+exp(sin(x)) --diffusivity 2+cos(x) --box x=0,2*pi --sides x=periodic --elements 12",
     "--phi exp(x)*y^2 --box x=0,1 y=0,2 --sides all=neumann ymin=robin:0",
     "--phi tanh(x*z)*cos(y) --box x=0,1 y=0,1 z=0,1 --sides z=robin:1+x*y --elements 1",

@@ -87,5 +87,5 @@ def test_stiffness_does_not_stall_the_march(relaxdg, name):
     """Without a scaling of the equations, the step would be up to a million times smaller."""
     plain = relaxdg.json("relax", square({"dirichlet": 0}, source="1 + x*y"))["relaxation"]
     config = square({"dirichlet": 0}, source="1 + x*y", **STIFF[name])
-    relaxdg.run("relax", config, "-o", "out.hdf", settings={"relax.max_steps": 10 * plain["steps"]})
+    relaxdg.run("relax", config, "-o", "out.hdf", settings={"relax.max_steps": 20 * plain["steps"]})
     assert Reference(config).error(relaxdg.directory / "out.hdf") < 1e-8

@@ -150,3 +150,12 @@ def test_the_iteration_limit_is_reported_with_advice(relaxdg):
                       settings={"elliptic.max_iterations": 3, "elliptic.preconditioner": "none"})
     assert (run.json["elliptic"]["status"], run.json["elliptic"]["iterations"]) == ("max_steps", 3)
     assert "max_iterations" in run.stderr
+
+
+@pytest.mark.parametrize("side", [{"dirichlet": 0}, "periodic"], ids=["walls", "periodic"])
+@pytest.mark.parametrize("degree, elements", [(1, 8), (2, 12), (3, 8), (6, 2)])
+def test_the_default_step_is_stable_when_all_modes_are_excited(relaxdg, side, degree, elements):
+    config = square({"all": side}, elements, source="if(x < 0.5, 1 + x, 0)*if(y < 0.5, 2, 1)",
+                    remove_mean=True)
+    # A step that the user chose is never shortened, so an instability shows as exit status 3.
+    relaxdg.run("relax", config, settings={"mesh.degree": degree, "relax.cfl": 1})

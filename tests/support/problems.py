@@ -18,13 +18,14 @@ class Generator(random.Random):
     def number(self, low, high):
         return round(self.uniform(low, high), 5)
 
-    def wave(self):
+    def wave(self, fastest=3):
         """A smooth function between -1 and 1, without symmetry."""
-        phase = " + ".join(f"{self.number(0.5, 3)}*{name}" for name in self.box)
+        phase = " + ".join(f"{self.number(fastest / 6, fastest)}*{name}" for name in self.box)
         return f"sin({phase} + {self.number(0, 6)})"
 
-    def smooth(self):
-        return f"{self.number(0.1, 1)} + {self.number(1, 3)}*{self.wave()}*{self.wave()}"
+    def smooth(self, fastest=3):
+        offset, size = self.number(0.1, 1), self.number(1, 3)
+        return f"{offset} + {size}*{self.wave(fastest)}*{self.wave(fastest)}"
 
     def coefficient(self, size, mesh):
         """Positive: constant, smooth, or with a jump at a breakpoint or inside elements."""
@@ -35,7 +36,8 @@ class Generator(random.Random):
         return f"{self.number(0.5 * size, 2 * size)}*{shape}"
 
     def side(self, kind):
-        side = {kind: self.smooth()}
+        # Dirichlet data can be projected only if the mesh, perhaps one element, resolves it.
+        side = {kind: self.smooth(0.5 if kind == "dirichlet" else 3)}
         if kind == "robin":
             side["alpha"] = self.choice([self.number(2, 30), f"6 + 4*{self.wave()}"])
         return side
