@@ -83,6 +83,14 @@ def test_rough_data_is_refused_when_projected(relaxdg, mode, data):
     relaxdg.run(mode, square(boundary, "sampled"))
 
 
+@pytest.mark.parametrize("degree", [1, 2, 3])
+@pytest.mark.parametrize("data", ["sin(y - 0.5)", "cos(y - 0.5)"])
+def test_smooth_data_is_not_taken_for_rough(relaxdg, data, degree):
+    """Being odd or even in its element, it has every second Legendre coefficient zero."""
+    config = square({"all": {"dirichlet": 0}, "xmax": {"dirichlet": data}}, "projected")
+    relaxdg.run("check", config, settings={"mesh.degree": degree, "mesh.elements": 1})
+
+
 def test_a_jump_at_an_element_edge_can_be_projected(relaxdg):
     boundary = {"all": {"dirichlet": 0}, "xmax": {"dirichlet": "if(y < 0.5, 0, 1)"}}
     for data in ("sampled", "projected"):
