@@ -73,12 +73,12 @@ static void init_projector(projector *p, const rdg_basis *basis)
         right[i] = (right[i] - left[i]) / 2;
     }
     multiply(n, m, m, right, p->fine.derivative, p->stretched);
-    }
+}
 
 /* P keeps constants, so it is applied to the difference from one sample: that spares the rounding
  * of a large offset, which S would amplify. Returns the largest change that it makes. */
-static double project_face(const rdg_problem *problem, const projector *p, int side,
-                                 int64_t face, const double *samples)
+static double project_face(const rdg_problem *problem, const projector *p, int side, int64_t face,
+                           const double *samples)
 {
     const rdg_mesh *mesh = problem->mesh;
     const int n = mesh->basis.n, m = p->fine.n, tangents = mesh->dimension - 1;
@@ -112,8 +112,8 @@ static double largest_coefficient(const rdg_basis *basis, int lowest, int tangen
     double transform[3 * RDG_MAX_NODES], coefficients[3 * RDG_MAX_NODES] = {0}, largest = 0;
     for (int k = 0; k < 3; k++)
         for (int j = 0; j < m; j++)
-            transform[k * m + j] = (lowest + k + 0.5) * basis->weights[j] *
-                                   rdg_legendre(lowest + k, basis->nodes[j]);
+            transform[k * m + j] =
+                (lowest + k + 0.5) * basis->weights[j] * rdg_legendre(lowest + k, basis->nodes[j]);
     for (int t = 0; t < tangents; t++) {
         const int outer = rdg_power(m, tangents - 1 - t), inner = rdg_power(m, t);
         rdg_axis_apply(outer, inner, 3, m, transform, samples, coefficients);
@@ -152,7 +152,8 @@ static rdg_status sample(const rdg_mesh *mesh, const rdg_basis *basis, side_work
 {
     free(work->samples);
     RDG_NEW(work->samples, work->faces * rdg_power(basis->n, mesh->dimension - 1), error);
-    return rdg_sample_side(mesh, basis, work->side, work->datum, RDG_ANY_SIGN, work->samples, error);
+    return rdg_sample_side(mesh, basis, work->side, work->datum, RDG_ANY_SIGN, work->samples,
+                           error);
 }
 
 static rdg_status project_side(rdg_problem *problem, const projector *p, side_work *work,
@@ -173,9 +174,9 @@ static rdg_status project_side(rdg_problem *problem, const projector *p, side_wo
     return RDG_OK;
 }
 
-/* For smooth data the correction is of the size of the discretisation error. Where it is noticeable,
- * a closer look tells a coarse mesh from a jump or a kink, whose Legendre coefficients hardly decay.
- * A correction as large as the data is refused in any case. */
+/* For smooth data the correction is of the size of the discretisation error. Where it is
+ * noticeable, a closer look tells a coarse mesh from a jump or a kink, whose Legendre coefficients
+ * hardly decay. A correction that dwarfs the data is refused in any case. */
 static rdg_status judge_side(const rdg_mesh *mesh, side_work *work, double magnitude,
                              rdg_error *error)
 {
@@ -193,7 +194,7 @@ static rdg_status judge_side(const rdg_mesh *mesh, side_work *work, double magni
         const double *samples = work->samples + face * rdg_power(finest.n, tangents);
         const double unresolved =
             largest_coefficient(&finest, mesh->basis.degree + 1, tangents, samples);
-        if (work->correction[face] > variation ||
+        if (work->correction[face] > 3 * variation ||
             largest_coefficient(&finest, top - 2, tangents, samples) > 5e-3 * unresolved)
             return refuse_face(mesh, work->datum, work->side, face, error);
     }

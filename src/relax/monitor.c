@@ -59,12 +59,14 @@ static evidence weigh(const rdg_window *window, const double *sums, const double
     const rdg_problem *problem = system->problem;
     const double volume = rdg_mesh_volume(problem->mesh), time = system->relaxation_time;
     /* Where the capacity varies it may all sit at the crest of the slowest mode. */
-const double crest = system->irregular ? 1 << problem->mesh->dimension : 1;
-const double stiffness = rdg_lowest_stiffness(problem);
+    const double crest = system->irregular ? 1 << problem->mesh->dimension : 1;
+    const double stiffness = rdg_lowest_stiffness(problem);
 
     /* C dphi / duration is the window's mean of div q - sigma phi + f. A slow mode feels only its
      * integral, so the L1 norm is the one to take. T_r dq / (s duration) is nu grad phi - q. */
-    const double worst_response = sqrt(crest) * fmax(1 / (stiffness * scales[0]), rdg_flux_length(problem) / scales[1]) / sqrt(volume);
+    const double worst_response =
+        sqrt(crest) * fmax(1 / (stiffness * scales[0]), rdg_flux_length(problem) / scales[1]) /
+        sqrt(volume);
     const double residual = sums[RDG_CONTENT_CHANGE] / window->duration;
     const double lost_residual = DBL_EPSILON / 4 * sums[RDG_CONTENT] / window->step;
     const double flux_residual = time * sqrt(sums[RDG_DQ_PACED]) / window->duration;
@@ -76,7 +78,8 @@ const double stiffness = rdg_lowest_stiffness(problem);
         .hidden = fmax(residual * worst_response, relative(flux_residual, scales[1])),
         .lost = fmax(lost_residual * worst_response, DBL_EPSILON),
         .lost_level = lost_residual / (rdg_level_stiffness(problem) * scales[0] * sqrt(volume)),
-        .slowest = fmin(stiffness * volume / (crest * sums[RDG_CAPACITY]), system->min_pace / (2 * time)),
+        .slowest =
+            fmin(stiffness * volume / (crest * sums[RDG_CAPACITY]), system->min_pace / (2 * time)),
         .within_noise = sums[RDG_CHANGE_ENERGY] <= noise * noise * sums[RDG_ENERGY],
         .drifting = fabs(sums[RDG_CONTENT_DRIFT]) > 0.5 * sums[RDG_CONTENT_CHANGE] &&
                     sums[RDG_CONTENT_CHANGE] > 16 * DBL_EPSILON * sums[RDG_CONTENT] &&
@@ -109,7 +112,7 @@ static double observed_error(rdg_monitor *monitor, const evidence *seen, double 
     const double ratio = fmin(monitor->ratio, 1), now = fmax(seen->change[0], seen->change[1]);
     const double change = fmax(now, ratio * monitor->last_change);
     monitor->last_change = now;
-    const double to_come = fmin(ratio / (1 - ratio), 1 / (seen->slowest * duration));
+    const double to_come = fmin(ratio / (1 - ratio), 100 / (seen->slowest * duration));
     return change * fmax(1, 1.25 * to_come);
 }
 

@@ -1,0 +1,196 @@
+/* Invariants of the two discrete operators, on every dimension, degree and instruction set. */
+#include "elliptic/operator.h"
+#include "random_problem.h"
+#include "relax/hyperbolic.h"
+
+enum {
+    CASES = 90
+};
+
+static recipe case_number(int index)
+{
+    const int dimension = 1 + index % 3, degree = 1 + index / 3 % RDG_MAX_DEGREE;
+    const int most[] = {20, 5, degree > 6 ? 2 : 3};
+    return (recipe){index, dimension, degree, most[dimension - 1],
+                    .contrast = index < CASES / 2 ? 1 : 100};
+}
+
+static void apply_elliptic(const rdg_problem *problem, const double *phi, bool residual,
+                           rdg_solution *out)
+{
+    rdg_operator op;
+    double products[RDG_PRODUCTS];
+    OK(rdg_operator_init(&op, problem, NULL));
+    rdg_operator_apply(
+        &(rdg_application){
+            .op = &op, .phi = phi, .residual = residual, .out = out->phi, .q = out->q[0]},
+        products);
+    rdg_operator_release(&op);
+}
+
+static void apply_hyperbolic(const rdg_problem *problem, bool scaled, rdg_stage stage)
+{
+    rdg_hyperbolic system;
+    OK(rdg_hyperbolic_init(&system, problem, scaled, NULL));
+    stage.system = &system;
+    rdg_hyperbolic_stage(&stage);
+    rdg_hyperbolic_release(&system);
+}
+
+static double dot(const rdg_mesh *mesh, const double *a, const double *b)
+{
+    double sum = 0;
+    for (int64_t i = 0; i < mesh->field_size; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+static void elliptic_operator_is_symmetric_and_positive(void **state)
+{
+    (void)state;
+    for (int index = 0; index < CASES; index++) {
+        random_problem drawn = draw_problem(case_number(index));
+        rdg_solution *u = random_fields(&drawn), *v = random_fields(&drawn);
+        rdg_solution *au = random_fields(&drawn), *av = random_fields(&drawn);
+        apply_elliptic(drawn.problem, u->phi, false, au);
+        apply_elliptic(drawn.problem, v->phi, false, av);
+        const double uu = dot(drawn.mesh, u->phi, au->phi), vv = dot(drawn.mesh, v->phi, av->phi);
+        assert_true(uu > 0 && vv > 0);
+        ASSERT_BELOW(fabs(dot(drawn.mesh, u->phi, av->phi) - dot(drawn.mesh, v->phi, au->phi)),
+                     1e-13 * sqrt(uu * vv));
+        rdg_solution_destroy(&u);
+        rdg_solution_destroy(&v);
+        rdg_solution_destroy(&au);
+        rdg_solution_destroy(&av);
+        discard_problem(&drawn);
+    }
+}
+
+/* With E = integral of nu phi^2 + T_r q^2 / nu, dE/dt / 2 is minus the integral of
+ * sigma phi^2 + q^2 / nu, minus what the upwind fluxes dissipate, which is not negative. */
+static double flux_dissipation(const rdg_problem *problem, const double *y, const double *rate)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    double gain = 0, size = 0;
+    for (int64_t element = 0; element < mesh->elements; element++)
+        for (int node = 0; node < mesh->element_nodes; node++) {
+            const int64_t i = rdg_field_index(mesh, element, node);
+            const double nu = rdg_coefficient_at(&problem->nu, i);
+            double local = y[i] * (nu * rate[i] + rdg_coefficient_at(&problem->sigma, i) * y[i]);
+            for (int64_t a = 1, j = i + mesh->field_size; a <= mesh->dimension;
+                 a++, j += mesh->field_size)
+                local += y[j] / nu * (problem->length * problem->length * rate[j] + y[j]);
+            gain += rdg_node_weight(mesh, element, node) * local;
+            size += rdg_node_weight(mesh, element, node) * fabs(local);
+        }
+    return -gain / size;
+}
+
+/* Without jumps, and zero on the sides, a state loses nothing at the faces. */
+static void clear_faces(const rdg_mesh *mesh, double *y)
+{
+    for (int field = 0; field <= mesh->dimension; field++)
+        for (int64_t element = 0; element < mesh->elements; element++)
+            for (int side = 0; side < 2 * mesh->dimension; side++)
+                for (int k = 0; k < mesh->face_nodes; k++)
+                    y[field * mesh->field_size +
+                      rdg_field_index(mesh, element, rdg_face_node(mesh, side, k))] = 0;
+}
+
+static void energy_decays_by_damping_and_jumps_alone(void **state)
+{
+    (void)state;
+    for (int index = 0; index < CASES; index++) {
+        random_problem drawn = draw_problem(case_number(index));
+        rdg_solution *y = random_fields(&drawn), *rate = random_fields(&drawn);
+        const rdg_stage stage = {
+            .state = y->phi, .weight = 1, .homogeneous = true, .out = rate->phi};
+        apply_hyperbolic(drawn.problem, false, stage);
+        assert_true(flux_dissipation(drawn.problem, y->phi, rate->phi) > 0);
+        if (drawn.mesh->basis.degree > 2) {
+            clear_faces(drawn.mesh, y->phi);
+            apply_hyperbolic(drawn.problem, false, stage);
+            ASSERT_BELOW(fabs(flux_dissipation(drawn.problem, y->phi, rate->phi)), 1e-10);
+        }
+        rdg_solution_destroy(&y);
+        rdg_solution_destroy(&rate);
+        discard_problem(&drawn);
+    }
+}
+
+/* Theorem 1: for any phi, the local q makes the hyperbolic q equation stationary. */
+static void local_gradient_is_the_steady_one(void **state)
+{
+    (void)state;
+    for (int index = 0; index < CASES; index++) {
+        random_problem drawn = draw_problem(case_number(index));
+        const rdg_mesh *mesh = drawn.mesh;
+        rdg_solution *given = random_fields(&drawn), *y = random_fields(&drawn);
+        rdg_solution *later = random_fields(&drawn);
+        apply_elliptic(drawn.problem, given->phi, true, y);
+        for (int64_t i = 0; i < mesh->field_size; i++)
+            y->phi[i] = given->phi[i];
+        const double time = drawn.problem->length * drawn.problem->length;
+        apply_hyperbolic(
+            drawn.problem, false,
+            (rdg_stage){.state = y->phi, .base = y->phi, .weight = time, .out = later->phi});
+        for (int a = 0; a < mesh->dimension; a++)
+            ASSERT_BELOW(largest_difference(mesh, y->q[a], mesh, later->q[a]), 1e-9);
+        rdg_solution_destroy(&given);
+        rdg_solution_destroy(&y);
+        rdg_solution_destroy(&later);
+        discard_problem(&drawn);
+    }
+}
+
+/* Both operators on one state: results[0] is hyperbolic, results[1] elliptic. */
+static random_problem apply_both(recipe wanted, rdg_isa isa, rdg_solution *results[2])
+{
+    wanted.isa = isa;
+    random_problem drawn = draw_problem(wanted);
+    rdg_solution *y = random_fields(&drawn);
+    results[0] = random_fields(&drawn);
+    results[1] = random_fields(&drawn);
+    apply_hyperbolic(
+        drawn.problem, true,
+        (rdg_stage){
+            .state = y->phi, .base = results[1]->phi, .weight = 0.3, .out = results[0]->phi});
+    apply_elliptic(drawn.problem, y->phi, true, results[1]);
+    rdg_solution_destroy(&y);
+    return drawn;
+}
+
+static void compare_with_baseline(recipe wanted, rdg_isa isa)
+{
+    rdg_solution *expected[2], *found[2];
+    random_problem a = apply_both(wanted, RDG_ISA_BASELINE, expected);
+    random_problem b = apply_both(wanted, isa, found);
+    for (int k = 0; k < 2; k++) {
+        for (int field = 0; field <= wanted.dimension; field++)
+            ASSERT_BELOW(largest_difference(a.mesh, expected[k]->phi + field * a.mesh->field_size,
+                                            b.mesh, found[k]->phi + field * b.mesh->field_size),
+                         1e-13);
+        rdg_solution_destroy(&expected[k]);
+        rdg_solution_destroy(&found[k]);
+    }
+    discard_problem(&a);
+    discard_problem(&b);
+}
+
+static void every_instruction_set_gives_the_baseline(void **state)
+{
+    (void)state;
+    for (rdg_isa isa = RDG_ISA_BASELINE; isa <= RDG_ISA_AVX512; isa++)
+        for (int index = 0; index < CASES && rdg_isa_available(isa); index++)
+            compare_with_baseline(case_number(index), isa);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(elliptic_operator_is_symmetric_and_positive),
+        cmocka_unit_test(energy_decays_by_damping_and_jumps_alone),
+        cmocka_unit_test(local_gradient_is_the_steady_one),
+        cmocka_unit_test(every_instruction_set_gives_the_baseline)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
