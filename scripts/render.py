@@ -74,7 +74,7 @@ def read_grid(path: Path) -> Any:
 def read_field(path: Path, name: str, axis: str | None) -> Field:
     grid = read_grid(path)
     data, cell = grid.GetPointData(), grid.GetCell(0)
-    names = [data.GetArrayName(index) for index in range(data.GetNumberOfArrays())]
+    names = sorted(data.GetArrayName(index) for index in range(data.GetNumberOfArrays()))
     if name not in names:
         raise Refusal(f"{path} has no field '{name}'; it has {', '.join(names)}")
     dimension = cell.GetCellDimension()

@@ -52,32 +52,50 @@ void rdg_hdf_fail(rdg_hdf *hdf, const char *format, ...)
     hdf->status = RDG_FAIL(hdf->error, hdf->failure, "%s: %s", hdf->place, length < 0 ? "" : cause);
 }
 
+typedef struct diagnosis {
+    char cause[CAUSE_SIZE];
+    bool damaged; /* some of the file's structure could not be loaded */
+} diagnosis;
+
 /* Walks the error stack from the innermost entry, which is the cause unless a later one is plainer.
  * HDF5 buries the system's message among addresses and sizes. */
-static herr_t find_cause(unsigned depth, const H5E_error2_t *entry, void *cause)
+static herr_t diagnose(unsigned depth, const H5E_error2_t *entry, void *context)
 {
     static const char system_prefix[] = "error message = '";
+    diagnosis *found = context;
+    found->damaged |= entry->min_num == H5E_CANTPROTECT;
     const char *text = entry->desc ? entry->desc : "";
     const char *system = strstr(text, system_prefix);
+    size_t length = CAUSE_SIZE;
     if (entry->min_num == H5E_CANTLOCKFILE || strstr(text, "unable to lock")) {
         text = "another program has it open for writing";
     } else if (system) {
-        system += strlen(system_prefix);
-        return snprintf(cause, CAUSE_SIZE, "%.*s", (int)strcspn(system, "'"), system) < 0 ? -1 : 0;
+        text = system + strlen(system_prefix);
+        length = strcspn(text, "'");
     } else if (entry->min_num == H5E_TRUNCATED) {
         text = "it is truncated";
     } else if (depth > 0 && !strstr(text, "required filter")) {
         return 0;
     }
-    return snprintf(cause, CAUSE_SIZE, "%s", text) < 0 ? -1 : 0;
+    return snprintf(found->cause, CAUSE_SIZE, "%.*s", (int)length, text) < 0 ? -1 : 0;
+}
+
+/* HDF5 1.10 loses a block when it meets a damaged object. At exit it then prints "infinite loop
+ * closing library", unless it has no error handler by then. */
+static void silence_at_exit(void)
+{
+    (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
 }
 
 bool rdg_hdf_check(rdg_hdf *hdf, int64_t result, const char *what)
 {
     if (result < 0 && rdg_hdf_ok(hdf)) {
-        char cause[CAUSE_SIZE] = "";
-        const bool found = H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, find_cause, cause) >= 0 && *cause;
-        rdg_hdf_fail(hdf, "%s: %s", what, found ? cause : "HDF5 gives no cause");
+        diagnosis found = {.cause = "HDF5 gives no cause"};
+        (void)H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, diagnose, &found);
+        if (found.damaged)
+            (void)atexit(silence_at_exit);
+        rdg_hdf_fail(hdf, "%s: %s%s", what, found.damaged ? "the file is damaged: " : "",
+                     found.cause);
     }
     return result >= 0 && rdg_hdf_ok(hdf);
 }

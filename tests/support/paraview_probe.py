@@ -1,0 +1,36 @@
+"""Run by pvpython: opens each result of a JSON request by name, and probes it at its points.
+
+A case with a "rewrite" command runs that while the reader is open, and opens the file again."""
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from paraview import servermanager, simple
+
+
+def probe(reader, point):
+    location = simple.ProbeLocation(Input=reader, ProbeType="Fixed Radius Point Source")
+    location.ProbeType.Center = point
+    data = servermanager.Fetch(location).GetPointData()
+    simple.Delete(location)
+    arrays = [data.GetArray(index) for index in range(data.GetNumberOfArrays())]
+    return {array.GetName(): array.GetTuple(0) for array in arrays}
+
+
+def examine(case):
+    reader = simple.OpenDataFile(case["file"])
+    reader.UpdatePipeline()
+    if "rewrite" in case:
+        subprocess.run(case["rewrite"], check=True)
+        reader = simple.OpenDataFile(case["file"])
+    grid = servermanager.Fetch(reader)
+    sizes = servermanager.Fetch(simple.IntegrateVariables(Input=reader)).GetCellData()
+    return {"types": sorted({grid.GetCellType(cell) for cell in range(grid.GetNumberOfCells())}),
+            "cells": grid.GetNumberOfCells(),
+            "size": sizes.GetArray(0).GetValue(0),
+            "probes": [probe(reader, point) for point in case["points"]]}
+
+
+request = json.loads(Path(sys.argv[1]).read_text())
+Path(sys.argv[2]).write_text(json.dumps({name: examine(case) for name, case in request.items()}))
