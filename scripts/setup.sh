@@ -3,7 +3,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_dir=${BUILD_DIR:-$root/build}
-jobs=$(nproc)
+jobs=$(env -u OMP_NUM_THREADS nproc) # nproc would take that variable for the number of cores
 
 build_packages=(
     build-essential cmake pkg-config
