@@ -37,6 +37,8 @@ ORDINARY = {
                    diffusivity="if(x < 0.4, 1, 1e3)"),
     "far-initial-guess": starting_from("1e6*sin(3*x)", square(WALLS, source=1)),
     "close-initial-guess": starting_from("x*(1 - x)*(1 + 1e-3)/2", line(WALLS, source=1)),
+    "one-insulated-element": {**line({"all": {"neumann": 1}}, source="exp(x)", remove_mean=True),
+                              "mesh": {"x": [0, 1], "elements": 1, "degree": 7}},
     "strong-reaction": square(WALLS, source="1 + x", reaction=1e6),
     **{f"random-{seed}": general_problem(seed, nodes=300) for seed in range(100, 103)},
 }
