@@ -7,6 +7,7 @@ if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
 endif()
 
 option(RELAXDG_TESTS "Build the tests" OFF)
+option(RELAXDG_BENCHMARK "Build the benchmark's yardsticks" OFF)
 option(RELAXDG_WERROR "Treat warnings as errors" OFF)
 option(RELAXDG_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
@@ -15,6 +16,10 @@ include(cmake/Options.cmake)
 include(cmake/Kernels.cmake)
 
 add_subdirectory(src)
+
+if(RELAXDG_BENCHMARK OR RELAXDG_TESTS)
+  add_subdirectory(bench)
+endif()
 
 if(RELAXDG_TESTS)
   enable_testing()

@@ -7,9 +7,19 @@ find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(SUNDIALS REQUIRED)
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
+pkg_check_modules(OPENBLAS REQUIRED IMPORTED_TARGET openblas)
+pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
+
+# Debian ships these two without a CMake package or a pkg-config file.
+find_path(HYPRE_INCLUDE_DIR HYPRE.h PATH_SUFFIXES hypre REQUIRED)
+find_library(HYPRE_LIBRARY HYPRE REQUIRED)
+find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 
 add_library(relaxdg_dependencies INTERFACE)
-target_include_directories(relaxdg_dependencies SYSTEM INTERFACE ${HDF5_C_INCLUDE_DIRS})
+target_include_directories(relaxdg_dependencies SYSTEM INTERFACE
+  ${HDF5_C_INCLUDE_DIRS} ${HYPRE_INCLUDE_DIR} ${CHOLMOD_INCLUDE_DIR})
 target_link_libraries(relaxdg_dependencies INTERFACE
-  SUNDIALS::arkode ${HDF5_C_LIBRARIES} PkgConfig::YAML PkgConfig::MUPARSER
+  SUNDIALS::arkode SUNDIALS::cvode ${HDF5_C_LIBRARIES} PkgConfig::YAML PkgConfig::MUPARSER
+  ${HYPRE_LIBRARY} ${CHOLMOD_LIBRARY} PkgConfig::OPENBLAS PkgConfig::LAPACKE
   MPI::MPI_C OpenMP::OpenMP_C m)

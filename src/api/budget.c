@@ -1,44 +1,17 @@
 /* The memory that a plan needs, and the memory that there is. Linux grants far more than it has
  * and kills the process that then uses it, so a failed allocation cannot be waited for. */
 #include "api/handles.h"
+#include "base/memory.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 enum {
     FEWEST_CG_VECTORS = 3
 };
 
-/* The number in a control group's file; infinite if there is none. */
-static double container_limit(const char *path)
-{
-    FILE *file = fopen(path, "r");
-    if (!file)
-        return INFINITY;
-    char text[32];
-    const double bytes = fgets(text, sizeof text, file) ? strtod(text, NULL) : 0;
-    (void)fclose(file);
-    return bytes > 0 ? bytes : INFINITY;
-}
-
-static double process_limit(int resource)
-{
-    struct rlimit limit;
-    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
-        return INFINITY;
-    return (double)limit.rlim_cur;
-}
-
 double rdg_memory_limit(void)
 {
-    const long pages = sysconf(_SC_PHYS_PAGES), page_size = sysconf(_SC_PAGESIZE);
-    double bytes = pages > 0 && page_size > 0 ? (double)pages * (double)page_size : INFINITY;
-    bytes = fmin(bytes, container_limit("/sys/fs/cgroup/memory.max"));
-    bytes = fmin(bytes, container_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
-    return fmin(bytes, fmin(process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA)));
+    return rdg_available_memory();
 }
 
 /* In floating point, because the count need not fit an integer. */
@@ -59,6 +32,8 @@ double rdg_plan_memory(const rdg_config *config, const rdg_problem *problem, rdg
     if (plan & RDG_PLAN_RELAXATION) {
         kept += solution;
         peak = kept + rdg_relax_workspace(&config->relax, dimension);
+        if (config->relax.integrator == RDG_CVODE && problem)
+            peak += data + dimension + rdg_elliptic_workspace(problem, &config->elliptic);
     }
     if (plan & RDG_PLAN_ELLIPTIC) {
         const double workspace =

@@ -4,6 +4,7 @@
 #include "api/handles.h"
 #include "base/memory.h"
 #include "dg/field.h"
+#include "elliptic/shifted.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -91,6 +92,8 @@ static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *e
     spec.isa = setup->isa;
     RDG_TRY(rdg_mesh_create(&spec, &team, &solver->mesh, error));
     RDG_TRY(rdg_problem_create(solver->mesh, &config->problem, &solver->problem, error));
+    if ((solver->plan & RDG_PLAN_ELLIPTIC) || config->relax.integrator == RDG_CVODE)
+        RDG_TRY(rdg_check_elliptic_settings(solver->problem, &config->elliptic, error));
     RDG_TRY(rdg_check_memory(config, solver->problem, solver->plan, error));
     RDG_TRY(check_exact_data(config, solver->mesh, error));
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
@@ -190,6 +193,23 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
     return RDG_OK;
 }
 
+/* The implicit integrator is handed its preconditioner here: relax/ knows nothing of elliptic/. */
+static rdg_status relax(const rdg_solver *solver, rdg_solution *solution, rdg_error *error)
+{
+    rdg_relax_settings settings = solver->config->relax;
+    rdg_shifted *shifted = NULL;
+    rdg_status status = RDG_OK;
+    if (settings.integrator == RDG_CVODE)
+        status = rdg_shifted_create(solver->problem, solver->config->elliptic.preconditioner,
+                                    &shifted, error);
+    settings.precondition = rdg_shifted_solve;
+    settings.preconditioner = shifted;
+    if (status == RDG_OK)
+        status = rdg_relax(solver->problem, &settings, &solver->observer, solution, error);
+    rdg_shifted_destroy(&shifted);
+    return status;
+}
+
 rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 {
     const rdg_config *config = solver->config;
@@ -199,8 +219,7 @@ rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error)
     if (!state->solution || state->solution->outcome == RDG_DIVERGED)
         RDG_TRY(rdg_solver_reset(solver, mode, error));
     if (mode == RDG_RELAXATION)
-        RDG_TRY(
-            rdg_relax(solver->problem, &config->relax, &solver->observer, state->solution, error));
+        RDG_TRY(relax(solver, state->solution, error));
     else
         RDG_TRY(rdg_solve_elliptic(solver->problem, &config->elliptic, &solver->observer,
                                    state->solution, error));

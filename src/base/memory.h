@@ -19,6 +19,9 @@ void *rdg_allocate(int64_t count, size_t item_size, rdg_error *error);
 
 rdg_status rdg_copy_text(const char *text, char **copy, rdg_error *error);
 
+/* In bytes: the machine's memory, or a limit set below it. */
+double rdg_available_memory(void);
+
 /* False if the product does not fit. */
 bool rdg_multiply(int64_t a, int64_t b, int64_t *product);
 

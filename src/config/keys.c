@@ -59,6 +59,8 @@ static const rdg_key KEYS[] = {
      "`sampled` at the nodes, or `projected`, which keeps the order of q for smooth data",
      rdg_key_switch, INTO(problem.project_dirichlet), .words = dirichlet_data_name},
 
+    {"relax", "integrator", "arkode", "Explicit steps with `arkode`, or implicit ones with `cvode`",
+     rdg_key_choice, INTO(relax.integrator), .words = rdg_integrator_name},
     {"relax", "method", "tuned", "`tuned`, or the name of one of ARKODE's explicit tables",
      rdg_key_word, INTO(relax.method), .words = rdg_relax_method_name},
     {"relax", "cfl", "auto", "The time step as a multiple of the method's safe step", rdg_key_real,
@@ -70,7 +72,7 @@ static const rdg_key KEYS[] = {
     {"relax", "initial", "0", "The first phi: an expression, or `{file: earlier.hdf}`",
      rdg_key_initial, INTO(initial)},
 
-    {"elliptic", "preconditioner", "auto", "The preconditioner of conjugate gradients, or `none`",
+    {"elliptic", "preconditioner", "auto", "`auto`, `separable`, `multigrid`, `direct` or `none`",
      rdg_key_choice, INTO(elliptic.preconditioner), .words = rdg_preconditioner_name},
     {"elliptic", "tolerance", "1e-10", "Bound on the estimated relative error of phi and of q",
      rdg_key_real, INTO(elliptic.tolerance), .range = RDG_POSITIVE, .below = 1},

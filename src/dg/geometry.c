@@ -21,6 +21,17 @@ int64_t rdg_element_number(const rdg_mesh *mesh, const int64_t position[RDG_AXES
     return element;
 }
 
+int64_t rdg_element_across(const rdg_mesh *mesh, int64_t element, int side)
+{
+    const rdg_axis *axis = &mesh->axis[side / 2];
+    int64_t position[RDG_AXES];
+    rdg_element_position(mesh, element, position);
+    position[side / 2] += side % 2 ? 1 : -1;
+    if (axis->periodic)
+        position[side / 2] = (position[side / 2] + axis->elements) % axis->elements;
+    return rdg_element_number(mesh, position);
+}
+
 double rdg_element_width(const rdg_mesh *mesh, int axis, int64_t position)
 {
     return mesh->axis[axis].edges[position + 1] - mesh->axis[axis].edges[position];
@@ -49,6 +60,14 @@ double rdg_node_weight(const rdg_mesh *mesh, int64_t element, int node)
 {
     const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
     return mesh->jacobian[batch * mesh->lanes + lane] * mesh->node_weights[node];
+}
+
+double rdg_cross_section(const rdg_mesh *mesh, int64_t element, int axis, int node)
+{
+    const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
+    return rdg_node_weight(mesh, element, node) *
+           mesh->metric[(batch * mesh->dimension + axis) * mesh->lanes + lane] /
+           mesh->basis.weights[node / rdg_node_stride(mesh, axis) % mesh->basis.n];
 }
 
 int rdg_node_stride(const rdg_mesh *mesh, int axis)
@@ -99,13 +118,8 @@ int64_t rdg_element_face(const rdg_mesh *mesh, int side, int64_t element)
 
 double rdg_face_weight(const rdg_mesh *mesh, int side, int64_t face, int face_node)
 {
-    const rdg_axis *axis = &mesh->axis[side / 2];
-    const int64_t position = axis->first + (side % 2 ? axis->count - 1 : 0);
-    const double normal_weight =
-        mesh->basis.weights[0] * rdg_element_width(mesh, side / 2, position) / 2;
-    return rdg_node_weight(mesh, rdg_face_element(mesh, side, face),
-                           rdg_face_node(mesh, side, face_node)) /
-           normal_weight;
+    return rdg_cross_section(mesh, rdg_face_element(mesh, side, face), side / 2,
+                             rdg_face_node(mesh, side, face_node));
 }
 
 bool rdg_side_is_boundary(const rdg_mesh *mesh, int side)

@@ -3,17 +3,13 @@
 #include "base/memory.h"
 #include "dg/field.h"
 
-/* The neighbour of an element across a side, or -1 at a boundary, and its width. */
-static int64_t find_neighbour(const rdg_mesh *mesh, int64_t element, int side, double *width)
+static double width_across(const rdg_mesh *mesh, int64_t element, int side)
 {
-    const int a = side / 2;
-    const rdg_axis *axis = &mesh->axis[a];
+    const int64_t elements = mesh->axis[side / 2].elements;
     int64_t position[RDG_AXES];
     rdg_element_position(mesh, element, position);
-    const int64_t next = position[a] + (side % 2 ? 1 : -1);
-    position[a] = (next + axis->elements) % axis->elements;
-    *width = rdg_element_width(mesh, a, position[a]);
-    return position[a] == next || axis->periodic ? rdg_element_number(mesh, position) : -1;
+    const int64_t next = position[side / 2] + (side % 2 ? 1 : -1);
+    return rdg_element_width(mesh, side / 2, (next + elements) % elements);
 }
 
 static rdg_mixed_face describe_face(const rdg_mesh *mesh, int64_t batch, int side, double *metric)
@@ -21,17 +17,17 @@ static rdg_mixed_face describe_face(const rdg_mesh *mesh, int64_t batch, int sid
     rdg_mixed_face face = {0};
     for (int lane = 0; lane < mesh->lanes; lane++) {
         const int64_t element = lane * mesh->batches + batch;
-        double width = rdg_mesh_extent(mesh, side / 2);
+
         int64_t neighbour = element; /* padding sees only itself, and so stays zero */
         if (element < mesh->elements)
-            neighbour = find_neighbour(mesh, element, side, &width);
+            neighbour = rdg_element_across(mesh, element, side);
         if (neighbour < 0) {
             face.face[lane] = rdg_element_face(mesh, side, element);
             face.on_boundary |= 1U << lane;
             neighbour = element;
         }
         face.neighbour[lane] = rdg_field_index(mesh, neighbour, 0);
-        metric[lane] = 2 / width;
+        metric[lane] = 2 / width_across(mesh, element, side);
     }
     return face;
 }

@@ -63,6 +63,9 @@ void rdg_mesh_destroy(rdg_mesh **mesh);
 void rdg_element_position(const rdg_mesh *mesh, int64_t element, int64_t position[RDG_AXES]);
 int64_t rdg_element_number(const rdg_mesh *mesh, const int64_t position[RDG_AXES]);
 
+/* The neighbour across a side, or -1 where this rank has none. */
+int64_t rdg_element_across(const rdg_mesh *mesh, int64_t element, int side);
+
 double rdg_element_width(const rdg_mesh *mesh, int axis, int64_t position);
 
 /* The coordinate of the point `reference` in [-1, 1] of an element; exact at the edges. */
@@ -73,6 +76,9 @@ double rdg_mesh_volume(const rdg_mesh *mesh);
 
 /* The quadrature weight of a node, its element's size included. */
 double rdg_node_weight(const rdg_mesh *mesh, int64_t element, int node);
+
+/* The same without the factor for one axis: the weight of the node's line along it. */
+double rdg_cross_section(const rdg_mesh *mesh, int64_t element, int axis, int node);
 
 /* The distance in node numbers between neighbours along an axis: 1, n or n^2. */
 int rdg_node_stride(const rdg_mesh *mesh, int axis);

@@ -189,8 +189,9 @@ static rdg_status check_scale(const char *name, double value, double limit, rdg_
                     name, value, 1 / limit, limit);
 }
 
-static rdg_status check_scales(const rdg_problem *problem, double magnitude, rdg_error *error)
+static rdg_status check_scales(const rdg_problem *problem, rdg_error *error)
 {
+    const double magnitude = problem->magnitude;
     for (int a = 0; a < problem->mesh->dimension; a++)
         RDG_TRY(check_scale("mesh: an extent", rdg_mesh_extent(problem->mesh, a), 1e30, error));
     RDG_TRY(check_scale("scheme.length", problem->length, 1e32, error));
@@ -227,11 +228,11 @@ static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, r
     summarise_coefficients(problem, spec);
     if (problem->singular)
         make_compatible(problem);
-    const double magnitude = estimate_magnitude(problem);
-    RDG_TRY(check_scales(problem, magnitude, error));
+    problem->magnitude = estimate_magnitude(problem);
+    RDG_TRY(check_scales(problem, error));
     if (spec->project_dirichlet && problem->mesh->dimension > 1) {
-        RDG_TRY(rdg_project_dirichlet(problem, spec, magnitude, error));
-        (void)estimate_magnitude(problem); /* data that vanishes at the nodes may no longer */
+        RDG_TRY(rdg_project_dirichlet(problem, spec, error));
+        problem->magnitude = estimate_magnitude(problem); /* zero at the nodes need not stay zero */
     }
     return RDG_OK;
 }

@@ -46,8 +46,9 @@ typedef struct rdg_problem {
     bool variable;  /* nu or sigma is not constant */
     rdg_coefficient nu, sigma;
     rdg_side side[RDG_SIDES];
-    bool singular; /* nothing fixes the level of phi; solvers return the phi of zero mean */
-    bool trivial;  /* source and boundary values are all zero, and so is the solution */
+    bool singular;    /* nothing fixes the level of phi; solvers return the phi of zero mean */
+    bool trivial;     /* source and boundary values are all zero, and so is the solution */
+    double magnitude; /* the order of magnitude of phi, judging by the data */
     double removed_mean;
     double removed_share; /* |removed_mean| over the mean magnitude of source and boundary flux */
 } rdg_problem;

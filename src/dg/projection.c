@@ -202,7 +202,7 @@ static rdg_status judge_side(const rdg_mesh *mesh, side_work *work, double magni
 }
 
 rdg_status rdg_project_dirichlet(rdg_problem *problem, const rdg_problem_spec *spec,
-                                 double magnitude, rdg_error *error)
+                                 rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
     projector p;
@@ -217,7 +217,7 @@ rdg_status rdg_project_dirichlet(rdg_problem *problem, const rdg_problem_spec *s
             status = project_side(problem, &p, &work, error);
         rdg_team_max(&mesh->team, work.largest, 2);
         if (status == RDG_OK)
-            status = judge_side(mesh, &work, magnitude, error);
+            status = judge_side(mesh, &work, problem->magnitude, error);
         free(work.samples);
         free(work.correction);
         status = rdg_team_agree(&mesh->team, status, error);

@@ -5,8 +5,8 @@
 #include "dg/problem.h"
 
 /* Collective. Replaces the sampled values of the Dirichlet sides, or refuses data that is too
- * rough. Changes below rounding relative to `magnitude`, the size of phi, are never refused. */
+ * rough. */
 rdg_status rdg_project_dirichlet(rdg_problem *problem, const rdg_problem_spec *spec,
-                                 double magnitude, rdg_error *error);
+                                 rdg_error *error);
 
 #endif

@@ -11,8 +11,13 @@
 /* One node of each element of a batch. Arithmetic on it reads like arithmetic on a double. */
 typedef double vec __attribute__((vector_size(RDG_LANES * sizeof(double))));
 
+#ifdef RDG_SANITIZE /* instrumenting every unrolled copy would take the compiler many minutes */
+#define RDG_INLINE static __attribute__((noinline, unused))
+#define RDG_UNROLL
+#else
 #define RDG_INLINE static inline __attribute__((always_inline))
 #define RDG_UNROLL _Pragma("GCC unroll 16")
+#endif
 
 #define RDG_JOIN_TOKENS(name, suffix) name##_##suffix
 #define RDG_JOIN(name, suffix) RDG_JOIN_TOKENS(name, suffix)

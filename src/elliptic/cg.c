@@ -100,8 +100,9 @@ static void start_cycle(solver *cg)
 
 static norms bound_from_residual(const solver *cg, double residual_norm)
 {
-const rdg_problem *problem = cg->op->problem;
-return (norms){residual_norm / rdg_lowest_stiffness(problem), residual_norm * rdg_flux_length(problem)};
+    const rdg_problem *problem = cg->op->problem;
+    return (norms){residual_norm / rdg_lowest_stiffness(problem),
+                   residual_norm * rdg_flux_length(problem)};
 }
 
 /* With a preconditioner the increments follow the error, and those to come form a geometric series.
@@ -166,9 +167,10 @@ static bool cycle_is_done(const solver *cg)
 static void judge_cycle(solver *cg)
 {
     const double correction = relative(cg, cg->correction), recursive = cg->residual_norm;
-    const double observed = cg->cycle > 0 ? fmax(correction, relative(cg, cg->remaining)) : INFINITY;
-    const bool at_floor =
-        cg->cycle > 0 && is_negligible(cg, cg->remaining, 4) && is_negligible(cg, cg->correction, 4);
+    const double observed =
+        cg->cycle > 0 ? fmax(correction, relative(cg, cg->remaining)) : INFINITY;
+    const bool at_floor = cg->cycle > 0 && is_negligible(cg, cg->remaining, 4) &&
+                          is_negligible(cg, cg->correction, 4);
     start_cycle(cg);
     const double certain = relative(cg, bound_from_residual(cg, cg->residual_norm));
     const double rounding = relative(cg, cg->rounding);

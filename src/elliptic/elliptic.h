@@ -6,6 +6,9 @@
 
 typedef enum rdg_preconditioner_kind {
     RDG_PRECONDITIONER_AUTO,
+    RDG_PRECONDITIONER_SEPARABLE,
+    RDG_PRECONDITIONER_MULTIGRID,
+    RDG_PRECONDITIONER_DIRECT,
     RDG_PRECONDITIONER_NONE
 } rdg_preconditioner_kind;
 
@@ -17,6 +20,10 @@ typedef struct rdg_elliptic_settings {
 
 /* The names of the kinds, in the order of the enumeration; NULL after the last. */
 const char *rdg_preconditioner_name(int kind);
+
+/* Refuses a preconditioner that does not apply to the problem. */
+rdg_status rdg_check_elliptic_settings(const rdg_problem *problem,
+                                       const rdg_elliptic_settings *settings, rdg_error *error);
 
 /* Collective. Starts from solution->phi. A solve that does not converge still returns RDG_OK: see
  * solution->outcome. */

@@ -39,6 +39,11 @@ RDG_INLINE void own_flux_along(const rdg_application *job, int64_t batch, int ax
             flux[node] = nu_at(nu, node, uniform) * metric * slope[i];
         }
     }
+    if (job->residual && job->op->known_flux) {
+        const vec *known = rdg_batch(mesh, job->op->known_flux + axis * mesh->field_size, batch);
+        for (int node = 0; node < mesh->element_nodes; node++)
+            flux[node] += known[node];
+    }
 }
 
 static void interface_jumps(const rdg_application *job, int64_t batch, int side,
@@ -205,6 +210,33 @@ RDG_INLINE void balance_share(const rdg_application *job, rdg_share *share, int 
         share->sums[k] = rdg_sum_lanes(sums[k]);
 }
 
+RDG_INLINE void change_line(int n, const double *matrix, const vec *in, ptrdiff_t stride, vec *out)
+{
+    vec line[RDG_MAX_DEGREE + 1];
+    rdg_load_line(n, in, stride, line);
+    for (int i = 0; i < n; i++) {
+        vec sum = {0};
+        RDG_UNROLL
+        for (int j = 0; j < n; j++)
+            sum += matrix[i * n + j] * line[j];
+        out[i * stride] = sum;
+    }
+}
+
+RDG_INLINE void change_basis_share(const rdg_basis_change *job, const rdg_share *share, int n)
+{
+    const rdg_mesh *mesh = job->mesh;
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        const vec *in = rdg_batch(mesh, job->in, batch);
+        vec *out = rdg_batch_out(mesh, job->out, batch);
+        for (int axis = 0; axis < mesh->dimension; axis++, in = out) {
+            const int *starts = rdg_nodes_on(mesh, 2 * axis), stride = rdg_power(n, axis);
+            for (int k = 0; k < mesh->face_nodes; k++)
+                change_line(n, job->matrix, in + starts[k], stride, out + starts[k]);
+        }
+    }
+}
+
 #define DEFINE_KERNELS(n)                                                                          \
     static void own_flux_##n(const void *job, rdg_share *share)                                    \
     {                                                                                              \
@@ -213,12 +245,16 @@ RDG_INLINE void balance_share(const rdg_application *job, rdg_share *share, int 
     static void balance_##n(const void *job, rdg_share *share)                                     \
     {                                                                                              \
         balance_share(job, share, n);                                                              \
+    }                                                                                              \
+    static void change_basis_##n(const void *job, rdg_share *share)                                \
+    {                                                                                              \
+        change_basis_share(job, share, n);                                                         \
     }
 RDG_FOR_EACH_N(DEFINE_KERNELS)
 
 rdg_elliptic_kernels RDG_FOR_THIS_ISA(rdg_elliptic_kernels)(int n)
 {
-#define LIST_KERNELS(n) [n] = {own_flux_##n, balance_##n},
+#define LIST_KERNELS(n) [n] = {own_flux_##n, balance_##n, change_basis_##n},
     static const rdg_elliptic_kernels kernels[] = {RDG_FOR_EACH_N(LIST_KERNELS)};
     return kernels[n];
 }

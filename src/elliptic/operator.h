@@ -7,14 +7,24 @@
 #include "dg/sweep.h"
 
 typedef struct rdg_elliptic_kernels {
-    rdg_task own_flux; /* G = nu D phi */
-    rdg_task balance;  /* from phi and G: q, and the result */
+    rdg_task own_flux;     /* G = nu D phi */
+    rdg_task balance;      /* from phi and G: q, and the result */
+    rdg_task change_basis; /* its context is an rdg_basis_change */
 } rdg_elliptic_kernels;
+
+/* Applies an n x n matrix along every axis of every element. `out` may be `in`. */
+typedef struct rdg_basis_change {
+    const rdg_mesh *mesh;
+    const double *matrix;
+    const double *in;
+    double *out;
+} rdg_basis_change;
 
 typedef struct rdg_operator {
     const rdg_problem *problem;
     rdg_elliptic_kernels kernels;
-    double *own_flux; /* G: one field per axis */
+    double *own_flux;         /* G: one field per axis */
+    const double *known_flux; /* data that a residual adds to G, shaped like it; or NULL */
     double *scratch;
 } rdg_operator;
 

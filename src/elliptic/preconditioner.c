@@ -1,19 +1,78 @@
 #include "elliptic/preconditioner.h"
 
 #include "base/memory.h"
+#include "elliptic/amg.h"
 #include "elliptic/updates.h"
+
+#include <math.h>
 
 const char *rdg_preconditioner_name(int kind)
 {
-    static const char *const names[] = {"auto", "none"};
+    static const char *const names[] = {"auto", "separable", "multigrid", "direct", "none"};
     return kind < (int)(sizeof names / sizeof *names) ? names[kind] : NULL;
 }
 
-rdg_preconditioner_kind rdg_choose_preconditioner(const rdg_problem *problem,
-                                                  rdg_preconditioner_kind kind)
+static bool has_constant_coefficients(const rdg_problem *problem)
 {
-    (void)problem;
-    return kind == RDG_PRECONDITIONER_AUTO ? RDG_PRECONDITIONER_NONE : kind;
+    for (int side = 0; side < 2 * problem->mesh->dimension; side++)
+        if (problem->side[side].robin.min != problem->side[side].robin.max)
+            return false;
+    return !problem->variable;
+}
+
+/* Why a kind does not apply, or NULL. The same on all ranks. */
+static const char *obstacle(const rdg_problem *problem, rdg_preconditioner_kind kind)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const double nodes = (double)mesh->total_nodes;
+    if (kind == RDG_PRECONDITIONER_NONE)
+        return NULL;
+    if (kind == RDG_PRECONDITIONER_SEPARABLE)
+        return has_constant_coefficients(problem)
+                   ? NULL
+                   : "needs a constant diffusivity and reaction, and a constant alpha on each side";
+    if (problem->penalty < 0)
+        return "needs a positive definite operator, which a negative scheme.dirichlet_penalty "
+               "does not give";
+    if (kind == RDG_PRECONDITIONER_DIRECT)
+        return mesh->team.ranks == 1 ? NULL : "runs on one rank only";
+    /* Coarse levels can have more entries than the finest, which has at most seven per row. */
+    return rdg_amg_can_index(16 * nodes / mesh->team.ranks, nodes)
+               ? NULL
+               : "cannot count this many nodes in the integers of this build of hypre";
+}
+
+/* A factorisation costs more than linearly, but spares the start of MPI that hypre needs. */
+static bool is_quick_to_factorise(const rdg_mesh *mesh)
+{
+    double thickness = 1, longest = 1;
+    for (int a = 0; a < mesh->dimension; a++) {
+        thickness *= (double)mesh->axis[a].elements;
+        longest = fmax(longest, (double)mesh->axis[a].elements);
+    }
+    const double separator = thickness / longest * mesh->element_nodes;
+    return separator <= 64 || separator * separator * (double)mesh->total_nodes < 1e9;
+}
+
+rdg_status rdg_choose_preconditioner(const rdg_problem *problem, rdg_preconditioner_kind *kind,
+                                     rdg_error *error)
+{
+    if (*kind == RDG_PRECONDITIONER_AUTO) {
+        const bool quick = is_quick_to_factorise(problem->mesh);
+        const rdg_preconditioner_kind ranking[] = {
+            RDG_PRECONDITIONER_SEPARABLE,
+            quick ? RDG_PRECONDITIONER_DIRECT : RDG_PRECONDITIONER_MULTIGRID,
+            RDG_PRECONDITIONER_MULTIGRID, RDG_PRECONDITIONER_NONE};
+        int best = 0;
+        while (obstacle(problem, ranking[best]))
+            best++;
+        *kind = ranking[best];
+    }
+    const char *reason = obstacle(problem, *kind);
+    if (reason)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "elliptic.preconditioner: %s %s; use auto",
+                        rdg_preconditioner_name((int)*kind), reason);
+    return RDG_OK;
 }
 
 /* No preconditioner: conjugate gradients in the L2 inner product. */
@@ -48,9 +107,14 @@ static rdg_status create_plain(const rdg_operator *op, rdg_preconditioner **crea
 rdg_status rdg_preconditioner_create(const rdg_operator *op, rdg_preconditioner_kind kind,
                                      rdg_preconditioner **preconditioner, rdg_error *error)
 {
-    (void)kind;
+    static rdg_status (*const create[])(const rdg_operator *, rdg_preconditioner **,
+                                        rdg_error *) = {
+        [RDG_PRECONDITIONER_SEPARABLE] = rdg_separable_create,
+        [RDG_PRECONDITIONER_MULTIGRID] = rdg_multigrid_create,
+        [RDG_PRECONDITIONER_DIRECT] = rdg_direct_create,
+        [RDG_PRECONDITIONER_NONE] = create_plain};
     *preconditioner = NULL;
-    return rdg_team_agree(&op->problem->mesh->team, create_plain(op, preconditioner, error), error);
+    return rdg_team_agree(&op->problem->mesh->team, create[kind](op, preconditioner, error), error);
 }
 
 void rdg_preconditioner_destroy(rdg_preconditioner **preconditioner)

@@ -14,13 +14,21 @@ struct rdg_preconditioner {
     bool approximates_error; /* z is about the error of phi, not just a direction */
 };
 
-/* Resolves RDG_PRECONDITIONER_AUTO; any other kind is returned as it is. */
-rdg_preconditioner_kind rdg_choose_preconditioner(const rdg_problem *problem,
-                                                  rdg_preconditioner_kind kind);
+/* Resolves RDG_PRECONDITIONER_AUTO to the fastest kind, and refuses one that does not apply. */
+rdg_status rdg_choose_preconditioner(const rdg_problem *problem, rdg_preconditioner_kind *kind,
+                                     rdg_error *error);
 
 /* Collective. The operator must outlive it. Destroy it even after a failure. */
 rdg_status rdg_preconditioner_create(const rdg_operator *op, rdg_preconditioner_kind kind,
                                      rdg_preconditioner **preconditioner, rdg_error *error);
 void rdg_preconditioner_destroy(rdg_preconditioner **preconditioner);
+
+/* The kinds behind rdg_preconditioner_create(). */
+rdg_status rdg_separable_create(const rdg_operator *op, rdg_preconditioner **created,
+                                rdg_error *error);
+rdg_status rdg_multigrid_create(const rdg_operator *op, rdg_preconditioner **created,
+                                rdg_error *error);
+rdg_status rdg_direct_create(const rdg_operator *op, rdg_preconditioner **created,
+                             rdg_error *error);
 
 #endif

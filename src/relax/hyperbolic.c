@@ -131,7 +131,7 @@ rdg_status rdg_hyperbolic_init(rdg_hyperbolic *system, const rdg_problem *proble
         .kernel = RDG_FOR_ISA(mesh->isa, rdg_relax_kernel)(mesh->basis.n, problem->variable)};
     RDG_TRY(rdg_team_agree(&mesh->team, allocate(system, error), error));
     survey_mesh(system, scaled);
-survey_data(system);
+    survey_data(system);
     for (int64_t batch = 0; batch < mesh->batches; batch++)
         for (int lane = 0; lane < mesh->lanes; lane++)
             scale_element(system, batch, lane, scaled);

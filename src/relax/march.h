@@ -36,5 +36,6 @@ void rdg_march_report(rdg_march *march, double steps_left, const char *note);
 
 /* The integrators. Each leaves its result in march->state. */
 rdg_status rdg_march_explicitly(rdg_march *march, rdg_error *error);
+rdg_status rdg_march_implicitly(rdg_march *march, rdg_error *error);
 
 #endif

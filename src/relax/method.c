@@ -135,7 +135,9 @@ double rdg_relax_workspace(const rdg_relax_settings *settings, int dimension)
 {
     /* The step's start, two stages and the monitor's earlier state; one of them is the solution. */
     double states = 3;
-    if (strcmp(settings->method, TUNED) != 0 && is_method(settings->method)) {
+    if (settings->integrator == RDG_CVODE)
+        states = 16; /* CVODE's history and the Krylov basis */
+    else if (strcmp(settings->method, TUNED) != 0 && is_method(settings->method)) {
         ARKodeButcherTable table = named_table(settings->method);
         states += table ? table->stages : RDG_MAX_STAGES;
         if (table)

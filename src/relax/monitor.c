@@ -142,8 +142,13 @@ rdg_verdict rdg_monitor_observe(rdg_monitor *monitor, const rdg_window *window)
     if (!isfinite(sums[RDG_ENERGY] + sums[RDG_CHANGE_ENERGY]))
         return RDG_GROWING;
     find_scales(monitor, &window->change, sums, scales);
-    const evidence seen = weigh(window, sums, scales);
-    if (!seen.within_noise && seen.energy > TOLERATED_GROWTH * monitor->least_energy)
+    evidence seen = weigh(window, sums, scales);
+    if (monitor->implicit) { /* no mode is slow, so a small change that persists is rounding */
+        seen.within_noise = seen.change[0] < USELESS;
+        seen.drifting = false;
+    }
+    if (!monitor->implicit && !seen.within_noise &&
+        seen.energy > TOLERATED_GROWTH * monitor->least_energy)
         return RDG_GROWING;
     monitor->least_energy = fmin(monitor->least_energy, seen.energy);
 

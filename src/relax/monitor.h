@@ -22,6 +22,7 @@ typedef enum rdg_verdict {
 /* Plain numbers only: a checkpoint stores it as it is. */
 typedef struct rdg_monitor {
     double tolerance;
+    bool implicit;     /* a window is one step, long enough to cut every mode many times over */
     double estimate;   /* of the relative error */
     double decay_rate; /* per unit of pseudo-time, averaged over the remembered windows */
     double offset;     /* the mean of phi in a singular problem, if it dwarfs the rest; else 0 */
@@ -44,7 +45,7 @@ typedef struct rdg_window {
 
 rdg_monitor rdg_monitor_start(double tolerance);
 
-/* Collective. All windows since the start must be equally long, or implicit steps that grow. */
+/* Collective. All windows since the start must be equally long. */
 rdg_verdict rdg_monitor_observe(rdg_monitor *monitor, const rdg_window *window);
 
 /* The pseudo-time still needed at the measured rate; infinite if there is no decay. */

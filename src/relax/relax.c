@@ -7,6 +7,12 @@
 #include <stdio.h>
 #include <string.h>
 
+const char *rdg_integrator_name(int integrator)
+{
+    static const char *const names[] = {"arkode", "cvode", NULL};
+    return names[integrator];
+}
+
 static rdg_status create_vectors(rdg_march *march, rdg_error *error)
 {
     rdg_store_init(&march->store, &march->system, march->solution->phi);
@@ -22,10 +28,11 @@ static rdg_status create_vectors(rdg_march *march, rdg_error *error)
 static rdg_status run(rdg_march *march, const rdg_problem *problem, rdg_error *error)
 {
     rdg_solution *solution = march->solution;
+    const bool explicit = march->settings->integrator == RDG_ARKODE;
     rdg_solution_centre(problem, solution);
-    RDG_TRY(rdg_hyperbolic_init(&march->system, problem, true, error));
+    RDG_TRY(rdg_hyperbolic_init(&march->system, problem, explicit, error));
     RDG_TRY(rdg_team_agree(&problem->mesh->team, create_vectors(march, error), error));
-    RDG_TRY(rdg_march_explicitly(march, error));
+    RDG_TRY(explicit ? rdg_march_explicitly(march, error) : rdg_march_implicitly(march, error));
     const double *result = rdg_vector_read(march->state);
     RDG_TRY(rdg_store_status(&march->store, error));
     if (result != solution->phi)
@@ -59,7 +66,8 @@ rdg_status rdg_relax(const rdg_problem *problem, const rdg_relax_settings *setti
                        .solution = solution,
                        .monitor = rdg_monitor_start(settings->tolerance),
                        .started = rdg_clock()};
-    const bool solved = rdg_solution_begin(problem, settings->method, solution);
+    const char *method = settings->integrator == RDG_CVODE ? "BDF" : settings->method;
+    const bool solved = rdg_solution_begin(problem, method, solution);
     const rdg_status status = solved ? RDG_OK : run(&march, problem, error);
     release(&march);
     solution->seconds = rdg_clock() - march.started;

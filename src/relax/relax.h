@@ -4,14 +4,28 @@
 
 #include "dg/solution.h"
 
+typedef enum rdg_integrator {
+    RDG_ARKODE,
+    RDG_CVODE
+} rdg_integrator;
+
 typedef struct rdg_relax_settings {
+    rdg_integrator integrator;
     const char *method; /* "tuned", or the name of one of ARKODE's explicit tables */
     double cfl;         /* multiple of the method's safe step; 0 leaves the step to the solver */
     double tolerance;
     int64_t max_steps; /* 0: automatic */
     double
         first_cfl; /* where the solver chooses the step: the multiple it tries first; 0 means 1 */
+
+    /* For CVODE: z is about (I - gamma J)^-1 r, J being the Jacobian of the unscaled system. */
+    rdg_status (*precondition)(void *preconditioner, double gamma, const double *r, double *z,
+                               rdg_error *error);
+    void *preconditioner;
 } rdg_relax_settings;
+
+/* The names of the integrators, in the order of the enumeration; NULL after the last. */
+const char *rdg_integrator_name(int integrator);
 
 /* The names that `method` accepts, one by one; NULL after the last. */
 const char *rdg_relax_method_name(int index);

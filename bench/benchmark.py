@@ -1,0 +1,164 @@
+#!/usr/bin/env python3
+"""Times relaxdg against its yardsticks in one run, and prints the tables of docs/performance.md."""
+import argparse
+import os
+import platform
+import re
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from runner import ROOT, Bench, Case, box, paper_setup, table
+
+Rows = Iterator[Sequence[object]]
+
+MATERIALS = {
+    "constant": "1",
+    "smooth, contrast 400": "exp(3*sin(2*pi*x)*cos(2*pi*y))",
+    "jumps of 1e6 on edges": "if((x < 0.5) == (y < 0.25), 1, 1e6)",
+}
+ELEMENTS = {2: 128, 3: 16}          # 262,144 unknowns at degree 3
+TEN_TIMES = {2: 404, 3: 36}
+# Bytes per node and evaluation for one read and write by the kernel, and one update.
+MODEL_BYTES = {2: 128, 3: 168}
+
+
+def material(case: Case, name: str) -> Case:
+    return case.plus(f"problem.diffusivity={MATERIALS[name]}")
+
+
+def elliptic(bench: Bench) -> None:
+    def rows() -> Rows:
+        for dimension in (2, 3):
+            for name in MATERIALS:
+                case = material(box(dimension, bench.size(ELEMENTS[dimension])), name)
+                ours, peer = bench.best("solve", case), bench.peer("amg", case)
+                large = bench.best("solve",
+                                   material(box(dimension, bench.size(TEN_TIMES[dimension])), name))
+                yield (f"{dimension}D, {name}", ours.solver["preconditioner"],
+                       ours.solver["iterations"], f"{1e6 * ours.per_node:.3g}",
+                       f"{1e6 * peer.seconds / ours.nodes:.3g} ({peer.report['work']})",
+                       f"{peer.seconds / ours.seconds:.3g}",
+                       f"{large.per_node / ours.per_node:.2f}")
+
+    table("Elliptic mode", ["problem", "preconditioner", "iterations", "µs per unknown",
+                            "peer: µs (iterations)", "speed-up", "growth at 10 × the unknowns"],
+          rows())
+
+
+def memory(bench: Bench) -> None:
+    def rows() -> Rows:
+        large, medium = box(3, bench.size(63)), box(3, bench.size(36))
+        for name, command, case in (
+                ("solve, separable", "solve", large),
+                ("solve, multigrid", "solve", material(medium, "smooth, contrast 400")),
+                ("relax, arkode", "relax", large.plus("relax.max_steps=8")),
+                ("relax, cvode", "relax", medium.plus("relax.integrator=cvode"))):
+            with tempfile.TemporaryDirectory() as folder:
+                run = bench.once(command, case, output=Path(folder) / "result.hdf")
+            yield name, f"{run.nodes:,}", f"{run.peak / run.nodes:.0f}"
+
+    table("Peak memory of the whole process in 3D, output included",
+          ["command", "nodes", "bytes per node"], rows())
+
+
+def large_march(bench: Bench, dimension: int, degree: int = 3) -> Case:
+    """About four million nodes. A whole march is many more steps of the same cost."""
+    elements = round(4.1e6 ** (1 / dimension) / (degree + 1))
+    return box(dimension, bench.size(elements), degree).plus("relax.max_steps=24")
+
+
+def bandwidth(bench: Bench) -> None:
+    def rows() -> Rows:
+        for dimension in (2, 3):
+            runs = {degree: bench.best("relax", large_march(bench, dimension, degree))
+                    for degree in range(2, 9)}
+            speed = bench.triad()
+            for degree, run in runs.items():
+                cost = run.per_evaluation
+                yield (f"{dimension}D", degree, f"{1e9 * cost:.2f}", f"{cost * speed:.0f}",
+                       f"{cost * speed / MODEL_BYTES[dimension]:.2f}",
+                       f"{cost / runs[3].per_evaluation:.2f}")
+
+    table("Explicit march beyond the cache",
+          ["", "degree", "ns per node and evaluation", "as bytes of triad", "over the model",
+           "over degree 3"], rows())
+
+
+def to_solution(bench: Bench) -> None:
+    def rows() -> Rows:
+        cases = {number: paper_setup(number, bench.size(64)) for number in (3, 4)}
+        stock = bench.peer("stock", cases[4])
+        for number, case in cases.items():
+            run = bench.best("relax", case)
+            yield (f"setup {number}, tuned", run.solver["evaluations"], f"{run.seconds:.3g}",
+                   f"{1e9 * run.per_evaluation:.2f}",
+                   f"{stock.seconds / run.seconds:.3g}" if number == 4 else "")
+        yield ("setup 4, stock ERKStep", stock.report["work"], f"{stock.seconds:.3g}",
+               f"{1e9 * stock.seconds / stock.report['work'] / run.nodes:.2f}", 1)
+        run = bench.best("relax", cases[4].plus("relax.integrator=cvode"))
+        yield ("setup 4, CVODE", run.solver["evaluations"], f"{run.seconds:.3g}", "",
+               f"{stock.seconds / run.seconds:.3g}")
+
+    table("Relaxation to solution, 64 × 64 elements of degree 3",
+          ["march", "evaluations", "seconds", "ns per node and evaluation", "speed-up"], rows())
+
+
+def threads(bench: Bench) -> None:
+    def rows() -> Rows:
+        cases = [("relax", paper_setup(4, bench.size(n))) for n in (8, 16, 24, 32, 64)]
+        cases += [("relax", large_march(bench, 2)), ("relax", large_march(bench, 3)),
+                  ("solve", box(3, bench.size(40)))]
+        for command, case in cases:
+            one, two = (bench.best(command, case, count) for count in (1, 2))
+            yield (f"{command}, {one.report['dimension']}D", f"{one.nodes:,}",
+                   f"{one.seconds / two.seconds:.2f}")
+
+    table("Two threads against one", ["command", "nodes", "speed-up"], rows())
+    with tempfile.TemporaryDirectory() as folder:
+        wall = min(bench.once("compare", paper_setup(3, 16), 2, Path(folder) / f"{k}.hdf").wall
+                   for k in range(5))
+    print(f"\n`compare` on setup 3 with 16 × 16 elements, as a whole process: {wall:.3f} s.")
+
+
+def degrees(bench: Bench) -> None:
+    def cell(degree: int, elements: int) -> str:
+        run = bench.best("relax", paper_setup(4, bench.size(elements), degree))
+        return f"{max(run.solver['error']['q']):.0e} in {run.seconds:.2g} s"
+
+    counts = (4, 8, 16, 32)
+    table("Error of q against the time to relax setup 4",
+          ["degree", *(f"{n} × {n} elements" for n in counts)],
+          ([degree, *(cell(degree, n) for n in counts)] for degree in range(2, 9)))
+
+
+SECTIONS: dict[str, Callable[[Bench], None]] = {
+    section.__name__: section
+    for section in (elliptic, memory, bandwidth, to_solution, threads, degrees)}
+
+
+def describe_machine(bench: Bench) -> None:
+    cpu = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpu.read_text() if cpu.exists() else "")
+    isa = bench.once("solve", box(2, 2)).report["isa"]
+    print(f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {isa} kernels. "
+          f"Triad on one core: {bench.triad() / 1e9:.1f} GB/s.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; default all")
+    parser.add_argument("--build", type=Path, default=ROOT / "build")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of which the best counts")
+    parser.add_argument("--shrink", type=int, default=1, help="divide the elements per axis")
+    options = parser.parse_args()
+    for name in set(options.sections) - set(SECTIONS):
+        parser.error(f"there is no section {name}")
+    bench = Bench(options.build, options.repeats, options.shrink)
+    describe_machine(bench)
+    for name in options.sections or SECTIONS:
+        SECTIONS[name](bench)
+
+
+if __name__ == "__main__":
+    main()

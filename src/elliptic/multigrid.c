@@ -1,0 +1,138 @@
+/* The multigrid preconditioner: T (one V-cycle on the subcell matrix) T'.
+ *
+ * The subcell matrix misrepresents elements that a jump of nu cuts through. Those are solved
+ * exactly, before and after the cycle, which keeps the preconditioner symmetric. */
+#include "base/memory.h"
+#include "dg/field.h"
+#include "elliptic/amg.h"
+#include "elliptic/patch.h"
+#include "elliptic/preconditioner.h"
+#include "elliptic/subcell.h"
+#include "elliptic/updates.h"
+
+#include <string.h>
+
+/* An element counts as cut if nu changes by this factor between adjacent nodes. */
+static const double CUT_CONTRAST = 3;
+
+/* Where nu is rough everywhere, only the roughest elements are solved exactly: the factor may have
+ * so many entries per node of the mesh, or in all. */
+static const double ENTRIES_PER_NODE = 200, ENTRIES_ANYWAY = 1e8;
+
+typedef struct multigrid {
+    rdg_preconditioner base;
+    const rdg_operator *op;
+    double to_nodes[RDG_MAX_NODES * RDG_MAX_NODES], to_cells[RDG_MAX_NODES * RDG_MAX_NODES];
+    rdg_amg *amg;
+    double *array;
+    bool any_cut;     /* on any rank */
+    rdg_patch *cut;   /* NULL if this rank has none */
+    double *residual; /* if any_cut */
+} multigrid;
+
+/* z = T B^-1 T' r, where z may be r. */
+static rdg_status cycle(multigrid *self, const double *r, double *z, rdg_error *error)
+{
+    const rdg_mesh *mesh = self->op->problem->mesh;
+    rdg_sweep(mesh, self->op->kernels.change_basis, &(rdg_basis_change){mesh, self->to_cells, r, z},
+              0, NULL);
+    rdg_field_to_array(mesh, z, self->array);
+    const rdg_status status = rdg_amg_cycle(self->amg, self->array, error);
+    rdg_field_from_array(mesh, self->array, z);
+    rdg_sweep(mesh, self->op->kernels.change_basis, &(rdg_basis_change){mesh, self->to_nodes, z, z},
+              0, NULL);
+    return status;
+}
+
+/* residual = r - A z. */
+static void update_residual(multigrid *self, const double *r, const double *z)
+{
+    double products[RDG_PRODUCTS];
+    rdg_operator_apply(&(rdg_application){.op = self->op, .phi = z, .out = self->residual},
+                       products);
+    rdg_turn(self->op->problem->mesh, -1, r, self->residual);
+}
+
+static rdg_status correct_cut_elements(multigrid *self, const double *r, double *z,
+                                       rdg_error *error)
+{
+    const rdg_status status = self->cut ? rdg_patch_correct(self->cut, r, z, error) : RDG_OK;
+    return rdg_team_agree(&self->op->problem->mesh->team, status, error);
+}
+
+static rdg_status apply(rdg_preconditioner *base, const double *r, double *z, rdg_error *error)
+{
+    multigrid *self = (multigrid *)base;
+    const rdg_mesh *mesh = self->op->problem->mesh;
+    if (!self->any_cut)
+        return cycle(self, r, z, error);
+    memset(z, 0, (size_t)mesh->field_size * sizeof *z);
+    RDG_TRY(correct_cut_elements(self, r, z, error));
+    update_residual(self, r, z);
+    RDG_TRY(cycle(self, self->residual, self->residual, error));
+    rdg_turn(mesh, 1, self->residual, z);
+    update_residual(self, r, z);
+    return correct_cut_elements(self, self->residual, z, error);
+}
+
+static void destroy(rdg_preconditioner *base)
+{
+    multigrid *self = (multigrid *)base;
+    rdg_amg_destroy(&self->amg);
+    rdg_patch_destroy(&self->cut);
+    free(self->array);
+    free(self->residual);
+    free(self);
+}
+
+static rdg_status factorise_cut_elements(multigrid *self, rdg_error *error)
+{
+    const rdg_problem *problem = self->op->problem;
+    const double most = ENTRIES_ANYWAY + ENTRIES_PER_NODE * (double)problem->mesh->field_size;
+    double contrast = CUT_CONTRAST;
+    while (!self->cut && contrast <= problem->nu.max / problem->nu.min) {
+        RDG_TRY(rdg_patch_create(problem, contrast, most, &self->cut, error));
+        contrast *= 10;
+    }
+    return RDG_OK;
+}
+
+static rdg_status allocate(multigrid *self, rdg_error *error)
+{
+    const rdg_mesh *mesh = self->op->problem->mesh;
+    if (self->any_cut)
+        RDG_TRY(rdg_field_create(mesh, &self->residual, error));
+    return rdg_field_create(mesh, &self->array, error);
+}
+
+static rdg_status set_up(multigrid *self, rdg_error *error)
+{
+    const rdg_problem *problem = self->op->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    rdg_subcell_basis(&mesh->basis, false, self->to_nodes);
+    rdg_subcell_basis(&mesh->basis, true, self->to_cells);
+    RDG_TRY(rdg_team_agree(&mesh->team, factorise_cut_elements(self, error), error));
+    double any_cut = self->cut != NULL;
+    rdg_team_max(&mesh->team, &any_cut, 1);
+    self->any_cut = any_cut > 0;
+
+    const int64_t first_row = 0;
+    rdg_sparse matrix;
+    rdg_status status = rdg_subcell_matrix(problem, first_row, &matrix, error);
+    if (status == RDG_OK)
+        status =
+            rdg_amg_create(&mesh->team, mesh->dimension, first_row, &matrix, &self->amg, error);
+    rdg_sparse_release(&matrix);
+    RDG_TRY(status);
+    return allocate(self, error);
+}
+
+rdg_status rdg_multigrid_create(const rdg_operator *op, rdg_preconditioner **created,
+                                rdg_error *error)
+{
+    multigrid *self = NULL;
+    RDG_TEAM_NEW(&op->problem->mesh->team, self, 1, error);
+    *self = (multigrid){.base = {apply, destroy, true}, .op = op};
+    *created = &self->base;
+    return set_up(self, error);
+}

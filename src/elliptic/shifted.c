@@ -1,0 +1,143 @@
+/* The q equation of (I - gamma J) z = r gives
+ *
+ *   z_q = nu' grad z_phi + r_q T_r / (gamma + T_r),     nu' = nu gamma / (gamma + T_r),
+ *
+ * and the phi equation is then -div z_q + (sigma + nu / gamma) z_phi = nu r_phi / gamma: an
+ * elliptic problem with the same impedance Z, and a known flux added to each element's own. */
+#include "elliptic/shifted.h"
+
+#include "base/memory.h"
+#include "dg/field.h"
+#include "elliptic/cg.h"
+#include "elliptic/libraries.h"
+
+#include <string.h>
+
+/* Two Krylov iterations of this quality outdo what one implicit step gains. */
+static const rdg_elliptic_settings INNER = {.tolerance = 1e-4, .max_iterations = 0};
+
+struct rdg_shifted {
+    const rdg_problem *original;
+    rdg_preconditioner_kind kind;
+    double gamma; /* of the present set-up; 0 before the first */
+    rdg_problem problem;
+    double *fields; /* the source, the known flux, and where they vary nu' and the reaction */
+    double *zeros;  /* boundary values */
+    rdg_operator op;
+    rdg_preconditioner *preconditioner;
+};
+
+static rdg_status allocate(const rdg_problem *problem, rdg_preconditioner_kind kind,
+                           rdg_shifted **shifted, rdg_error *error)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    RDG_NEW(*shifted, 1, error);
+    rdg_shifted *self = *shifted;
+    *self = (rdg_shifted){.original = problem, .kind = kind, .problem = *problem};
+    RDG_NEW(self->fields, (1 + mesh->dimension + 2 * problem->variable) * mesh->field_size, error);
+    int64_t faces = 0;
+    for (int side = 0; side < 2 * mesh->dimension; side++)
+        faces = rdg_side_faces(mesh, side) > faces ? rdg_side_faces(mesh, side) : faces;
+    RDG_NEW(self->zeros, faces * mesh->face_nodes, error);
+    for (int side = 0; side < 2 * mesh->dimension; side++)
+        self->problem.side[side].value = self->zeros;
+    self->problem.source = self->fields;
+    if (problem->variable) {
+        self->problem.nu.values = self->fields + (1 + mesh->dimension) * mesh->field_size;
+        self->problem.sigma.values = self->problem.nu.values + mesh->field_size;
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_shifted_create(const rdg_problem *problem, rdg_preconditioner_kind kind,
+                              rdg_shifted **shifted, rdg_error *error)
+{
+    *shifted = NULL;
+    RDG_TRY(rdg_choose_preconditioner(problem, &kind, error));
+    RDG_TRY(rdg_prepare_libraries(kind, error));
+    return rdg_team_agree(&problem->mesh->team, allocate(problem, kind, shifted, error), error);
+}
+
+void rdg_shifted_destroy(rdg_shifted **shifted)
+{
+    if (!*shifted)
+        return;
+    rdg_preconditioner_destroy(&(*shifted)->preconditioner);
+    rdg_operator_release(&(*shifted)->op);
+    free((*shifted)->fields);
+    free((*shifted)->zeros);
+    free(*shifted);
+    *shifted = NULL;
+}
+
+/* out = a nu + b sigma. */
+static void combine(const rdg_problem *problem, double a, double b, rdg_coefficient *out)
+{
+    const rdg_coefficient *nu = &problem->nu, *sigma = &problem->sigma;
+    out->min = a * nu->min + b * sigma->min;
+    out->max = a * nu->max + b * sigma->max;
+    out->mean = a * nu->mean + b * sigma->mean;
+    for (int64_t i = 0; problem->variable && i < problem->mesh->field_size; i++)
+        out->values[i] = a * nu->values[i] + b * sigma->values[i];
+}
+
+static rdg_status set_up(rdg_shifted *self, double gamma, rdg_error *error)
+{
+    const rdg_problem *original = self->original;
+    const double share = gamma / (gamma + original->length * original->length);
+    self->gamma = 0;
+    rdg_preconditioner_destroy(&self->preconditioner);
+    rdg_operator_release(&self->op);
+    combine(original, share, 0, &self->problem.nu);
+    combine(original, 1 / gamma, 1, &self->problem.sigma);
+    self->problem.length = share * original->length;
+    RDG_TRY(rdg_operator_init(&self->op, &self->problem, error));
+    self->op.known_flux = self->fields + original->mesh->field_size;
+    RDG_TRY(rdg_preconditioner_create(&self->op, self->kind, &self->preconditioner, error));
+    self->gamma = gamma;
+    return RDG_OK;
+}
+
+static void load_right_side(rdg_shifted *self, const double *r)
+{
+    const rdg_problem *original = self->original;
+    const rdg_mesh *mesh = original->mesh;
+    const double time = original->length * original->length;
+    for (int64_t i = 0; i < mesh->field_size; i++)
+        self->fields[i] = rdg_coefficient_at(&original->nu, i) * r[i] / self->gamma;
+    for (int64_t i = mesh->field_size; i < (1 + mesh->dimension) * mesh->field_size; i++)
+        self->fields[i] = r[i] * time / (self->gamma + time);
+}
+
+static rdg_status solve(rdg_shifted *self, double gamma, const double *r, double *z,
+                        rdg_error *error)
+{
+    const rdg_problem *original = self->original;
+    const rdg_mesh *mesh = original->mesh;
+    if (gamma != self->gamma)
+        RDG_TRY(set_up(self, gamma, error));
+    load_right_side(self, r);
+    rdg_solution inner = {.phi = memset(z, 0, (size_t)mesh->field_size * sizeof *z)};
+    for (int a = 0; a < mesh->dimension; a++)
+        inner.q[a] = z + (1 + a) * mesh->field_size;
+    const rdg_status status =
+        rdg_conjugate_gradients(&self->op, self->preconditioner, &INNER, NULL, 0, &inner, error);
+    free(inner.history);
+    /* A singular system conserves the integral of nu phi, which rounding times gamma would upset.
+     */
+    if (status == RDG_OK && original->singular) {
+        const double mean =
+            rdg_field_integral(mesh, z, original->nu.values) / rdg_mesh_volume(mesh);
+        rdg_field_shift(mesh, z, original->variable ? -mean / original->nu.mean : -mean);
+    }
+    return status;
+}
+
+rdg_status rdg_shifted_solve(void *context, double gamma, const double *r, double *z,
+                             rdg_error *error)
+{
+    const int threads = rdg_serial_blas_begin();
+    const rdg_status status = solve(context, gamma, r, z, error);
+    rdg_serial_blas_end(threads);
+    return status;
+}

@@ -1,0 +1,20 @@
+/* Solves (I - gamma J) z = r, J being the Jacobian of the unscaled hyperbolic system, through the
+ * elliptic operator. This preconditions the implicit relaxation. */
+#ifndef RDG_ELLIPTIC_SHIFTED_H
+#define RDG_ELLIPTIC_SHIFTED_H
+
+#include "elliptic/elliptic.h"
+
+typedef struct rdg_shifted rdg_shifted;
+
+/* Collective. Destroy it even after a failure. */
+rdg_status rdg_shifted_create(const rdg_problem *problem, rdg_preconditioner_kind kind,
+                              rdg_shifted **shifted, rdg_error *error);
+void rdg_shifted_destroy(rdg_shifted **shifted);
+
+/* Collective, and approximate. `context` is an rdg_shifted; r and z are phi followed by q. The
+ * set-up is repeated whenever gamma changes. */
+rdg_status rdg_shifted_solve(void *context, double gamma, const double *r, double *z,
+                             rdg_error *error);
+
+#endif

@@ -1,0 +1,171 @@
+/* The implicit march: CVODE's BDF with a Krylov solver.
+ *
+ * Only the steady state matters, not the way there. So the order is 1, which damps hardest, the
+ * error weights are too small to limit anything, and the step is long enough to cut the slowest
+ * possible mode by STEP_GAIN. The number of steps then depends on neither the mesh nor the modes.
+ */
+#include "dg/field.h"
+#include "dg/scales.h"
+#include "relax/march.h"
+
+#include <cvode/cvode.h>
+#include <inttypes.h>
+#include <math.h>
+#include <sunlinsol/sunlinsol_spfgmr.h>
+
+static const double STEP_GAIN = 1e4;
+
+/* The weight of a change as large as the solution. */
+static const double WEIGHT = 1e-30;
+
+enum {
+    KRYLOV_ITERATIONS = 2,
+    DEFAULT_STEP_LIMIT = 100
+};
+
+typedef struct implicit_march {
+    rdg_march *march;
+    void *cvode;
+    SUNLinearSolver krylov;
+} implicit_march;
+
+static int flag_of(const rdg_march *march)
+{
+    return march->store.error.status == RDG_OK ? 0 : -1;
+}
+
+static int right_hand_side(double time, N_Vector state, N_Vector derivative, void *context)
+{
+    (void)time;
+    rdg_march *march = context;
+    march->solution->evaluations++;
+    rdg_vector_evaluate(state, false, derivative);
+    return flag_of(march);
+}
+
+/* The system is linear, so J v is the right-hand side without the data. */
+static int jacobian_times(N_Vector v, N_Vector product, double time, N_Vector state,
+                          N_Vector derivative, void *context, N_Vector spare)
+{
+    (void)time, (void)state, (void)derivative, (void)spare;
+    rdg_march *march = context;
+    march->solution->evaluations++;
+    rdg_vector_evaluate(v, true, product);
+    return flag_of(march);
+}
+
+static int precondition(double time, N_Vector state, N_Vector derivative, N_Vector r, N_Vector z,
+                        double gamma, double tolerance, int side, void *context)
+{
+    (void)time, (void)state, (void)derivative, (void)tolerance, (void)side;
+    rdg_march *march = context;
+    const double *in = rdg_vector_read(r);
+    double *out = rdg_vector_overwrite(z);
+    const rdg_relax_settings *settings = march->settings;
+    if (in && out)
+        (void)settings->precondition(settings->preconditioner, gamma, in, out, &march->store.error);
+    return flag_of(march);
+}
+
+/* The Krylov solver minimises the residual in these weights: phi and q / Z count alike. */
+static int set_weights(N_Vector state, N_Vector weights, void *context)
+{
+    (void)state;
+    rdg_march *march = context;
+    const rdg_problem *problem = march->system.problem;
+    const int64_t size = problem->mesh->field_size;
+    double *w = rdg_vector_overwrite(weights);
+    for (int64_t i = 0; w && i < size; i++) {
+        w[i] = WEIGHT / problem->magnitude;
+        for (int a = 1; a <= problem->mesh->dimension; a++)
+            w[a * size + i] = w[i] * problem->length / rdg_coefficient_at(&problem->nu, i);
+    }
+    return flag_of(march);
+}
+
+static rdg_status create_integrator(implicit_march *self, rdg_error *error)
+{
+    rdg_march *march = self->march;
+    const double step = march->solution->time_step;
+    self->cvode = CVodeCreate(CV_BDF, march->context);
+    self->krylov =
+        SUNLinSol_SPFGMR(march->state, SUN_PREC_RIGHT, KRYLOV_ITERATIONS, march->context);
+    if (!self->cvode || !self->krylov)
+        return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory: cannot create CVODE's stepper");
+#if !RDG_SUNDIALS_SINCE(7, 0)
+    RDG_SUNDIALS(CVodeSetErrFile(self->cvode, NULL), error);
+#endif
+    RDG_SUNDIALS(CVodeSetMaxOrd(self->cvode, 1), error);
+    RDG_SUNDIALS(CVodeInit(self->cvode, right_hand_side, 0, march->state), error);
+    RDG_SUNDIALS(CVodeSetUserData(self->cvode, march), error);
+    RDG_SUNDIALS(CVodeWFtolerances(self->cvode, set_weights), error);
+    RDG_SUNDIALS(CVodeSetInitStep(self->cvode, step), error);
+    RDG_SUNDIALS(CVodeSetMaxStep(self->cvode, step), error);
+    RDG_SUNDIALS(CVodeSetLinearSolver(self->cvode, self->krylov, NULL), error);
+    RDG_SUNDIALS(CVodeSetJacTimes(self->cvode, NULL, jacobian_times), error);
+    RDG_SUNDIALS(CVodeSetPreconditioner(self->cvode, NULL, precondition), error);
+    /* CVODE ties the linear tolerance to the weights, and would skip the solve altogether. */
+    RDG_SUNDIALS(CVodeSetEpsLin(self->cvode, WEIGHT * WEIGHT), error);
+    return RDG_OK;
+}
+
+static rdg_status take_step(implicit_march *self, rdg_error *error)
+{
+    rdg_march *march = self->march;
+    rdg_solution *solution = march->solution;
+    double reached = 0, step = 0;
+    const int flag =
+        CVode(self->cvode, 1e6 * solution->time_step, march->state, &reached, CV_ONE_STEP);
+    RDG_TRY(rdg_store_status(&march->store, error));
+    rdg_verdict verdict = RDG_GROWING;
+    if (flag >= 0) {
+        RDG_SUNDIALS(CVodeGetLastStep(self->cvode, &step), error);
+        solution->steps++;
+        solution->time += step;
+        RDG_TRY(rdg_march_close_window(march, step, step, &verdict, error));
+    }
+    if (verdict == RDG_GROWING) {
+        rdg_solution_note(solution,
+                          "CVODE could not solve for its step (flag %d). Try another "
+                          "elliptic.preconditioner, or use the solve command.",
+                          flag);
+        rdg_march_finish(march, RDG_DIVERGED);
+    } else if (!march->finished && rdg_march_recentre(march)) {
+        RDG_SUNDIALS(CVodeReInit(self->cvode, 0, march->state), error);
+    }
+    return RDG_OK;
+}
+
+static rdg_status run(implicit_march *self, rdg_error *error)
+{
+    rdg_march *march = self->march;
+    const rdg_problem *problem = march->system.problem;
+    const int64_t limit =
+        march->settings->max_steps ? march->settings->max_steps : DEFAULT_STEP_LIMIT;
+    march->solution->time_step = STEP_GAIN * fmax(march->system.relaxation_time,
+                                                  problem->nu.mean / rdg_lowest_stiffness(problem));
+    march->monitor.implicit = true;
+    RDG_TRY(rdg_team_agree(&problem->mesh->team, create_integrator(self, error), error));
+    while (!march->finished) {
+        RDG_TRY(take_step(self, error));
+        if (!march->finished && march->solution->steps >= limit) {
+            rdg_solution_note(march->solution,
+                              "The march reached its limit of %" PRId64 " steps. Raise "
+                              "relax.max_steps, or use the solve command.",
+                              limit);
+            rdg_march_finish(march, RDG_MAX_STEPS);
+        }
+        rdg_march_report(march, rdg_monitor_time_left(&march->monitor) / march->solution->time_step,
+                         NULL);
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_march_implicitly(rdg_march *march, rdg_error *error)
+{
+    implicit_march self = {.march = march};
+    const rdg_status status = run(&self, error);
+    CVodeFree(&self.cvode);
+    (void)SUNLinSolFree(self.krylov);
+    return status;
+}
