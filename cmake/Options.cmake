@@ -16,5 +16,7 @@ endif()
 if(RELAXDG_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
+  add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>) # checks stop vectorisation
+  add_compile_definitions(RDG_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static int dispatch(const rdg_arguments *arguments)
@@ -26,9 +27,19 @@ static bool output_arrived(void)
     return false;
 }
 
+/* Without a launcher MPI serves only hypre, within this process. Open MPI starts in a fraction of
+ * the time if it need not look for networks or start a daemon. The user's own settings stand. */
+static void prefer_a_quiet_mpi(void)
+{
+    (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    (void)setenv("OMPI_MCA_pml", "ob1", 0);
+    (void)setenv("OMPI_MCA_btl", "self", 0);
+}
+
 int main(int count, char **words)
 {
     rdg_survive_failed_writes();
+    prefer_a_quiet_mpi();
     rdg_arguments arguments;
     int status = rdg_parse_arguments(count, words, &arguments);
     if (status == RDG_EXIT_DONE)

@@ -159,9 +159,14 @@ static rdg_status iterate(solver *cg, rdg_error *error)
     return RDG_OK;
 }
 
+/* An increment measures the error before its iteration. The first cycle may count on that
+ * iteration's gain, since the next cycle checks it. */
 static bool cycle_is_done(const solver *cg)
 {
-    return cg->sudden_fall || is_negligible(cg, cg->remaining, cg->cycle == 0 ? 0.5 : 4);
+    const bool ahead = cg->cycle == 0 && cg->preconditioner->approximates_error;
+    const double gain = ahead ? fmin(1, 1.25 * exp(cg->log_rate)) : 1;
+    const norms expected = {gain * cg->remaining.phi, gain * cg->remaining.q};
+    return cg->sudden_fall || is_negligible(cg, expected, cg->cycle == 0 ? 0.5 : 4);
 }
 
 static void judge_cycle(solver *cg)
