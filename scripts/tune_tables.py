@@ -21,13 +21,14 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, Optional
 
 import numpy as np
-from numpy.polynomial import legendre
 from scipy.linalg import block_diag
 from scipy.optimize import linprog
+from scipy.special import eval_legendre, roots_jacobi
 
 Array = np.ndarray[Any, Any]
 
-STAGES = 8
+# More stages gain little, and each triples the rounding errors within a step.
+STAGES = 9
 MAX_DEGREE = 15
 # Outward normals of the hull's edges; closer together near the imaginary axis.
 ANGLES = np.pi * np.linspace(0, 1, 32) ** 1.3
@@ -46,10 +47,11 @@ class Axis(NamedTuple):
 
 def lobatto(degree: int) -> tuple[Array, Array]:
     """The weights and the derivative matrix on an element of width 1."""
-    top = legendre.Legendre.basis(degree)
-    x = np.concatenate([[-1], np.sort(top.deriv().roots()), [1]])
-    matrix = np.outer(top(x), 1 / top(x)) / (x[:, None] - x[None, :] + np.eye(degree + 1))
-    return 1 / (degree * (degree + 1) * top(x) ** 2), 2 * (matrix - np.diag(matrix.sum(axis=1)))
+    inner = roots_jacobi(degree - 1, 1, 1)[0] if degree > 1 else np.empty(0)
+    x = np.concatenate([[-1], inner, [1]])
+    top = eval_legendre(degree, x)
+    matrix = np.outer(top, 1 / top) / (x[:, None] - x[None, :] + np.eye(degree + 1))
+    return 1 / (degree * (degree + 1) * top ** 2), 2 * (matrix - np.diag(matrix.sum(axis=1)))
 
 
 def row_of_elements(degree: int, elements: int, sides: tuple[Optional[float], ...] = (),
@@ -112,11 +114,23 @@ def repeated(axis: Axis, count: int) -> Array:
     return system((Axis(count * axis.phi_phi, np.sqrt(count) * axis.phi_q, axis.q_q),))
 
 
-def reach_of_eigenvalues(degree: int, dimension: int) -> Array:
-    alike = (repeated(axis, count) for axis in rows(degree) for count in range(1, dimension + 1))
-    mixed = map(system, itertools.combinations_with_replacement(half_elements(degree), dimension))
-    spectrum = np.concatenate([np.linalg.eigvals(m) for m in itertools.chain(alike, mixed)])
+def reach_of(spectrum: Array) -> Array:
     reach: Array = np.outer(np.exp(-1j * ANGLES), spectrum).real.max(axis=1)
+    return reach
+
+
+def reach_of_eigenvalues(degree: int, dimension: int) -> Array:
+    alike = [(axis, count) for axis in rows(degree) for count in range(1, dimension + 1)]
+    mixed = map(system, itertools.combinations_with_replacement(half_elements(degree), dimension))
+    matrices = itertools.chain(itertools.starmap(repeated, alike), mixed)
+    reach = reach_of(np.concatenate([np.linalg.eigvals(matrix) for matrix in matrices]))
+    # The program allows for damping to move eigenvalues left by as much as its rate. Those near a
+    # double root move further, and the region must hold the excess.
+    for damping in degree * (degree + 1) * np.array([0.01, 0.03, 0.1, 0.3]):
+        damped = [repeated(axis._replace(q_q=axis.q_q - damping * np.eye(len(axis.q_q))), count)
+                  for axis, count in alike]
+        moved = reach_of(np.concatenate([np.linalg.eigvals(matrix) for matrix in damped]) + damping)
+        reach = np.where(ANGLES > np.pi / 2, np.maximum(reach, moved), reach)
     return reach
 
 
@@ -169,7 +183,7 @@ def fit(z: Array) -> Optional[Array]:
         value = fixed + free @ answer.x
         broken = np.flatnonzero(abs(value) > 1 - 0.9 * margin)
         if len(broken) == 0:
-            return np.concatenate([[1, 1, 0.5], answer.x / radius ** np.arange(3, STAGES + 1)])
+            return np.array([1, 1, 0.5, *(answer.x / radius ** np.arange(3, STAGES + 1))])
         cuts.append((broken, np.exp(-1j * np.angle(value[broken]))))
     return None
 

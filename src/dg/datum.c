@@ -48,7 +48,7 @@ rdg_status rdg_refuse_at(const rdg_datum *datum, const char *complaint, int dime
                          const double point[RDG_AXES], rdg_error *error)
 {
     char place[128] = "";
-    for (int a = 0; a < dimension; a++) {
+    for (int a = 0; a < dimension && a < RDG_AXES; a++) {
         const size_t used = strlen(place);
         (void)snprintf(place + used, sizeof place - used, "%s%c = %.10g", a ? ", " : "", "xyz"[a],
                        point[a]);
@@ -204,10 +204,11 @@ static rdg_status sample_groups(const sampling *job, int64_t first, int64_t coun
 static rdg_status sample_function(const sampling *job, rdg_error *error)
 {
     const int64_t per_call = 1 + POINTS_PER_CALL / job->group_nodes;
-    const int threads = job->groups > per_call ? job->mesh->team.threads : 1;
+
     int64_t failed_at = job->groups;
     rdg_status status = RDG_OK;
-#pragma omp parallel for schedule(dynamic) num_threads(threads)
+#pragma omp parallel for schedule(dynamic)                                                         \
+    num_threads(job->mesh->team.threads) if (job->groups > per_call)
     for (int64_t first = 0; first < job->groups; first += per_call) {
         int64_t known_failure;
 #pragma omp atomic read
@@ -221,7 +222,7 @@ static rdg_status sample_function(const sampling *job, rdg_error *error)
         free(list.points);
         free(list.values);
         free(list.on_face);
-#pragma omp critical(rdg_sampling)
+#pragma omp critical
         if (own_status != RDG_OK && first < failed_at) {
 #pragma omp atomic write
             failed_at = first;

@@ -8,7 +8,7 @@
 #include <stdio.h>
 
 /* In units of T_r. The error normally falls like exp(-t / 2). */
-static const double WINDOW = 1.5;
+static const double WINDOW = 2;
 static const double SLOW_DECAY = 0.1;
 static const double PATIENCE = 100; /* a march that needs this much more is worth a warning */
 static const double TIME_LIMIT = 2e4;

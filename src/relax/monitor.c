@@ -11,6 +11,9 @@
  * lets it grow a little, for a while. */
 static const double TOLERATED_GROWTH = 4;
 
+/* On the observed error, which is exact for a single mode. */
+static const double MARGIN = 1.25;
+
 /* An answer that rounding may have spoilt by more than this is no answer. */
 static const double USELESS = 1e-2;
 
@@ -22,6 +25,7 @@ typedef struct evidence {
     double lost;       /* the error that increments lost to rounding could conceal */
     double lost_level; /* likewise, in the level of phi alone, where the bound is sharp */
     double slowest;    /* a bound from below on all decay rates */
+    double wave_decay; /* 1 / (2 T_r) */
     bool within_noise; /* the change is small enough to be rounding */
     bool drifting;     /* but it has one sign, as rounding has not */
 } evidence;
@@ -80,6 +84,7 @@ static evidence weigh(const rdg_window *window, const double *sums, const double
         .lost_level = lost_residual / (rdg_level_stiffness(problem) * scales[0] * sqrt(volume)),
         .slowest =
             fmin(stiffness * volume / (crest * sums[RDG_CAPACITY]), system->min_pace / (2 * time)),
+        .wave_decay = 1 / (2 * time),
         .within_noise = sums[RDG_CHANGE_ENERGY] <= noise * noise * sums[RDG_ENERGY],
         .drifting = fabs(sums[RDG_CONTENT_DRIFT]) > 0.5 * sums[RDG_CONTENT_CHANGE] &&
                     sums[RDG_CONTENT_CHANGE] > 16 * DBL_EPSILON * sums[RDG_CONTENT] &&
@@ -113,7 +118,10 @@ static double observed_error(rdg_monitor *monitor, const evidence *seen, double 
     const double change = fmax(now, ratio * monitor->last_change);
     monitor->last_change = now;
     const double to_come = fmin(ratio / (1 - ratio), 100 / (seen->slowest * duration));
-    return change * fmax(1, 1.25 * to_come);
+    /* Fast modes may rule for now, but the waves that follow them decay like exp(-t / (2 T_r)). */
+    const double of_waves =
+        monitor->implicit ? 1 : fmax(0.5, 1 / expm1(seen->wave_decay * duration));
+    return MARGIN * change * fmax(of_waves, to_come);
 }
 
 /* Whether neither change has halved for much longer than the last halving took. */

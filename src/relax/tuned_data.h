@@ -6,7 +6,7 @@
 
 enum {
     RDG_OUTLINE_EDGES = 32,
-    RDG_TUNED_STAGES = 8
+    RDG_TUNED_STAGES = 9
 };
 
 typedef struct rdg_tuned_case {
