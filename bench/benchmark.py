@@ -65,7 +65,7 @@ def memory(bench: Bench) -> None:
 def large_march(bench: Bench, dimension: int, degree: int = 3) -> Case:
     """About four million nodes. A whole march is many more steps of the same cost."""
     elements = round(4.1e6 ** (1 / dimension) / (degree + 1))
-    return box(dimension, bench.size(elements), degree).plus("relax.max_steps=24")
+    return box(dimension, bench.size(elements), degree).plus("relax.max_steps=16")
 
 
 def bandwidth(bench: Bench) -> None:
@@ -106,15 +106,18 @@ def to_solution(bench: Bench) -> None:
 
 def threads(bench: Bench) -> None:
     def rows() -> Rows:
-        cases = [("relax", paper_setup(4, bench.size(n))) for n in (8, 16, 24, 32, 64)]
+        cases = [("relax", paper_setup(4, bench.size(n))) for n in (16, 32, 64, 96)]
         cases += [("relax", large_march(bench, 2)), ("relax", large_march(bench, 3)),
                   ("solve", box(3, bench.size(40)))]
         for command, case in cases:
-            one, two = (bench.best(command, case, count) for count in (1, 2))
-            yield (f"{command}, {one.report['dimension']}D", f"{one.nodes:,}",
-                   f"{one.seconds / two.seconds:.2f}")
+            pairs = [[bench.once(command, case, count) for count in (1, 2)]
+                     for _ in range(bench.repeats)]
+            one, two = (min(run.seconds for run in runs) for runs in zip(*pairs))
+            yield (f"{command}, {pairs[0][0].report['dimension']}D", f"{pairs[0][0].nodes:,}",
+                   f"{one / two:.2f}", f"{bench.triad(2) / bench.triad(1):.2f}")
 
-    table("Two threads against one", ["command", "nodes", "speed-up"], rows())
+    table("Two threads against one", ["command", "nodes", "speed-up", "the triad's, just after"],
+          rows())
     with tempfile.TemporaryDirectory() as folder:
         wall = min(bench.once("compare", paper_setup(3, 16), 2, Path(folder) / f"{k}.hdf").wall
                    for k in range(5))

@@ -1,4 +1,4 @@
-/* relaxdg_peers triad BYTES | amg CONFIG [KEY=VALUE...] | stock CONFIG [KEY=VALUE...]
+/* relaxdg_peers triad BYTES THREADS | amg CONFIG [KEY=VALUE...] | stock CONFIG [KEY=VALUE...]
  * prints one JSON object for benchmark.py. */
 #include "config/config.h"
 #include "peers.h"
@@ -32,13 +32,15 @@ static rdg_status time_on_problem(peer run, int count, char **words, rdg_timing 
 
 static rdg_status dispatch(int count, char **words, rdg_timing *timing, rdg_error *error)
 {
-    if (count == 3 && strcmp(words[1], "triad") == 0)
-        return rdg_time_triad(strtod(words[2], NULL), timing, error);
+    if (count == 4 && strcmp(words[1], "triad") == 0)
+        return rdg_time_triad(strtod(words[2], NULL), (int)strtol(words[3], NULL, 10), timing,
+                              error);
     if (count >= 3 && strcmp(words[1], "amg") == 0)
         return time_on_problem(rdg_time_amg_peer, count - 2, words + 2, timing, error);
     if (count >= 3 && strcmp(words[1], "stock") == 0)
         return time_on_problem(rdg_time_stock_march, count - 2, words + 2, timing, error);
-    return RDG_FAIL(error, RDG_ERROR_INPUT, "usage: triad BYTES, or amg|stock CONFIG [KEY=VALUE...]");
+    return RDG_FAIL(error, RDG_ERROR_INPUT,
+                    "usage: triad BYTES THREADS, or amg|stock CONFIG [KEY=VALUE...]");
 }
 
 int main(int count, char **words)

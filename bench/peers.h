@@ -1,4 +1,4 @@
-/* The yardsticks of the benchmark. Each runs on one core. */
+/* The yardsticks of the benchmark. Each runs on one core, unless it is told otherwise. */
 #ifndef RDG_BENCH_PEERS_H
 #define RDG_BENCH_PEERS_H
 
@@ -9,8 +9,9 @@ typedef struct rdg_timing {
     double work; /* bytes, iterations or evaluations */
 } rdg_timing;
 
-/* a = b + s c on three arrays of `bytes` in all, counted as 24 bytes an entry. The best of a few. */
-rdg_status rdg_time_triad(double bytes, rdg_timing *timing, rdg_error *error);
+/* a = b + s c on three arrays of `bytes` in all, counted as 24 bytes an entry. The best of a few.
+ */
+rdg_status rdg_time_triad(double bytes, int threads, rdg_timing *timing, rdg_error *error);
 
 /* hypre's CG with its default BoomerAMG on the assembled operator, until the residual has fallen by
  * 1e-10. The set-up counts, the assembly does not. */

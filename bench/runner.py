@@ -98,9 +98,10 @@ class Bench:
     def peer(self, name: str, case: Case) -> Run:
         return execute([self.build / "relaxdg_peers", name, case.config, *case.settings])
 
-    def triad(self) -> float:
+    def triad(self, threads: int = 1) -> float:
         """Bytes per second, on arrays about as large as those of the largest march."""
-        report = execute([self.build / "relaxdg_peers", "triad", 6e8 / self.shrink ** 2]).report
+        size = 6e8 / self.shrink ** 2
+        report = execute([self.build / "relaxdg_peers", "triad", size, threads]).report
         return float(report["work"] / report["seconds"])
 
 

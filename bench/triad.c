@@ -7,7 +7,7 @@ enum {
     REPEATS = 8
 };
 
-rdg_status rdg_time_triad(double bytes, rdg_timing *timing, rdg_error *error)
+rdg_status rdg_time_triad(double bytes, int threads, rdg_timing *timing, rdg_error *error)
 {
     const int64_t count = (int64_t)(bytes / 24);
     double *a = NULL;
@@ -18,7 +18,7 @@ rdg_status rdg_time_triad(double bytes, rdg_timing *timing, rdg_error *error)
     *timing = (rdg_timing){INFINITY, 24 * (double)count};
     for (int repeat = 1; repeat <= REPEATS; repeat++) {
         const double started = rdg_clock();
-#pragma omp simd
+#pragma omp parallel for simd num_threads(threads)
         for (int64_t i = 0; i < count; i++)
             a[i] = b[i] + repeat * c[i];
         timing->seconds = fmin(timing->seconds, rdg_clock() - started);

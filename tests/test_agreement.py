@@ -54,8 +54,8 @@ def test_any_combination_of_features(relaxdg, seed):
 @pytest.mark.parametrize("diffusivity", [1, "2 + sin(x + 2*y)"])
 @pytest.mark.parametrize("side, mesh", [
     pytest.param({"dirichlet": "x*y"}, {"elements": [5, 3]}, id="small"),
-    pytest.param({"dirichlet": "x*y"}, {"elements": [45, 47]}, id="2D", marks=pytest.mark.long),
-    pytest.param("periodic", {"z": [0, 1], "elements": [9, 7, 10]}, id="3D",
+    pytest.param({"dirichlet": "x*y"}, {"elements": [65, 67]}, id="2D", marks=pytest.mark.long),
+    pytest.param("periodic", {"z": [0, 1], "elements": [11, 9, 11]}, id="3D",
                  marks=pytest.mark.long)])
 def test_two_threads_give_the_bits_of_one(relaxdg, mode, side, mesh, diffusivity):
     config = {"mesh": {"x": [0, 1], "y": [0, 1.5], "degree": 3, **mesh},

@@ -133,7 +133,8 @@ def test_the_view_of_a_mesh_that_is_written_in_many_parts(relaxdg, tmp_path):
 
 
 def render(relaxdg, *arguments, **options):
-    return relaxdg.execute(["xvfb-run", "-a", "pvpython", SCRIPTS / "render.py", "case.hdf",
+    return relaxdg.execute(["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -noreset",
+                            "pvpython", SCRIPTS / "render.py", "case.hdf",
                             "--size", "400x300", *arguments], **options)
 
 

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 from support.problems import general_problem
-from support.program import BLOCK
+from support.program import BLOCK, EXAMPLES
 from support.results import Reference
 
 SECTION = {"relax": "relax", "solve": "elliptic"}
@@ -161,3 +161,11 @@ def test_the_default_step_is_stable_when_all_modes_are_excited(relaxdg, side, de
                     remove_mean=True)
     # A step that the user chose is never shortened, so an instability shows as exit status 3.
     relaxdg.run("relax", config, settings={"mesh.degree": degree, "relax.cfl": 1})
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("setup, budget", [(3, 6400), (4, 5600)])
+def test_the_papers_setups_relax_within_their_budgets(relaxdg, setup, budget):
+    block = relaxdg.json("relax", EXAMPLES / f"setup{setup}.yaml", "-o", "/dev/null",
+                         settings={"mesh.elements": 64, "mesh.degree": 3})["relaxation"]
+    assert block["status"] == "converged" and block["evaluations"] <= budget

@@ -2,14 +2,80 @@
 
 #include "base/memory.h"
 
+#include <limits.h>
 #include <mpi.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
 
 rdg_team rdg_team_alone(int threads)
 {
     return (rdg_team){.ranks = 1, .threads = threads > 0 ? threads : omp_get_max_threads()};
+}
+
+/* OpenMP knows the cores that this rank is bound to, but not who else is using them. */
+static int share_of_cores(MPI_Comm ranks)
+{
+    MPI_Comm machine = MPI_COMM_NULL;
+    int neighbours = 1;
+    MPI_Comm_split_type(ranks, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    MPI_Comm_size(machine, &neighbours);
+    MPI_Comm_free(&machine);
+    const long share = sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
+    if (getenv("OMP_NUM_THREADS") || share >= omp_get_max_threads())
+        return omp_get_max_threads();
+    return share > 1 ? (int)share : 1;
+}
+
+rdg_status rdg_team_join(int communicator, int threads, rdg_team *team, rdg_error *error)
+{
+    int started = 0, ended = 0, ranks = 1;
+    *team = rdg_team_alone(threads);
+    if (MPI_Initialized(&started) != MPI_SUCCESS || !started ||
+        MPI_Finalized(&ended) != MPI_SUCCESS || ended)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "a communicator was given, but MPI is not running");
+    MPI_Comm given = MPI_Comm_f2c(communicator), own = MPI_COMM_NULL;
+    if (!given || given == MPI_COMM_NULL || MPI_Comm_size(given, &ranks) != MPI_SUCCESS)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "the communicator is not valid");
+    if (ranks == 1)
+        return RDG_OK;
+    if (MPI_Comm_dup(given, &own) != MPI_SUCCESS)
+        return RDG_FAIL(error, RDG_ERROR_INTERNAL, "MPI could not duplicate the communicator");
+    MPI_Comm_set_errhandler(own, MPI_ERRORS_ARE_FATAL);
+    MPI_Comm_rank(own, &team->rank);
+    const int share = share_of_cores(own);
+    team->ranks = ranks;
+    team->threads = threads > 0 ? threads : share;
+    team->communicator = (int)MPI_Comm_c2f(own);
+    return RDG_OK;
+}
+
+void rdg_team_leave(rdg_team *team)
+{
+    int ended = 1;
+    if (team->ranks > 1 && MPI_Finalized(&ended) == MPI_SUCCESS && !ended) {
+        MPI_Comm own = MPI_Comm_f2c(team->communicator);
+        MPI_Comm_free(&own);
+    }
+    *team = rdg_team_alone(team->threads);
+}
+
+bool rdg_launched_in_parallel(void)
+{
+    /* Open MPI; MPICH and its relatives; Slurm, inside a job step only. */
+    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
+    for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++) {
+        const char *size = getenv(sizes[k]);
+        if (size)
+            return strtol(size, NULL, 10) > 1;
+    }
+    return getenv("PMIX_RANK") != NULL;
+}
+
+int rdg_world_communicator(void)
+{
+    return (int)MPI_Comm_c2f(MPI_COMM_WORLD);
 }
 
 static void end_mpi(void)
@@ -33,7 +99,7 @@ rdg_status rdg_start_mpi(rdg_error *error)
     return RDG_OK;
 }
 
-/* Communication errors are fatal under MPI's default handler: no rank could recover alone. */
+/* Communication errors are fatal: no rank could recover alone. */
 static void reduce(const rdg_team *team, double *values, int count, MPI_Op operation)
 {
     if (team->ranks > 1)
@@ -49,6 +115,21 @@ void rdg_team_sum(const rdg_team *team, double *values, int count)
 void rdg_team_max(const rdg_team *team, double *values, int count)
 {
     reduce(team, values, count, MPI_MAX);
+}
+
+int64_t rdg_team_sum_before(const rdg_team *team, int64_t value)
+{
+    int64_t sum = value;
+    if (team->ranks > 1)
+        MPI_Scan(&value, &sum, 1, MPI_INT64_T, MPI_SUM, MPI_Comm_f2c(team->communicator));
+    return sum - value;
+}
+
+void rdg_team_broadcast(const rdg_team *team, void *bytes, int64_t count)
+{
+    for (int64_t done = 0; team->ranks > 1 && done < count; done += INT_MAX)
+        MPI_Bcast((char *)bytes + done, (int)(count - done < INT_MAX ? count - done : INT_MAX),
+                  MPI_BYTE, 0, MPI_Comm_f2c(team->communicator));
 }
 
 rdg_status rdg_team_agree(const rdg_team *team, rdg_status status, rdg_error *error)
@@ -72,11 +153,11 @@ rdg_status rdg_team_agree(const rdg_team *team, rdg_status status, rdg_error *er
 
 void *rdg_team_allocate(const rdg_team *team, int64_t count, size_t item_size, rdg_error *error)
 {
-void *block = rdg_allocate(count, item_size, error);
-if (rdg_team_agree(team, block ? RDG_OK : RDG_ERROR_MEMORY, error) == RDG_OK)
-return block;
-free(block);
-return NULL;
+    void *block = rdg_allocate(count, item_size, error);
+    if (rdg_team_agree(team, block ? RDG_OK : RDG_ERROR_MEMORY, error) == RDG_OK)
+        return block;
+    free(block);
+    return NULL;
 }
 
 double rdg_clock(void)

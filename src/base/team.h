@@ -14,12 +14,31 @@ typedef struct rdg_team {
 /* One process. With threads = 0, as many as OpenMP offers. */
 rdg_team rdg_team_alone(int threads);
 
+/* Collective over the communicator, given as MPI_Comm_c2f() gives it. The team works on a
+ * duplicate. With threads = 0, the ranks on a machine share its cores. */
+rdg_status rdg_team_join(int communicator, int threads, rdg_team *team, rdg_error *error);
+
+/* Collective. Ends a team of either kind, after everything that was built on it. */
+void rdg_team_leave(rdg_team *team);
+
+/* Whether a launcher such as mpirun or srun started this process as one of several. */
+bool rdg_launched_in_parallel(void);
+
+/* The handle of MPI_COMM_WORLD, once MPI runs. */
+int rdg_world_communicator(void);
+
 /* Starts MPI unless it is running, and then ends it when the process exits. */
 rdg_status rdg_start_mpi(rdg_error *error);
 
 /* Collective: each replaces `values` by the result over all ranks. */
 void rdg_team_sum(const rdg_team *team, double *values, int count);
 void rdg_team_max(const rdg_team *team, double *values, int count);
+
+/* Collective: the sum of the values of the ranks before this one. */
+int64_t rdg_team_sum_before(const rdg_team *team, int64_t value);
+
+/* Collective: gives all ranks the bytes of rank 0. */
+void rdg_team_broadcast(const rdg_team *team, void *bytes, int64_t count);
 
 /* Collective: if any rank failed, all return the status and message of the first that did. */
 rdg_status rdg_team_agree(const rdg_team *team, rdg_status status, rdg_error *error);
@@ -28,12 +47,12 @@ rdg_status rdg_team_agree(const rdg_team *team, rdg_status status, rdg_error *er
 void *rdg_team_allocate(const rdg_team *team, int64_t count, size_t item_size, rdg_error *error);
 
 /* Collective: RDG_NEW(), after which all ranks go on or all return. */
-#define RDG_TEAM_NEW(team, pointer, count, error) \
-do { \
-(pointer) = rdg_team_allocate(team, count, sizeof *(pointer), error); \
-if (!(pointer)) \
-return RDG_ERROR_MEMORY; \
-} while (0)
+#define RDG_TEAM_NEW(team, pointer, count, error)                                                  \
+    do {                                                                                           \
+        (pointer) = rdg_team_allocate(team, count, sizeof *(pointer), error);                      \
+        if (!(pointer))                                                                            \
+            return RDG_ERROR_MEMORY;                                                               \
+    } while (0)
 
 /* Seconds on a monotonic clock. */
 double rdg_clock(void);

@@ -7,6 +7,9 @@
 #include "dg/sweep.h"
 
 #include <stddef.h>
+#ifdef __AVX512F__
+#include <immintrin.h>
+#endif
 
 /* One node of each element of a batch. Arithmetic on it reads like arithmetic on a double. */
 typedef double vec __attribute__((vector_size(RDG_LANES * sizeof(double))));
@@ -54,6 +57,33 @@ RDG_INLINE rdg_workspace rdg_workspace_of(const rdg_mesh *mesh, double *scratch,
 RDG_INLINE vec rdg_broadcast(double value)
 {
     return value - (vec){0};
+}
+
+/* A result that will have left the cache before it is read again can go straight to memory, which
+ * spares reading its old contents. That pays only where a vector fills a cache line. */
+RDG_INLINE void rdg_store(vec *target, vec value, bool past_cache)
+{
+#ifdef __AVX512F__
+    if (past_cache) {
+        _mm512_stream_pd((double *)target, value);
+        return;
+    }
+#endif
+    (void)past_cache;
+    *target = value;
+}
+
+RDG_INLINE void rdg_prefetch(const vec *address)
+{
+    __builtin_prefetch(address, 0, 2); /* for reading, into the second-level cache */
+}
+
+/* Makes such stores visible to other threads. */
+RDG_INLINE void rdg_finish_stores(void)
+{
+#ifdef __AVX512F__
+    _mm_sfence();
+#endif
 }
 
 RDG_INLINE double rdg_sum_lanes(vec v)

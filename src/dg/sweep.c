@@ -7,7 +7,7 @@
 enum {
     MAX_SHARES = 512,
     NODES_PER_SHARE = 1024,
-    NODES_PER_THREAD = 4096 /* below this, waking a thread costs more than it saves */
+    NODES_PER_THREAD = 32768 /* below this, passing faces between cores costs more than it saves */
 };
 
 static int limited(int64_t count, int64_t most)

@@ -16,40 +16,29 @@ bool rdg_amg_can_index(double local_entries, double total_rows)
            total_rows < ldexp(1, 8 * sizeof(HYPRE_BigInt) - 1);
 }
 
-static double E(const char *n, double d)
+/* One cycle with hypre's defaults: HMIS coarsening, extended interpolation, and Gauss-Seidel that
+ * runs forward on the way down and backward on the way up, which keeps the cycle symmetric.
+ * Cheaper settings cost as much in iterations as they save. */
+static void configure(HYPRE_Solver solver)
 {
-    const char *s = getenv(n);
-    return s ? atof(s) : d;
-}
-static void configure(HYPRE_Solver solver, int dimension)
-{
-    (void)dimension;
-    HYPRE_BoomerAMGSetPrintLevel(solver, (int)E("PR", 0));
     HYPRE_BoomerAMGSetMaxIter(solver, 1);
     HYPRE_BoomerAMGSetTol(solver, 0);
-    HYPRE_BoomerAMGSetCoarsenType(solver, (int)E("CT", 10));
-    HYPRE_BoomerAMGSetInterpType(solver, (int)E("IT", 6));
-    HYPRE_BoomerAMGSetPMaxElmts(solver, (int)E("PM", 4));
-    HYPRE_BoomerAMGSetStrongThreshold(solver, E("ST", 0.25));
-    HYPRE_BoomerAMGSetMaxRowSum(solver, E("RS", 0.9));
-    HYPRE_BoomerAMGSetAggNumLevels(solver, (int)E("AG", 0));
-    HYPRE_BoomerAMGSetRelaxOrder(solver, (int)E("RO", 0));
-    HYPRE_BoomerAMGSetTruncFactor(solver, E("TF", 0));
-    HYPRE_BoomerAMGSetKeepTranspose(solver, (int)E("KT", 0));
-    HYPRE_BoomerAMGSetCycleRelaxType(solver, (int)E("R1", 13), 1);
-    HYPRE_BoomerAMGSetCycleRelaxType(solver, (int)E("R2", 14), 2);
+    HYPRE_BoomerAMGSetCycleRelaxType(solver, 13, 1);
+    HYPRE_BoomerAMGSetCycleRelaxType(solver, 14, 2);
+    HYPRE_BoomerAMGSetKeepTranspose(solver, 1);
 }
 
-rdg_status rdg_amg_create(const rdg_team *team, int dimension, int64_t first_row,
-                          rdg_sparse *matrix, rdg_amg **amg, rdg_error *error)
+rdg_status rdg_amg_create(const rdg_team *team, int64_t first_row, rdg_sparse *matrix,
+                          rdg_amg **amg, rdg_error *error)
 {
     RDG_TEAM_NEW(team, *amg, 1, error);
     rdg_amg *self = *amg;
     RDG_TRY(rdg_hypre_system_init(&self->system, team, first_row, matrix, error));
     rdg_sparse_release(matrix);
     HYPRE_BoomerAMGCreate(&self->solver);
-    configure(self->solver, dimension);
-    HYPRE_BoomerAMGSetup(self->solver, self->system.matrix, self->system.right_side, self->system.result);
+    configure(self->solver);
+    HYPRE_BoomerAMGSetup(self->solver, self->system.matrix, self->system.right_side,
+                         self->system.result);
     return rdg_team_agree(team, rdg_check_hypre("set up BoomerAMG", error), error);
 }
 

@@ -120,8 +120,7 @@ static rdg_status set_up(multigrid *self, rdg_error *error)
     rdg_sparse matrix;
     rdg_status status = rdg_subcell_matrix(problem, first_row, &matrix, error);
     if (status == RDG_OK)
-        status =
-            rdg_amg_create(&mesh->team, mesh->dimension, first_row, &matrix, &self->amg, error);
+        status = rdg_amg_create(&mesh->team, first_row, &matrix, &self->amg, error);
     rdg_sparse_release(&matrix);
     RDG_TRY(status);
     return allocate(self, error);

@@ -6,6 +6,9 @@
 
 #include <math.h>
 
+/* A stage reads two states and writes a third. Three of this size exceed most last-level caches. */
+static const int64_t CACHED_STATE_SIZE = 1 << 21;
+
 static double mean_width(const rdg_mesh *mesh, int axis)
 {
     return rdg_mesh_extent(mesh, axis) / (double)mesh->axis[axis].elements;
@@ -132,6 +135,7 @@ rdg_status rdg_hyperbolic_init(rdg_hyperbolic *system, const rdg_problem *proble
     RDG_TRY(rdg_team_agree(&mesh->team, allocate(system, error), error));
     survey_mesh(system, scaled);
     survey_data(system);
+    system->past_cache = system->state_size > CACHED_STATE_SIZE;
     for (int64_t batch = 0; batch < mesh->batches; batch++)
         for (int lane = 0; lane < mesh->lanes; lane++)
             scale_element(system, batch, lane, scaled);

@@ -30,6 +30,8 @@ typedef struct rdg_hyperbolic {
     bool weak_penalty;    /* a Dirichlet side has theta < 1/2 */
 
     rdg_task kernel;
+    bool past_cache; /* the states are far larger than the cache */
+
     double *scratch;
 } rdg_hyperbolic;
 

@@ -84,6 +84,22 @@ static void face_jumps(const rdg_stage *stage, int64_t batch, int side, const rd
             boundary_jumps(stage, batch, side, lane, mixed->face[lane], work->jumps[side % 2]);
 }
 
+/* Lines along y and z jump through a batch, which defeats the hardware's prefetcher. So each line
+ * asks for its share of a later batch: of this axis's q, and of one of the fields for phi. */
+RDG_INLINE void fetch_ahead(const rdg_stage *stage, int64_t batch, int axis, int first, int count)
+{
+    const rdg_problem *problem = stage->system->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const int64_t later = batch + (mesh->element_nodes < 256 ? 2 : 1);
+    const double *base = stage->base ? stage->base : stage->state;
+    const double *for_phi[] = {stage->state, base, problem->source};
+    for (int i = first; i < first + count && later < mesh->batches; i++) {
+        rdg_prefetch(q_of(mesh, stage->state, axis, later) + i);
+        rdg_prefetch(q_of(mesh, base, axis, later) + i);
+        rdg_prefetch(rdg_batch(mesh, for_phi[axis], later) + i);
+    }
+}
+
 /* Advances the component of q along an axis, dq/dt = s (nu grad phi - q) / T_r, and adds its part
  * of div q to the workspace. */
 RDG_INLINE void advance_q(const rdg_stage *stage, int64_t batch, int axis, int n, bool variable,
@@ -105,12 +121,15 @@ RDG_INLINE void advance_q(const rdg_stage *stage, int64_t batch, int axis, int n
     const vec metric = rdg_metric(mesh, batch, axis), uniform_nu = metric * problem->nu.min;
     const vec rate = ((const vec *)system->pace)[batch * mesh->dimension + axis] *
                      (stage->weight / system->relaxation_time);
+    const bool past_cache = system->past_cache;
     const ptrdiff_t stride = rdg_power(n, axis);
     const int *starts = rdg_nodes_on(mesh, 2 * axis);
 
     for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
         const ptrdiff_t start = starts[k];
         vec line[RDG_MAX_DEGREE + 1], slope[RDG_MAX_DEGREE + 1];
+        if (past_cache)
+            fetch_ahead(stage, batch, axis, k * n, n);
 
         rdg_load_line(n, phi + start, stride, line);
         rdg_differentiate(n, derivative, line, slope);
@@ -121,7 +140,7 @@ RDG_INLINE void advance_q(const rdg_stage *stage, int64_t batch, int axis, int n
         for (int i = 0; i < n; i++) {
             const ptrdiff_t node = start + i * stride;
             const vec flux = (variable ? nu[node] * metric : uniform_nu) * slope[i];
-            out[node] = base_weight * base[node] + rate * (flux - line[i]);
+            rdg_store(out + node, base_weight * base[node] + rate * (flux - line[i]), past_cache);
         }
 
         rdg_differentiate(n, derivative, line, slope);
@@ -148,11 +167,13 @@ RDG_INLINE void advance_phi(const rdg_stage *stage, int64_t batch, bool variable
     vec *out = rdg_batch_out(mesh, stage->out, batch);
     const vec uniform_sigma = rdg_broadcast(problem->sigma.min);
     const double weight = stage->weight, base_weight = stage->base ? 1 : 0;
+    const bool past_cache = system->past_cache;
     const double data_weight = stage->homogeneous ? 0 : 1;
     for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
         const vec balance =
             divergence[i] - (variable ? sigma[i] : uniform_sigma) * phi[i] + data_weight * f[i];
-        out[i] = base_weight * base[i] + weight * inverse_capacity[variable ? i : 0] * balance;
+        const vec change = weight * inverse_capacity[variable ? i : 0] * balance;
+        rdg_store(out + i, base_weight * base[i] + change, past_cache);
         divergence[i] = (vec){0};
     }
 }
@@ -169,6 +190,7 @@ RDG_INLINE void advance_share(const rdg_stage *stage, const rdg_share *share, in
         }
         advance_phi(stage, batch, variable, work.divergence);
     }
+    rdg_finish_stores();
 }
 
 #define DEFINE_KERNELS(n)                                                                          \

@@ -5,6 +5,12 @@
 
 #include <string.h>
 
+#ifdef RDG_SANITIZE /* twenty times slower */
+static const long DEFAULT_CASES = 12;
+#else
+static const long DEFAULT_CASES = 180;
+#endif
+
 static rdg_solution *march_from_noise(random_problem *drawn, rdg_relax_settings settings)
 {
     rdg_solution *solution = random_fields(drawn);
@@ -31,10 +37,10 @@ static void the_default_step_never_diverges(void **state)
 {
     (void)state;
     const char *wider = getenv("RDG_STABILITY_CASES");
-    const long cases = wider ? strtol(wider, NULL, 10) : 180;
+    const long cases = wider ? strtol(wider, NULL, 10) : DEFAULT_CASES;
     for (int seed = 0; seed < cases; seed++) {
         const int dimension = 1 + seed % 3, degree = 1 + seed / 3 % RDG_MAX_DEGREE;
-        const int kind = seed / 45 % 4;
+        const int kind = (seed + seed / 45) % 4;
         const int most = (int)pow(3000, 1.0 / dimension) / (degree + 1) + 1;
         const double contrast[] = {1, 1, 5, 1e5};
         assert_stable((recipe){seed, dimension, degree, most < 64 ? most : 64, .plain = kind == 0,

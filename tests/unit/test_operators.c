@@ -185,12 +185,36 @@ static void every_instruction_set_gives_the_baseline(void **state)
             compare_with_baseline(case_number(index), isa);
 }
 
+/* Only very large meshes take this path by themselves. */
+static void storing_past_the_cache_changes_no_bit(void **state)
+{
+    (void)state;
+    for (int index = 0; index < CASES; index += 7) {
+        random_problem drawn = draw_problem(case_number(index));
+        rdg_solution *y = random_fields(&drawn),
+                     *out[] = {random_fields(&drawn), random_fields(&drawn)};
+        rdg_hyperbolic system;
+        OK(rdg_hyperbolic_init(&system, drawn.problem, true, NULL));
+        for (int k = 0; k < 2; k++) {
+            system.past_cache = k;
+            rdg_hyperbolic_stage(&(rdg_stage){&system, y->phi, y->phi, 0.3, false, out[k]->phi});
+        }
+        assert_memory_equal(out[0]->phi, out[1]->phi, system.state_size * sizeof(double));
+        rdg_hyperbolic_release(&system);
+        rdg_solution_destroy(&y);
+        rdg_solution_destroy(&out[0]);
+        rdg_solution_destroy(&out[1]);
+        discard_problem(&drawn);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(elliptic_operator_is_symmetric_and_positive),
         cmocka_unit_test(energy_decays_by_damping_and_jumps_alone),
         cmocka_unit_test(local_gradient_is_the_steady_one),
+        cmocka_unit_test(storing_past_the_cache_changes_no_bit),
         cmocka_unit_test(every_instruction_set_gives_the_baseline)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
