@@ -25,12 +25,6 @@ void rdg_field_set(const rdg_mesh *mesh, double *field, int64_t element, const d
         field[node * mesh->lanes] = values[node];
 }
 
-double rdg_value_across(const rdg_mesh *mesh, const double *field, int64_t element, int side, int k)
-{
-    return field[rdg_field_index(mesh, rdg_element_across(mesh, element, side),
-                                 rdg_face_node(mesh, side ^ 1, k))];
-}
-
 typedef struct reordering {
     const rdg_mesh *mesh;
     const double *from;

@@ -37,10 +37,6 @@ static inline int64_t rdg_array_stride(const rdg_mesh *mesh, int axis)
     return (axis > 0 ? rdg_nodes_along(mesh, 0) : 1) * (axis > 1 ? rdg_nodes_along(mesh, 1) : 1);
 }
 
-/* The value at the neighbour's node that touches the k-th node on a side of an element. */
-double rdg_value_across(const rdg_mesh *mesh, const double *field, int64_t element, int side,
-                        int k);
-
 void rdg_field_fill_padding(const rdg_mesh *mesh, double *field, double value);
 
 /* Adds a constant at every node. */

@@ -23,7 +23,7 @@ static rdg_mixed_face describe_face(const rdg_mesh *mesh, int64_t batch, int sid
             neighbour = rdg_element_across(mesh, element, side);
         if (neighbour < 0) {
             face.face[lane] = rdg_element_face(mesh, side, element);
-            face.on_boundary |= 1U << lane;
+            *(rdg_side_is_boundary(mesh, side) ? &face.on_boundary : &face.on_halo) |= 1U << lane;
             neighbour = element;
         }
         face.neighbour[lane] = rdg_field_index(mesh, neighbour, 0);
@@ -37,7 +37,7 @@ static bool leads_into_one_batch(const rdg_mesh *mesh, const rdg_mixed_face *fac
     for (int lane = 0; lane < mesh->lanes; lane++)
         if (face->neighbour[lane] != face->neighbour[0] + lane)
             return false;
-    return !face->on_boundary;
+    return !face->on_boundary && !face->on_halo;
 }
 
 static rdg_status link_faces(const rdg_mesh *mesh, rdg_links *links, rdg_error *error)
@@ -46,10 +46,12 @@ static rdg_status link_faces(const rdg_mesh *mesh, rdg_links *links, rdg_error *
     const int64_t faces = mesh->batches * sides;
     RDG_NEW(links->across, faces, error);
     RDG_NEW(links->outer_metric, faces * mesh->lanes, error);
+    RDG_NEW(links->touches_halo, mesh->batches, error);
     int64_t mixed = 0;
     for (int64_t f = 0; f < faces; f++) {
         const rdg_mixed_face face =
             describe_face(mesh, f / sides, (int)(f % sides), links->outer_metric + f * mesh->lanes);
+        links->touches_halo[f / sides] |= face.on_halo != 0;
         links->across[f] = leads_into_one_batch(mesh, &face)
                                ? face.neighbour[0] / mesh->lanes / mesh->element_nodes
                                : ~mixed++;
@@ -79,6 +81,7 @@ void rdg_links_destroy(rdg_links **links)
     free((*links)->across);
     free((*links)->mixed);
     free((*links)->outer_metric);
+    free((*links)->touches_halo);
     free((*links)->face_node);
     free(*links);
     *links = NULL;

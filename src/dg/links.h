@@ -8,13 +8,14 @@
 typedef struct rdg_mixed_face {
     int64_t neighbour[RDG_MAX_LANES]; /* field index of its node 0; the element itself if none */
     int64_t face[RDG_MAX_LANES];      /* on the side of the box: the face's number there */
-    unsigned on_boundary;             /* one bit per lane */
+    unsigned on_boundary, on_halo;    /* one bit per lane */
 } rdg_mixed_face;
 
 typedef struct rdg_links {
     int64_t *across; /* [batch][side]: the neighbouring batch, or ~k for mixed[k] */
     rdg_mixed_face *mixed;
     double *outer_metric; /* [batch][side][lane]: the neighbour's 2 / h along the normal */
+    bool *touches_halo;   /* per batch */
     int *face_node;       /* [side][face node]: rdg_face_node() */
 } rdg_links;
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "dg/links.h"
+#include "dg/partition.h"
 
 #include <string.h>
 
@@ -25,7 +26,7 @@ static rdg_status count_nodes(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_err
 static rdg_status copy_axis(const rdg_mesh_spec *spec, int a, rdg_axis *axis, rdg_error *error)
 {
     const int64_t elements = spec->elements[a];
-    *axis = (rdg_axis){.elements = elements, .count = elements, .periodic = spec->periodic[a]};
+    *axis = (rdg_axis){.elements = elements, .periodic = spec->periodic[a]};
     for (int64_t e = 0; e < elements; e++)
         if (!(spec->edges[a][e] < spec->edges[a][e + 1]))
             return RDG_FAIL(error, RDG_ERROR_INPUT,
@@ -92,9 +93,10 @@ static rdg_status build(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_error *er
     rdg_basis_init(&mesh->basis, spec->degree);
     RDG_TRY(count_nodes(mesh, spec, error));
     for (int a = 0; a < RDG_AXES; a++)
-        mesh->axis[a] = (rdg_axis){.elements = 1, .count = 1};
+        mesh->axis[a] = (rdg_axis){.elements = 1};
     for (int a = 0; a < spec->dimension; a++)
         RDG_TRY(copy_axis(spec, a, &mesh->axis[a], error));
+    RDG_TRY(rdg_partition(mesh, error));
     RDG_TRY(weigh_nodes(mesh, error));
     RDG_TRY(form_batches(mesh, error));
     return rdg_links_create(mesh, &mesh->links, error);

@@ -30,6 +30,7 @@ typedef struct rdg_axis {
     bool periodic;
     int64_t first; /* this rank owns `count` elements from `first` on */
     int64_t count;
+    int parts, part; /* the ranks along the axis, and which of them this one is */
 } rdg_axis;
 
 typedef struct rdg_mesh {

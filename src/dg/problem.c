@@ -45,6 +45,7 @@ static rdg_status sample_data(rdg_problem *problem, const rdg_problem_spec *spec
         RDG_TRY(sample_new_field(mesh, &spec->reaction, RDG_NOT_NEGATIVE, &problem->sigma.values,
                                  error));
     }
+    RDG_TRY(rdg_halo_init(&problem->nu_halo, mesh, error));
     RDG_TRY(sample_new_field(mesh, &spec->source, RDG_ANY_SIGN, &problem->source, error));
     for (int s = 0; s < 2 * mesh->dimension; s++) {
         rdg_side *side = &problem->side[s];
@@ -116,7 +117,9 @@ static void summarise_coefficients(rdg_problem *problem, const rdg_problem_spec 
     summarise_coefficient(mesh, spec->reaction.constant, &problem->sigma);
     problem->variable =
         problem->nu.min < problem->nu.max || problem->sigma.min < problem->sigma.max;
-    if (!problem->variable) {
+    if (problem->variable) {
+        rdg_halo_exchange(&problem->nu_halo, problem->nu.values, NULL);
+    } else {
         free(problem->nu.values);
         free(problem->sigma.values);
         problem->nu.values = problem->sigma.values = NULL;
@@ -260,6 +263,7 @@ void rdg_problem_destroy(rdg_problem **problem)
 {
     if (!*problem)
         return;
+    rdg_halo_release(&(*problem)->nu_halo);
     free((*problem)->source);
     free((*problem)->nu.values);
     free((*problem)->sigma.values);

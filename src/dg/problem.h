@@ -3,6 +3,7 @@
 #define RDG_DG_PROBLEM_H
 
 #include "dg/datum.h"
+#include "dg/halo.h"
 
 typedef enum rdg_condition {
     RDG_PERIODIC,
@@ -45,6 +46,7 @@ typedef struct rdg_problem {
     double *source; /* with removed_mean already subtracted */
     bool variable;  /* nu or sigma is not constant */
     rdg_coefficient nu, sigma;
+    rdg_halo nu_halo; /* filled if variable */
     rdg_side side[RDG_SIDES];
     bool singular;    /* nothing fixes the level of phi; solvers return the phi of zero mean */
     bool trivial;     /* source and boundary values are all zero, and so is the solution */

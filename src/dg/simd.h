@@ -123,9 +123,10 @@ RDG_INLINE const int *rdg_nodes_on(const rdg_mesh *mesh, int side)
 }
 
 /* The neighbours across a side, shaped like a batch in which only the nodes that touch us are
- * valid. Where they lie in several batches they are gathered into `scratch`. */
-RDG_INLINE const vec *rdg_neighbours(const rdg_mesh *mesh, const double *field, int64_t batch,
-                                     int side, vec *scratch)
+ * valid. Where they lie in several batches or with another rank, whose values are `received`, they
+ * are gathered into `scratch`. */
+RDG_INLINE const vec *rdg_neighbours(const rdg_mesh *mesh, const double *field,
+                                     const double *received, int64_t batch, int side, vec *scratch)
 {
     const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
     if (!mixed)
@@ -140,6 +141,9 @@ RDG_INLINE const vec *rdg_neighbours(const rdg_mesh *mesh, const double *field, 
             gathered[lane] = node[face.neighbour[lane]];
         scratch[touching[k]] = gathered;
     }
+    for (int lane = 0; face.on_halo >> lane; lane++)
+        for (int k = 0; (face.on_halo >> lane & 1U) && k < mesh->face_nodes; k++)
+            scratch[touching[k]][lane] = received[face.face[lane] * mesh->face_nodes + k];
     return scratch;
 }
 

@@ -109,6 +109,14 @@ rdg_status rdg_solution_record(rdg_solution *solution, rdg_history_row row, rdg_
     return RDG_OK;
 }
 
+rdg_status rdg_solution_record_together(rdg_solution *solution, const rdg_team *team,
+                                        rdg_history_row row, rdg_error *error)
+{
+    const bool full = solution->history_length == solution->history_capacity;
+    const rdg_status status = rdg_solution_record(solution, row, error);
+    return full ? rdg_team_agree(team, status, error) : status;
+}
+
 const char *rdg_solution_note(rdg_solution *solution, const char *format, ...)
 {
     size_t used = strlen(solution->note);

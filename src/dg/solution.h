@@ -61,6 +61,10 @@ void rdg_solution_clear(const rdg_mesh *mesh, rdg_solution *solution);
 /* Appends a row, unless its residual is not finite. */
 rdg_status rdg_solution_record(rdg_solution *solution, rdg_history_row row, rdg_error *error);
 
+/* Collective: the same on all ranks. They communicate only when the history must grow. */
+rdg_status rdg_solution_record_together(rdg_solution *solution, const rdg_team *team,
+                                        rdg_history_row row, rdg_error *error);
+
 /* Appends a sentence to the note, and returns it. */
 const char *rdg_solution_note(rdg_solution *solution, const char *format, ...) RDG_PRINTF(2);
 

@@ -51,8 +51,8 @@ static void run_share(const rdg_mesh *mesh, rdg_task task, const void *context, 
     *share = own;
 }
 
-void rdg_sweep(const rdg_mesh *mesh, rdg_task task, const void *context, int sum_count,
-               double *sums)
+void rdg_sweep_locally(const rdg_mesh *mesh, rdg_task task, const void *context, int sum_count,
+                       double *sums)
 {
     const int threads = rdg_sweep_threads(mesh);
     const int count = sum_count > 0 ? count_shares(mesh) : threads;
@@ -70,6 +70,12 @@ void rdg_sweep(const rdg_mesh *mesh, rdg_task task, const void *context, int sum
         for (int s = 0; s < count; s++)
             sums[k] += shares[s].sums[k];
     }
+}
+
+void rdg_sweep(const rdg_mesh *mesh, rdg_task task, const void *context, int sum_count,
+               double *sums)
+{
+    rdg_sweep_locally(mesh, task, context, sum_count, sums);
     if (sum_count > 0)
         rdg_team_sum(&mesh->team, sums, sum_count);
 }

@@ -24,6 +24,10 @@ typedef void (*rdg_task)(const void *context, rdg_share *share);
 void rdg_sweep(const rdg_mesh *mesh, rdg_task task, const void *context, int sum_count,
                double *sums);
 
+/* The same, with the sums of this rank alone. */
+void rdg_sweep_locally(const rdg_mesh *mesh, rdg_task task, const void *context, int sum_count,
+                       double *sums);
+
 /* The threads that a sweep uses: fewer than the team's where more would only slow it down. */
 int rdg_sweep_threads(const rdg_mesh *mesh);
 

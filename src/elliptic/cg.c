@@ -245,7 +245,7 @@ static rdg_status run(solver *cg, int64_t limit, const rdg_observer *observer, d
             review(cg);
         const rdg_history_row row = {.step = (double)solution->steps,
                                      .residual = solution->residual};
-        RDG_TRY(rdg_team_agree(&cg->mesh->team, rdg_solution_record(solution, row, error), error));
+        RDG_TRY(rdg_solution_record_together(solution, &cg->mesh->team, row, error));
         if (!cg->finished && solution->steps >= limit) {
             rdg_solution_note(solution,
                               "The solve reached its limit of %" PRId64 " iterations. Raise "

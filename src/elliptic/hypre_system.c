@@ -40,7 +40,8 @@ static rdg_status convert_indices(const rdg_sparse *matrix, int64_t first_row, i
     return RDG_OK;
 }
 
-static void copy_to_hypre(rdg_hypre_system *system, MPI_Comm ranks, const indices *index, const double *values)
+static void copy_to_hypre(rdg_hypre_system *system, MPI_Comm ranks, const indices *index,
+                          const double *values)
 {
     const HYPRE_BigInt first = index->rows[0], last = index->rows[system->rows - 1];
     HYPRE_IJMatrixCreate(ranks, first, last, first, last, &system->matrix_owner);
@@ -48,7 +49,8 @@ static void copy_to_hypre(rdg_hypre_system *system, MPI_Comm ranks, const indice
     HYPRE_IJMatrixSetObjectType(matrix, HYPRE_PARCSR);
     HYPRE_IJMatrixSetDiagOffdSizes(matrix, index->own_counts, index->foreign_counts);
     HYPRE_IJMatrixInitialize(matrix);
-    HYPRE_IJMatrixSetValues(matrix, system->rows, index->counts, index->rows, index->columns, values);
+    HYPRE_IJMatrixSetValues(matrix, system->rows, index->counts, index->rows, index->columns,
+                            values);
     HYPRE_IJMatrixAssemble(matrix);
     HYPRE_IJMatrixGetObject(matrix, (void **)&system->matrix);
     for (int k = 0; k < 2; k++) {
@@ -66,7 +68,8 @@ rdg_status rdg_hypre_system_init(rdg_hypre_system *system, const rdg_team *team,
 {
     *system = (rdg_hypre_system){.rows = (HYPRE_Int)matrix->rows};
     indices index = {0};
-    rdg_status status = rdg_team_agree(team, convert_indices(matrix, first_row, &index, error), error);
+    rdg_status status =
+        rdg_team_agree(team, convert_indices(matrix, first_row, &index, error), error);
     if (status == RDG_OK && index.rows) {
         HYPRE_Init(); /* harmless if the host has done so; its few bytes last until the end */
         (void)HYPRE_ClearAllErrors();

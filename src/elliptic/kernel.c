@@ -53,11 +53,15 @@ static void interface_jumps(const rdg_application *job, int64_t batch, int side,
     const rdg_mesh *mesh = problem->mesh;
     const double *flux_field = job->op->own_flux + side / 2 * mesh->field_size;
     const vec *phi = rdg_batch(mesh, job->phi, batch), *flux = rdg_batch(mesh, flux_field, batch);
-    const vec *phi_o = rdg_neighbours(mesh, job->phi, batch, side, work->outer[0]);
-    const vec *flux_o = rdg_neighbours(mesh, flux_field, batch, side, work->outer[1]);
+    double *const *halo = job->op->halo.received[side];
+    const double *nu_halo = problem->nu_halo.received[side][RDG_HALO_SCALAR];
+    const vec *phi_o =
+        rdg_neighbours(mesh, job->phi, halo[RDG_HALO_SCALAR], batch, side, work->outer[0]);
+    const vec *flux_o =
+        rdg_neighbours(mesh, flux_field, halo[RDG_HALO_NORMAL], batch, side, work->outer[1]);
     const vec *nu = nu_of(problem, batch);
     const vec *nu_o =
-        nu ? rdg_neighbours(mesh, problem->nu.values, batch, side, work->outer[2]) : NULL;
+        nu ? rdg_neighbours(mesh, problem->nu.values, nu_halo, batch, side, work->outer[2]) : NULL;
     const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
     const vec per_m = rdg_metric(mesh, batch, side / 2) / mesh->basis.weights[0];
     const vec per_m_o = rdg_outer_metric(mesh, batch, side) / mesh->basis.weights[0];
@@ -207,7 +211,7 @@ RDG_INLINE void balance_share(const rdg_application *job, rdg_share *share, int 
         finish_batch(job, batch, work.divergence, sums);
     }
     for (int k = 0; k < RDG_PRODUCTS; k++)
-        share->sums[k] = rdg_sum_lanes(sums[k]);
+        share->sums[k] += rdg_sum_lanes(sums[k]);
 }
 
 RDG_INLINE void change_line(int n, const double *matrix, const vec *in, ptrdiff_t stride, vec *out)

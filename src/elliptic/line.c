@@ -50,7 +50,9 @@ rdg_line rdg_line_of(const rdg_problem *problem, int64_t element, int axis, int 
             end->alpha = problem->side[side]
                              .alpha[rdg_element_face(mesh, side, element) * mesh->face_nodes + k];
         else if (end->condition == RDG_PERIODIC && problem->variable)
-            end->nu = rdg_value_across(mesh, problem->nu.values, element, side, k);
+            end->nu = rdg_value_across(mesh, problem->nu.values,
+                                       problem->nu_halo.received[side][RDG_HALO_SCALAR], element,
+                                       side, k);
     }
     return line;
 }

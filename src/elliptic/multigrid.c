@@ -41,7 +41,7 @@ static rdg_status cycle(multigrid *self, const double *r, double *z, rdg_error *
     rdg_field_from_array(mesh, self->array, z);
     rdg_sweep(mesh, self->op->kernels.change_basis, &(rdg_basis_change){mesh, self->to_nodes, z, z},
               0, NULL);
-    return status;
+    return rdg_team_agree(&mesh->team, status, error);
 }
 
 /* residual = r - A z. */
@@ -53,10 +53,23 @@ static void update_residual(multigrid *self, const double *r, const double *z)
     rdg_turn(self->op->problem->mesh, -1, r, self->residual);
 }
 
+/* Ranks correct their cut elements at the same time. Together they overshoot by less than the
+ * number of colours that tell neighbours apart, and the preconditioner is positive definite
+ * below 2. */
+static double damping(const rdg_mesh *mesh)
+{
+    for (int a = 0; a < mesh->dimension; a++)
+        if (mesh->axis[a].periodic && mesh->axis[a].parts > 1 && mesh->axis[a].parts % 2 == 1)
+            return 2.0 / 3;
+    return 1;
+}
+
 static rdg_status correct_cut_elements(multigrid *self, const double *r, double *z,
                                        rdg_error *error)
 {
-    const rdg_status status = self->cut ? rdg_patch_correct(self->cut, r, z, error) : RDG_OK;
+    const rdg_status status =
+        self->cut ? rdg_patch_correct(self->cut, damping(self->op->problem->mesh), r, z, error)
+                  : RDG_OK;
     return rdg_team_agree(&self->op->problem->mesh->team, status, error);
 }
 
@@ -116,7 +129,8 @@ static rdg_status set_up(multigrid *self, rdg_error *error)
     rdg_team_max(&mesh->team, &any_cut, 1);
     self->any_cut = any_cut > 0;
 
-    const int64_t first_row = 0;
+    const int64_t first_row =
+        rdg_team_sum_before(&mesh->team, mesh->elements * mesh->element_nodes);
     rdg_sparse matrix;
     rdg_status status = rdg_subcell_matrix(problem, first_row, &matrix, error);
     if (status == RDG_OK)

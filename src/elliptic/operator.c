@@ -8,6 +8,7 @@
 static rdg_status allocate(rdg_operator *op, rdg_error *error)
 {
     const rdg_mesh *mesh = op->problem->mesh;
+    RDG_TRY(rdg_halo_init(&op->halo, mesh, error));
     RDG_TRY(rdg_kernel_scratch(mesh, &op->scratch, error));
     RDG_NEW(op->own_flux, mesh->dimension * mesh->field_size, error);
     return RDG_OK;
@@ -25,6 +26,7 @@ void rdg_operator_release(rdg_operator *op)
 {
     free(op->own_flux);
     free(op->scratch);
+    rdg_halo_release(&op->halo);
     *op = (rdg_operator){0};
 }
 
@@ -42,7 +44,8 @@ void rdg_operator_apply(const rdg_application *application, double products[RDG_
     const rdg_operator *op = application->op;
     const rdg_mesh *mesh = op->problem->mesh;
     rdg_sweep(mesh, op->kernels.own_flux, application, 0, NULL);
-    rdg_sweep(mesh, op->kernels.balance, application, RDG_PRODUCTS, products);
+    rdg_halo_sweep(&op->halo, application->phi, op->own_flux, op->kernels.balance, application,
+                   RDG_PRODUCTS, products);
     products[RDG_PHI_NORM] = sqrt(products[RDG_PHI_NORM]);
     products[RDG_Q_NORM] = sqrt(products[RDG_Q_NORM]);
     products[RDG_Q_ROUNDING] =

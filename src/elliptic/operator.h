@@ -25,6 +25,7 @@ typedef struct rdg_operator {
     rdg_elliptic_kernels kernels;
     double *own_flux;         /* G: one field per axis */
     const double *known_flux; /* data that a residual adds to G, shaped like it; or NULL */
+    rdg_halo halo;            /* of phi and G */
     double *scratch;
 } rdg_operator;
 

@@ -35,7 +35,7 @@ static const char *obstacle(const rdg_problem *problem, rdg_preconditioner_kind 
         return "needs a positive definite operator, which a negative scheme.dirichlet_penalty "
                "does not give";
     if (kind == RDG_PRECONDITIONER_DIRECT)
-        return mesh->team.ranks == 1 ? NULL : "runs on one rank only";
+        return mesh->team.ranks == 1 ? NULL : "cannot be distributed, and runs on one rank only";
     /* Coarse levels can have more entries than the finest, which has at most seven per row. */
     return rdg_amg_can_index(16 * nodes / mesh->team.ranks, nodes)
                ? NULL
@@ -63,7 +63,8 @@ rdg_status rdg_choose_preconditioner(const rdg_problem *problem, rdg_preconditio
             RDG_PRECONDITIONER_SEPARABLE,
             quick ? RDG_PRECONDITIONER_DIRECT : RDG_PRECONDITIONER_MULTIGRID,
             RDG_PRECONDITIONER_MULTIGRID, RDG_PRECONDITIONER_NONE};
-        int best = 0;
+        /* In 1D there is only one line, which separable would gather on one rank. */
+        int best = problem->mesh->dimension == 1 && problem->mesh->team.ranks > 1 ? 1 : 0;
         while (obstacle(problem, ranking[best]))
             best++;
         *kind = ranking[best];

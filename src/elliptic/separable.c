@@ -6,6 +6,7 @@
  * along that axis. The inverse is exact, and long thin meshes stay linear in cost. */
 #include "base/memory.h"
 #include "dg/field.h"
+#include "dg/lines.h"
 #include "dg/sweep.h"
 #include "elliptic/band.h"
 #include "elliptic/modes.h"
@@ -23,34 +24,20 @@ typedef enum pass {
     FROM_MODES
 } pass;
 
-/* Lines along one axis, in an array shaped (count / inner, length, inner). */
-typedef struct line_set {
-    double *values;
-    int64_t count, length, inner;
-} line_set;
-
 typedef struct separable {
     rdg_preconditioner base;
     const rdg_problem *problem;
     int longest;
     rdg_axis_matrix band;      /* of the longest axis */
     rdg_modes modes[RDG_AXES]; /* of the others */
-    double *array;
+    double *array, *spare;
     double *scratch;
     int64_t scratch_size; /* per thread */
     int threads;
 } separable;
 
-static line_set lines_along(const separable *self, int axis)
-{
-    const rdg_mesh *mesh = self->problem->mesh;
-    const int64_t length = rdg_nodes_along(mesh, axis);
-    return (line_set){self->array, mesh->elements * mesh->element_nodes / length, length,
-                      rdg_array_stride(mesh, axis)};
-}
-
 /* Narrow where the lines are few, so that the scratch memory stays below the array's. */
-static int panel_width(const line_set *lines)
+static int panel_width(const rdg_lines *lines)
 {
     int width = PANEL_WIDTH;
     while (width > 1 && 4 * (int64_t)width > lines->count)
@@ -59,7 +46,7 @@ static int panel_width(const line_set *lines)
 }
 
 /* The last panel is filled up with copies of the last line. */
-static void copy_panel(const line_set *lines, int64_t first, int width, bool to_panel,
+static void copy_panel(const rdg_lines *lines, int64_t first, int width, bool to_panel,
                        double *panel)
 {
     int64_t starts[PANEL_WIDTH];
@@ -95,7 +82,7 @@ static double shift_of(const separable *self, int64_t line)
     return shift;
 }
 
-static void process_panel(const separable *self, int axis, pass kind, const line_set *lines,
+static void process_panel(const separable *self, int axis, pass kind, const rdg_lines *lines,
                           int64_t first, double *scratch)
 {
     const int width = panel_width(lines);
@@ -104,7 +91,8 @@ static void process_panel(const separable *self, int axis, pass kind, const line
     if (kind == SOLVE) {
         double shifts[PANEL_WIDTH];
         for (int l = 0; l < width; l++)
-            shifts[l] = shift_of(self, first + l < lines->count ? first + l : lines->count - 1);
+            shifts[l] = shift_of(
+                self, lines->first + (first + l < lines->count ? first + l : lines->count - 1));
         rdg_band_solve(&self->band, width, shifts, panel, spare);
     } else if (kind == TO_MODES) {
         panel = rdg_to_modes(&self->modes[axis], width, panel, spare);
@@ -117,12 +105,14 @@ static void process_panel(const separable *self, int axis, pass kind, const line
 /* Panels do not depend on the threads, and so neither do the bits. */
 static void process_axis(const separable *self, int axis, pass kind)
 {
-    const line_set lines = lines_along(self, axis);
+    const rdg_mesh *mesh = self->problem->mesh;
+    const rdg_lines lines = rdg_lines_gather(mesh, axis, self->array, self->spare);
     const int width = panel_width(&lines);
 #pragma omp parallel for schedule(static) num_threads(self->threads)
     for (int64_t first = 0; first < lines.count; first += width)
         process_panel(self, axis, kind, &lines, first,
                       self->scratch + omp_get_thread_num() * self->scratch_size);
+    rdg_lines_put_back(mesh, axis, self->array, self->spare);
 }
 
 static rdg_status apply(rdg_preconditioner *base, const double *r, double *z, rdg_error *error)
@@ -150,6 +140,7 @@ static void destroy(rdg_preconditioner *base)
     for (int a = 0; a < RDG_AXES; a++)
         rdg_modes_release(&self->modes[a]);
     free(self->array);
+    free(self->spare);
     free(self->scratch);
     free(self);
 }
@@ -170,7 +161,7 @@ static rdg_status allocate(separable *self, rdg_error *error)
 {
     const rdg_mesh *mesh = self->problem->mesh;
     for (int a = 0; a < mesh->dimension; a++) {
-        const line_set lines = lines_along(self, a);
+        const rdg_lines lines = rdg_lines_shape(mesh, a);
         const int width = panel_width(&lines);
         const int64_t panel = lines.length * width;
         const int64_t size =
@@ -179,7 +170,11 @@ static rdg_status allocate(separable *self, rdg_error *error)
     }
     self->threads = mesh->dimension > 1 ? rdg_sweep_threads(mesh) : 1;
     RDG_NEW(self->scratch, self->scratch_size * self->threads, error);
-    return rdg_field_create(mesh, &self->array, error);
+    int64_t room = 0;
+    RDG_TRY(rdg_lines_room(mesh, &room, error));
+    RDG_NEW(self->array, room, error);
+    RDG_NEW(self->spare, mesh->team.ranks > 1 ? room : 0, error);
+    return RDG_OK;
 }
 
 rdg_status rdg_separable_create(const rdg_operator *op, rdg_preconditioner **created,

@@ -34,6 +34,7 @@ static rdg_status allocate(const rdg_problem *problem, rdg_preconditioner_kind k
     RDG_NEW(*shifted, 1, error);
     rdg_shifted *self = *shifted;
     *self = (rdg_shifted){.original = problem, .kind = kind, .problem = *problem};
+    RDG_TRY(rdg_halo_init(&self->problem.nu_halo, mesh, error));
     RDG_NEW(self->fields, (1 + mesh->dimension + 2 * problem->variable) * mesh->field_size, error);
     int64_t faces = 0;
     for (int side = 0; side < 2 * mesh->dimension; side++)
@@ -64,6 +65,7 @@ void rdg_shifted_destroy(rdg_shifted **shifted)
         return;
     rdg_preconditioner_destroy(&(*shifted)->preconditioner);
     rdg_operator_release(&(*shifted)->op);
+    rdg_halo_release(&(*shifted)->problem.nu_halo);
     free((*shifted)->fields);
     free((*shifted)->zeros);
     free(*shifted);
@@ -90,6 +92,8 @@ static rdg_status set_up(rdg_shifted *self, double gamma, rdg_error *error)
     rdg_operator_release(&self->op);
     combine(original, share, 0, &self->problem.nu);
     combine(original, 1 / gamma, 1, &self->problem.sigma);
+    if (original->variable)
+        rdg_halo_exchange(&self->problem.nu_halo, self->problem.nu.values, NULL);
     self->problem.length = share * original->length;
     RDG_TRY(rdg_operator_init(&self->op, &self->problem, error));
     self->op.known_flux = self->fields + original->mesh->field_size;

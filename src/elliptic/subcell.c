@@ -26,6 +26,7 @@ typedef struct builder {
     double *resistance[RDG_AXES]; /* fields: passages along the axis, cells across it; per area */
     double *diagonal;             /* field: the reaction, and the top modes' own stiffness */
     double *row;                  /* field: each cell's row */
+    rdg_halo halo;                /* of the rows and the resistances */
     double *values[3];            /* of one element */
 } builder;
 
@@ -167,10 +168,12 @@ static double through_face(const builder *self, const place *at, int side, doubl
             alpha += on_face[j] / (2 * mesh->face_nodes);
         return alpha / (1 + alpha * resistance);
     }
-    *row = (int64_t)rdg_value_across(mesh, self->row, at->element, side, k);
+    double *const *halo = self->halo.received[side];
+    *row = (int64_t)rdg_value_across(mesh, self->row, halo[RDG_HALO_SCALAR], at->element, side, k);
     if (side % 2 == 0) /* that is the neighbour's top mode; its last Gauss cell comes before it */
         *row -= rdg_array_stride(mesh, axis);
-    return 1 / (resistance + rdg_value_across(mesh, self->resistance[axis], at->element, side, k));
+    return 1 / (resistance + rdg_value_across(mesh, self->resistance[axis], halo[RDG_HALO_NORMAL],
+                                              at->element, side, k));
 }
 
 static void add_row(const builder *self, const place *at, rdg_sparse *matrix)
@@ -222,8 +225,10 @@ static rdg_status allocate(builder *self, rdg_sparse *matrix, rdg_error *error)
     const rdg_mesh *mesh = self->problem->mesh;
     RDG_TRY(rdg_sparse_init(matrix, mesh->elements * mesh->element_nodes, 1 + 2 * mesh->dimension,
                             error));
-    for (int a = 0; a < mesh->dimension; a++)
-        RDG_TRY(rdg_field_create(mesh, &self->resistance[a], error));
+    RDG_TRY(rdg_halo_init(&self->halo, mesh, error));
+    RDG_NEW(self->resistance[0], mesh->dimension * mesh->field_size, error);
+    for (int a = 1; a < mesh->dimension; a++)
+        self->resistance[a] = self->resistance[0] + a * mesh->field_size;
     for (int k = 0; k < 3; k++)
         RDG_NEW(self->values[k], mesh->element_nodes, error);
     RDG_TRY(rdg_field_create(mesh, &self->diagonal, error));
@@ -241,6 +246,7 @@ static void build(builder *self, int64_t first_row, rdg_sparse *matrix)
     describe_cells(self);
     for (int64_t element = 0; element < mesh->elements; element++)
         describe_element(self, element);
+    rdg_halo_exchange(&self->halo, self->row, self->resistance[0]);
     add_rows(self, matrix);
     /* Tying one cell to zero picks one of a singular problem's solutions. */
     if (problem->singular && first_row == 0)
@@ -255,10 +261,10 @@ rdg_status rdg_subcell_matrix(const rdg_problem *problem, int64_t first_row, rdg
         rdg_team_agree(&problem->mesh->team, allocate(&self, matrix, error), error);
     if (status == RDG_OK)
         build(&self, first_row, matrix);
-    for (int k = 0; k < RDG_AXES; k++) {
-        free(self.resistance[k]);
+    for (int k = 0; k < 3; k++)
         free(self.values[k]);
-    }
+    rdg_halo_release(&self.halo);
+    free(self.resistance[0]);
     free(self.diagonal);
     free(self.row);
     return status;

@@ -117,6 +117,7 @@ static rdg_status allocate(rdg_hyperbolic *system, rdg_error *error)
 {
     const rdg_mesh *mesh = system->problem->mesh;
     const int64_t slots = mesh->batches * mesh->lanes;
+    RDG_TRY(rdg_halo_init(&system->halo, mesh, error));
     RDG_TRY(rdg_kernel_scratch(mesh, &system->scratch, error));
     RDG_NEW(system->pace, slots * mesh->dimension, error);
     RDG_NEW(system->inverse_capacity, system->problem->variable ? mesh->field_size : slots, error);
@@ -147,10 +148,13 @@ void rdg_hyperbolic_release(rdg_hyperbolic *system)
     free(system->inverse_capacity);
     free(system->pace);
     free(system->scratch);
+    rdg_halo_release(&system->halo);
     *system = (rdg_hyperbolic){0};
 }
 
 void rdg_hyperbolic_stage(const rdg_stage *stage)
 {
-    rdg_sweep(stage->system->problem->mesh, stage->system->kernel, stage, 0, NULL);
+    const rdg_hyperbolic *system = stage->system;
+    const double *q = stage->state + system->problem->mesh->field_size;
+    rdg_halo_sweep(&system->halo, stage->state, q, system->kernel, stage, 0, NULL);
 }

@@ -32,6 +32,7 @@ typedef struct rdg_hyperbolic {
     rdg_task kernel;
     bool past_cache; /* the states are far larger than the cache */
 
+    rdg_halo halo;
     double *scratch;
 } rdg_hyperbolic;
 

@@ -22,11 +22,16 @@ RDG_INLINE void interface_jumps(const rdg_stage *stage, int64_t batch, int side,
     const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
     const double *q_field = stage->state + (1 + side / 2) * mesh->field_size;
     const vec *phi = rdg_batch(mesh, stage->state, batch), *q = rdg_batch(mesh, q_field, batch);
-    const vec *phi_o = rdg_neighbours(mesh, stage->state, batch, side, work->outer[0]);
-    const vec *q_o = rdg_neighbours(mesh, q_field, batch, side, work->outer[1]);
+    double *const *halo = stage->system->halo.received[side];
+    const double *nu_halo = problem->nu_halo.received[side][RDG_HALO_SCALAR];
+    const vec *phi_o =
+        rdg_neighbours(mesh, stage->state, halo[RDG_HALO_SCALAR], batch, side, work->outer[0]);
+    const vec *q_o =
+        rdg_neighbours(mesh, q_field, halo[RDG_HALO_NORMAL], batch, side, work->outer[1]);
     const vec *nu = variable ? rdg_batch(mesh, problem->nu.values, batch) : NULL;
     const vec *nu_o =
-        variable ? rdg_neighbours(mesh, problem->nu.values, batch, side, work->outer[2]) : NULL;
+        variable ? rdg_neighbours(mesh, problem->nu.values, nu_halo, batch, side, work->outer[2])
+                 : NULL;
     const vec uniform_z = rdg_broadcast(problem->nu.min * per_length);
     const vec uniform_inverse = rdg_broadcast(problem->length / (2 * problem->nu.min));
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
