@@ -153,6 +153,31 @@ typedef struct rdg_report {
 RDG_API double rdg_order(double coarse_elements, double coarse_error, double fine_elements,
                          double fine_error);
 
+/* ---- Several processes. A host that calls MPI itself needs only rdg_setup_set_communicator(). */
+
+enum {
+    RDG_NO_COMMUNICATOR = -1
+};
+
+/* The processes that were started together. Will not grow. */
+typedef struct rdg_world {
+    int rank, ranks;
+    int communicator; /* for rdg_setup_set_communicator() */
+} rdg_world;
+
+/* Whether a launcher such as mpirun or srun started this process as one of several. */
+RDG_API bool rdg_world_launched(void);
+
+/* Under a launcher, starts MPI, which then ends when the process exits. Without one, MPI is left
+ * alone and the world has one rank. */
+RDG_API rdg_status rdg_world_join(rdg_world *world, rdg_error *error);
+
+/* Collective. If any rank failed, all get the status and the message of the first that did. */
+RDG_API rdg_status rdg_world_agree(const rdg_world *world, rdg_status status, rdg_error *error);
+
+/* Collective. The largest of the ranks' values. */
+RDG_API int rdg_world_max(const rdg_world *world, int value);
+
 /* ---- A setup: the description of a problem and of how to solve it. It holds no fields. ---- */
 
 typedef struct rdg_setup rdg_setup;
@@ -172,6 +197,11 @@ RDG_API void rdg_setup_destroy(rdg_setup **setup);
 
 /* With 0, the default, as many threads as OpenMP offers. */
 RDG_API rdg_status rdg_setup_set_threads(rdg_setup *setup, int threads, rdg_error *error);
+
+/* Spreads the setup's solvers over a communicator, given as MPI_Comm_c2f() gives it; the default is
+ * RDG_NO_COMMUNICATOR. All its ranks must then create, reset, run, compare, check the output of,
+ * write and destroy a solver together. They get the same status, message and figures. */
+RDG_API void rdg_setup_set_communicator(rdg_setup *setup, int communicator);
 
 /* "baseline", "avx2", "avx512", or the default "best". Refuses one that this machine lacks. */
 RDG_API rdg_status rdg_setup_set_isa(rdg_setup *setup, const char *name, rdg_error *error);
@@ -196,7 +226,7 @@ RDG_API rdg_status rdg_solver_create(const rdg_setup *setup, rdg_plan plan, rdg_
                                      rdg_error *error);
 RDG_API void rdg_solver_destroy(rdg_solver **solver);
 
-/* The bytes that a plan is expected to hold at its peak. */
+/* The bytes that a plan is expected to hold at its peak, on this rank. */
 RDG_API double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan);
 
 /* The bytes that this process can hope to get: the machine's memory, or a limit set below it. */

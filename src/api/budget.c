@@ -23,8 +23,10 @@ static double count_nodes(const rdg_mesh_spec *mesh)
     return nodes;
 }
 
-double rdg_plan_memory(const rdg_config *config, const rdg_problem *problem, rdg_plan plan)
+double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan)
 {
+    const rdg_config *config = solver->config;
+    const rdg_problem *problem = solver->problem;
     const int dimension = config->mesh.dimension;
     const double geometry = (1.0 + dimension) / pow(config->mesh.degree + 1, dimension);
     const double data = problem && problem->variable ? 3 : 1, solution = 1 + dimension;
@@ -40,22 +42,32 @@ double rdg_plan_memory(const rdg_config *config, const rdg_problem *problem, rdg
             problem ? rdg_elliptic_workspace(problem, &config->elliptic) : FEWEST_CG_VECTORS;
         peak = fmax(peak, kept + solution + workspace);
     }
-    return peak * sizeof(double) * count_nodes(&config->mesh);
+    const double nodes = problem ? (double)solver->mesh->elements * solver->mesh->element_nodes
+                                 : count_nodes(&config->mesh) / solver->team.ranks;
+    return peak * sizeof(double) * nodes;
 }
 
-rdg_status rdg_check_memory(const rdg_config *config, const rdg_problem *problem, rdg_plan plan,
-                            rdg_error *error)
+/* The ranks on a machine share its memory, but each has its own process limits. */
+static rdg_status check_share(const rdg_solver *solver, rdg_plan plan, rdg_error *error)
 {
-    const double needed = rdg_plan_memory(config, problem, plan), limit = rdg_memory_limit();
+    double needed = rdg_solver_memory(solver, plan), limit = rdg_memory_limit();
+    const double together = rdg_team_sum_on_machine(&solver->team, needed);
+    const char *where = solver->team.ranks > 1 ? " on one rank" : "";
+    if (needed <= limit || (solver->team.ranks > 1 && limit == rdg_machine_memory())) {
+        needed = together;
+        limit = rdg_machine_memory();
+        where = " on one machine";
+    }
     if (needed <= limit)
         return RDG_OK;
     return RDG_FAIL(error, RDG_ERROR_MEMORY,
-                    "%s: a mesh of %.3g nodes needs at least %.4g GB of memory, but there are only "
-                    "%.4g GB; lower mesh.elements or mesh.degree",
-                    config->name, count_nodes(&config->mesh), needed / 1e9, limit / 1e9);
+                    "%s: a mesh of %.3g nodes needs at least %.4g GB of memory%s, but there are "
+                    "only %.4g GB; lower mesh.elements or mesh.degree",
+                    solver->config->name, count_nodes(&solver->config->mesh), needed / 1e9, where,
+                    limit / 1e9);
 }
 
-double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan)
+rdg_status rdg_check_memory(const rdg_solver *solver, rdg_plan plan, rdg_error *error)
 {
-    return rdg_plan_memory(solver->config, solver->problem, plan);
+    return rdg_team_agree(&solver->team, check_share(solver, plan, error), error);
 }

@@ -10,6 +10,7 @@
 struct rdg_setup {
     rdg_config *config;
     int threads;
+    int communicator;
     rdg_isa isa;
 };
 
@@ -25,6 +26,7 @@ typedef struct rdg_mode_state {
 struct rdg_solver {
     const rdg_config *config;
     rdg_plan plan;
+    rdg_team team;
     rdg_mesh *mesh;
     rdg_problem *problem;
     rdg_observer observer;
@@ -34,13 +36,9 @@ struct rdg_solver {
     char warning[RDG_MESSAGE_SIZE];
 };
 
-/* The bytes that a plan is expected to hold at its peak. Before there is a problem, pass NULL and
- * get a lower bound. */
-double rdg_plan_memory(const rdg_config *config, const rdg_problem *problem, rdg_plan plan);
-
-/* Refuses a plan that needs more than rdg_memory_limit(). */
-rdg_status rdg_check_memory(const rdg_config *config, const rdg_problem *problem, rdg_plan plan,
-                            rdg_error *error);
+/* Collective. Refuses a plan that needs more memory than some rank has. Before the solver has its
+ * problem, this goes by a lower bound. */
+rdg_status rdg_check_memory(const rdg_solver *solver, rdg_plan plan, rdg_error *error);
 
 /* Collective. Puts relax.initial into a solution that is zero. */
 rdg_status rdg_apply_initial_guess(const rdg_config *config, const rdg_problem *problem,

@@ -14,7 +14,7 @@ static bool same_file(const char *path_a, const char *path_b)
            a.st_ino == b.st_ino;
 }
 
-static rdg_status protect_inputs(const rdg_solver *solver, const char *path, rdg_error *error)
+static rdg_status find_input(const rdg_solver *solver, const char *path, rdg_error *error)
 {
     const rdg_config *config = solver->config;
     /* The elliptic mode does not read relax.initial, and may well be run to provide it. */
@@ -31,10 +31,15 @@ static rdg_status protect_inputs(const rdg_solver *solver, const char *path, rdg
     return RDG_OK;
 }
 
+static rdg_status protect_inputs(const rdg_solver *solver, const char *path, rdg_error *error)
+{
+    return rdg_team_agree(&solver->team, find_input(solver, path, error), error);
+}
+
 rdg_status rdg_solver_check_output(const rdg_solver *solver, const char *path, rdg_error *error)
 {
     RDG_TRY(protect_inputs(solver, path, error));
-    return rdg_result_check_destination(path, error);
+    return rdg_result_check_destination(&solver->team, path, error);
 }
 
 static rdg_result_measures measures_of(const rdg_report *report, const rdg_run *run)

@@ -23,7 +23,7 @@ rdg_status rdg_setup_read(const char *path, int override_count, const char *cons
                           rdg_setup **setup, rdg_error *error)
 {
     *setup = NULL;
-    rdg_setup contents = {0};
+    rdg_setup contents = {.communicator = RDG_NO_COMMUNICATOR};
     RDG_TRY(rdg_read_config_file(path, override_count, overrides, &contents.config, error));
     return wrap(contents, setup, error);
 }
@@ -52,6 +52,11 @@ rdg_status rdg_setup_set_threads(rdg_setup *setup, int threads, rdg_error *error
                         threads, MAX_THREADS);
     setup->threads = threads;
     return RDG_OK;
+}
+
+void rdg_setup_set_communicator(rdg_setup *setup, int communicator)
+{
+    setup->communicator = communicator;
 }
 
 rdg_status rdg_setup_set_isa(rdg_setup *setup, const char *name, rdg_error *error)

@@ -2,6 +2,7 @@
 #include "analysis/evaluate.h"
 #include "analysis/overlay.h"
 #include "api/handles.h"
+#include "base/hash.h"
 #include "base/memory.h"
 #include "dg/field.h"
 #include "elliptic/shifted.h"
@@ -12,9 +13,9 @@
 /* A removed mean below this share of the data is put down to the quadrature. */
 static const double HARMLESS_SHARE = 0.01;
 
-static rdg_status check_plan(const rdg_config *config, const rdg_problem *problem, rdg_plan plan,
-                             rdg_error *error)
+static rdg_status check_plan(const rdg_solver *solver, rdg_plan plan, rdg_error *error)
 {
+    const rdg_config *config = solver->config;
     if (plan < RDG_PLAN_RELAXATION || plan > RDG_PLAN_BOTH)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a plan", (int)plan);
     if ((plan & RDG_PLAN_RELAXATION) && config->problem.penalty < 0)
@@ -23,7 +24,7 @@ static rdg_status check_plan(const rdg_config *config, const rdg_problem *proble
                         "relaxation has growing modes and cannot converge; only the elliptic mode "
                         "(solve) accepts one",
                         config->name, config->problem.penalty);
-    return rdg_check_memory(config, problem, plan, error);
+    return rdg_check_memory(solver, plan, error);
 }
 
 /* Bad exact data must not surface only after a long solve. Its fields are not kept: they would
@@ -76,28 +77,43 @@ static void describe_problem(rdg_solver *solver)
     warn_of_removed_mean(solver);
 }
 
-static rdg_status place_probes(const rdg_config *config, rdg_sample **probes, rdg_error *error)
+static rdg_status place_probes(const rdg_solver *solver, rdg_sample **probes, rdg_error *error)
 {
-    RDG_NEW(*probes, config->probe_count, error);
+    const rdg_config *config = solver->config;
+    RDG_TEAM_NEW(&solver->team, *probes, config->probe_count, error);
     for (int64_t i = 0; i < config->probe_count; i++)
         memcpy((*probes)[i].point, config->probes + i * RDG_AXES, sizeof(*probes)[i].point);
     return RDG_OK;
 }
 
+/* Each rank read the configuration by itself, perhaps from a disk of its own. */
+static rdg_status check_same_config(const rdg_solver *solver, rdg_error *error)
+{
+    const uint64_t own = rdg_hash_text(solver->config->text);
+    uint64_t first = own;
+    rdg_team_broadcast(&solver->team, &first, sizeof first);
+    rdg_status status = RDG_OK;
+    if (own != first)
+        status = RDG_FAIL(error, RDG_ERROR_INPUT, "%s: ranks 0 and %d read different settings",
+                          solver->config->name, solver->team.rank);
+    return rdg_team_agree(&solver->team, status, error);
+}
+
 static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *error)
 {
     const rdg_config *config = solver->config;
-    const rdg_team team = rdg_team_alone(setup->threads);
+    RDG_TRY(check_same_config(solver, error));
+    RDG_TRY(check_plan(solver, solver->plan, error));
     rdg_mesh_spec spec = config->mesh;
     spec.isa = setup->isa;
-    RDG_TRY(rdg_mesh_create(&spec, &team, &solver->mesh, error));
+    RDG_TRY(rdg_mesh_create(&spec, &solver->team, &solver->mesh, error));
     RDG_TRY(rdg_problem_create(solver->mesh, &config->problem, &solver->problem, error));
     if ((solver->plan & RDG_PLAN_ELLIPTIC) || config->relax.integrator == RDG_CVODE)
         RDG_TRY(rdg_check_elliptic_settings(solver->problem, &config->elliptic, error));
-    RDG_TRY(rdg_check_memory(config, solver->problem, solver->plan, error));
+    RDG_TRY(rdg_check_memory(solver, solver->plan, error));
     RDG_TRY(check_exact_data(config, solver->mesh, error));
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
-        RDG_TRY(place_probes(config, &solver->state[mode].probes, error));
+        RDG_TRY(place_probes(solver, &solver->state[mode].probes, error));
     describe_problem(solver);
     return RDG_OK;
 }
@@ -106,10 +122,15 @@ rdg_status rdg_solver_create(const rdg_setup *setup, rdg_plan plan, rdg_solver *
                              rdg_error *error)
 {
     *solver = NULL;
-    RDG_TRY(check_plan(setup->config, NULL, plan, error));
-    RDG_NEW(*solver, 1, error);
-    (*solver)->config = setup->config;
-    (*solver)->plan = plan;
+    rdg_team team = rdg_team_alone(setup->threads);
+    if (setup->communicator != RDG_NO_COMMUNICATOR)
+        RDG_TRY(rdg_team_join(setup->communicator, setup->threads, &team, error));
+    *solver = rdg_team_allocate(&team, 1, sizeof **solver, error);
+    if (!*solver) {
+        rdg_team_leave(&team);
+        return RDG_ERROR_MEMORY;
+    }
+    **solver = (rdg_solver){.config = setup->config, .plan = plan, .team = team};
     const rdg_status status = build(*solver, setup, error);
     if (status != RDG_OK)
         rdg_solver_destroy(solver);
@@ -126,6 +147,7 @@ void rdg_solver_destroy(rdg_solver **solver)
     }
     rdg_problem_destroy(&(*solver)->problem);
     rdg_mesh_destroy(&(*solver)->mesh);
+    rdg_team_leave(&(*solver)->team);
     free(*solver);
     *solver = NULL;
 }
@@ -214,7 +236,7 @@ rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 {
     const rdg_config *config = solver->config;
     RDG_TRY(withdraw(solver, mode, error));
-    RDG_TRY(check_plan(config, solver->problem, (rdg_plan)(1 << mode), error));
+    RDG_TRY(check_plan(solver, (rdg_plan)(1 << mode), error));
     rdg_mode_state *state = &solver->state[mode];
     if (!state->solution || state->solution->outcome == RDG_DIVERGED)
         RDG_TRY(rdg_solver_reset(solver, mode, error));

@@ -26,11 +26,15 @@ static double process_limit(int resource)
     return (double)limit.rlim_cur;
 }
 
-double rdg_available_memory(void)
+double rdg_machine_memory(void)
 {
     const long pages = sysconf(_SC_PHYS_PAGES), page_size = sysconf(_SC_PAGESIZE);
     double bytes = pages > 0 && page_size > 0 ? (double)pages * (double)page_size : INFINITY;
     bytes = fmin(bytes, container_limit("/sys/fs/cgroup/memory.max"));
-    bytes = fmin(bytes, container_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
-    return fmin(bytes, fmin(process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA)));
+    return fmin(bytes, container_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
+}
+
+double rdg_available_memory(void)
+{
+    return fmin(rdg_machine_memory(), fmin(process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA)));
 }

@@ -19,7 +19,10 @@ void *rdg_allocate(int64_t count, size_t item_size, rdg_error *error);
 
 rdg_status rdg_copy_text(const char *text, char **copy, rdg_error *error);
 
-/* In bytes: the machine's memory, or a limit set below it. */
+/* In bytes: the memory of the machine or its container, which all processes there share. */
+double rdg_machine_memory(void);
+
+/* In bytes: that, or a limit set below it for this process. */
 double rdg_available_memory(void);
 
 /* False if the product does not fit. */

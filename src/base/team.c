@@ -125,6 +125,34 @@ int64_t rdg_team_sum_before(const rdg_team *team, int64_t value)
     return sum - value;
 }
 
+double rdg_team_sum_on_machine(const rdg_team *team, double value)
+{
+    if (team->ranks == 1)
+        return value;
+    MPI_Comm machine = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_Comm_f2c(team->communicator), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL,
+                        &machine);
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_SUM, machine);
+    MPI_Comm_free(&machine);
+    return value;
+}
+
+void rdg_team_pass(const rdg_team *team, int to, const double *sent, int64_t sent_count, int from,
+                   double *received, int64_t received_count)
+{
+    while (sent_count > 0 || received_count > 0) {
+        const int out = (int)(sent_count < INT_MAX ? sent_count : INT_MAX);
+        const int in = (int)(received_count < INT_MAX ? received_count : INT_MAX);
+        MPI_Sendrecv(sent, out, MPI_DOUBLE, out ? to : MPI_PROC_NULL, 0, received, in, MPI_DOUBLE,
+                     in ? from : MPI_PROC_NULL, 0, MPI_Comm_f2c(team->communicator),
+                     MPI_STATUS_IGNORE);
+        sent += out;
+        sent_count -= out;
+        received += in;
+        received_count -= in;
+    }
+}
+
 void rdg_team_broadcast(const rdg_team *team, void *bytes, int64_t count)
 {
     for (int64_t done = 0; team->ranks > 1 && done < count; done += INT_MAX)

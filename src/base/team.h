@@ -37,6 +37,13 @@ void rdg_team_max(const rdg_team *team, double *values, int count);
 /* Collective: the sum of the values of the ranks before this one. */
 int64_t rdg_team_sum_before(const rdg_team *team, int64_t value);
 
+/* Collective: the sum of the values of the ranks that share this one's memory. */
+double rdg_team_sum_on_machine(const rdg_team *team, double value);
+
+/* Sends doubles to one rank while receiving from another. Either count may be zero. */
+void rdg_team_pass(const rdg_team *team, int to, const double *sent, int64_t sent_count, int from,
+                   double *received, int64_t received_count);
+
 /* Collective: gives all ranks the bytes of rank 0. */
 void rdg_team_broadcast(const rdg_team *team, void *bytes, int64_t count);
 

@@ -1,6 +1,7 @@
 /* The command converge: one problem on a series of meshes. */
 #include "commands.h"
 #include "converge_table.h"
+#include "ranks.h"
 #include "signals.h"
 
 #include <errno.h>
@@ -79,8 +80,8 @@ static int open_trial(const study *s, int index, trial *t)
     const char *const overrides[] = {texts[0].s, texts[1].s};
     rdg_error error;
     rdg_status status = rdg_setup_derive(s->base, degree ? 2 : 1, overrides, &t->setup, &error);
-    if (status == RDG_OK)
-        status = rdg_solver_create(t->setup, (rdg_plan)(1 << s->table.mode), &t->solver, &error);
+    RDG_STEP(rdg_agreed_exit_status(status, &error));
+    status = rdg_solver_create(t->setup, (rdg_plan)(1 << s->table.mode), &t->solver, &error);
     return rdg_exit_status(status, &error);
 }
 
@@ -159,6 +160,11 @@ static int run_trial(study *s, int index, const rdg_solver *finest, trial *t)
     return RDG_EXIT_DONE;
 }
 
+static bool goes_on(int status)
+{
+    return status == RDG_EXIT_DONE && !rdg_on_any_rank(rdg_interruption());
+}
+
 /* From fine to coarse: a mesh that is too large is refused first, and the finest solution is at
  * hand for the others. */
 static int run_degree(study *s, int first)
@@ -168,7 +174,7 @@ static int run_degree(study *s, int first)
     int status = run_trial(s, last, NULL, &finest);
     if (s->table.exact || !rdg_is_usable(s->table.row[last].outcome))
         close_trial(&finest);
-    for (int i = last - 1; i >= first && status == RDG_EXIT_DONE && !rdg_interruption(); i--) {
+    for (int i = last - 1; i >= first && goes_on(status); i--) {
         trial t = {0};
         status = run_trial(s, i, finest.solver, &t);
         close_trial(&t);
@@ -218,7 +224,7 @@ static int run_study(study *s)
     RDG_STEP(rdg_load_setup(s->arguments, &s->base));
     rdg_catch_interruptions();
     int status = RDG_EXIT_DONE;
-    for (int i = table->degrees - 1; i >= 0 && status == RDG_EXIT_DONE && !rdg_interruption(); i--)
+    for (int i = table->degrees - 1; i >= 0 && goes_on(status); i--)
         status = run_degree(s, i * table->meshes);
     if (!table->row[table->degrees * table->meshes - 1].present)
         return status;
@@ -229,8 +235,8 @@ static int run_study(study *s)
         rdg_print_table_csv(table, stdout);
     else
         (rdg_given(s->arguments, RDG_OPTION_JSON) ? rdg_print_table_json : rdg_print_table)(table);
-    const bool cut_short = status != RDG_EXIT_DONE || rdg_interruption();
-    if (s->csv_path && !(cut_short && access(s->csv_path, F_OK) == 0))
+    const bool cut_short = !goes_on(status);
+    if (s->csv_path && rdg_is_first_rank() && !(cut_short && access(s->csv_path, F_OK) == 0))
         RDG_STEP(write_csv(table, s->csv_path));
     RDG_STEP(status);
     RDG_STEP(s->saved);

@@ -1,4 +1,5 @@
 #include "options.h"
+#include "ranks.h"
 #include "signals.h"
 
 #include <errno.h>
@@ -27,25 +28,21 @@ static bool output_arrived(void)
     return false;
 }
 
-/* Without a launcher MPI serves only hypre, within this process. Open MPI starts in a fraction of
- * the time if it need not look for networks or start a daemon. The user's own settings stand. */
-static void prefer_a_quiet_mpi(void)
+static int run(int count, char **words)
 {
-    (void)setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    (void)setenv("OMPI_MCA_pml", "ob1", 0);
-    (void)setenv("OMPI_MCA_btl", "self", 0);
-}
-
-int main(int count, char **words)
-{
-    rdg_survive_failed_writes();
-    prefer_a_quiet_mpi();
     rdg_arguments arguments;
-    int status = rdg_parse_arguments(count, words, &arguments);
+    int status = rdg_world_max(rdg_ranks(), rdg_parse_arguments(count, words, &arguments));
     if (status == RDG_EXIT_DONE)
         status = dispatch(&arguments);
     rdg_free_arguments(&arguments);
     if (!output_arrived())
         status = RDG_EXIT_SYSTEM;
     return rdg_interruption() ? RDG_EXIT_SIGNAL + rdg_interruption() : status;
+}
+
+int main(int count, char **words)
+{
+    rdg_survive_failed_writes();
+    RDG_STEP(rdg_ranks_start());
+    return rdg_world_max(rdg_ranks(), run(count, words));
 }

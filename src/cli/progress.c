@@ -1,5 +1,6 @@
 #include "progress.h"
 
+#include "ranks.h"
 #include "signals.h"
 #include "terminal.h"
 
@@ -25,7 +26,7 @@ rdg_meter rdg_meter_start(const char *label, bool quiet)
     const char *kind = getenv("TERM");
     const bool terminal = isatty(STDERR_FILENO) && !(kind && strcmp(kind, "dumb") == 0);
     return (rdg_meter){.label = label,
-                       .quiet = quiet,
+                       .quiet = quiet || !rdg_is_first_rank(),
                        .terminal = terminal,
                        .next_time = terminal ? FIRST_BAR : FIRST_LINE};
 }

@@ -1,6 +1,7 @@
 /* The commands on one configuration: relax, solve, compare and check. */
 #include "commands.h"
 #include "progress.h"
+#include "ranks.h"
 #include "report.h"
 #include "signals.h"
 
@@ -29,10 +30,13 @@ int rdg_load_setup(const rdg_arguments *arguments, rdg_setup **setup)
     rdg_status status = rdg_setup_read(arguments->file[0], set->count, set->item, setup, &error);
     if (status == RDG_OK)
         status = rdg_setup_set_threads(*setup, (int)threads, &error);
+    RDG_STEP(rdg_agreed_exit_status(status, &error));
+    rdg_setup_set_communicator(*setup, rdg_ranks()->communicator);
     const char *isa = getenv("RELAXDG_ISA");
-    if (status == RDG_OK && isa && *isa && rdg_setup_set_isa(*setup, isa, &error) != RDG_OK)
+    status = isa && *isa ? rdg_setup_set_isa(*setup, isa, &error) : RDG_OK;
+    if (rdg_world_agree(rdg_ranks(), status, &error) != RDG_OK)
         return RDG_REFUSE("RELAXDG_ISA: %s", error.message);
-    return rdg_exit_status(status, &error);
+    return RDG_EXIT_DONE;
 }
 
 int rdg_run_mode(const rdg_arguments *arguments, rdg_solver *solver, rdg_mode mode,
@@ -70,7 +74,7 @@ static bool may_replace(const job *j)
 static int save(const job *j, bool *written)
 {
     *written = false;
-    if (!may_replace(j) && access(j->output, F_OK) == 0) {
+    if (!may_replace(j) && rdg_on_any_rank(access(j->output, F_OK) == 0)) {
         rdg_say("note", "the earlier %s was left as it is", j->output);
         return RDG_EXIT_DONE;
     }
@@ -127,7 +131,7 @@ static int solve(const job *j)
     rdg_error error;
     RDG_STEP(rdg_exit_status(rdg_solver_check_output(j->solver, j->output, &error), &error));
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
-        if ((j->plan >> mode & 1) && !rdg_interruption())
+        if ((j->plan >> mode & 1) && !rdg_on_any_rank(rdg_interruption()))
             RDG_STEP(rdg_run_mode(j->arguments, j->solver, mode, rdg_mode_name(mode)));
     if (!j->report->relaxation && !j->report->elliptic)
         return RDG_EXIT_UNCONVERGED;

@@ -1,5 +1,7 @@
 #include "terminal.h"
 
+#include "ranks.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>
@@ -9,6 +11,8 @@
 
 void rdg_say(const char *kind, const char *format, ...)
 {
+    if (!rdg_is_first_rank())
+        return;
     va_list arguments;
     va_start(arguments, format);
     fprintf(stderr, "relaxdg: %s: ", kind);

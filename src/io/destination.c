@@ -115,12 +115,33 @@ rdg_status rdg_destination_open(rdg_destination *destination, const char *path, 
     return RDG_OK;
 }
 
+/* Ask first: going over the limit raises SIGXFSZ, which ends the process. */
+static bool over_size_limit(int64_t bytes)
+{
+    struct rlimit limit;
+    return getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY &&
+           (rlim_t)bytes > limit.rlim_cur;
+}
+
+rdg_status rdg_destination_check_access(const rdg_team *team, const rdg_destination *destination,
+                                        rdg_error *error)
+{
+    struct stat file;
+    int cause = 0;
+    if (stat(destination->temporary, &file) != 0 || access(destination->temporary, W_OK) != 0)
+        cause = errno;
+    else if (over_size_limit(file.st_size))
+        cause = EFBIG;
+    if (cause)
+        rdg_describe(error, RDG_ERROR_IO, "%s: on rank %d: %s%s", destination->place, team->rank,
+                     strerror(cause),
+                     cause == ENOENT ? "; all ranks must share the directory" : "");
+    return rdg_team_agree(team, cause ? RDG_ERROR_IO : RDG_OK, error);
+}
+
 rdg_status rdg_destination_reserve(rdg_destination *destination, int64_t bytes, rdg_error *error)
 {
-    /* Ask first: going over the limit raises SIGXFSZ, which ends the process. */
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY &&
-        (rlim_t)bytes > limit.rlim_cur)
+    if (over_size_limit(bytes))
         return fail(destination, EFBIG, error);
     int cause = EINTR;
     while (cause == EINTR)

@@ -5,7 +5,7 @@
 #ifndef RDG_IO_DESTINATION_H
 #define RDG_IO_DESTINATION_H
 
-#include "base/error.h"
+#include "base/team.h"
 
 #include <limits.h>
 #include <stddef.h>
@@ -24,6 +24,10 @@ rdg_status rdg_destination_open(rdg_destination *destination, const char *path, 
 
 /* Claims disk space for the whole file, so that later writes do not run out of it. */
 rdg_status rdg_destination_reserve(rdg_destination *destination, int64_t bytes, rdg_error *error);
+
+/* Collective, on copies of rank 0's destination. Whether every rank may write all of the file. */
+rdg_status rdg_destination_check_access(const rdg_team *team, const rdg_destination *destination,
+                                        rdg_error *error);
 
 /* Appends to what this function wrote before. */
 rdg_status rdg_destination_write(rdg_destination *destination, const void *bytes, size_t size,

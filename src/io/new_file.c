@@ -1,5 +1,6 @@
 #include "io/new_file.h"
 
+#include "io/dataset.h"
 #include "io/destination.h"
 
 #include <stdlib.h>
@@ -87,24 +88,130 @@ static void write_arrays(rdg_hdf *hdf, const char *path, const rdg_file_plan *pl
         divert_writes(file);
 }
 
-static rdg_status write_and_commit(rdg_destination *destination, const rdg_file_plan *plan,
-                                   rdg_error *error)
+static herr_t place_dataset(hid_t root, const char *name, const H5L_info_t *link, void *context)
+{
+    rdg_hdf *hdf = context;
+    const int mark = hdf->held;
+    const hid_t object = link->type == H5L_TYPE_HARD ? rdg_hdf_open(hdf, root, name) : root;
+    if (rdg_hdf_ok(hdf) && H5Iget_type(object) == H5I_DATASET && H5Dget_storage_size(object) == 0) {
+        const hid_t space = rdg_hdf_hold(hdf, H5Dget_space(object), name);
+        const rdg_slab corner = {{H5Sget_simple_extent_ndims(space), {1, 1, 1, 1}}, {0}};
+        if (H5Sget_simple_extent_npoints(space) > 0)
+            rdg_dataset_write(hdf, object, corner, H5T_NATIVE_DOUBLE, &(double){0});
+    }
+    rdg_hdf_release(hdf, mark);
+    return !rdg_hdf_ok(hdf);
+}
+
+/* A dataset gets its place in the file with its first value. */
+static void place_datasets(rdg_hdf *hdf, hid_t file, const void *context)
+{
+    (void)context;
+    rdg_hdf_check(hdf, H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, place_dataset, hdf), "creating");
+}
+
+static rdg_status write_alone(rdg_destination *destination, const rdg_file_plan *plan,
+                              rdg_error *error)
 {
     rdg_hdf hdf;
     rdg_hdf_begin(&hdf, destination->place, RDG_ERROR_IO, error);
     write_outline(&hdf, destination, plan);
     rdg_hdf_release(&hdf, 0);
     write_arrays(&hdf, destination->temporary, plan);
-    RDG_TRY(rdg_hdf_end(&hdf));
-    return rdg_destination_commit(destination, error);
+    return rdg_hdf_end(&hdf);
 }
 
-rdg_status rdg_new_file_write(const char *path, const rdg_file_plan *plan, rdg_error *error)
+#ifdef H5_HAVE_PARALLEL
+static bool all_ok(const rdg_team *team, rdg_hdf *hdf)
 {
-    rdg_destination destination;
-    rdg_status status = rdg_destination_open(&destination, path, error);
+    hdf->status = rdg_team_agree(team, hdf->status, hdf->error);
+    return rdg_hdf_ok(hdf);
+}
+
+static rdg_status fill_together(const rdg_team *team, const rdg_destination *destination,
+                                const rdg_file_plan *plan, rdg_error *error)
+{
+    rdg_hdf hdf;
+    rdg_hdf_begin(&hdf, destination->place, RDG_ERROR_IO, error);
+    const hid_t access = create_properties(&hdf, H5P_FILE_ACCESS);
+    if (all_ok(team, &hdf))
+        rdg_hdf_check(&hdf,
+                      H5Pset_fapl_mpio(access, MPI_Comm_f2c(team->communicator), MPI_INFO_NULL),
+                      "properties");
+    hid_t file = H5I_INVALID_HID;
+    if (all_ok(team, &hdf))
+        file = rdg_hdf_hold(&hdf, H5Fopen(destination->temporary, H5F_ACC_RDWR, access), "opening");
+    if (all_ok(team, &hdf)) {
+        const int mark = hdf.held;
+        plan->fill(&hdf, file, plan->context);
+        rdg_hdf_release(&hdf, mark);
+    }
+    /* Rank 0 cannot wait for the disk on behalf of other machines. */
+    if (all_ok(team, &hdf) && destination->replaces)
+        rdg_hdf_check(&hdf, H5Fflush(file, H5F_SCOPE_LOCAL), "writing");
+    return rdg_team_agree(team, rdg_hdf_end(&hdf), error);
+}
+#else
+static rdg_status fill_together(const rdg_team *team, const rdg_destination *destination,
+                                const rdg_file_plan *plan, rdg_error *error)
+{
+    (void)plan;
+    return RDG_FAIL(error, RDG_ERROR_IO, "%s from %d ranks: this HDF5 was built without MPI",
+                    destination->place, team->ranks);
+}
+#endif
+
+static rdg_status write_together(const rdg_team *team, rdg_destination *destination,
+                                 const rdg_file_plan *plan, rdg_error *error)
+{
+    const rdg_file_plan frame = {plan->outline, place_datasets, plan->context};
+    const rdg_status status = team->rank == 0 ? write_alone(destination, &frame, error) : RDG_OK;
+    RDG_TRY(rdg_team_agree(team, status, error));
+    RDG_TRY(rdg_destination_check_access(team, destination, error));
+    return fill_together(team, destination, plan, error);
+}
+
+static rdg_status write_and_commit(const rdg_team *team, rdg_destination *destination,
+                                   const rdg_file_plan *plan, rdg_error *error)
+{
+    RDG_TRY(team->ranks > 1 ? write_together(team, destination, plan, error)
+                            : write_alone(destination, plan, error));
+    return rdg_team_agree(
+        team, team->rank == 0 ? rdg_destination_commit(destination, error) : RDG_OK, error);
+}
+
+/* Claiming one byte finds a disk that is full. */
+static rdg_status try_one_byte(const rdg_team *team, rdg_destination *destination, rdg_error *error)
+{
+    const rdg_status status =
+        team->rank == 0 ? rdg_destination_reserve(destination, 1, error) : RDG_OK;
+    RDG_TRY(rdg_team_agree(team, status, error));
+    return rdg_destination_check_access(team, destination, error);
+}
+
+/* Without a plan, only tries. */
+static rdg_status visit(const rdg_team *team, const char *path, const rdg_file_plan *plan,
+                        rdg_error *error)
+{
+    rdg_destination destination = {.descriptor = -1};
+    rdg_status status = team->rank == 0 ? rdg_destination_open(&destination, path, error) : RDG_OK;
+    status = rdg_team_agree(team, status, error);
+    rdg_team_broadcast(team, &destination, sizeof destination);
     if (status == RDG_OK && !destination.discards)
-        status = write_and_commit(&destination, plan, error);
-    rdg_destination_close(&destination);
+        status = plan ? write_and_commit(team, &destination, plan, error)
+                      : try_one_byte(team, &destination, error);
+    if (team->rank == 0)
+        rdg_destination_close(&destination);
     return status;
+}
+
+rdg_status rdg_new_file_try(const rdg_team *team, const char *path, rdg_error *error)
+{
+    return visit(team, path, NULL, error);
+}
+
+rdg_status rdg_new_file_write(const rdg_team *team, const char *path, const rdg_file_plan *plan,
+                              rdg_error *error)
+{
+    return visit(team, path, plan, error);
 }

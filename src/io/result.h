@@ -43,8 +43,8 @@ typedef struct rdg_result_contents {
 } rdg_result_contents;
 
 /* Finds out before a solve whether the result could be written, and leaves nothing behind.
- * Fails with RDG_ERROR_IO. Not collective. */
-rdg_status rdg_result_check_destination(const char *path, rdg_error *error);
+ * Fails with RDG_ERROR_IO. Collective. */
+rdg_status rdg_result_check_destination(const rdg_team *team, const char *path, rdg_error *error);
 
 /* Collective. Replaces the file at `path` in one step, or fails and leaves it as it was. */
 rdg_status rdg_result_write(const char *path, const rdg_result_contents *contents,

@@ -1,4 +1,3 @@
-#include "io/destination.h"
 #include "io/new_file.h"
 #include "io/nodal_array.h"
 #include "io/stretch.h"
@@ -7,6 +6,11 @@
 
 #include <stdlib.h>
 #include <string.h>
+
+typedef struct job {
+    const rdg_result_contents *contents;
+    rdg_view_pieces pieces;
+} job;
 
 static rdg_mesh_spec describe_mesh(const rdg_mesh *mesh)
 {
@@ -92,7 +96,8 @@ static int64_t outline_mode(rdg_hdf *hdf, hid_t file, rdg_mode mode, const rdg_m
 
 static int64_t outline(rdg_hdf *hdf, hid_t file, const void *context)
 {
-    const rdg_result_contents *contents = context;
+    const job *work = context;
+    const rdg_result_contents *contents = work->contents;
     rdg_result_summary summary = summarise(contents);
     int64_t bytes = outline_mesh(hdf, file, contents->problem->mesh);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
@@ -103,7 +108,9 @@ static int64_t outline(rdg_hdf *hdf, hid_t file, const void *context)
     const rdg_path solution = rdg_mode_path(summary.solution, "");
     rdg_hdf_check(hdf, H5Lcreate_soft(solution.text, file, "/solution", H5P_DEFAULT, H5P_DEFAULT),
                   "/solution");
-    return contents->view == RDG_VIEW_NONE ? bytes : bytes + rdg_view_outline(hdf, file, contents);
+    if (contents->view != RDG_VIEW_NONE)
+        bytes += rdg_view_outline(hdf, file, contents, &work->pieces);
+    return bytes;
 }
 
 static void write_list(rdg_hdf *hdf, hid_t file, rdg_path path, int64_t first, int64_t count,
@@ -115,17 +122,27 @@ static void write_list(rdg_hdf *hdf, hid_t file, rdg_path path, int64_t first, i
     rdg_hdf_release(hdf, mark);
 }
 
+/* Of the ranks that share a range of the axis, the one at the start of the other axes. */
+static bool writes_axis(const rdg_mesh *mesh, int axis)
+{
+    for (int other = 0; other < mesh->dimension; other++)
+        if (other != axis && mesh->axis[other].first > 0)
+            return false;
+    return true;
+}
+
 /* In parts, because in 1D an axis is as long as a field. */
 static void fill_axis(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh, int axis)
 {
     const rdg_basis *basis = &mesh->basis;
-    const int64_t elements = mesh->axis[axis].elements, n = basis->n;
-    const int64_t part = elements * n < RDG_STRETCH_NODES ? elements : RDG_STRETCH_NODES / n;
+    const rdg_axis *own = &mesh->axis[axis];
+    const int64_t end = own->first + own->count, n = basis->n;
+    const int64_t part = own->count * n < RDG_STRETCH_NODES ? own->count : RDG_STRETCH_NODES / n;
     double *nodes = rdg_hdf_allocate(hdf, part * n, sizeof *nodes);
     double *weights = rdg_hdf_allocate(hdf, part * n, sizeof *weights);
-    for (int64_t first = 0; first < elements && rdg_hdf_ok(hdf); first += part) {
+    for (int64_t first = own->first; first < end && rdg_hdf_ok(hdf); first += part) {
         int64_t count = 0;
-        for (int64_t position = first; position < first + part && position < elements; position++) {
+        for (int64_t position = first; position < first + part && position < end; position++) {
             const double half_width = rdg_element_width(mesh, axis, position) / 2;
             for (int i = 0; i < n; i++, count++) {
                 nodes[count] = rdg_coordinate(mesh, axis, position, basis->nodes[i]);
@@ -135,7 +152,8 @@ static void fill_axis(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh, int axis)
         write_list(hdf, file, rdg_axis_path("", axis), first * n, count, nodes);
         write_list(hdf, file, rdg_axis_path("weights_", axis), first * n, count, weights);
     }
-    write_list(hdf, file, rdg_axis_path("edges_", axis), 0, elements + 1, mesh->axis[axis].edges);
+    write_list(hdf, file, rdg_axis_path("edges_", axis), own->first,
+               own->count + (end == own->elements), own->edges + own->first);
     free(nodes);
     free(weights);
 }
@@ -155,32 +173,33 @@ static void fill_mode(rdg_hdf *hdf, hid_t file, rdg_mode mode, const rdg_mesh *m
 
 static void fill(rdg_hdf *hdf, hid_t file, const void *context)
 {
-    const rdg_result_contents *contents = context;
+    const job *work = context;
+    const rdg_result_contents *contents = work->contents;
     const rdg_mesh *mesh = contents->problem->mesh;
     for (int axis = 0; axis < mesh->dimension; axis++)
-        fill_axis(hdf, file, mesh, axis);
+        if (writes_axis(mesh, axis))
+            fill_axis(hdf, file, mesh, axis);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
         if (contents->solution[mode])
             fill_mode(hdf, file, mode, mesh, contents->solution[mode]);
     if (contents->view != RDG_VIEW_NONE)
-        rdg_view_fill(hdf, file, contents);
+        rdg_view_fill(hdf, file, contents, &work->pieces);
 }
 
-rdg_status rdg_result_check_destination(const char *path, rdg_error *error)
+rdg_status rdg_result_check_destination(const rdg_team *team, const char *path, rdg_error *error)
 {
-    rdg_destination destination;
-    rdg_status status = rdg_destination_open(&destination, path, error);
-    if (status == RDG_OK && !destination.discards)
-        status = rdg_destination_reserve(&destination, 1, error); /* finds a disk that is full */
-    rdg_destination_close(&destination);
-    return status;
+    return rdg_new_file_try(team, path, error);
 }
 
 rdg_status rdg_result_write(const char *path, const rdg_result_contents *contents, rdg_error *error)
 {
     if (!contents->solution[RDG_RELAXATION] && !contents->solution[RDG_ELLIPTIC])
         return RDG_FAIL(error, RDG_ERROR_INPUT, "cannot write %s: nothing has been solved", path);
-    if (contents->problem->mesh->team.ranks > 1)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "cannot write %s from more than one rank", path);
-    return rdg_new_file_write(path, &(rdg_file_plan){outline, fill, contents}, error);
+    const rdg_mesh *mesh = contents->problem->mesh;
+    job work = {.contents = contents};
+    RDG_TRY(rdg_view_pieces_find(mesh, &work.pieces, error));
+    const rdg_status status =
+        rdg_new_file_write(&mesh->team, path, &(rdg_file_plan){outline, fill, &work}, error);
+    free(work.pieces.elements);
+    return status;
 }

@@ -3,7 +3,6 @@
 #include "io/attribute.h"
 #include "io/dataset.h"
 #include "io/stretch.h"
-#include "io/view_cells.h"
 
 #include <stdlib.h>
 
@@ -25,6 +24,7 @@ typedef struct point_array {
 /* Takes an element's values from its nodes to the view's points. */
 typedef struct sampler {
     const rdg_mesh *mesh;
+    int64_t first_row;            /* of this rank's piece */
     bool at_nodes;                /* the points are the nodes */
     double points[RDG_MAX_NODES]; /* on the reference interval */
     double matrix[RDG_MAX_NODES * RDG_MAX_NODES];
@@ -80,7 +80,8 @@ static int list_arrays(const rdg_result_contents *contents, point_array arrays[M
     return count;
 }
 
-int64_t rdg_view_outline(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents)
+int64_t rdg_view_outline(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents,
+                         const rdg_view_pieces *pieces)
 {
     const rdg_mesh *mesh = contents->problem->mesh;
     const int mark = hdf->held;
@@ -91,7 +92,7 @@ int64_t rdg_view_outline(rdg_hdf *hdf, hid_t file, const rdg_result_contents *co
     rdg_attribute_fixed_text(data, "Scalars", "phi");
     rdg_attribute_fixed_text(data, "Vectors", "q");
 
-    int64_t bytes = rdg_view_cells_outline(hdf, group.object, mesh, contents->view);
+    int64_t bytes = rdg_view_cells_outline(hdf, group.object, mesh, contents->view, pieces);
     point_array arrays[MOST_ARRAYS];
     for (int i = 0, count = list_arrays(contents, arrays); i < count; i++)
         bytes +=
@@ -194,8 +195,8 @@ static void fill_array(rdg_hdf *hdf, hid_t group, sampler *view, const point_arr
     double *rows = rdg_hdf_allocate(hdf, most * array->columns, sizeof *rows);
     for (rdg_stretch stretch = {0}; rdg_hdf_ok(hdf) && rdg_stretch_next(mesh, &stretch);) {
         evaluate_stretch(view, array, &stretch, rows);
-        const rdg_slab slab =
-            rdg_slab_of_rows(stretch.first * points, stretch.count * points, array->columns);
+        const rdg_slab slab = rdg_slab_of_rows(view->first_row + stretch.first * points,
+                                               stretch.count * points, array->columns);
         rdg_dataset_write(hdf, dataset, slab, H5T_NATIVE_DOUBLE, rows);
     }
     free(view->stores);
@@ -204,15 +205,16 @@ static void fill_array(rdg_hdf *hdf, hid_t group, sampler *view, const point_arr
     rdg_hdf_release(hdf, mark);
 }
 
-void rdg_view_fill(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents)
+void rdg_view_fill(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents,
+                   const rdg_view_pieces *pieces)
 {
     const rdg_mesh *mesh = contents->problem->mesh;
-    sampler view = {.mesh = mesh};
+    sampler view = {.mesh = mesh, .first_row = pieces->before * mesh->element_nodes};
     place_points(&view, contents->view);
 
     const int mark = hdf->held;
     const hid_t group = rdg_hdf_open(hdf, file, "/VTKHDF");
-    rdg_view_cells_fill(hdf, group, mesh, contents->view);
+    rdg_view_cells_fill(hdf, group, mesh, contents->view, pieces);
     point_array arrays[MOST_ARRAYS];
     for (int i = 0, count = list_arrays(contents, arrays); i < count; i++)
         fill_array(hdf, group, &view, &arrays[i]);

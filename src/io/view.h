@@ -6,10 +6,12 @@
 #define RDG_IO_VIEW_H
 
 #include "io/hdf.h"
-#include "io/result.h"
+#include "io/view_cells.h"
 
 /* The two steps of rdg_file_plan, for a view other than RDG_VIEW_NONE. */
-int64_t rdg_view_outline(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents);
-void rdg_view_fill(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents);
+int64_t rdg_view_outline(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents,
+                         const rdg_view_pieces *pieces);
+void rdg_view_fill(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents,
+                   const rdg_view_pieces *pieces);
 
 #endif

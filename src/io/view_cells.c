@@ -76,24 +76,47 @@ static rdg_shape list_of(int64_t length)
     return rdg_slab_of_rows(0, length, 1).shape;
 }
 
-int64_t rdg_view_cells_outline(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_view view)
+rdg_status rdg_view_pieces_find(const rdg_mesh *mesh, rdg_view_pieces *pieces, rdg_error *error)
+{
+    const rdg_team *team = &mesh->team;
+    RDG_TEAM_NEW(team, pieces->elements, team->ranks, error);
+    pieces->elements[team->rank] = (double)mesh->elements;
+    rdg_team_sum(team, pieces->elements, team->ranks);
+    pieces->before = rdg_team_sum_before(team, mesh->elements);
+    return RDG_OK;
+}
+
+static void store_counts(rdg_hdf *hdf, hid_t group, const char *name, int ranks,
+                         const rdg_view_pieces *pieces, int64_t per_element)
+{
+    int64_t *counts = rdg_hdf_allocate(hdf, ranks, sizeof *counts);
+    if (!counts)
+        return;
+    for (int rank = 0; rank < ranks; rank++)
+        counts[rank] = (int64_t)pieces->elements[rank] * per_element;
+    rdg_dataset_store(hdf, group, name, H5T_NATIVE_INT64, list_of(ranks), counts);
+    free(counts);
+}
+
+int64_t rdg_view_cells_outline(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_view view,
+                               const rdg_view_pieces *pieces)
 {
     const division cut = divide(mesh, view);
-    const int64_t points = mesh->elements * mesh->element_nodes;
-    const int64_t cells = mesh->elements * cut.cells, ids = cells * cut.cell_points;
+    const int64_t cells = mesh->total_nodes / mesh->element_nodes * cut.cells;
+    const int64_t ids = cells * cut.cell_points;
     const hid_t integer = H5T_NATIVE_INT64;
-    const rdg_shape pieces = list_of(1);
-    rdg_dataset_store(hdf, group, "NumberOfPoints", integer, pieces, &points);
-    rdg_dataset_store(hdf, group, "NumberOfCells", integer, pieces, &cells);
-    rdg_dataset_store(hdf, group, "NumberOfConnectivityIds", integer, pieces, &ids);
+    const int ranks = mesh->team.ranks;
+    store_counts(hdf, group, "NumberOfPoints", ranks, pieces, mesh->element_nodes);
+    store_counts(hdf, group, "NumberOfCells", ranks, pieces, cut.cells);
+    store_counts(hdf, group, "NumberOfConnectivityIds", ranks, pieces, cut.cells * cut.cell_points);
     int64_t bytes = rdg_dataset_declare(hdf, group, "Connectivity", integer, list_of(ids));
-    bytes += rdg_dataset_declare(hdf, group, "Offsets", integer, list_of(cells + 1));
+    bytes += rdg_dataset_declare(hdf, group, "Offsets", integer, list_of(cells + ranks));
     return bytes + rdg_dataset_declare(hdf, group, "Types", H5T_NATIVE_UINT8, list_of(cells));
 }
 
-/* Writes a list of `repeats` copies of a pattern, adding `step` to each copy over the last. */
-static void write_progression(rdg_hdf *hdf, hid_t dataset, int64_t repeats, int64_t length,
-                              const int64_t *pattern, int64_t step)
+/* Writes `repeats` copies of a pattern from `start` on, each `step` greater than the last. */
+static void write_progression(rdg_hdf *hdf, hid_t dataset, int64_t start, int64_t repeats,
+                              int64_t length, const int64_t *pattern, int64_t step)
 {
     const int64_t most = RDG_STRETCH_NODES / length + 1, part = repeats < most ? repeats : most;
     int64_t *values = rdg_hdf_allocate(hdf, part * length, sizeof *values);
@@ -102,24 +125,26 @@ static void write_progression(rdg_hdf *hdf, hid_t dataset, int64_t repeats, int6
         for (int64_t copy = first; copy < first + part && copy < repeats; copy++)
             for (int64_t i = 0; i < length; i++)
                 values[count++] = pattern[i] + copy * step;
-        rdg_dataset_write(hdf, dataset, rdg_slab_of_rows(first * length, count, 1),
+        rdg_dataset_write(hdf, dataset, rdg_slab_of_rows(start + first * length, count, 1),
                           H5T_NATIVE_INT64, values);
     }
     free(values);
 }
 
-static void write_types(rdg_hdf *hdf, hid_t dataset, int64_t cells, uint8_t type)
+static void write_types(rdg_hdf *hdf, hid_t dataset, int64_t start, int64_t cells, uint8_t type)
 {
     uint8_t types[RDG_STRETCH_NODES];
     const int64_t part = sizeof types;
     memset(types, type, sizeof types);
     for (int64_t first = 0; first < cells && rdg_hdf_ok(hdf); first += part)
-        rdg_dataset_write(hdf, dataset,
-                          rdg_slab_of_rows(first, cells - first < part ? cells - first : part, 1),
-                          H5T_NATIVE_UINT8, types);
+        rdg_dataset_write(
+            hdf, dataset,
+            rdg_slab_of_rows(start + first, cells - first < part ? cells - first : part, 1),
+            H5T_NATIVE_UINT8, types);
 }
 
-void rdg_view_cells_fill(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_view view)
+void rdg_view_cells_fill(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_view view,
+                         const rdg_view_pieces *pieces)
 {
     const int mark = hdf->held;
     const division cut = divide(mesh, view);
@@ -128,11 +153,12 @@ void rdg_view_cells_fill(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_vi
     if (!ids)
         return;
     list_element(mesh, &cut, ids);
-    write_progression(hdf, rdg_hdf_open(hdf, group, "Connectivity"), mesh->elements, length, ids,
-                      mesh->element_nodes);
-    write_progression(hdf, rdg_hdf_open(hdf, group, "Offsets"), cells + 1, 1, &(int64_t){0},
-                      cut.cell_points);
-    write_types(hdf, rdg_hdf_open(hdf, group, "Types"), cells, cut.type);
+    const int64_t first_cell = pieces->before * cut.cells;
+    write_progression(hdf, rdg_hdf_open(hdf, group, "Connectivity"), pieces->before * length,
+                      mesh->elements, length, ids, mesh->element_nodes);
+    write_progression(hdf, rdg_hdf_open(hdf, group, "Offsets"), first_cell + mesh->team.rank,
+                      cells + 1, 1, &(int64_t){0}, cut.cell_points);
+    write_types(hdf, rdg_hdf_open(hdf, group, "Types"), first_cell, cells, cut.type);
     free(ids);
     rdg_hdf_release(hdf, mark);
 }

@@ -5,8 +5,19 @@
 #include "io/hdf.h"
 #include "io/result.h"
 
+/* The view has a piece for each rank, whose points and cells are numbered from zero. */
+typedef struct rdg_view_pieces {
+    double *elements; /* of each rank; released with free() */
+    int64_t before;   /* the elements of the ranks before this one */
+} rdg_view_pieces;
+
+/* Collective. */
+rdg_status rdg_view_pieces_find(const rdg_mesh *mesh, rdg_view_pieces *pieces, rdg_error *error);
+
 /* The two steps of rdg_file_plan, within the view's group. */
-int64_t rdg_view_cells_outline(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_view view);
-void rdg_view_cells_fill(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_view view);
+int64_t rdg_view_cells_outline(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_view view,
+                               const rdg_view_pieces *pieces);
+void rdg_view_cells_fill(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_view view,
+                         const rdg_view_pieces *pieces);
 
 #endif

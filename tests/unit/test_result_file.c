@@ -274,7 +274,8 @@ static void a_disk_that_fails_midway_does_no_harm(void **state)
     OK(rdg_result_write("out.hdf", &made.contents, &error));
     for (int i = 0; i < 2; i++) {
         const rdg_file_plan plan = {outline_list, fill_on_a_failing_disk, &(bool){i}};
-        assert_int_equal(rdg_new_file_write("out.hdf", &plan, &error), RDG_ERROR_IO);
+        const rdg_team alone = rdg_team_alone(1);
+        assert_int_equal(rdg_new_file_write(&alone, "out.hdf", &plan, &error), RDG_ERROR_IO);
         assert_string_equal(error.message, "cannot write out.hdf: writing: Bad file descriptor");
         assert_only_the_result_is_left();
     }

@@ -1,0 +1,42 @@
+/* The processes that a launcher started, for programs that do not call MPI themselves. */
+#include "base/team.h"
+
+static rdg_team team_of(const rdg_world *world)
+{
+    return (rdg_team){.rank = world->rank,
+                      .ranks = world->ranks,
+                      .threads = 1,
+                      .communicator = world->communicator};
+}
+
+bool rdg_world_launched(void)
+{
+    return rdg_launched_in_parallel();
+}
+
+rdg_status rdg_world_join(rdg_world *world, rdg_error *error)
+{
+    *world = (rdg_world){.ranks = 1, .communicator = RDG_NO_COMMUNICATOR};
+    if (!rdg_launched_in_parallel())
+        return RDG_OK;
+    RDG_TRY(rdg_start_mpi(error));
+    rdg_team team;
+    RDG_TRY(rdg_team_join(rdg_world_communicator(), 1, &team, error));
+    *world = (rdg_world){team.rank, team.ranks, rdg_world_communicator()};
+    rdg_team_leave(&team);
+    return RDG_OK;
+}
+
+rdg_status rdg_world_agree(const rdg_world *world, rdg_status status, rdg_error *error)
+{
+    const rdg_team team = team_of(world);
+    return rdg_team_agree(&team, status, error);
+}
+
+int rdg_world_max(const rdg_world *world, int value)
+{
+    const rdg_team team = team_of(world);
+    double largest = value;
+    rdg_team_max(&team, &largest, 1);
+    return (int)largest;
+}
