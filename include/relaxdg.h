@@ -263,6 +263,9 @@ typedef struct rdg_result rdg_result;
 RDG_API rdg_status rdg_result_open(const char *path, rdg_result **result, rdg_error *error);
 RDG_API void rdg_result_destroy(rdg_result **result);
 
+/* As for a setup. It makes rdg_result_compare() collective when this is its first result. */
+RDG_API void rdg_result_set_communicator(rdg_result *result, int communicator);
+
 RDG_API const rdg_report *rdg_result_report(const rdg_result *result);
 
 /* Fills in phi and q at each sample's point. A point on an edge between elements takes its value

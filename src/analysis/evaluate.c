@@ -17,8 +17,7 @@ double rdg_edge_slack(int64_t elements, const double *edges)
     return 4 * DBL_EPSILON * fmax(fabs(edges[0]), fabs(edges[elements]));
 }
 
-/* The position of the element that holds x: at an edge the upper one, beyond an end the nearest. */
-static int64_t locate(int64_t elements, const double *edges, double x)
+int64_t rdg_locate(int64_t elements, const double *edges, double x)
 {
     int64_t low = 0, high = elements;
     while (high - low > 1) {
@@ -34,7 +33,7 @@ static int64_t locate(int64_t elements, const double *edges, double x)
 rdg_status rdg_snap_to_edges(int axis, int64_t elements, const double *edges, double *x,
                              rdg_error *error)
 {
-    const double *edge = edges + locate(elements, edges, *x);
+    const double *edge = edges + rdg_locate(elements, edges, *x);
     const double nearest = *x - edge[0] < edge[1] - *x ? edge[0] : edge[1];
     if (fabs(*x - nearest) <= rdg_edge_slack(elements, edges))
         *x = nearest;
@@ -59,7 +58,7 @@ static stencil stencil_at(const rdg_mesh *mesh, const double *point)
     int64_t position[RDG_AXES] = {0};
     for (int a = 0; a < mesh->dimension; a++) {
         const rdg_axis *axis = &mesh->axis[a];
-        position[a] = locate(axis->elements, axis->edges, point[a]);
+        position[a] = rdg_locate(axis->elements, axis->edges, point[a]);
         rdg_shape_functions(mesh, a, position[a], point[a], result.shape[a]);
     }
     result.element = rdg_element_number(mesh, position);

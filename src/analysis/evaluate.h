@@ -4,6 +4,9 @@
 
 #include "dg/solution.h"
 
+/* The position of the element that holds x: at an edge the upper one, beyond an end the nearest. */
+int64_t rdg_locate(int64_t elements, const double *edges, double x);
+
 /* Coordinates along an axis with these edges differ by rounding alone if closer than this. */
 double rdg_edge_slack(int64_t elements, const double *edges);
 

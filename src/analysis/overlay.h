@@ -9,7 +9,7 @@
 rdg_status rdg_check_same_domain(const rdg_mesh *a, const char *name_a, const rdg_mesh *b,
                                  const char *name_b, rdg_error *error);
 
-/* The gap between solutions on two meshes of the same domain, each held whole by this rank. Both
+/* Collective. The gap between solutions on two meshes of one domain, on the same ranks. Both
  * are polynomials on every cell of the overlay of the meshes, so the integrals are exact. Equal
  * meshes keep the quadrature on their nodes, like every other norm. */
 rdg_status rdg_measure_gap_across(const rdg_mesh *mesh_a, const rdg_solution *a,

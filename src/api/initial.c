@@ -10,7 +10,6 @@ static rdg_status transfer(const rdg_config *config, const rdg_mesh *from,
     if (earlier->outcome == RDG_DIVERGED)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s is the result of a run that diverged",
                         config->initial_file);
-    RDG_TRY(rdg_check_same_domain(from, config->initial_file, to, config->name, error));
     rdg_interpolant source = {from, earlier->phi};
     const rdg_datum datum = rdg_interpolant_datum(&source, config->initial_file);
     RDG_TRY(rdg_sample_field(to, &datum, RDG_ANY_SIGN, solution->phi, error));
@@ -21,18 +20,46 @@ static rdg_status transfer(const rdg_config *config, const rdg_mesh *from,
     return RDG_OK;
 }
 
+static rdg_status check_domain(const rdg_config *config, const rdg_mesh_spec *earlier,
+                               const rdg_mesh *mesh, rdg_error *error)
+{
+    rdg_mesh outline = {.dimension = earlier->dimension};
+    double ends[RDG_AXES][2];
+    for (int a = 0; a < earlier->dimension; a++) {
+        ends[a][0] = earlier->edges[a][0];
+        ends[a][1] = earlier->edges[a][earlier->elements[a]];
+        outline.axis[a] = (rdg_axis){.elements = 1, .edges = ends[a]};
+    }
+    return rdg_check_same_domain(&outline, config->initial_file, mesh, config->name, error);
+}
+
+static rdg_region own_region(const rdg_mesh *mesh)
+{
+    rdg_region region = {0};
+    for (int a = 0; a < mesh->dimension; a++) {
+        const rdg_axis *axis = &mesh->axis[a];
+        region.lower[a] = axis->edges[axis->first];
+        region.upper[a] = axis->edges[axis->first + axis->count];
+    }
+    return region;
+}
+
+/* Each rank reads the part of the earlier result that lies under its own. */
 static rdg_status start_from_file(const rdg_config *config, const rdg_mesh *mesh,
                                   rdg_solution *solution, rdg_error *error)
 {
     const rdg_team alone = rdg_team_alone(mesh->team.threads);
+    const rdg_region region = own_region(mesh);
     rdg_result_file *file = NULL;
     rdg_mesh *earlier_mesh = NULL;
     rdg_solution *earlier = NULL;
     rdg_error cause = {0};
     rdg_status status = rdg_result_file_open(config->initial_file, &file, &cause);
     if (status == RDG_OK)
-        status = rdg_result_file_load(file, rdg_result_file_summary(file)->solution, NULL, &alone,
-                                      &earlier_mesh, &earlier, &cause);
+        status = check_domain(config, &rdg_result_file_summary(file)->mesh, mesh, &cause);
+    if (status == RDG_OK)
+        status = rdg_result_file_load(file, rdg_result_file_summary(file)->solution, &region,
+                                      &alone, &earlier_mesh, &earlier, &cause);
     if (status == RDG_OK)
         status = transfer(config, earlier_mesh, earlier, mesh, solution, &cause);
     rdg_solution_destroy(&earlier);

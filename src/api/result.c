@@ -7,7 +7,12 @@
 #include <math.h>
 #include <string.h>
 
+enum {
+    MOST_PROBED_NODES = 1 << 18 /* read at a time */
+};
+
 struct rdg_result {
+    int communicator;
     char *path;
     rdg_result_file *file;
     const rdg_result_summary *summary;
@@ -74,6 +79,7 @@ static void describe(rdg_result *result)
 rdg_status rdg_result_open(const char *path, rdg_result **result, rdg_error *error)
 {
     RDG_NEW(*result, 1, error);
+    (*result)->communicator = RDG_NO_COMMUNICATOR;
     rdg_status status = rdg_copy_text(path, &(*result)->path, error);
     if (status == RDG_OK)
         status = rdg_result_file_open(path, &(*result)->file, error);
@@ -94,17 +100,21 @@ void rdg_result_destroy(rdg_result **result)
     *result = NULL;
 }
 
+void rdg_result_set_communicator(rdg_result *result, int communicator)
+{
+    result->communicator = communicator;
+}
+
 const rdg_report *rdg_result_report(const rdg_result *result)
 {
     return &result->report;
 }
 
 static rdg_status load(const rdg_result *result, rdg_mode mode, const rdg_region *region,
-                       loaded *fields, rdg_error *error)
+                       const rdg_team *team, loaded *fields, rdg_error *error)
 {
     RDG_TRY(rdg_require_run(&result->report, mode, result->path, error));
-    const rdg_team team = rdg_team_alone(1); /* reading the file is nearly all the work */
-    return rdg_result_file_load(result->file, mode, region, &team, &fields->mesh, &fields->solution,
+    return rdg_result_file_load(result->file, mode, region, team, &fields->mesh, &fields->solution,
                                 error);
 }
 
@@ -122,21 +132,6 @@ static rdg_status snap(const rdg_mesh_spec *mesh, rdg_sample *sample, rdg_error 
     return RDG_OK;
 }
 
-static rdg_status enclose(const rdg_mesh_spec *mesh, int64_t count, const rdg_sample *samples,
-                          rdg_region *region, rdg_error *error)
-{
-    for (int64_t i = 0; i < count; i++) {
-        rdg_sample snapped = samples[i];
-        RDG_TRY(snap(mesh, &snapped, error));
-        for (int a = 0; a < mesh->dimension; a++) {
-            const double x = snapped.point[a];
-            region->lower[a] = i > 0 ? fmin(region->lower[a], x) : x;
-            region->upper[a] = i > 0 ? fmax(region->upper[a], x) : x;
-        }
-    }
-    return RDG_OK;
-}
-
 static rdg_status probe_part(const rdg_mesh_spec *whole, const loaded *part, int64_t count,
                              rdg_sample *samples, rdg_error *error)
 {
@@ -150,17 +145,47 @@ static rdg_status probe_part(const rdg_mesh_spec *whole, const loaded *part, int
     return RDG_OK;
 }
 
+/* How many samples from the first on lie close enough together to be read at once. */
+static rdg_status gather(const rdg_mesh_spec *mesh, const rdg_sample *samples, int64_t *count,
+                         rdg_region *region, rdg_error *error)
+{
+    for (int64_t i = 0; i < *count; i++) {
+        rdg_sample snapped = samples[i];
+        RDG_TRY(snap(mesh, &snapped, error));
+        rdg_region wider = {0};
+        double nodes = 1;
+        for (int a = 0; a < mesh->dimension; a++) {
+            const double x = snapped.point[a];
+            wider.lower[a] = i > 0 ? fmin(region->lower[a], x) : x;
+            wider.upper[a] = i > 0 ? fmax(region->upper[a], x) : x;
+            const int64_t first = rdg_locate(mesh->elements[a], mesh->edges[a], wider.lower[a]);
+            const int64_t last = rdg_locate(mesh->elements[a], mesh->edges[a], wider.upper[a]);
+            nodes *= (double)(last - first + 1) * (mesh->degree + 1);
+        }
+        if (i > 0 && nodes > MOST_PROBED_NODES)
+            *count = i;
+        else
+            *region = wider;
+    }
+    return RDG_OK;
+}
+
 rdg_status rdg_result_probe(const rdg_result *result, rdg_mode mode, int64_t count,
                             rdg_sample *samples, rdg_error *error)
 {
     const rdg_mesh_spec *whole = &result->summary->mesh;
-    rdg_region region = {0};
-    RDG_TRY(enclose(whole, count, samples, &region, error));
-    loaded part = {0};
-    rdg_status status = load(result, mode, &region, &part, error);
-    if (status == RDG_OK)
-        status = probe_part(whole, &part, count, samples, error);
-    unload(&part);
+    const rdg_team alone = rdg_team_alone(1); /* reading the file is nearly all the work */
+    rdg_status status = rdg_require_run(&result->report, mode, result->path, error);
+    for (int64_t done = 0, taken = 0; done < count && status == RDG_OK; done += taken) {
+        rdg_region region = {0};
+        taken = count - done;
+        RDG_TRY(gather(whole, samples + done, &taken, &region, error));
+        loaded part = {0};
+        status = load(result, mode, &region, &alone, &part, error);
+        if (status == RDG_OK)
+            status = probe_part(whole, &part, taken, samples + done, error);
+        unload(&part);
+    }
     return status;
 }
 
@@ -175,11 +200,14 @@ static rdg_problem outline_problem(const rdg_result *result, const rdg_mesh *mes
 rdg_status rdg_result_compare(const rdg_result *a, rdg_mode mode_a, const rdg_result *b,
                               rdg_mode mode_b, rdg_difference *difference, rdg_error *error)
 {
+    rdg_team team = rdg_team_alone(1);
+    if (a->communicator != RDG_NO_COMMUNICATOR)
+        RDG_TRY(rdg_team_join(a->communicator, 1, &team, error));
     loaded u = {0}, v = {0};
     rdg_gap gap;
-    rdg_status status = load(a, mode_a, NULL, &u, error);
+    rdg_status status = load(a, mode_a, NULL, &team, &u, error);
     if (status == RDG_OK)
-        status = load(b, mode_b, NULL, &v, error);
+        status = load(b, mode_b, NULL, &team, &v, error);
     if (status == RDG_OK)
         status = rdg_check_same_domain(u.mesh, a->path, v.mesh, b->path, error);
     if (status == RDG_OK)
@@ -191,5 +219,6 @@ rdg_status rdg_result_compare(const rdg_result *a, rdg_mode mode_a, const rdg_re
     }
     unload(&u);
     unload(&v);
+    rdg_team_leave(&team);
     return status;
 }

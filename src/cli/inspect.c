@@ -1,5 +1,6 @@
 /* The commands info and diff. */
 #include "commands.h"
+#include "ranks.h"
 #include "report.h"
 
 #include <math.h>
@@ -11,7 +12,8 @@ int rdg_open_solution(const rdg_arguments *arguments, int file, rdg_result **res
 {
     const char *path = arguments->file[file];
     rdg_error error;
-    RDG_STEP(rdg_exit_status(rdg_result_open(path, result, &error), &error));
+    RDG_STEP(rdg_agreed_exit_status(rdg_result_open(path, result, &error), &error));
+    rdg_result_set_communicator(*result, rdg_ranks()->communicator);
     const rdg_report *report = rdg_result_report(*result);
     rdg_mode modes[2] = {report->default_mode, report->default_mode};
     RDG_STEP(rdg_read_modes(arguments, RDG_OPTION_STORED_MODE, arguments->command->files, modes));
@@ -51,6 +53,8 @@ static void print_info_json(const rdg_report *report)
 
 int rdg_command_info(const rdg_arguments *arguments)
 {
+    if (!rdg_is_first_rank())
+        return RDG_EXIT_DONE;
     rdg_result *result = NULL;
     rdg_error error;
     RDG_STEP(rdg_exit_status(rdg_result_open(arguments->file[0], &result, &error), &error));

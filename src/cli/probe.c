@@ -1,5 +1,6 @@
 /* The command probe. */
 #include "commands.h"
+#include "ranks.h"
 #include "report.h"
 
 #include <stdio.h>
@@ -116,6 +117,8 @@ static int probe(const rdg_arguments *arguments, survey *s)
     if (!lines && rdg_given(arguments, RDG_OPTION_SAMPLES))
         return RDG_REFUSE("--samples goes with --line, not with --at");
     RDG_STEP(rdg_open_solution(arguments, 0, &s->result, &s->mode));
+    if (!rdg_is_first_rank())
+        return RDG_EXIT_DONE;
     s->dimension = rdg_result_report(s->result)->dimension;
     RDG_STEP(lines ? place_line(arguments, s) : place_points(at, s));
     rdg_error error;

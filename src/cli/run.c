@@ -7,6 +7,8 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -71,16 +73,31 @@ static bool may_replace(const job *j)
     return true;
 }
 
-static int save(const job *j, bool *written)
+/* What became of the result file. */
+typedef struct receipt {
+    bool written;
+    int64_t bytes;
+    double seconds;
+} receipt;
+
+static double now(void)
 {
-    *written = false;
+    struct timespec time = {0};
+    (void)clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static int save(const job *j, receipt *file)
+{
     if (!may_replace(j) && rdg_on_any_rank(access(j->output, F_OK) == 0)) {
         rdg_say("note", "the earlier %s was left as it is", j->output);
         return RDG_EXIT_DONE;
     }
     rdg_error error;
+    const double started = now();
     RDG_STEP(rdg_exit_status(rdg_solver_write(j->solver, j->output, &error), &error));
-    *written = true;
+    struct stat found;
+    *file = (receipt){true, stat(j->output, &found) == 0 ? found.st_size : 0, now() - started};
     return RDG_EXIT_DONE;
 }
 
@@ -97,7 +114,7 @@ static int verdict(const job *j)
     return RDG_EXIT_DONE;
 }
 
-static void print_outcome(const job *j, bool written)
+static void print_outcome(const job *j, const receipt *file)
 {
     const int status = verdict(j);
     const double tolerance = j->report->compare_tolerance;
@@ -108,12 +125,12 @@ static void print_outcome(const job *j, bool written)
     else if (j->plan == RDG_PLAN_BOTH)
         printf("The two steady states %s %g.\n",
                status == RDG_EXIT_DONE ? "agree to within" : "DIFFER by more than", tolerance);
-    if (written)
+    if (file->written)
         printf("\nWrote %s%s\n", j->output,
                status == RDG_EXIT_UNCONVERGED ? ", marked as not converged" : "");
 }
 
-static void print_outcome_json(const job *j, bool written)
+static void print_outcome_json(const job *j, const receipt *file)
 {
     rdg_json json = {0};
     rdg_json_object(&json, NULL);
@@ -122,7 +139,13 @@ static void print_outcome_json(const job *j, bool written)
         rdg_json_number(&json, "tolerance", j->report->compare_tolerance);
         rdg_json_bool(&json, "agree", verdict(j) == RDG_EXIT_DONE);
     }
-    rdg_json_text(&json, "output", written ? j->output : NULL);
+    rdg_json_text(&json, "output", file->written ? j->output : NULL);
+    if (file->written) {
+        rdg_json_object(&json, "write");
+        rdg_json_integer(&json, "bytes", file->bytes);
+        rdg_json_number(&json, "seconds", file->seconds);
+        rdg_json_close(&json);
+    }
     rdg_json_close(&json);
 }
 
@@ -137,9 +160,9 @@ static int solve(const job *j)
         return RDG_EXIT_UNCONVERGED;
 
     /* The figures are printed even if the file cannot be written. */
-    bool written = false;
-    const int saved = save(j, &written);
-    (rdg_given(j->arguments, RDG_OPTION_JSON) ? print_outcome_json : print_outcome)(j, written);
+    receipt file = {0};
+    const int saved = save(j, &file);
+    (rdg_given(j->arguments, RDG_OPTION_JSON) ? print_outcome_json : print_outcome)(j, &file);
     return saved != RDG_EXIT_DONE ? saved : verdict(j);
 }
 

@@ -1,5 +1,7 @@
 #include "io/destination.h"
 
+#include "io/leftovers.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -71,9 +73,12 @@ static int may_replace(const char *target, const struct stat *file)
 /* Not mkstemp(), whose files ignore the user's umask. Returns an errno. */
 static int create_temporary(rdg_destination *destination)
 {
+    char directory[PATH_MAX];
+    if (sibling(destination->target, ".", directory))
+        rdg_remove_leftovers(directory);
     for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
         char name[NAME_MAX], path[PATH_MAX];
-        (void)snprintf(name, sizeof name, "relaxdg-%ld-%d.tmp", (long)getpid(), attempt);
+        rdg_temporary_name(attempt, sizeof name, name);
         if (!sibling(destination->target, name, path))
             return ENAMETOOLONG;
         destination->descriptor = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, READ_AND_WRITE);

@@ -4,6 +4,7 @@
 #include "io/dataset.h"
 #include "io/text_table.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -16,9 +17,10 @@ struct rdg_grid_file {
     int dimension;
     char *origin;
     char place[RDG_MESSAGE_SIZE]; /* the origin and the path */
-    rdg_text_table grid;          /* an HDF5 dataset has only its size here */
-    hid_t dataset;                /* keeps its file open */
-    char *name;                   /* of the dataset */
+    int64_t size[RDG_AXES];
+    FILE *table;   /* NULL for HDF5 */
+    hid_t dataset; /* keeps its file open */
+    char *name;    /* of the dataset */
 };
 
 /* The datasets of a file. */
@@ -72,12 +74,23 @@ static void open_dataset(rdg_hdf *hdf, const rdg_grid_spec *spec, rdg_grid_file 
     int64_t bytes = sizeof(double);
     for (int axis = 0; axis < RDG_AXES; axis++) {
         const int64_t size = axis < shape.rank ? (int64_t)shape.size[shape.rank - 1 - axis] : 1;
-        file->grid.size[axis] = size;
+        file->size[axis] = size;
         if (size < 1 || !rdg_multiply(bytes, size, &bytes))
             rdg_hdf_fail(hdf, "dataset '%s' of shape (%s) is %s", file->name,
                          rdg_format_indices(shape.rank, shape.size).text,
                          size == 0 ? "empty" : "too large");
     }
+}
+
+static rdg_status open_table(const char *path, rdg_grid_file *file, rdg_error *error)
+{
+    file->table = fopen(path, "rbe");
+    if (!file->table)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: %s", file->place, strerror(errno));
+    rdg_text_table table = {0};
+    RDG_TRY(rdg_text_table_read(file->table, file->dimension, file->place, &table, error));
+    memcpy(file->size, table.size, sizeof file->size);
+    return RDG_OK;
 }
 
 static rdg_status open_grid(const rdg_grid_spec *spec, rdg_grid_file *file, rdg_error *error)
@@ -96,10 +109,10 @@ static rdg_status open_grid(const rdg_grid_spec *spec, rdg_grid_file *file, rdg_
         rdg_hdf_fail(&hdf, "it is not an HDF5 file, so it has no dataset '%s'", spec->dataset);
     RDG_TRY(rdg_hdf_end(&hdf));
     if (!is_hdf5)
-        RDG_TRY(rdg_text_table_read(spec->path, spec->dimension, file->place, &file->grid, error));
+        RDG_TRY(open_table(spec->path, file, error));
 
     for (int axis = 0; axis < spec->dimension; axis++)
-        if (spec->kind == RDG_DATUM_POINTS && file->grid.size[axis] < 2)
+        if (spec->kind == RDG_DATUM_POINTS && file->size[axis] < 2)
             return RDG_FAIL(error, RDG_ERROR_INPUT,
                             "%s: there is one value along %c, but 'location: points' needs at "
                             "least two, one for each end",
@@ -121,7 +134,8 @@ void rdg_grid_file_close(rdg_grid_file **file)
     if (!*file)
         return;
     rdg_hdf_close((*file)->dataset);
-    free((*file)->grid.values);
+    if ((*file)->table)
+        (void)fclose((*file)->table); /* it was only read */
     free((*file)->name);
     free((*file)->origin);
     free(*file);
@@ -131,13 +145,13 @@ void rdg_grid_file_close(rdg_grid_file **file)
 static rdg_status read_table(void *context, const int64_t first[RDG_AXES],
                              const int64_t count[RDG_AXES], double *values, rdg_error *error)
 {
-    (void)error;
-    const rdg_text_table *grid = &((const rdg_grid_file *)context)->grid;
-    for (int64_t k = first[2]; k < first[2] + count[2]; k++)
-        for (int64_t j = first[1]; j < first[1] + count[1]; j++, values += count[0])
-            memcpy(values, grid->values + first[0] + grid->size[0] * (j + grid->size[1] * k),
-                   (size_t)count[0] * sizeof *values);
-    return RDG_OK;
+    const rdg_grid_file *file = context;
+    rdg_text_table window = {0};
+    window.values = values;
+    memcpy(window.size, file->size, sizeof window.size);
+    memcpy(window.first, first, sizeof window.first);
+    memcpy(window.count, count, sizeof window.count);
+    return rdg_text_table_read(file->table, file->dimension, file->place, &window, error);
 }
 
 static rdg_status read_dataset(void *context, const int64_t first[RDG_AXES],
@@ -158,9 +172,9 @@ static rdg_status read_dataset(void *context, const int64_t first[RDG_AXES],
 rdg_datum rdg_grid_file_datum(rdg_grid_file *file)
 {
     rdg_datum datum = {.kind = file->kind,
-                       .read = file->grid.values ? read_table : read_dataset,
+                       .read = file->table ? read_table : read_dataset,
                        .context = file,
                        .origin = file->origin};
-    memcpy(datum.grid_size, file->grid.size, sizeof datum.grid_size);
+    memcpy(datum.grid_size, file->size, sizeof datum.grid_size);
     return datum;
 }

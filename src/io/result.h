@@ -96,8 +96,7 @@ typedef struct rdg_region {
 /* Collective. Loads a mode's phi, q, outcome and history; the caller destroys mesh and solution.
  *
  * With a region, the mesh has only the elements that touch it (the nearest, if none does), and
- * an axis stays periodic only if it is whole. A region that touches an end of a periodic axis gets
- * all of that axis, so a point has the same elements around it as in the whole mesh. */
+ * an axis stays periodic only if it is whole. */
 rdg_status rdg_result_file_load(const rdg_result_file *file, rdg_mode mode,
                                 const rdg_region *region, const rdg_team *team, rdg_mesh **mesh,
                                 rdg_solution **solution, rdg_error *error);

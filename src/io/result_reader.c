@@ -120,8 +120,6 @@ static int64_t narrow_axis(rdg_mesh_spec *spec, int axis, double lower, double u
     const double margin = 1e-12 * fmax(fabs(edges[0]), fabs(edges[elements]));
     lower -= margin;
     upper += margin;
-    if (spec->periodic[axis] && (lower <= edges[0] || upper >= edges[elements]))
-        return 0;
     int64_t first = 0, last = elements - 1;
     while (first < last && edges[first + 1] < lower)
         first++;

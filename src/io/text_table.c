@@ -8,13 +8,12 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum {
     LONGEST_NUMBER = 400, /* "%f" of the largest double has 316 characters */
     LONGEST_QUOTE = 40,
-    FIRST_CAPACITY = 1024,
-    LARGEST_FILE = 1 << 30
+    FIRST_CAPACITY = 1 << 16,
+    LONGEST_LINE = 1 << 30
 };
 
 typedef struct span {
@@ -26,7 +25,9 @@ typedef struct parser {
     int dimension;
     rdg_error *error;
     rdg_text_table *table;
-    int64_t count, capacity; /* values */
+    char *text; /* the lines at hand */
+    size_t length, capacity;
+    int64_t count; /* values */
     int64_t line;
     int64_t columns, first_line; /* of the first row */
     int64_t last_line;           /* of the latest row */
@@ -62,19 +63,20 @@ static span trim(span text)
     return text;
 }
 
-static rdg_status append(parser *state, double value)
+/* Where the value with this number belongs; NULL outside the window. */
+static double *place_in_window(const rdg_text_table *table, int64_t number)
 {
-    if (state->count == state->capacity) {
-        double *larger = NULL;
-        state->capacity = state->capacity ? 2 * state->capacity : FIRST_CAPACITY;
-        RDG_NEW(larger, state->capacity, state->error);
-        if (state->count > 0)
-            memcpy(larger, state->table->values, (size_t)state->count * sizeof *larger);
-        free(state->table->values);
-        state->table->values = larger;
+    if (!table->values)
+        return NULL;
+    int64_t index = 0;
+    for (int64_t axis = 0, stride = 1; axis < RDG_AXES; stride *= table->count[axis++]) {
+        const int64_t along = number % table->size[axis] - table->first[axis];
+        if (along < 0 || along >= table->count[axis])
+            return NULL;
+        index += along * stride;
+        number /= table->size[axis];
     }
-    state->table->values[state->count++] = value;
-    return RDG_OK;
+    return table->values + index;
 }
 
 static rdg_status parse_number(parser *state, span word, int64_t column)
@@ -82,6 +84,9 @@ static rdg_status parse_number(parser *state, span word, int64_t column)
     const size_t length = (size_t)(word.end - word.begin);
     if (length == 0)
         return REFUSE(state, state->line, "value %" PRId64 " is missing", column);
+    double *kept = place_in_window(state->table, state->count++);
+    if (state->table->values && !kept)
+        return RDG_OK; /* it was checked in the first reading */
     char digits[LONGEST_NUMBER + 1], *stop = digits;
     double value = 0;
     if (length <= LONGEST_NUMBER) {
@@ -95,7 +100,9 @@ static rdg_status parse_number(parser *state, span word, int64_t column)
         return REFUSE(state, state->line, "value %" PRId64 ", '%.*s', is not a %snumber", column,
                       (int)(length < LONGEST_QUOTE ? length : LONGEST_QUOTE), word.begin,
                       whole ? "finite " : "");
-    return append(state, value);
+    if (kept)
+        *kept = value;
+    return RDG_OK;
 }
 
 /* A row with commas is split at commas only, so "1,5 2,5" is refused, not read as four values. */
@@ -156,14 +163,13 @@ static rdg_status parse_lines(parser *state, span text)
         const bool crlf = text.end - text.begin >= 2 && !memcmp(text.begin, "\r\n", 2);
         text.begin += crlf + (text.begin < text.end);
     }
-    return end_block(state);
+    return RDG_OK;
 }
 
 /* A table of a lower rank could be stretched over the missing axis, but it is more likely a
  * flattened array. Blank lines in 2D are harmless, unless they cut the table like a 3D one. */
-static rdg_status settle_shape(const parser *state)
+static rdg_status settle_shape(const parser *state, int64_t size[RDG_AXES])
 {
-    int64_t *size = state->table->size;
     const bool one_line = state->rows == 1 || state->columns == 1;
     if (state->rows == 0)
         return RDG_FAIL(state->error, RDG_ERROR_INPUT, "%s: the table has no numbers",
@@ -190,58 +196,74 @@ static rdg_status settle_shape(const parser *state)
     return RDG_OK;
 }
 
-rdg_status rdg_text_table_parse(const char *text, size_t length, int dimension, const char *place,
-                                rdg_text_table *table, rdg_error *error)
+static rdg_status read_more(parser *state, FILE *stream)
 {
-    static const char byte_order_mark[] = "\xEF\xBB\xBF";
-    *table = (rdg_text_table){0};
-    if (memchr(text, '\0', length))
-        return RDG_FAIL(error, RDG_ERROR_INPUT,
-                        "%s: the file is neither HDF5 nor a table in ASCII or UTF-8", place);
-    span all = {text, text + length};
-    if (length >= strlen(byte_order_mark) &&
-        !memcmp(text, byte_order_mark, strlen(byte_order_mark)))
-        all.begin += strlen(byte_order_mark);
+    if (state->length == LONGEST_LINE)
+        return REFUSE(state, state->line + 1, "%s", "a line may have at most 1 GiB; use HDF5");
+    if (state->length == state->capacity) {
+        char *larger = NULL;
+        state->capacity = state->capacity ? 2 * state->capacity : FIRST_CAPACITY;
+        RDG_NEW(larger, (int64_t)state->capacity, state->error);
+        if (state->length > 0)
+            memcpy(larger, state->text, state->length);
+        free(state->text);
+        state->text = larger;
+    }
+    state->length += fread(state->text + state->length, 1, state->capacity - state->length, stream);
+    if (ferror(stream))
+        return RDG_FAIL(state->error, RDG_ERROR_IO, "%s: %s", state->place, strerror(errno));
+    if (memchr(state->text, '\0', state->length))
+        return RDG_FAIL(state->error, RDG_ERROR_INPUT,
+                        "%s: the file is neither HDF5 nor a table in ASCII or UTF-8", state->place);
+    return RDG_OK;
+}
 
+/* The length of the whole lines. A CR at the very end may be the first half of a CRLF. */
+static size_t whole_lines(const char *text, size_t length)
+{
+    length -= text[length - 1] == '\r';
+    while (length > 0 && !is_one_of(text[length - 1], "\r\n"))
+        length--;
+    return length;
+}
+
+static rdg_status parse_stream(parser *state, FILE *stream)
+{
+    static const char mark[] = "\xEF\xBB\xBF"; /* of the byte order */
+    if (fseek(stream, 0, SEEK_SET) != 0)
+        return RDG_FAIL(state->error, RDG_ERROR_IO, "%s: %s", state->place, strerror(errno));
+    do {
+        RDG_TRY(read_more(state, stream));
+        const size_t used = feof(stream) ? state->length : whole_lines(state->text, state->length);
+        span lines = {state->text, state->text + used};
+        if (state->line == 0 && used >= strlen(mark) && !memcmp(lines.begin, mark, strlen(mark)))
+            lines.begin += strlen(mark);
+        RDG_TRY(parse_lines(state, lines));
+        state->length -= used;
+        memmove(state->text, lines.end, state->length);
+    } while (!feof(stream));
+    return end_block(state);
+}
+
+rdg_status rdg_text_table_read(FILE *stream, int dimension, const char *place,
+                               rdg_text_table *table, rdg_error *error)
+{
     /* The host program's locale may have a decimal comma. */
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (!plain)
         return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory: cannot create a locale");
     const locale_t previous = uselocale(plain);
     parser state = {.place = place, .dimension = dimension, .error = error, .table = table};
-    const rdg_status status = parse_lines(&state, all);
+    const rdg_status status = parse_stream(&state, stream);
+    free(state.text);
     uselocale(previous);
     freelocale(plain);
-    return status == RDG_OK ? settle_shape(&state) : status;
-}
+    RDG_TRY(status);
 
-static rdg_status read_all(FILE *stream, const char *place, char **text, size_t *length,
-                           rdg_error *error)
-{
-    struct stat file;
-    if (!stream || fstat(fileno(stream), &file) != 0)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: %s", place, strerror(errno));
-    if (file.st_size > LARGEST_FILE)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: a text table may have at most 1 GiB; use HDF5",
-                        place);
-    RDG_NEW(*text, file.st_size, error);
-    *length = fread(*text, 1, (size_t)file.st_size, stream);
-    return ferror(stream) ? RDG_FAIL(error, RDG_ERROR_IO, "%s: %s", place, strerror(errno))
-                          : RDG_OK;
-}
-
-rdg_status rdg_text_table_read(const char *path, int dimension, const char *place,
-                               rdg_text_table *table, rdg_error *error)
-{
-    *table = (rdg_text_table){0};
-    char *text = NULL;
-    size_t length = 0;
-    FILE *stream = fopen(path, "rb");
-    rdg_status status = read_all(stream, place, &text, &length, error);
-    if (stream)
-        (void)fclose(stream); /* it was only read */
-    if (status == RDG_OK)
-        status = rdg_text_table_parse(text, length, dimension, place, table, error);
-    free(text);
-    return status;
+    int64_t size[RDG_AXES];
+    RDG_TRY(settle_shape(&state, size));
+    if (table->values && memcmp(size, table->size, sizeof size) != 0)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the table changed during the run", place);
+    memcpy(table->size, size, sizeof size);
+    return RDG_OK;
 }

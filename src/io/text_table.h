@@ -5,18 +5,19 @@
 
 #include "dg/mesh.h"
 
-#include <stddef.h>
+#include <stdio.h>
 
+/* A table is never held whole. Read it once with all zero bytes here, to check it and find its
+ * size; then again, with that size, for the values in a window. */
 typedef struct rdg_text_table {
     int64_t size[RDG_AXES]; /* along x, y, z; 1 beyond the dimension */
-    double *values;         /* x runs fastest; released with free(), also after a failure */
+    int64_t first[RDG_AXES], count[RDG_AXES];
+    double *values; /* the caller's room for the window, x running fastest */
 } rdg_text_table;
 
-/* Messages start with `place`, and with ":line" where a line is at fault. */
-rdg_status rdg_text_table_parse(const char *text, size_t length, int dimension, const char *place,
-                                rdg_text_table *table, rdg_error *error);
-
-rdg_status rdg_text_table_read(const char *path, int dimension, const char *place,
+/* Reads the stream from its start. Messages start with `place`, and with ":line" where a line is
+ * at fault. */
+rdg_status rdg_text_table_read(FILE *stream, int dimension, const char *place,
                                rdg_text_table *table, rdg_error *error);
 
 #endif

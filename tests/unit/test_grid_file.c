@@ -16,6 +16,22 @@ enum {
     NZ = 3
 };
 
+/* Both readings of a table, with all of it as the window. */
+static rdg_status parse(const char *text, int dimension, rdg_text_table *table, rdg_error *failure)
+{
+    FILE *stream = fmemopen(NULL, strlen(text) + 1, "w+");
+    assert_true(stream && fputs(text, stream) >= 0);
+    *table = (rdg_text_table){0};
+    rdg_status status = rdg_text_table_read(stream, dimension, "t", table, failure);
+    if (status == RDG_OK) {
+        memcpy(table->count, table->size, sizeof table->count);
+        table->values = calloc(table->size[0] * table->size[1] * table->size[2], sizeof(double));
+        status = rdg_text_table_read(stream, dimension, "t", table, failure);
+    }
+    assert_int_equal(fclose(stream), 0);
+    return status;
+}
+
 static rdg_error error;
 
 static void check_every_window(const char *path)
@@ -79,8 +95,7 @@ static void spellings_of_one_table(void **state)
                                  "1 25D-1 -3\r4 5d-3 6\r", "1 2.5 -3\n\n4 5E-3 6\n"};
     for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) {
         rdg_text_table table;
-        assert_int_equal(rdg_text_table_parse(texts[i], strlen(texts[i]), 2, "t", &table, &error),
-                         RDG_OK);
+        assert_int_equal(parse(texts[i], 2, &table, &error), RDG_OK);
         assert_memory_equal(table.size, ((int64_t[]){3, 2, 1}), sizeof table.size);
         assert_memory_equal(table.values, ((double[]){1, 2.5, -3, 4, 0.005, 6}),
                             6 * sizeof(double));
@@ -138,9 +153,7 @@ static void faulty_tables_are_refused_with_their_line(void **state)
                  {3, "1 2\n3 4\n\n5 6\n", "t:4: the block that ends here has 1 rows"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         rdg_text_table table;
-        assert_int_equal(rdg_text_table_parse(cases[i].text, strlen(cases[i].text),
-                                              cases[i].dimension, "t", &table, &error),
-                         RDG_ERROR_INPUT);
+        assert_int_equal(parse(cases[i].text, cases[i].dimension, &table, &error), RDG_ERROR_INPUT);
         assert_message(&error, cases[i].message);
         free(table.values);
     }
@@ -162,7 +175,7 @@ static void no_number_is_dropped(void **state)
             numbers += piece[0] == '1';
         }
         rdg_text_table table;
-        if (rdg_text_table_parse(text, strlen(text), 1 + trial % 3, "t", &table, NULL) == RDG_OK) {
+        if (parse(text, 1 + trial % 3, &table, NULL) == RDG_OK) {
             assert_int_equal(table.size[0] * table.size[1] * table.size[2], numbers);
             accepted++;
         }

@@ -190,7 +190,8 @@ static void a_region_gets_the_elements_that_touch_it(void **state)
         int first[2], count[2];
     } cases[] = {{{{2.5, 1.5}, {2.5, 1.5}}, {2, 1}, {1, 1}},
                  {{{3, 0}, {3, 2}}, {2, 0}, {2, 3}},
-                 {{{0, 5}, {0, 5}}, {0, 4}, {6, 1}}, /* the end of the periodic axis */
+                 {{{0, 5}, {0, 5}}, {0, 4}, {1, 1}}, /* the end of the periodic axis */
+                 {{{0, 5}, {6, 5}}, {0, 4}, {6, 1}},
                  {{{1.5, 9}, {4.5, 9}}, {1, 4}, {4, 1}}};
     sample made = small_sample();
     OK(rdg_result_write("out.hdf", &made.contents, &error));
