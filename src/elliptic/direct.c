@@ -15,7 +15,7 @@ static rdg_status apply(rdg_preconditioner *base, const double *r, double *z, rd
 {
     direct *self = (direct *)base;
     memset(z, 0, (size_t)self->mesh->field_size * sizeof *z);
-    return rdg_patch_correct(self->whole, 1, r, z, error);
+    return rdg_patch_correct(self->whole, r, z, error);
 }
 
 static void destroy(rdg_preconditioner *base)

@@ -53,23 +53,12 @@ static void update_residual(multigrid *self, const double *r, const double *z)
     rdg_turn(self->op->problem->mesh, -1, r, self->residual);
 }
 
-/* Ranks correct their cut elements at the same time. Together they overshoot by less than the
- * number of colours that tell neighbours apart, and the preconditioner is positive definite
- * below 2. */
-static double damping(const rdg_mesh *mesh)
-{
-    for (int a = 0; a < mesh->dimension; a++)
-        if (mesh->axis[a].periodic && mesh->axis[a].parts > 1 && mesh->axis[a].parts % 2 == 1)
-            return 2.0 / 3;
-    return 1;
-}
-
+/* Each rank solves for its own cut elements. What that misses at the borders between ranks is
+ * local, and costs a few iterations. */
 static rdg_status correct_cut_elements(multigrid *self, const double *r, double *z,
                                        rdg_error *error)
 {
-    const rdg_status status =
-        self->cut ? rdg_patch_correct(self->cut, damping(self->op->problem->mesh), r, z, error)
-                  : RDG_OK;
+    const rdg_status status = self->cut ? rdg_patch_correct(self->cut, r, z, error) : RDG_OK;
     return rdg_team_agree(&self->op->problem->mesh->team, status, error);
 }
 

@@ -148,8 +148,7 @@ void rdg_patch_destroy(rdg_patch **patch)
     *patch = NULL;
 }
 
-rdg_status rdg_patch_correct(rdg_patch *patch, double weight, const double *r, double *z,
-                             rdg_error *error)
+rdg_status rdg_patch_correct(rdg_patch *patch, const double *r, double *z, rdg_error *error)
 {
     const rdg_mesh *mesh = patch->mesh;
     for (int64_t element = 0; element < mesh->elements; element++)
@@ -165,7 +164,7 @@ rdg_status rdg_patch_correct(rdg_patch *patch, double weight, const double *r, d
     for (int64_t element = 0; element < mesh->elements; element++) {
         double *target = z + rdg_field_index(mesh, element, 0);
         for (int64_t node = 0; patch->slot[element] >= 0 && node < mesh->element_nodes; node++)
-            target[node * mesh->lanes] += weight * *solution++;
+            target[node * mesh->lanes] += *solution++;
     }
     return RDG_OK;
 }

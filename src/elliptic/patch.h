@@ -13,8 +13,7 @@ rdg_status rdg_patch_create(const rdg_problem *problem, double contrast, double 
                             rdg_patch **patch, rdg_error *error);
 void rdg_patch_destroy(rdg_patch **patch);
 
-/* Adds to the field z the solution for the residual r, times a weight. */
-rdg_status rdg_patch_correct(rdg_patch *patch, double weight, const double *r, double *z,
-                             rdg_error *error);
+/* Adds to the field z the solution for the residual r. */
+rdg_status rdg_patch_correct(rdg_patch *patch, const double *r, double *z, rdg_error *error);
 
 #endif
