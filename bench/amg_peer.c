@@ -8,7 +8,7 @@
 #include <HYPRE_krylov.h>
 
 typedef struct peer {
-    int64_t *slot;
+    rdg_numbering numbering;
     double *right_side;
     rdg_solution *fields;
     rdg_operator op;
@@ -19,7 +19,8 @@ typedef struct peer {
 static rdg_status assemble(peer *self, const rdg_problem *problem, rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
-    RDG_NEW(self->slot, mesh->elements, error);
+    self->numbering.rows = mesh->total_nodes;
+    RDG_NEW(self->numbering.first_row, mesh->elements, error);
     RDG_TRY(rdg_field_create(mesh, &self->right_side, error));
     RDG_TRY(rdg_solution_create(mesh, &self->fields, error));
     RDG_TRY(rdg_operator_init(&self->op, problem, error));
@@ -28,10 +29,10 @@ static rdg_status assemble(peer *self, const rdg_problem *problem, rdg_error *er
         &(rdg_application){.op = &self->op, .phi = self->fields->phi, .residual = true, .out = b},
         products);
     for (int64_t element = 0; element < mesh->elements; element++) {
-        self->slot[element] = element;
+        self->numbering.first_row[element] = element * mesh->element_nodes;
         rdg_field_get(mesh, b, element, self->right_side + element * mesh->element_nodes);
     }
-    RDG_TRY(rdg_assemble(problem, self->slot, mesh->elements, &self->matrix, error));
+    RDG_TRY(rdg_assemble(problem, &self->numbering, &self->matrix, error));
     RDG_TRY(rdg_start_mpi(error));
     return rdg_hypre_system_init(&self->system, &mesh->team, 0, &self->matrix, error);
 }
@@ -71,6 +72,6 @@ rdg_status rdg_time_amg_peer(const rdg_problem *problem, rdg_timing *timing, rdg
     rdg_operator_release(&self.op);
     rdg_solution_destroy(&self.fields);
     free(self.right_side);
-    free(self.slot);
+    free(self.numbering.first_row);
     return status;
 }

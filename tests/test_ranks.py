@@ -89,10 +89,12 @@ def test_separable_takes_a_line_if_asked(relaxdg):
 
 
 @long
-@pytest.mark.parametrize("ranks", [2, 3, 4])
-def test_a_jump_across_rank_borders_takes_forty_iterations_at_most(relaxdg, ranks):
-    config = case(SQUARE, [36, 36], {"all": "periodic"},
-                  diffusivity="if((x - 0.5)^2 + (y + 0.2)^2 < 0.15, 1e4, 1)")
+@pytest.mark.parametrize("ranks, box, elements, depth", [
+    (3, SQUARE, [36, 36], ""), (4, SQUARE, [36, 36], ""), (2, CUBE, [7, 7, 7], "+ (z - 0.3)^2")])
+def test_a_jump_across_rank_borders_takes_forty_iterations_at_most(relaxdg, ranks, box, elements,
+                                                                   depth):
+    config = case(box, elements, {"all": "periodic"},
+                  diffusivity=f"if((x - 0.5)^2 + (y + 0.2)^2 {depth} < 0.08, 1e4, 1)")
     block = Ranks(relaxdg, ranks).json("solve", config, "-o", "/dev/null",
                                        settings={"elliptic.tolerance": 1e-10})["elliptic"]
     assert block["iterations"] <= 40 and block["residual"] < 1e-9

@@ -9,6 +9,10 @@
 #include <time.h>
 #include <unistd.h>
 
+enum {
+    TRANSFER_TAG = 100 /* above those of the halo and the transposes */
+};
+
 rdg_team rdg_team_alone(int threads)
 {
     return (rdg_team){.ranks = 1, .threads = threads > 0 ? threads : omp_get_max_threads()};
@@ -158,6 +162,41 @@ void rdg_team_broadcast(const rdg_team *team, void *bytes, int64_t count)
     for (int64_t done = 0; team->ranks > 1 && done < count; done += INT_MAX)
         MPI_Bcast((char *)bytes + done, (int)(count - done < INT_MAX ? count - done : INT_MAX),
                   MPI_BYTE, 0, MPI_Comm_f2c(team->communicator));
+}
+
+static void transfer(const rdg_team *team, bool sending, int other, char *bytes, int64_t count)
+{
+    MPI_Comm ranks = MPI_Comm_f2c(team->communicator);
+    for (int64_t done = 0; done < count; done += INT_MAX) {
+        const int piece = (int)(count - done < INT_MAX ? count - done : INT_MAX);
+        if (sending)
+            MPI_Send(bytes + done, piece, MPI_BYTE, other, TRANSFER_TAG, ranks);
+        else
+            MPI_Recv(bytes + done, piece, MPI_BYTE, other, TRANSFER_TAG, ranks, MPI_STATUS_IGNORE);
+    }
+}
+
+static void exchange_with_first(const rdg_team *team, bool to_first, char *bytes, int64_t count)
+{
+    if (team->rank > 0) {
+        transfer(team, true, 0, (char *)&count, sizeof count);
+        transfer(team, to_first, 0, bytes, count);
+    }
+    for (int other = 1; team->rank == 0 && other < team->ranks; other++) {
+        bytes += count;
+        transfer(team, false, other, (char *)&count, sizeof count);
+        transfer(team, !to_first, other, bytes, count);
+    }
+}
+
+void rdg_team_gather(const rdg_team *team, void *bytes, int64_t count)
+{
+    exchange_with_first(team, true, bytes, count);
+}
+
+void rdg_team_scatter(const rdg_team *team, void *bytes, int64_t count)
+{
+    exchange_with_first(team, false, bytes, count);
 }
 
 rdg_status rdg_team_agree(const rdg_team *team, rdg_status status, rdg_error *error)

@@ -47,6 +47,11 @@ void rdg_team_pass(const rdg_team *team, int to, const double *sent, int64_t sen
 /* Collective: gives all ranks the bytes of rank 0. */
 void rdg_team_broadcast(const rdg_team *team, void *bytes, int64_t count);
 
+/* Collective. Each rank has `count` bytes. Rank 0 gets those of the others after its own, in order;
+ * or hands them back. */
+void rdg_team_gather(const rdg_team *team, void *bytes, int64_t count);
+void rdg_team_scatter(const rdg_team *team, void *bytes, int64_t count);
+
 /* Collective: if any rank failed, all return the status and message of the first that did. */
 rdg_status rdg_team_agree(const rdg_team *team, rdg_status status, rdg_error *error);
 

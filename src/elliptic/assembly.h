@@ -1,13 +1,24 @@
-/* The assembled elliptic operator, on all of this rank's elements or on some of them. */
+/* The assembled elliptic operator, on all elements or on some of them. */
 #ifndef RDG_ELLIPTIC_ASSEMBLY_H
 #define RDG_ELLIPTIC_ASSEMBLY_H
 
 #include "dg/problem.h"
 #include "elliptic/sparse.h"
 
-/* slot[element] counts the chosen elements in order, and is -1 for the others, on which phi is
- * taken to be zero. Node i of an element is row slot * element_nodes + i. */
-rdg_status rdg_assemble(const rdg_problem *problem, const int64_t *slot, int64_t chosen,
+typedef struct rdg_numbering {
+    int64_t *first_row; /* of each element's nodes, increasing; or -1, and phi is zero on it */
+    int64_t rows;       /* of this rank */
+    bool across_ranks;  /* all ranks number their rows in one sequence; else only ours count */
+} rdg_numbering;
+
+static inline int rdg_entries_per_row(const rdg_mesh *mesh)
+{
+    return 1 + mesh->dimension * (3 * mesh->basis.n - 1);
+}
+
+/* This rank's rows, each starting with its diagonal. Collective if the numbering is across ranks,
+ * though it may fail on one alone. Release the matrix even after a failure. */
+rdg_status rdg_assemble(const rdg_problem *problem, const rdg_numbering *numbering,
                         rdg_sparse *matrix, rdg_error *error);
 
 #endif

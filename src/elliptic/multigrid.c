@@ -53,8 +53,6 @@ static void update_residual(multigrid *self, const double *r, const double *z)
     rdg_turn(self->op->problem->mesh, -1, r, self->residual);
 }
 
-/* Each rank solves for its own cut elements. What that misses at the borders between ranks is
- * local, and costs a few iterations. */
 static rdg_status correct_cut_elements(multigrid *self, const double *r, double *z,
                                        rdg_error *error)
 {
@@ -87,13 +85,20 @@ static void destroy(rdg_preconditioner *base)
     free(self);
 }
 
+/* One patch for all ranks keeps the iterations of one rank. If that is too large, each rank takes
+ * its own cut elements, and what they miss at their borders costs iterations. */
 static rdg_status factorise_cut_elements(multigrid *self, rdg_error *error)
 {
     const rdg_problem *problem = self->op->problem;
-    const double most = ENTRIES_ANYWAY + ENTRIES_PER_NODE * (double)problem->mesh->field_size;
+    const rdg_mesh *mesh = problem->mesh;
+    const rdg_team alone = rdg_team_alone(1);
+    const double most =
+        ENTRIES_ANYWAY + ENTRIES_PER_NODE * (double)mesh->total_nodes / mesh->team.ranks;
     double contrast = CUT_CONTRAST;
+    if (mesh->team.ranks > 1)
+        RDG_TRY(rdg_patch_create(problem, &mesh->team, contrast, most, &self->cut, error));
     while (!self->cut && contrast <= problem->nu.max / problem->nu.min) {
-        RDG_TRY(rdg_patch_create(problem, contrast, most, &self->cut, error));
+        RDG_TRY(rdg_patch_create(problem, &alone, contrast, most, &self->cut, error));
         contrast *= 10;
     }
     return RDG_OK;

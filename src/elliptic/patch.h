@@ -1,4 +1,4 @@
-/* An exact solve on a set of this rank's elements, by sparse Cholesky factorisation. */
+/* An exact solve on a set of elements, by sparse Cholesky factorisation. */
 #ifndef RDG_ELLIPTIC_PATCH_H
 #define RDG_ELLIPTIC_PATCH_H
 
@@ -8,12 +8,15 @@ typedef struct rdg_patch rdg_patch;
 
 /* Takes the elements in which nu changes by the factor `contrast` or more between adjacent nodes;
  * with 1, all. Leaves NULL if there are none, or if the factor would have more than `most_entries`.
- * Not collective. */
-rdg_status rdg_patch_create(const rdg_problem *problem, double contrast, double most_entries,
-                            rdg_patch **patch, rdg_error *error);
+ *
+ * Collective over `team`, which is the mesh's or this rank alone, and whose first rank factorises.
+ */
+rdg_status rdg_patch_create(const rdg_problem *problem, const rdg_team *team, double contrast,
+                            double most_entries, rdg_patch **patch, rdg_error *error);
 void rdg_patch_destroy(rdg_patch **patch);
 
-/* Adds to the field z the solution for the residual r. */
+/* Collective over that team. Adds to the field z the solution for the residual r. Only the first
+ * rank can fail. */
 rdg_status rdg_patch_correct(rdg_patch *patch, const double *r, double *z, rdg_error *error);
 
 #endif

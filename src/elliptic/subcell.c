@@ -223,8 +223,8 @@ static void add_rows(const builder *self, rdg_sparse *matrix)
 static rdg_status allocate(builder *self, rdg_sparse *matrix, rdg_error *error)
 {
     const rdg_mesh *mesh = self->problem->mesh;
-    RDG_TRY(rdg_sparse_init(matrix, mesh->elements * mesh->element_nodes, 1 + 2 * mesh->dimension,
-                            error));
+    const int64_t rows = mesh->elements * mesh->element_nodes;
+    RDG_TRY(rdg_sparse_init(matrix, rows, rows * (1 + 2 * mesh->dimension), error));
     RDG_TRY(rdg_halo_init(&self->halo, mesh, error));
     RDG_NEW(self->resistance[0], mesh->dimension * mesh->field_size, error);
     for (int a = 1; a < mesh->dimension; a++)
