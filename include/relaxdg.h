@@ -146,6 +146,11 @@ typedef struct rdg_report {
     /* Of a result file only. */
     int format_version;
     rdg_mode default_mode; /* the one that /solution links to */
+
+    /* Of a solver that keeps a journal. */
+    const char *checkpoint; /* the file from which the relaxation can be resumed, or NULL */
+    const char *series;     /* ParaView's index of the snapshots, or NULL */
+    int64_t resumed_step;   /* the step at which the relaxation was resumed, or 0 */
 } rdg_report;
 
 /* The exponent k in error ~ elements^-k, for any ratio of element counts along an axis. NaN where
@@ -255,6 +260,22 @@ RDG_API rdg_status rdg_solver_check_output(const rdg_solver *solver, const char 
 
 /* Writes the modes that have run. Replaces the file in one step, or leaves it as it was. */
 RDG_API rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_error *error);
+
+/* ---- A journal: the files that a long relaxation keeps beside its result. All collective. ---- */
+
+/* From now on the relaxation writes RESULT.checkpoint every output.checkpoint_every steps, and when
+ * it is interrupted or reaches relax.max_steps; and snapshots, indexed by RESULT.series, every
+ * output.snapshot_every steps. A failed write ends the run with its error. Refuses files as
+ * rdg_solver_check_output() does. With NULL, as at first, a solver writes none of these. */
+RDG_API rdg_status rdg_solver_keep_journal(rdg_solver *solver, const char *result,
+                                           rdg_error *error);
+
+/* Loads the journal's checkpoint, from which the next run of the relaxation goes on. One that is
+ * missing, damaged or of another problem is refused with RDG_ERROR_INPUT. */
+RDG_API rdg_status rdg_solver_resume(rdg_solver *solver, rdg_error *error);
+
+/* Removes the journal's checkpoint, if there is one. Call it once a converged result is safe. */
+RDG_API rdg_status rdg_solver_remove_checkpoint(rdg_solver *solver, rdg_error *error);
 
 /* ---- A result: a file that a solver wrote, open for reading. ---- */
 

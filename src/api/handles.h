@@ -2,6 +2,7 @@
 #ifndef RDG_API_HANDLES_H
 #define RDG_API_HANDLES_H
 
+#include "api/journal.h"
 #include "config/config.h"
 #include "io/result.h"
 
@@ -30,6 +31,7 @@ struct rdg_solver {
     rdg_mesh *mesh;
     rdg_problem *problem;
     rdg_observer observer;
+    rdg_journal *journal; /* or NULL */
     rdg_mode_state state[RDG_RESULT_MODES];
     rdg_report report;
     rdg_difference difference;
@@ -43,6 +45,10 @@ rdg_status rdg_check_memory(const rdg_solver *solver, rdg_plan plan, rdg_error *
 /* Collective. Puts relax.initial into a solution that is zero. */
 rdg_status rdg_apply_initial_guess(const rdg_config *config, const rdg_problem *problem,
                                    rdg_solution *solution, rdg_error *error);
+
+/* Collective. The field for the view's phi_error, or NULL if there is none to show. The caller
+ * frees it, even after a failure. */
+rdg_status rdg_exact_phi_to_show(const rdg_solver *solver, double **exact, rdg_error *error);
 
 /* Fills in the members that describe the mesh. */
 void rdg_report_mesh(rdg_report *report, const rdg_mesh_spec *mesh, int64_t nodes);

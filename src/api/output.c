@@ -77,6 +77,16 @@ static rdg_result_contents contents_of(const rdg_solver *solver)
     return contents;
 }
 
+rdg_status rdg_exact_phi_to_show(const rdg_solver *solver, double **exact, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    *exact = NULL;
+    if (!config->has_exact_phi || config->paraview == RDG_VIEW_NONE)
+        return RDG_OK;
+    RDG_TRY(rdg_team_agree(&solver->team, rdg_field_create(solver->mesh, exact, error), error));
+    return rdg_sample_exact_phi(solver->problem, &config->exact_phi, *exact, error);
+}
+
 rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_error *error)
 {
     if (!solver->report.relaxation && !solver->report.elliptic)
@@ -84,14 +94,7 @@ rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_erro
     RDG_TRY(protect_inputs(solver, path, error));
     rdg_result_contents contents = contents_of(solver);
     double *exact = NULL;
-    rdg_status status = RDG_OK;
-    if (solver->config->has_exact_phi && contents.view != RDG_VIEW_NONE) {
-        status = rdg_field_create(solver->mesh, &exact, error);
-        status = rdg_team_agree(&solver->mesh->team, status, error);
-        if (status == RDG_OK)
-            status =
-                rdg_sample_exact_phi(solver->problem, &solver->config->exact_phi, exact, error);
-    }
+    rdg_status status = rdg_exact_phi_to_show(solver, &exact, error);
     contents.exact_phi = exact;
     if (status == RDG_OK)
         status = rdg_result_write(path, &contents, error);

@@ -145,6 +145,7 @@ void rdg_solver_destroy(rdg_solver **solver)
         rdg_solution_destroy(&(*solver)->state[mode].solution);
         free((*solver)->state[mode].probes);
     }
+    rdg_journal_destroy(&(*solver)->journal);
     rdg_problem_destroy(&(*solver)->problem);
     rdg_mesh_destroy(&(*solver)->mesh);
     rdg_team_leave(&(*solver)->team);
@@ -177,6 +178,8 @@ rdg_status rdg_solver_reset(rdg_solver *solver, rdg_mode mode, rdg_error *error)
     RDG_TRY(withdraw(solver, mode, error));
     rdg_solution **solution = &solver->state[mode].solution;
     rdg_solution_destroy(solution);
+    if (mode == RDG_RELAXATION)
+        rdg_journal_drop_bookmark(solver->journal);
     rdg_status status = rdg_solution_create(solver->mesh, solution, error);
     status = rdg_team_agree(&solver->mesh->team, status, error);
     if (status == RDG_OK && mode == RDG_RELAXATION)
@@ -226,6 +229,7 @@ static rdg_status relax(const rdg_solver *solver, rdg_solution *solution, rdg_er
                                     &shifted, error);
     settings.precondition = rdg_shifted_solve;
     settings.preconditioner = shifted;
+    rdg_journal_follow(solver->journal, &settings);
     if (status == RDG_OK)
         status = rdg_relax(solver->problem, &settings, &solver->observer, solution, error);
     rdg_shifted_destroy(&shifted);

@@ -17,6 +17,7 @@ const rdg_option rdg_options[RDG_OPTION_COUNT] = {
     [RDG_OPTION_SAMPLES] = {"--samples", NULL, "N", "points on the line, ends included (101)"},
     [RDG_OPTION_TOLERANCE] = {"--tolerance", NULL, "T", "on the relative differences (1e-7)"},
     [RDG_OPTION_STORED_MODE] = {"--mode", NULL, "MODE", "relax or solve, if a file holds both"},
+    [RDG_OPTION_RESUME] = {"--resume", NULL, NULL, "go on from the checkpoint beside the result"},
     [RDG_OPTION_SET] = {"--set", NULL, "KEY=VALUE", "override the configuration; may be repeated"},
     [RDG_OPTION_OUTPUT] = {"--output", "-o", "FILE", "the result file"},
     [RDG_OPTION_THREADS] = {"--threads", NULL, "N",
@@ -27,18 +28,21 @@ const rdg_option rdg_options[RDG_OPTION_COUNT] = {
     [RDG_OPTION_VERSION] = {"--version", NULL, NULL, "show the version"}};
 
 const rdg_command rdg_commands[] = {
-    {"relax", rdg_command_relax, 1, ON_CONFIG, "CONFIG",
+    {"relax", rdg_command_relax, 1, ON_CONFIG | TAKES(RESUME), "CONFIG",
      "march the hyperbolic system to its steady state",
      "Starts from relax.initial, and stops when the estimated relative errors of phi\n"
      "and q are below relax.tolerance. The result goes to output.file, by default the\n"
-     "configuration's name with .hdf, which ParaView and h5py open.",
+     "configuration's name with .hdf, which ParaView and h5py open.\n\n"
+     "A march that is interrupted or reaches relax.max_steps leaves a checkpoint; the\n"
+     "same command with --resume goes on from there. output.checkpoint_every writes\n"
+     "one regularly, and output.snapshot_every an animation for ParaView.",
      "relax case.yaml --set mesh.degree=4 -o fine.hdf"},
     {"solve", rdg_command_solve, 1, ON_CONFIG, "CONFIG", "solve the elliptic form",
      "Finds the relaxation's steady state by conjugate gradients, to\n"
      "elliptic.tolerance. The result goes to output.file, by default the\n"
      "configuration's name with .hdf, which ParaView and h5py open.",
      "solve case.yaml --set mesh.elements=64 --json"},
-    {"compare", rdg_command_compare, 1, ON_CONFIG, "CONFIG",
+    {"compare", rdg_command_compare, 1, ON_CONFIG | TAKES(RESUME), "CONFIG",
      "run both modes, and measure their difference",
      "The two modes are separate computations, and the result file holds both. Exits\n"
      "with 1 if their relative difference in phi or q exceeds compare.tolerance.",

@@ -35,9 +35,11 @@ static int run(int count, char **words)
     if (status == RDG_EXIT_DONE)
         status = dispatch(&arguments);
     rdg_free_arguments(&arguments);
+    /* After an interruption, 128 + signal promises that the checkpoint was written. */
+    const bool failed = status == RDG_EXIT_SYSTEM;
     if (!output_arrived())
         status = RDG_EXIT_SYSTEM;
-    return rdg_interruption() ? RDG_EXIT_SIGNAL + rdg_interruption() : status;
+    return rdg_interruption() && !failed ? RDG_EXIT_SIGNAL + rdg_interruption() : status;
 }
 
 int main(int count, char **words)

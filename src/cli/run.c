@@ -98,6 +98,8 @@ static int save(const job *j, receipt *file)
     RDG_STEP(rdg_exit_status(rdg_solver_write(j->solver, j->output, &error), &error));
     struct stat found;
     *file = (receipt){true, stat(j->output, &found) == 0 ? found.st_size : 0, now() - started};
+    if (j->report->relaxation && rdg_is_usable(j->report->relaxation->outcome) && may_replace(j))
+        return rdg_exit_status(rdg_solver_remove_checkpoint(j->solver, &error), &error);
     return RDG_EXIT_DONE;
 }
 
@@ -114,6 +116,11 @@ static int verdict(const job *j)
     return RDG_EXIT_DONE;
 }
 
+static bool diverged(const job *j)
+{
+    return j->report->relaxation && j->report->relaxation->outcome == RDG_DIVERGED;
+}
+
 static void print_outcome(const job *j, const receipt *file)
 {
     const int status = verdict(j);
@@ -128,6 +135,10 @@ static void print_outcome(const job *j, const receipt *file)
     if (file->written)
         printf("\nWrote %s%s\n", j->output,
                status == RDG_EXIT_UNCONVERGED ? ", marked as not converged" : "");
+    if (j->report->series)
+        printf("ParaView plays the snapshots from %s\n", j->report->series);
+    if (j->report->checkpoint && !diverged(j))
+        printf("With --resume the march goes on from %s\n", j->report->checkpoint);
 }
 
 static void print_outcome_json(const job *j, const receipt *file)
@@ -146,13 +157,32 @@ static void print_outcome_json(const job *j, const receipt *file)
         rdg_json_number(&json, "seconds", file->seconds);
         rdg_json_close(&json);
     }
+    if (j->plan & RDG_PLAN_RELAXATION) {
+        rdg_json_text(&json, "checkpoint", j->report->checkpoint);
+        rdg_json_text(&json, "series", j->report->series);
+        rdg_json_integer(&json, "resumed_step", j->report->resumed_step);
+    }
     rdg_json_close(&json);
+}
+
+static int open_journal(const job *j)
+{
+    rdg_error error;
+    RDG_STEP(rdg_exit_status(rdg_solver_keep_journal(j->solver, j->output, &error), &error));
+    if (rdg_given(j->arguments, RDG_OPTION_RESUME))
+        return rdg_exit_status(rdg_solver_resume(j->solver, &error), &error);
+    if (j->report->checkpoint)
+        rdg_say("note", "this march starts anew and supersedes %s; --resume would go on from there",
+                j->report->checkpoint);
+    return RDG_EXIT_DONE;
 }
 
 static int solve(const job *j)
 {
     rdg_error error;
     RDG_STEP(rdg_exit_status(rdg_solver_check_output(j->solver, j->output, &error), &error));
+    if (j->plan & RDG_PLAN_RELAXATION)
+        RDG_STEP(open_journal(j));
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
         if ((j->plan >> mode & 1) && !rdg_on_any_rank(rdg_interruption()))
             RDG_STEP(rdg_run_mode(j->arguments, j->solver, mode, rdg_mode_name(mode)));

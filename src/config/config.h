@@ -31,8 +31,9 @@ struct rdg_config {
     int64_t probe_count;
     const double *probes; /* three coordinates each, zero beyond the dimension */
 
-    const char *output_file; /* as given, so relative to the working directory */
-    int paraview;            /* an rdg_view */
+    const char *output_file;                  /* as given, so relative to the working directory */
+    int64_t checkpoint_every, snapshot_every; /* steps; 0 for never */
+    int paraview;                             /* an rdg_view */
 
     /* Every file that a run reads: the configuration, data files and the initial_file. */
     int input_count;

@@ -67,7 +67,8 @@ static const rdg_key KEYS[] = {
      INTO(relax.cfl), .range = RDG_POSITIVE},
     {"relax", "tolerance", "1e-10", "Bound on the estimated relative error of phi and of q",
      rdg_key_real, INTO(relax.tolerance), .range = RDG_POSITIVE, .below = 1},
-    {"relax", "max_steps", "auto", "The march gives up after this many steps", rdg_key_count,
+    {"relax", "max_steps", "auto",
+     "The march stops after this many steps; each resumption gets as many again", rdg_key_count,
      INTO(relax.max_steps)},
     {"relax", "initial", "0", "The first phi: an expression, or `{file: earlier.hdf}`",
      rdg_key_initial, INTO(initial)},
@@ -89,6 +90,11 @@ static const rdg_key KEYS[] = {
      rdg_key_output_file, INTO(output_file), .absence = RDG_READ_IF_ABSENT},
     {"output", "paraview", "lagrange", "The cells for ParaView: `lagrange`, `linear` or `none`",
      rdg_key_choice, INTO(paraview), .words = view_name},
+    {"output", "snapshot_every", "0", "Steps between snapshots of the march; 0 for none",
+     rdg_key_interval, INTO(snapshot_every)},
+    {"output", "checkpoint_every", "0",
+     "Steps between checkpoints; with 0, only a march that stops short writes one",
+     rdg_key_interval, INTO(checkpoint_every)},
 };
 
 enum {

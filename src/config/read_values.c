@@ -169,6 +169,16 @@ rdg_status rdg_key_count(rdg_reader *reader, const rdg_key *key, rdg_node *node,
     return is_auto(key, node) ? RDG_OK : rdg_read_whole(reader, node, LARGEST_COUNT, target);
 }
 
+rdg_status rdg_key_interval(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key;
+    double number = 0;
+    RDG_TRY(rdg_read_number(reader, node, &number));
+    if (number < 0)
+        return RDG_REFUSE(node, reader->error, "must not be negative, but is %g", number);
+    return number == 0 ? RDG_OK : rdg_read_whole(reader, node, LARGEST_COUNT, target);
+}
+
 static const char *truth_name(int index)
 {
     static const char *const names[] = {"false", "true", "no", "yes", "off", "on", NULL};

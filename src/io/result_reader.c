@@ -145,18 +145,17 @@ static void read_fields(rdg_hdf *hdf, const rdg_result_file *file, rdg_mode mode
         rdg_nodal_array_read(hdf, &array, mesh, solution->q[array.component]);
 }
 
-static void read_history(rdg_hdf *hdf, hid_t handle, rdg_mode mode, rdg_solution *solution)
+void rdg_history_read(rdg_hdf *hdf, hid_t handle, const char *path, rdg_solution *solution)
 {
-    const rdg_path path = rdg_mode_path(mode, "/history");
     rdg_shape shape = {.rank = 2};
-    rdg_dataset_open(hdf, handle, path.text, &shape);
+    rdg_dataset_open(hdf, handle, path, &shape);
     const int64_t rows = (int64_t)shape.size[0];
     if (!rdg_hdf_ok(hdf) || rows == 0)
         return;
     const rdg_slab all = rdg_slab_of_rows(0, rows, RDG_HISTORY_COLUMNS);
-    const hid_t dataset = rdg_dataset_expect(hdf, handle, path.text, all.shape);
+    const hid_t dataset = rdg_dataset_expect(hdf, handle, path, all.shape);
     double(*table)[RDG_HISTORY_COLUMNS] = rdg_hdf_allocate(hdf, rows, sizeof *table);
-    rdg_dataset_read(hdf, dataset, path.text, all, (double *)table);
+    rdg_dataset_read(hdf, dataset, path, all, (double *)table);
     for (int64_t row = 0; row < rows && rdg_hdf_ok(hdf); row++)
         hdf->status = rdg_solution_record(
             solution, (rdg_history_row){table[row][0], table[row][1], table[row][2]}, hdf->error);
@@ -185,7 +184,7 @@ static rdg_status read_solution(const rdg_result_file *file, rdg_mode mode, rdg_
     rdg_hdf hdf;
     rdg_hdf_begin(&hdf, file->path, RDG_ERROR_INPUT, error);
     read_fields(&hdf, file, mode, array, mesh, *solution);
-    read_history(&hdf, file->handle, mode, *solution);
+    rdg_history_read(&hdf, file->handle, rdg_mode_path(mode, "/history").text, *solution);
     return rdg_hdf_end(&hdf);
 }
 

@@ -26,4 +26,7 @@ rdg_path rdg_axis_path(const char *prefix, int axis);
  * from it. The groups exist. Reading refuses a foreign file and a newer format. */
 void rdg_summary_copy(rdg_attributes root, rdg_result_summary *summary);
 
+/* Appends the rows of the table at `path` to the solution's history. */
+void rdg_history_read(rdg_hdf *hdf, hid_t handle, const char *path, rdg_solution *solution);
+
 #endif

@@ -28,15 +28,14 @@ typedef struct explicit_march {
     rdg_march *march;
     rdg_method method;
     void *arkode;
-    int64_t window_steps, steps_in_window, step_limit;
-    int shrinks;
-    bool warned; /* of a slow mode */
+    int64_t window_steps, step_limit;
+    double last_stage_time; /* on ARKODE's clock */
 } explicit_march;
 
 static int right_hand_side(double time, N_Vector state, N_Vector derivative, void *context)
 {
-    (void)time;
     explicit_march *self = context;
+    self->last_stage_time = time;
     self->march->solution->evaluations++;
     if (self->method.low_storage)
         rdg_vector_defer(state, derivative);
@@ -80,6 +79,7 @@ static rdg_status create_integrator(explicit_march *self, rdg_error *error)
 static rdg_status start_integrator(explicit_march *self, rdg_error *error)
 {
     RDG_ERK(Free)(&self->arkode);
+    self->march->place.evaluated_ahead = false;
     const rdg_team *team = &self->march->system.problem->mesh->team;
     return rdg_team_agree(team, create_integrator(self, error), error);
 }
@@ -95,7 +95,8 @@ static rdg_status take_step(explicit_march *self, rdg_error *error)
         return RDG_FAIL(error, RDG_ERROR_INTERNAL, "SUNDIALS: a step of ARKODE gave flag %d", flag);
     march->solution->steps++;
     march->solution->time += march->solution->time_step;
-    self->steps_in_window++;
+    march->place.steps_in_window++;
+    march->place.evaluated_ahead = self->last_stage_time == reached;
     return RDG_OK;
 }
 
@@ -110,7 +111,7 @@ static rdg_status handle_growth(explicit_march *self, rdg_error *error)
     rdg_march *march = self->march;
     rdg_solution *solution = march->solution;
     N_VScale(1, march->earlier, march->state);
-    if (march->settings->cfl > 0 || self->shrinks == MAX_SHRINKS) {
+    if (march->settings->cfl > 0 || march->place.shrinks == MAX_SHRINKS) {
         rdg_solution_note(solution,
                           "The march grows instead of decaying at relax.cfl = %g. Lower relax.cfl "
                           "(1 is the method's safe step), or use the solve command.",
@@ -119,7 +120,7 @@ static rdg_status handle_growth(explicit_march *self, rdg_error *error)
         return RDG_OK;
     }
     const char *note = NULL;
-    if (self->shrinks++ == 0)
+    if (march->place.shrinks++ == 0)
         note = rdg_solution_note(solution, "The default time step proved unstable, so the march "
                                            "went on with a shorter one.");
     set_step(self, SHRINK_FACTOR * solution->time_step);
@@ -134,8 +135,8 @@ static void watch_for_slow_mode(explicit_march *self)
     const double unit = march->system.relaxation_time, rate = march->solution->decay_rate;
     if (march->monitor.windows < 3 * RDG_REMEMBERED_WINDOWS || rate > SLOW_DECAY)
         return;
-    if (!self->warned && rdg_monitor_time_left(&march->monitor) > PATIENCE * unit) {
-        self->warned = true;
+    if (!march->place.warned && rdg_monitor_time_left(&march->monitor) > PATIENCE * unit) {
+        march->place.warned = true;
         const char *note =
             rdg_solution_note(march->solution,
                               "A slow mode makes this relaxation long: the measured decay rate is "
@@ -163,7 +164,7 @@ static rdg_status close_window(explicit_march *self, rdg_error *error)
     rdg_verdict verdict = RDG_GO_ON;
     RDG_TRY(
         rdg_march_close_window(march, (double)self->window_steps * step, step, &verdict, error));
-    self->steps_in_window = 0;
+    march->place.steps_in_window = 0;
     if (verdict == RDG_GROWING)
         return handle_growth(self, error);
     if (march->finished)
@@ -193,16 +194,21 @@ static rdg_status run(explicit_march *self, rdg_error *error)
                            rdg_method_init(&self->method, settings->method, &march->system, error),
                            error));
     const double cfl = settings->cfl > 0 ? settings->cfl : settings->first_cfl;
-    set_step(self, (cfl > 0 ? cfl : 1) * self->method.safe_step);
+    rdg_solution *solution = march->solution;
+    set_step(self,
+             settings->resume ? solution->time_step : (cfl > 0 ? cfl : 1) * self->method.safe_step);
+    solution->evaluations -= march->place.evaluated_ahead; /* a new stepper asks for it again */
     RDG_TRY(start_integrator(self, error));
+    RDG_TRY(rdg_march_visit(march, true, error));
     while (!march->finished) {
         RDG_TRY(take_step(self, error));
-        if (self->steps_in_window == self->window_steps)
+        if (march->place.steps_in_window >= self->window_steps)
             RDG_TRY(close_window(self, error));
-        if (!march->finished && march->solution->steps >= self->step_limit)
+        if (!march->finished && solution->steps - march->first_step >= self->step_limit)
             stop_at_limit(self);
-        if (march->solution->steps % REPORT_STEPS == 0)
+        if (solution->steps % REPORT_STEPS == 0)
             rdg_march_report(march, steps_left(self), NULL);
+        RDG_TRY(rdg_march_visit(march, false, error));
     }
     return RDG_OK;
 }

@@ -146,9 +146,10 @@ static rdg_status run(implicit_march *self, rdg_error *error)
                                                   problem->nu.mean / rdg_lowest_stiffness(problem));
     march->monitor.implicit = true;
     RDG_TRY(rdg_team_agree(&problem->mesh->team, create_integrator(self, error), error));
+    RDG_TRY(rdg_march_visit(march, true, error));
     while (!march->finished) {
         RDG_TRY(take_step(self, error));
-        if (!march->finished && march->solution->steps >= limit) {
+        if (!march->finished && march->solution->steps - march->first_step >= limit) {
             rdg_solution_note(march->solution,
                               "The march reached its limit of %" PRId64 " steps. Raise "
                               "relax.max_steps, or use the solve command.",
@@ -157,6 +158,7 @@ static rdg_status run(implicit_march *self, rdg_error *error)
         }
         rdg_march_report(march, rdg_monitor_time_left(&march->monitor) / march->solution->time_step,
                          NULL);
+        RDG_TRY(rdg_march_visit(march, false, error));
     }
     return RDG_OK;
 }

@@ -3,6 +3,7 @@
 #include "dg/field.h"
 
 #include <math.h>
+#include <string.h>
 
 void rdg_march_finish(rdg_march *march, rdg_outcome outcome)
 {
@@ -60,7 +61,31 @@ void rdg_march_report(rdg_march *march, double steps_left, const char *note)
                                    .tolerance = march->settings->tolerance,
                                    .note = note};
     const rdg_team *team = &march->system.problem->mesh->team;
+    if (note)
+        march->lasting_note = strlen(march->solution->note);
     if (rdg_observer_stops(march->observer, team, progress, march->started, steps_left) &&
         !march->finished)
         rdg_march_finish(march, RDG_INTERRUPTED);
+}
+
+rdg_status rdg_march_visit(rdg_march *march, bool first, rdg_error *error)
+{
+    const rdg_hook *hook = &march->settings->hook;
+    const bool due = hook->every > 0 && march->solution->steps % hook->every == 0;
+    if (!hook->visit || !(first || due || march->finished))
+        return RDG_OK;
+    const rdg_mesh *mesh = march->system.problem->mesh;
+    const double arrived = rdg_clock();
+    rdg_waypoint at = {*march->solution, march->place, first, march->finished};
+    at.solution.seconds = arrived - march->started;
+    at.solution.note[march->lasting_note] = '\0';
+    at.solution.phi = (double *)rdg_vector_read(march->state);
+    at.bookmark.earlier = (double *)rdg_vector_read(march->earlier);
+    at.bookmark.monitor = march->monitor;
+    RDG_TRY(rdg_store_status(&march->store, error));
+    for (int a = 0; a < mesh->dimension; a++)
+        at.solution.q[a] = at.solution.phi + (1 + a) * mesh->field_size;
+    const rdg_status status = hook->visit(hook->context, &at, error);
+    march->started += rdg_clock() - arrived; /* the visit is no part of the solver's time */
+    return status;
 }

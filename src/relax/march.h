@@ -16,8 +16,11 @@ typedef struct rdg_march {
     N_Vector state;
     N_Vector earlier; /* the state at the start of the window */
     rdg_monitor monitor;
-    double started; /* by rdg_clock() */
-    bool finished;  /* solution->outcome is set */
+    rdg_bookmark place;  /* the explicit march's own; `earlier` and `monitor` are those above */
+    int64_t first_step;  /* at which it started or resumed */
+    size_t lasting_note; /* the length of the note, without what it says about the march's end */
+    double started;      /* by rdg_clock(), as if it had never paused */
+    bool finished;       /* solution->outcome is set */
 } rdg_march;
 
 void rdg_march_finish(rdg_march *march, rdg_outcome outcome);
@@ -33,6 +36,9 @@ bool rdg_march_recentre(rdg_march *march);
 
 /* Collective. Tells the observer, who may end the march. `steps_left` may be infinite. */
 void rdg_march_report(rdg_march *march, double steps_left, const char *note);
+
+/* Collective. Calls the hook, if it is due. The integrators do so before and after every step. */
+rdg_status rdg_march_visit(rdg_march *march, bool first, rdg_error *error);
 
 /* The integrators. Each leaves its result in march->state. */
 rdg_status rdg_march_explicitly(rdg_march *march, rdg_error *error);

@@ -19,7 +19,7 @@ typedef enum rdg_verdict {
     RDG_GROWING
 } rdg_verdict;
 
-/* Plain numbers only: a checkpoint stores it as it is. */
+/* A checkpoint stores the members by name: see io/checkpoint.c. */
 typedef struct rdg_monitor {
     double tolerance;
     bool implicit;     /* a window is one step, long enough to cut every mode many times over */

@@ -4,7 +4,7 @@
 #include "relax/march.h"
 
 #include <math.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 const char *rdg_integrator_name(int integrator)
@@ -25,13 +25,34 @@ static rdg_status create_vectors(rdg_march *march, rdg_error *error)
     return RDG_OK;
 }
 
+/* Collective. */
+static rdg_status take_up(rdg_march *march, rdg_bookmark *bookmark, rdg_error *error)
+{
+    double *earlier = rdg_vector_overwrite(march->earlier);
+    RDG_TRY(rdg_store_status(&march->store, error));
+    memcpy(earlier, bookmark->earlier, (size_t)march->system.state_size * sizeof *earlier);
+    free(bookmark->earlier);
+    bookmark->earlier = NULL;
+    march->place = *bookmark;
+    march->monitor = bookmark->monitor;
+    march->monitor.tolerance = march->settings->tolerance;
+    march->first_step = march->solution->steps;
+    march->lasting_note = strlen(march->solution->note);
+    march->started -= march->solution->seconds;
+    return RDG_OK;
+}
+
 static rdg_status run(rdg_march *march, const rdg_problem *problem, rdg_error *error)
 {
     rdg_solution *solution = march->solution;
     const bool explicit = march->settings->integrator == RDG_ARKODE;
-    rdg_solution_centre(problem, solution);
+    rdg_bookmark *bookmark = march->settings->resume;
+    if (!bookmark)
+        rdg_solution_centre(problem, solution);
     RDG_TRY(rdg_hyperbolic_init(&march->system, problem, explicit, error));
     RDG_TRY(rdg_team_agree(&problem->mesh->team, create_vectors(march, error), error));
+    if (bookmark)
+        RDG_TRY(take_up(march, bookmark, error));
     RDG_TRY(explicit ? rdg_march_explicitly(march, error) : rdg_march_implicitly(march, error));
     const double *result = rdg_vector_read(march->state);
     RDG_TRY(rdg_store_status(&march->store, error));
@@ -67,8 +88,13 @@ rdg_status rdg_relax(const rdg_problem *problem, const rdg_relax_settings *setti
                        .monitor = rdg_monitor_start(settings->tolerance),
                        .started = rdg_clock()};
     const char *method = settings->integrator == RDG_CVODE ? "BDF" : settings->method;
-    const bool solved = rdg_solution_begin(problem, method, solution);
-    const rdg_status status = solved ? RDG_OK : run(&march, problem, error);
+    const bool solved = !settings->resume && rdg_solution_begin(problem, method, solution);
+    const rdg_hook *hook = &settings->hook;
+    rdg_status status = solved ? RDG_OK : run(&march, problem, error);
+    if (solved && hook->visit)
+        status = hook->visit(
+            hook->context, &(rdg_waypoint){.solution = *solution, .first = true, .finished = true},
+            error);
     release(&march);
     solution->seconds = rdg_clock() - march.started;
     return status;

@@ -2,7 +2,7 @@
 #ifndef RDG_RELAX_RELAX_H
 #define RDG_RELAX_RELAX_H
 
-#include "dg/solution.h"
+#include "relax/bookmark.h"
 
 typedef enum rdg_integrator {
     RDG_ARKODE,
@@ -14,7 +14,7 @@ typedef struct rdg_relax_settings {
     const char *method; /* "tuned", or the name of one of ARKODE's explicit tables */
     double cfl;         /* multiple of the method's safe step; 0 leaves the step to the solver */
     double tolerance;
-    int64_t max_steps; /* 0: automatic */
+    int64_t max_steps; /* from the start or the bookmark on; 0: automatic */
     double
         first_cfl; /* where the solver chooses the step: the multiple it tries first; 0 means 1 */
 
@@ -22,6 +22,12 @@ typedef struct rdg_relax_settings {
     rdg_status (*precondition)(void *preconditioner, double gamma, const double *r, double *z,
                                rdg_error *error);
     void *preconditioner;
+
+    rdg_hook hook; /* its function may be NULL */
+
+    /* With a bookmark, the march goes on with the solution's record instead of starting anew. It
+     * frees the bookmark's `earlier` as soon as it has a copy, and leaves NULL. */
+    rdg_bookmark *resume;
 } rdg_relax_settings;
 
 /* The names of the integrators, in the order of the enumeration; NULL after the last. */

@@ -144,12 +144,61 @@ static void only_a_step_of_our_own_choice_is_shortened(void **state)
     discard_problem(&drawn);
 }
 
+typedef struct keeper {
+    size_t bytes; /* of a state */
+    rdg_waypoint last;
+} keeper;
+
+static rdg_status keep_the_end(void *context, const rdg_waypoint *waypoint, rdg_error *error)
+{
+    (void)error;
+    keeper *kept = context;
+    if (waypoint->finished && waypoint->solution.outcome == RDG_MAX_STEPS) {
+        double *earlier = malloc(kept->bytes);
+        assert_non_null(earlier);
+        kept->last = *waypoint;
+        kept->last.bookmark.earlier = memcpy(earlier, waypoint->bookmark.earlier, kept->bytes);
+    }
+    return RDG_OK;
+}
+
+static void a_march_that_shortens_its_step_can_pause_after_every_step(void **state)
+{
+    (void)state;
+    random_problem drawn = draw_problem((recipe){1, 2, 3, 3, .plain = true});
+    rdg_relax_settings settings = {.method = "tuned", .tolerance = 1e-10, .first_cfl = 3};
+    random_problem twin = draw_problem((recipe){1, 2, 3, 3, .plain = true});
+    rdg_solution *whole = march_from_noise(&twin, settings);
+    assert_non_null(strstr(whole->note, "shorter"));
+
+    keeper kept = {.bytes = 3 * (size_t)drawn.mesh->field_size * sizeof(double)};
+    settings.max_steps = 1;
+    settings.hook = (rdg_hook){keep_the_end, &kept, 0};
+    rdg_solution *paused = march_from_noise(&drawn, settings);
+    while (kept.last.bookmark.earlier) {
+        rdg_bookmark bookmark = kept.last.bookmark;
+        kept.last.bookmark.earlier = NULL;
+        memcpy(paused->note, kept.last.solution.note, sizeof paused->note);
+        settings.resume = &bookmark;
+        OK(rdg_relax(drawn.problem, &settings, NULL, paused, NULL));
+    }
+    assert_int_equal(paused->steps, whole->steps);
+    assert_int_equal(paused->evaluations, whole->evaluations);
+    assert_string_equal(paused->note, whole->note);
+    assert_memory_equal(paused->phi, whole->phi, kept.bytes);
+    rdg_solution_destroy(&whole);
+    rdg_solution_destroy(&paused);
+    discard_problem(&drawn);
+    discard_problem(&twin);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_default_step_never_diverges),
         cmocka_unit_test(every_named_table_is_stable),
         cmocka_unit_test(every_table_takes_the_step_that_it_defines),
-        cmocka_unit_test(only_a_step_of_our_own_choice_is_shortened)};
+        cmocka_unit_test(only_a_step_of_our_own_choice_is_shortened),
+        cmocka_unit_test(a_march_that_shortens_its_step_can_pause_after_every_step)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,209 @@
+#include "io/digest.h"
+
+#include "base/hash.h"
+#include "dg/field.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Of a trait's norm. Rounding moves its projection by a few units of 1e-16 of that. */
+static const double TRAIT_TOLERANCE = 1e-13;
+
+/* A bijection in which every bit of the result depends on every bit of x. */
+static uint64_t scramble(uint64_t x)
+{
+    const uint64_t golden = 0x9E3779B97F4A7C15U; /* 2^64 over the golden ratio; odd */
+    for (int round = 0; round < 3; round++)
+        x = (x ^ x >> 32) * golden + 1;
+    return x ^ x >> 32;
+}
+
+static uint64_t checksum_of(uint64_t place, double value)
+{
+    uint64_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    return scramble(scramble(place) ^ bits);
+}
+
+uint64_t rdg_checksum_reals(uint64_t place, int64_t count, const double *values)
+{
+    uint64_t sum = 0;
+    for (int64_t i = 0; i < count; i++)
+        sum += checksum_of(scramble(place) + (uint64_t)i, values[i]);
+    return sum;
+}
+
+uint64_t rdg_checksum_text(uint64_t place, const char *text)
+{
+    return scramble(scramble(place) ^ rdg_hash_text(text));
+}
+
+/* The number in the whole mesh of an element's first node. */
+static uint64_t place_of(const rdg_mesh *mesh, int64_t element)
+{
+    int64_t position[RDG_AXES], number = 0;
+    rdg_element_position(mesh, element, position);
+    for (int a = mesh->dimension - 1; a >= 0; a--)
+        number = number * mesh->axis[a].elements + position[a];
+    return (uint64_t)(number * mesh->element_nodes);
+}
+
+typedef struct tally {
+    uint64_t checksum;
+    long double projection, squares;
+} tally;
+
+typedef void adder(tally *sum, uint64_t place, double value);
+
+static void add_to_checksum(tally *sum, uint64_t place, double value)
+{
+    sum->checksum += checksum_of(place, value);
+}
+
+/* The weights have either sign, and sizes from 1 to 2, so that no value goes unseen. */
+static void add_to_trait(tally *sum, uint64_t place, double value)
+{
+    const double draw = (double)(scramble(place) >> 11) * 0x1p-52 - 1;
+    sum->projection += (long double)value * (draw + copysign(1, draw));
+    sum->squares += (long double)value * value;
+}
+
+/* The fourth root evens out contrasts, so that a poor conductor counts beside a good one. */
+static void add_coefficient_to_trait(tally *sum, uint64_t place, double value)
+{
+    add_to_trait(sum, place, sqrt(sqrt(value)));
+}
+
+/* Adds field + shift at this rank's nodes; a field of zeros may be NULL. Lanes share their cache
+ * lines, so the walk goes batch by batch. */
+static inline void add_field(const rdg_mesh *mesh, const double *field, double shift,
+                             uint64_t first_place, adder *add, tally *sum)
+{
+    for (int64_t batch = 0; batch < mesh->batches; batch++)
+        for (int64_t element = batch; element < mesh->elements; element += mesh->batches) {
+            const uint64_t place = first_place + place_of(mesh, element);
+            const int64_t first = rdg_field_index(mesh, element, 0);
+            for (int64_t node = 0; node < mesh->element_nodes; node++) {
+                const double value = field ? field[first + node * mesh->lanes] : 0;
+                add(sum, place + (uint64_t)node, shift != 0 ? value + shift : value);
+            }
+        }
+}
+
+uint64_t rdg_checksum_fields(const rdg_mesh *mesh, int count, const double *fields)
+{
+    tally sum = {0};
+    for (int k = 0; k < count; k++)
+        add_field(mesh, fields + k * mesh->field_size, 0, (uint64_t)(k * mesh->total_nodes),
+                  add_to_checksum, &sum);
+    /* Doubles add such halves exactly, on up to two million ranks. */
+    double halves[2] = {(double)(sum.checksum >> 32), (double)(sum.checksum & UINT32_MAX)};
+    rdg_team_sum(&mesh->team, halves, 2);
+    return ((uint64_t)halves[0] << 32) + (uint64_t)halves[1];
+}
+
+/* Appends a trait of which every rank holds a part; or all of it, if there is no team. */
+static void append(rdg_fingerprint *print, const char *name, tally sum, const rdg_team *team)
+{
+    rdg_trait *trait = &print->trait[print->count++];
+    (void)snprintf(trait->name, sizeof trait->name, "%s", name);
+    trait->projection = (double)sum.projection;
+    trait->norm = (double)sqrtl(sum.squares);
+    if (!team)
+        return;
+    double unit = trait->norm; /* keeps the squares within a double's range */
+    rdg_team_max(team, &unit, 1);
+    double sums[2] = {trait->projection, unit > 0 ? pow(trait->norm / unit, 2) : 0};
+    rdg_team_sum(team, sums, 2);
+    trait->projection = sums[0];
+    trait->norm = unit * sqrt(sums[1]);
+}
+
+static void append_number(rdg_fingerprint *print, const char *name, double value)
+{
+    append(print, name, (tally){.projection = value, .squares = (long double)value * value}, NULL);
+}
+
+static void append_word(rdg_fingerprint *print, const char *name, const char *word)
+{
+    append_number(print, name, (double)(rdg_checksum_text(0, word) >> 32));
+}
+
+static void append_mesh(rdg_fingerprint *print, const rdg_mesh *mesh)
+{
+    tally counts = {0}, edges = {0};
+    uint64_t place = 0;
+    for (int a = 0; a < mesh->dimension; a++) {
+        add_to_trait(&counts, (uint64_t)a, (double)mesh->axis[a].elements);
+        for (int64_t i = 0; i <= mesh->axis[a].elements; i++)
+            add_to_trait(&edges, place++, mesh->axis[a].edges[i]);
+    }
+    append_number(print, "mesh (dimension)", mesh->dimension);
+    append_number(print, "mesh.degree", mesh->basis.degree);
+    append(print, "mesh.elements", counts, NULL);
+    append(print, "mesh (edges)", edges, NULL);
+}
+
+static void append_coefficient(rdg_fingerprint *print, const char *name, const rdg_mesh *mesh,
+                               const rdg_coefficient *coefficient)
+{
+    tally sum = {0};
+    add_field(mesh, coefficient->values, coefficient->values ? 0 : coefficient->min, 0,
+              add_coefficient_to_trait, &sum);
+    append(print, name, sum, &mesh->team);
+}
+
+static void append_side(rdg_fingerprint *print, const rdg_mesh *mesh, int side, const char *part,
+                        const double *values)
+{
+    tally sum = {0};
+    for (int64_t face = 0; values && face < rdg_side_faces(mesh, side); face++) {
+        const uint64_t place = place_of(mesh, rdg_face_element(mesh, side, face));
+        for (int k = 0; k < mesh->face_nodes; k++)
+            add_to_trait(&sum, place + (uint64_t)k, values[face * mesh->face_nodes + k]);
+    }
+    char name[sizeof print->trait->name];
+    (void)snprintf(name, sizeof name, "boundary.%s (%s)", rdg_side_name(side), part);
+    append(print, name, sum, &mesh->team);
+}
+
+static void append_data(rdg_fingerprint *print, const rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    tally conditions = {0}, source = {0};
+    for (int s = 0; s < 2 * mesh->dimension; s++)
+        add_to_trait(&conditions, (uint64_t)s, problem->side[s].condition);
+    append(print, "boundary (conditions)", conditions, NULL);
+    for (int s = 0; s < 2 * mesh->dimension; s++) {
+        append_side(print, mesh, s, "value", problem->side[s].value);
+        append_side(print, mesh, s, "alpha", problem->side[s].alpha);
+    }
+    append_coefficient(print, "problem.diffusivity", mesh, &problem->nu);
+    append_coefficient(print, "problem.reaction", mesh, &problem->sigma);
+    add_field(mesh, problem->source, problem->removed_mean, 0, add_to_trait, &source);
+    append(print, "problem.source", source, &mesh->team);
+    /* Taking the mean away and putting it back leaves its rounding behind. */
+    print->trait[print->count - 1].norm +=
+        fabs(problem->removed_mean) * sqrt((double)mesh->total_nodes);
+}
+
+rdg_fingerprint rdg_fingerprint_of(const rdg_problem *problem, const rdg_relax_settings *settings)
+{
+    rdg_fingerprint print = {0};
+    append_mesh(&print, problem->mesh);
+    append_data(&print, problem);
+    append_number(&print, "scheme.length", problem->length);
+    append_number(&print, "scheme.dirichlet_penalty", problem->penalty);
+    append_word(&print, "relax.integrator", rdg_integrator_name((int)settings->integrator));
+    if (settings->integrator == RDG_ARKODE) {
+        append_word(&print, "relax.method", settings->method);
+        append_number(&print, "relax.cfl", settings->cfl);
+    }
+    return print;
+}
+
+bool rdg_traits_agree(const rdg_trait *a, const rdg_trait *b)
+{
+    return fabs(a->projection - b->projection) <= TRAIT_TOLERANCE * fmax(a->norm, b->norm);
+}
