@@ -139,6 +139,11 @@ def test_a_checkpoint_of_another_problem_is_refused(relaxdg):
     assert "problem.source" in refusal(on(relaxdg, 2), settings={"problem.source": 1})
 
 
+def test_a_constant_coefficient_is_part_of_the_problem(relaxdg):
+    pause(relaxdg, PLATE, 10, settings={"problem.diffusivity": 2})
+    assert "problem.diffusivity" in refusal(relaxdg, settings={"problem.diffusivity": 2.000001})
+
+
 def test_a_changed_data_file_makes_another_problem(relaxdg):
     config = {**RING, "problem": {"source": {"file": "f.txt"}, "remove_mean": True}}
     relaxdg.write("1 2 1\n", "f.txt")

@@ -78,7 +78,7 @@ static rdg_status write_checkpoint(rdg_journal *journal, const rdg_waypoint *at,
     }
     /* Who forgets to resume, and breaks off in alarm, must not lose the earlier march by that. */
     const bool spared = at->finished && at->solution.outcome == RDG_INTERRUPTED &&
-                        rdg_checkpoint_steps(journal->checkpoint, &solver->mesh->team,
+                        rdg_checkpoint_steps(journal->checkpoint, &solver->team,
                                              checkpoint.fingerprint) > at->solution.steps;
     if (!spared)
         RDG_TRY(rdg_checkpoint_write(journal->checkpoint, &checkpoint, error));
@@ -132,7 +132,7 @@ static int64_t draw_march_number(const rdg_team *team)
 static rdg_status begin(rdg_journal *journal, const rdg_waypoint *at, rdg_error *error)
 {
     rdg_solver *solver = journal->solver;
-    const rdg_team *team = &solver->mesh->team;
+    const rdg_team *team = &solver->team;
     if (!journal->resumed)
         journal->march = draw_march_number(team);
     if (solver->config->snapshot_every == 0)
@@ -226,7 +226,7 @@ static rdg_status protect_from_series(const rdg_config *config, const rdg_series
 static rdg_status prepare(rdg_journal *journal, const char *result, rdg_error *error)
 {
     const rdg_solver *solver = journal->solver;
-    const rdg_team *team = &solver->mesh->team;
+    const rdg_team *team = &solver->team;
     rdg_series *series = &journal->series;
     RDG_TRY(name_file(journal->checkpoint, result, ".checkpoint", error));
     RDG_TRY(rdg_solver_check_output(solver, journal->checkpoint, error));
@@ -250,7 +250,7 @@ static mode_t kind_of_file(const rdg_team *team, const char *path)
 
 rdg_status rdg_solver_keep_journal(rdg_solver *solver, const char *result, rdg_error *error)
 {
-    const rdg_team *team = &solver->mesh->team;
+    const rdg_team *team = &solver->team;
     rdg_journal_destroy(&solver->journal);
     solver->report.checkpoint = solver->report.series = NULL;
     if (!result || S_ISCHR(kind_of_file(team, result))) /* nothing belongs beside /dev/null */
@@ -287,7 +287,7 @@ rdg_status rdg_solver_resume(rdg_solver *solver, rdg_error *error)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "cannot resume: there is no result file beside which to look for a "
                         "checkpoint");
-    if (!kind_of_file(&solver->mesh->team, journal->checkpoint))
+    if (!kind_of_file(&solver->team, journal->checkpoint))
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "cannot resume: there is no checkpoint %s. A march that has converged "
                         "leaves none",
@@ -310,7 +310,7 @@ rdg_status rdg_solver_resume(rdg_solver *solver, rdg_error *error)
 
 rdg_status rdg_solver_remove_checkpoint(rdg_solver *solver, rdg_error *error)
 {
-    const rdg_team *team = &solver->mesh->team;
+    const rdg_team *team = &solver->team;
     const char *path = solver->journal ? solver->journal->checkpoint : NULL;
     rdg_status status = RDG_OK;
     if (path && team->rank == 0 && unlink(path) != 0 && errno != ENOENT)

@@ -75,8 +75,8 @@ static void add_coefficient_to_trait(tally *sum, uint64_t place, double value)
     add_to_trait(sum, place, sqrt(sqrt(value)));
 }
 
-/* Adds field + shift at this rank's nodes; a field of zeros may be NULL. Lanes share their cache
- * lines, so the walk goes batch by batch. */
+/* Adds field + shift at this rank's nodes. Lanes share their cache lines, so the walk goes batch by
+ * batch. */
 static inline void add_field(const rdg_mesh *mesh, const double *field, double shift,
                              uint64_t first_place, adder *add, tally *sum)
 {
@@ -85,7 +85,7 @@ static inline void add_field(const rdg_mesh *mesh, const double *field, double s
             const uint64_t place = first_place + place_of(mesh, element);
             const int64_t first = rdg_field_index(mesh, element, 0);
             for (int64_t node = 0; node < mesh->element_nodes; node++) {
-                const double value = field ? field[first + node * mesh->lanes] : 0;
+                const double value = field[first + node * mesh->lanes];
                 add(sum, place + (uint64_t)node, shift != 0 ? value + shift : value);
             }
         }
@@ -148,9 +148,12 @@ static void append_mesh(rdg_fingerprint *print, const rdg_mesh *mesh)
 static void append_coefficient(rdg_fingerprint *print, const char *name, const rdg_mesh *mesh,
                                const rdg_coefficient *coefficient)
 {
+    if (!coefficient->values) {
+        append_number(print, name, coefficient->min);
+        return;
+    }
     tally sum = {0};
-    add_field(mesh, coefficient->values, coefficient->values ? 0 : coefficient->min, 0,
-              add_coefficient_to_trait, &sum);
+    add_field(mesh, coefficient->values, 0, 0, add_coefficient_to_trait, &sum);
     append(print, name, sum, &mesh->team);
 }
 
