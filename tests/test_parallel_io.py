@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from support.mpi import Ranks
+from support.program import ROOT
 
 long = pytest.mark.long
 ELEMENTS = {1: [11], 2: [5, 7], 3: [3, 5, 3]}
@@ -133,6 +134,19 @@ def test_a_failed_write_leaves_the_earlier_file(relaxdg, limited):
                      ["solve", "case.yaml", "--set", "mesh.elements=80"], 4, "File too large")
     assert (relaxdg.directory / "case.hdf").read_bytes() == earlier
     assert sorted(os.listdir(relaxdg.directory)) == ["case.hdf", "case.yaml"]
+
+
+@long
+@pytest.mark.parametrize("faulty", ["true", "[ $RANK = 1 ]"])
+def test_a_disk_that_fails_in_the_middle_of_a_write(relaxdg, faulty):
+    relaxdg.execute(["cc", "-shared", "-fPIC", "-o", "disk.so",
+                     ROOT / "tests/support/faulty_disk.c"])
+    relaxdg.run("solve", case())
+    earlier = (relaxdg.directory / "case.hdf").read_bytes()
+    assert_one_error(Ranks(relaxdg, 2, f"{faulty} && export LD_PRELOAD=$PWD/disk.so"),
+                     ["solve", "case.yaml", "--set", "mesh.elements=80"], 4, "cannot write")
+    assert (relaxdg.directory / "case.hdf").read_bytes() == earlier
+    assert not list(relaxdg.directory.glob("*.tmp"))
 
 
 @long

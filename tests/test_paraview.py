@@ -6,6 +6,7 @@ import matplotlib.image
 import numpy as np
 import pytest
 
+from support.mpi import Ranks
 from support.program import ROOT, SCRIPTS, Program
 
 pytestmark = pytest.mark.paraview
@@ -18,6 +19,7 @@ SLOPES = np.array([0.5, -0.25, 0.375])
 CELL_TYPES = {"lagrange": [68, 70, 72], "linear": [3, 9, 12]}
 CASES = [("lagrange", dimension, degree) for dimension in (1, 2, 3) for degree in (1, 2, 3, 4, 7)]
 CASES += [("lagrange", 1, 15), ("lagrange", 2, 15)] + [("linear", d, 3) for d in (1, 2, 3)]
+IN_PIECES = [("lagrange", 2, 4), ("lagrange", 3, 3), ("linear", 3, 3)]
 
 
 def polynomial(view, dimension, degree):
@@ -48,8 +50,11 @@ def seen(program_path, tmp_path_factory):
     for number, case in enumerate(CASES):
         relaxdg.run("solve", polynomial(*case), "-o", f"{number}.hdf")
         request[str(case)] = {"file": f"{number}.hdf", "points": points_in(case[1]).tolist()}
+    for number, case in enumerate(IN_PIECES):
+        Ranks(relaxdg, 4).run("solve", polynomial(*case), "-o", f"pieces{number}.hdf")
+        request[f"{case} in pieces"] = {**request[str(case)], "file": f"pieces{number}.hdf"}
     relaxdg.run("solve", polynomial("lagrange", 2, 2), "-o", "held.hdf")
-    rewrite = [str(program_path), "solve", "case.yaml", "-o", "held.hdf"]
+    rewrite = Ranks(relaxdg, 2).command("solve", "case.yaml", "-o", "held.hdf")
     request["held"] = {"file": "held.hdf", "rewrite": rewrite + ["--set", "problem.source=42"],
                        "points": points_in(2).tolist()}
     relaxdg.write(json.dumps(request), "request.json")
@@ -59,9 +64,10 @@ def seen(program_path, tmp_path_factory):
     return json.loads((relaxdg.directory / "answer.json").read_text())
 
 
-@pytest.mark.parametrize("view, dimension, degree", CASES)
-def test_a_probe_finds_the_polynomial(seen, view, dimension, degree):
-    found = seen[str((view, dimension, degree))]
+@pytest.mark.parametrize("view, dimension, degree, how", [(*case, "") for case in CASES] + [
+    (*case, " in pieces") for case in IN_PIECES])
+def test_a_probe_finds_the_polynomial(seen, view, dimension, degree, how):
+    found = seen[f"{(view, dimension, degree)}{how}"]
     power, pieces = (degree, 1) if view == "lagrange" else (1, degree**dimension)
     assert found["types"] == [CELL_TYPES[view][dimension - 1]]
     assert found["cells"] == 2 * np.prod(ELEMENTS[:dimension]) * pieces

@@ -4,11 +4,13 @@
 #include "io/destination.h"
 
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 enum {
     MEMORY_INCREMENT = 1 << 16,
+    MOST_DESCRIPTORS = 1 << 16,
     SLACK = 4096 /* HDF5 hands out the space of small datasets in blocks */
 };
 
@@ -51,21 +53,21 @@ static void write_outline(rdg_hdf *hdf, rdg_destination *destination, const rdg_
 }
 
 /* A write can fail although its space was claimed, as on a faulty disk. The file is then lost
- * anyway, so give HDF5 a file in memory to close instead. */
-static void divert_writes(hid_t file)
+ * anyway, so give HDF5 a file in memory to close instead. MPI-IO does not tell its descriptor. */
+static void divert_writes(const char *path)
 {
 #ifdef SYS_memfd_create
-    void *descriptor = NULL;
-    const int sink = (int)syscall(SYS_memfd_create, "relaxdg", 0);
+    struct stat lost, other;
+    const int sink = stat(path, &lost) == 0 ? (int)syscall(SYS_memfd_create, "relaxdg", 0) : -1;
     if (sink < 0)
         return;
-    if (H5Fget_vfd_handle(file, H5P_DEFAULT, &descriptor) >= 0)
-        (void)dup2(sink, *(int *)descriptor);
+    for (int descriptor = 0; descriptor < MOST_DESCRIPTORS; descriptor++)
+        if (fstat(descriptor, &other) == 0 && other.st_dev == lost.st_dev &&
+            other.st_ino == lost.st_ino)
+            (void)dup2(sink, descriptor);
     (void)close(sink);
-    /* After a failed flush the next one fails too, but puts the metadata cache in order. */
-    (void)H5Fflush(file, H5F_SCOPE_LOCAL);
 #else
-    (void)file;
+    (void)path;
 #endif
 }
 
@@ -84,8 +86,11 @@ static void write_arrays(rdg_hdf *hdf, const char *path, const rdg_file_plan *pl
     if (!rdg_hdf_ok(hdf))
         return;
     plan->fill(hdf, file, plan->context);
-    if (!rdg_hdf_ok(hdf) || !rdg_hdf_check(hdf, H5Fflush(file, H5F_SCOPE_LOCAL), "writing"))
-        divert_writes(file);
+    if (!rdg_hdf_ok(hdf) || !rdg_hdf_check(hdf, H5Fflush(file, H5F_SCOPE_LOCAL), "writing")) {
+        divert_writes(path);
+        /* After a failed flush the next one fails too, but puts the metadata cache in order. */
+        (void)H5Fflush(file, H5F_SCOPE_LOCAL);
+    }
 }
 
 static herr_t place_dataset(hid_t root, const char *name, const H5L_info_t *link, void *context)
@@ -128,6 +133,15 @@ static bool all_ok(const rdg_team *team, rdg_hdf *hdf)
     return rdg_hdf_ok(hdf);
 }
 
+/* Not H5Fflush(), in the middle of which a failing rank would leave the others. */
+static void sync_together(rdg_hdf *hdf, hid_t file)
+{
+    void *handle = NULL;
+    if (rdg_hdf_check(hdf, H5Fget_vfd_handle(file, H5P_DEFAULT, &handle), "writing") &&
+        MPI_File_sync(*(MPI_File *)handle) != MPI_SUCCESS)
+        rdg_hdf_fail(hdf, "the disk did not take the data");
+}
+
 static rdg_status fill_together(const rdg_team *team, const rdg_destination *destination,
                                 const rdg_file_plan *plan, rdg_error *error)
 {
@@ -148,7 +162,9 @@ static rdg_status fill_together(const rdg_team *team, const rdg_destination *des
     }
     /* Rank 0 cannot wait for the disk on behalf of other machines. */
     if (all_ok(team, &hdf) && destination->replaces)
-        rdg_hdf_check(&hdf, H5Fflush(file, H5F_SCOPE_LOCAL), "writing");
+        sync_together(&hdf, file);
+    if (!all_ok(team, &hdf)) /* were closing to fail on one rank, the others would wait for it */
+        divert_writes(destination->temporary);
     return rdg_team_agree(team, rdg_hdf_end(&hdf), error);
 }
 #else

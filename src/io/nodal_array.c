@@ -4,6 +4,7 @@
 #include "io/stretch.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Consecutive elements that form a box, and so a slab of the array. */
 typedef struct block {
@@ -54,6 +55,14 @@ static block take_block(const rdg_nodal_array *array, const rdg_mesh *mesh, rdg_
     return taken;
 }
 
+/* In pairs, which may overlap: a call of memcpy() would cost more than so short a line. */
+static void copy_line(int64_t n, const double *from, double *to)
+{
+    for (int64_t i = 0; i + 2 < n; i += 2)
+        memcpy(to + i, from + i, 2 * sizeof *to);
+    memcpy(to + n - 2, from + n - 2, 2 * sizeof *to);
+}
+
 /* Copies a block between the order [element][node] and the order of its slab. */
 static void reorder(const rdg_mesh *mesh, const block *box, double *elements, double *slab,
                     bool to_slab)
@@ -67,9 +76,8 @@ static void reorder(const rdg_mesh *mesh, const block *box, double *elements, do
             const double *from = to_slab ? row : slab;
             double *to = to_slab ? slab : row;
             const int64_t from_step = to_slab ? nodes : n, to_step = to_slab ? n : nodes;
-            for (int64_t i = 0; i < n; i++)
-                for (int64_t x = 0; x < box->size[0]; x++)
-                    to[x * to_step + i] = from[x * from_step + i];
+            for (int64_t x = 0; x < box->size[0]; x++)
+                copy_line(n, from + x * from_step, to + x * to_step);
             slab += box->size[0] * n;
         }
 }
@@ -85,7 +93,8 @@ void rdg_nodal_array_write(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg
     double *store = rdg_hdf_allocate(hdf, rdg_stretch_store_size(mesh), sizeof *store);
     double *slab = allocate_stretch(hdf, mesh);
     for (rdg_stretch stretch = {0}; rdg_hdf_ok(hdf) && rdg_stretch_next(mesh, &stretch);) {
-        double *elements = rdg_stretch_values(mesh, &stretch, field, store);
+        double *elements =
+            rdg_stretch_values(mesh, &stretch, (rdg_stretch_source){.plus = field}, store);
         while (stretch.count > 0) {
             const block box = take_block(array, mesh, &stretch);
             reorder(mesh, &box, elements, slab, true);

@@ -2,9 +2,15 @@
 
 #include "dg/field.h"
 
+#include <string.h>
+
 enum {
-    TILE = 32 /* nodes; short, so that the loads of the next tile start early */
+    TILE = 128, /* nodes, rounded up to whole batches: they stay in the first cache */
+    STAGGER = 8 /* doubles between the lanes of a store, or they would evict one another */
 };
+
+/* Two lanes. Every instruction set has these, and an even number of lanes. */
+typedef double pair __attribute__((vector_size(2 * sizeof(double)), may_alias, aligned(8)));
 
 static int64_t smaller(int64_t a, int64_t b)
 {
@@ -32,25 +38,92 @@ bool rdg_stretch_next(const rdg_mesh *mesh, rdg_stretch *stretch)
     return true;
 }
 
-int64_t rdg_stretch_store_size(const rdg_mesh *mesh)
+static int64_t lane_size(const rdg_mesh *mesh)
 {
-    return mesh->lanes * rdg_stretch_limit(mesh) * mesh->element_nodes;
+    return rdg_stretch_limit(mesh) * mesh->element_nodes + STAGGER;
 }
 
-double *rdg_stretch_values(const rdg_mesh *mesh, const rdg_stretch *stretch, const double *field,
-                           double *store)
+static int64_t tile_nodes(const rdg_mesh *mesh)
 {
-    const int64_t nodes = mesh->element_nodes, lanes = mesh->lanes;
-    const int64_t lane_size = rdg_stretch_limit(mesh) * nodes;
-    const int64_t own_lane = stretch->first / mesh->batches;
-    if (own_lane == 0) {
-        field += rdg_field_index(mesh, stretch->first, 0);
-        for (int64_t start = 0; start < stretch->count * nodes; start += TILE) {
-            const int64_t end = smaller(start + TILE, stretch->count * nodes);
-            for (int64_t lane = 0; lane < lanes; lane++)
-                for (int64_t i = start; i < end; i++)
-                    store[lane * lane_size + i] = field[i * lanes + lane];
+    return (int64_t)((TILE - 1) / mesh->element_nodes + 1) * mesh->element_nodes;
+}
+
+int64_t rdg_stretch_store_size(const rdg_mesh *mesh)
+{
+    return mesh->lanes * (lane_size(mesh) + tile_nodes(mesh));
+}
+
+/* In place, on `count` pairs shaped [slab][n][stride]. */
+__attribute__((always_inline)) static inline void interpolate_lines(int n,
+                                                                    const double *restrict matrix,
+                                                                    int64_t stride, int64_t count,
+                                                                    pair *restrict values)
+{
+    for (int64_t slab = 0; slab < count; slab += n * stride)
+        for (pair *line = values + slab; line < values + slab + stride; line++) {
+            pair old[RDG_MAX_NODES];
+            for (int j = 0; j < n; j++)
+                old[j] = line[j * stride];
+            for (int i = 1; i < n - 1; i++) {
+                pair sum = {0};
+                for (int j = 0; j < n; j++)
+                    sum += matrix[i * n + j] * old[j];
+                line[i * stride] = sum;
+            }
         }
+}
+
+/* The usual degrees get loops of a constant length. */
+static void interpolate(const rdg_mesh *mesh, const double *matrix, int64_t nodes, double *tile)
+{
+    const int n = mesh->basis.n;
+    const int64_t pairs = mesh->lanes / 2, count = nodes * pairs;
+    for (int axis = 0; axis < mesh->dimension; axis++) {
+        const int64_t stride = pairs * rdg_node_stride(mesh, axis);
+        if (n == 4)
+            interpolate_lines(4, matrix, stride, count, (pair *)tile);
+        else if (n == 5)
+            interpolate_lines(5, matrix, stride, count, (pair *)tile);
+        else if (n == 6)
+            interpolate_lines(6, matrix, stride, count, (pair *)tile);
+        else if (n == 8)
+            interpolate_lines(8, matrix, stride, count, (pair *)tile);
+        else
+            interpolate_lines(n, matrix, stride, count, (pair *)tile);
     }
-    return store + own_lane * lane_size;
+}
+
+/* The source at `nodes` nodes from the field's entry `start` on, still as [node][lane]. */
+static const double *evaluate(const rdg_mesh *mesh, const rdg_stretch_source *source, int64_t start,
+                              int64_t nodes, double *tile)
+{
+    if (!source->minus && !source->matrix)
+        return source->plus + start;
+    const int64_t count = nodes * mesh->lanes;
+    memcpy(tile, source->plus + start, (size_t)count * sizeof *tile);
+    for (int64_t i = 0; source->minus && i < count; i++)
+        tile[i] -= source->minus[start + i];
+    if (source->matrix)
+        interpolate(mesh, source->matrix, nodes, tile);
+    return tile;
+}
+
+double *rdg_stretch_values(const rdg_mesh *mesh, const rdg_stretch *stretch,
+                           rdg_stretch_source source, double *store)
+{
+    const int64_t lanes = mesh->lanes, size = lane_size(mesh), step = tile_nodes(mesh);
+    const int64_t own_lane = stretch->first / mesh->batches;
+    const int64_t start = rdg_field_index(mesh, stretch->first, 0);
+    const int64_t total = own_lane == 0 ? stretch->count * mesh->element_nodes : 0;
+    for (int64_t done = 0; done < total; done += step) {
+        const int64_t nodes = smaller(step, total - done);
+        const double *tile =
+            evaluate(mesh, &source, start + done * lanes, nodes, store + lanes * size);
+        for (int64_t lane = 0; lane < lanes; lane += 2)
+            for (int64_t i = 0; i < nodes; i++) {
+                store[lane * size + done + i] = tile[i * lanes + lane];
+                store[(lane + 1) * size + done + i] = tile[i * lanes + lane + 1];
+            }
+    }
+    return store + own_lane * size;
 }

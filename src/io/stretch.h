@@ -27,9 +27,15 @@ bool rdg_stretch_next(const rdg_mesh *mesh, rdg_stretch *stretch);
 /* The size in doubles of the store that rdg_stretch_values() needs. */
 int64_t rdg_stretch_store_size(const rdg_mesh *mesh);
 
-/* A field's values on the stretch as [element][node], which the caller may overwrite. Call it for
- * every stretch of a walk with the same store, which keeps the lanes whose turn is yet to come. */
-double *rdg_stretch_values(const rdg_mesh *mesh, const rdg_stretch *stretch, const double *field,
-                           double *store);
+/* What a walk takes from the fields. */
+typedef struct rdg_stretch_source {
+    const double *plus, *minus; /* the field plus - minus; minus may be NULL */
+    const double *matrix;       /* interpolates along each axis and keeps the end nodes; or NULL */
+} rdg_stretch_source;
+
+/* The values on the stretch as [element][node], which the caller may overwrite. Call it for every
+ * stretch of a walk with the same store, which keeps the lanes whose turn is yet to come. */
+double *rdg_stretch_values(const rdg_mesh *mesh, const rdg_stretch *stretch,
+                           rdg_stretch_source source, double *store);
 
 #endif

@@ -5,6 +5,7 @@
 #include "io/stretch.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     MOST_ARRAYS = 9
@@ -28,8 +29,8 @@ typedef struct sampler {
     bool at_nodes;                /* the points are the nodes */
     double points[RDG_MAX_NODES]; /* on the reference interval */
     double matrix[RDG_MAX_NODES * RDG_MAX_NODES];
-    double *stores;  /* one for each field of the array at hand */
-    double *scratch; /* one stretch */
+    double *stores; /* one for each column */
+    double *rows;   /* of one stretch */
 } sampler;
 
 static point_array scalar(const char *path, const double *plus, const double *minus)
@@ -137,26 +138,10 @@ static void locate_element(const sampler *view, int64_t element, double *rows)
 static double *sample_column(const sampler *view, const point_array *array, int column,
                              const rdg_stretch *stretch)
 {
-    const rdg_mesh *mesh = view->mesh;
-    const int64_t store_size = rdg_stretch_store_size(mesh);
-    const int n = mesh->basis.n, count = (int)stretch->count * mesh->element_nodes;
-    double *store = view->stores + store_size * column;
-    double *values = rdg_stretch_values(mesh, stretch, array->plus[column], store);
-    if (array->minus[column]) {
-        const double *minus = rdg_stretch_values(mesh, stretch, array->minus[column],
-                                                 store + store_size * array->columns);
-        for (int i = 0; i < count; i++)
-            values[i] -= minus[i];
-    }
-    double *spare = view->scratch;
-    for (int axis = 0; axis < mesh->dimension && !view->at_nodes; axis++) {
-        const int inner = rdg_power(n, axis);
-        double *result = spare;
-        rdg_axis_apply(count / inner / n, inner, n, n, view->matrix, values, result);
-        spare = values;
-        values = result;
-    }
-    return values;
+    const rdg_stretch_source source = {array->plus[column], array->minus[column],
+                                       view->at_nodes ? NULL : view->matrix};
+    return rdg_stretch_values(view->mesh, stretch, source,
+                              view->stores + rdg_stretch_store_size(view->mesh) * column);
 }
 
 static void clamp(int64_t count, const rdg_coefficient *range, double *values)
@@ -188,20 +173,14 @@ static void fill_array(rdg_hdf *hdf, hid_t group, sampler *view, const point_arr
     const int mark = hdf->held;
     const hid_t dataset = rdg_hdf_open(hdf, group, array->path);
     const int64_t points = mesh->element_nodes, most = rdg_stretch_limit(mesh) * points;
-    const int fields = array->coordinates ? 0 : array->columns * (array->minus[0] ? 2 : 1);
-    view->stores = rdg_hdf_allocate(hdf, fields * rdg_stretch_store_size(mesh), sizeof(double));
-    view->scratch = rdg_hdf_allocate(hdf, most, sizeof(double));
-    /* Columns beyond the dimension keep the zeros that they start with. */
-    double *rows = rdg_hdf_allocate(hdf, most * array->columns, sizeof *rows);
+    /* Columns beyond the dimension stay zero. */
+    double *rows = memset(view->rows, 0, (size_t)(most * array->columns) * sizeof *rows);
     for (rdg_stretch stretch = {0}; rdg_hdf_ok(hdf) && rdg_stretch_next(mesh, &stretch);) {
         evaluate_stretch(view, array, &stretch, rows);
         const rdg_slab slab = rdg_slab_of_rows(view->first_row + stretch.first * points,
                                                stretch.count * points, array->columns);
         rdg_dataset_write(hdf, dataset, slab, H5T_NATIVE_DOUBLE, rows);
     }
-    free(view->stores);
-    free(view->scratch);
-    free(rows);
     rdg_hdf_release(hdf, mark);
 }
 
@@ -211,12 +190,18 @@ void rdg_view_fill(rdg_hdf *hdf, hid_t file, const rdg_result_contents *contents
     const rdg_mesh *mesh = contents->problem->mesh;
     sampler view = {.mesh = mesh, .first_row = pieces->before * mesh->element_nodes};
     place_points(&view, contents->view);
+    view.stores =
+        rdg_hdf_allocate(hdf, mesh->dimension * rdg_stretch_store_size(mesh), sizeof(double));
+    view.rows = rdg_hdf_allocate(hdf, rdg_stretch_limit(mesh) * mesh->element_nodes,
+                                 sizeof(double[RDG_AXES]));
 
     const int mark = hdf->held;
     const hid_t group = rdg_hdf_open(hdf, file, "/VTKHDF");
     rdg_view_cells_fill(hdf, group, mesh, contents->view, pieces);
     point_array arrays[MOST_ARRAYS];
-    for (int i = 0, count = list_arrays(contents, arrays); i < count; i++)
+    for (int i = 0, count = list_arrays(contents, arrays); i < count && rdg_hdf_ok(hdf); i++)
         fill_array(hdf, group, &view, &arrays[i]);
+    free(view.stores);
+    free(view.rows);
     rdg_hdf_release(hdf, mark);
 }
