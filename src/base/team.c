@@ -9,6 +9,15 @@
 #include <time.h>
 #include <unistd.h>
 
+/* Open MPI loses memory as it starts and ends, in plugins that are unloaded before a suppression
+ * could name them. So what it allocates at its start is excused, and the check precedes its end. */
+#ifdef RDG_SANITIZE
+#include <sanitizer/lsan_interface.h>
+#define LEAK_CHECKER(action) __lsan_##action()
+#else
+#define LEAK_CHECKER(action) (void)0
+#endif
+
 enum {
     TRANSFER_TAG = 100 /* above those of the halo and the transposes */
 };
@@ -86,6 +95,7 @@ static void end_mpi(void)
 {
     int ended = 1;
     MPI_Finalized(&ended);
+    LEAK_CHECKER(do_leak_check);
     if (!ended)
         MPI_Finalize();
 }
@@ -97,8 +107,10 @@ rdg_status rdg_start_mpi(rdg_error *error)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "MPI is needed, but has already been finalised");
     if (MPI_Initialized(&started) == MPI_SUCCESS && started)
         return RDG_OK;
-    if (MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &support) != MPI_SUCCESS ||
-        atexit(end_mpi) != 0)
+    LEAK_CHECKER(disable);
+    const int result = MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &support);
+    LEAK_CHECKER(enable);
+    if (result != MPI_SUCCESS || atexit(end_mpi) != 0)
         return RDG_FAIL(error, RDG_ERROR_INTERNAL, "MPI could not be started");
     return RDG_OK;
 }

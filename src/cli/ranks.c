@@ -11,9 +11,9 @@ static rdg_world world = {.ranks = 1, .communicator = RDG_NO_COMMUNICATOR};
 static void advise_open_mpi(void)
 {
     if (rdg_world_launched()) {
-        /* HDF5 has no use for shared file pointers. Their lock files outlast a killed run, and
-         * their names overflow a buffer in Open MPI 4.1 if the path is long. */
-        (void)setenv("OMPI_MCA_sharedfp", "^lockedfile,sm", 0);
+        /* HDF5 has no use for shared file pointers, and in Open MPI 4.1 this kind overflows a
+         * buffer if the path is long. */
+        (void)setenv("OMPI_MCA_sharedfp", "^lockedfile", 0);
         return;
     }
     /* MPI serves only hypre, within this process. It starts in a fraction of the time if it need

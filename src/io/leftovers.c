@@ -51,7 +51,8 @@ static bool is_leftover(int directory, const char *name)
     const long attempt = *rest ? strtol(rest + 1, &rest, 10) : 0;
     format_name(machine, process, attempt, sizeof expected, expected);
     struct stat file;
-    if (strcmp(name, expected) != 0 || process < 1 || process > INT_MAX ||
+    /* MPI-IO may add files of its own, with longer names. */
+    if (strncmp(name, expected, strlen(expected)) != 0 || process < 1 || process > INT_MAX ||
         fstatat(directory, name, &file, AT_SYMLINK_NOFOLLOW) != 0 || !S_ISREG(file.st_mode))
         return false;
     if (machine == this_machine() && kill((pid_t)process, 0) != 0 && errno == ESRCH)

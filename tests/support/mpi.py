@@ -3,7 +3,7 @@ import os
 import re
 import shutil
 
-from support.program import Program
+from support.program import ROOT, Program
 
 # More ranks than cores must take turns, and nothing here needs a network.
 OPTIONS = ["--oversubscribe", "--bind-to", "none", "--quiet"] + [
@@ -11,6 +11,7 @@ OPTIONS = ["--oversubscribe", "--bind-to", "none", "--quiet"] + [
         "mpi_yield_when_idle": 1, "pml": "ob1", "btl": "self,vader", "osc": "^ucx",
         "btl_vader_single_copy_mechanism": "none", "odls_base_sigkill_timeout": 0,
     }.items() for word in ("--mca", name, str(value))]
+LEAKS = f"suppressions='{ROOT}/tests/support/mpi_leaks.txt':print_suppressions=0"
 
 
 def launcher(ranks):
@@ -18,7 +19,7 @@ def launcher(ranks):
     mpirun = shutil.which("mpirun")
     assert mpirun, "mpirun is not installed"
     return [mpirun, *(["--allow-run-as-root"] if os.geteuid() == 0 else []), *OPTIONS,
-            "-n", str(ranks)]
+            "-x", f"LSAN_OPTIONS={LEAKS}", "-n", str(ranks)]
 
 
 class Ranks(Program):

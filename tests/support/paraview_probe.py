@@ -2,6 +2,7 @@
 
 A case with a "rewrite" command runs that while the reader is open, and opens the file again."""
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -22,7 +23,10 @@ def examine(case):
     reader = simple.OpenDataFile(case["file"])
     reader.UpdatePipeline()
     if "rewrite" in case:
-        subprocess.run(case["rewrite"], check=True)
+        # pvpython has started MPI, and mpirun refuses to run inside another job.
+        subprocess.run(case["rewrite"], check=True, env={
+            name: value for name, value in os.environ.items()
+            if not name.startswith(("OMPI_", "PMIX_", "ORTE_"))})
         reader = simple.OpenDataFile(case["file"])
     grid = servermanager.Fetch(reader)
     sizes = servermanager.Fetch(simple.IntegrateVariables(Input=reader)).GetCellData()

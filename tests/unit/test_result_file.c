@@ -257,7 +257,9 @@ static int64_t outline_list(rdg_hdf *hdf, hid_t file, const void *context)
 static void fill_on_a_failing_disk(rdg_hdf *hdf, hid_t file, const void *before_the_write)
 {
     void *descriptor = NULL;
-    const int read_only = open("out.hdf", O_RDONLY);
+    char name[PATH_MAX];
+    assert_true(H5Fget_name(file, name, sizeof name) > 0);
+    const int read_only = open(name, O_RDONLY);
     assert_true(H5Fget_vfd_handle(file, H5P_DEFAULT, &descriptor) >= 0);
     const hid_t list = rdg_hdf_open(hdf, file, "list");
     if (!*(const bool *)before_the_write)
