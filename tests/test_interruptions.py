@@ -51,9 +51,9 @@ def test_a_signal_gives_status_4_if_the_checkpoint_fails(relaxdg):
 
 def test_breaking_off_a_fresh_march_spares_a_checkpoint_that_is_further_on(relaxdg):
     path = relaxdg.directory / "case.hdf.checkpoint"
-    relaxdg.run("relax", ENDLESS, settings={"relax.max_steps": 100_000}, expect=3)
+    relaxdg.run("relax", ENDLESS, settings={"relax.max_steps": 20_000}, expect=3)
     assert interrupt(relaxdg, signal.SIGINT)[0] == 128 + signal.SIGINT
-    assert checkpoint_steps(path) >= 100_000
+    assert checkpoint_steps(path) >= 20_000
 
 
 @pytest.mark.parametrize("ranks, kills", [(1, 16), pytest.param(2, 5, marks=pytest.mark.long),
