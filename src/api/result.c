@@ -189,12 +189,13 @@ rdg_status rdg_result_probe(const rdg_result *result, rdg_mode mode, int64_t cou
     return status;
 }
 
-/* A file keeps as much of its problem as the scale of q needs: L_r and the mean diffusivity. */
+/* A file keeps as much of its problem as the scale of q needs. */
 static rdg_problem outline_problem(const rdg_result *result, const rdg_mesh *mesh)
 {
-    const double nu = result->summary->mean_diffusivity;
-    return (rdg_problem){
-        .mesh = mesh, .length = result->summary->length, .nu = {.min = nu, .max = nu, .mean = nu}};
+    return (rdg_problem){.mesh = mesh,
+                         .length = result->summary->length,
+                         .nu = {.mean = result->summary->mean_diffusivity},
+                         .constant = result->summary->constant};
 }
 
 rdg_status rdg_result_compare(const rdg_result *a, rdg_mode mode_a, const rdg_result *b,

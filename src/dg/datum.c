@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "dg/field.h"
+#include "dg/limit.h"
 #include "dg/resample.h"
 
 #include <float.h>
@@ -14,6 +15,9 @@ enum {
     POINTS_PER_CALL = 16384,
     WHOLE_BOX = -1
 };
+
+/* Keeps probes off the diagonals, along which a singular line might run. */
+static const double SKEW[RDG_AXES] = {1, 0.83, 0.61};
 
 /* The nodes to be sampled, in groups: the elements of the box, or the faces of one side. */
 typedef struct sampling {
@@ -27,12 +31,18 @@ typedef struct sampling {
     double *values;
 } sampling;
 
-/* The points of one call: first every node as seen from inside, then the face nodes as they are. */
+/* A node: where its other values are, besides the nudged one. */
+typedef struct entries {
+    int64_t exact;  /* the node itself, unless it is on a face */
+    int64_t probes; /* 1 + the first of them in the list of probes; 0 if the node is not in doubt */
+} entries;
+
+/* The points of some groups: all nodes as seen from inside, then the face nodes as they are. */
 typedef struct point_list {
+    int64_t first_group, groups, nodes, count;
     double (*points)[RDG_AXES];
     double *values;
-    int64_t *on_face; /* per node: its entry in the second part, or 0 */
-    int64_t count;
+    entries *entries;
 } point_list;
 
 const char *rdg_range_violation(rdg_range range, double value)
@@ -69,6 +79,7 @@ typedef struct group_axes {
     int count[RDG_AXES];
     double coordinate[RDG_AXES][RDG_MAX_NODES];
     double inward[RDG_AXES][RDG_MAX_NODES];
+    double nudge[RDG_AXES], width[RDG_AXES]; /* 0 along an axis that the group does not span */
 } group_axes;
 
 static void place_group(const sampling *job, int64_t group, group_axes *axes)
@@ -87,7 +98,8 @@ static void place_group(const sampling *job, int64_t group, group_axes *axes)
         axes->count[a] = n;
         for (int i = 0; i < n; i++)
             axes->coordinate[a][i] = rdg_coordinate(mesh, a, position[a], job->basis->nodes[i]);
-        axes->inward[a][0] = nudge(&mesh->axis[a], rdg_element_width(mesh, a, position[a]));
+        axes->width[a] = rdg_element_width(mesh, a, position[a]);
+        axes->inward[a][0] = axes->nudge[a] = nudge(&mesh->axis[a], axes->width[a]);
         axes->inward[a][n - 1] = -axes->inward[a][0];
     }
 }
@@ -107,7 +119,7 @@ static void list_group(const sampling *job, int64_t group, int64_t first_entry, 
                     list->points[entry][a] = axes.coordinate[a][at[a]] + axes.inward[a][at[a]];
                     moved |= axes.inward[a][at[a]] != 0;
                 }
-                list->on_face[entry] = moved ? list->count++ : 0;
+                list->entries[entry].exact = moved ? list->count++ : entry;
             }
 }
 
@@ -120,56 +132,73 @@ static rdg_status refuse_value(const sampling *job, double value, const double *
     return rdg_refuse_at(job->datum, complaint, job->mesh->dimension, point, error);
 }
 
-/* The nudge makes a pole on a face finite. Where the values on the face and just inside it differ,
- * a third point, 256 nudges in, tells a pole (still falling steeply) from a jump or a removable
- * singularity such as sin(x) / x. */
-static rdg_status check_for_pole(const sampling *job, const point_list *list, int64_t entry,
-                                 double typical, rdg_error *error)
+/* In doubt are the face nodes that the nudge changes, and the group's extremes. Returns how many.
+ */
+static int64_t mark_doubtful(const sampling *job, int64_t first, point_list *list)
 {
-    const double *face = list->points[list->on_face[entry]];
-    const double on_face = list->values[list->on_face[entry]], inside = list->values[entry];
-    if (fabs(on_face - inside) <= 1e-3 * fabs(inside) ||
-        (isfinite(on_face) && fabs(inside) <= 1e3 * typical))
-        return RDG_OK;
-    double point[RDG_AXES], deeper = 0;
-    for (int a = 0; a < RDG_AXES; a++)
-        point[a] = face[a] + 256 * (list->points[entry][a] - face[a]);
-    RDG_TRY(job->datum->function(job->datum->context, 1, point, &deeper, error));
-    const bool pole = isinf(on_face) || isnan(on_face)
-                          ? fabs(inside - deeper) > 1e-3 * fmax(fabs(inside), typical)
-                          : fabs(inside) > 8 * fabs(deeper) && deeper != 0;
-    return pole ? refuse_value(job, copysign(INFINITY, inside), face, error) : RDG_OK;
-}
-
-/* The size of the data away from faces, below which differences mean nothing. */
-static double typical_size(const point_list *list, int64_t nodes)
-{
-    double sum = 0;
-    int64_t count = 0;
-    for (int64_t entry = 0; entry < nodes; entry++) {
-        const double value = list->values[entry];
-        const int64_t twin = list->on_face[entry];
-        if (isfinite(value) && (!twin || fabs(list->values[twin] - value) <= 1e-3 * fabs(value))) {
-            sum += fabs(value);
-            count++;
-        }
+    const double *values = list->values + first;
+    entries *nodes = list->entries + first;
+    int lowest = 0, highest = 0;
+    for (int i = 0; i < job->group_nodes; i++) {
+        lowest = values[i] < values[lowest] ? i : lowest;
+        highest = values[i] > values[highest] ? i : highest;
     }
-    return count ? sum / (double)count : 0;
+    const double range = values[highest] - values[lowest];
+    int64_t count = 0;
+    for (int i = 0; i < job->group_nodes; i++) {
+        nodes[i].probes = (range != 0 && (i == lowest || i == highest)) ||
+                          rdg_nudge_matters(list->values[nodes[i].exact], values[i], range);
+        count += nodes[i].probes;
+    }
+    return count;
 }
 
-static rdg_status check_values(const sampling *job, const point_list *list, int64_t nodes,
-                               rdg_error *error)
+/* Probes lead from a node into the element, away from its nearest corner. */
+static void list_probes(const sampling *job, int64_t group, int64_t first, point_list *list,
+                        point_list *probes)
 {
-    const double typical = typical_size(list, nodes);
-    for (int64_t entry = 0; entry < nodes; entry++) {
-        const int64_t twin = list->on_face[entry];
-        const double *node = list->points[twin ? twin : entry];
-        if (rdg_range_violation(job->range, list->values[entry]))
-            return refuse_value(job, list->values[entry], node, error);
-        if (twin && job->range == RDG_POSITIVE && list->values[twin] <= 0)
-            return refuse_value(job, list->values[twin], node, error);
-        if (twin)
-            RDG_TRY(check_for_pole(job, list, entry, typical, error));
+    group_axes axes;
+    place_group(job, group, &axes);
+    double distance[RDG_AXES][RDG_PROBES] = {{0}};
+    for (int a = 0; a < RDG_AXES; a++)
+        for (int k = 0; k < RDG_PROBES && axes.width[a] > 0; k++)
+            distance[a][k] = rdg_probe_distance(k, axes.nudge[a], axes.width[a]);
+    for (int i = 0; i < job->group_nodes; i++) {
+        entries *node = &list->entries[first + i];
+        if (!node->probes)
+            continue;
+        node->probes = 1 + probes->count;
+        for (int k = 0; k < RDG_PROBES; k++, probes->count++)
+            for (int a = 0, rest = i; a < RDG_AXES; rest /= axes.count[a++]) {
+                const int along = rest % axes.count[a];
+                const double step = SKEW[a] * distance[a][k];
+                probes->points[probes->count][a] =
+                    axes.coordinate[a][along] + (2 * along < axes.count[a] ? step : -step);
+            }
+    }
+}
+
+static rdg_status evaluate(const sampling *job, point_list *list, rdg_error *error)
+{
+    RDG_NEW(list->values, list->count, error);
+    if (list->count == 0)
+        return RDG_OK;
+    return job->datum->function(job->datum->context, list->count, (const double *)list->points,
+                                list->values, error);
+}
+
+static rdg_status settle_values(const sampling *job, point_list *list, const point_list *probes,
+                                rdg_error *error)
+{
+    for (int64_t i = 0; i < list->nodes; i++) {
+        const entries *at = &list->entries[i];
+        if (at->probes) {
+            rdg_node_values node = {.exact = list->values[at->exact], .nudged = list->values[i]};
+            memcpy(node.probes, probes->values + at->probes - 1, sizeof node.probes);
+            list->values[i] = rdg_limit_from_inside(&node, job->range == RDG_POSITIVE);
+        }
+        if (rdg_range_violation(job->range, list->values[i]))
+            return refuse_value(job, list->values[i], list->points[at->exact], error);
     }
     return RDG_OK;
 }
@@ -182,22 +211,40 @@ static void store_group(const sampling *job, int64_t group, const double *values
         memcpy(job->values + group * job->group_nodes, values, job->group_nodes * sizeof *values);
 }
 
-static rdg_status sample_groups(const sampling *job, int64_t first, int64_t count, point_list *list,
+static rdg_status sample_groups(const sampling *job, point_list *list, point_list *probes,
                                 rdg_error *error)
 {
-    const int64_t nodes = count * job->group_nodes;
-    RDG_NEW(list->points, 2 * nodes + 1, error);
-    RDG_NEW(list->values, 2 * nodes, error);
-    RDG_NEW(list->on_face, nodes, error);
-    list->count = nodes;
-    for (int64_t g = 0; g < count; g++)
-        list_group(job, first + g, g * job->group_nodes, list);
-    RDG_TRY(job->datum->function(job->datum->context, list->count, (const double *)list->points,
-                                 list->values, error));
-    RDG_TRY(check_values(job, list, nodes, error));
-    for (int64_t g = 0; g < count; g++)
-        store_group(job, first + g, list->values + g * job->group_nodes);
+    list->count = list->nodes = list->groups * job->group_nodes;
+    RDG_NEW(list->points, 2 * list->nodes + 1, error);
+    RDG_NEW(list->entries, list->nodes, error);
+    for (int64_t g = 0; g < list->groups; g++)
+        list_group(job, list->first_group + g, g * job->group_nodes, list);
+    RDG_TRY(evaluate(job, list, error));
+
+    int64_t doubtful = 0;
+    for (int64_t g = 0; g < list->groups; g++)
+        doubtful += mark_doubtful(job, g * job->group_nodes, list);
+    RDG_NEW(probes->points, doubtful * RDG_PROBES, error);
+    for (int64_t g = 0; g < list->groups; g++)
+        list_probes(job, list->first_group + g, g * job->group_nodes, list, probes);
+    RDG_TRY(evaluate(job, probes, error));
+
+    RDG_TRY(settle_values(job, list, probes, error));
+    for (int64_t g = 0; g < list->groups; g++)
+        store_group(job, list->first_group + g, list->values + g * job->group_nodes);
     return RDG_OK;
+}
+
+static rdg_status sample_chunk(const sampling *job, int64_t first, int64_t count, rdg_error *error)
+{
+    point_list list = {.first_group = first, .groups = count}, probes = {0};
+    const rdg_status status = sample_groups(job, &list, &probes, error);
+    free(list.points);
+    free(list.values);
+    free(list.entries);
+    free(probes.points);
+    free(probes.values);
+    return status;
 }
 
 /* Of several faults, the first in element order is reported, whichever thread finds it. */
@@ -215,13 +262,9 @@ static rdg_status sample_function(const sampling *job, rdg_error *error)
         known_failure = failed_at;
         if (known_failure < first)
             continue;
-        point_list list = {0};
         rdg_error own = {0};
         const int64_t count = job->groups - first < per_call ? job->groups - first : per_call;
-        const rdg_status own_status = sample_groups(job, first, count, &list, &own);
-        free(list.points);
-        free(list.values);
-        free(list.on_face);
+        const rdg_status own_status = sample_chunk(job, first, count, &own);
 #pragma omp critical
         if (own_status != RDG_OK && first < failed_at) {
 #pragma omp atomic write

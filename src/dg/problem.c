@@ -182,6 +182,35 @@ static double estimate_magnitude(rdg_problem *problem)
     return magnitude;
 }
 
+/* Widens the range of the constants c that the data calls for, by weight c = value. */
+static void require_level(double weight, double value, double largest[2])
+{
+    if (weight == 0 && value == 0)
+        return;
+    const double level = weight == 0 ? INFINITY : value / weight;
+    largest[0] = fmax(largest[0], level);
+    largest[1] = fmax(largest[1], -level);
+}
+
+static bool has_constant_solution(const rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    double largest[2] = {-INFINITY, -INFINITY};
+    for (int64_t element = 0; element < mesh->elements && largest[0] < INFINITY; element++) {
+        const int64_t first = rdg_field_index(mesh, element, 0);
+        for (int64_t i = first; i < first + (int64_t)mesh->element_nodes * mesh->lanes;
+             i += mesh->lanes)
+            require_level(rdg_coefficient_at(&problem->sigma, i), problem->source[i], largest);
+    }
+    for (int s = 0; s < 2 * mesh->dimension; s++) {
+        const rdg_side *side = &problem->side[s];
+        for (int64_t i = 0; side->value && i < rdg_side_faces(mesh, s) * mesh->face_nodes; i++)
+            require_level(side->alpha ? side->alpha[i] : 1, side->value[i], largest);
+    }
+    rdg_team_max(&mesh->team, largest, 2);
+    return isfinite(largest[0]) && largest[0] + largest[1] <= 1e-14 * fabs(largest[0]);
+}
+
 static rdg_status check_scale(const char *name, double value, double limit, rdg_error *error)
 {
     if (value >= 1 / limit && value <= limit)
@@ -200,12 +229,17 @@ static rdg_status check_scales(const rdg_problem *problem, rdg_error *error)
     RDG_TRY(check_scale("scheme.length", problem->length, 1e32, error));
     RDG_TRY(check_scale("problem.diffusivity", problem->nu.min, 1e60, error));
     RDG_TRY(check_scale("problem.diffusivity", problem->nu.max, 1e60, error));
+    const double extent = rdg_longest_extent(problem->mesh);
+    if (rdg_level_stiffness(problem) < 1e-14 * problem->nu.min / (extent * extent))
+        return RDG_FAIL(
+            error, RDG_ERROR_INPUT,
+            "problem: the reaction and the sides' alpha are so small against the diffusivity that "
+            "the level of phi is lost in rounding; set them to 0 for the solution of zero mean");
     if (problem->trivial)
         return RDG_OK;
     RDG_TRY(check_scale("problem: judging by the data, phi", magnitude, 1e80, error));
-    return check_scale("problem: judging by the data, q",
-                       problem->nu.mean * magnitude / rdg_longest_extent(problem->mesh), 1e80,
-                       error);
+    return check_scale("problem: judging by the data, q", problem->nu.mean * magnitude / extent,
+                       1e80, error);
 }
 
 static rdg_status set_scheme(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
@@ -232,6 +266,7 @@ static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, r
     if (problem->singular)
         make_compatible(problem);
     problem->magnitude = estimate_magnitude(problem);
+    problem->constant = has_constant_solution(problem);
     RDG_TRY(check_scales(problem, error));
     if (spec->project_dirichlet && problem->mesh->dimension > 1) {
         RDG_TRY(rdg_project_dirichlet(problem, spec, error));

@@ -50,6 +50,7 @@ typedef struct rdg_problem {
     rdg_side side[RDG_SIDES];
     bool singular;    /* nothing fixes the level of phi; solvers return the phi of zero mean */
     bool trivial;     /* source and boundary values are all zero, and so is the solution */
+    bool constant;    /* the data is, to its own rounding, that of a constant phi */
     double magnitude; /* the order of magnitude of phi, judging by the data */
     double removed_mean;
     double removed_share; /* |removed_mean| over the mean magnitude of source and boundary flux */

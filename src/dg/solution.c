@@ -2,14 +2,15 @@
 
 #include "base/memory.h"
 #include "dg/field.h"
+#include "dg/scales.h"
 
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-/* Variations of phi below this fraction of its size leave q no trustworthy digits. */
-static const double CONSTANT_TO_ROUNDING = 1e-13;
+/* An estimated error from here on leaves no digit to trust. */
+static const double NO_DIGITS = 0.1;
 
 rdg_status rdg_solution_create(const rdg_mesh *mesh, rdg_solution **solution, rdg_error *error)
 {
@@ -69,7 +70,14 @@ void rdg_solution_centre(const rdg_problem *problem, rdg_solution *solution)
 void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_solution *solution)
 {
     rdg_solution_centre(problem, solution);
-    if (solution->outcome == RDG_ROUNDOFF)
+    if (solution->outcome == RDG_ROUNDOFF && !(solution->residual < NO_DIGITS)) {
+        solution->outcome = RDG_DIVERGED;
+        rdg_solution_note(solution,
+                          "Rounding leaves no digit that can be trusted: the estimated error stays "
+                          "at %.1e. Where phi is nearly constant, q is lost in its rounding; "
+                          "subtract that level from phi, or lower the contrast.",
+                          solution->residual);
+    } else if (solution->outcome == RDG_ROUNDOFF)
         rdg_solution_note(solution,
                           "Rounding limits this problem: the solver stopped at an estimated error "
                           "of %.1e, short of the tolerance %.1e.",
@@ -159,11 +167,12 @@ void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution)
 double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_norm)
 {
     const rdg_mesh *mesh = problem->mesh;
-    const double mean = rdg_field_mean(mesh, phi);
-    const double phi_norm = fabs(mean) * sqrt(rdg_mesh_volume(mesh));
-    if (rdg_field_deviation(mesh, phi, mean) > CONSTANT_TO_ROUNDING * phi_norm)
-        return q_norm;
-    return fmax(q_norm, problem->nu.mean * phi_norm / problem->length);
+    if (problem->constant)
+        return fmax(q_norm,
+                    problem->nu.mean * rdg_field_distance(mesh, phi, NULL) / problem->length);
+    /* By Poincare's inequality a resolved q is larger than this. The top mode alone has none. */
+    const double variation = rdg_field_deviation(mesh, phi, rdg_field_mean(mesh, phi));
+    return fmax(q_norm, problem->nu.min * variation / rdg_longest_extent(mesh));
 }
 
 const char *rdg_outcome_name(rdg_outcome outcome)

@@ -52,7 +52,8 @@ bool rdg_solution_begin(const rdg_problem *problem, const char *method, rdg_solu
 /* Collective. In a singular problem, gives phi zero mean. */
 void rdg_solution_centre(const rdg_problem *problem, rdg_solution *solution);
 
-/* Collective. A solver's last act: centres phi, and explains an outcome of RDG_ROUNDOFF. */
+/* Collective. A solver's last act: centres phi, and explains an outcome of RDG_ROUNDOFF, which
+ * becomes RDG_DIVERGED if no digit is left. */
 void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_solution *solution);
 
 /* Zero fields, and no record of an earlier run. */
@@ -72,8 +73,7 @@ const char *rdg_solution_note(rdg_solution *solution, const char *format, ...) R
 void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution);
 
 /* Collective. The L2 norm to which errors and differences of q are relative. That is the norm of
- * q, unless phi is constant to rounding, so that q is mere noise; then it is that of nu phi / L_r.
- */
+ * q, unless q is zero and so mere noise: for constant data it is then that of nu phi / L_r. */
 double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_norm);
 
 /* "converged", "roundoff", "max_steps", "diverged" or "interrupted". */

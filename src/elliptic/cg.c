@@ -32,10 +32,11 @@ typedef struct solver {
     double rz;            /* r . z of the last iteration; 0 at the start of a cycle */
     double residual_norm; /* of r */
     double log_rate;      /* running mean of log(the factor by which the error falls) */
+    double longest_step;  /* the largest alpha so far: by how much z can understate the error */
     bool sudden_fall;
     norms scale;      /* of the solution, when last looked at */
     norms rounding;   /* the errors that rounding phi leaves */
-    norms increment;  /* of the last iteration */
+    norms increment;  /* what the last direction says of the error */
     norms remaining;  /* estimated error, as far as this cycle's residual knows */
     norms correction; /* bound on this cycle's change */
     int cycle;
@@ -71,10 +72,8 @@ static void look_at_solution(solver *cg)
                        products);
     solution->evaluations++;
     cg->scale.phi = products[RDG_PHI_NORM];
-    cg->scale.q = products[RDG_Q_NORM];
+    cg->scale.q = rdg_flux_scale(cg->op->problem, solution->phi, products[RDG_Q_NORM]);
     cg->rounding = (norms){DBL_EPSILON * cg->scale.phi, products[RDG_Q_ROUNDING]};
-    if (cg->scale.q < 1e6 * cg->rounding.q)
-        cg->scale.q = rdg_flux_scale(cg->op->problem, solution->phi, cg->scale.q);
 }
 
 /* Rounding gives a singular problem's residual a mean, which no phi could remove. */
@@ -105,10 +104,14 @@ static norms bound_from_residual(const solver *cg, double residual_norm)
                    residual_norm * rdg_flux_length(problem)};
 }
 
-/* With a preconditioner the increments follow the error, and those to come form a geometric series.
- * Without one they can stall for long, and only the residual gives a bound. */
-static void estimate_error(solver *cg, norms increment)
+/* With a preconditioner the direction follows the error, and the steps to come form a geometric
+ * series. Without one they can stall for long, and only the residual gives a bound. */
+static void estimate_error(solver *cg, double alpha, norms direction)
 {
+    cg->longest_step = fmax(cg->longest_step, fabs(alpha));
+    /* A short step may only mean that the direction also holds modes that z overstates. */
+    const double step = fmax(fabs(alpha), fmax(cg->longest_step, 1) / 2);
+    const norms increment = {step * direction.phi, step * direction.q};
     if (cg->preconditioner->approximates_error) {
         const double rate = fmin(exp(cg->log_rate), 0.99), to_come = fmax(1, rate / (1 - rate));
         cg->remaining = (norms){to_come * fmax(increment.phi, rate * cg->increment.phi),
@@ -117,8 +120,8 @@ static void estimate_error(solver *cg, norms increment)
         cg->remaining = bound_from_residual(cg, cg->residual_norm);
     }
     cg->increment = increment;
-    cg->correction.phi += increment.phi;
-    cg->correction.q = hypot(cg->correction.q, increment.q); /* the directions are conjugate */
+    cg->correction.phi += fabs(alpha) * direction.phi;
+    cg->correction.q = hypot(cg->correction.q, alpha * direction.q); /* they are conjugate */
 }
 
 static rdg_status choose_direction(solver *cg, rdg_error *error)
@@ -154,8 +157,7 @@ static rdg_status iterate(solver *cg, rdg_error *error)
         return RDG_OK;
     }
     accept_residual(cg, rdg_descend(cg->mesh, alpha, cg->p, cg->w, solution->phi, cg->r));
-    estimate_error(
-        cg, (norms){fabs(alpha) * products[RDG_PHI_NORM], fabs(alpha) * products[RDG_Q_NORM]});
+    estimate_error(cg, alpha, (norms){products[RDG_PHI_NORM], products[RDG_Q_NORM]});
     return RDG_OK;
 }
 
@@ -183,12 +185,15 @@ static void judge_cycle(solver *cg)
      * floor, whether it shrinks or not. */
     const bool stalled = cg->cycle > 1 && correction > cg->last_correction / 2 &&
                          correction < 1e-2 && cg->residual_norm >= 1.5 * recursive;
-    const double estimate = fmax(fmin(observed, certain), rounding);
+    /* Errors that the preconditioner takes for too stiff are in no direction, but show here. */
+    const double local = rdg_local_error(cg->op->problem, cg->r) / cg->scale.phi;
+    const double estimate = fmax(fmin(fmax(observed, local), certain), rounding);
     if (cg->cycle > 0 || estimate < cg->solution->residual)
         cg->solution->residual = estimate;
     if (estimate <= cg->tolerance)
         finish(cg, RDG_CONVERGED);
-    else if (stalled || at_floor)
+    else if ((stalled || at_floor) &&
+             local <= fmax(fmax(observed, cg->tolerance), 16 * DBL_EPSILON))
         finish(cg, RDG_ROUNDOFF);
     cg->last_correction = correction;
     cg->cycle++;

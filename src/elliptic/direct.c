@@ -31,8 +31,8 @@ rdg_status rdg_direct_create(const rdg_operator *op, rdg_preconditioner **create
     *self = (direct){.base = {apply, destroy, true}, .mesh = op->problem->mesh};
     *created = &self->base;
     const double room = rdg_available_memory() / 2;
-    RDG_TRY(rdg_patch_create(op->problem, &self->mesh->team, 1, room / sizeof(double), &self->whole,
-                             error));
+    RDG_TRY(rdg_patch_create(op->problem, &self->mesh->team, NULL, room / sizeof(double),
+                             &self->whole, error));
     if (!self->whole)
         return RDG_FAIL(
             error, RDG_ERROR_MEMORY,

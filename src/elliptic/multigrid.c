@@ -1,19 +1,20 @@
 /* The multigrid preconditioner: T (one V-cycle on the subcell matrix) T'.
  *
- * The subcell matrix misrepresents elements that a jump of nu cuts through. Those are solved
- * exactly, before and after the cycle, which keeps the preconditioner symmetric. */
+ * The subcell matrix misrepresents elements that a jump of a coefficient cuts through. Those are
+ * solved exactly, before and after the cycle, which keeps the preconditioner symmetric. */
 #include "base/memory.h"
 #include "dg/field.h"
 #include "elliptic/amg.h"
 #include "elliptic/patch.h"
 #include "elliptic/preconditioner.h"
+#include "elliptic/roughness.h"
 #include "elliptic/subcell.h"
 #include "elliptic/updates.h"
 
 #include <string.h>
 
-/* An element counts as cut if nu changes by this factor between adjacent nodes. */
-static const double CUT_CONTRAST = 3;
+/* An element counts as cut from this rdg_roughness() on. */
+static const double CUT_ROUGHNESS = 3;
 
 /* Where nu is rough everywhere, only the roughest elements are solved exactly: the factor may have
  * so many entries per node of the mesh, or in all. */
@@ -26,6 +27,7 @@ typedef struct multigrid {
     rdg_amg *amg;
     double *array;
     bool any_cut;     /* on any rank */
+    bool *marks;      /* of the cut elements */
     rdg_patch *cut;   /* NULL if this rank has none */
     double *residual; /* if any_cut */
 } multigrid;
@@ -80,9 +82,21 @@ static void destroy(rdg_preconditioner *base)
     multigrid *self = (multigrid *)base;
     rdg_amg_destroy(&self->amg);
     rdg_patch_destroy(&self->cut);
+    free(self->marks);
     free(self->array);
     free(self->residual);
     free(self);
+}
+
+/* Returns whether any element of this rank is that rough. */
+static bool mark_cut_elements(multigrid *self, double roughness)
+{
+    bool any = false;
+    for (int64_t element = 0; element < self->op->problem->mesh->elements; element++) {
+        self->marks[element] = rdg_roughness(self->op->problem, element) >= roughness;
+        any |= self->marks[element];
+    }
+    return any;
 }
 
 /* One patch for all ranks keeps the iterations of one rank. If that is too large, each rank takes
@@ -94,12 +108,15 @@ static rdg_status factorise_cut_elements(multigrid *self, rdg_error *error)
     const rdg_team alone = rdg_team_alone(1);
     const double most =
         ENTRIES_ANYWAY + ENTRIES_PER_NODE * (double)mesh->total_nodes / mesh->team.ranks;
-    double contrast = CUT_CONTRAST;
+    RDG_TEAM_NEW(&mesh->team, self->marks, mesh->elements, error);
+    double roughness = CUT_ROUGHNESS;
+    bool any = mark_cut_elements(self, roughness);
     if (mesh->team.ranks > 1)
-        RDG_TRY(rdg_patch_create(problem, &mesh->team, contrast, most, &self->cut, error));
-    while (!self->cut && contrast <= problem->nu.max / problem->nu.min) {
-        RDG_TRY(rdg_patch_create(problem, &alone, contrast, most, &self->cut, error));
-        contrast *= 10;
+        RDG_TRY(rdg_patch_create(problem, &mesh->team, self->marks, most, &self->cut, error));
+    while (any && !self->cut) {
+        RDG_TRY(rdg_patch_create(problem, &alone, self->marks, most, &self->cut, error));
+        roughness *= 10;
+        any = !self->cut && mark_cut_elements(self, roughness);
     }
     return RDG_OK;
 }

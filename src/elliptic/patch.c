@@ -5,8 +5,6 @@
 #include "elliptic/assembly.h"
 #include "elliptic/cholesky.h"
 
-#include <math.h>
-
 struct rdg_patch {
     const rdg_mesh *mesh;
     rdg_team team;
@@ -16,33 +14,14 @@ struct rdg_patch {
     rdg_cholesky *cholesky; /* on the team's first rank */
 };
 
-/* The largest ratio of nu between adjacent nodes. A smooth nu, however steep, keeps it small. */
-static double contrast_within(const rdg_problem *problem, int64_t element)
-{
-    const rdg_mesh *mesh = problem->mesh;
-    const int64_t first = rdg_field_index(mesh, element, 0), n = mesh->basis.n;
-    double largest = 1;
-    for (int a = 0; a < mesh->dimension && problem->variable; a++) {
-        const int64_t stride = (int64_t)rdg_node_stride(mesh, a) * mesh->lanes;
-        for (int k = 0; k < mesh->face_nodes; k++) {
-            const double *nu =
-                problem->nu.values + first + (int64_t)rdg_face_node(mesh, 2 * a, k) * mesh->lanes;
-            for (int64_t i = 1; i < n; i++, nu += stride)
-                if (nu[0] > largest * nu[stride] || nu[stride] > largest * nu[0])
-                    largest = fmax(nu[0] / nu[stride], nu[stride] / nu[0]);
-        }
-    }
-    return largest;
-}
-
-static rdg_status number_rows(rdg_patch *patch, const rdg_problem *problem, double contrast,
+static rdg_status number_rows(rdg_patch *patch, const rdg_problem *problem, const bool *marks,
                               rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
     rdg_numbering *numbering = &patch->numbering;
     RDG_TEAM_NEW(&patch->team, numbering->first_row, mesh->elements, error);
     for (int64_t element = 0; element < mesh->elements; element++) {
-        const bool chosen = contrast_within(problem, element) >= contrast;
+        const bool chosen = !marks || marks[element];
         numbering->first_row[element] = chosen ? numbering->rows : -1;
         numbering->rows += chosen ? mesh->element_nodes : 0;
     }
@@ -72,10 +51,10 @@ static rdg_status factorise(rdg_patch *patch, const rdg_problem *problem, double
 }
 
 /* Leaves `values` NULL if there is to be no patch. */
-static rdg_status build(rdg_patch *patch, const rdg_problem *problem, double contrast,
+static rdg_status build(rdg_patch *patch, const rdg_problem *problem, const bool *marks,
                         double most_entries, rdg_error *error)
 {
-    RDG_TRY(number_rows(patch, problem, contrast, error));
+    RDG_TRY(number_rows(patch, problem, marks, error));
     /* Assembly alone takes more memory than this many entries of the factor. */
     const double assembly = 4.0 * (double)patch->all_rows * rdg_entries_per_row(problem->mesh);
     if (patch->all_rows == 0 || assembly > most_entries)
@@ -92,13 +71,13 @@ static rdg_status build(rdg_patch *patch, const rdg_problem *problem, double con
     return RDG_OK;
 }
 
-rdg_status rdg_patch_create(const rdg_problem *problem, const rdg_team *team, double contrast,
+rdg_status rdg_patch_create(const rdg_problem *problem, const rdg_team *team, const bool *marks,
                             double most_entries, rdg_patch **patch, rdg_error *error)
 {
     RDG_TEAM_NEW(team, *patch, 1, error);
     (*patch)->mesh = problem->mesh;
     (*patch)->team = *team;
-    const rdg_status status = build(*patch, problem, contrast, most_entries, error);
+    const rdg_status status = build(*patch, problem, marks, most_entries, error);
     if (status != RDG_OK || !(*patch)->values)
         rdg_patch_destroy(patch);
     return status;

@@ -6,12 +6,12 @@
 
 typedef struct rdg_patch rdg_patch;
 
-/* Takes the elements in which nu changes by the factor `contrast` or more between adjacent nodes;
- * with 1, all. Leaves NULL if there are none, or if the factor would have more than `most_entries`.
+/* Takes the elements that are marked, or without marks all. Leaves NULL if there are none, or if
+ * the factor would have more than `most_entries`.
  *
  * Collective over `team`, which is the mesh's or this rank alone, and whose first rank factorises.
  */
-rdg_status rdg_patch_create(const rdg_problem *problem, const rdg_team *team, double contrast,
+rdg_status rdg_patch_create(const rdg_problem *problem, const rdg_team *team, const bool *marks,
                             double most_entries, rdg_patch **patch, rdg_error *error);
 void rdg_patch_destroy(rdg_patch **patch);
 

@@ -13,8 +13,8 @@
 
 #include <string.h>
 
-/* Two Krylov iterations of this quality outdo what one implicit step gains. */
-static const rdg_elliptic_settings INNER = {.tolerance = 1e-4, .max_iterations = 0};
+/* A solve of this quality outdoes what one implicit step gains. */
+static const rdg_elliptic_settings INNER = {.tolerance = 1e-5, .max_iterations = 0};
 
 struct rdg_shifted {
     const rdg_problem *original;
@@ -43,6 +43,7 @@ static rdg_status allocate(const rdg_problem *problem, rdg_preconditioner_kind k
     for (int side = 0; side < 2 * mesh->dimension; side++)
         self->problem.side[side].value = self->zeros;
     self->problem.source = self->fields;
+    self->problem.constant = false;
     if (problem->variable) {
         self->problem.nu.values = self->fields + (1 + mesh->dimension) * mesh->field_size;
         self->problem.sigma.values = self->problem.nu.values + mesh->field_size;
@@ -127,6 +128,11 @@ static rdg_status solve(rdg_shifted *self, double gamma, const double *r, double
     const rdg_status status =
         rdg_conjugate_gradients(&self->op, self->preconditioner, &INNER, NULL, 0, &inner, error);
     free(inner.history);
+    if (status == RDG_OK && inner.outcome == RDG_MAX_STEPS)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "elliptic.preconditioner: %s is too weak to precondition CVODE on this "
+                        "problem; try another",
+                        rdg_preconditioner_name((int)self->kind));
     /* A singular system conserves the integral of nu phi, which rounding times gamma would upset.
      */
     if (status == RDG_OK && original->singular) {

@@ -78,6 +78,54 @@ rdg_residual_sums rdg_measure_residual(const rdg_mesh *mesh, const double *r)
     return sum_residual(measure_share, &(update){.mesh = mesh, .in = {r}});
 }
 
+typedef struct local_error {
+    const rdg_problem *problem;
+    const double *r;
+} local_error;
+
+/* The diagonal over nu is largest at a corner, where each axis adds K / m. */
+static double corner_stiffness(const rdg_problem *problem, int64_t batch, int lane)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    double stiffness = 0;
+    for (int a = 0; a < mesh->dimension; a++) {
+        const double per_m = mesh->metric[(batch * mesh->dimension + a) * mesh->lanes + lane] /
+                             mesh->basis.weights[0];
+        stiffness += per_m * (per_m + fmax(1, fabs(problem->penalty)) / problem->length);
+    }
+    return stiffness;
+}
+
+static void local_error_share(const void *context, rdg_share *share)
+{
+    const local_error *job = context;
+    const rdg_problem *problem = job->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    int64_t i = share->first;
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        double inverse[RDG_MAX_LANES], stiffness[RDG_MAX_LANES];
+        invert_jacobian(mesh, batch, inverse);
+        for (int lane = 0; lane < mesh->lanes; lane++)
+            stiffness[lane] = corner_stiffness(problem, batch, lane);
+        for (int node = 0; node < mesh->element_nodes; node++) {
+            const double per_weight = 1 / mesh->node_weights[node];
+            for (int lane = 0; lane < mesh->lanes; lane++, i++) {
+                const double error =
+                    job->r[i] / (rdg_coefficient_at(&problem->sigma, i) +
+                                 rdg_coefficient_at(&problem->nu, i) * stiffness[lane]);
+                share->sums[0] += per_weight * inverse[lane] * error * error;
+            }
+        }
+    }
+}
+
+double rdg_local_error(const rdg_problem *problem, const double *r)
+{
+    double sum = 0;
+    rdg_sweep(problem->mesh, local_error_share, &(local_error){problem, r}, 1, &sum);
+    return sqrt(sum);
+}
+
 static void shift_share(const void *context, rdg_share *share)
 {
     const update job = *(const update *)context;

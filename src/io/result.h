@@ -73,6 +73,7 @@ typedef struct rdg_result_summary {
     double removed_mean;
     double mean_diffusivity;
     bool singular;
+    bool constant;
     rdg_view view;
     rdg_mode solution; /* the mode that /solution links to */
     rdg_result_run run[RDG_RESULT_MODES];

@@ -50,6 +50,7 @@ static rdg_result_summary summarise(const rdg_result_contents *contents)
                                   .removed_mean = problem->removed_mean,
                                   .mean_diffusivity = problem->nu.mean,
                                   .singular = problem->singular,
+                                  .constant = problem->constant,
                                   .view = contents->view,
                                   .solution = contents->solution[RDG_RELAXATION] ? RDG_RELAXATION
                                                                                  : RDG_ELLIPTIC,

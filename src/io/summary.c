@@ -60,6 +60,7 @@ static void copy_root(rdg_attributes root, rdg_result_summary *summary)
     rdg_attribute_count(root, "degree", RDG_MAX_DEGREE, &summary->mesh.degree);
     rdg_attribute_real(root, "length", &summary->length);
     rdg_attribute_flag(root, "singular", &summary->singular);
+    rdg_attribute_flag(root, "constant", &summary->constant);
     rdg_attribute_real(root, "removed_mean", &summary->removed_mean);
     rdg_attribute_real(root, "mean_diffusivity", &summary->mean_diffusivity);
     rdg_attribute_integer(root, "ranks", &summary->ranks);

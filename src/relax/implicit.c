@@ -11,7 +11,7 @@
 #include <cvode/cvode.h>
 #include <inttypes.h>
 #include <math.h>
-#include <sunlinsol/sunlinsol_spfgmr.h>
+#include <sunlinsol/sunlinsol_spgmr.h>
 
 static const double STEP_GAIN = 1e4;
 
@@ -19,7 +19,7 @@ static const double STEP_GAIN = 1e4;
 static const double WEIGHT = 1e-30;
 
 enum {
-    KRYLOV_ITERATIONS = 2,
+    KRYLOV_ITERATIONS = 1, /* the preconditioner is nearly exact */
     DEFAULT_STEP_LIMIT = 100
 };
 
@@ -27,6 +27,7 @@ typedef struct implicit_march {
     rdg_march *march;
     void *cvode;
     SUNLinearSolver krylov;
+    bool predicting; /* the next right-hand side only seeds the predictor */
 } implicit_march;
 
 static int flag_of(const rdg_march *march)
@@ -34,12 +35,19 @@ static int flag_of(const rdg_march *march)
     return march->store.error.status == RDG_OK ? 0 : -1;
 }
 
+/* CVODE's first guess is y + dt F(y), which at our step dwarfs the solution and would cancel its
+ * digits. The step's result does not depend on the guess, so the slope it gets for that is zero. */
 static int right_hand_side(double time, N_Vector state, N_Vector derivative, void *context)
 {
     (void)time;
-    rdg_march *march = context;
+    implicit_march *self = context;
+    rdg_march *march = self->march;
     march->solution->evaluations++;
-    rdg_vector_evaluate(state, false, derivative);
+    if (self->predicting)
+        N_VConst(0, derivative);
+    else
+        rdg_vector_evaluate(state, false, derivative);
+    self->predicting = false;
     return flag_of(march);
 }
 
@@ -48,7 +56,7 @@ static int jacobian_times(N_Vector v, N_Vector product, double time, N_Vector st
                           N_Vector derivative, void *context, N_Vector spare)
 {
     (void)time, (void)state, (void)derivative, (void)spare;
-    rdg_march *march = context;
+    rdg_march *march = ((implicit_march *)context)->march;
     march->solution->evaluations++;
     rdg_vector_evaluate(v, true, product);
     return flag_of(march);
@@ -58,7 +66,7 @@ static int precondition(double time, N_Vector state, N_Vector derivative, N_Vect
                         double gamma, double tolerance, int side, void *context)
 {
     (void)time, (void)state, (void)derivative, (void)tolerance, (void)side;
-    rdg_march *march = context;
+    rdg_march *march = ((implicit_march *)context)->march;
     const double *in = rdg_vector_read(r);
     double *out = rdg_vector_overwrite(z);
     const rdg_relax_settings *settings = march->settings;
@@ -67,11 +75,12 @@ static int precondition(double time, N_Vector state, N_Vector derivative, N_Vect
     return flag_of(march);
 }
 
-/* The Krylov solver minimises the residual in these weights: phi and q / Z count alike. */
+/* Preconditioned from the left, the Krylov solver minimises the error in these weights: phi and q /
+ * Z count alike. */
 static int set_weights(N_Vector state, N_Vector weights, void *context)
 {
     (void)state;
-    rdg_march *march = context;
+    rdg_march *march = ((implicit_march *)context)->march;
     const rdg_problem *problem = march->system.problem;
     const int64_t size = problem->mesh->field_size;
     double *w = rdg_vector_overwrite(weights);
@@ -88,8 +97,7 @@ static rdg_status create_integrator(implicit_march *self, rdg_error *error)
     rdg_march *march = self->march;
     const double step = march->solution->time_step;
     self->cvode = CVodeCreate(CV_BDF, march->context);
-    self->krylov =
-        SUNLinSol_SPFGMR(march->state, SUN_PREC_RIGHT, KRYLOV_ITERATIONS, march->context);
+    self->krylov = SUNLinSol_SPGMR(march->state, SUN_PREC_LEFT, KRYLOV_ITERATIONS, march->context);
     if (!self->cvode || !self->krylov)
         return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory: cannot create CVODE's stepper");
 #if !RDG_SUNDIALS_SINCE(7, 0)
@@ -97,7 +105,7 @@ static rdg_status create_integrator(implicit_march *self, rdg_error *error)
 #endif
     RDG_SUNDIALS(CVodeSetMaxOrd(self->cvode, 1), error);
     RDG_SUNDIALS(CVodeInit(self->cvode, right_hand_side, 0, march->state), error);
-    RDG_SUNDIALS(CVodeSetUserData(self->cvode, march), error);
+    RDG_SUNDIALS(CVodeSetUserData(self->cvode, self), error);
     RDG_SUNDIALS(CVodeWFtolerances(self->cvode, set_weights), error);
     RDG_SUNDIALS(CVodeSetInitStep(self->cvode, step), error);
     RDG_SUNDIALS(CVodeSetMaxStep(self->cvode, step), error);
@@ -131,6 +139,7 @@ static rdg_status take_step(implicit_march *self, rdg_error *error)
                           flag);
         rdg_march_finish(march, RDG_DIVERGED);
     } else if (!march->finished && rdg_march_recentre(march)) {
+        self->predicting = true;
         RDG_SUNDIALS(CVodeReInit(self->cvode, 0, march->state), error);
     }
     return RDG_OK;
@@ -165,7 +174,7 @@ static rdg_status run(implicit_march *self, rdg_error *error)
 
 rdg_status rdg_march_implicitly(rdg_march *march, rdg_error *error)
 {
-    implicit_march self = {.march = march};
+    implicit_march self = {.march = march, .predicting = true};
     const rdg_status status = run(&self, error);
     CVodeFree(&self.cvode);
     (void)SUNLinSolFree(self.krylov);

@@ -53,7 +53,8 @@ static void find_scales(rdg_monitor *monitor, const rdg_change *change, const do
     scales[0] = sqrt(problem->singular ? fmax(varying, 0) : sums[RDG_PHI_SQUARED]);
     scales[1] = sqrt(sums[RDG_Q_SQUARED]);
     monitor->offset = problem->singular && varying < 1e-2 * sums[RDG_PHI_SQUARED] ? mean : 0;
-    if (!problem->singular && varying < 1e-10 * sums[RDG_PHI_SQUARED])
+    const double least = problem->nu.min / rdg_longest_extent(problem->mesh);
+    if (problem->constant || sums[RDG_Q_SQUARED] < least * least * varying)
         scales[1] = rdg_flux_scale(problem, change->state, scales[1]);
 }
 
