@@ -17,3 +17,6 @@ foreach(source ${end_to_end_tests})
     set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 5) # the whole file was deselected
   endif()
 endforeach()
+
+# A test compiles this itself. The target is here so that the linters know how.
+add_library(faulty_disk OBJECT EXCLUDE_FROM_ALL support/faulty_disk.c)
