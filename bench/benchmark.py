@@ -5,6 +5,7 @@ import os
 import platform
 import re
 import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -124,6 +125,60 @@ def threads(bench: Bench) -> None:
     print(f"\n`compare` on setup 3 with 16 × 16 elements, as a whole process: {wall:.3f} s.")
 
 
+def ranks(bench: Bench) -> None:
+    def rows() -> Rows:
+        smooth = "smooth, contrast 400"
+        for name, command, case in (
+                ("relax", "relax", paper_setup(4, bench.size(96))),
+                ("relax", "relax", large_march(bench, 2)),
+                ("relax", "relax", large_march(bench, 3)),
+                ("multigrid", "solve", material(box(2, bench.size(320)), smooth)),
+                ("multigrid", "solve", material(box(3, bench.size(28)), smooth)),
+                ("separable", "solve", box(3, bench.size(48)))):
+            pairs = [[bench.once(command, case, ranks=count) for count in (1, 2)]
+                     for _ in range(bench.repeats)]
+            one, two = (min(runs, key=lambda run: run.seconds) for runs in zip(*pairs))
+            tiny = case.plus("mesh.elements=2", "elliptic.preconditioner=multigrid")
+            idle = [bench.once(command, tiny, ranks=count).peak for count in (1, 2)]
+            share = (two.peak - idle[1]) / max(one.peak - idle[0], 1)
+            yield (f"{name}, {one.report['dimension']}D", f"{one.nodes:,}",
+                   f"{one.seconds / two.seconds:.2f}", f"{bench.triad(2) / bench.triad(1):.2f}",
+                   f"{share:.2f}")
+
+    table("Two ranks against one", ["solver", "nodes", "speed-up", "the triad's, just after",
+                                    "memory per rank, less the idle program's"], rows())
+
+
+def plain_write(path: Path, size: int) -> float:
+    block = memoryview(os.urandom(1 << 20))
+    started = time.perf_counter()
+    with path.open("wb", buffering=0) as file:
+        for done in range(0, size, len(block)):
+            file.write(block[:size - done])
+    return time.perf_counter() - started
+
+
+def output(bench: Bench) -> None:
+    def measure(case: Case, count: int) -> tuple[int, float, float]:
+        with tempfile.TemporaryDirectory(dir=bench.build) as folder:
+            path = Path(folder) / "result.hdf"
+            seconds = bench.once("solve", case, 1, path, count).report["output"]["seconds"]
+            size = path.stat().st_size
+            path.unlink()
+            return size, seconds, plain_write(path, size)
+
+    def rows() -> Rows:
+        for dimension, elements in ((2, 404), (3, 36)):
+            for view, count in (("lagrange", 1), ("linear", 1), ("none", 1), ("lagrange", 2)):
+                case = box(dimension, bench.size(elements)).plus(f"output.paraview={view}")
+                runs = [measure(case, count) for _ in range(bench.repeats)]
+                size, ours, plain = map(min, zip(*runs))
+                yield (f"{dimension}D, {view}", count, f"{size / 1e6:.0f}", f"{ours:.3f}",
+                       f"{ours / plain:.2f}")
+
+    table("Writing a new result", ["view", "ranks", "MB", "seconds", "over a plain write"], rows())
+
+
 def degrees(bench: Bench) -> None:
     def cell(degree: int, elements: int) -> str:
         run = bench.best("relax", paper_setup(4, bench.size(elements), degree))
@@ -137,7 +192,7 @@ def degrees(bench: Bench) -> None:
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     section.__name__: section
-    for section in (elliptic, memory, bandwidth, to_solution, threads, degrees)}
+    for section in (elliptic, memory, bandwidth, to_solution, threads, ranks, output, degrees)}
 
 
 def describe_machine(bench: Bench) -> None:

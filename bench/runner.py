@@ -73,6 +73,11 @@ def execute(command: Sequence[object], statuses: Sequence[int] = (0,)) -> Run:
     return Run(json.loads(output), time.perf_counter() - started, 1024 * usage.ru_maxrss)
 
 
+def launcher(ranks: int) -> list[object]:
+    as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
+    return ["mpirun", *as_root, "--oversubscribe", "-n", ranks] if ranks > 1 else []
+
+
 @dataclass
 class Bench:
     build: Path
@@ -82,10 +87,11 @@ class Bench:
     def size(self, elements: int) -> int:
         return max(2, elements // self.shrink)
 
-    def once(self, command: str, case: Case, threads: int = 1, output: object = os.devnull) -> Run:
+    def once(self, command: str, case: Case, threads: int = 1, output: object = os.devnull,
+             ranks: int = 1) -> Run:
         limited = any(setting.startswith("relax.max_steps") for setting in case.settings)
-        words: list[object] = [self.build / "relaxdg", command, case.config, "--json", "--quiet",
-                               "--threads", threads, "-o", output]
+        words: list[object] = [*launcher(ranks), self.build / "relaxdg", command, case.config,
+                               "--json", "--quiet", "--threads", threads, "-o", output]
         for setting in case.settings:
             words += ["--set", setting]
         return execute(words, (0, 3) if limited else (0,))

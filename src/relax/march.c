@@ -21,8 +21,7 @@ static rdg_status record(rdg_march *march, rdg_error *error)
     if (!march->finished && windows % (1 + windows / 1000) != 0)
         return RDG_OK;
     const rdg_history_row row = {(double)solution->steps, solution->time, solution->residual};
-    return rdg_team_agree(&march->system.problem->mesh->team,
-                          rdg_solution_record(solution, row, error), error);
+    return rdg_solution_record_together(solution, &march->system.problem->mesh->team, row, error);
 }
 
 rdg_status rdg_march_close_window(rdg_march *march, double duration, double step,
