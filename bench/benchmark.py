@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from runner import ROOT, Bench, Case, box, paper_setup, table
+from runner import ROOT, Bench, Case, box, fastest, paper_setup, table
 
 Rows = Iterator[Sequence[object]]
 
@@ -113,7 +113,7 @@ def threads(bench: Bench) -> None:
         for command, case in cases:
             pairs = [[bench.once(command, case, count) for count in (1, 2)]
                      for _ in range(bench.repeats)]
-            one, two = (min(run.seconds for run in runs) for runs in zip(*pairs))
+            one, two = (fastest(runs).seconds for runs in zip(*pairs))
             yield (f"{command}, {pairs[0][0].report['dimension']}D", f"{pairs[0][0].nodes:,}",
                    f"{one / two:.2f}", f"{bench.triad(2) / bench.triad(1):.2f}")
 
@@ -137,7 +137,7 @@ def ranks(bench: Bench) -> None:
                 ("separable", "solve", box(3, bench.size(48)))):
             pairs = [[bench.once(command, case, ranks=count) for count in (1, 2)]
                      for _ in range(bench.repeats)]
-            one, two = (min(runs, key=lambda run: run.seconds) for runs in zip(*pairs))
+            one, two = (fastest(runs) for runs in zip(*pairs))
             tiny = case.plus("mesh.elements=2", "elliptic.preconditioner=multigrid")
             idle = [bench.once(command, tiny, ranks=count).peak for count in (1, 2)]
             share = (two.peak - idle[1]) / max(one.peak - idle[0], 1)
@@ -162,7 +162,7 @@ def output(bench: Bench) -> None:
     def measure(case: Case, count: int) -> tuple[int, float, float]:
         with tempfile.TemporaryDirectory(dir=bench.build) as folder:
             path = Path(folder) / "result.hdf"
-            seconds = bench.once("solve", case, 1, path, count).report["output"]["seconds"]
+            seconds = bench.once("solve", case, 1, path, count).report["write"]["seconds"]
             size = path.stat().st_size
             path.unlink()
             return size, seconds, plain_write(path, size)
@@ -172,7 +172,8 @@ def output(bench: Bench) -> None:
             for view, count in (("lagrange", 1), ("linear", 1), ("none", 1), ("lagrange", 2)):
                 case = box(dimension, bench.size(elements)).plus(f"output.paraview={view}")
                 runs = [measure(case, count) for _ in range(bench.repeats)]
-                size, ours, plain = map(min, zip(*runs))
+                size = runs[0][0]
+                ours, plain = min(run[1] for run in runs), min(run[2] for run in runs)
                 yield (f"{dimension}D, {view}", count, f"{size / 1e6:.0f}", f"{ours:.3f}",
                        f"{ours / plain:.2f}")
 

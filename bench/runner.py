@@ -60,6 +60,11 @@ class Run:
         return self.per_node / int(self.solver["evaluations"])
 
 
+def fastest(runs: Iterable[Run]) -> Run:
+    """Other work on the machine can only slow a run down, so the fastest counts."""
+    return min(runs, key=lambda run: run.seconds)
+
+
 def execute(command: Sequence[object], statuses: Sequence[int] = (0,)) -> Run:
     words = [str(word) for word in command]
     started = time.perf_counter()
@@ -97,9 +102,7 @@ class Bench:
         return execute(words, (0, 3) if limited else (0,))
 
     def best(self, command: str, case: Case, threads: int = 1) -> Run:
-        """Other work on the machine can only slow a run down, so the fastest counts."""
-        return min((self.once(command, case, threads) for _ in range(self.repeats)),
-                   key=lambda run: run.seconds)
+        return fastest(self.once(command, case, threads) for _ in range(self.repeats))
 
     def peer(self, name: str, case: Case) -> Run:
         return execute([self.build / "relaxdg_peers", name, case.config, *case.settings])

@@ -41,8 +41,10 @@ static int right_hand_side(double time, N_Vector state, N_Vector derivative, voi
     (void)time;
     stock *self = context;
     self->evaluations++;
-    rdg_hyperbolic_stage(&(rdg_stage){.system = &self->system, .state = NV_DATA_S(state),
-                                      .weight = 1, .out = NV_DATA_S(derivative)});
+    rdg_hyperbolic_stage(&(rdg_stage){.system = &self->system,
+                                      .state = NV_DATA_S(state),
+                                      .weight = 1,
+                                      .out = NV_DATA_S(derivative)});
     return 0;
 }
 
@@ -63,7 +65,8 @@ static double true_error(const stock *self)
 static rdg_status set_up(stock *self, const rdg_problem *problem, rdg_error *error)
 {
     RDG_TRY(rdg_hyperbolic_init(&self->system, problem, true, error));
-    RDG_TRY(rdg_method_init(&self->method, rdg_arkode_table_name(ERKSTEP_DEFAULT_4), &self->system, error));
+    RDG_TRY(rdg_method_init(&self->method, rdg_arkode_table_name(ERKSTEP_DEFAULT_4), &self->system,
+                            error));
     RDG_SUNDIALS(rdg_create_context(&self->context), error);
     N_Vector shape = N_VNewEmpty_Serial(self->system.state_size, self->context);
     if (shape) {
@@ -71,7 +74,8 @@ static rdg_status set_up(stock *self, const rdg_problem *problem, rdg_error *err
         self->state = clone_aligned(shape);
         N_VDestroy(shape);
     }
-    self->arkode = self->state ? ERKStepCreate(right_hand_side, 0, self->state, self->context) : NULL;
+    self->arkode =
+        self->state ? ERKStepCreate(right_hand_side, 0, self->state, self->context) : NULL;
     if (!self->arkode)
         return RDG_FAIL(error, RDG_ERROR_MEMORY, "cannot create ARKODE's stepper");
     RDG_SUNDIALS(RDG_ERK(SetUserData)(self->arkode, self), error);
@@ -79,7 +83,8 @@ static rdg_status set_up(stock *self, const rdg_problem *problem, rdg_error *err
     return RDG_OK;
 }
 
-static rdg_status march(stock *self, const rdg_problem *problem, rdg_timing *timing, rdg_error *error)
+static rdg_status march(stock *self, const rdg_problem *problem, rdg_timing *timing,
+                        rdg_error *error)
 {
     RDG_TRY(rdg_solution_create(problem->mesh, &self->exact, error));
     RDG_TRY(rdg_solve_elliptic(problem, &(rdg_elliptic_settings){.tolerance = 1e-13}, NULL,

@@ -23,8 +23,8 @@ def test_slow_modes_are_no_slower(relaxdg, name):
 def test_any_combination_of_features(relaxdg, seed, preconditioner):
     config = general_problem(seed)
     config["scheme"]["dirichlet_data"] = "sampled"
-    block = relaxdg.json("relax", config, "-o", "out.hdf",
-                         settings={**CVODE, "elliptic.preconditioner": preconditioner})["relaxation"]
+    settings = {**CVODE, "elliptic.preconditioner": preconditioner}
+    block = relaxdg.json("relax", config, "-o", "out.hdf", settings=settings)["relaxation"]
     assert block["status"] == "converged"
     assert Reference(config).error(relaxdg.directory / "out.hdf") < 1e-10
 
@@ -33,7 +33,8 @@ def test_any_combination_of_features(relaxdg, seed, preconditioner):
 @pytest.mark.parametrize("setup, diffusivity", [
     (3, 1), (4, 1), (3, "if(max(abs(x), abs(y)) < 0.25, 1e4, 1)")])
 def test_the_steps_do_not_grow_with_the_mesh(relaxdg, setup, diffusivity):
-    reports = [relaxdg.json("compare", EXAMPLES / f"setup{setup}.yaml", "-o", "/dev/null", settings={
+    config = EXAMPLES / f"setup{setup}.yaml"
+    reports = [relaxdg.json("compare", config, "-o", "/dev/null", settings={
         **CVODE, "mesh.elements": elements, "problem.diffusivity": diffusivity})
         for elements in (16, 128)]
     coarse, fine = (report["relaxation"]["steps"] for report in reports)
@@ -54,5 +55,6 @@ def test_a_constant_solution_converges(relaxdg):
 
 
 def test_the_step_limit_is_reported(relaxdg):
-    run = relaxdg.run("relax", ORDINARY["walls"], settings={**CVODE, "relax.max_steps": 1}, expect=3)
+    run = relaxdg.run("relax", ORDINARY["walls"], expect=3,
+                      settings={**CVODE, "relax.max_steps": 1})
     assert "max_steps" in run.stderr

@@ -19,9 +19,9 @@ def box(dimension, elements, degree=3, boundary=None, mesh=(), **problem):
             "boundary": boundary or {"all": {"dirichlet": 0}}, "output": {"paraview": "none"}}
 
 
-def solve(relaxdg, config, preconditioner="auto", **settings):
+def solve(relaxdg, config, preconditioner="auto"):
     return relaxdg.json("solve", config, "-o", "out.hdf",
-                        settings={"elliptic.preconditioner": preconditioner, **settings})["elliptic"]
+                        settings={"elliptic.preconditioner": preconditioner})["elliptic"]
 
 
 def constant_problem(seed):
@@ -82,11 +82,13 @@ def test_separable_survives_elements_near_the_limit_of_precision(relaxdg):
 
 
 @long
-@pytest.mark.parametrize("diffusivity", [SMOOTH, JUMPS, FLOATING], ids=["smooth", "jumps", "floating"])
+@pytest.mark.parametrize("diffusivity", [SMOOTH, JUMPS, FLOATING],
+                         ids=["smooth", "jumps", "floating"])
 @pytest.mark.parametrize("dimension, elements, degree", [
     *((2, 32, degree) for degree in range(1, 9)), (2, 16, 3), (2, 128, 3),
     (3, 24, 1), (3, 12, 3), (3, 8, 5)])
-def test_multigrid_takes_thirty_iterations_at_most(relaxdg, dimension, elements, degree, diffusivity):
+def test_multigrid_takes_thirty_iterations_at_most(relaxdg, dimension, elements, degree,
+                                                   diffusivity):
     block = solve(relaxdg, box(dimension, elements, degree, diffusivity=diffusivity), "multigrid")
     assert block["iterations"] <= 30 and block["residual"] < 1e-7
 

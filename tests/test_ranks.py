@@ -37,6 +37,7 @@ CASES = {
     "cube": case(CUBE, [3, 5, 4], {"all": {"dirichlet": "x + z"}, "y": "periodic"}, 2, reaction=2),
     "insulated-cube": case(CUBE, [5, 2, 3], {"all": {"neumann": "x"}}, 2, diffusivity="1 + x*z"),
 }
+QUICK = [("materials", 3), ("cube", 4)]
 VARIANTS = {
     "cvode": {"relax.integrator": "cvode"},
     "multigrid": {"elliptic.preconditioner": "multigrid", "relax.integrator": "cvode"},
@@ -45,8 +46,8 @@ VARIANTS = {
 
 
 def numbers(block):
-    return np.array([*block["flux"].values(),
-                     *(value for probe in block["probes"] for value in [probe["phi"], *probe["q"]])])
+    probed = [value for probe in block["probes"] for value in [probe["phi"], *probe["q"]]]
+    return np.array([*block["flux"].values(), *probed])
 
 
 def assert_same_as_one_process(relaxdg, ranks, config, settings=None):
@@ -64,7 +65,7 @@ def assert_same_as_one_process(relaxdg, ranks, config, settings=None):
 
 
 @pytest.mark.parametrize("name, ranks", [
-    pytest.param(name, ranks, marks=[] if (name, ranks) in [("materials", 3), ("cube", 4)] else long)
+    pytest.param(name, ranks, marks=[] if (name, ranks) in QUICK else long)
     for name in CASES for ranks in (2, 3, 4)])
 def test_ranks_agree(relaxdg, name, ranks):
     one, many = assert_same_as_one_process(relaxdg, ranks, CASES[name])
