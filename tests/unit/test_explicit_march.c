@@ -82,6 +82,16 @@ static void step_by_hand(const rdg_hyperbolic *system, ARKodeButcherTable table,
     free(stage);
 }
 
+/* The high-order tables cancel coefficients in the hundreds, and their rounding grows alike. */
+static double rounding_of(ARKodeButcherTable table)
+{
+    double largest = 1;
+    for (int i = 0; i < table->stages; i++)
+        for (int j = 0; j < i; j++)
+            largest = fmax(largest, fabs(table->A[i][j]) + fabs(table->b[i]));
+    return fmax(1e-12, 1e-13 * largest);
+}
+
 static void assert_takes_its_steps(const char *name)
 {
     const recipe wanted = {
@@ -99,8 +109,10 @@ static void assert_takes_its_steps(const char *name)
                                                       : ARKodeButcherTable_LoadERKByName(name);
     for (int step = 0; step < 3; step++)
         step_by_hand(&system, published, found->time_step, expected->phi);
-    ASSERT_BELOW(largest_difference(again.mesh, expected->phi, drawn.mesh, found->phi), 1e-12);
-    ASSERT_BELOW(largest_difference(again.mesh, expected->q[1], drawn.mesh, found->q[1]), 1e-12);
+    ASSERT_BELOW(largest_difference(again.mesh, expected->phi, drawn.mesh, found->phi),
+                 rounding_of(published));
+    ASSERT_BELOW(largest_difference(again.mesh, expected->q[1], drawn.mesh, found->q[1]),
+                 rounding_of(published));
     ASSERT_BELOW((double)found->evaluations, 3 * published->stages + 1);
     ARKodeButcherTable_Free(published);
     rdg_method_release(&method);
