@@ -1,8 +1,9 @@
 /* relaxdg: the potential and the flux of -div(nu grad phi) + sigma phi = f, at the same order.
  *
  * The library never prints or exits. A function that can fail returns a status and describes the
- * failure in its last argument. Structures that the library hands out by pointer may grow at their
- * end in later releases. */
+ * failure in its last argument, which may be NULL. Given a null handle, any other function does
+ * nothing and returns zero or NULL. Structures that the library hands out by pointer may grow at
+ * their end in later releases. */
 #ifndef RELAXDG_H
 #define RELAXDG_H
 
@@ -117,12 +118,13 @@ typedef struct rdg_run {
     const rdg_balance *balance; /* NULL in a result file */
     int64_t probe_count;        /* 0 in a result file */
     const rdg_sample *probes;
+    int64_t set_ups; /* how often this run built a preconditioner; 0 in a result file */
 } rdg_run;
 
 /* A problem and its runs. It belongs to the solver or result that hands it out. */
 typedef struct rdg_report {
     const char *version; /* of the library that did the work */
-    const char *config;  /* YAML that reproduces the run */
+    const char *config;  /* YAML that reproduces the run, but for data marked {host: ...} */
     int dimension;
     int degree;
     int64_t elements[3];
@@ -192,6 +194,11 @@ RDG_API rdg_status rdg_setup_read(const char *path, int override_count,
                                   const char *const *overrides, rdg_setup **setup,
                                   rdg_error *error);
 
+/* The same without a file. The text may be empty if the overrides say everything. */
+RDG_API rdg_status rdg_setup_create(const char *yaml, int override_count,
+                                    const char *const *overrides, rdg_setup **setup,
+                                    rdg_error *error);
+
 /* An independent copy with further overrides. */
 RDG_API rdg_status rdg_setup_derive(const rdg_setup *base, int override_count,
                                     const char *const *overrides, rdg_setup **setup,
@@ -204,8 +211,9 @@ RDG_API void rdg_setup_destroy(rdg_setup **setup);
 RDG_API rdg_status rdg_setup_set_threads(rdg_setup *setup, int threads, rdg_error *error);
 
 /* Spreads the setup's solvers over a communicator, given as MPI_Comm_c2f() gives it; the default is
- * RDG_NO_COMMUNICATOR. All its ranks must then create, reset, run, compare, check the output of,
- * write and destroy a solver together. They get the same status, message and figures. */
+ * RDG_NO_COMMUNICATOR. All its ranks must then create, give data to, reset, run, probe, compare,
+ * check the output of, write and destroy a solver together, before MPI ends. They get the same
+ * status, message and figures. */
 RDG_API void rdg_setup_set_communicator(rdg_setup *setup, int communicator);
 
 /* "baseline", "avx2", "avx512", or the default "best". Refuses one that this machine lacks. */
@@ -260,6 +268,69 @@ RDG_API rdg_status rdg_solver_check_output(const rdg_solver *solver, const char 
 
 /* Writes the modes that have run. Replaces the file in one step, or leaves it as it was. */
 RDG_API rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_error *error);
+
+/* ---- A host's data in, and the solution out. ---- */
+
+/* This rank's part of the mesh. An array over it has a value for each node, x running fastest.
+ * Each element has its own degree + 1 nodes along an axis, so an edge between two appears twice. */
+typedef struct rdg_box {
+    int64_t node_count;
+    int64_t nodes[3];      /* along each axis; 1 beyond the dimension */
+    int64_t first_node[3]; /* where those start among the nodes of the whole mesh */
+    int64_t side_nodes[6]; /* on each side; 0 if it is periodic or the box does not touch it */
+} rdg_box;
+
+RDG_API const rdg_box *rdg_solver_box(const rdg_solver *solver);
+
+/* The coordinates of the box's `count` nodes along an axis, and unless `weights` is NULL their
+ * quadrature weights. */
+RDG_API rdg_status rdg_solver_nodes(const rdg_solver *solver, int axis, int64_t count,
+                                    double *coordinates, double *weights, rdg_error *error);
+
+/* Fills in the values at `count` points of three coordinates each, and returns 0; any other number
+ * is a failure. Called only during rdg_solver_set_data(), on the caller's thread. The points are
+ * the nodes and others near them, all in this rank's box. */
+typedef int (*rdg_data_callback)(void *context, int64_t count, const double *points,
+                                 double *values);
+
+typedef enum rdg_quantity {
+    RDG_SOURCE,
+    RDG_DIFFUSIVITY,
+    RDG_REACTION,
+    RDG_SIDE_VALUE, /* of the kind of condition that the setup gives the side */
+    RDG_SIDE_ALPHA  /* of a Robin condition */
+} rdg_quantity;
+
+/* A quantity as a callback or, without one, as an array. Will not grow. */
+typedef struct rdg_data {
+    rdg_quantity quantity;
+    int side; /* of the last two quantities: 0 for xmin, 1 for xmax, 2 for ymin, ... */
+    rdg_data_callback callback;
+    void *context;
+    const double *values; /* over the box, or over its side with the lower axis running fastest */
+    int64_t count;        /* the box's node_count or side_nodes */
+} rdg_data;
+
+/* Replaces some of the problem's data, all at once; after a failure nothing has changed. The values
+ * are copied. The runs leave the report, and the next ones start from their solutions. While only
+ * the source and the sides' values change, the preconditioners are kept. */
+RDG_API rdg_status rdg_solver_set_data(rdg_solver *solver, int count, const rdg_data *data,
+                                       rdg_error *error);
+
+typedef enum rdg_field {
+    RDG_FIELD_PHI,
+    RDG_FIELD_QX,
+    RDG_FIELD_QY,
+    RDG_FIELD_QZ
+} rdg_field;
+
+/* Copies a mode's solution to an array of the box's node_count. See to its outcome first. */
+RDG_API rdg_status rdg_solver_get(const rdg_solver *solver, rdg_mode mode, rdg_field field,
+                                  int64_t count, double *values, rdg_error *error);
+
+/* As rdg_result_probe(). All ranks pass the same points, and get all the values. */
+RDG_API rdg_status rdg_solver_probe(const rdg_solver *solver, rdg_mode mode, int64_t count,
+                                    rdg_sample *samples, rdg_error *error);
 
 /* ---- A journal: the files that a long relaxation keeps beside its result. All collective. ---- */
 

@@ -1,2 +1,2 @@
 target_sources(relaxdg_core PRIVATE
-  budget.c initial.c journal.c output.c report.c result.c setup.c solver.c world.c)
+  budget.c data.c fields.c initial.c journal.c output.c report.c result.c setup.c solver.c world.c)

@@ -25,12 +25,14 @@ static double count_nodes(const rdg_mesh_spec *mesh)
 
 double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan)
 {
+    if (!solver)
+        return 0;
     const rdg_config *config = solver->config;
     const rdg_problem *problem = solver->problem;
     const int dimension = config->mesh.dimension;
     const double geometry = (1.0 + dimension) / pow(config->mesh.degree + 1, dimension);
     const double data = problem && problem->variable ? 3 : 1, solution = 1 + dimension;
-    double kept = geometry + data, peak = 0; /* doubles per node */
+    double kept = geometry + data + (solver->host_source != NULL), peak = 0; /* doubles per node */
     if (plan & RDG_PLAN_RELAXATION) {
         kept += solution;
         peak = kept + rdg_relax_workspace(&config->relax, dimension);
@@ -40,7 +42,8 @@ double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan)
     if (plan & RDG_PLAN_ELLIPTIC) {
         const double workspace =
             problem ? rdg_elliptic_workspace(problem, &config->elliptic) : FEWEST_CG_VECTORS;
-        peak = fmax(peak, kept + solution + workspace);
+        peak = solver->keeps_set_up ? fmax(peak, kept) + solution + workspace
+                                    : fmax(peak, kept + solution + workspace);
     }
     const double nodes = problem ? (double)solver->mesh->elements * solver->mesh->element_nodes
                                  : count_nodes(&config->mesh) / solver->team.ranks;

@@ -4,20 +4,30 @@
 
 #include "api/journal.h"
 #include "config/config.h"
+#include "elliptic/shifted.h"
 #include "io/result.h"
 
 #include <stddef.h>
+
+/* Returns from a public function whose argument is NULL. */
+#define RDG_REQUIRE(argument, error)                                                               \
+    do {                                                                                           \
+        if (!(argument))                                                                           \
+            return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: %s is NULL", __func__, #argument);        \
+    } while (0)
 
 struct rdg_setup {
     rdg_config *config;
     int threads;
     int communicator;
     rdg_isa isa;
+    bool from_host; /* not read from a file */
 };
 
 /* One mode's solution, and what its part of the report points to. */
 typedef struct rdg_mode_state {
     rdg_solution *solution; /* NULL until the mode is first reset */
+    double magnitude;       /* of the problem that it last ran on */
     rdg_run run;
     rdg_norms error;
     rdg_balance balance;
@@ -36,7 +46,39 @@ struct rdg_solver {
     rdg_report report;
     rdg_difference difference;
     char warning[RDG_MESSAGE_SIZE];
+    rdg_box box;
+
+    /* A file is solved once, and is better off with the memory. A host comes back with new data. */
+    bool keeps_set_up;
+    rdg_elliptic *elliptic;
+    rdg_shifted *shifted;
+
+    rdg_host_marks marks;
+    char *marked_text;   /* the configuration with those; NULL while there are none */
+    double *host_source; /* as given, before any mean is removed; or NULL */
 };
+
+/* Frees the preconditioners, which the next runs then build anew. */
+void rdg_drop_set_up(rdg_solver *solver);
+
+/* Collective. Refuses the solver's problem if the plan's preconditioner or memory cannot take it.
+ */
+rdg_status rdg_check_problem(const rdg_solver *solver, rdg_error *error);
+
+/* Brings the report up to date with the problem's data. */
+void rdg_report_data(rdg_solver *solver);
+
+rdg_box rdg_box_of(const rdg_mesh *mesh);
+
+/* Collective. Whether rank 0 has this value too. */
+bool rdg_matches_first_rank(const rdg_team *team, uint64_t value);
+
+/* Refuses an array that is missing or of another length. `name` starts the message. */
+rdg_status rdg_check_array(const char *name, const void *array, int64_t count, int64_t expected,
+                           rdg_error *error);
+
+/* Refuses a list that is missing, or of negative length. */
+rdg_status rdg_check_list(const char *name, const void *list, int64_t count, rdg_error *error);
 
 /* Collective. Refuses a plan that needs more memory than some rank has. Before the solver has its
  * problem, this goes by a lower bound. */

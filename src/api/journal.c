@@ -250,6 +250,7 @@ static mode_t kind_of_file(const rdg_team *team, const char *path)
 
 rdg_status rdg_solver_keep_journal(rdg_solver *solver, const char *result, rdg_error *error)
 {
+    RDG_REQUIRE(solver, error);
     const rdg_team *team = &solver->team;
     rdg_journal_destroy(&solver->journal);
     solver->report.checkpoint = solver->report.series = NULL;
@@ -282,6 +283,7 @@ static rdg_status load(rdg_journal *journal, rdg_solution **solution, rdg_error 
 
 rdg_status rdg_solver_resume(rdg_solver *solver, rdg_error *error)
 {
+    RDG_REQUIRE(solver, error);
     rdg_journal *journal = solver->journal;
     if (!journal)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
@@ -305,11 +307,13 @@ rdg_status rdg_solver_resume(rdg_solver *solver, rdg_error *error)
     }
     solver->report.checkpoint = journal->checkpoint;
     solver->report.resumed_step = (*solution)->steps;
+    solver->state[RDG_RELAXATION].magnitude = solver->problem->magnitude;
     return RDG_OK;
 }
 
 rdg_status rdg_solver_remove_checkpoint(rdg_solver *solver, rdg_error *error)
 {
+    RDG_REQUIRE(solver, error);
     const rdg_team *team = &solver->team;
     const char *path = solver->journal ? solver->journal->checkpoint : NULL;
     rdg_status status = RDG_OK;

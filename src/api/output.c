@@ -38,6 +38,8 @@ static rdg_status protect_inputs(const rdg_solver *solver, const char *path, rdg
 
 rdg_status rdg_solver_check_output(const rdg_solver *solver, const char *path, rdg_error *error)
 {
+    RDG_REQUIRE(solver, error);
+    RDG_REQUIRE(path, error);
     RDG_TRY(protect_inputs(solver, path, error));
     return rdg_result_check_destination(&solver->team, path, error);
 }
@@ -89,6 +91,8 @@ rdg_status rdg_exact_phi_to_show(const rdg_solver *solver, double **exact, rdg_e
 
 rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_error *error)
 {
+    RDG_REQUIRE(solver, error);
+    RDG_REQUIRE(path, error);
     if (!solver->report.relaxation && !solver->report.elliptic)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "nothing to write to %s: no mode has run", path);
     RDG_TRY(protect_inputs(solver, path, error));

@@ -35,6 +35,8 @@ rdg_status rdg_require_run(const rdg_report *report, rdg_mode mode, const char *
 {
     if (rdg_report_run(report, mode))
         return RDG_OK;
+    if (mode != RDG_RELAXATION && mode != RDG_ELLIPTIC)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a mode", (int)mode);
     return RDG_FAIL(error, RDG_ERROR_INPUT, "%s holds no solution of the %s mode", owner,
                     mode == RDG_RELAXATION ? "relaxation" : "elliptic");
 }

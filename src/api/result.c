@@ -78,6 +78,9 @@ static void describe(rdg_result *result)
 
 rdg_status rdg_result_open(const char *path, rdg_result **result, rdg_error *error)
 {
+    RDG_REQUIRE(result, error);
+    *result = NULL;
+    RDG_REQUIRE(path, error);
     RDG_NEW(*result, 1, error);
     (*result)->communicator = RDG_NO_COMMUNICATOR;
     rdg_status status = rdg_copy_text(path, &(*result)->path, error);
@@ -92,7 +95,7 @@ rdg_status rdg_result_open(const char *path, rdg_result **result, rdg_error *err
 
 void rdg_result_destroy(rdg_result **result)
 {
-    if (!*result)
+    if (!result || !*result)
         return;
     rdg_result_file_close(&(*result)->file);
     free((*result)->path);
@@ -102,12 +105,13 @@ void rdg_result_destroy(rdg_result **result)
 
 void rdg_result_set_communicator(rdg_result *result, int communicator)
 {
-    result->communicator = communicator;
+    if (result)
+        result->communicator = communicator;
 }
 
 const rdg_report *rdg_result_report(const rdg_result *result)
 {
-    return &result->report;
+    return result ? &result->report : NULL;
 }
 
 static rdg_status load(const rdg_result *result, rdg_mode mode, const rdg_region *region,
@@ -173,6 +177,8 @@ static rdg_status gather(const rdg_mesh_spec *mesh, const rdg_sample *samples, i
 rdg_status rdg_result_probe(const rdg_result *result, rdg_mode mode, int64_t count,
                             rdg_sample *samples, rdg_error *error)
 {
+    RDG_REQUIRE(result, error);
+    RDG_TRY(rdg_check_list("samples", samples, count, error));
     const rdg_mesh_spec *whole = &result->summary->mesh;
     const rdg_team alone = rdg_team_alone(1); /* reading the file is nearly all the work */
     rdg_status status = rdg_require_run(&result->report, mode, result->path, error);
@@ -201,6 +207,9 @@ static rdg_problem outline_problem(const rdg_result *result, const rdg_mesh *mes
 rdg_status rdg_result_compare(const rdg_result *a, rdg_mode mode_a, const rdg_result *b,
                               rdg_mode mode_b, rdg_difference *difference, rdg_error *error)
 {
+    RDG_REQUIRE(a, error);
+    RDG_REQUIRE(b, error);
+    RDG_REQUIRE(difference, error);
     rdg_team team = rdg_team_alone(1);
     if (a->communicator != RDG_NO_COMMUNICATOR)
         RDG_TRY(rdg_team_join(a->communicator, 1, &team, error));

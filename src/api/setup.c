@@ -19,19 +19,47 @@ static rdg_status wrap(rdg_setup contents, rdg_setup **setup, rdg_error *error)
     return RDG_OK;
 }
 
+static rdg_status check_overrides(int count, const char *const *overrides, rdg_error *error)
+{
+    RDG_TRY(rdg_check_list("overrides", (const void *)overrides, count, error));
+    for (int i = 0; i < count; i++)
+        if (!overrides[i])
+            return RDG_FAIL(error, RDG_ERROR_INPUT, "overrides: item %d is NULL", i);
+    return RDG_OK;
+}
+
 rdg_status rdg_setup_read(const char *path, int override_count, const char *const *overrides,
                           rdg_setup **setup, rdg_error *error)
 {
+    RDG_REQUIRE(setup, error);
     *setup = NULL;
+    RDG_REQUIRE(path, error);
+    RDG_TRY(check_overrides(override_count, overrides, error));
     rdg_setup contents = {.communicator = RDG_NO_COMMUNICATOR};
     RDG_TRY(rdg_read_config_file(path, override_count, overrides, &contents.config, error));
+    return wrap(contents, setup, error);
+}
+
+rdg_status rdg_setup_create(const char *yaml, int override_count, const char *const *overrides,
+                            rdg_setup **setup, rdg_error *error)
+{
+    RDG_REQUIRE(setup, error);
+    *setup = NULL;
+    RDG_REQUIRE(yaml, error);
+    RDG_TRY(check_overrides(override_count, overrides, error));
+    rdg_setup contents = {.communicator = RDG_NO_COMMUNICATOR, .from_host = true};
+    RDG_TRY(
+        rdg_read_config_text(yaml, "setup", override_count, overrides, &contents.config, error));
     return wrap(contents, setup, error);
 }
 
 rdg_status rdg_setup_derive(const rdg_setup *base, int override_count, const char *const *overrides,
                             rdg_setup **setup, rdg_error *error)
 {
+    RDG_REQUIRE(setup, error);
     *setup = NULL;
+    RDG_REQUIRE(base, error);
+    RDG_TRY(check_overrides(override_count, overrides, error));
     rdg_setup contents = *base;
     RDG_TRY(rdg_derive_config(base->config, override_count, overrides, &contents.config, error));
     return wrap(contents, setup, error);
@@ -39,14 +67,16 @@ rdg_status rdg_setup_derive(const rdg_setup *base, int override_count, const cha
 
 void rdg_setup_destroy(rdg_setup **setup)
 {
-    if (*setup)
-        rdg_free_config(&(*setup)->config);
+    if (!setup || !*setup)
+        return;
+    rdg_free_config(&(*setup)->config);
     free(*setup);
     *setup = NULL;
 }
 
 rdg_status rdg_setup_set_threads(rdg_setup *setup, int threads, rdg_error *error)
 {
+    RDG_REQUIRE(setup, error);
     if (threads < 0 || threads > MAX_THREADS)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "cannot run on %d threads: the limit is %d",
                         threads, MAX_THREADS);
@@ -56,11 +86,14 @@ rdg_status rdg_setup_set_threads(rdg_setup *setup, int threads, rdg_error *error
 
 void rdg_setup_set_communicator(rdg_setup *setup, int communicator)
 {
-    setup->communicator = communicator;
+    if (setup)
+        setup->communicator = communicator;
 }
 
 rdg_status rdg_setup_set_isa(rdg_setup *setup, const char *name, rdg_error *error)
 {
+    RDG_REQUIRE(setup, error);
+    RDG_REQUIRE(name, error);
     for (rdg_isa isa = RDG_ISA_BEST; isa <= RDG_ISA_AVX512; isa++) {
         if (strcmp(name, rdg_isa_name(isa)) != 0)
             continue;
@@ -77,5 +110,5 @@ rdg_status rdg_setup_set_isa(rdg_setup *setup, const char *name, rdg_error *erro
 
 const char *rdg_setup_output_file(const rdg_setup *setup)
 {
-    return setup->config->output_file;
+    return setup ? setup->config->output_file : NULL;
 }

@@ -5,10 +5,12 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "dg/field.h"
-#include "elliptic/shifted.h"
 
 #include <stdio.h>
 #include <string.h>
+
+/* After the data has shrunk by more than this, the last solution is a poor start. */
+static const double STALE_RATIO = 100;
 
 /* A removed mean below this share of the data is put down to the quadrature. */
 static const double HARMLESS_SHARE = 0.01;
@@ -43,9 +45,13 @@ static rdg_status check_exact_data(const rdg_config *config, const rdg_mesh *mes
     return rdg_team_agree(&mesh->team, status, error);
 }
 
-static void warn_of_removed_mean(rdg_solver *solver)
+void rdg_report_data(rdg_solver *solver)
 {
     const rdg_problem *problem = solver->problem;
+    solver->report.config = solver->marked_text ? solver->marked_text : solver->config->text;
+    solver->report.singular = problem->singular;
+    solver->report.removed_mean = problem->removed_mean;
+    solver->report.warning = NULL;
     if (!problem->singular || solver->config->remove_mean ||
         problem->removed_share <= HARMLESS_SHARE)
         return;
@@ -63,18 +69,16 @@ static void describe_problem(rdg_solver *solver)
     const rdg_config *config = solver->config;
     const rdg_mesh *mesh = solver->mesh;
     solver->report = (rdg_report){.version = RDG_VERSION,
-                                  .config = config->text,
                                   .length = solver->problem->length,
                                   .ranks = mesh->team.ranks,
                                   .threads = mesh->team.threads,
-                                  .singular = solver->problem->singular,
-                                  .removed_mean = solver->problem->removed_mean,
                                   .isa = rdg_isa_name(rdg_isa_resolve(mesh->isa)),
                                   .has_exact_phi = config->has_exact_phi,
                                   .has_exact_q = config->has_exact_q,
                                   .compare_tolerance = config->compare_tolerance};
     rdg_report_mesh(&solver->report, &config->mesh, mesh->total_nodes);
-    warn_of_removed_mean(solver);
+    rdg_report_data(solver);
+    solver->box = rdg_box_of(mesh);
 }
 
 static rdg_status place_probes(const rdg_solver *solver, rdg_sample **probes, rdg_error *error)
@@ -86,17 +90,29 @@ static rdg_status place_probes(const rdg_solver *solver, rdg_sample **probes, rd
     return RDG_OK;
 }
 
+bool rdg_matches_first_rank(const rdg_team *team, uint64_t value)
+{
+    uint64_t first = value;
+    rdg_team_broadcast(team, &first, sizeof first);
+    return value == first;
+}
+
 /* Each rank read the configuration by itself, perhaps from a disk of its own. */
 static rdg_status check_same_config(const rdg_solver *solver, rdg_error *error)
 {
-    const uint64_t own = rdg_hash_text(solver->config->text);
-    uint64_t first = own;
-    rdg_team_broadcast(&solver->team, &first, sizeof first);
     rdg_status status = RDG_OK;
-    if (own != first)
+    if (!rdg_matches_first_rank(&solver->team, rdg_hash_text(solver->config->text)))
         status = RDG_FAIL(error, RDG_ERROR_INPUT, "%s: ranks 0 and %d read different settings",
                           solver->config->name, solver->team.rank);
     return rdg_team_agree(&solver->team, status, error);
+}
+
+rdg_status rdg_check_problem(const rdg_solver *solver, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    if ((solver->plan & RDG_PLAN_ELLIPTIC) || config->relax.integrator == RDG_CVODE)
+        RDG_TRY(rdg_check_elliptic_settings(solver->problem, &config->elliptic, error));
+    return rdg_check_memory(solver, solver->plan, error);
 }
 
 static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *error)
@@ -108,9 +124,7 @@ static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *e
     spec.isa = setup->isa;
     RDG_TRY(rdg_mesh_create(&spec, &solver->team, &solver->mesh, error));
     RDG_TRY(rdg_problem_create(solver->mesh, &config->problem, &solver->problem, error));
-    if ((solver->plan & RDG_PLAN_ELLIPTIC) || config->relax.integrator == RDG_CVODE)
-        RDG_TRY(rdg_check_elliptic_settings(solver->problem, &config->elliptic, error));
-    RDG_TRY(rdg_check_memory(solver, solver->plan, error));
+    RDG_TRY(rdg_check_problem(solver, error));
     RDG_TRY(check_exact_data(config, solver->mesh, error));
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
         RDG_TRY(place_probes(solver, &solver->state[mode].probes, error));
@@ -121,7 +135,9 @@ static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *e
 rdg_status rdg_solver_create(const rdg_setup *setup, rdg_plan plan, rdg_solver **solver,
                              rdg_error *error)
 {
+    RDG_REQUIRE(solver, error);
     *solver = NULL;
+    RDG_REQUIRE(setup, error);
     rdg_team team = rdg_team_alone(setup->threads);
     if (setup->communicator != RDG_NO_COMMUNICATOR)
         RDG_TRY(rdg_team_join(setup->communicator, setup->threads, &team, error));
@@ -130,17 +146,27 @@ rdg_status rdg_solver_create(const rdg_setup *setup, rdg_plan plan, rdg_solver *
         rdg_team_leave(&team);
         return RDG_ERROR_MEMORY;
     }
-    **solver = (rdg_solver){.config = setup->config, .plan = plan, .team = team};
+    **solver = (rdg_solver){
+        .config = setup->config, .plan = plan, .team = team, .keeps_set_up = setup->from_host};
     const rdg_status status = build(*solver, setup, error);
     if (status != RDG_OK)
         rdg_solver_destroy(solver);
     return status;
 }
 
+void rdg_drop_set_up(rdg_solver *solver)
+{
+    rdg_elliptic_destroy(&solver->elliptic);
+    rdg_shifted_destroy(&solver->shifted);
+}
+
 void rdg_solver_destroy(rdg_solver **solver)
 {
-    if (!*solver)
+    if (!solver || !*solver)
         return;
+    rdg_drop_set_up(*solver);
+    free((*solver)->marked_text);
+    free((*solver)->host_source);
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
         rdg_solution_destroy(&(*solver)->state[mode].solution);
         free((*solver)->state[mode].probes);
@@ -155,12 +181,13 @@ void rdg_solver_destroy(rdg_solver **solver)
 
 void rdg_solver_observe(rdg_solver *solver, rdg_progress_callback callback, void *context)
 {
-    solver->observer = (rdg_observer){callback, context};
+    if (solver)
+        solver->observer = (rdg_observer){callback, context};
 }
 
 const rdg_report *rdg_solver_report(const rdg_solver *solver)
 {
-    return &solver->report;
+    return solver ? &solver->report : NULL;
 }
 
 /* Takes a mode out of the report, before its solution changes. */
@@ -175,6 +202,7 @@ static rdg_status withdraw(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 
 rdg_status rdg_solver_reset(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 {
+    RDG_REQUIRE(solver, error);
     RDG_TRY(withdraw(solver, mode, error));
     rdg_solution **solution = &solver->state[mode].solution;
     rdg_solution_destroy(solution);
@@ -214,41 +242,55 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
                            .flux = state->balance.flux,
                            .balance = &state->balance,
                            .probe_count = config->probe_count,
-                           .probes = state->probes};
+                           .probes = state->probes,
+                           .set_ups = solution->set_ups};
     return RDG_OK;
 }
 
 /* The implicit integrator is handed its preconditioner here: relax/ knows nothing of elliptic/. */
-static rdg_status relax(const rdg_solver *solver, rdg_solution *solution, rdg_error *error)
+static rdg_status relax(rdg_solver *solver, rdg_solution *solution, rdg_error *error)
 {
     rdg_relax_settings settings = solver->config->relax;
-    rdg_shifted *shifted = NULL;
-    rdg_status status = RDG_OK;
-    if (settings.integrator == RDG_CVODE)
-        status = rdg_shifted_create(solver->problem, solver->config->elliptic.preconditioner,
-                                    &shifted, error);
+    if (settings.integrator == RDG_CVODE && !solver->shifted)
+        RDG_TRY(rdg_shifted_create(solver->problem, solver->config->elliptic.preconditioner,
+                                   &solver->shifted, error));
     settings.precondition = rdg_shifted_solve;
-    settings.preconditioner = shifted;
+    settings.preconditioner = solver->shifted;
     rdg_journal_follow(solver->journal, &settings);
-    if (status == RDG_OK)
-        status = rdg_relax(solver->problem, &settings, &solver->observer, solution, error);
-    rdg_shifted_destroy(&shifted);
+    const int64_t earlier_set_ups = rdg_shifted_set_ups(solver->shifted);
+    RDG_TRY(rdg_relax(solver->problem, &settings, &solver->observer, solution, error));
+    solution->set_ups = rdg_shifted_set_ups(solver->shifted) - earlier_set_ups;
+    return RDG_OK;
+}
+
+/* A solve that fails may leave anything in its fields, so they are dropped. */
+static rdg_status solve(rdg_solver *solver, rdg_mode mode, rdg_error *error)
+{
+    rdg_mode_state *state = &solver->state[mode];
+    if (!state->solution || state->solution->outcome == RDG_DIVERGED ||
+        state->magnitude > STALE_RATIO * solver->problem->magnitude)
+        RDG_TRY(rdg_solver_reset(solver, mode, error));
+    state->magnitude = solver->problem->magnitude;
+    const rdg_status status =
+        mode == RDG_RELAXATION
+            ? relax(solver, state->solution, error)
+            : rdg_solve_elliptic_keeping(solver->problem, &solver->config->elliptic,
+                                         &solver->observer, &solver->elliptic, state->solution,
+                                         error);
+    if (status != RDG_OK)
+        rdg_solution_destroy(&state->solution);
+    if (status != RDG_OK || !solver->keeps_set_up)
+        rdg_drop_set_up(solver);
     return status;
 }
 
 rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 {
-    const rdg_config *config = solver->config;
+    RDG_REQUIRE(solver, error);
     RDG_TRY(withdraw(solver, mode, error));
     RDG_TRY(check_plan(solver, (rdg_plan)(1 << mode), error));
+    RDG_TRY(solve(solver, mode, error));
     rdg_mode_state *state = &solver->state[mode];
-    if (!state->solution || state->solution->outcome == RDG_DIVERGED)
-        RDG_TRY(rdg_solver_reset(solver, mode, error));
-    if (mode == RDG_RELAXATION)
-        RDG_TRY(relax(solver, state->solution, error));
-    else
-        RDG_TRY(rdg_solve_elliptic(solver->problem, &config->elliptic, &solver->observer,
-                                   state->solution, error));
     RDG_TRY(measure(solver, state, error));
     rdg_report_set_run(&solver->report, mode, &state->run);
     if (solver->report.relaxation && solver->report.elliptic) {
@@ -262,6 +304,9 @@ rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 rdg_status rdg_solver_compare(const rdg_solver *a, rdg_mode mode_a, const rdg_solver *b,
                               rdg_mode mode_b, rdg_difference *difference, rdg_error *error)
 {
+    RDG_REQUIRE(a, error);
+    RDG_REQUIRE(b, error);
+    RDG_REQUIRE(difference, error);
     RDG_TRY(rdg_require_run(&a->report, mode_a, "the first solver", error));
     RDG_TRY(rdg_require_run(&b->report, mode_b, "the second solver", error));
     const rdg_solution *u = a->state[mode_a].solution, *v = b->state[mode_b].solution;

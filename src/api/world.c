@@ -1,5 +1,5 @@
 /* The processes that a launcher started, for programs that do not call MPI themselves. */
-#include "base/team.h"
+#include "api/handles.h"
 
 static rdg_team team_of(const rdg_world *world)
 {
@@ -16,6 +16,7 @@ bool rdg_world_launched(void)
 
 rdg_status rdg_world_join(rdg_world *world, rdg_error *error)
 {
+    RDG_REQUIRE(world, error);
     *world = (rdg_world){.ranks = 1, .communicator = RDG_NO_COMMUNICATOR};
     if (!rdg_launched_in_parallel())
         return RDG_OK;
@@ -29,12 +30,15 @@ rdg_status rdg_world_join(rdg_world *world, rdg_error *error)
 
 rdg_status rdg_world_agree(const rdg_world *world, rdg_status status, rdg_error *error)
 {
+    RDG_REQUIRE(world, error);
     const rdg_team team = team_of(world);
     return rdg_team_agree(&team, status, error);
 }
 
 int rdg_world_max(const rdg_world *world, int value)
 {
+    if (!world)
+        return 0;
     const rdg_team team = team_of(world);
     double largest = value;
     rdg_team_max(&team, &largest, 1);

@@ -57,6 +57,16 @@ rdg_status rdg_read_config_text(const char *text, const char *name, int override
 rdg_status rdg_derive_config(const rdg_config *base, int override_count,
                              const char *const *overrides, rdg_config **config, rdg_error *error);
 
+/* For each datum, the form in which a host program replaced it, such as "array"; or NULL. */
+typedef struct rdg_host_marks {
+    const char *source, *diffusivity, *reaction;
+    const char *value[RDG_SIDES], *alpha[RDG_SIDES];
+} rdg_host_marks;
+
+/* The text as run, with {host: form} in the place of those data. The caller frees it. */
+rdg_status rdg_config_marked_text(const rdg_config *config, const rdg_host_marks *marks,
+                                  char **text, rdg_error *error);
+
 void rdg_free_config(rdg_config **config);
 
 #endif

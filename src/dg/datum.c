@@ -1,4 +1,4 @@
-/* Sampling of constants and functions. Grids are in dg/resample.c. */
+/* Sampling of constants, functions and arrays. Grids are in dg/resample.c. */
 #include "dg/datum.h"
 
 #include "base/memory.h"
@@ -255,7 +255,7 @@ static rdg_status sample_function(const sampling *job, rdg_error *error)
     int64_t failed_at = job->groups;
     rdg_status status = RDG_OK;
 #pragma omp parallel for schedule(dynamic)                                                         \
-    num_threads(job->mesh->team.threads) if (job->groups > per_call)
+    num_threads(job->mesh->team.threads) if (job->groups > per_call && !job->datum->serial)
     for (int64_t first = 0; first < job->groups; first += per_call) {
         int64_t known_failure;
 #pragma omp atomic read
@@ -289,17 +289,79 @@ static rdg_status sample_constant(const sampling *job, int64_t count, rdg_error 
     return RDG_OK;
 }
 
+/* Takes a group's values from a plain array, in which an axis that it does not span is left out. */
+static rdg_status gather_group(const sampling *job, int64_t group, double *values, rdg_error *error)
+{
+    const rdg_mesh *mesh = job->mesh;
+    int64_t first = 0, size = 1, stride[RDG_AXES] = {0}, rest = group;
+    int count[RDG_AXES] = {1, 1, 1}, at[RDG_AXES];
+    for (int a = 0; a < mesh->dimension; a++) {
+        if (job->side != WHOLE_BOX && job->side / 2 == a)
+            continue;
+        count[a] = mesh->basis.n;
+        stride[a] = size;
+        first += rest % mesh->axis[a].count * count[a] * size;
+        rest /= mesh->axis[a].count;
+        size *= rdg_nodes_along(mesh, a);
+    }
+    for (at[2] = 0; at[2] < count[2]; at[2]++)
+        for (at[1] = 0; at[1] < count[1]; at[1]++)
+            for (at[0] = 0; at[0] < count[0]; at[0]++, values++) {
+                *values =
+                    job->datum
+                        ->values[first + at[0] * stride[0] + at[1] * stride[1] + at[2] * stride[2]];
+                if (!rdg_range_violation(job->range, *values))
+                    continue;
+                group_axes axes;
+                place_group(job, group, &axes);
+                const double point[] = {axes.coordinate[0][at[0]], axes.coordinate[1][at[1]],
+                                        axes.coordinate[2][at[2]]};
+                return refuse_value(job, *values, point, error);
+            }
+    return RDG_OK;
+}
+
+static rdg_status sample_array(const sampling *job, rdg_error *error)
+{
+    double *values = NULL;
+    RDG_NEW(values, job->group_nodes, error);
+    rdg_status status = RDG_OK;
+    for (int64_t group = 0; group < job->groups && status == RDG_OK; group++) {
+        status = gather_group(job, group, values, error);
+        store_group(job, group, values);
+    }
+    free(values);
+    return status;
+}
+
+/* Any kind but a grid, into `count` values. */
+static rdg_status sample(const sampling *job, int64_t count, rdg_error *error)
+{
+    switch (job->datum->kind) {
+    case RDG_DATUM_CONSTANT:
+        return sample_constant(job, count, error);
+    case RDG_DATUM_FUNCTION:
+        return sample_function(job, error);
+    case RDG_DATUM_ARRAY:
+        return sample_array(job, error);
+    default:
+        memcpy(job->values, job->datum->values, (size_t)count * sizeof *job->values);
+        return RDG_OK;
+    }
+}
+
+static bool is_grid(const rdg_datum *datum)
+{
+    return datum->kind == RDG_DATUM_CELLS || datum->kind == RDG_DATUM_POINTS;
+}
+
 rdg_status rdg_sample_field(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
                             double *field, rdg_error *error)
 {
     const sampling job = {mesh,      &mesh->basis,        datum,          range,
                           WHOLE_BOX, mesh->element_nodes, mesh->elements, field};
-    if (datum->kind == RDG_DATUM_CONSTANT)
-        RDG_TRY(sample_constant(&job, mesh->field_size, error));
-    else if (datum->kind == RDG_DATUM_FUNCTION)
-        RDG_TRY(sample_function(&job, error));
-    else
-        RDG_TRY(rdg_resample_grid(mesh, datum, range, field, error));
+    RDG_TRY(is_grid(datum) ? rdg_resample_grid(mesh, datum, range, field, error)
+                           : sample(&job, mesh->field_size, error));
     rdg_field_fill_padding(mesh, field, 0);
     return RDG_OK;
 }
@@ -311,10 +373,8 @@ rdg_status rdg_sample_side(const rdg_mesh *mesh, const rdg_basis *basis, int sid
     const int nodes = rdg_power(basis->n, mesh->dimension - 1);
     const sampling job = {mesh,  basis, datum, range, side, nodes, rdg_side_faces(mesh, side),
                           values};
-    if (datum->kind == RDG_DATUM_CONSTANT)
-        return sample_constant(&job, job.groups * nodes, error);
-    if (datum->kind == RDG_DATUM_FUNCTION)
-        return sample_function(&job, error);
+    if (!is_grid(datum))
+        return sample(&job, job.groups * nodes, error);
     return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: boundary data cannot come from a grid",
                     rdg_side_name(side));
 }

@@ -7,8 +7,10 @@
 typedef enum rdg_datum_kind {
     RDG_DATUM_CONSTANT,
     RDG_DATUM_FUNCTION,
-    RDG_DATUM_CELLS, /* a grid of piecewise constant cells over the whole domain */
-    RDG_DATUM_POINTS /* a grid that includes both ends, interpolated linearly */
+    RDG_DATUM_CELLS,  /* a grid of piecewise constant cells over the whole domain */
+    RDG_DATUM_POINTS, /* a grid that includes both ends, interpolated linearly */
+    RDG_DATUM_ARRAY,  /* a plain array of the nodes of this rank's box, or of its side */
+    RDG_DATUM_SAMPLED /* what an earlier sampling on the same nodes gave */
 } rdg_datum_kind;
 
 /* Evaluates at `count` points of three coordinates each. Several threads call it at once, each
@@ -26,6 +28,8 @@ typedef struct rdg_datum {
     rdg_datum_kind kind;
     double constant;
     rdg_function function;
+    bool serial;          /* only the sampling thread may call the function */
+    const double *values; /* of an array, or as sampled */
     rdg_grid_reader read;
     int64_t grid_size[RDG_AXES]; /* along x, y, z; 1 beyond the dimension */
     void *context;

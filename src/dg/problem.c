@@ -294,6 +294,48 @@ rdg_status rdg_problem_create(const rdg_mesh *mesh, const rdg_problem_spec *spec
     return status;
 }
 
+static void lend_values(const double *values, rdg_datum *datum)
+{
+    *datum = (rdg_datum){.kind = RDG_DATUM_SAMPLED, .values = values, .origin = datum->origin};
+}
+
+static void lend_coefficient(const rdg_coefficient *coefficient, rdg_datum *datum)
+{
+    if (coefficient->values)
+        lend_values(coefficient->values, datum);
+    else
+        *datum = (rdg_datum){.constant = coefficient->min, .origin = datum->origin};
+}
+
+void rdg_problem_lend_data(const rdg_problem *problem, rdg_problem_spec *spec)
+{
+    lend_coefficient(&problem->nu, &spec->diffusivity);
+    lend_coefficient(&problem->sigma, &spec->reaction);
+    for (int s = 0; s < RDG_SIDES; s++) {
+        lend_values(problem->side[s].value, &spec->side[s].value);
+        lend_values(problem->side[s].alpha, &spec->side[s].alpha);
+    }
+}
+
+static void copy_right_side(const rdg_problem *from, rdg_problem *to)
+{
+    to->source = from->source;
+    for (int s = 0; s < RDG_SIDES; s++)
+        to->side[s].value = from->side[s].value;
+    to->trivial = from->trivial;
+    to->constant = from->constant;
+    to->magnitude = from->magnitude;
+    to->removed_mean = from->removed_mean;
+    to->removed_share = from->removed_share;
+}
+
+void rdg_problem_swap_right_sides(rdg_problem *a, rdg_problem *b)
+{
+    const rdg_problem former = *a;
+    copy_right_side(b, a);
+    copy_right_side(&former, b);
+}
+
 void rdg_problem_destroy(rdg_problem **problem)
 {
     if (!*problem)

@@ -61,6 +61,13 @@ rdg_status rdg_problem_create(const rdg_mesh *mesh, const rdg_problem_spec *spec
                               rdg_problem **problem, rdg_error *error);
 void rdg_problem_destroy(rdg_problem **problem);
 
+/* Makes a spec take the coefficients and the sides' data from a problem, which must outlive it. */
+void rdg_problem_lend_data(const rdg_problem *problem, rdg_problem_spec *spec);
+
+/* Between two problems with the same operator: exchanges the source, the sides' values and all that
+ * follows from them. What was built on either operator stays valid. */
+void rdg_problem_swap_right_sides(rdg_problem *a, rdg_problem *b);
+
 /* The paper's L_r for a box with these extents. */
 double rdg_reference_length(int dimension, const double *extents);
 

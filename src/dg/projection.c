@@ -210,7 +210,7 @@ rdg_status rdg_project_dirichlet(rdg_problem *problem, const rdg_problem_spec *s
     rdg_status status = RDG_OK;
     for (int side = 0; side < 2 * mesh->dimension && status == RDG_OK; side++) {
         const rdg_datum *datum = &spec->side[side].value;
-        if (problem->side[side].condition != RDG_DIRICHLET || datum->kind == RDG_DATUM_CONSTANT)
+        if (problem->side[side].condition != RDG_DIRICHLET || datum->kind != RDG_DATUM_FUNCTION)
             continue;
         side_work work = {.side = side, .datum = datum, .largest = {-INFINITY, -INFINITY}};
         if (rdg_side_is_boundary(mesh, side))

@@ -18,6 +18,7 @@ typedef struct rdg_solution {
     double residual;     /* the last estimate of the relative error; may be infinite */
     int64_t steps;       /* time steps or iterations */
     int64_t evaluations; /* of the right-hand side, or of the elliptic operator */
+    int64_t set_ups;     /* preconditioners built */
     double seconds;
     double time_step;            /* relaxation: the last step */
     double time;                 /* relaxation: the pseudo-time reached */

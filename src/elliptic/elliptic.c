@@ -1,7 +1,13 @@
 #include "elliptic/elliptic.h"
 
+#include "base/memory.h"
 #include "elliptic/cg.h"
 #include "elliptic/libraries.h"
+
+struct rdg_elliptic {
+    rdg_operator op;
+    rdg_preconditioner *preconditioner;
+};
 
 rdg_status rdg_check_elliptic_settings(const rdg_problem *problem,
                                        const rdg_elliptic_settings *settings, rdg_error *error)
@@ -10,9 +16,28 @@ rdg_status rdg_check_elliptic_settings(const rdg_problem *problem,
     return rdg_choose_preconditioner(problem, &kind, error);
 }
 
-rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_settings *settings,
-                              const rdg_observer *observer, rdg_solution *solution,
-                              rdg_error *error)
+void rdg_elliptic_destroy(rdg_elliptic **kept)
+{
+    if (!*kept)
+        return;
+    rdg_preconditioner_destroy(&(*kept)->preconditioner);
+    rdg_operator_release(&(*kept)->op);
+    free(*kept);
+    *kept = NULL;
+}
+
+static rdg_status set_up(const rdg_problem *problem, rdg_preconditioner_kind kind,
+                         rdg_elliptic **kept, rdg_error *error)
+{
+    RDG_TEAM_NEW(&problem->mesh->team, *kept, 1, error);
+    RDG_TRY(rdg_operator_init(&(*kept)->op, problem, error));
+    return rdg_preconditioner_create(&(*kept)->op, kind, &(*kept)->preconditioner, error);
+}
+
+rdg_status rdg_solve_elliptic_keeping(const rdg_problem *problem,
+                                      const rdg_elliptic_settings *settings,
+                                      const rdg_observer *observer, rdg_elliptic **kept,
+                                      rdg_solution *solution, rdg_error *error)
 {
     rdg_preconditioner_kind kind = settings->preconditioner;
     RDG_TRY(rdg_choose_preconditioner(problem, &kind, error));
@@ -22,20 +47,31 @@ rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_set
     const double started = rdg_clock();
     const int blas_threads = rdg_serial_blas_begin();
     rdg_solution_centre(problem, solution);
-    rdg_operator op;
-    rdg_preconditioner *preconditioner = NULL;
-    rdg_status status = rdg_operator_init(&op, problem, error);
+    rdg_status status = RDG_OK;
+    if (!*kept) {
+        solution->set_ups++;
+        status = set_up(problem, kind, kept, error);
+    }
     if (status == RDG_OK)
-        status = rdg_preconditioner_create(&op, kind, &preconditioner, error);
-    if (status == RDG_OK)
-        status = rdg_conjugate_gradients(&op, preconditioner, settings, observer, started, solution,
-                                         error);
+        status = rdg_conjugate_gradients(&(*kept)->op, (*kept)->preconditioner, settings, observer,
+                                         started, solution, error);
     if (status == RDG_OK)
         rdg_solution_conclude(problem, settings->tolerance, solution);
-    rdg_preconditioner_destroy(&preconditioner);
-    rdg_operator_release(&op);
+    else
+        rdg_elliptic_destroy(kept);
     rdg_serial_blas_end(blas_threads);
     solution->seconds = rdg_clock() - started;
+    return status;
+}
+
+rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_settings *settings,
+                              const rdg_observer *observer, rdg_solution *solution,
+                              rdg_error *error)
+{
+    rdg_elliptic *kept = NULL;
+    const rdg_status status =
+        rdg_solve_elliptic_keeping(problem, settings, observer, &kept, solution, error);
+    rdg_elliptic_destroy(&kept);
     return status;
 }
 

@@ -31,6 +31,16 @@ rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_set
                               const rdg_observer *observer, rdg_solution *solution,
                               rdg_error *error);
 
+/* An operator and its preconditioner, which outlast changes of the problem's right side. */
+typedef struct rdg_elliptic rdg_elliptic;
+
+/* The same solve, which builds `*kept` if that is NULL, and leaves it for the next one. */
+rdg_status rdg_solve_elliptic_keeping(const rdg_problem *problem,
+                                      const rdg_elliptic_settings *settings,
+                                      const rdg_observer *observer, rdg_elliptic **kept,
+                                      rdg_solution *solution, rdg_error *error);
+void rdg_elliptic_destroy(rdg_elliptic **kept);
+
 /* The doubles per node that a solve is expected to hold, beyond the problem and the solution. */
 double rdg_elliptic_workspace(const rdg_problem *problem, const rdg_elliptic_settings *settings);
 

@@ -20,6 +20,7 @@ struct rdg_shifted {
     const rdg_problem *original;
     rdg_preconditioner_kind kind;
     double gamma; /* of the present set-up; 0 before the first */
+    int64_t set_ups;
     rdg_problem problem;
     double *fields; /* the source, the known flux, and where they vary nu' and the reaction */
     double *zeros;  /* boundary values */
@@ -73,6 +74,11 @@ void rdg_shifted_destroy(rdg_shifted **shifted)
     *shifted = NULL;
 }
 
+int64_t rdg_shifted_set_ups(const rdg_shifted *shifted)
+{
+    return shifted ? shifted->set_ups : 0;
+}
+
 /* out = a nu + b sigma. */
 static void combine(const rdg_problem *problem, double a, double b, rdg_coefficient *out)
 {
@@ -89,6 +95,7 @@ static rdg_status set_up(rdg_shifted *self, double gamma, rdg_error *error)
     const rdg_problem *original = self->original;
     const double share = gamma / (gamma + original->length * original->length);
     self->gamma = 0;
+    self->set_ups++;
     rdg_preconditioner_destroy(&self->preconditioner);
     rdg_operator_release(&self->op);
     combine(original, share, 0, &self->problem.nu);

@@ -7,10 +7,13 @@
 
 typedef struct rdg_shifted rdg_shifted;
 
-/* Collective. Destroy it even after a failure. */
+/* Collective. Destroy it even after a failure. It outlasts changes of the problem's right side. */
 rdg_status rdg_shifted_create(const rdg_problem *problem, rdg_preconditioner_kind kind,
                               rdg_shifted **shifted, rdg_error *error);
 void rdg_shifted_destroy(rdg_shifted **shifted);
+
+/* How many preconditioners it has built; 0 for NULL. */
+int64_t rdg_shifted_set_ups(const rdg_shifted *shifted);
 
 /* Collective, and approximate. `context` is an rdg_shifted; r and z are phi followed by q. The
  * set-up is repeated whenever gamma changes. */

@@ -9,7 +9,8 @@
 
 enum {
     MAX_TERMS = 2 * RDG_MAX_STAGES,
-    PIECE = 256 /* doubles summed at a time, in the first-level cache */
+    MAX_VECTORS = RDG_MAX_STAGES + 48, /* more than either integrator holds at once */
+    PIECE = 256                        /* doubles summed at a time, in the first-level cache */
 };
 
 typedef enum form {
@@ -23,8 +24,18 @@ typedef struct content {
     rdg_store *store;
     form form;
     double constant;
-    rdg_block *block; /* if stored or deferred */
+    rdg_block *block;        /* if stored or deferred */
+    struct reserve *reserve; /* NULL while the vector is not in use */
 } content;
+
+/* All the vectors of a march, made at its start. SUNDIALS dereferences a clone without looking at
+ * it, so cloning must not fail. They are small: the fields are in the store. */
+typedef struct reserve {
+    rdg_store *store;
+    int in_use;
+    N_Vector vectors[MAX_VECTORS];
+    content contents[MAX_VECTORS];
+} reserve;
 
 static content *content_of(N_Vector vector)
 {
@@ -237,22 +248,40 @@ static double weighted_rms_norm(N_Vector x, N_Vector weights)
     return sqrt(rdg_vector_weighted_squares(x, weights) / (double)length_of(x));
 }
 
+static void free_reserve(reserve *all)
+{
+    for (int k = 0; k < MAX_VECTORS && all->vectors[k]; k++)
+        N_VFreeEmpty(all->vectors[k]);
+    free(all);
+}
+
+/* The last vector takes the reserve with it. */
 static void destroy(N_Vector vector)
 {
     if (!vector)
         return;
-    if (vector->content)
-        assign(content_of(vector), SPENT, NULL);
-    free(vector->content);
-    vector->content = NULL;
-    N_VFreeEmpty(vector);
+    content *v = content_of(vector);
+    reserve *all = v->reserve;
+    assign(v, SPENT, NULL);
+    v->reserve = NULL;
+    if (--all->in_use == 0)
+        free_reserve(all);
 }
 
-static N_Vector new_vector(rdg_store *store, SUNContext context);
+static N_Vector take_vector(reserve *all)
+{
+    for (int k = 0; k < MAX_VECTORS; k++)
+        if (!all->contents[k].reserve) {
+            all->contents[k] = (content){.store = all->store, .reserve = all};
+            all->in_use++;
+            return all->vectors[k];
+        }
+    return NULL;
+}
 
 static N_Vector clone(N_Vector original)
 {
-    return new_vector(content_of(original)->store, original->sunctx);
+    return take_vector(content_of(original)->reserve);
 }
 
 static N_Vector_ID identify(N_Vector vector)
@@ -275,27 +304,24 @@ static void set_operations(N_Vector_Ops ops)
     rdg_add_pointwise_operations(ops);
 }
 
-static N_Vector new_vector(rdg_store *store, SUNContext context)
-{
-    N_Vector vector = N_VNewEmpty(context);
-    if (!vector)
-        return NULL;
-    set_operations(vector->ops);
-    vector->content = rdg_allocate(1, sizeof(content), &store->error);
-    if (!vector->content) {
-        destroy(vector);
-        return NULL;
-    }
-    content_of(vector)->store = store;
-    return vector;
-}
-
 N_Vector rdg_vector_create(rdg_store *store, SUNContext context)
 {
-    N_Vector vector = new_vector(store, context);
-    if (vector)
-        assign(content_of(vector), STORED, &store->first);
-    return vector;
+    reserve *all = rdg_allocate(1, sizeof *all, &store->error);
+    if (!all)
+        return NULL;
+    all->store = store;
+    for (int k = 0; k < MAX_VECTORS; k++) {
+        all->vectors[k] = N_VNewEmpty(context);
+        if (!all->vectors[k]) {
+            free_reserve(all);
+            return NULL;
+        }
+        set_operations(all->vectors[k]->ops);
+        all->vectors[k]->content = &all->contents[k];
+    }
+    N_Vector first = take_vector(all);
+    assign(all->contents, STORED, &store->first);
+    return first;
 }
 
 const rdg_mesh *rdg_vector_mesh(N_Vector vector)
