@@ -11,10 +11,14 @@
 #include "elliptic/cg.h"
 #include "elliptic/libraries.h"
 
+#include <math.h>
 #include <string.h>
 
 /* A solve of this quality outdoes what one implicit step gains. */
 static const rdg_elliptic_settings INNER = {.tolerance = 1e-5, .max_iterations = 0};
+
+/* CVODE's step wobbles in its last bits, which must not cost a set-up. */
+static const double SAME_GAMMA = 1e-12;
 
 struct rdg_shifted {
     const rdg_problem *original;
@@ -126,7 +130,7 @@ static rdg_status solve(rdg_shifted *self, double gamma, const double *r, double
 {
     const rdg_problem *original = self->original;
     const rdg_mesh *mesh = original->mesh;
-    if (gamma != self->gamma)
+    if (fabs(gamma - self->gamma) > SAME_GAMMA * gamma)
         RDG_TRY(set_up(self, gamma, error));
     load_right_side(self, r);
     rdg_solution inner = {.phi = memset(z, 0, (size_t)mesh->field_size * sizeof *z)};

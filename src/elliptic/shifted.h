@@ -16,7 +16,7 @@ void rdg_shifted_destroy(rdg_shifted **shifted);
 int64_t rdg_shifted_set_ups(const rdg_shifted *shifted);
 
 /* Collective, and approximate. `context` is an rdg_shifted; r and z are phi followed by q. The
- * set-up is repeated whenever gamma changes. */
+ * set-up is repeated whenever gamma changes by more than rounding. */
 rdg_status rdg_shifted_solve(void *context, double gamma, const double *r, double *z,
                              rdg_error *error);
 
