@@ -28,7 +28,7 @@ static bool take_step(rdg_solver *solver, const double *x, const double *y, doub
         for (int i = 0; i < N; i++)
             source[j * N + i] = -(1 + cos(K * (x[i] - t)) * cos(K * y[j]) / 2);
 
-    const rdg_data data = {.quantity = RDG_SOURCE, .values = source, .count = NODES};
+    const rdg_data data = {RDG_SOURCE, 0, NULL, NULL, source, NODES}; /* an array, no callback */
     if (rdg_solver_set_data(solver, 1, &data, error) != RDG_OK ||
         rdg_solver_run(solver, RDG_ELLIPTIC, error) != RDG_OK ||
         rdg_solver_get(solver, RDG_ELLIPTIC, RDG_FIELD_QX, NODES, qx, error) != RDG_OK)

@@ -20,3 +20,7 @@ endforeach()
 
 # A test compiles this itself. The target is here so that the linters know how.
 add_library(faulty_disk OBJECT EXCLUDE_FROM_ALL support/faulty_disk.c)
+
+# A host with its own MPI, which test_library.py runs.
+add_executable(mpi_host support/mpi_host.c)
+target_link_libraries(mpi_host PRIVATE relaxdg_core)

@@ -9,3 +9,5 @@ foreach(source ${unit_tests})
   target_compile_definitions(${name} PRIVATE RDG_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
+
+target_link_options(test_allocation PRIVATE LINKER:--wrap=posix_memalign,--wrap=malloc,--wrap=free)
