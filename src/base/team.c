@@ -211,7 +211,7 @@ void rdg_team_scatter(const rdg_team *team, void *bytes, int64_t count)
     exchange_with_first(team, false, bytes, count);
 }
 
-rdg_status rdg_team_agree(const rdg_team *team, rdg_status status, rdg_error *error)
+rdg_status rdg_team_first_failure(const rdg_team *team, rdg_status status, rdg_error *error)
 {
     if (team->ranks == 1)
         return status;

@@ -53,7 +53,14 @@ void rdg_team_gather(const rdg_team *team, void *bytes, int64_t count);
 void rdg_team_scatter(const rdg_team *team, void *bytes, int64_t count);
 
 /* Collective: if any rank failed, all return the status and message of the first that did. */
-rdg_status rdg_team_agree(const rdg_team *team, rdg_status status, rdg_error *error);
+rdg_status rdg_team_first_failure(const rdg_team *team, rdg_status status, rdg_error *error);
+
+/* The same, in a form that shows analysers that a rank's own failure is never lost. */
+static inline rdg_status rdg_team_agree(const rdg_team *team, rdg_status status, rdg_error *error)
+{
+    const rdg_status first = rdg_team_first_failure(team, status, error);
+    return first != RDG_OK ? first : status;
+}
 
 /* Collective: rdg_allocate(), but NULL on all ranks if it fails on any. */
 void *rdg_team_allocate(const rdg_team *team, int64_t count, size_t item_size, rdg_error *error);
