@@ -2,10 +2,14 @@ cmake_minimum_required(VERSION 3.18)
 project(relaxdg VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "Poisson-type problems by hyperbolic relaxation with DGSEM")
 
-if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+# Within another project, the build type, the warnings and what is installed are the host's affair.
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" RELAXDG_IS_TOP_LEVEL)
+
+if(RELAXDG_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+option(RELAXDG_INSTALL "Add the install rules" ${RELAXDG_IS_TOP_LEVEL})
 option(RELAXDG_TESTS "Build the tests" OFF)
 option(RELAXDG_BENCHMARK "Build the benchmark's yardsticks" OFF)
 option(RELAXDG_WERROR "Treat warnings as errors" OFF)
@@ -16,6 +20,10 @@ include(cmake/Options.cmake)
 include(cmake/Kernels.cmake)
 
 add_subdirectory(src)
+
+if(RELAXDG_INSTALL)
+  add_subdirectory(packaging)
+endif()
 
 if(RELAXDG_BENCHMARK OR RELAXDG_TESTS)
   add_subdirectory(bench)

@@ -4,7 +4,19 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(MPI REQUIRED COMPONENTS C)
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C)
-find_package(SUNDIALS REQUIRED)
+
+# Asked for 6.4, SUNDIALS would turn down its own version 7, so the comparison is made here.
+find_package(SUNDIALS CONFIG)
+if(NOT SUNDIALS_FOUND OR SUNDIALS_VERSION VERSION_LESS 6.4)
+  set(found "none was found")
+  if(SUNDIALS_FOUND)
+    set(found "found ${SUNDIALS_VERSION} in ${SUNDIALS_DIR}")
+  endif()
+  unset(SUNDIALS_DIR CACHE) # so that the next run searches again
+  message(FATAL_ERROR "relaxdg needs SUNDIALS 6.4 or later, but ${found}. Install a recent one "
+                      "with ARKODE and CVODE, and give its prefix as -DCMAKE_PREFIX_PATH=DIR.")
+endif()
+
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
 pkg_check_modules(OPENBLAS REQUIRED IMPORTED_TARGET openblas)

@@ -11,13 +11,15 @@ build_packages=(
     libopenblas-dev liblapacke-dev libsuitesparse-dev libhypre-dev
 )
 # python3-paraview has pvpython, which renders through xvfb-run and Mesa's software driver.
+# The last line is for the tests of the Debian package, the man page and FetchContent.
 test_packages=(
     libcmocka-dev openmpi-bin python3-pytest python3-yaml python3-numpy python3-scipy
     python3-h5py python3-sympy python3-matplotlib python3-paraview xvfb xauth libgl1-mesa-dri
+    dpkg-dev file groff-base git
 )
 # libomp-dev and libclang-rt-dev are clang's OpenMP and sanitizer runtimes.
 check_packages=(
-    git clang libomp-dev libclang-rt-dev clang-format clang-tidy flake8 mypy shellcheck
+    clang libomp-dev libclang-rt-dev clang-format clang-tidy flake8 mypy shellcheck
 )
 
 fail() {

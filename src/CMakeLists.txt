@@ -15,7 +15,13 @@ add_subdirectory(api)
 
 # librelaxdg exports the public header alone, and that is all that the program sees of it.
 add_library(relaxdg SHARED $<TARGET_OBJECTS:relaxdg_core>)
-target_include_directories(relaxdg PUBLIC ${PROJECT_SOURCE_DIR}/include)
+add_library(relaxdg::relaxdg ALIAS relaxdg)
+target_include_directories(relaxdg PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(relaxdg PRIVATE relaxdg_core)
+set(exports ${PROJECT_SOURCE_DIR}/cmake/exports.map)
+target_link_options(relaxdg PRIVATE LINKER:--version-script=${exports})
+set_target_properties(relaxdg PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${exports})
 
 add_subdirectory(cli)
+add_executable(relaxdg::cli ALIAS relaxdg_cli)

@@ -1,0 +1,47 @@
+# What `cmake --install` installs. Each file finds the others by a relative path, so the prefix may
+# be chosen or moved after the build.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+# The program and the library. Both keep the paths of libraries that are in unusual places.
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_property(TARGET relaxdg_cli APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+set_target_properties(relaxdg relaxdg_cli PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(relaxdg_cli PROPERTIES EXPORT_NAME cli)
+install(TARGETS relaxdg relaxdg_cli EXPORT relaxdg
+        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE FILES_MATCHING PATTERN *.h)
+
+# find_package(relaxdg). The header needs no other library, so the targets are the whole package.
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/relaxdg)
+install(EXPORT relaxdg NAMESPACE relaxdg:: FILE relaxdgTargets.cmake DESTINATION ${package_dir})
+write_basic_package_version_file(relaxdgConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(FILES relaxdgConfig.cmake ${CMAKE_CURRENT_BINARY_DIR}/relaxdgConfigVersion.cmake
+        DESTINATION ${package_dir})
+
+# pkg-config relaxdg
+file(RELATIVE_PATH pkgconfig_to_include
+     ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(relaxdg.pc.in relaxdg.pc @ONLY)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/relaxdg.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+configure_file(relaxdg.1.in relaxdg.1 @ONLY)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/relaxdg.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES completion.sh RENAME relaxdg
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+
+# The examples and the scripts keep the names that they have in a clone, and in the manual.
+set(data_dir ${CMAKE_INSTALL_DATADIR}/relaxdg)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/config ${PROJECT_SOURCE_DIR}/examples
+        DESTINATION ${data_dir} PATTERN *.hdf* EXCLUDE)
+foreach(script manufacture plot render)
+  install(PROGRAMS ${PROJECT_SOURCE_DIR}/scripts/${script}.py DESTINATION ${data_dir}/scripts)
+endforeach()
+
+set(doc_dir ${CMAKE_INSTALL_DATAROOTDIR}/doc/relaxdg)
+install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${doc_dir})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${doc_dir})
+
+if(RELAXDG_IS_TOP_LEVEL)
+  include(Debian.cmake)
+endif()
