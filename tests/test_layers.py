@@ -1,0 +1,62 @@
+"""The #include lines of src/ keep to the layers that docs/architecture.md describes."""
+import re
+
+import pytest
+
+from support.program import ROOT
+
+SOURCE = ROOT / "src"
+# A folder may use those of the layers before its own.
+LAYERS = [["base"], ["dg"], ["relax", "elliptic"], ["analysis"], ["io"], ["config"], ["api"]]
+HOMES = {
+    r"hdf5|H5": ["io"],
+    r"yaml|muParser": ["config"],
+    r"arkode/|cvode/|sundials/|sunlinsol/|sunnonlinsol/|nvector/": ["relax"],
+    r"_?HYPRE|_hypre|cholmod|cblas|lapacke": ["elliptic"],
+    r"mpi\.h|omp\.h": ["base", "dg", "elliptic"],
+    r"sanitizer/": ["base"],
+    r"immintrin\.h": ["dg"],
+    r"sys/ioctl\.h": ["cli"],
+}
+STANDARD = re.compile(r"(sys/\w+|std\w+|assert|complex|ctype|dirent|dlfcn|errno|fcntl|fenv|float|"
+                      r"iconv|inttypes|langinfo|limits|locale|math|signal|strings?|time|unistd|"
+                      r"wchar)\.h")
+
+
+def may_include(folder, header):
+    for pattern, homes in HOMES.items():
+        if re.match(pattern, header):
+            return folder in homes
+    if header == "relaxdg.h" or STANDARD.fullmatch(header):
+        return True
+    if ".." in header:
+        return False
+    if folder == "cli":
+        return (SOURCE / "cli" / header).is_file()
+    level = {name: number for number, layer in enumerate(LAYERS) for name in layer}
+    used = header.split("/")[0]
+    return used == folder or level.get(used, len(LAYERS)) < level[folder]
+
+
+def includes(path):
+    return re.findall(r'^\s*#\s*include\s*["<](.*?)[">]', path.read_text(), re.M)
+
+
+def test_every_include_is_allowed():
+    arrows = [(path.relative_to(SOURCE), header)
+              for path in SOURCE.rglob("*.[ch]") for header in includes(path)]
+    assert len(arrows) > 300
+    assert not [f"{path}: {header}" for path, header in arrows
+                if not may_include(path.parts[0], header)]
+
+
+def test_the_public_header_needs_only_the_c_library():
+    assert all(STANDARD.fullmatch(header) for header in includes(ROOT / "include" / "relaxdg.h"))
+
+
+@pytest.mark.parametrize("folder, header", [
+    ("dg", "io/hdf.h"), ("relax", "elliptic/cg.h"), ("elliptic", "relax/relax.h"),
+    ("cli", "base/error.h"), ("cli", "../base/error.h"), ("api", "cli/json.h"), ("api", "hdf5.h"),
+    ("io", "yaml.h"), ("cli", "mpi.h"), ("base", "zlib.h")])
+def test_a_wrong_arrow_would_be_noticed(folder, header):
+    assert not may_include(folder, header)
