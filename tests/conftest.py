@@ -6,6 +6,7 @@ import pytest
 
 pytest.register_assert_rewrite("support")
 
+from support.builds import cmake_cache  # noqa: E402
 from support.program import MODES, Program  # noqa: E402
 
 
@@ -15,6 +16,12 @@ def program_path():
     if not path.is_file():
         pytest.fail("set RELAXDG to the path of the relaxdg program", pytrace=False)
     return path
+
+
+@pytest.fixture(scope="session")
+def cache(program_path):
+    """The CMake variables of the program's build."""
+    return cmake_cache(program_path.parent)
 
 
 @pytest.fixture

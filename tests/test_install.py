@@ -6,16 +6,10 @@ import subprocess
 
 import pytest
 
-from support.builds import (EXAMPLE, check_main_job, cmake_cache, compile_project, configure,
-                            loaded_library)
+from support.builds import EXAMPLE, check_main_job, compile_project, configure, loaded_library
 from support.program import EXAMPLES, ROOT, Program
 
 pytestmark = pytest.mark.long
-
-
-@pytest.fixture(scope="module")
-def cache(program_path):
-    return cmake_cache(program_path.parent)
 
 
 @pytest.fixture(scope="module")

@@ -38,11 +38,6 @@ def commit_working_tree(shell, repository):
 
 
 @pytest.fixture(scope="module")
-def cache(program_path):
-    return cmake_cache(program_path.parent)
-
-
-@pytest.fixture(scope="module")
 def host(program_path, cache, tmp_path_factory):
     """The host's build directory. It has no build type, so it compiles quickly."""
     shell = Program(program_path, tmp_path_factory.mktemp("host"))
