@@ -14,6 +14,7 @@ option(RELAXDG_TESTS "Build the tests" OFF)
 option(RELAXDG_BENCHMARK "Build the benchmark's yardsticks" OFF)
 option(RELAXDG_WERROR "Treat warnings as errors" OFF)
 option(RELAXDG_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(RELAXDG_FUZZ "Build the targets in tests/fuzz with libFuzzer; needs clang" OFF)
 
 include(cmake/Dependencies.cmake)
 include(cmake/Options.cmake)

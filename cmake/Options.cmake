@@ -16,6 +16,11 @@ if(RELAXDG_WERROR)
   add_compile_options(-Werror)
 endif()
 
+if(RELAXDG_FUZZ)
+  set(RELAXDG_SANITIZE ON)
+  set(RELAXDG_TESTS ON)
+endif()
+
 if(RELAXDG_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)

@@ -68,6 +68,14 @@ typedef bool (*rdg_progress_callback)(void *context, const rdg_progress *progres
 /* The library's version, such as "0.1.0". */
 RDG_API const char *rdg_version(void);
 
+/* For a "did you mean": `candidate` if `word` may be a misspelling of it, and is more like it than
+ * like `best`; or else `best`. Start with NULL, and offer each word that is known. */
+RDG_API const char *rdg_closer_word(const char *word, const char *best, const char *candidate);
+
+/* Replaces a file with these bytes in one step, or leaves it as it was. Follows links. */
+RDG_API rdg_status rdg_replace_file(const char *path, const void *bytes, size_t size,
+                                    rdg_error *error);
+
 /* ---- Reports. Entries beyond the dimension are zero; sides run xmin, xmax, ymin, ... ---- */
 
 /* L2 norms of phi and of each component of q, not divided by the volume. Will not grow. */

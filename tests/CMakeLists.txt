@@ -1,4 +1,5 @@
 add_subdirectory(unit)
+add_subdirectory(fuzz)
 
 # Each test_*.py is one pytest run against the built program. Debian's Python modules belong to
 # /usr/bin/python3, which need not be the first on PATH.

@@ -4,7 +4,6 @@
 #include "ranks.h"
 #include "signals.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -206,15 +205,17 @@ static bool find_orders(rdg_table *table)
 
 static int write_csv(const rdg_table *table, const char *path)
 {
-    FILE *file = fopen(path, "w");
-    if (file) {
+    char *text = NULL;
+    size_t size = 0;
+    FILE *file = open_memstream(&text, &size);
+    if (file)
         rdg_print_table_csv(table, file);
-        const bool failed = ferror(file);
-        if (fclose(file) == 0 && !failed)
-            return RDG_EXIT_DONE;
-    }
-    rdg_say("error", "cannot write %s: %s", path, strerror(errno));
-    return RDG_EXIT_SYSTEM;
+    const bool printed = file && !ferror(file), closed = file && fclose(file) == 0;
+    rdg_error error = {RDG_ERROR_MEMORY, "out of memory writing the CSV file"};
+    const rdg_status status =
+        printed && closed && text ? rdg_replace_file(path, text, size, &error) : error.status;
+    free(text);
+    return rdg_exit_status(status, &error);
 }
 
 static int run_study(study *s)

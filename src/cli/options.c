@@ -4,9 +4,11 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
-    LONGEST_LIST = 64
+    LONGEST_LIST = 64,
+    LONGEST_NUMBER = 400
 };
 
 static const rdg_command *find_command(const char *name)
@@ -49,14 +51,52 @@ static int command_position(int count, char **words)
     return i;
 }
 
+static rdg_text did_you_mean(const char *word)
+{
+    return word ? rdg_format(" (did you mean '%s'?)", word) : (rdg_text){""};
+}
+
+/* The bytes of a hyphen, or of what a word processor makes of one or two; 0 if none is there. */
+static size_t dash_length(const char *text)
+{
+    static const char *const signs[] = {"-", u8"\u2212", u8"\u2013", u8"\u2014"};
+    for (size_t i = 0; i < sizeof signs / sizeof *signs; i++)
+        if (strncmp(text, signs[i], strlen(signs[i])) == 0)
+            return strlen(signs[i]);
+    return 0;
+}
+
+/* Names are compared without their dashes, which would make any two alike. */
+static rdg_text suggest_option(const rdg_command *command, const char *word)
+{
+    const char *name = word, *closest = NULL;
+    while (dash_length(name))
+        name += dash_length(name);
+    const rdg_text typed = rdg_format("%.*s", (int)strcspn(name, "="), name);
+    for (int id = 0; id < RDG_OPTION_COUNT; id++)
+        if (!command || (command->options >> id & 1))
+            closest = rdg_closer_word(typed.s, closest, rdg_options[id].name + strlen("--"));
+    return did_you_mean(closest ? closest - strlen("--") : NULL);
+}
+
+static rdg_text suggest_command(const char *word)
+{
+    const char *closest = NULL;
+    for (const rdg_command *command = rdg_commands; command->name; command++)
+        closest = rdg_closer_word(word, closest, command->name);
+    return closest ? did_you_mean(closest) : suggest_option(NULL, word);
+}
+
 static int refuse_option(const rdg_command *command, const char *word)
 {
     if (!command)
-        return RDG_REFUSE("unknown option '%s'; see 'relaxdg --help'", word);
+        return RDG_REFUSE("unknown option '%s'%s; see 'relaxdg --help'", word,
+                          suggest_option(NULL, word).s);
     if (find_option(word, ~0U) >= 0)
         return RDG_REFUSE("%s does not take the option '%s'; see 'relaxdg %s --help'",
                           command->name, word, command->name);
-    return RDG_REFUSE("unknown option '%s'; see 'relaxdg %s --help'", word, command->name);
+    return RDG_REFUSE("unknown option '%s'%s; see 'relaxdg %s --help'", word,
+                      suggest_option(command, word).s, command->name);
 }
 
 /* Takes the option at words[*i], and advances past its value if that is a word of its own. */
@@ -92,7 +132,8 @@ int rdg_parse_arguments(int count, char **words, rdg_arguments *arguments)
     const int position = command_position(count, words);
     const rdg_command *command = position < count ? find_command(words[position]) : NULL;
     if (position < count && !command)
-        return RDG_REFUSE("unknown command '%s'; see 'relaxdg --help'", words[position]);
+        return RDG_REFUSE("unknown command '%s'%s; see 'relaxdg --help'", words[position],
+                          suggest_command(words[position]).s);
     arguments->command = command;
 
     int files = 0;
@@ -107,7 +148,8 @@ int rdg_parse_arguments(int count, char **words, rdg_arguments *arguments)
         else if (command && files < command->files)
             arguments->file[files++] = words[i];
         else
-            return RDG_REFUSE("unexpected argument '%s'; see 'relaxdg --help'", words[i]);
+            return RDG_REFUSE("unexpected argument '%s'%s; see 'relaxdg --help'", words[i],
+                              suggest_option(command, words[i]).s);
     }
     if (rdg_given(arguments, RDG_OPTION_HELP) || rdg_given(arguments, RDG_OPTION_VERSION))
         return RDG_EXIT_DONE;
@@ -130,14 +172,38 @@ const char *rdg_given(const rdg_arguments *arguments, rdg_option_id id)
     return values->count > 0 ? values->item[values->count - 1] : NULL;
 }
 
+static const char *skip_spaces(const char *text)
+{
+    static const char no_break[] = u8"\u00A0";
+    for (text += strspn(text, " \t"); strncmp(text, no_break, strlen(no_break)) == 0;
+         text += strspn(text, " \t"))
+        text += strlen(no_break);
+    return text;
+}
+
+/* As in a configuration, the minus may be typographic and the exponent Fortran's. Returns what
+ * follows the number, or NULL if there is none. */
+static const char *read_number(const char *text, double *number)
+{
+    char plain[LONGEST_NUMBER + 1] = "", *rest = NULL;
+    size_t length = 0;
+    for (text = skip_spaces(text); length < LONGEST_NUMBER; length++) {
+        const size_t dash = dash_length(text);
+        if (!dash && !(*text && strchr("0123456789.+eEdD", *text)))
+            break;
+        plain[length] = (char)(dash ? '-' : strchr("dD", *text) ? 'e' : *text);
+        text += dash ? dash : 1;
+    }
+    *number = strtod(plain, &rest);
+    return length > 0 && !*rest && isfinite(*number) ? skip_spaces(text) : NULL;
+}
+
 int rdg_read_numbers(const char *text, char end, int most, double *numbers)
 {
     for (int count = 0; count < most; count++) {
-        char *rest = NULL;
-        numbers[count] = strtod(text, &rest);
-        if (rest == text || !isfinite(numbers[count]))
+        const char *rest = read_number(text, &numbers[count]);
+        if (!rest)
             return 0;
-        rest += strspn(rest, " ");
         if (*rest != ',')
             return *rest == end ? count + 1 : 0;
         text = rest + 1;
@@ -169,17 +235,27 @@ int rdg_read_counts(const rdg_arguments *arguments, rdg_option_id id, int most, 
                       rdg_options[id].name, text, most, largest);
 }
 
+static int read_mode(const char *text, const char *word, size_t length, rdg_mode *mode)
+{
+    static const char *const names[] = {"relax", "relaxation", "solve", "elliptic"};
+    const rdg_text typed = rdg_format("%.*s", (int)length, word);
+    const char *closest = NULL;
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        if (strcasecmp(typed.s, names[i]) == 0) {
+            *mode = i < 2 ? RDG_RELAXATION : RDG_ELLIPTIC;
+            return RDG_EXIT_DONE;
+        }
+        closest = rdg_closer_word(typed.s, closest, names[i]);
+    }
+    return RDG_REFUSE("--mode %s: expected relax or solve%s", text, did_you_mean(closest).s);
+}
+
 int rdg_read_modes(const rdg_arguments *arguments, rdg_option_id id, int most, rdg_mode *modes)
 {
     const char *text = rdg_given(arguments, id), *word = text;
     for (int i = 0; text && i < most; i++) {
         const size_t length = i + 1 < most ? strcspn(word, ",") : strlen(word);
-        if (spells(word, length, "relax") || spells(word, length, "relaxation"))
-            modes[i] = RDG_RELAXATION;
-        else if (spells(word, length, "solve") || spells(word, length, "elliptic"))
-            modes[i] = RDG_ELLIPTIC;
-        else
-            return RDG_REFUSE("--mode %s: expected relax or solve", text);
+        RDG_STEP(read_mode(text, word, length, &modes[i]));
         if (word[length] == ',')
             word += length + 1;
     }

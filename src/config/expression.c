@@ -85,6 +85,11 @@ static const function FUNCTIONS[] = {
     {"if", .three = choose},      {"min", .many = smallest}, {"max", .many = largest},
     {"fmin", .many = smallest},   {"fmax", .many = largest}, {.name = NULL}};
 
+const char *rdg_function_name(int index)
+{
+    return FUNCTIONS[index].name;
+}
+
 int rdg_function_arity(const char *name)
 {
     for (const function *f = FUNCTIONS; f->name; f++) {
@@ -167,6 +172,11 @@ rdg_status rdg_expression_compile(rdg_pool *pool, const char *text, const rdg_sc
 {
     *expression = (rdg_expression){.scope = *scope};
     RDG_TRY(rdg_expression_translate(pool, text, expression, error));
+    /* Most are plain numbers, of which a list may have too many to make a parser for each. */
+    char *rest = NULL;
+    expression->value = strtod(expression->program, &rest);
+    if (!*rest && isnormal(expression->value))
+        return RDG_OK;
     const double origin[COORDINATES] = {0};
     return rdg_expression_evaluate(expression, 1, origin, &expression->value, error);
 }

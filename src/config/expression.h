@@ -33,6 +33,10 @@ rdg_status rdg_expression_evaluate(void *expression, int64_t count, const double
 /* Refuses what is no name, and the names that expressions know by themselves. */
 rdg_status rdg_check_constant_name(const char *name, rdg_error *error);
 
+/* Whether a comma after the first `length` bytes of `before`, and right before `after`, would lie
+ * between two whole numbers, as in 2,5. */
+bool rdg_may_be_decimal_comma(const char *before, size_t length, const char *after);
+
 /* Between expression.c and expression_syntax.c. */
 
 enum {
@@ -43,6 +47,9 @@ enum {
 
 /* The number of arguments, or 0 if there is no such function. */
 int rdg_function_arity(const char *name);
+
+/* NULL after the last. */
+const char *rdg_function_name(int index);
 
 /* Checks the syntax, and fills in the program and is_constant. */
 rdg_status rdg_expression_translate(rdg_pool *pool, const char *text, rdg_expression *expression,

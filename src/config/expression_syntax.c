@@ -2,6 +2,9 @@
  * much: it reads "1,5" as 5, "x=3" as an assignment, and "0 < x < 1" as (0 < x) < 1. */
 #include "config/expression.h"
 
+#include "base/spelling.h"
+#include "base/text.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -22,12 +25,15 @@ typedef struct level {
     const char *function; /* where its name starts; NULL for plain parentheses */
     int arity;
     int commas;
-    int questions; /* each '?' that still lacks its ':' */
-    bool compared; /* the current operand of && or || holds a comparison */
+    int questions;     /* each '?' that still lacks its ':' */
+    bool compared;     /* the current operand of && or || holds a comparison */
+    const char *split; /* a comma that may be decimal, as in 2,5 */
+    bool spaced;       /* a blank follows some comma */
 } level;
 
 typedef struct scanner {
     const char *text, *at;
+    const char *token; /* the one before `at` */
     char *out;
     rdg_expression *expression;
     bool after_operand, after_sign;
@@ -72,6 +78,7 @@ RDG_PRINTF(2) static void describe(const scanner *s, const char *format, ...)
 static void pass(scanner *s, size_t length, const char *spelling)
 {
     s->out = spelling ? stpcpy(s->out, spelling) : stpncpy(s->out, s->at, length);
+    s->token = s->at;
     s->at += length;
     s->at += strspn(s->at, BLANKS);
 }
@@ -94,25 +101,6 @@ static rdg_status open_level(scanner *s, const char *function, int arity)
     return RDG_OK;
 }
 
-static rdg_status scan_number(scanner *s)
-{
-    const char *end = s->at + strspn(s->at, DIGITS);
-    if (*end == '.')
-        end += 1 + strspn(end + 1, DIGITS);
-    if (*s->at == '.' && end == s->at + 1)
-        return refuse_character(s);
-    if (is_one_of(*end, "eE")) {
-        const char *exponent = end + 1 + is_one_of(end[1], "+-");
-        if (is_one_of(*exponent, DIGITS))
-            end = exponent + strspn(exponent, DIGITS);
-    }
-    if (isinf(strtod(s->at, NULL)))
-        return REFUSE(s, "the number is too large for double precision");
-    pass(s, (size_t)(end - s->at), NULL);
-    s->after_operand = true;
-    return RDG_OK;
-}
-
 static bool is_variable(const char *name, const char *variables)
 {
     return is_one_of(name[0], variables) && !name[1];
@@ -126,11 +114,70 @@ static bool is_constant(const char *name, const rdg_scope *scope)
     return strcmp(name, "pi") == 0 || strcmp(name, "e") == 0;
 }
 
+static rdg_status scan_number(scanner *s)
+{
+    const char *end = s->at + strspn(s->at, DIGITS);
+    if (*end == '.')
+        end += 1 + strspn(end + 1, DIGITS);
+    if (*s->at == '.' && end == s->at + 1)
+        return refuse_character(s);
+    const char *letter = end;
+    if (is_one_of(*letter, "eEdD")) { /* Fortran writes 1d-3 */
+        const char *exponent = letter + 1 + is_one_of(letter[1], "+-");
+        if (is_one_of(*exponent, DIGITS))
+            end = exponent + strspn(exponent, DIGITS);
+    }
+    if (end > letter && is_one_of(*letter, "dD") &&
+        is_constant((char[]){*letter, '\0'}, &s->expression->scope))
+        return REFUSE(s, "'%c' is ambiguous here: write e for an exponent, or *%c for the constant",
+                      *letter, *letter);
+    char *number = s->out;
+    const size_t length = (size_t)(end - s->at);
+    memcpy(number, s->at, length); /* the program is zero beyond its end */
+    if (end > letter)
+        number[letter - s->at] = 'e';
+    if (isinf(strtod(number, NULL)))
+        return REFUSE(s, "the number is too large for double precision");
+    s->out += length;
+    pass(s, length, "");
+    s->after_operand = true;
+    return RDG_OK;
+}
+
+static rdg_hint suggest_name(const rdg_scope *scope, const char *name, bool called)
+{
+    static const char *const variables[] = {"x", "y", "z", "s"};
+    const char *closest = NULL;
+    for (int i = 0; called && rdg_function_name(i); i++)
+        closest = rdg_closer_word(name, closest, rdg_function_name(i));
+    if (called)
+        return rdg_did_you_mean(closest);
+    for (int i = 0; i < scope->constant_count; i++)
+        closest = rdg_closer_word(name, closest, scope->constants[i].name);
+    for (size_t i = 0; i < sizeof variables / sizeof *variables; i++)
+        if (is_variable(variables[i], scope->variables))
+            closest = rdg_closer_word(name, closest, variables[i]);
+    closest = rdg_closer_word(name, rdg_closer_word(name, closest, "pi"), "e");
+
+    /* As in xy or pix. */
+    char product[RDG_MAX_NAME + 3] = "";
+    const int head = (int)strlen(name) - 1;
+    memcpy(product, name, (size_t)head);
+    if (head > 0 && is_variable(name + head, scope->variables) &&
+        (is_variable(product, scope->variables) || is_constant(product, scope))) {
+        product[head] = '*';
+        product[head + 1] = name[head];
+        closest = product;
+    }
+    return rdg_did_you_mean(closest);
+}
+
 static rdg_status refuse_name(const scanner *s, const char *name, bool called)
 {
     const char *variables = s->expression->scope.variables;
     if (!is_variable(name, VARIABLES))
-        return REFUSE(s, "unknown %s '%s'", called ? "function" : "name", name);
+        return REFUSE(s, "unknown %s '%s'%s", called ? "function" : "name", name,
+                      suggest_name(&s->expression->scope, name, called).text);
     if (!variables[0])
         return REFUSE(s, "the variable '%s' cannot be used here: the value must be constant", name);
     if (variables[0] == 's')
@@ -138,6 +185,17 @@ static rdg_status refuse_name(const scanner *s, const char *name, bool called)
     if (name[0] == 's')
         return REFUSE(s, "the variable 's' belongs to mesh.grading alone");
     return REFUSE(s, "the variable '%s' cannot be used: the mesh has no %s axis", name, name);
+}
+
+/* SIN and Pi are sin and pi, unless they are the user's constants. X and E stay unknown: they may
+ * be constants that were forgotten. */
+static void fold_case(char *name, const rdg_scope *scope)
+{
+    char lower[RDG_MAX_NAME + 1] = "";
+    for (size_t i = 0; name[i]; i++)
+        lower[i] = rdg_lower(name[i]);
+    if ((rdg_function_arity(lower) != 0 || strcmp(lower, "pi") == 0) && !is_constant(name, scope))
+        memcpy(name, lower, strlen(lower) + 1);
 }
 
 static rdg_status scan_name(scanner *s)
@@ -148,19 +206,20 @@ static rdg_status scan_name(scanner *s)
         return REFUSE(s, "a name is longer than %d characters", RDG_MAX_NAME);
     char name[RDG_MAX_NAME + 1] = "";
     memcpy(name, start, length);
+    fold_case(name, &s->expression->scope);
     const bool called = start[length + strspn(start + length, BLANKS)] == '(';
 
     const int arity = rdg_function_arity(name);
     if (arity != 0) {
         if (!called)
             return REFUSE(s, "the function '%s' needs parentheses, as in %s(...)", name, name);
-        pass(s, length, NULL);
+        pass(s, length, name);
         return open_level(s, start, arity);
     }
     const bool variable = is_variable(name, s->expression->scope.variables);
     if (!variable && !is_constant(name, &s->expression->scope))
         return refuse_name(s, name, called);
-    pass(s, length, NULL);
+    pass(s, length, name);
     if (variable) {
         s->out = stpcpy(s->out, "()"); /* see create_parser() */
         s->expression->is_constant = false;
@@ -205,9 +264,23 @@ static rdg_status close_level(scanner *s)
         return REFUSE(s, "'%.*s' takes %d argument%s, not %d",
                       (int)strspn(inner->function, LETTERS DIGITS), inner->function, inner->arity,
                       inner->arity == 1 ? "" : "s", inner->commas + 1);
+    if (inner->arity == RDG_ANY_ARITY && inner->split && inner->spaced) {
+        s->at = inner->split;
+        return REFUSE(s, "a comma is ambiguous: write decimals with a point, or a space after "
+                         "each comma between arguments");
+    }
     s->depth--;
     pass(s, 1, NULL);
     return RDG_OK;
+}
+
+bool rdg_may_be_decimal_comma(const char *before, size_t length, const char *after)
+{
+    size_t start = length;
+    while (start > 0 && rdg_is_digit(before[start - 1]))
+        start--;
+    return start < length && (start == 0 || !is_one_of(before[start - 1], LETTERS ".")) &&
+           rdg_is_digit(*after) && after[strspn(after, DIGITS)] != '.';
 }
 
 static rdg_status scan_separator(scanner *s)
@@ -219,6 +292,9 @@ static rdg_status scan_separator(scanner *s)
                              "with a point, as in 1.5");
         RDG_TRY(end_argument(s));
         inner->commas++;
+        inner->spaced |= is_one_of(s->at[1], BLANKS);
+        if (rdg_may_be_decimal_comma(s->text, (size_t)(s->at - s->text), s->at + 1))
+            inner->split = s->at;
     } else {
         inner->questions += *s->at == '?' ? 1 : -1;
         if (inner->questions < 0)
@@ -243,6 +319,18 @@ static rdg_status scan_comparison(scanner *s)
     return RDG_OK;
 }
 
+static rdg_status refuse_juxtaposition(const scanner *s)
+{
+    if (rdg_is_digit(*s->token) && rdg_is_digit(*s->at))
+        return REFUSE(s, "an operator is missing, or a number has a space in it");
+    const char *end = s->at;
+    while (is_one_of(end[-1], BLANKS))
+        end--;
+    const size_t after = *s->at == '(' ? 1 : strspn(s->at, LETTERS DIGITS ".");
+    return REFUSE(s, "an operator is missing; a product is written %.*s*%.*s",
+                  (int)(end - s->token), s->token, (int)after, s->at);
+}
+
 static rdg_status scan_operator(scanner *s)
 {
     const char c = *s->at;
@@ -263,7 +351,7 @@ static rdg_status scan_operator(scanner *s)
     } else if (is_one_of(c, "+-*/^")) {
         pass(s, 1, NULL);
     } else if (is_one_of(c, LETTERS DIGITS "(")) {
-        return REFUSE(s, "an operator is missing; a product is written 2*x");
+        return refuse_juxtaposition(s);
     } else {
         return refuse_character(s);
     }
@@ -273,8 +361,15 @@ static rdg_status scan_operator(scanner *s)
 rdg_status rdg_expression_translate(rdg_pool *pool, const char *text, rdg_expression *expression,
                                     rdg_error *error)
 {
-    scanner s = {
-        .text = text, .at = text + strspn(text, BLANKS), .expression = expression, .error = error};
+    char *plain = NULL;
+    RDG_POOL_NEW(pool, plain, (int64_t)strlen(text) + 1, error);
+    memcpy(plain, text, strlen(text) + 1);
+    rdg_plain_typography(plain);
+    scanner s = {.text = plain,
+                 .token = plain,
+                 .at = plain + strspn(plain, BLANKS),
+                 .expression = expression,
+                 .error = error};
     if (!*s.at)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "the expression is empty");
     RDG_POOL_NEW(pool, s.out, 3 * (int64_t)strlen(text) + 1, error); /* x becomes x() */

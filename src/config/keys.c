@@ -61,8 +61,9 @@ static const rdg_key KEYS[] = {
 
     {"relax", "integrator", "arkode", "Explicit steps with `arkode`, or implicit ones with `cvode`",
      rdg_key_choice, INTO(relax.integrator), .words = rdg_integrator_name},
-    {"relax", "method", "tuned", "`tuned`, or the name of one of ARKODE's explicit tables",
-     rdg_key_word, INTO(relax.method), .words = rdg_relax_method_name},
+    {"relax", "method", "tuned",
+     "`tuned`, or one of ARKODE's explicit tables, such as `dormand_prince`", rdg_key_method,
+     INTO(relax.method), .words = rdg_relax_method_name},
     {"relax", "cfl", "auto", "The time step as a multiple of the method's safe step", rdg_key_real,
      INTO(relax.cfl), .range = RDG_POSITIVE},
     {"relax", "tolerance", "1e-10", "Bound on the estimated relative error of phi and of q",
@@ -122,13 +123,13 @@ static int list_names(const char *section, const char *names[KEY_COUNT + 1])
 }
 
 /* Comes first, because a misspelt key would otherwise show up as a missing one. */
-static rdg_status refuse_unknown_keys(const rdg_reader *reader, const rdg_node *root)
+static rdg_status refuse_unknown_keys(const rdg_reader *reader, rdg_node *root)
 {
     const char *names[KEY_COUNT + 1];
     list_names(NULL, names);
     RDG_TRY(rdg_expect_keys(reader, root, names));
-    for (const rdg_node *section = root->first; section; section = section->next) {
-        const bool blank = section->kind == RDG_NODE_EMPTY || section->kind == RDG_NODE_NULL;
+    for (rdg_node *section = root->first; section; section = section->next) {
+        const bool blank = section->kind == RDG_NODE_EMPTY;
         if (blank || list_names(section->key, names) == 0)
             continue;
         RDG_TRY(rdg_expect(reader, section, RDG_NODE_MAP, "a section of keys"));
@@ -169,7 +170,7 @@ static rdg_status take_node(const rdg_reader *reader, const rdg_key *key, rdg_no
 rdg_status rdg_read_keys(rdg_reader *reader, rdg_node *root, rdg_node **as_run)
 {
     RDG_TRY(refuse_unknown_keys(reader, root));
-    rdg_tree_drop_nulls(root);
+    RDG_TRY(rdg_check_added_constants(reader, root));
     RDG_TRY(rdg_node_create(reader->pool, RDG_NODE_MAP, root->place, as_run, reader->error));
     for (const rdg_key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
         rdg_node *node = NULL;

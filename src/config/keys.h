@@ -77,8 +77,13 @@ rdg_status rdg_read_keys(rdg_reader *reader, rdg_node *root, rdg_node **as_run);
 rdg_key_reader rdg_key_real, rdg_key_count, rdg_key_flag, rdg_key_constants;
 rdg_key_reader rdg_key_interval; /* a count, or 0 */
 rdg_key_reader rdg_key_choice;   /* stores the word's index as an int or an enumeration */
-rdg_key_reader rdg_key_word;     /* stores the word */
 rdg_key_reader rdg_key_switch;   /* stores whether it is the second of two words */
+
+/* Refuses a constant that an override adds and that nothing uses: its name is misspelt. */
+rdg_status rdg_check_added_constants(const rdg_reader *reader, const rdg_node *root);
+
+/* read_words.c. Stores the full name, of which the value may be any start that no other has. */
+rdg_key_reader rdg_key_method;
 
 /* read_mesh.c */
 rdg_key_reader rdg_key_axis, rdg_key_degree, rdg_key_elements, rdg_key_grading, rdg_key_probes;
@@ -96,8 +101,9 @@ rdg_key_reader rdg_key_data, rdg_key_exact_phi, rdg_key_exact_q, rdg_key_initial
 rdg_status rdg_expect(const rdg_reader *reader, const rdg_node *node, rdg_node_kind kind,
                       const char *what);
 
-/* Refuses an entry of the map that `names`, which ends with NULL, does not list. */
-rdg_status rdg_expect_keys(const rdg_reader *reader, const rdg_node *map, const char *const *names);
+/* Refuses an entry of the map that `names`, which ends with NULL, does not list. Then
+ * removes the entries that are null. */
+rdg_status rdg_expect_keys(const rdg_reader *reader, rdg_node *map, const char *const *names);
 
 /* Refuses a node that speaks of an axis which the mesh lacks. */
 rdg_status rdg_expect_axis(const rdg_reader *reader, const rdg_node *node, int axis);

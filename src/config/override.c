@@ -1,6 +1,8 @@
 /* --set key.key=value */
 #include "config/tree.h"
 
+#include "base/text.h"
+
 #include <string.h>
 
 static const char BLANKS[] = " \t\r\n";
@@ -8,11 +10,16 @@ static const char BLANKS[] = " \t\r\n";
 static rdg_status copy_trimmed(rdg_pool *pool, const char *start, const char *end,
                                const char **copy, rdg_error *error)
 {
-    while (start < end && strchr(BLANKS, *start))
-        start++;
-    while (start < end && strchr(BLANKS, end[-1]))
-        end--;
-    return rdg_pool_copy(pool, start, (size_t)(end - start), copy, error);
+    const char *first = end, *last = end;
+    for (const char *at = start; at < end;) {
+        const size_t blank = strchr(BLANKS, *at) ? 1 : rdg_typographic_space(at);
+        if (!blank && first == end)
+            first = at;
+        at += blank ? blank : 1;
+        if (!blank)
+            last = at;
+    }
+    return rdg_pool_copy(pool, first, (size_t)(last - first), copy, error);
 }
 
 /* A side has one kind of condition, so the new kind displaces the old. */
@@ -57,6 +64,7 @@ static rdg_status descend(rdg_pool *pool, const char *key, rdg_place place, rdg_
     if (!*node) {
         RDG_TRY(rdg_node_create(pool, RDG_NODE_EMPTY, place, node, error));
         rdg_node_append(map, key, *node);
+        (*node)->is_added = true;
     }
     return RDG_OK;
 }
@@ -94,6 +102,7 @@ rdg_status rdg_tree_override(rdg_pool *pool, rdg_node *root, const char *assignm
         const char *end = start + strcspn(start, ".=");
         const char *key = NULL;
         RDG_TRY(copy_trimmed(pool, start, end, &key, error));
+        RDG_TRY(rdg_node_fold_key(pool, node, &key, error));
         if (!key[0] || depth == RDG_MAX_NESTING)
             return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: expected a key such as mesh.degree",
                             place.source);

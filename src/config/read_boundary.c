@@ -1,6 +1,8 @@
 /* The conditions on the sides. */
 #include "config/keys.h"
 
+#include "base/spelling.h"
+
 #include <strings.h>
 
 /* From the general to the particular: a later entry overrides an earlier one. */
@@ -26,6 +28,9 @@ static rdg_status read_condition(const rdg_reader *reader, rdg_node *node, rdg_s
     *side = (rdg_side_spec){.condition = RDG_PERIODIC};
     if (strcasecmp(node->text, "periodic") == 0)
         return RDG_OK;
+    if (rdg_closer_word(node->text, NULL, "periodic"))
+        return RDG_REFUSE(node, reader->error, "unknown value '%.100s'%s", node->text,
+                          rdg_did_you_mean("periodic").text);
     RDG_TRY(rdg_expect(reader, node, RDG_NODE_MAP, CONDITIONS));
     RDG_TRY(rdg_expect_keys(reader, node, keys));
 

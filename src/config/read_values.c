@@ -1,9 +1,11 @@
 /* Numbers, keywords and constants. */
 #include "config/keys.h"
 
+#include "base/spelling.h"
+#include "base/text.h"
+
 #include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -22,38 +24,6 @@ rdg_status rdg_expect(const rdg_reader *reader, const rdg_node *node, rdg_node_k
         return RDG_REFUSE(node, reader->error, "expected %s, not a %s", what,
                           node->kind == RDG_NODE_LIST ? "list" : "map of keys");
     return RDG_REFUSE(node, reader->error, "no value is given; expected %s", what);
-}
-
-static void append_choice(char choices[RDG_MESSAGE_SIZE], const char *name)
-{
-    const size_t used = strlen(choices);
-    snprintf(choices + used, RDG_MESSAGE_SIZE - used, "%s%s", used > 0 ? ", " : "", name);
-}
-
-/* The two slips that turn part of a value into a key. */
-static const char *unknown_key_hint(const rdg_node *entry)
-{
-    if (entry->kind != RDG_NODE_EMPTY)
-        return "";
-    if (strchr(entry->key, ':'))
-        return " (a colon needs a space after it)";
-    return entry->key[0] >= '0' && entry->key[0] <= '9'
-               ? " (a comma ends a value; write decimals with a point)"
-               : "";
-}
-
-rdg_status rdg_expect_keys(const rdg_reader *reader, const rdg_node *map, const char *const *names)
-{
-    for (const rdg_node *entry = map->first; entry; entry = entry->next) {
-        char choices[RDG_MESSAGE_SIZE] = "";
-        const char *const *name = names;
-        for (; *name && strcmp(*name, entry->key) != 0; name++)
-            append_choice(choices, *name);
-        if (!*name)
-            return RDG_REFUSE(entry, reader->error, "unknown key%s; the keys here are %s",
-                              unknown_key_hint(entry), choices);
-    }
-    return RDG_OK;
 }
 
 rdg_status rdg_expect_axis(const rdg_reader *reader, const rdg_node *node, int axis)
@@ -129,24 +99,20 @@ rdg_status rdg_read_whole(const rdg_reader *reader, rdg_node *node, int64_t most
     return RDG_OK;
 }
 
-rdg_status rdg_read_word(const rdg_reader *reader, rdg_node *node, rdg_word_list *words, int *index)
-{
-    char choices[RDG_MESSAGE_SIZE] = "";
-    for (*index = 0; words(*index); ++*index) {
-        if (node->kind == RDG_NODE_SCALAR && strcasecmp(node->text, words(*index)) == 0) {
-            node->text = words(*index);
-            return RDG_OK;
-        }
-        append_choice(choices, words(*index));
-    }
-    RDG_TRY(rdg_expect(reader, node, RDG_NODE_SCALAR, "a keyword"));
-    return RDG_REFUSE(node, reader->error, "unknown value '%.100s'; the choices are %s", node->text,
-                      choices);
-}
-
 static bool is_auto(const rdg_key *key, const rdg_node *node)
 {
     return strcmp(key->fallback, "auto") == 0 && strcasecmp(node->text, "auto") == 0;
+}
+
+/* After the value has failed as a number. */
+static rdg_status suggest_auto(const rdg_reader *reader, const rdg_key *key, const rdg_node *node,
+                               rdg_status status)
+{
+    if (status != RDG_ERROR_INPUT || strcmp(key->fallback, "auto") != 0 ||
+        !rdg_closer_word(node->text, NULL, "auto"))
+        return status;
+    return RDG_REFUSE(node, reader->error, "unknown value '%.100s'%s", node->text,
+                      rdg_did_you_mean("auto").text);
 }
 
 rdg_status rdg_key_real(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
@@ -154,7 +120,7 @@ rdg_status rdg_key_real(rdg_reader *reader, const rdg_key *key, rdg_node *node, 
     double *value = target;
     if (is_auto(key, node))
         return RDG_OK;
-    RDG_TRY(rdg_read_number(reader, node, value));
+    RDG_TRY(suggest_auto(reader, key, node, rdg_read_number(reader, node, value)));
     if (key->range == RDG_POSITIVE && *value <= 0)
         return RDG_REFUSE(node, reader->error, "must be positive, not %g", *value);
     if (key->range == RDG_NOT_NEGATIVE && *value < 0)
@@ -166,7 +132,9 @@ rdg_status rdg_key_real(rdg_reader *reader, const rdg_key *key, rdg_node *node, 
 
 rdg_status rdg_key_count(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
-    return is_auto(key, node) ? RDG_OK : rdg_read_whole(reader, node, LARGEST_COUNT, target);
+    if (is_auto(key, node))
+        return RDG_OK;
+    return suggest_auto(reader, key, node, rdg_read_whole(reader, node, LARGEST_COUNT, target));
 }
 
 rdg_status rdg_key_interval(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
@@ -200,19 +168,60 @@ rdg_status rdg_key_choice(rdg_reader *reader, const rdg_key *key, rdg_node *node
     return rdg_read_word(reader, node, key->words, target);
 }
 
-rdg_status rdg_key_word(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
-{
-    int index = 0;
-    RDG_TRY(rdg_read_word(reader, node, key->words, &index));
-    *(const char **)target = key->words(index);
-    return RDG_OK;
-}
-
 rdg_status rdg_key_switch(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
     int index = 0;
     RDG_TRY(rdg_read_word(reader, node, key->words, &index));
     *(bool *)target = index == 1;
+    return RDG_OK;
+}
+
+static bool continues_name(char c)
+{
+    return c == '_' || rdg_is_digit(c) || (rdg_lower(c) >= 'a' && rdg_lower(c) <= 'z');
+}
+
+static bool mentions(const char *text, const char *name)
+{
+    for (const char *at = strstr(text, name); at; at = strstr(at + 1, name))
+        if ((at == text || !continues_name(at[-1])) && !continues_name(at[strlen(name)]))
+            return true;
+    return false;
+}
+
+static bool tree_mentions(const rdg_node *node, const char *name)
+{
+    if (node->key && strcmp(node->key, "file") == 0)
+        return false;
+    for (const rdg_node *child = node->first; child; child = child->next)
+        if (tree_mentions(child, name))
+            return true;
+    return mentions(node->text, name);
+}
+
+/* An override counts even if a later one has replaced it, as those of a convergence study do. */
+static bool is_used(const struct rdg_config_store *store, const rdg_node *root, const char *name)
+{
+    for (int i = 0; i < store->override_count; i++)
+        if (mentions(store->overrides[i] + strcspn(store->overrides[i], "="), name))
+            return true;
+    return tree_mentions(root, name);
+}
+
+rdg_status rdg_check_added_constants(const rdg_reader *reader, const rdg_node *root)
+{
+    const rdg_node *constants = rdg_node_find(root, "constants");
+    for (const rdg_node *entry = constants ? constants->first : NULL; entry; entry = entry->next) {
+        if (!entry->is_added || is_used(reader->config->store, root, entry->key))
+            continue;
+        const char *closest = NULL;
+        for (const rdg_node *known = constants->first; known; known = known->next)
+            if (!known->is_added)
+                closest = rdg_closer_word(entry->key, closest, known->key);
+        return RDG_REFUSE(entry, reader->error,
+                          "the configuration has no such constant%s, and no expression uses it",
+                          rdg_did_you_mean(closest).text);
+    }
     return RDG_OK;
 }
 
@@ -222,10 +231,14 @@ rdg_status rdg_key_constants(rdg_reader *reader, const rdg_key *key, rdg_node *n
     if (node->kind == RDG_NODE_EMPTY)
         return RDG_OK;
     RDG_TRY(rdg_expect(reader, node, RDG_NODE_MAP, "names with values, as in {k: 2*pi}"));
+    rdg_node_drop_nulls(node);
     rdg_constant *constant = NULL;
     RDG_POOL_NEW(reader->pool, constant, node->count, reader->error);
     reader->scope.constants = constant;
     for (rdg_node *entry = node->first; entry; entry = entry->next, constant++) {
+        if (entry->kind == RDG_NODE_EMPTY && rdg_is_digit(entry->key[0]))
+            return RDG_REFUSE(entry, reader->error,
+                              "a comma ends a value; write decimals with a point");
         rdg_error cause;
         if (rdg_check_constant_name(entry->key, &cause) != RDG_OK)
             return locate(reader, entry, &cause);

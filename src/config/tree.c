@@ -1,5 +1,7 @@
 #include "config/tree.h"
 
+#include "base/text.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -56,14 +58,25 @@ void rdg_node_remove(rdg_node *map, const char *key)
     }
 }
 
-void rdg_tree_drop_nulls(rdg_node *node)
+void rdg_node_drop_nulls(rdg_node *map)
 {
-    for (rdg_node *child = node->first; child; child = child->next) {
-        if (node->kind == RDG_NODE_MAP && child->kind == RDG_NODE_NULL)
-            rdg_node_remove(node, child->key);
-        else
-            rdg_tree_drop_nulls(child);
-    }
+    for (const rdg_node *child = map->first; child; child = child->next)
+        if (child->kind == RDG_NODE_NULL)
+            rdg_node_remove(map, child->key);
+}
+
+rdg_status rdg_node_fold_key(rdg_pool *pool, const rdg_node *map, const char **key,
+                             rdg_error *error)
+{
+    const bool is_constant = map->key && strcmp(map->key, "constants") == 0;
+    char *folded = NULL;
+    RDG_POOL_NEW(pool, folded, (int64_t)strlen(*key) + 1, error);
+    memcpy(folded, *key, strlen(*key) + 1);
+    rdg_plain_typography(folded);
+    for (char *at = folded; *at && !is_constant; at++)
+        *at = rdg_lower(*at);
+    *key = folded;
+    return RDG_OK;
 }
 
 /* Appends a path such as "exact.q[1]" to the text. */

@@ -7,7 +7,8 @@
 enum {
     RDG_MAX_NESTING = 32,
     RDG_MAX_MAP_KEYS = 1000,
-    RDG_MAX_TREE_NODES = 500000 /* aliases expanded */
+    RDG_MAX_TREE_NODES = 500000,  /* aliases expanded */
+    RDG_MAX_ALIAS_BYTES = 1 << 22 /* of the texts that aliases repeat */
 };
 
 typedef enum rdg_node_kind {
@@ -30,6 +31,7 @@ typedef struct rdg_node {
     const char *key;  /* within a map */
     const char *text; /* of a scalar */
     int count;        /* of children */
+    bool is_added;    /* by an override: the key was not there before */
     struct rdg_node *parent, *first, *last, *next;
 } rdg_node;
 
@@ -45,8 +47,12 @@ rdg_status rdg_node_add(rdg_pool *pool, rdg_node *map, const char *key, const ch
 rdg_node *rdg_node_find(const rdg_node *map, const char *key);
 void rdg_node_remove(rdg_node *map, const char *key);
 
-/* Removes the entries of maps whose value is null, at every depth. */
-void rdg_tree_drop_nulls(rdg_node *node);
+/* Removes the entries of a map whose value is null. */
+void rdg_node_drop_nulls(rdg_node *map);
+
+/* A key as the tree keeps it: in lower case, unless it is the name of a constant. */
+rdg_status rdg_node_fold_key(rdg_pool *pool, const rdg_node *map, const char **key,
+                             rdg_error *error);
 
 /* "case.yaml:7: problem.source" */
 void rdg_node_origin(const rdg_node *node, char origin[RDG_MESSAGE_SIZE]);
@@ -62,7 +68,8 @@ bool rdg_is_null_word(const char *text);
 /* Opening less closing parentheses. */
 int rdg_open_parentheses(const char *text);
 
-/* Reads one YAML document into `node`, an empty node that already has its place. */
+/* Reads one YAML document, in any encoding that rdg_read_line() knows, into `node`, an empty node
+ * that already has its place. */
 rdg_status rdg_yaml_read(rdg_pool *pool, const char *text, size_t length, rdg_node *node,
                          rdg_error *error);
 

@@ -1,6 +1,10 @@
 /* From libyaml's events to a tree. */
 #include "config/tree.h"
 
+#include "base/text.h"
+#include "config/expression.h"
+#include "config/source.h"
+
 #include <string.h>
 #include <yaml.h>
 
@@ -19,13 +23,14 @@ typedef struct builder {
     yaml_parser_t parser;
     yaml_event_t event; /* the next one to deal with */
     const char *text;
-    size_t length;
+    size_t text_end; /* where the latest scalar ended, as libyaml counts */
     rdg_place place;
     rdg_pool *pool;
     rdg_error *error;
     anchor *anchors;
     int anchor_count;
     int node_count;
+    size_t alias_bytes;
 } builder;
 
 static rdg_place place_at(const builder *b, size_t lines_before)
@@ -35,15 +40,14 @@ static rdg_place place_at(const builder *b, size_t lines_before)
     return place;
 }
 
-static const char *syntax_hint(const builder *b)
+static rdg_hint syntax_hint(const builder *b, size_t lines_before)
 {
-    const yaml_parser_t *parser = &b->parser;
-    if (parser->error == YAML_READER_ERROR)
-        return "; is this a UTF-8 text file?";
-    if (parser->buffer.pointer < parser->buffer.last && *parser->buffer.pointer == '\t')
-        return "; indent with spaces, not tabs";
-    return "; check the indentation and the brackets, and put quotes around an expression that "
-           "holds ': ' or other signs of YAML";
+    if (b->parser.error == YAML_READER_ERROR)
+        return (rdg_hint){"; is this a text file?"};
+    const rdg_hint hint = rdg_source_hint(b->text, lines_before);
+    return hint.text[0] ? hint
+                        : (rdg_hint){"; check the indentation and the brackets, and put quotes "
+                                     "around an expression that holds ': ' or other signs of YAML"};
 }
 
 static rdg_status refuse_syntax(const builder *b)
@@ -53,14 +57,15 @@ static rdg_status refuse_syntax(const builder *b)
         return RDG_FAIL(b->error, RDG_ERROR_MEMORY, "out of memory reading %s", b->place.source);
     size_t line = parser->problem_mark.line;
     if (parser->error == YAML_READER_ERROR)
-        for (size_t i = 0; i < parser->problem_offset && i < b->length; i++)
+        for (size_t i = 0; i < parser->problem_offset && b->text[i]; i++)
             line += b->text[i] == '\n';
     const rdg_node where = {.place = place_at(b, line)};
     if (parser->context && parser->context_mark.line != line)
         return RDG_REFUSE(&where, b->error, "invalid YAML: %s %s that starts on line %zu%s",
                           parser->problem, parser->context, parser->context_mark.line + 1,
-                          syntax_hint(b));
-    return RDG_REFUSE(&where, b->error, "invalid YAML: %s%s", parser->problem, syntax_hint(b));
+                          syntax_hint(b, line).text);
+    return RDG_REFUSE(&where, b->error, "invalid YAML: %s%s", parser->problem,
+                      syntax_hint(b, line).text);
 }
 
 static rdg_status advance(builder *b)
@@ -80,8 +85,18 @@ static rdg_status take_text(builder *b, const rdg_node *node, const char **text)
     const char *value = (const char *)b->event.data.scalar.value;
     if (strlen(value) != b->event.data.scalar.length)
         return RDG_REFUSE(node, b->error, "a text holds a zero byte");
+    if (strstr(value, RDG_UNDECODED))
+        return RDG_REFUSE(&(rdg_node){.place = place_at(b, b->event.start_mark.line)}, b->error,
+                          "in '%.100s', " RDG_UNDECODED_CAUSE, value);
+    b->text_end = b->event.end_mark.index;
     RDG_TRY(rdg_pool_copy(b->pool, value, strlen(value), text, b->error));
     return advance(b);
+}
+
+/* Whether nothing but a comma lies between the latest scalar and the next event. */
+static bool follows_closely(const builder *b)
+{
+    return b->event.start_mark.index == b->text_end + 1;
 }
 
 static rdg_status add_child(builder *b, rdg_node *parent, const char *key, rdg_place place,
@@ -106,6 +121,7 @@ static rdg_status rejoin(builder *b, rdg_node *node)
 {
     const bool in_map = node->key != NULL;
     const char *pieces[MAX_PIECES] = {node->text};
+    bool close[MAX_PIECES] = {false};
     size_t size = strlen(node->text) + 1;
     int count = 1;
     for (int open = rdg_open_parentheses(node->text); open > 0; count++) {
@@ -113,6 +129,7 @@ static rdg_status rejoin(builder *b, rdg_node *node)
             return RDG_REFUSE(node, b->error, "put quotes around an expression this long");
         if (!at_plain_scalar(b))
             return RDG_REFUSE(node, b->error, "a '(' is never closed in '%.200s'", node->text);
+        close[count] = follows_closely(b);
         RDG_TRY(take_text(b, node, &pieces[count]));
         if (in_map && !(at_plain_scalar(b) && b->event.data.scalar.length == 0))
             return RDG_REFUSE(node, b->error, "a '(' is never closed in '%.200s'", node->text);
@@ -125,7 +142,7 @@ static rdg_status rejoin(builder *b, rdg_node *node)
     RDG_POOL_NEW(b->pool, end, (int64_t)size, b->error);
     node->text = end;
     for (int i = 0; i < count; i++)
-        end = stpcpy(stpcpy(end, i > 0 ? ", " : ""), pieces[i]);
+        end = stpcpy(stpcpy(end, i == 0 ? "" : close[i] ? "," : ", "), pieces[i]);
     return RDG_OK;
 }
 
@@ -147,10 +164,25 @@ static rdg_status read_list(builder *b, rdg_node *list)
     const bool flow = b->event.data.sequence_start.style == YAML_FLOW_SEQUENCE_STYLE;
     list->kind = RDG_NODE_LIST;
     RDG_TRY(advance(b));
+    const rdg_node *split = NULL; /* an item that the next may be the decimals of */
+    bool spaced = false, padded = false;
     while (b->event.type != YAML_SEQUENCE_END_EVENT) {
+        const rdg_node *before = flow ? list->last : NULL;
+        const bool close = at_plain_scalar(b) && follows_closely(b);
         rdg_node *item = NULL;
         RDG_TRY(add_child(b, list, NULL, place_at(b, b->event.start_mark.line), &item));
         RDG_TRY(read_node(b, item, flow));
+        spaced |= before && !close && before->place.line == item->place.line;
+        if (before && close &&
+            rdg_may_be_decimal_comma(before->text, strlen(before->text), item->text)) {
+            split = before;
+            padded = item->text[0] == '0' && rdg_is_digit(item->text[1]);
+        }
+        if (split && (spaced || padded))
+            return RDG_REFUSE(list, b->error,
+                              "'%.100s,%.100s' is ambiguous: write decimals with a point, or a "
+                              "space after each comma of the list",
+                              split->text, split->next->text);
     }
     return advance(b);
 }
@@ -158,12 +190,15 @@ static rdg_status read_list(builder *b, rdg_node *list)
 static rdg_status read_entry(builder *b, rdg_node *map, bool flow)
 {
     const rdg_place place = place_at(b, b->event.start_mark.line);
-    if (b->event.type != YAML_SCALAR_EVENT)
-        return RDG_REFUSE(&(rdg_node){.place = place}, b->error, "a key must be a name");
+    const size_t lines_before = b->event.start_mark.line;
+    if (b->event.type != YAML_SCALAR_EVENT || strchr((char *)b->event.data.scalar.value, '?'))
+        return RDG_REFUSE(&(rdg_node){.place = place}, b->error, "a key must be a name%s",
+                          rdg_source_hint(b->text, lines_before).text);
     if (map->count == RDG_MAX_MAP_KEYS)
         return RDG_REFUSE(map, b->error, "more than %d keys", RDG_MAX_MAP_KEYS);
     const char *key = NULL;
     RDG_TRY(take_text(b, map, &key));
+    RDG_TRY(rdg_node_fold_key(b->pool, map, &key, b->error));
     const rdg_node *earlier = rdg_node_find(map, key);
     rdg_node *value = NULL;
     RDG_TRY(add_child(b, map, key, place, &value));
@@ -188,6 +223,10 @@ static rdg_status read_map(builder *b, rdg_node *map)
 /* An alias is a copy, so that an override of one use leaves the others alone. */
 static rdg_status copy_node(builder *b, const rdg_node *from, rdg_node *to)
 {
+    b->alias_bytes += strlen(from->text) + (to->key ? strlen(to->key) : 0);
+    if (b->alias_bytes > RDG_MAX_ALIAS_BYTES)
+        return RDG_REFUSE(to, b->error, "aliases repeat more than %d MiB of text",
+                          RDG_MAX_ALIAS_BYTES >> 20);
     to->kind = from->kind;
     to->text = from->text;
     for (const rdg_node *child = from->first; child; child = child->next) {
@@ -274,11 +313,11 @@ static rdg_status read_document(builder *b, rdg_node *node)
 rdg_status rdg_yaml_read(rdg_pool *pool, const char *text, size_t length, rdg_node *node,
                          rdg_error *error)
 {
-    builder b = {
-        .text = text, .length = length, .place = node->place, .pool = pool, .error = error};
+    builder b = {.place = node->place, .pool = pool, .error = error};
+    RDG_TRY(rdg_source_decode(pool, b.place.source, text, length, &b.text, error));
     if (!yaml_parser_initialize(&b.parser))
         return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory reading %s", b.place.source);
-    yaml_parser_set_input_string(&b.parser, (const unsigned char *)text, length);
+    yaml_parser_set_input_string(&b.parser, (const unsigned char *)b.text, strlen(b.text));
     const rdg_status status = read_document(&b, node);
     yaml_event_delete(&b.event);
     yaml_parser_delete(&b.parser);

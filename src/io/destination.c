@@ -191,3 +191,19 @@ void rdg_destination_close(rdg_destination *destination)
     destination->descriptor = -1;
     destination->temporary[0] = '\0';
 }
+
+rdg_status rdg_replace_file(const char *path, const void *bytes, size_t size, rdg_error *error)
+{
+    rdg_destination destination;
+    rdg_status status = rdg_destination_open(&destination, path, error);
+    if (status == RDG_OK && !destination.discards) {
+        if (size > 0)
+            status = rdg_destination_reserve(&destination, (int64_t)size, error);
+        if (status == RDG_OK)
+            status = rdg_destination_write(&destination, bytes, size, error);
+        if (status == RDG_OK)
+            status = rdg_destination_commit(&destination, error);
+    }
+    rdg_destination_close(&destination);
+    return status;
+}

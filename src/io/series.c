@@ -95,21 +95,6 @@ static rdg_status print_index(rdg_series *series, FILE *file, rdg_error *error)
     return fflush(file) == 0 && !ferror(file) ? RDG_OK : fail("write", series->index, error);
 }
 
-static rdg_status replace_file(const char *path, const char *text, size_t size, rdg_error *error)
-{
-    rdg_destination destination;
-    rdg_status status = rdg_destination_open(&destination, path, error);
-    if (status == RDG_OK && !destination.discards) {
-        status = rdg_destination_reserve(&destination, (int64_t)size, error);
-        if (status == RDG_OK)
-            status = rdg_destination_write(&destination, text, size, error);
-        if (status == RDG_OK)
-            status = rdg_destination_commit(&destination, error);
-    }
-    rdg_destination_close(&destination);
-    return status;
-}
-
 /* ParaView cannot open an index without files, so an empty series has none. */
 static rdg_status write_index(rdg_series *series, rdg_error *error)
 {
@@ -125,7 +110,7 @@ static rdg_status write_index(rdg_series *series, rdg_error *error)
     if (fclose(file) != 0 && status == RDG_OK)
         status = fail("write", series->index, error);
     if (status == RDG_OK)
-        status = replace_file(series->index, text, size, error);
+        status = rdg_replace_file(series->index, text, size, error);
     free(text);
     return status;
 }

@@ -1,32 +1,32 @@
 #include "io/text_table.h"
 
-#include "base/memory.h"
+#include "base/text.h"
+#include "io/table_row.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <locale.h>
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
-    LONGEST_NUMBER = 400, /* "%f" of the largest double has 316 characters */
     LONGEST_QUOTE = 40,
-    FIRST_CAPACITY = 1 << 16,
-    LONGEST_LINE = 1 << 30
+    MOST_TITLES = 3 /* a title, the columns' names, and their units */
 };
 
-typedef struct span {
-    const char *begin, *end;
-} span;
+/* The lines in which a decimal mark was first seen; 0 if it was not. */
+typedef struct sightings {
+    int64_t any, certain;
+    char example[LONGEST_QUOTE + 1];
+} sightings;
 
 typedef struct parser {
     const char *place;
     int dimension;
     rdg_error *error;
     rdg_text_table *table;
-    char *text; /* the lines at hand */
-    size_t length, capacity;
     int64_t count; /* values */
     int64_t line;
     int64_t columns, first_line; /* of the first row */
@@ -35,33 +35,21 @@ typedef struct parser {
     int64_t height;              /* of the first block */
     int64_t open_rows;           /* of the block being read */
     int64_t second_block_line;
-    bool uneven; /* the blocks differ in height */
+    bool uneven;             /* the blocks differ in height */
+    int64_t gap, first_gap;  /* blank lines since the latest row, and after the first block */
+    int64_t uneven_gap_line; /* where a block follows another number of blank lines */
+    int64_t comma_line;      /* of the first row in which commas separate values */
+    bool semicolons;
+    bool lone_comma; /* the first row is two whole numbers and a comma, as 1,5 is */
+    sightings point, comma;
+    int titles;
+    rdg_title title[MOST_TITLES];
+    int64_t title_line[MOST_TITLES];
 } parser;
 
 #define REFUSE(state, at_line, format, ...)                                                        \
     RDG_FAIL((state)->error, RDG_ERROR_INPUT, "%s:%" PRId64 ": " format, (state)->place, at_line,  \
              __VA_ARGS__)
-
-static bool is_one_of(char character, const char *set)
-{
-    return character != '\0' && strchr(set, character);
-}
-
-static const char *find_any(span text, const char *set)
-{
-    while (text.begin < text.end && !is_one_of(*text.begin, set))
-        text.begin++;
-    return text.begin;
-}
-
-static span trim(span text)
-{
-    while (text.begin < text.end && is_one_of(text.begin[0], " \t"))
-        text.begin++;
-    while (text.begin < text.end && is_one_of(text.end[-1], " \t"))
-        text.end--;
-    return text;
-}
 
 /* Where the value with this number belongs; NULL outside the window. */
 static double *place_in_window(const rdg_text_table *table, int64_t number)
@@ -79,53 +67,134 @@ static double *place_in_window(const rdg_text_table *table, int64_t number)
     return table->values + index;
 }
 
-static rdg_status parse_number(parser *state, span word, int64_t column)
+static int quoted_length(rdg_cell cell)
 {
-    const size_t length = (size_t)(word.end - word.begin);
-    if (length == 0)
+    return cell.end - cell.begin < LONGEST_QUOTE ? (int)(cell.end - cell.begin) : LONGEST_QUOTE;
+}
+
+static rdg_status refuse_cell(const parser *state, rdg_cell cell, int64_t column, bool is_number)
+{
+    char text[LONGEST_QUOTE + 1];
+    (void)snprintf(text, sizeof text, "%.*s", quoted_length(cell), cell.begin);
+    const char *hint = "";
+    if (strstr(text, RDG_UNDECODED))
+        hint = ": " RDG_UNDECODED_CAUSE;
+    else if (state->rows == 0 && !strpbrk(text, "0123456789") && !is_number)
+        hint = "; if the line is a title, put # before it";
+    else if (strpbrk(text, " ,'") || strchr(text, '.') != strrchr(text, '.'))
+        hint = "; thousands take no separator, and decimal commas need semicolons or tabs "
+               "between the values";
+    return REFUSE(state, state->line, "value %" PRId64 ", '%s', is not a %snumber%s", column, text,
+                  is_number ? "finite " : "", hint);
+}
+
+static void note_mark(parser *state, rdg_cell cell, const rdg_number *number)
+{
+    sightings *seen = number->mark == '.' ? &state->point : &state->comma;
+    if (!seen->any) {
+        seen->any = state->line;
+        (void)snprintf(seen->example, sizeof seen->example, "%.*s", quoted_length(cell),
+                       cell.begin);
+    }
+    if (!seen->certain && !number->may_be_group)
+        seen->certain = state->line;
+}
+
+static rdg_status parse_number(parser *state, rdg_cell cell, int64_t column)
+{
+    if (cell.begin == cell.end)
         return REFUSE(state, state->line, "value %" PRId64 " is missing", column);
     double *kept = place_in_window(state->table, state->count++);
     if (state->table->values && !kept)
         return RDG_OK; /* it was checked in the first reading */
-    char digits[LONGEST_NUMBER + 1], *stop = digits;
-    double value = 0;
-    if (length <= LONGEST_NUMBER) {
-        for (size_t i = 0; i < length; i++) /* Fortran writes 1d-3 */
-            digits[i] = (char)(word.begin[i] == 'd' || word.begin[i] == 'D' ? 'e' : word.begin[i]);
-        digits[length] = '\0';
-        value = strtod(digits, &stop);
-    }
-    const bool whole = (size_t)(stop - digits) == length && find_any(word, "xX") == word.end;
-    if (!whole || !isfinite(value))
-        return REFUSE(state, state->line, "value %" PRId64 ", '%.*s', is not a %snumber", column,
-                      (int)(length < LONGEST_QUOTE ? length : LONGEST_QUOTE), word.begin,
-                      whole ? "finite " : "");
+    rdg_number number;
+    const bool is_number = rdg_cell_number(cell, &number);
+    if (!is_number || !isfinite(number.value))
+        return refuse_cell(state, cell, column, is_number);
+    if (number.mark)
+        note_mark(state, cell, &number);
     if (kept)
-        *kept = value;
+        *kept = number.value;
     return RDG_OK;
 }
 
-/* A row with commas is split at commas only, so "1,5 2,5" is refused, not read as four values. */
-static rdg_status parse_row(parser *state, span row)
+/* A line of text may be a title, unless it is shaped like the rows and has numbers too. */
+static rdg_status check_titles(const parser *state, int64_t empty_tail)
 {
-    const char *separators = find_any(row, ",") < row.end ? "," : " \t";
-    int64_t columns = 0;
-    for (bool more = true; more;) {
-        row = trim(row);
-        const char *stop = find_any(row, separators);
-        RDG_TRY(parse_number(state, trim((span){row.begin, stop}), ++columns));
-        more = stop < row.end;
-        row.begin = stop + more;
+    for (int i = 0; i < state->titles; i++) {
+        const rdg_title *title = &state->title[i];
+        if (title->cells > state->columns && title->cells <= state->columns + empty_tail)
+            return REFUSE(state, state->line,
+                          "value %" PRId64 " is missing, which the header in line %" PRId64
+                          " names",
+                          state->columns + 1, state->title_line[i]);
+        if (title->cells == state->columns && title->numbers > 0)
+            return REFUSE(state, state->title_line[i], "%s",
+                          "this line is a title or a row with a value that is not a number; put # "
+                          "before a title");
+        if (title->cells == state->columns && title->cells > 1 && title->names_an_axis)
+            return REFUSE(state, state->title_line[i], "%s",
+                          "the header names a coordinate, but a table is a grid of values alone, "
+                          "not a list of points; if this is such a grid, put # before the header");
     }
+    return RDG_OK;
+}
+
+static const char *comma_hint(const parser *state)
+{
+    return state->comma_line && !state->point.any
+               ? ". If the commas are decimal, write points, or end each row with a semicolon"
+               : "";
+}
+
+/* Whether the cell follows digits and a comma directly, and could be their decimals. */
+static bool continues_number(rdg_cell before, rdg_cell cell)
+{
+    return before.end && before.end + 1 == cell.begin && *before.end == ',' &&
+           !memchr(before.begin, '.', (size_t)(before.end - before.begin)) &&
+           rdg_is_digit(*cell.begin) && !memchr(cell.begin, '.', (size_t)(cell.end - cell.begin));
+}
+
+static rdg_status parse_cells(parser *state, rdg_row row, int64_t *columns)
+{
+    for (rdg_cell cell, before = {0}; rdg_row_next(&row, &cell); before = cell) {
+        RDG_TRY(parse_number(state, cell, ++*columns));
+        const bool continues = continues_number(before, cell);
+        if (continues && cell.begin[0] == '0' && rdg_is_digit(cell.begin[1]))
+            return REFUSE(state, state->line,
+                          "'%.*s' is ambiguous: its comma may be decimal, or separate thousands or "
+                          "values; write decimals with a point, and thousands without a separator",
+                          quoted_length((rdg_cell){before.begin, cell.end}), before.begin);
+        if (state->rows == 0)
+            state->lone_comma = continues && *columns == 2;
+    }
+    state->semicolons |= row.separator == ';';
+    if (row.separator == ',' && *columns > 1 && !state->comma_line)
+        state->comma_line = state->line;
+    return RDG_OK;
+}
+
+static rdg_status parse_row(parser *state, rdg_row row)
+{
+    int64_t columns = 0;
+    RDG_TRY(parse_cells(state, row, &columns));
     if (state->rows++ == 0) {
         state->columns = columns;
         state->first_line = state->line;
+        RDG_TRY(check_titles(state, row.empty_tail));
     }
+    if (columns < state->columns && row.empty_tail > 0)
+        return REFUSE(state, state->line, "value %" PRId64 " is missing", columns + 1);
     if (columns != state->columns)
         return REFUSE(state, state->line,
                       "this row has %" PRId64 " values, but the row in line %" PRId64
-                      " has %" PRId64 "; the table is ragged or truncated",
-                      columns, state->first_line, state->columns);
+                      " has %" PRId64 "; the table is ragged or truncated%s",
+                      columns, state->first_line, state->columns, comma_hint(state));
+    if (state->open_rows == 0 && state->blocks == 1)
+        state->first_gap = state->gap;
+    if (state->open_rows == 0 && state->blocks > 1 && state->gap != state->first_gap)
+        state->uneven_gap_line = state->line;
+    state->gap = 0;
     if (state->open_rows++ == 0 && state->blocks == 1)
         state->second_block_line = state->line;
     state->last_line = state->line;
@@ -149,20 +218,49 @@ static rdg_status end_block(parser *state)
     return RDG_OK;
 }
 
-static rdg_status parse_lines(parser *state, span text)
+static rdg_status parse_line(parser *state, char *line)
 {
-    while (text.begin < text.end) {
-        state->line++;
-        const span line = trim((span){text.begin, find_any(text, "\r\n")});
-        const span row = trim((span){line.begin, find_any(line, "#")});
-        if (line.begin == line.end)
-            RDG_TRY(end_block(state));
-        else if (row.begin < row.end)
-            RDG_TRY(parse_row(state, row));
-        text.begin = find_any((span){line.end, text.end}, "\r\n");
-        const bool crlf = text.end - text.begin >= 2 && !memcmp(text.begin, "\r\n", 2);
-        text.begin += crlf + (text.begin < text.end);
+    const bool has_comment = strchr(line, '#');
+    rdg_row row;
+    const char *doubt = rdg_row_start(line, &row);
+    if (row.at && state->rows == 0 && state->titles < MOST_TITLES) {
+        state->title[state->titles] = rdg_row_as_title(row);
+        if (state->title[state->titles].is_text) {
+            state->title_line[state->titles++] = state->line;
+            return RDG_OK;
+        }
     }
+    if (doubt)
+        return REFUSE(state, state->line, "%s", doubt);
+    if (row.at)
+        return parse_row(state, row);
+    state->gap += !has_comment;
+    return has_comment ? RDG_OK : end_block(state);
+}
+
+/* One number such as 0,5 tells what the comma in 1,234 is. A point is in doubt only among
+ * semicolons, which spreadsheets write where a point separates thousands. */
+static rdg_status settle_decimal_mark(const parser *state)
+{
+    const sightings *point = &state->point, *comma = &state->comma;
+    if (point->any && comma->any)
+        return REFUSE(state, comma->any,
+                      "'%s' has a comma, but '%s' in line %" PRId64 " has a point, so one may "
+                      "separate thousands; use one decimal mark, and no separator of thousands",
+                      comma->example, point->example, point->any);
+    const sightings *mark = comma->any ? comma : point;
+    if (mark->any && !mark->certain && (comma->any || state->semicolons))
+        return REFUSE(state, mark->any,
+                      "'%s' is ambiguous: its mark may be decimal or separate thousands; write "
+                      "%s0 for the first, or leave the mark out for the second",
+                      mark->example, mark->example);
+    if (state->comma_line && state->semicolons)
+        return REFUSE(state, state->comma_line, "%s",
+                      "this row has no semicolon, as others have, so its comma is ambiguous");
+    if (state->rows == 1 && state->lone_comma)
+        return REFUSE(state, state->first_line, "%s",
+                      "the comma is ambiguous; write a point for decimals, or a space after it "
+                      "for two values");
     return RDG_OK;
 }
 
@@ -176,10 +274,11 @@ static rdg_status settle_shape(const parser *state, int64_t size[RDG_AXES])
                         state->place);
     if (state->dimension < 3 && one_line != (state->dimension == 1))
         return REFUSE(state, state->first_line,
-                      "the table has %" PRId64 " rows of %" PRId64 " values, the wrong rank: %s",
+                      "the table has %" PRId64 " rows of %" PRId64 " values, the wrong rank: %s%s",
                       state->rows, state->columns,
                       one_line ? "a 2D problem needs at least two rows and two columns"
-                               : "a 1D problem needs one row or one column");
+                               : "a 1D problem needs one row or one column",
+                      comma_hint(state));
     if (state->dimension == 2 && state->blocks > 1 && state->height > 1 && !state->uneven)
         return REFUSE(state, state->second_block_line,
                       "blank lines cut the table into %" PRId64 " equal blocks, which is rank 3; "
@@ -190,59 +289,28 @@ static rdg_status settle_shape(const parser *state, int64_t size[RDG_AXES])
                       "the table ends after one block of %" PRId64 " rows, the wrong rank: a 3D "
                       "problem needs a block for each z, separated by blank lines",
                       state->rows);
+    if (state->dimension == 3 && state->height == 1 && state->uneven_gap_line)
+        return REFUSE(state, state->uneven_gap_line, "%s",
+                      "blank lines follow every row, so the blocks are ambiguous; leave blank "
+                      "lines only between blocks");
     size[0] = state->dimension == 1 ? state->count : state->columns;
     size[2] = state->dimension == 3 ? state->blocks : 1;
     size[1] = state->count / size[0] / size[2];
     return RDG_OK;
 }
 
-static rdg_status read_more(parser *state, FILE *stream)
+static rdg_status parse_stream(parser *state, rdg_text_reader *reader)
 {
-    if (state->length == LONGEST_LINE)
-        return REFUSE(state, state->line + 1, "%s", "a line may have at most 1 GiB; use HDF5");
-    if (state->length == state->capacity) {
-        char *larger = NULL;
-        state->capacity = state->capacity ? 2 * state->capacity : FIRST_CAPACITY;
-        RDG_NEW(larger, (int64_t)state->capacity, state->error);
-        if (state->length > 0)
-            memcpy(larger, state->text, state->length);
-        free(state->text);
-        state->text = larger;
+    if (fseek(reader->stream, 0, SEEK_SET) != 0)
+        return RDG_FAIL(state->error, RDG_ERROR_IO, "%s: %s", state->place, strerror(errno));
+    for (;;) {
+        bool found = false;
+        RDG_TRY(rdg_read_line(reader, &found, state->error));
+        if (!found)
+            return end_block(state);
+        state->line = reader->line;
+        RDG_TRY(parse_line(state, reader->text));
     }
-    state->length += fread(state->text + state->length, 1, state->capacity - state->length, stream);
-    if (ferror(stream))
-        return RDG_FAIL(state->error, RDG_ERROR_IO, "%s: %s", state->place, strerror(errno));
-    if (memchr(state->text, '\0', state->length))
-        return RDG_FAIL(state->error, RDG_ERROR_INPUT,
-                        "%s: the file is neither HDF5 nor a table in ASCII or UTF-8", state->place);
-    return RDG_OK;
-}
-
-/* The length of the whole lines. A CR at the very end may be the first half of a CRLF. */
-static size_t whole_lines(const char *text, size_t length)
-{
-    length -= text[length - 1] == '\r';
-    while (length > 0 && !is_one_of(text[length - 1], "\r\n"))
-        length--;
-    return length;
-}
-
-static rdg_status parse_stream(parser *state, FILE *stream)
-{
-    static const char mark[] = "\xEF\xBB\xBF"; /* of the byte order */
-    if (fseek(stream, 0, SEEK_SET) != 0)
-        return RDG_FAIL(state->error, RDG_ERROR_IO, "%s: %s", state->place, strerror(errno));
-    do {
-        RDG_TRY(read_more(state, stream));
-        const size_t used = feof(stream) ? state->length : whole_lines(state->text, state->length);
-        span lines = {state->text, state->text + used};
-        if (state->line == 0 && used >= strlen(mark) && !memcmp(lines.begin, mark, strlen(mark)))
-            lines.begin += strlen(mark);
-        RDG_TRY(parse_lines(state, lines));
-        state->length -= used;
-        memmove(state->text, lines.end, state->length);
-    } while (!feof(stream));
-    return end_block(state);
 }
 
 rdg_status rdg_text_table_read(FILE *stream, int dimension, const char *place,
@@ -254,13 +322,16 @@ rdg_status rdg_text_table_read(FILE *stream, int dimension, const char *place,
         return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory: cannot create a locale");
     const locale_t previous = uselocale(plain);
     parser state = {.place = place, .dimension = dimension, .error = error, .table = table};
-    const rdg_status status = parse_stream(&state, stream);
-    free(state.text);
+    rdg_text_reader reader = {.place = place, .stream = stream};
+    const rdg_status status = parse_stream(&state, &reader);
+    free(reader.text);
     uselocale(previous);
     freelocale(plain);
     RDG_TRY(status);
 
     int64_t size[RDG_AXES];
+    if (!table->values) /* a window does not see all the numbers */
+        RDG_TRY(settle_decimal_mark(&state));
     RDG_TRY(settle_shape(&state, size));
     if (table->values && memcmp(size, table->size, sizeof size) != 0)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the table changed during the run", place);

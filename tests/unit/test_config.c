@@ -193,7 +193,7 @@ static void the_text_as_run_reproduces_the_run(void **state)
         const char *overrides[10] = {axes[trial % 3]};
         for (int i = 1; i < 9; i++)
             overrides[i] = choices[(size_t)nrand48(seed) % (sizeof choices / sizeof *choices)];
-        rdg_config *first = parse("constants: {k: 2}\n" SQUARE GROUNDED, overrides);
+        rdg_config *first = parse("constants: {k: 2, n: 0}\n" SQUARE GROUNDED, overrides);
         rdg_config *second = parse(first->text, NULL);
         assert_same_config(first, second);
         rdg_free_config(&first);

@@ -153,7 +153,7 @@ static void names_the_mistake(void **state)
                                     {"1.2.3", "unexpected '.'"},
                                     {"\"a\"", "unexpected '\"'"},
                                     {"5 % 2", "unexpected '%'"},
-                                    {"\xE2\x88\x92x", "'\xE2\x88\x92', which is not an ASCII"},
+                                    {"\xE2\x88\x9Ax", "'\xE2\x88\x9A', which is not an ASCII"},
                                     {"0x10", "operator"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
         check_refusal(cases[i][0], cases[i][1]);

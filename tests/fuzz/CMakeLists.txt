@@ -1,0 +1,21 @@
+# With RELAXDG_FUZZ the targets get libFuzzer's main. Without it they get replay.c, and are tests.
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/config/*)
+
+if(RELAXDG_FUZZ)
+  target_compile_options(relaxdg_core PRIVATE -fsanitize=fuzzer-no-link)
+  add_custom_target(fuzzers)
+endif()
+
+foreach(subject config override expression table)
+  set(name fuzz_${subject})
+  add_executable(${name} ${name}.c harness.c)
+  target_link_libraries(${name} PRIVATE relaxdg_core)
+  target_link_options(${name} PRIVATE LINKER:--wrap=rdg_allocate,--wrap=rdg_grid_file_open)
+  if(RELAXDG_FUZZ)
+    target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(fuzzers ${name})
+  else()
+    target_sources(${name} PRIVATE replay.c)
+  endif()
+  add_test(NAME ${name} COMMAND ${name} ${examples})
+endforeach()
