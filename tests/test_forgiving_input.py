@@ -64,6 +64,12 @@ def test_names_of_files_keep_their_spaces_accents_and_dashes(relaxdg):
     assert (relaxdg.directory / "é 1.hdf").exists()
 
 
+def test_the_text_as_run_keeps_a_no_break_space_in_a_name(relaxdg):
+    name = "l'été,\u00a02.hdf"
+    as_run = relaxdg.json("check", BOX, settings={"output.file": name})["config"]
+    assert relaxdg.json("solve", as_run)["output"] == name
+
+
 @pytest.mark.parametrize("name", ["dormand_prince", "Dormand-Prince", "DORMAND_PRINCE_7_4_5"])
 def test_a_method_may_be_shortened(relaxdg, name):
     run = relaxdg.run("check", BOX, settings={"relax.method": name})

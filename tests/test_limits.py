@@ -2,6 +2,8 @@
 import os
 import resource
 
+import h5py
+import numpy as np
 import pytest
 
 BOX = "mesh: {x: [0, 1], y: [0, 1], elements: 2}\nboundary: {all: {dirichlet: 0}}\n"
@@ -55,6 +57,21 @@ def test_no_output_replaces_an_input_through_a_link(relaxdg, link, victim, name,
     command, *arguments = line.split()
     assert "would overwrite" in relaxdg.run(command, config, *arguments, expect=2).stderr
     assert victim.read_bytes() == before
+
+
+@pytest.mark.parametrize("dataset", ["link", "virtual", "external"])
+def test_no_output_replaces_a_file_that_a_dataset_refers_to(relaxdg, tmp_path, dataset):
+    with h5py.File(tmp_path / "values.h5", "w") as file:
+        file["f"] = np.ones((2, 2))
+    with h5py.File(tmp_path / "index.h5", "w") as file:
+        file["link"] = h5py.ExternalLink("values.h5", "f")
+        layout = h5py.VirtualLayout((2, 2), float)
+        layout[:] = h5py.VirtualSource("values.h5", "f", (2, 2))
+        file.create_virtual_dataset("virtual", layout)
+        file.create_dataset("external", (2, 2), "u1", external=[("values.h5", 0, 4)])
+    config = BOX + f"problem: {{source: {{file: index.h5, dataset: {dataset}}}}}"
+    relaxdg.run("solve", config)
+    assert "would overwrite" in relaxdg.run("solve", config, "-o", "values.h5", expect=2).stderr
 
 
 def test_a_csv_file_is_replaced_in_one_step(relaxdg):

@@ -14,7 +14,6 @@ static rdg_status create(const char *name, rdg_config **config, rdg_error *error
     RDG_NEW(*config, 1, error);
     RDG_NEW((*config)->store, 1, error);
     rdg_pool *pool = &(*config)->store->pool;
-    RDG_POOL_NEW(pool, (*config)->inputs, RDG_MAX_INPUTS, error);
     return rdg_pool_copy(pool, name, strlen(name), &(*config)->name, error);
 }
 
@@ -72,7 +71,7 @@ static rdg_status resolve(rdg_config *config, rdg_error *error)
     rdg_reader reader = {
         .config = config, .pool = &store->pool, .error = error, .scope.variables = ""};
     if (store->path)
-        config->inputs[config->input_count++] = store->path;
+        RDG_TRY(rdg_add_input(&reader, store->path));
 
     rdg_node *root = NULL;
     const rdg_place place = {.source = config->name};

@@ -11,8 +11,7 @@
 #include "io/grid_file.h"
 
 enum {
-    RDG_MAX_DATA_FILES = 3,                 /* source, diffusivity and reaction */
-    RDG_MAX_INPUTS = RDG_MAX_DATA_FILES + 2 /* with the configuration and the initial guess */
+    RDG_MAX_DATA_FILES = 3 /* source, diffusivity and reaction */
 };
 
 /* What a configuration owns, and what it was made from. */
@@ -24,6 +23,7 @@ struct rdg_config_store {
     const char *path;      /* absolute; NULL if the source was no file */
     int override_count;
     const char **overrides;
+    int input_capacity;
     int data_file_count;
     rdg_grid_file *data_files[RDG_MAX_DATA_FILES];
 };
@@ -117,6 +117,9 @@ rdg_status rdg_read_word(const rdg_reader *reader, rdg_node *node, rdg_word_list
 
 /* An expression of the coordinates. */
 rdg_status rdg_read_datum(const rdg_reader *reader, rdg_node *node, rdg_datum *datum);
+
+/* Lists an absolute path, which is not copied, among the files that a run reads. */
+rdg_status rdg_add_input(const rdg_reader *reader, const char *path);
 
 /* `path` if it is absolute; else within `directory`, or within the working one if that is NULL. */
 rdg_status rdg_absolute_path(rdg_pool *pool, const char *directory, const char *path,

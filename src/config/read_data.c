@@ -49,6 +49,33 @@ static rdg_status expect_name(const rdg_reader *reader, const rdg_node *node)
     return node->text[0] ? RDG_OK : RDG_REFUSE(node, reader->error, "the name is empty");
 }
 
+rdg_status rdg_add_input(const rdg_reader *reader, const char *path)
+{
+    rdg_config *config = reader->config;
+    if (config->input_count == config->store->input_capacity) {
+        const int capacity = 2 * config->input_count + 4;
+        const char **larger = NULL;
+        RDG_POOL_NEW(reader->pool, larger, capacity, reader->error);
+        for (int i = 0; i < config->input_count; i++)
+            larger[i] = config->inputs[i];
+        config->inputs = larger;
+        config->store->input_capacity = capacity;
+    }
+    config->inputs[config->input_count++] = path;
+    return RDG_OK;
+}
+
+static rdg_status add_holder(void *context, const char *name)
+{
+    const rdg_reader *reader = context;
+    const rdg_config *config = reader->config;
+    if (strcmp(name, config->inputs[config->input_count - 1]) == 0)
+        return RDG_OK; /* as a rule it is the file that was named */
+    const char *path = NULL;
+    RDG_TRY(rdg_absolute_path(reader->pool, NULL, name, &path, reader->error));
+    return rdg_add_input(reader, path);
+}
+
 /* Finds the file that a map names, and lists it among the inputs. A name from the command line may
  * also be relative to the working directory, as the shell completes it. */
 static rdg_status find_input(const rdg_reader *reader, const rdg_node *map, const char **path)
@@ -65,8 +92,7 @@ static rdg_status find_input(const rdg_reader *reader, const rdg_node *map, cons
     if (access(*path, R_OK) != 0)
         return RDG_REFUSE(node, reader->error, "cannot read '%s': %s", *path, strerror(errno));
     node->text = *path;
-    config->inputs[config->input_count++] = *path;
-    return RDG_OK;
+    return rdg_add_input(reader, *path);
 }
 
 static const char *location_name(int index)
@@ -107,7 +133,7 @@ rdg_status rdg_key_data(rdg_reader *reader, const rdg_key *key, rdg_node *node, 
     RDG_TRY(rdg_grid_file_open(&spec, file, reader->error));
     store->data_file_count++;
     *(rdg_datum *)target = rdg_grid_file_datum(*file);
-    return RDG_OK;
+    return rdg_grid_file_visit_holders(*file, add_holder, reader, reader->error);
 }
 
 rdg_status rdg_key_initial(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)

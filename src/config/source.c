@@ -19,7 +19,11 @@ static char *copy_line(const char *line, char *out)
         while (!quote && rdg_typographic_space(after))
             after += rdg_typographic_space(after);
         if (after == line) {
-            if (*line == quote)
+            const bool escapes = quote == '"' ? line[0] == '\\' && line[1]
+                                              : quote && line[0] == quote && line[1] == quote;
+            if (escapes)
+                *out++ = *line++;
+            else if (*line == quote)
                 quote = '\0';
             else if (!quote && strchr("\"'", *line) && strchr(" \t[{,", before))
                 quote = *line;

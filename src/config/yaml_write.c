@@ -1,6 +1,8 @@
 /* From a tree to YAML text. libyaml does the quoting. */
 #include "config/tree.h"
 
+#include "base/text.h"
+
 #include <stdio.h>
 #include <string.h>
 #include <yaml.h>
@@ -11,9 +13,18 @@ static bool emit(yaml_emitter_t *emitter, int made, yaml_event_t *event)
     return made && yaml_emitter_emit(emitter, event);
 }
 
+/* Outside quotes, some of them would be read back as ordinary spaces. */
+static bool has_typographic_space(const char *text)
+{
+    while (*text && !rdg_typographic_space(text))
+        text++;
+    return *text;
+}
+
 static bool emit_text(yaml_emitter_t *emitter, const char *text)
 {
-    const bool plain = text[0] && !rdg_is_null_word(text) && rdg_open_parentheses(text) == 0;
+    const bool plain = text[0] && !rdg_is_null_word(text) && rdg_open_parentheses(text) == 0 &&
+                       !has_typographic_space(text);
     yaml_event_t event;
     const int made =
         yaml_scalar_event_initialize(&event, NULL, NULL, (yaml_char_t *)text, (int)strlen(text),

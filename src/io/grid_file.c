@@ -5,6 +5,7 @@
 #include "io/text_table.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -140,6 +141,47 @@ void rdg_grid_file_close(rdg_grid_file **file)
     free((*file)->origin);
     free(*file);
     *file = NULL;
+}
+
+/* HDF5 seeks a relative name beside the dataset's file, and in the working directory. */
+static void visit_name(rdg_hdf *hdf, const char *holder, const char *name, rdg_path_visitor *visit,
+                       void *context)
+{
+    const char *slash = strrchr(holder, '/');
+    char beside[2 * PATH_MAX];
+    (void)snprintf(beside, sizeof beside, "%.*s%s", slash ? (int)(slash - holder) + 1 : 0, holder,
+                   name);
+    if (rdg_hdf_ok(hdf))
+        hdf->status = visit(context, name);
+    if (rdg_hdf_ok(hdf) && name[0] != '/')
+        hdf->status = visit(context, beside);
+}
+
+rdg_status rdg_grid_file_visit_holders(const rdg_grid_file *file, rdg_path_visitor *visit,
+                                       void *context, rdg_error *error)
+{
+    static const char work[] = "cannot find the files that hold the dataset";
+    if (file->table)
+        return RDG_OK;
+    rdg_hdf hdf;
+    rdg_hdf_begin(&hdf, file->place, RDG_ERROR_INPUT, error);
+    char holder[PATH_MAX] = "", name[PATH_MAX] = "";
+    rdg_hdf_check(&hdf, H5Fget_name(file->dataset, holder, sizeof holder) < 0 ? -1 : 0, work);
+    visit_name(&hdf, "", holder, visit, context);
+    const hid_t layout = H5Dget_create_plist(file->dataset);
+    const int external = H5Pget_external_count(layout);
+    size_t sources = 0;
+    bool good = external >= 0 && (H5Pget_layout(layout) != H5D_VIRTUAL ||
+                                  H5Pget_virtual_count(layout, &sources) >= 0);
+    for (size_t i = 0; good && i < sources + (size_t)external; i++) {
+        good = i < sources ? H5Pget_virtual_filename(layout, i, name, sizeof name) >= 0
+                           : H5Pget_external(layout, (unsigned)(i - sources), sizeof name - 1, name,
+                                             NULL, NULL) >= 0;
+        if (good && strcmp(name, ".") != 0) /* which stands for the same file */
+            visit_name(&hdf, holder, name, visit, context);
+    }
+    rdg_hdf_check(&hdf, H5Pclose(layout) >= 0 && good ? 0 : -1, work);
+    return rdg_hdf_end(&hdf);
 }
 
 static rdg_status read_table(void *context, const int64_t first[RDG_AXES],

@@ -19,6 +19,13 @@ typedef struct rdg_grid_spec {
 rdg_status rdg_grid_file_open(const rdg_grid_spec *spec, rdg_grid_file **file, rdg_error *error);
 void rdg_grid_file_close(rdg_grid_file **file);
 
+typedef rdg_status rdg_path_visitor(void *context, const char *path);
+
+/* Visits the files in which the values of an HDF5 dataset lie. An external link, a virtual dataset
+ * or external storage puts them in others than the one that was named. */
+rdg_status rdg_grid_file_visit_holders(const rdg_grid_file *file, rdg_path_visitor *visit,
+                                       void *context, rdg_error *error);
+
 /* Valid until the file is closed. Only one thread at a time may call the datum's reader. */
 rdg_datum rdg_grid_file_datum(rdg_grid_file *file);
 

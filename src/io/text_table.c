@@ -294,8 +294,8 @@ static rdg_status settle_shape(const parser *state, int64_t size[RDG_AXES])
                       "blank lines follow every row, so the blocks are ambiguous; leave blank "
                       "lines only between blocks");
     size[0] = state->dimension == 1 ? state->count : state->columns;
+    size[1] = state->dimension == 1 ? 1 : state->dimension == 2 ? state->rows : state->height;
     size[2] = state->dimension == 3 ? state->blocks : 1;
-    size[1] = state->count / size[0] / size[2];
     return RDG_OK;
 }
 
