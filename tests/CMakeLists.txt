@@ -25,3 +25,8 @@ add_library(faulty_disk OBJECT EXCLUDE_FROM_ALL support/faulty_disk.c)
 # A host with its own MPI, which test_library.py runs.
 add_executable(mpi_host support/mpi_host.c)
 target_link_libraries(mpi_host PRIVATE relaxdg_core)
+
+# The example checks its own solution.
+add_executable(gravity_example ${PROJECT_SOURCE_DIR}/examples/gravity.c)
+target_link_libraries(gravity_example PRIVATE relaxdg m)
+add_test(NAME gravity_example COMMAND gravity_example)
