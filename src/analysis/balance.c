@@ -1,9 +1,9 @@
 #include "analysis/balance.h"
 
-#include "base/memory.h"
 #include "dg/field.h"
 
 #include <limits.h>
+#include <stdlib.h>
 
 /* The solution at a face node, seen from inside its element. */
 typedef struct trace {
@@ -82,13 +82,8 @@ static rdg_status periodic_flux(const rdg_problem *problem, const rdg_solution *
     if (count > INT_MAX / TRACE_VALUES)
         return RDG_FAIL(error, RDG_ERROR_MEMORY, "the side %s has too many nodes to share",
                         rdg_side_name(upper));
-    trace *outside = rdg_allocate(count, sizeof *outside, error);
-    const rdg_status status =
-        rdg_team_agree(&mesh->team, outside ? RDG_OK : RDG_ERROR_MEMORY, error);
-    if (!outside || status != RDG_OK) {
-        free(outside);
-        return status;
-    }
+    trace *outside = NULL;
+    RDG_TEAM_NEW(&mesh->team, outside, count, error);
     const int64_t faces = rdg_side_faces(mesh, lower);
     for (int64_t face = 0; face < faces && axis->first + axis->count == axis->elements; face++)
         for (int node = 0; node < nodes; node++)

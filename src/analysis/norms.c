@@ -55,7 +55,9 @@ rdg_status rdg_measure_errors(const rdg_problem *problem, const rdg_solution *so
     return status;
 }
 
-rdg_norms rdg_measure_distance(const rdg_mesh *mesh, const rdg_solution *a, const rdg_solution *b)
+/* The norms of a - b, where b may be NULL. */
+static rdg_norms measure_distance(const rdg_mesh *mesh, const rdg_solution *a,
+                                  const rdg_solution *b)
 {
     rdg_norms norms = {.phi = rdg_field_distance(mesh, a->phi, b ? b->phi : NULL)};
     for (int axis = 0; axis < mesh->dimension; axis++)
@@ -66,9 +68,9 @@ rdg_norms rdg_measure_distance(const rdg_mesh *mesh, const rdg_solution *a, cons
 rdg_gap rdg_measure_gap(const rdg_mesh *mesh, const rdg_solution *a, const rdg_solution *b)
 {
     rdg_gap gap;
-    gap.distance = rdg_measure_distance(mesh, a, b);
-    gap.size[0] = rdg_measure_distance(mesh, a, NULL);
-    gap.size[1] = rdg_measure_distance(mesh, b, NULL);
+    gap.distance = measure_distance(mesh, a, b);
+    gap.size[0] = measure_distance(mesh, a, NULL);
+    gap.size[1] = measure_distance(mesh, b, NULL);
     return gap;
 }
 

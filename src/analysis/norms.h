@@ -1,5 +1,5 @@
-/* Errors and differences. Norms are L2, by the quadrature on the nodes, and
- * are not divided by the volume. */
+/* Errors and differences. Norms are L2, by the quadrature on the nodes, and are not divided by the
+ * volume. */
 #ifndef RDG_ANALYSIS_NORMS_H
 #define RDG_ANALYSIS_NORMS_H
 
@@ -23,9 +23,6 @@ rdg_status rdg_sample_exact_phi(const rdg_problem *problem, const rdg_datum *exa
 rdg_status rdg_measure_errors(const rdg_problem *problem, const rdg_solution *solution,
                               const rdg_datum *phi, const rdg_datum *q, rdg_norms *errors,
                               rdg_error *error);
-
-/* Collective. The norms of a - b, where b may be NULL. */
-rdg_norms rdg_measure_distance(const rdg_mesh *mesh, const rdg_solution *a, const rdg_solution *b);
 
 /* Collective. Of two solutions on one mesh. */
 rdg_gap rdg_measure_gap(const rdg_mesh *mesh, const rdg_solution *a, const rdg_solution *b);

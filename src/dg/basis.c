@@ -104,16 +104,3 @@ void rdg_axis_apply(int outer, int inner, int rows, int columns, const double *m
                 out[(slab * rows + i) * inner + k] = sum;
             }
 }
-
-void rdg_tensor_apply(int dimension, int rows, int columns, const double *matrix, const double *in,
-                      double *out, double *scratch)
-{
-    if (dimension == 0)
-        out[0] = in[0];
-    for (int axis = 0; axis < dimension; axis++) {
-        double *target = (dimension - axis) % 2 ? out : scratch; /* the last axis ends in out */
-        rdg_axis_apply(rdg_power(columns, dimension - 1 - axis), rdg_power(rows, axis), rows,
-                       columns, matrix, in, target);
-        in = target;
-    }
-}

@@ -42,10 +42,4 @@ static inline int rdg_power(int base, int exponent)
 void rdg_axis_apply(int outer, int inner, int rows, int columns, const double *matrix,
                     const double *in, double *out);
 
-/* Applies a rows x columns matrix along each of `dimension` axes of a tensor, from
- * columns^dimension values to rows^dimension. `out` and `scratch` each hold
- * max(rows, columns)^dimension values, and neither is `in`. */
-void rdg_tensor_apply(int dimension, int rows, int columns, const double *matrix, const double *in,
-                      double *out, double *scratch);
-
 #endif

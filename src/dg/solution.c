@@ -43,18 +43,13 @@ static void forget(rdg_solution *solution)
         (rdg_solution){.phi = solution->phi, .q = {solution->q[0], solution->q[1], solution->q[2]}};
 }
 
-void rdg_solution_clear(const rdg_mesh *mesh, rdg_solution *solution)
-{
-    forget(solution);
-    memset(solution->phi, 0, (size_t)((1 + mesh->dimension) * mesh->field_size) * sizeof(double));
-}
-
 bool rdg_solution_begin(const rdg_problem *problem, const char *method, rdg_solution *solution)
 {
+    const rdg_mesh *mesh = problem->mesh;
+    forget(solution);
     if (problem->trivial)
-        rdg_solution_clear(problem->mesh, solution);
-    else
-        forget(solution);
+        memset(solution->phi, 0,
+               (size_t)((1 + mesh->dimension) * mesh->field_size) * sizeof(double));
     solution->residual = problem->trivial ? 0 : INFINITY;
     (void)snprintf(solution->method, sizeof solution->method, "%s", method);
     return problem->trivial;

@@ -57,9 +57,6 @@ void rdg_solution_centre(const rdg_problem *problem, rdg_solution *solution);
  * becomes RDG_DIVERGED if no digit is left. */
 void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_solution *solution);
 
-/* Zero fields, and no record of an earlier run. */
-void rdg_solution_clear(const rdg_mesh *mesh, rdg_solution *solution);
-
 /* Appends a row, unless its residual is not finite. */
 rdg_status rdg_solution_record(rdg_solution *solution, rdg_history_row row, rdg_error *error);
 

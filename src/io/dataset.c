@@ -15,7 +15,7 @@ rdg_index_text rdg_format_indices(int rank, const hsize_t *indices)
     return list;
 }
 
-int64_t rdg_shape_count(rdg_shape shape)
+static int64_t count_items(rdg_shape shape)
 {
     hsize_t count = 1;
     for (int i = 0; i < shape.rank; i++)
@@ -46,7 +46,7 @@ int64_t rdg_dataset_declare(rdg_hdf *hdf, hid_t parent, const char *name, hid_t 
     const int mark = hdf->held;
     create(hdf, parent, name, type, shape);
     rdg_hdf_release(hdf, mark);
-    return rdg_shape_count(shape) * (int64_t)H5Tget_size(type);
+    return count_items(shape) * (int64_t)H5Tget_size(type);
 }
 
 void rdg_dataset_store(rdg_hdf *hdf, hid_t parent, const char *name, hid_t type, rdg_shape shape,
@@ -54,7 +54,7 @@ void rdg_dataset_store(rdg_hdf *hdf, hid_t parent, const char *name, hid_t type,
 {
     const int mark = hdf->held;
     const hid_t dataset = create(hdf, parent, name, type, shape);
-    if (rdg_shape_count(shape) > 0)
+    if (count_items(shape) > 0)
         rdg_hdf_check(hdf, H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), name);
     rdg_hdf_release(hdf, mark);
 }
@@ -129,7 +129,7 @@ void rdg_dataset_write(rdg_hdf *hdf, hid_t dataset, rdg_slab slab, hid_t type, c
 
 static void require_finite(rdg_hdf *hdf, const char *name, rdg_slab slab, const double *values)
 {
-    const int64_t count = rdg_shape_count(slab.shape);
+    const int64_t count = count_items(slab.shape);
     int64_t bad = 0;
     while (bad < count && isfinite(values[bad]))
         bad++;

@@ -22,8 +22,6 @@ typedef struct rdg_index_text {
 /* "3, 4, 5" */
 rdg_index_text rdg_format_indices(int rank, const hsize_t *indices);
 
-int64_t rdg_shape_count(rdg_shape shape);
-
 /* `count` rows from `first` on, of `columns` items each; with one column, a plain list. */
 rdg_slab rdg_slab_of_rows(int64_t first, int64_t count, int columns);
 

@@ -5,7 +5,6 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 
 /* In units of T_r. The error normally falls like exp(-t / 2). */
 static const double WINDOW = 2;

@@ -2,7 +2,6 @@
 
 #include "dg/field.h"
 
-#include <math.h>
 #include <string.h>
 
 void rdg_march_finish(rdg_march *march, rdg_outcome outcome)

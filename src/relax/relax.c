@@ -3,7 +3,6 @@
 #include "dg/field.h"
 #include "relax/march.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
