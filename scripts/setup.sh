@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Sourced by quickstart.sh, test.sh and .ci/run: the Debian and Ubuntu packages, and the build.
+# Sourced by the other shell scripts and .ci/run: the Debian and Ubuntu packages, and the build.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_dir=${BUILD_DIR:-$root/build}
@@ -39,7 +39,7 @@ install_packages() {
 
     command -v dpkg-query >/dev/null ||
         fail "This script needs Debian or Ubuntu. Elsewhere, install the equivalents of" \
-            "  ${wanted[*]}" "and build with CMake as README.md shows."
+            "  ${wanted[*]}" "and build with CMake as docs/installing.md shows."
     for package in "${wanted[@]}"; do
         is_installed "$package" || missing+=("$package")
     done

@@ -8,8 +8,8 @@
 typedef struct rdg_amg rdg_amg;
 
 /* Collective, and needs MPI. `matrix` has this rank's rows, from `first_row` on, of a symmetric
- * M-matrix; it is released as soon as hypre has its copy. Destroy the
- * cycle even after a failure. */
+ * M-matrix; it is released as soon as hypre has its copy. Destroy the cycle even after a
+ * failure. */
 rdg_status rdg_amg_create(const rdg_team *team, int64_t first_row, rdg_sparse *matrix,
                           rdg_amg **amg, rdg_error *error);
 void rdg_amg_destroy(rdg_amg **amg);

@@ -27,7 +27,7 @@ typedef struct solver {
     rdg_preconditioner *preconditioner;
     rdg_solution *solution;
     double tolerance;
-    double *r, *p, *w; /* residual, direction, and in turn M^-1 r and A p */
+    double *r, *p, *w; /* residual, direction, and in turn z, A p and the true residual */
 
     double rz;            /* r . z of the last iteration; 0 at the start of a cycle */
     double residual_norm; /* of r */

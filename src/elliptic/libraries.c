@@ -7,6 +7,7 @@ rdg_status rdg_prepare_libraries(rdg_preconditioner_kind kind, rdg_error *error)
     return kind == RDG_PRECONDITIONER_MULTIGRID ? rdg_start_mpi(error) : RDG_OK;
 }
 
+/* An OpenMP build of OpenBLAS is left alone: it is serial inside our parallel regions anyway. */
 int rdg_serial_blas_begin(void)
 {
     const int threads = openblas_get_num_threads();
@@ -15,7 +16,6 @@ int rdg_serial_blas_begin(void)
     return threads;
 }
 
-/* An OpenMP build of OpenBLAS is left alone: it is serial inside our parallel regions anyway. */
 void rdg_serial_blas_end(int threads)
 {
     if (threads != 1 && openblas_get_parallel() == OPENBLAS_THREAD)

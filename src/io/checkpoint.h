@@ -19,7 +19,7 @@ rdg_status rdg_checkpoint_write(const char *path, const rdg_checkpoint *checkpoi
 
 /* Collective. Takes the mesh, the fingerprint and room for the two states from `checkpoint`, and
  * fills in the rest; the caller frees the history, even after a failure. A file that is missing,
- * damaged, of a newer format or of another problem is RDG_ERROR_INPUT. */
+ * damaged, of another format version or of another problem is RDG_ERROR_INPUT. */
 rdg_status rdg_checkpoint_read(const char *path, rdg_checkpoint *checkpoint, rdg_error *error);
 
 /* Collective. The steps that a checkpoint of this problem has taken, or -1 if the file is none. */
