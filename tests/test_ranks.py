@@ -124,3 +124,16 @@ def test_what_cannot_be_distributed_is_refused(relaxdg):
 def test_ranks_that_no_grid_fits_are_refused(relaxdg, elements):
     run = Ranks(relaxdg, 3).run("relax", case(SQUARE, elements, {"all": "periodic"}), expect=2)
     assert run.stderr.count("use fewer ranks") == 1
+
+
+def test_a_launcher_of_another_mpi_is_refused(relaxdg):
+    run = relaxdg.run("solve", CASES["line"], expect=2, env={"PMI_SIZE": "4", "PMI_RANK": "1"})
+    assert "PMI_SIZE" in run.stderr and not list(relaxdg.directory.glob("*.hdf"))
+
+
+@long
+def test_separable_stays_exact_on_processors_of_different_kinds(relaxdg):
+    """An odd number of periodic nodes has double eigenvalues, whose basis depends on rounding."""
+    config = case(SQUARE, [21, 24], {"x": "periodic", "y": {"dirichlet": 0}}, 2)
+    ranks = Ranks(relaxdg, 2, '[ "$RANK" = 0 ] || export OPENBLAS_CORETYPE=Nehalem')
+    assert ranks.json("solve", config, "-o", "/dev/null")["elliptic"]["iterations"] <= 2

@@ -23,6 +23,12 @@ rdg_status rdg_world_join(rdg_world *world, rdg_error *error)
     RDG_TRY(rdg_start_mpi(error));
     rdg_team team;
     RDG_TRY(rdg_team_join(rdg_world_communicator(), 1, &team, error));
+    if (team.ranks == 1 && rdg_launcher_variable())
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "%s says that several processes were started, but MPI finds this one "
+                        "alone, so each would write the same files. Use the launcher of the MPI "
+                        "that relaxdg was built with, or unset the variable",
+                        rdg_launcher_variable());
     *world = (rdg_world){team.rank, team.ranks, rdg_world_communicator()};
     rdg_team_leave(&team);
     return RDG_OK;

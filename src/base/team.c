@@ -74,16 +74,20 @@ void rdg_team_leave(rdg_team *team)
     *team = rdg_team_alone(team->threads);
 }
 
+/* Open MPI; MPICH and its relatives; Slurm, inside a job step only. */
+const char *rdg_launcher_variable(void)
+{
+    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
+    for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++)
+        if (getenv(sizes[k]))
+            return sizes[k];
+    return NULL;
+}
+
 bool rdg_launched_in_parallel(void)
 {
-    /* Open MPI; MPICH and its relatives; Slurm, inside a job step only. */
-    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
-    for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++) {
-        const char *size = getenv(sizes[k]);
-        if (size)
-            return strtol(size, NULL, 10) > 1;
-    }
-    return getenv("PMIX_RANK") != NULL;
+    const char *variable = rdg_launcher_variable(), *size = variable ? getenv(variable) : NULL;
+    return size ? strtol(size, NULL, 10) > 1 : getenv("PMIX_RANK") != NULL;
 }
 
 int rdg_world_communicator(void)

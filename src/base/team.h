@@ -24,6 +24,9 @@ void rdg_team_leave(rdg_team *team);
 /* Whether a launcher such as mpirun or srun started this process as one of several. */
 bool rdg_launched_in_parallel(void);
 
+/* The environment variable in which a launcher gave the number of processes, or NULL. */
+const char *rdg_launcher_variable(void);
+
 /* The handle of MPI_COMM_WORLD, once MPI runs. */
 int rdg_world_communicator(void);
 

@@ -177,20 +177,36 @@ static rdg_status allocate(separable *self, rdg_error *error)
     return RDG_OK;
 }
 
-rdg_status rdg_separable_create(const rdg_operator *op, rdg_preconditioner **created,
-                                rdg_error *error)
+static rdg_status set_up(separable *self, rdg_error *error)
 {
-    const rdg_mesh *mesh = op->problem->mesh;
-    separable *self = NULL;
-    RDG_NEW(self, 1, error);
-    *self = (separable){.base = {apply, destroy, true}, .problem = op->problem};
-    *created = &self->base;
+    const rdg_mesh *mesh = self->problem->mesh;
     for (int a = 1; a < mesh->dimension; a++)
         if (mesh->axis[a].elements >= mesh->axis[self->longest].elements)
             self->longest = a;
-    RDG_TRY(rdg_axis_matrix_init(&self->band, op->problem, self->longest, error));
+    RDG_TRY(rdg_axis_matrix_init(&self->band, self->problem, self->longest, error));
     for (int a = 0; a < mesh->dimension; a++)
         if (a != self->longest)
             RDG_TRY(diagonalise(self, a, error));
     return allocate(self, error);
+}
+
+rdg_status rdg_separable_create(const rdg_operator *op, rdg_preconditioner **created,
+                                rdg_error *error)
+{
+    const rdg_team *team = &op->problem->mesh->team;
+    separable *self = NULL;
+    RDG_TEAM_NEW(team, self, 1, error);
+    *self = (separable){.base = {apply, destroy, true}, .problem = op->problem};
+    *created = &self->base;
+    RDG_TRY(rdg_team_agree(team, set_up(self, error), error));
+    /* Processors of different kinds may choose different bases for a double eigenvalue. */
+    for (int a = 0; a < RDG_AXES; a++) {
+        const rdg_modes *modes = &self->modes[a];
+        const int64_t bytes = modes->size * (int64_t)sizeof(double);
+        if (modes->size > 0) {
+            rdg_team_broadcast(team, modes->vectors, bytes * modes->size / modes->parts);
+            rdg_team_broadcast(team, modes->lambda, bytes);
+        }
+    }
+    return RDG_OK;
 }

@@ -6,10 +6,11 @@ import shutil
 from support.program import ROOT, Program
 
 # More ranks than cores must take turns, and nothing here needs a network.
-OPTIONS = ["--oversubscribe", "--bind-to", "none", "--quiet"] + [
+OPTIONS = ["--oversubscribe", "--bind-to", "none"] + [
     word for name, value in {
         "mpi_yield_when_idle": 1, "pml": "ob1", "btl": "self,vader", "osc": "^ucx",
         "btl_vader_single_copy_mechanism": "none", "odls_base_sigkill_timeout": 0,
+        "orte_execute_quiet": 1,
     }.items() for word in ("--mca", name, str(value))]
 LEAKS = f"suppressions='{ROOT}/tests/support/mpi_leaks.txt':print_suppressions=0"
 
