@@ -188,6 +188,17 @@ rdg_status rdg_read_line(rdg_text_reader *reader, bool *found, rdg_error *error)
     return RDG_OK;
 }
 
+bool rdg_is_decoded(const char *text)
+{
+    rdg_text_reader reader = {.at = text, .end = text + strlen(text), .unit = 1};
+    while (bytes_left(&reader) > 0) {
+        const uint32_t code = take_utf8(&reader);
+        if (code == REPLACEMENT || !is_character(code))
+            return false;
+    }
+    return true;
+}
+
 static size_t starts_with_one_of(const char *text, const char *const *signs)
 {
     if ((unsigned char)*text < 0x80)

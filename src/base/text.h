@@ -30,6 +30,9 @@ typedef struct rdg_text_reader {
 /* Knows UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, and LF, CRLF and CR. */
 rdg_status rdg_read_line(rdg_text_reader *reader, bool *found, rdg_error *error);
 
+/* Whether it is UTF-8 that has no RDG_UNDECODED, and would get none from rdg_read_line(). */
+bool rdg_is_decoded(const char *text);
+
 /* The bytes of a no-break or other typographic space at the start of the text; 0 if none. */
 size_t rdg_typographic_space(const char *text);
 

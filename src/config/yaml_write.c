@@ -23,6 +23,8 @@ static bool has_typographic_space(const char *text)
 
 static bool emit_text(yaml_emitter_t *emitter, const char *text)
 {
+    if (!rdg_is_decoded(text)) /* libyaml would write some that it cannot read */
+        return false;
     const bool plain = text[0] && !rdg_is_null_word(text) && rdg_open_parentheses(text) == 0 &&
                        !has_typographic_space(text);
     yaml_event_t event;
@@ -77,13 +79,6 @@ static bool emit_document(FILE *stream, const rdg_node *root, const rdg_node **l
     return good;
 }
 
-static bool is_ascii(const char *text)
-{
-    while (*text && (unsigned char)*text < 0x80)
-        text++;
-    return !*text;
-}
-
 rdg_status rdg_yaml_write(rdg_pool *pool, const rdg_node *root, const char **text, rdg_error *error)
 {
     char *buffer = NULL;
@@ -97,7 +92,7 @@ rdg_status rdg_yaml_write(rdg_pool *pool, const rdg_node *root, const char **tex
     rdg_status status = RDG_OK;
     if (written && closed && buffer)
         status = rdg_pool_copy(pool, buffer, length, text, error);
-    else if (!is_ascii(last->text))
+    else if (!rdg_is_decoded(last->text))
         status = RDG_REFUSE(last, error, "the name is not UTF-8, so it cannot be recorded");
     else
         status = RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory writing the configuration");

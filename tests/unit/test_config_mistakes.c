@@ -133,6 +133,8 @@ static void mistakes_in_an_override(void **state)
         {"probes=[[0.5]]", "the mesh is 2D"},
         {"probes=[[0, 0], [1, 2.001]]", "probes[1]: the point is outside the domain: y = 2.001"},
         {"output.file=''", "empty"},
+        {"output.file=\xF6\x9B\x90\x8D.hdf", "not UTF-8"}, /* beyond U+10FFFF */
+        {"output.file=\xED\xA0\x80.hdf", "not UTF-8"},     /* half a surrogate pair */
         {"output.file=\xE9.hdf", "not UTF-8"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         char place[200];
