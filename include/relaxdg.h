@@ -147,7 +147,7 @@ typedef struct rdg_report {
     const rdg_run *relaxation, *elliptic; /* NULL for a mode that has not run */
     const rdg_difference *difference;     /* between the two; NULL unless both have run */
 
-    /* Of a solver only. */
+    /* Of a solver only, except that a result file also tells which exact data there was. */
     const char *isa;     /* the instruction set of the kernels */
     const char *warning; /* about the problem's data, or NULL */
     bool has_exact_phi, has_exact_q;

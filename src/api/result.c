@@ -195,7 +195,7 @@ rdg_status rdg_result_probe(const rdg_result *result, rdg_mode mode, int64_t cou
     return status;
 }
 
-/* A file keeps as much of its problem as the scale of q needs. */
+/* What a file keeps of its problem, for the scale of q. */
 static rdg_problem outline_problem(const rdg_result *result, const rdg_mesh *mesh)
 {
     return (rdg_problem){.mesh = mesh,

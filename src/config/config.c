@@ -1,7 +1,7 @@
+#include "base/c_locale.h"
 #include "config/keys.h"
 
 #include <errno.h>
-#include <locale.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -90,16 +90,12 @@ static rdg_status resolve(rdg_config *config, rdg_error *error)
     return rdg_yaml_write(reader.pool, as_run, &config->text, error);
 }
 
-/* Numbers and letter case follow the C locale, whichever the host program has chosen. */
 static rdg_status resolve_in_c_locale(rdg_config *config, rdg_error *error)
 {
-    const locale_t neutral = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    if (!neutral)
-        return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory: cannot select the C locale");
-    const locale_t previous = uselocale(neutral);
+    locale_t previous = (locale_t)0;
+    RDG_TRY(rdg_enter_c_locale(&previous, error));
     const rdg_status status = resolve(config, error);
-    uselocale(previous);
-    freelocale(neutral);
+    rdg_leave_c_locale(previous);
     return status;
 }
 

@@ -1,4 +1,5 @@
 #include "config/keys.h"
+#include "io/result.h"
 
 #include <stddef.h>
 #include <string.h>
@@ -6,13 +7,6 @@
 static const char *dirichlet_data_name(int index)
 {
     static const char *const names[] = {"sampled", "projected", NULL};
-    return names[index];
-}
-
-/* In the order of rdg_view. */
-static const char *view_name(int index)
-{
-    static const char *const names[] = {"lagrange", "linear", "none", NULL};
     return names[index];
 }
 
@@ -90,7 +84,7 @@ static const rdg_key KEYS[] = {
      "The result; by default the configuration's name with `.hdf`, in the working directory",
      rdg_key_output_file, INTO(output_file), .absence = RDG_READ_IF_ABSENT},
     {"output", "paraview", "lagrange", "The cells for ParaView: `lagrange`, `linear` or `none`",
-     rdg_key_choice, INTO(paraview), .words = view_name},
+     rdg_key_choice, INTO(paraview), .words = rdg_view_name},
     {"output", "snapshot_every", "0", "Steps between snapshots of the march; 0 for none",
      rdg_key_interval, INTO(snapshot_every)},
     {"output", "checkpoint_every", "0",

@@ -13,7 +13,7 @@ enum {
 static const double MAX_NODES = 1e15;
 
 /* Volumes and squared norms stay far from overflow and underflow. */
-static const double MIN_EXTENT = 1e-50, MAX_EXTENT = 1e50;
+static const double MIN_EXTENT = 1e-30, MAX_EXTENT = 1e30;
 
 /* Relative to the largest coordinate. The closest nodes of degree 15 are then 16 ulps apart. */
 static const double MIN_WIDTH = 1024 * DBL_EPSILON;

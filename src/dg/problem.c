@@ -8,11 +8,12 @@
 #include <float.h>
 #include <math.h>
 
-double rdg_reference_length(int dimension, const double *extents)
+/* The paper's L_r. */
+static double reference_length(const rdg_mesh *mesh)
 {
     double inverse = 0;
-    for (int a = 0; a < dimension; a++)
-        inverse = hypot(inverse, 1 / extents[a]);
+    for (int a = 0; a < mesh->dimension; a++)
+        inverse = hypot(inverse, 1 / rdg_mesh_extent(mesh, a));
     return 1 / (2 * M_PI * inverse);
 }
 
@@ -245,11 +246,8 @@ static rdg_status check_scales(const rdg_problem *problem, rdg_error *error)
 static rdg_status set_scheme(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
-    double extents[RDG_AXES];
-    for (int a = 0; a < mesh->dimension; a++)
-        extents[a] = rdg_mesh_extent(mesh, a);
-    problem->length =
-        spec->length > 0 ? spec->length : rdg_reference_length(mesh->dimension, extents);
+
+    problem->length = spec->length > 0 ? spec->length : reference_length(mesh);
     problem->penalty = spec->penalty;
     for (int s = 0; s < 2 * mesh->dimension; s++)
         if (spec->penalty == 0 && !mesh->axis[s / 2].periodic &&

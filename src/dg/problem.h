@@ -68,9 +68,6 @@ void rdg_problem_lend_data(const rdg_problem *problem, rdg_problem_spec *spec);
  * follows from them. What was built on either operator stays valid. */
 void rdg_problem_swap_right_sides(rdg_problem *a, rdg_problem *b);
 
-/* The paper's L_r for a box with these extents. */
-double rdg_reference_length(int dimension, const double *extents);
-
 /* A coefficient at an index into a field. */
 static inline double rdg_coefficient_at(const rdg_coefficient *coefficient, int64_t index)
 {

@@ -1,12 +1,12 @@
 #include "io/series.h"
 
+#include "base/c_locale.h"
 #include "base/memory.h"
 #include "io/destination.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <inttypes.h>
-#include <locale.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -58,13 +58,10 @@ static rdg_status append(rdg_series *series, rdg_frame frame, rdg_error *error)
 static rdg_status in_c_locale(rdg_status (*task)(rdg_series *, FILE *, rdg_error *),
                               rdg_series *series, FILE *file, rdg_error *error)
 {
-    const locale_t neutral = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    if (!neutral)
-        return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory: cannot select the C locale");
-    const locale_t previous = uselocale(neutral);
+    locale_t previous = (locale_t)0;
+    RDG_TRY(rdg_enter_c_locale(&previous, error));
     const rdg_status status = task(series, file, error);
-    uselocale(previous);
-    freelocale(neutral);
+    rdg_leave_c_locale(previous);
     return status;
 }
 

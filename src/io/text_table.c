@@ -1,11 +1,11 @@
 #include "io/text_table.h"
 
+#include "base/c_locale.h"
 #include "base/text.h"
 #include "io/table_row.h"
 
 #include <errno.h>
 #include <inttypes.h>
-#include <locale.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -316,17 +316,13 @@ static rdg_status parse_stream(parser *state, rdg_text_reader *reader)
 rdg_status rdg_text_table_read(FILE *stream, int dimension, const char *place,
                                rdg_text_table *table, rdg_error *error)
 {
-    /* The host program's locale may have a decimal comma. */
-    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    if (!plain)
-        return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory: cannot create a locale");
-    const locale_t previous = uselocale(plain);
+    locale_t previous = (locale_t)0;
+    RDG_TRY(rdg_enter_c_locale(&previous, error));
     parser state = {.place = place, .dimension = dimension, .error = error, .table = table};
     rdg_text_reader reader = {.place = place, .stream = stream};
     const rdg_status status = parse_stream(&state, &reader);
     free(reader.text);
-    uselocale(previous);
-    freelocale(plain);
+    rdg_leave_c_locale(previous);
     RDG_TRY(status);
 
     int64_t size[RDG_AXES];
