@@ -1,4 +1,5 @@
 /* The domain, its elements, and points within it. */
+#include "base/memory.h"
 #include "config/keys.h"
 
 #include <float.h>
@@ -90,6 +91,13 @@ rdg_status rdg_key_elements(rdg_reader *reader, const rdg_key *key, rdg_node *no
     if (nodes > MAX_NODES)
         return RDG_REFUSE(node, reader->error, "the mesh is too large: %.3g nodes; the limit is %g",
                           nodes, MAX_NODES);
+    /* The solver's own check is exact, but comes after the edges, which can take seconds. */
+    const double field = nodes * sizeof(double), memory = rdg_available_memory();
+    if (field > memory && !rdg_launched_in_parallel())
+        return RDG_FAIL(reader->error, RDG_ERROR_MEMORY,
+                        "%s: a mesh of %.3g nodes needs %.4g GB of memory for one field, but there "
+                        "are only %.4g GB; lower mesh.elements or mesh.degree",
+                        reader->config->name, nodes, field / 1e9, memory / 1e9);
     return RDG_OK;
 }
 

@@ -65,7 +65,8 @@ rdg_status rdg_choose_preconditioner(const rdg_problem *problem, rdg_preconditio
             RDG_PRECONDITIONER_MULTIGRID, RDG_PRECONDITIONER_NONE};
         /* In 1D there is only one line, which separable would gather on one rank. */
         int best = problem->mesh->dimension == 1 && problem->mesh->team.ranks > 1 ? 1 : 0;
-        while (obstacle(problem, ranking[best]))
+        while (best + 1 < (int)(sizeof ranking / sizeof *ranking) &&
+               obstacle(problem, ranking[best]))
             best++;
         *kind = ranking[best];
     }
