@@ -11,11 +11,11 @@ build_packages=(
     libopenblas-dev liblapacke-dev libsuitesparse-dev libhypre-dev
 )
 # python3-paraview has pvpython, which renders through xvfb-run and Mesa's software driver.
-# The last line is for the tests of the Debian package, the man page and FetchContent.
+# The last line is for the tests of the Debian package, the man page, FetchContent and locales.
 test_packages=(
     libcmocka-dev openmpi-bin python3-pytest python3-yaml python3-numpy python3-scipy
     python3-h5py python3-sympy python3-matplotlib python3-paraview xvfb xauth libgl1-mesa-dri
-    dpkg-dev file groff-base git
+    dpkg-dev file groff-base git locales
 )
 # libomp-dev and libclang-rt-dev are clang's OpenMP and sanitizer runtimes.
 check_packages=(
