@@ -17,9 +17,9 @@ test_packages=(
     python3-h5py python3-sympy python3-matplotlib python3-paraview xvfb xauth libgl1-mesa-dri
     dpkg-dev file groff-base git locales
 )
-# libomp-dev and libclang-rt-dev are clang's OpenMP and sanitizer runtimes.
+# libomp-dev and libclang-rt-dev are clang's OpenMP and sanitizer runtimes; llvm has the symbolizer.
 check_packages=(
-    clang libomp-dev libclang-rt-dev clang-format clang-tidy flake8 mypy shellcheck
+    clang libomp-dev libclang-rt-dev llvm clang-format clang-tidy flake8 mypy shellcheck
 )
 
 fail() {
