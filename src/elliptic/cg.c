@@ -1,7 +1,7 @@
 /* The iteration runs in cycles, each from a recomputed residual. The recursive residual within a
- * cycle keeps falling after the true one has met rounding, so only a whole cycle's correction tells
- * how wrong phi really was: a solve has converged when that correction is within the tolerance, and
- * has met rounding when it stops shrinking. */
+ * cycle keeps falling after the true one has met rounding, so it proves nothing. A solve has
+ * converged when the recomputed residual bounds the error, or when a whole further cycle's
+ * correction is within the tolerance. It has met rounding when that correction stops shrinking. */
 #include "elliptic/cg.h"
 
 #include "base/memory.h"
