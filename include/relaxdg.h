@@ -127,6 +127,9 @@ typedef struct rdg_run {
     int64_t probe_count;        /* 0 in a result file */
     const rdg_sample *probes;
     int64_t set_ups; /* how often this run built a preconditioner; 0 in a result file */
+
+    int64_t explicit_steps; /* relaxation: the steps before a handover to CVODE; 0 without one */
+    bool given_up; /* relaxation: the automatic limit stopped it, and would stop it again */
 } rdg_run;
 
 /* A problem and its runs. It belongs to the solver or result that hands it out. */

@@ -278,6 +278,12 @@ static rdg_status load(rdg_journal *journal, rdg_solution **solution, rdg_error 
     **solution = checkpoint.solution;
     journal->bookmark = checkpoint.bookmark;
     journal->march = checkpoint.march;
+    if (status == RDG_OK && checkpoint.solution.explicit_steps > 0 &&
+        journal->solver->config->relax.integrator == RDG_ARKODE)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "cannot resume from %s: that march has been handed over to CVODE, so "
+                        "relax.integrator must be auto",
+                        journal->checkpoint);
     return status;
 }
 

@@ -40,6 +40,7 @@ static void describe_run(rdg_result *result, rdg_mode mode)
                                   .method = stored->method,
                                   .note = stored->note,
                                   .steps = stored->steps,
+                                  .explicit_steps = stored->explicit_steps,
                                   .evaluations = stored->evaluations,
                                   .residual = stored->residual,
                                   .seconds = stored->seconds,

@@ -243,19 +243,48 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
                            .balance = &state->balance,
                            .probe_count = config->probe_count,
                            .probes = state->probes,
-                           .set_ups = solution->set_ups};
+                           .set_ups = solution->set_ups,
+                           .explicit_steps = solution->explicit_steps,
+                           .given_up = solution->given_up};
     return RDG_OK;
+}
+
+/* A march that was meant to be explicit has had neither its memory nor its preconditioner checked
+ * for CVODE, and elliptic.preconditioner may not have been chosen with it in mind. */
+static rdg_status prepare_implicit(void *context, rdg_error *error)
+{
+    rdg_solver *solver = context;
+    rdg_config implicit = *solver->config;
+    if (solver->shifted)
+        return RDG_OK;
+    if (implicit.relax.integrator != RDG_CVODE) {
+        implicit.relax.integrator = RDG_CVODE;
+        if (implicit.elliptic.preconditioner == RDG_PRECONDITIONER_NONE ||
+            rdg_check_elliptic_settings(solver->problem, &implicit.elliptic, NULL) != RDG_OK)
+            implicit.elliptic.preconditioner = RDG_PRECONDITIONER_AUTO;
+        rdg_solver trial = *solver;
+        trial.config = &implicit;
+        RDG_TRY(rdg_check_memory(&trial, RDG_PLAN_RELAXATION, error));
+    }
+    const rdg_status status = rdg_shifted_create(solver->problem, implicit.elliptic.preconditioner,
+                                                 &solver->shifted, error);
+    if (status != RDG_OK)
+        rdg_shifted_destroy(&solver->shifted);
+    return status;
+}
+
+static rdg_status solve_implicit(void *context, double gamma, const double *r, double *z,
+                                 rdg_error *error)
+{
+    return rdg_shifted_solve(((rdg_solver *)context)->shifted, gamma, r, z, error);
 }
 
 /* The implicit integrator is handed its preconditioner here: relax/ knows nothing of elliptic/. */
 static rdg_status relax(rdg_solver *solver, rdg_solution *solution, rdg_error *error)
 {
     rdg_relax_settings settings = solver->config->relax;
-    if (settings.integrator == RDG_CVODE && !solver->shifted)
-        RDG_TRY(rdg_shifted_create(solver->problem, solver->config->elliptic.preconditioner,
-                                   &solver->shifted, error));
-    settings.precondition = rdg_shifted_solve;
-    settings.preconditioner = solver->shifted;
+    settings.keeps_course = solver->config->snapshot_every > 0;
+    settings.implicit = (rdg_implicit_solver){prepare_implicit, solve_implicit, solver};
     rdg_journal_follow(solver->journal, &settings);
     const int64_t earlier_set_ups = rdg_shifted_set_ups(solver->shifted);
     RDG_TRY(rdg_relax(solver->problem, &settings, &solver->observer, solution, error));

@@ -66,6 +66,8 @@ static void put_run(rdg_json *json, const rdg_report *report, rdg_mode mode)
         rdg_json_number(json, "time", run->time);
         rdg_json_number(json, "decay_rate", run->decay_rate);
     }
+    if (run->explicit_steps > 0)
+        rdg_json_integer(json, "explicit_steps", run->explicit_steps);
     if (run->error)
         rdg_json_norms(json, "error", report->has_exact_q ? report->dimension : 0, run->error);
     if (run->flux) {

@@ -47,6 +47,9 @@ static void print_cost(const table *t)
     ROW(t, "status", rdg_format("%s", run->status));
     ROW(t, t->columns > 1 ? "method, preconditioner" : method, rdg_format("%s", run->method));
     ROW(t, t->columns > 1 ? "steps, iterations" : steps, rdg_format_count(run->steps));
+    if (t->run[0]->explicit_steps > 0)
+        printf("  %-*s %*s\n", LABEL_WIDTH, "  of them explicit", t->width[0],
+               rdg_format_count(t->run[0]->explicit_steps).s);
     ROW(t, "evaluations", rdg_format_count(run->evaluations));
     ROW(t, "residual", rdg_format("%.1e", run->residual));
     ROW(t, "time", rdg_format_seconds(run->seconds));

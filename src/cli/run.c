@@ -116,9 +116,9 @@ static int verdict(const job *j)
     return RDG_EXIT_DONE;
 }
 
-static bool diverged(const job *j)
+static bool is_worth_resuming(const rdg_run *march)
 {
-    return j->report->relaxation && j->report->relaxation->outcome == RDG_DIVERGED;
+    return !march || (march->outcome != RDG_DIVERGED && !march->given_up);
 }
 
 static void print_outcome(const job *j, const receipt *file)
@@ -137,7 +137,7 @@ static void print_outcome(const job *j, const receipt *file)
                status == RDG_EXIT_UNCONVERGED ? ", marked as not converged" : "");
     if (j->report->series)
         printf("ParaView plays the snapshots from %s\n", j->report->series);
-    if (j->report->checkpoint && !diverged(j))
+    if (j->report->checkpoint && is_worth_resuming(j->report->relaxation))
         printf("With --resume the march goes on from %s\n", j->report->checkpoint);
 }
 

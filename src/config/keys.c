@@ -53,7 +53,9 @@ static const rdg_key KEYS[] = {
      "`sampled` at the nodes, or `projected`, which keeps the order of q for smooth data",
      rdg_key_switch, INTO(problem.project_dirichlet), .words = dirichlet_data_name},
 
-    {"relax", "integrator", "arkode", "Explicit steps with `arkode`, or implicit ones with `cvode`",
+    {"relax", "integrator", "auto",
+     "Explicit steps with `arkode`, implicit ones with `cvode`, or `auto`: the first, then the "
+     "second if a slow mode shows",
      rdg_key_choice, INTO(relax.integrator), .words = rdg_integrator_name},
     {"relax", "method", "tuned",
      "`tuned`, or one of ARKODE's explicit tables, such as `dormand_prince`", rdg_key_method,
@@ -154,6 +156,7 @@ static rdg_status take_node(const rdg_reader *reader, const rdg_key *key, rdg_no
     }
     RDG_TRY(rdg_node_add(reader->pool, to, key->name, key->fallback ? key->fallback : "", node,
                          reader->error));
+    (*node)->is_default = true;
     if (key->absence == RDG_REQUIRED)
         return RDG_REFUSE(*node, reader->error, "this key is missing. %s", key->meaning);
     if (!key->fallback)

@@ -136,5 +136,11 @@ rdg_status rdg_key_method(rdg_reader *reader, const rdg_key *key, rdg_node *node
         return RDG_REFUSE(node, reader->error, "'%.100s' is ambiguous: it starts %s", node->text,
                           matches);
     *(const char **)target = node->text = found;
+    /* Who names a table wants the explicit march. The text as run, which names one too, says so. */
+    rdg_node *integrator = rdg_node_find(node->parent, "integrator");
+    if (!node->is_default && integrator->is_default) {
+        reader->config->relax.integrator = RDG_ARKODE;
+        integrator->text = rdg_integrator_name(RDG_ARKODE);
+    }
     return RDG_OK;
 }

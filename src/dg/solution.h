@@ -15,10 +15,12 @@ typedef struct rdg_solution {
     double *q[RDG_AXES]; /* point into that block; NULL beyond the dimension */
 
     rdg_outcome outcome;
-    double residual;     /* the last estimate of the relative error; may be infinite */
-    int64_t steps;       /* time steps or iterations */
-    int64_t evaluations; /* of the right-hand side, or of the elliptic operator */
-    int64_t set_ups;     /* preconditioners built */
+    double residual;        /* the last estimate of the relative error; may be infinite */
+    int64_t steps;          /* time steps or iterations */
+    int64_t evaluations;    /* of the right-hand side, or of the elliptic operator */
+    int64_t explicit_steps; /* relaxation: those before a handover to CVODE; 0 without one */
+    bool given_up;          /* at a limit of the solver's own, which it would meet again */
+    int64_t set_ups;        /* preconditioners built */
     double seconds;
     double time_step;            /* relaxation: the last step */
     double time;                 /* relaxation: the pseudo-time reached */

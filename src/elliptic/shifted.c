@@ -154,11 +154,11 @@ static rdg_status solve(rdg_shifted *self, double gamma, const double *r, double
     return status;
 }
 
-rdg_status rdg_shifted_solve(void *context, double gamma, const double *r, double *z,
+rdg_status rdg_shifted_solve(rdg_shifted *shifted, double gamma, const double *r, double *z,
                              rdg_error *error)
 {
     const int threads = rdg_serial_blas_begin();
-    const rdg_status status = solve(context, gamma, r, z, error);
+    const rdg_status status = solve(shifted, gamma, r, z, error);
     rdg_serial_blas_end(threads);
     return status;
 }

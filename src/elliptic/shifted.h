@@ -15,9 +15,9 @@ void rdg_shifted_destroy(rdg_shifted **shifted);
 /* How many preconditioners it has built; 0 for NULL. */
 int64_t rdg_shifted_set_ups(const rdg_shifted *shifted);
 
-/* Collective, and approximate. `context` is an rdg_shifted; r and z are phi followed by q. The
- * set-up is repeated whenever gamma changes by more than rounding. */
-rdg_status rdg_shifted_solve(void *context, double gamma, const double *r, double *z,
+/* Collective, and approximate. r and z are phi followed by q. The set-up is repeated whenever
+ * gamma changes by more than rounding. */
+rdg_status rdg_shifted_solve(rdg_shifted *shifted, double gamma, const double *r, double *z,
                              rdg_error *error);
 
 #endif

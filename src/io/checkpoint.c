@@ -104,6 +104,9 @@ static void copy_march(ledger *book, rdg_checkpoint *checkpoint)
     rdg_bookmark *bookmark = &checkpoint->bookmark;
     copy_integer(book, "id", &checkpoint->march);
     copy_integer(book, "steps", &solution->steps);
+    bool handed_over = solution->explicit_steps > 0;
+    if (rdg_attribute_present(book->set, "explicit_steps", &handed_over))
+        copy_integer(book, "explicit_steps", &solution->explicit_steps);
     copy_integer(book, "evaluations", &solution->evaluations);
     copy_reals(book, "residual", 1, &solution->residual);
     copy_reals(book, "seconds", 1, &solution->seconds);

@@ -198,8 +198,10 @@ rdg_fingerprint rdg_fingerprint_of(const rdg_problem *problem, const rdg_relax_s
     append_data(&print, problem);
     append_number(&print, "scheme.length", problem->length);
     append_number(&print, "scheme.dirichlet_penalty", problem->penalty);
-    append_word(&print, "relax.integrator", rdg_integrator_name((int)settings->integrator));
-    if (settings->integrator == RDG_ARKODE) {
+    /* Until a handover, which the checkpoint records, the automatic choice is ARKODE. */
+    const rdg_integrator first = settings->integrator == RDG_CVODE ? RDG_CVODE : RDG_ARKODE;
+    append_word(&print, "relax.integrator", rdg_integrator_name((int)first));
+    if (first == RDG_ARKODE) {
         append_word(&print, "relax.method", settings->method);
         append_number(&print, "relax.cfl", settings->cfl);
     }

@@ -54,7 +54,7 @@ rdg_status rdg_result_write(const char *path, const rdg_result_contents *content
 typedef struct rdg_result_run {
     bool present;
     rdg_outcome outcome;
-    int64_t steps, evaluations;
+    int64_t steps, explicit_steps, evaluations;
     double residual, seconds, time_step, time, decay_rate;
     char method[64];
     char note[RDG_MESSAGE_SIZE];

@@ -26,6 +26,7 @@ static rdg_result_run describe_run(const rdg_solution *solution, rdg_result_meas
 {
     rdg_result_run run = {.outcome = solution->outcome,
                           .steps = solution->steps,
+                          .explicit_steps = solution->explicit_steps,
                           .evaluations = solution->evaluations,
                           .residual = solution->residual,
                           .seconds = solution->seconds,

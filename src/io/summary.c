@@ -116,6 +116,9 @@ static void copy_run(rdg_attributes group, rdg_mode mode, int dimension, rdg_res
         rdg_attribute_real(group, "time_step", &run->time_step);
         rdg_attribute_real(group, "time", &run->time);
         rdg_attribute_real(group, "decay_rate", &run->decay_rate);
+        bool handed_over = run->explicit_steps > 0;
+        if (rdg_attribute_present(group, "explicit_steps", &handed_over))
+            rdg_attribute_integer(group, "explicit_steps", &run->explicit_steps);
     }
     copy_measures(group, dimension, &run->measures);
 }

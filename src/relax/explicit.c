@@ -1,15 +1,12 @@
 /* The explicit march: ARKODE's ERKStep at a fixed step. An adaptive step would hover at the
  * stability limit, where the residual stalls. */
-#include "relax/march.h"
 #include "relax/method.h"
+#include "relax/slow_mode.h"
 
-#include <inttypes.h>
 #include <math.h>
 
 /* In units of T_r. The error normally falls like exp(-t / 2). */
 static const double WINDOW = 2;
-static const double SLOW_DECAY = 0.1;
-static const double PATIENCE = 100; /* a march that needs this much more is worth a warning */
 static const double TIME_LIMIT = 2e4;
 
 /* A small problem may use this many evaluations of a node, a few seconds, beyond the time limit. */
@@ -99,17 +96,14 @@ static rdg_status take_step(explicit_march *self, rdg_error *error)
     return RDG_OK;
 }
 
-static double steps_left(const explicit_march *self)
-{
-    return rdg_monitor_time_left(&self->march->monitor) / self->march->solution->time_step;
-}
-
 /* Goes back to the start of the window. Only a step that we chose is ours to shorten. */
 static rdg_status handle_growth(explicit_march *self, rdg_error *error)
 {
     rdg_march *march = self->march;
     rdg_solution *solution = march->solution;
     N_VScale(1, march->earlier, march->state);
+    if (march->place.shrinks == MAX_SHRINKS && rdg_hand_over(march, "No explicit step was stable"))
+        return RDG_OK;
     if (march->settings->cfl > 0 || march->place.shrinks == MAX_SHRINKS) {
         rdg_solution_note(solution,
                           "The march grows instead of decaying at relax.cfl = %g. Lower relax.cfl "
@@ -128,61 +122,20 @@ static rdg_status handle_growth(explicit_march *self, rdg_error *error)
     return start_integrator(self, error);
 }
 
-static void watch_for_slow_mode(explicit_march *self)
-{
-    rdg_march *march = self->march;
-    const double unit = march->system.relaxation_time, rate = march->solution->decay_rate;
-    if (march->monitor.windows < 3 * RDG_REMEMBERED_WINDOWS || rate > SLOW_DECAY)
-        return;
-    if (!march->place.warned && rdg_monitor_time_left(&march->monitor) > PATIENCE * unit) {
-        march->place.warned = true;
-        const char *note =
-            rdg_solution_note(march->solution,
-                              "A slow mode makes this relaxation long: the measured decay rate is "
-                              "%.2g / T_r, against "
-                              "the usual 0.5 / T_r. The solve command does not suffer from it.",
-                              fmax(rate, 0));
-        rdg_march_report(march, steps_left(self), note);
-    }
-    /* Decay only gets slower as the faster modes die, so this forecast errs on the hopeful side. */
-    const bool settled = march->monitor.windows >= 16 * RDG_REMEMBERED_WINDOWS && rate > -1e-6;
-    if (march->settings->max_steps == 0 && settled && !march->finished &&
-        steps_left(self) > 4 * (double)self->step_limit) {
-        rdg_solution_note(march->solution,
-                          "It was given up, since it would not end within the automatic limit of "
-                          "%" PRId64 " steps; set relax.max_steps to march on.",
-                          self->step_limit);
-        rdg_march_finish(march, RDG_MAX_STEPS);
-    }
-}
-
 static rdg_status close_window(explicit_march *self, rdg_error *error)
 {
     rdg_march *march = self->march;
     const double step = march->solution->time_step;
+    const double duration = (double)self->window_steps * step;
     rdg_verdict verdict = RDG_GO_ON;
-    RDG_TRY(
-        rdg_march_close_window(march, (double)self->window_steps * step, step, &verdict, error));
+    RDG_TRY(rdg_march_close_window(march, duration, step, &verdict, error));
     march->place.steps_in_window = 0;
     if (verdict == RDG_GROWING)
         return handle_growth(self, error);
+    rdg_watch_decay(march, duration, self->step_limit);
     if (march->finished)
         return RDG_OK;
-    watch_for_slow_mode(self);
     return rdg_march_recentre(march) ? start_integrator(self, error) : RDG_OK;
-}
-
-static void stop_at_limit(explicit_march *self)
-{
-    rdg_solution *solution = self->march->solution;
-    rdg_solution_note(solution, "The march reached its limit of %" PRId64 " steps.",
-                      self->step_limit);
-    if (isfinite(steps_left(self)))
-        rdg_solution_note(solution,
-                          "At the measured decay rate of %.2g / T_r it needs about %.0f more.",
-                          solution->decay_rate, ceil(steps_left(self)));
-    rdg_solution_note(solution, "Raise relax.max_steps, or use the solve command.");
-    rdg_march_finish(self->march, RDG_MAX_STEPS);
 }
 
 static rdg_status run(explicit_march *self, rdg_error *error)
@@ -203,10 +156,12 @@ static rdg_status run(explicit_march *self, rdg_error *error)
         RDG_TRY(take_step(self, error));
         if (march->place.steps_in_window >= self->window_steps)
             RDG_TRY(close_window(self, error));
+        if (march->handed_over)
+            break;
         if (!march->finished && solution->steps - march->first_step >= self->step_limit)
-            stop_at_limit(self);
+            rdg_stop_at_limit(march, self->step_limit);
         if (solution->steps % REPORT_STEPS == 0)
-            rdg_march_report(march, steps_left(self), NULL);
+            rdg_march_report(march, rdg_steps_left(march), NULL);
         RDG_TRY(rdg_march_visit(march, false, error));
     }
     return RDG_OK;

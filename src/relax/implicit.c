@@ -69,9 +69,9 @@ static int precondition(double time, N_Vector state, N_Vector derivative, N_Vect
     rdg_march *march = ((implicit_march *)context)->march;
     const double *in = rdg_vector_read(r);
     double *out = rdg_vector_overwrite(z);
-    const rdg_relax_settings *settings = march->settings;
+    const rdg_implicit_solver *solver = &march->settings->implicit;
     if (in && out)
-        (void)settings->precondition(settings->preconditioner, gamma, in, out, &march->store.error);
+        (void)solver->solve(solver->context, gamma, in, out, &march->store.error);
     return flag_of(march);
 }
 
@@ -145,28 +145,37 @@ static rdg_status take_step(implicit_march *self, rdg_error *error)
     return RDG_OK;
 }
 
+static void stop_if_at_limit(rdg_march *march, int64_t first_implicit_step)
+{
+    rdg_solution *solution = march->solution;
+    const int64_t chosen = march->settings->max_steps, limit = chosen ? chosen : DEFAULT_STEP_LIMIT;
+    if (march->finished ||
+        solution->steps - (chosen ? march->first_step : first_implicit_step) < limit)
+        return;
+    rdg_solution_note(solution,
+                      "The march reached its limit of %" PRId64 " steps. Raise relax.max_steps, or "
+                      "use the solve command.",
+                      limit);
+    solution->given_up = !chosen;
+    rdg_march_finish(march, RDG_MAX_STEPS);
+}
+
 static rdg_status run(implicit_march *self, rdg_error *error)
 {
     rdg_march *march = self->march;
+    rdg_solution *solution = march->solution;
     const rdg_problem *problem = march->system.problem;
-    const int64_t limit =
-        march->settings->max_steps ? march->settings->max_steps : DEFAULT_STEP_LIMIT;
-    march->solution->time_step = STEP_GAIN * fmax(march->system.relaxation_time,
-                                                  problem->nu.mean / rdg_lowest_stiffness(problem));
+    const int64_t first_step = solution->steps;
+    solution->time_step = STEP_GAIN * fmax(march->system.relaxation_time,
+                                           problem->nu.mean / rdg_lowest_stiffness(problem));
     march->monitor.implicit = true;
     RDG_TRY(rdg_team_agree(&problem->mesh->team, create_integrator(self, error), error));
-    RDG_TRY(rdg_march_visit(march, true, error));
+    stop_if_at_limit(march, first_step); /* the explicit steps may have used it up */
+    RDG_TRY(rdg_march_visit(march, !march->handed_over, error));
     while (!march->finished) {
         RDG_TRY(take_step(self, error));
-        if (!march->finished && march->solution->steps - march->first_step >= limit) {
-            rdg_solution_note(march->solution,
-                              "The march reached its limit of %" PRId64 " steps. Raise "
-                              "relax.max_steps, or use the solve command.",
-                              limit);
-            rdg_march_finish(march, RDG_MAX_STEPS);
-        }
-        rdg_march_report(march, rdg_monitor_time_left(&march->monitor) / march->solution->time_step,
-                         NULL);
+        stop_if_at_limit(march, first_step);
+        rdg_march_report(march, rdg_steps_left(march), NULL);
         RDG_TRY(rdg_march_visit(march, false, error));
     }
     return RDG_OK;

@@ -51,6 +51,12 @@ bool rdg_march_recentre(rdg_march *march)
     return true;
 }
 
+double rdg_steps_left(const rdg_march *march)
+{
+    return rdg_monitor_time_left(&march->monitor, march->monitor.decay_rate) /
+           march->solution->time_step;
+}
+
 void rdg_march_report(rdg_march *march, double steps_left, const char *note)
 {
     const rdg_progress progress = {.mode = RDG_RELAXATION,
@@ -64,6 +70,15 @@ void rdg_march_report(rdg_march *march, double steps_left, const char *note)
     if (rdg_observer_stops(march->observer, team, progress, march->started, steps_left) &&
         !march->finished)
         rdg_march_finish(march, RDG_INTERRUPTED);
+}
+
+rdg_status rdg_march_prepare_implicit(rdg_march *march, rdg_error *error)
+{
+    const rdg_implicit_solver *solver = &march->settings->implicit;
+    const double begun = rdg_clock();
+    const rdg_status status = solver->prepare(solver->context, error);
+    march->started += rdg_clock() - begun;
+    return status;
 }
 
 rdg_status rdg_march_visit(rdg_march *march, bool first, rdg_error *error)

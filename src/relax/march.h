@@ -21,6 +21,7 @@ typedef struct rdg_march {
     size_t lasting_note; /* the length of the note, without what it says about the march's end */
     double started;      /* by rdg_clock(), as if it had never paused */
     bool finished;       /* solution->outcome is set */
+    bool may_hand_over, handed_over; /* from ARKODE to CVODE, in this run */
 } rdg_march;
 
 void rdg_march_finish(rdg_march *march, rdg_outcome outcome);
@@ -34,13 +35,19 @@ rdg_status rdg_march_close_window(rdg_march *march, double duration, double step
  * true if it did; the integrator must then restart from the state. */
 bool rdg_march_recentre(rdg_march *march);
 
+/* The steps still needed at the measured rate; infinite if there is no decay. */
+double rdg_steps_left(const rdg_march *march);
+
 /* Collective. Tells the observer, who may end the march. `steps_left` may be infinite. */
 void rdg_march_report(rdg_march *march, double steps_left, const char *note);
 
 /* Collective. Calls the hook, if it is due. The integrators do so before and after every step. */
 rdg_status rdg_march_visit(rdg_march *march, bool first, rdg_error *error);
 
-/* The integrators. Each leaves its result in march->state. */
+/* Collective. Has CVODE's preconditioner made ready, which does not count as the solver's time. */
+rdg_status rdg_march_prepare_implicit(rdg_march *march, rdg_error *error);
+
+/* The integrators. Each leaves its result in march->state; the first may hand over instead. */
 rdg_status rdg_march_explicitly(rdg_march *march, rdg_error *error);
 rdg_status rdg_march_implicitly(rdg_march *march, rdg_error *error);
 

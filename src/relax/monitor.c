@@ -21,6 +21,7 @@ static const double USELESS = 1e-2;
 typedef struct evidence {
     double change[2];  /* of phi and of q */
     double energy;     /* the norm of the change */
+    double rounding;   /* of that norm, from the rounding of the state */
     double hidden;     /* the error that the mean residual could conceal */
     double lost;       /* the error that increments lost to rounding could conceal */
     double lost_level; /* likewise, in the level of phi alone, where the bound is sharp */
@@ -68,10 +69,15 @@ static evidence weigh(const rdg_window *window, const double *sums, const double
     const double stiffness = rdg_lowest_stiffness(problem);
 
     /* C dphi / duration is the window's mean of div q - sigma phi + f. A slow mode feels only its
-     * integral, so the L1 norm is the one to take. T_r dq / (s duration) is nu grad phi - q. */
+     * integral, so the L1 norm is the one to take. T_r dq / (s duration) is nu grad phi - q. The
+     * content has allowed for a reaction beyond the nodes' stiffness, which must not count twice.
+     */
+    const double spacing =
+        problem->mesh->basis.weights[0] / (2 * system->wave_rate * problem->length);
+    const double response = fmax(1 / stiffness, spacing * spacing / problem->nu.min);
+    const double flux_response = fmax(rdg_flux_length(problem), spacing);
     const double worst_response =
-        sqrt(crest) * fmax(1 / (stiffness * scales[0]), rdg_flux_length(problem) / scales[1]) /
-        sqrt(volume);
+        sqrt(crest) * fmax(response / scales[0], flux_response / scales[1]) / sqrt(volume);
     const double residual = sums[RDG_CONTENT_CHANGE] / window->duration;
     const double lost_residual = DBL_EPSILON / 4 * sums[RDG_CONTENT] / window->step;
     const double flux_residual = time * sqrt(sums[RDG_DQ_PACED]) / window->duration;
@@ -80,6 +86,7 @@ static evidence weigh(const rdg_window *window, const double *sums, const double
         .change = {relative(sqrt(sums[RDG_DPHI_SQUARED]), scales[0]),
                    relative(sqrt(sums[RDG_DQ_SQUARED]), scales[1])},
         .energy = sqrt(sums[RDG_CHANGE_ENERGY]),
+        .rounding = DBL_EPSILON * sqrt(sums[RDG_ENERGY]),
         .hidden = fmax(residual * worst_response, relative(flux_residual, scales[1])),
         .lost = fmax(lost_residual * worst_response, DBL_EPSILON),
         .lost_level = lost_residual / (rdg_level_stiffness(problem) * scales[0] * sqrt(volume)),
@@ -101,6 +108,7 @@ static void measure_decay(rdg_monitor *monitor, const evidence *seen, double dur
     energy[0] = seen->energy;
     const int known = (int)(monitor->windows < RDG_REMEMBERED_WINDOWS ? monitor->windows
                                                                       : RDG_REMEMBERED_WINDOWS - 1);
+    monitor->recent_rate = INFINITY;
     if (known == 0)
         monitor->ratio = seen->within_noise ? 0.5 : 1;
     if (known == 0 || (seen->within_noise && !seen->drifting) || energy[1] == 0 ||
@@ -108,7 +116,13 @@ static void measure_decay(rdg_monitor *monitor, const evidence *seen, double dur
         return;
     const int back = known < 3 ? known : 3;
     monitor->ratio = fmax(energy[0] / energy[1], pow(energy[0] / energy[back], 1.0 / back));
-    monitor->decay_rate = log(energy[known] / energy[0]) / (known * duration);
+    /* Late in a very slow march, the changes differ by less than their rounding. */
+    const double fall =
+        fmax(fabs(energy[known] - energy[0]), energy[0] * monitor->decay_rate * known * duration);
+    if (monitor->decay_rate <= 0 || fall > 16 * seen->rounding)
+        monitor->decay_rate = log(energy[known] / energy[0]) / (known * duration);
+    if (back == 3)
+        monitor->recent_rate = log(energy[back] / energy[0]) / (back * duration);
 }
 
 /* The changes to come add up to change ratio / (1 - ratio). The previous change counts too, since
@@ -172,10 +186,14 @@ rdg_verdict rdg_monitor_observe(rdg_monitor *monitor, const rdg_window *window)
     return (stalled || nothing_to_gain) && seen.lost_level < USELESS ? RDG_AT_ROUNDING : RDG_GO_ON;
 }
 
-double rdg_monitor_time_left(const rdg_monitor *monitor)
+double rdg_monitor_goal(const rdg_monitor *monitor)
 {
-    if (!(monitor->decay_rate > 0))
+    return fmax(monitor->tolerance, 100 * DBL_EPSILON);
+}
+
+double rdg_monitor_time_left(const rdg_monitor *monitor, double rate)
+{
+    if (!(rate > 0))
         return INFINITY;
-    const double goal = fmax(monitor->tolerance, 100 * DBL_EPSILON);
-    return fmax(0, log(fmin(monitor->estimate, 1) / goal)) / monitor->decay_rate;
+    return fmax(0, log(fmin(monitor->estimate, 1) / rdg_monitor_goal(monitor))) / rate;
 }

@@ -19,13 +19,14 @@ typedef enum rdg_verdict {
     RDG_GROWING
 } rdg_verdict;
 
-/* A checkpoint stores the members by name: see io/checkpoint.c. */
+/* A checkpoint stores the members that outlast a window by name: see io/checkpoint.c. */
 typedef struct rdg_monitor {
     double tolerance;
-    bool implicit;     /* a window is one step, long enough to cut every mode many times over */
-    double estimate;   /* of the relative error */
-    double decay_rate; /* per unit of pseudo-time, averaged over the remembered windows */
-    double offset;     /* the mean of phi in a singular problem, if it dwarfs the rest; else 0 */
+    bool implicit;      /* a window is one step, long enough to cut every mode many times over */
+    double estimate;    /* of the relative error */
+    double decay_rate;  /* per unit of pseudo-time, averaged over the remembered windows */
+    double recent_rate; /* likewise, over the last three; infinite if they showed nothing */
+    double offset;      /* the mean of phi in a singular problem, if it dwarfs the rest; else 0 */
 
     int64_t windows;
     double energy[RDG_REMEMBERED_WINDOWS]; /* norms of the last changes, newest first */
@@ -48,7 +49,10 @@ rdg_monitor rdg_monitor_start(double tolerance);
 /* Collective. All windows since the start must be equally long. */
 rdg_verdict rdg_monitor_observe(rdg_monitor *monitor, const rdg_window *window);
 
-/* The pseudo-time still needed at the measured rate; infinite if there is no decay. */
-double rdg_monitor_time_left(const rdg_monitor *monitor);
+/* The estimate at which the march will end: the tolerance, or else rounding. */
+double rdg_monitor_goal(const rdg_monitor *monitor);
+
+/* The pseudo-time still needed at a rate; infinite if that is no decay. */
+double rdg_monitor_time_left(const rdg_monitor *monitor, double rate);
 
 #endif

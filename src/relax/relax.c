@@ -3,14 +3,17 @@
 #include "dg/field.h"
 #include "relax/march.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 const char *rdg_integrator_name(int integrator)
 {
-    static const char *const names[] = {"arkode", "cvode", NULL};
+    static const char *const names[] = {"arkode", "cvode", "auto", NULL};
     return names[integrator];
 }
+
+static const char IMPLICIT_METHOD[] = "BDF";
 
 static rdg_status create_vectors(rdg_march *march, rdg_error *error)
 {
@@ -41,10 +44,33 @@ static rdg_status take_up(rdg_march *march, rdg_bookmark *bookmark, rdg_error *e
     return RDG_OK;
 }
 
+/* Collective. The state stays; the scaling and all that was measured belong to ARKODE's steps. */
+static rdg_status take_over(rdg_march *march, rdg_error *error)
+{
+    const rdg_problem *problem = march->system.problem;
+    rdg_hyperbolic_release(&march->system);
+    RDG_TRY(rdg_hyperbolic_init(&march->system, problem, false, error));
+    march->monitor = rdg_monitor_start(march->settings->tolerance);
+    march->place = (rdg_bookmark){0};
+    (void)snprintf(march->solution->method, sizeof march->solution->method, "%s", IMPLICIT_METHOD);
+    return RDG_OK;
+}
+
+static rdg_status integrate(rdg_march *march, bool explicit, rdg_error *error)
+{
+    if (explicit) {
+        RDG_TRY(rdg_march_explicitly(march, error));
+        if (!march->handed_over)
+            return RDG_OK;
+    }
+    RDG_TRY(explicit ? take_over(march, error) : rdg_march_prepare_implicit(march, error));
+    return rdg_march_implicitly(march, error);
+}
+
 static rdg_status run(rdg_march *march, const rdg_problem *problem, rdg_error *error)
 {
     rdg_solution *solution = march->solution;
-    const bool explicit = march->settings->integrator == RDG_ARKODE;
+    const bool explicit = march->settings->integrator != RDG_CVODE && solution->explicit_steps == 0;
     rdg_bookmark *bookmark = march->settings->resume;
     if (!bookmark)
         rdg_solution_centre(problem, solution);
@@ -52,7 +78,7 @@ static rdg_status run(rdg_march *march, const rdg_problem *problem, rdg_error *e
     RDG_TRY(rdg_team_agree(&problem->mesh->team, create_vectors(march, error), error));
     if (bookmark)
         RDG_TRY(take_up(march, bookmark, error));
-    RDG_TRY(explicit ? rdg_march_explicitly(march, error) : rdg_march_implicitly(march, error));
+    RDG_TRY(integrate(march, explicit, error));
     const double *result = rdg_vector_read(march->state);
     RDG_TRY(rdg_store_status(&march->store, error));
     if (result != solution->phi)
@@ -85,8 +111,11 @@ rdg_status rdg_relax(const rdg_problem *problem, const rdg_relax_settings *setti
                        .observer = observer,
                        .solution = solution,
                        .monitor = rdg_monitor_start(settings->tolerance),
-                       .started = rdg_clock()};
-    const char *method = settings->integrator == RDG_CVODE ? "BDF" : settings->method;
+                       .started = rdg_clock(),
+                       .may_hand_over = settings->integrator == RDG_ARKODE_THEN_CVODE &&
+                                        !settings->keeps_course && settings->cfl == 0 &&
+                                        strcmp(settings->method, rdg_relax_method_name(0)) == 0};
+    const char *method = settings->integrator == RDG_CVODE ? IMPLICIT_METHOD : settings->method;
     const bool solved = !settings->resume && rdg_solution_begin(problem, method, solution);
     const rdg_hook *hook = &settings->hook;
     rdg_status status = solved ? RDG_OK : run(&march, problem, error);

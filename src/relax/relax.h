@@ -6,8 +6,18 @@
 
 typedef enum rdg_integrator {
     RDG_ARKODE,
-    RDG_CVODE
+    RDG_CVODE,
+    RDG_ARKODE_THEN_CVODE /* if a slow mode shows under the tuned table at its own step */
 } rdg_integrator;
+
+/* What CVODE needs of the elliptic mode. Both functions are collective. */
+typedef struct rdg_implicit_solver {
+    /* Called once before the first step of CVODE. After a failure an explicit march goes on. */
+    rdg_status (*prepare)(void *context, rdg_error *error);
+    /* z is about (I - gamma J)^-1 r, J being the Jacobian of the unscaled system. */
+    rdg_status (*solve)(void *context, double gamma, const double *r, double *z, rdg_error *error);
+    void *context;
+} rdg_implicit_solver;
 
 typedef struct rdg_relax_settings {
     rdg_integrator integrator;
@@ -18,11 +28,9 @@ typedef struct rdg_relax_settings {
     double
         first_cfl; /* where the solver chooses the step: the multiple it tries first; 0 means 1 */
 
-    /* For CVODE: z is about (I - gamma J)^-1 r, J being the Jacobian of the unscaled system. */
-    rdg_status (*precondition)(void *preconditioner, double gamma, const double *r, double *z,
-                               rdg_error *error);
-    void *preconditioner;
+    bool keeps_course; /* someone watches the way to the steady state, so there is no handover */
 
+    rdg_implicit_solver implicit;
     rdg_hook hook; /* its function may be NULL */
 
     /* With a bookmark, the march goes on with the solution's record instead of starting anew. It
