@@ -51,8 +51,8 @@ double rdg_limit_from_inside(const rdg_node_values *node, bool positive)
             (node->exact - near[0]) * (near[0] - near[1]) < 0 && fabs(node->exact) < fabs(near[0]);
         return guarded ? node->exact : copysign(INFINITY, node->nudged - far[0]);
     }
-    if (positive && runs_away(node, true))
-        return 0;
+    if (positive && runs_away(node, true)) /* a floor, as in x + 1e-14, shows at the node alone */
+        return node->exact > 0 && node->exact <= node->nudged ? node->exact : 0;
     /* The nudged value stands unless it is off the trend, as after a cancellation. A layer thinner
      * than the far probes is off it too, but there the near probes agree with the nudged value. */
     const double slack = 1e-6 * fabs(trend) + 1e-2 * fabs(far[0] - far[1]);

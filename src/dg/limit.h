@@ -25,7 +25,7 @@ double rdg_probe_distance(int probe, double nudge, double width);
  * variation within the element. */
 bool rdg_nudge_matters(double exact, double nudged, double range);
 
-/* Infinite at a pole. If `positive`, zero where the data tends to zero. */
+/* Infinite at a pole. If `positive`, zero where the data tends to zero and has no floor. */
 double rdg_limit_from_inside(const rdg_node_values *node, bool positive);
 
 #endif

@@ -111,6 +111,41 @@ static void summarise_coefficient(const rdg_mesh *mesh, double constant,
     coefficient->mean = rdg_field_mean(mesh, coefficient->values);
 }
 
+static bool is_on_neumann_side(const rdg_problem *problem, const int64_t position[RDG_AXES],
+                               int node)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const int n = mesh->basis.n;
+    for (int a = 0; a < mesh->dimension; a++, node /= n) {
+        const int64_t along = position[a] * n + node % n, last = mesh->axis[a].elements * n - 1;
+        const rdg_side *side = &problem->side[2 * a + (along > 0)];
+        if (last > 1 && (along == 0 || along == last) && side->condition == RDG_ROBIN &&
+            side->robin.max == 0)
+            return true;
+    }
+    return false;
+}
+
+/* The flux can go round a node on a Neumann side, if the axis has inner ones. So a tiny nu there,
+ * as on the axis of a cylinder, makes no mode slow. */
+static double find_least_conducting_nu(const rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    if (!problem->variable)
+        return problem->nu.min;
+    double negated = -problem->nu.max;
+    for (int64_t element = 0; element < mesh->elements; element++) {
+        int64_t position[RDG_AXES];
+        rdg_element_position(mesh, element, position);
+        const double *nu = problem->nu.values + rdg_field_index(mesh, element, 0);
+        for (int node = 0; node < mesh->element_nodes; node++, nu += mesh->lanes)
+            if (-*nu > negated && !is_on_neumann_side(problem, position, node))
+                negated = -*nu;
+    }
+    rdg_team_max(&mesh->team, &negated, 1);
+    return -negated;
+}
+
 static void summarise_coefficients(rdg_problem *problem, const rdg_problem_spec *spec)
 {
     const rdg_mesh *mesh = problem->mesh;
@@ -261,6 +296,7 @@ static rdg_status set_scheme(rdg_problem *problem, const rdg_problem_spec *spec,
 static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
 {
     summarise_coefficients(problem, spec);
+    problem->least_conducting_nu = find_least_conducting_nu(problem);
     if (problem->singular)
         make_compatible(problem);
     problem->magnitude = estimate_magnitude(problem);

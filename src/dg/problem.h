@@ -54,6 +54,7 @@ typedef struct rdg_problem {
     double magnitude; /* the order of magnitude of phi, judging by the data */
     double removed_mean;
     double removed_share; /* |removed_mean| over the mean magnitude of source and boundary flux */
+    double least_conducting_nu; /* the least nu, but for the nodes on Neumann sides */
 } rdg_problem;
 
 /* Collective. The spec is not needed afterwards. */

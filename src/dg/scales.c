@@ -20,7 +20,7 @@ static double in_series(double a, double b)
 static double half_wave(const rdg_problem *problem, int axis)
 {
     const double wave_number = M_PI / rdg_mesh_extent(problem->mesh, axis);
-    return problem->nu.min * wave_number * wave_number;
+    return problem->least_conducting_nu * wave_number * wave_number;
 }
 
 /* The lowest eigenvalue of the 1D problem along an axis. */
@@ -36,8 +36,9 @@ static double axis_stiffness(const rdg_problem *problem, int axis)
     if (dirichlet_sides == 0)
         return in_series(half_wave(problem, axis) / 4, alpha / extent);
     /* The top Legendre mode is held by nothing but the penalty. */
-    const double top_mode = dirichlet_sides * fabs(problem->penalty) * problem->nu.min /
-                            problem->length * problem->mesh->basis.degree / extent;
+    const double top_mode = dirichlet_sides * fabs(problem->penalty) *
+                            problem->least_conducting_nu / problem->length *
+                            problem->mesh->basis.degree / extent;
     return fmin(half_wave(problem, axis) / (dirichlet_sides == 2 ? 1 : 4), top_mode);
 }
 
@@ -47,7 +48,8 @@ static double free_stiffness(const rdg_problem *problem)
 {
     double lowest = INFINITY;
     for (int a = 0; a < problem->mesh->dimension; a++) {
-        const double jumps = problem->nu.min / problem->length / rdg_mesh_extent(problem->mesh, a);
+        const double jumps =
+            problem->least_conducting_nu / problem->length / rdg_mesh_extent(problem->mesh, a);
         lowest =
             fmin(lowest, fmin(half_wave(problem, a) * (problem->mesh->axis[a].periodic ? 4 : 1),
                               2 * M_PI * jumps));
@@ -82,6 +84,6 @@ double rdg_lowest_stiffness(const rdg_problem *problem)
 
 double rdg_flux_length(const rdg_problem *problem)
 {
-    return fmin(sqrt(problem->nu.min / rdg_lowest_stiffness(problem)),
+    return fmin(sqrt(problem->least_conducting_nu / rdg_lowest_stiffness(problem)),
                 rdg_longest_extent(problem->mesh));
 }

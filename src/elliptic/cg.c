@@ -186,7 +186,7 @@ static void judge_cycle(solver *cg)
     const bool stalled = cg->cycle > 1 && correction > cg->last_correction / 2 &&
                          correction < 1e-2 && cg->residual_norm >= 1.5 * recursive;
     /* Errors that the preconditioner takes for too stiff are in no direction, but show here. */
-    const double local = rdg_local_error(cg->op->problem, cg->r) / cg->scale.phi;
+    const double local = rdg_local_error(cg->op->problem, cg->solution->phi, cg->r) / cg->scale.phi;
     const double estimate = fmax(fmin(fmax(observed, local), certain), rounding);
     if (cg->cycle > 0 || estimate < cg->solution->residual)
         cg->solution->residual = estimate;

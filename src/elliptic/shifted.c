@@ -106,6 +106,7 @@ static rdg_status set_up(rdg_shifted *self, double gamma, rdg_error *error)
     combine(original, 1 / gamma, 1, &self->problem.sigma);
     if (original->variable)
         rdg_halo_exchange(&self->problem.nu_halo, self->problem.nu.values, NULL);
+    self->problem.least_conducting_nu = share * original->least_conducting_nu;
     self->problem.length = share * original->length;
     RDG_TRY(rdg_operator_init(&self->op, &self->problem, error));
     self->op.known_flux = self->fields + original->mesh->field_size;

@@ -2,6 +2,7 @@
 
 #include "dg/sweep.h"
 
+#include <float.h>
 #include <math.h>
 
 typedef struct update {
@@ -80,7 +81,7 @@ rdg_residual_sums rdg_measure_residual(const rdg_mesh *mesh, const double *r)
 
 typedef struct local_error {
     const rdg_problem *problem;
-    const double *r;
+    const double *phi, *r;
 } local_error;
 
 /* The diagonal over nu is largest at a corner, where each axis adds K / m. */
@@ -96,6 +97,16 @@ static double corner_stiffness(const rdg_problem *problem, int64_t batch, int la
     return stiffness;
 }
 
+static void find_largest(const rdg_mesh *mesh, const double *field, int64_t batch, double *largest)
+{
+    field += batch * mesh->element_nodes * mesh->lanes;
+    for (int node = 0; node < mesh->element_nodes; node++)
+        for (int lane = 0; lane < mesh->lanes; lane++, field++)
+            largest[lane] = fabs(*field) > largest[lane] ? fabs(*field) : largest[lane];
+}
+
+/* A node's residual carries the rounding of its whole element's flux. Where its own nu is far
+ * smaller, that would pass for an error which no iteration can remove. */
 static void local_error_share(const void *context, rdg_share *share)
 {
     const local_error *job = context;
@@ -107,22 +118,34 @@ static void local_error_share(const void *context, rdg_share *share)
         invert_jacobian(mesh, batch, inverse);
         for (int lane = 0; lane < mesh->lanes; lane++)
             stiffness[lane] = corner_stiffness(problem, batch, lane);
+        double largest_nu[RDG_MAX_LANES] = {0}, largest_phi[RDG_MAX_LANES] = {0};
+        if (problem->variable) {
+            find_largest(mesh, problem->nu.values, batch, largest_nu);
+            find_largest(mesh, job->phi, batch, largest_phi);
+        }
         for (int node = 0; node < mesh->element_nodes; node++) {
             const double per_weight = 1 / mesh->node_weights[node];
             for (int lane = 0; lane < mesh->lanes; lane++, i++) {
+                const double nu = rdg_coefficient_at(&problem->nu, i);
+                const double mass =
+                    mesh->node_weights[node] * mesh->jacobian[batch * mesh->lanes + lane];
+                const double noise = DBL_EPSILON * mass * stiffness[lane] *
+                                     (largest_nu[lane] - nu) * largest_phi[lane];
+                const double excess = fabs(job->r[i]) - noise;
                 const double error =
-                    job->r[i] / (rdg_coefficient_at(&problem->sigma, i) +
-                                 rdg_coefficient_at(&problem->nu, i) * stiffness[lane]);
+                    excess <= 0
+                        ? 0
+                        : excess / (rdg_coefficient_at(&problem->sigma, i) + nu * stiffness[lane]);
                 share->sums[0] += per_weight * inverse[lane] * error * error;
             }
         }
     }
 }
 
-double rdg_local_error(const rdg_problem *problem, const double *r)
+double rdg_local_error(const rdg_problem *problem, const double *phi, const double *r)
 {
     double sum = 0;
-    rdg_sweep(problem->mesh, local_error_share, &(local_error){problem, r}, 1, &sum);
+    rdg_sweep(problem->mesh, local_error_share, &(local_error){problem, phi, r}, 1, &sum);
     return sqrt(sum);
 }
 

@@ -18,7 +18,7 @@ rdg_residual_sums rdg_measure_residual(const rdg_mesh *mesh, const double *r);
 
 /* The L2 norm of r over a bound on the operator's diagonal: the error of phi is at least about
  * that. */
-double rdg_local_error(const rdg_problem *problem, const double *r);
+double rdg_local_error(const rdg_problem *problem, const double *phi, const double *r);
 
 /* r -= M constant. */
 void rdg_shift_residual(const rdg_mesh *mesh, double constant, double *r);

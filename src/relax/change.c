@@ -11,6 +11,18 @@ RDG_INLINE vec magnitude(vec v)
     return (vec)((vec_bits)v & INT64_MAX);
 }
 
+/* A bound on the diagonal of -div(nu grad) in the batch's elements. */
+RDG_INLINE vec nodal_stiffness(const rdg_problem *problem, int64_t batch)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    vec sum = {0};
+    for (int axis = 0; axis < mesh->dimension; axis++) {
+        const vec per_m = rdg_metric(mesh, batch, axis) / mesh->basis.weights[0];
+        sum += per_m * (per_m + 1 / problem->length);
+    }
+    return 2 * problem->nu.max * sum;
+}
+
 RDG_INLINE void measure_phi(const rdg_change *change, int64_t batch, vec *sums)
 {
     const rdg_hyperbolic *system = change->system;
@@ -21,18 +33,25 @@ RDG_INLINE void measure_phi(const rdg_change *change, int64_t batch, vec *sums)
     const vec *inverse_capacity = variable ? rdg_batch(mesh, system->inverse_capacity, batch)
                                            : (const vec *)system->inverse_capacity + batch;
     const vec jacobian = ((const vec *)mesh->jacobian)[batch], uniform = 1 / inverse_capacity[0];
+    const rdg_coefficient *reaction = &system->problem->sigma;
+    const vec *sigma = variable ? rdg_batch(mesh, reaction->values, batch) : NULL;
+    const vec stiffness = nodal_stiffness(system->problem, batch);
     for (int i = 0; i < mesh->element_nodes; i++) {
         const vec w = jacobian * mesh->node_weights[i], d = phi[i] - earlier[i];
         const vec capacity = w * (variable ? 1 / inverse_capacity[i] : uniform);
+        vec passed_on = capacity;
+        if (reaction->max > 0)
+            passed_on *=
+                stiffness / (stiffness + (sigma ? sigma[i] : rdg_broadcast(reaction->min)));
         sums[RDG_PHI] += w * phi[i];
         sums[RDG_PHI_SQUARED] += w * phi[i] * phi[i];
         sums[RDG_ENERGY] += capacity * phi[i] * phi[i];
-        sums[RDG_CONTENT] += capacity * magnitude(phi[i]);
+        sums[RDG_CONTENT] += passed_on * magnitude(phi[i]);
         sums[RDG_DPHI_SQUARED] += w * d * d;
         sums[RDG_CHANGE_ENERGY] += capacity * d * d;
-        sums[RDG_CONTENT_CHANGE] += capacity * magnitude(d);
-        sums[RDG_CONTENT_DRIFT] += capacity * d;
-        sums[RDG_CAPACITY] += capacity;
+        sums[RDG_CONTENT_CHANGE] += passed_on * magnitude(d);
+        sums[RDG_CONTENT_DRIFT] += passed_on * d;
+        sums[RDG_CAPACITY] += passed_on;
     }
 }
 

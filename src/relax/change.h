@@ -1,4 +1,7 @@
-/* Integrals over the domain of a state (phi, q) and of its change d over a stretch of the march. */
+/* Integrals over the domain of a state (phi, q) and of its change d over a stretch of the march.
+ *
+ * A strong reaction takes up a node's residual on the spot. The content counts only the share P
+ * that the node passes on to the others: its stiffness over the sum of that and sigma. */
 #ifndef RDG_RELAX_CHANGE_H
 #define RDG_RELAX_CHANGE_H
 
@@ -9,14 +12,14 @@ typedef enum rdg_integral {
     RDG_PHI_SQUARED,   /* phi^2 */
     RDG_Q_SQUARED,     /* |q|^2 */
     RDG_ENERGY,        /* C phi^2 + T_r q_a^2 / (s_a nu), which the homogeneous system dissipates */
-    RDG_CONTENT,       /* C |phi| */
+    RDG_CONTENT,       /* P C |phi| */
     RDG_DPHI_SQUARED,  /* dphi^2 */
     RDG_DQ_SQUARED,    /* |dq|^2 */
     RDG_DQ_PACED,      /* (dq_a / s_a)^2 */
     RDG_CHANGE_ENERGY, /* the energy of d */
-    RDG_CONTENT_CHANGE, /* C |dphi| */
-    RDG_CONTENT_DRIFT,  /* C dphi */
-    RDG_CAPACITY,       /* C */
+    RDG_CONTENT_CHANGE, /* P C |dphi| */
+    RDG_CONTENT_DRIFT,  /* P C dphi */
+    RDG_CAPACITY,       /* P C */
     RDG_INTEGRALS
 } rdg_integral;
 

@@ -74,7 +74,7 @@ static evidence weigh(const rdg_window *window, const double *sums, const double
      */
     const double spacing =
         problem->mesh->basis.weights[0] / (2 * system->wave_rate * problem->length);
-    const double response = fmax(1 / stiffness, spacing * spacing / problem->nu.min);
+    const double response = fmax(1 / stiffness, spacing * spacing / problem->least_conducting_nu);
     const double flux_response = fmax(rdg_flux_length(problem), spacing);
     const double worst_response =
         sqrt(crest) * fmax(response / scales[0], flux_response / scales[1]) / sqrt(volume);
