@@ -8,6 +8,7 @@ example:
   pvpython render.py result.hdf --field q --edges -o flux.png
 """
 import argparse
+import ctypes
 import math
 import os
 import sys
@@ -208,6 +209,18 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def hold_display() -> bool:
+    """Connects to the X server for as long as this process lives.
+
+    ParaView connects and disconnects twice before it draws. A server that loses its last client
+    resets, which drops a connection that is just being made, and ParaView then aborts."""
+    if not os.environ.get("DISPLAY"):
+        return False
+    connect = ctypes.CDLL("libX11.so.6").XOpenDisplay
+    connect.restype = ctypes.c_void_p
+    return connect(None) is not None
+
+
 def render(options: argparse.Namespace) -> Path:
     field = read_field(options.result, options.field, options.component)
     output: Path = options.output or Path(f"{options.result.stem}_{options.field}.png")
@@ -215,7 +228,7 @@ def render(options: argparse.Namespace) -> Path:
         raise Refusal(f"{output}: the picture's name must end in .png")
     if output.is_dir() or not os.access(output if output.exists() else output.parent, os.W_OK):
         raise Refusal(f"cannot write {output}")
-    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+    if sys.platform == "linux" and not hold_display():
         raise Refusal("there is no display; put `xvfb-run -a` before the command")
     source = simple.PVTrivialProducer()
     source.GetClientSideObject().SetOutput(field.grid)

@@ -138,9 +138,8 @@ def test_the_view_of_a_mesh_that_is_written_in_many_parts(relaxdg, tmp_path):
     assert abs(points[ids[:, 0], :2] - corners.reshape(-1, 2)).max() < 1e-15
 
 
-def render(relaxdg, *arguments, **options):
-    return relaxdg.execute(["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -noreset",
-                            "pvpython", SCRIPTS / "render.py", "case.hdf",
+def render(relaxdg, *arguments, display=("xvfb-run", "-a"), **options):
+    return relaxdg.execute([*display, "pvpython", SCRIPTS / "render.py", "case.hdf",
                             "--size", "400x300", *arguments], **options)
 
 
@@ -175,9 +174,21 @@ def test_render_has_z_upward_in_3d(relaxdg):
     assert min(len(red), len(blue)) > 3000 and red.mean() + 100 < blue.mean()
 
 
+def test_render_never_lets_the_x_server_reset(relaxdg, tmp_path):
+    """A reset aborts ParaView only now and then, so this server ends where others would reset.
+
+    xvfb-run exits with 1 if it then finds no server to stop."""
+    relaxdg.run("solve", polynomial("lagrange", 2, 2))
+    run = render(relaxdg, display=["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -terminate"],
+                 expect=(0, 1))
+    assert (tmp_path / "case_phi.png").exists() and "bad X server" not in run.stderr, run.stderr
+
+
 def test_render_refuses_what_it_cannot_draw(relaxdg, tmp_path):
     relaxdg.run("solve", polynomial("lagrange", 2, 2))
     assert "no field 'psi'; it has phi" in render(relaxdg, "--field", "psi", expect=2).stderr
+    for name in "", str(tmp_path / "no-server"):
+        assert "no display" in render(relaxdg, display=["env", f"DISPLAY={name}"], expect=2).stderr
     relaxdg.run("solve", polynomial("none", 2, 2))
     assert "output.paraview" in render(relaxdg, expect=2).stderr
     assert not list(tmp_path.glob("*.png"))
