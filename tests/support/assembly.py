@@ -20,7 +20,7 @@ AXES = "xyz"
 NAMES = {"pi": np.pi, "e": np.e, "where": np.where, "erf": special.erf,
          "min": np.minimum, "max": np.maximum,
          **{name: getattr(np, name)
-            for name in "sin cos tan sinh cosh tanh exp log sqrt abs floor".split()}}
+            for name in "sin cos tan sinh cosh tanh exp expm1 log sqrt abs floor".split()}}
 
 
 def evaluate(expression, **variables):
@@ -62,6 +62,12 @@ def tensor(factors):
     """The Kronecker product of one matrix per axis, x running fastest."""
     return reduce(lambda faster, slower: sparse.kron(slower, faster, "csr"), factors,
                   sparse.identity(1))
+
+
+def selection(index, size):
+    """The matrix that takes these entries out of a vector."""
+    return sparse.csr_matrix((np.ones(index.size), index, np.arange(index.size + 1)),
+                             (index.size, size))
 
 
 class Axis:
@@ -108,8 +114,9 @@ class Assembly:
         self.sigma = self.sample(problem.get("reaction", 0))
         self.singular = not self.sigma.any()
         self.load = np.zeros((1 + self.dimension) * self.size)
-        self.load[:self.size] = self.sample(problem.get("source", 0))
+        self.load[:self.size] = self.source = self.sample(problem.get("source", 0))
         self._side_fluxes = {}
+        self.unknowns = self._unknowns()
         self.matrix = self._volume_terms()
         for axis in range(self.dimension):
             self._add_faces(axis)
@@ -134,9 +141,8 @@ class Assembly:
             matrix, load = sparse.bmat([[matrix, -constant], [mean, None]]), np.append(load, 0)
         factors = splu(matrix.tocsc())
         state = np.zeros(load.size)
-        for _ in range(3):  # iterative refinement, with the residual in extended precision
-            residual = matrix.astype(np.longdouble) @ state + load
-            state -= factors.solve(residual.astype(float))
+        for _ in range(3):  # iterative refinement
+            state -= factors.solve(self._residual(matrix.tocoo(), load, state))
         fields = state[:self.load.size].reshape(-1, self.size)
         return fields[0], fields[1:], state[-1] if self.singular else 0.0
 
@@ -150,6 +156,21 @@ class Assembly:
         """The Jacobian of the pseudo-time derivative of (phi, q), without further scaling."""
         rates = np.append(1 / self.nu, np.full(self.dimension * self.size, self.length ** -2))
         return sparse.diags(rates) @ self.matrix
+
+    def _residual(self, matrix, load, state):
+        """matrix @ state + load, in extended precision.
+
+        Most equations feel only differences of phi, but their rounded entries do not add up to
+        zero. A large nu would turn that into a flux, so they are given the differences.
+        """
+        on_phi = matrix.col < self.size
+        total, size = (np.bincount(matrix.row, on_phi * entries, load.size)
+                       for entries in (matrix.data, np.abs(matrix.data)))
+        by_difference = on_phi & (np.abs(total) < 1e-14 * size)[matrix.row]
+        state, residual = state.astype(np.longdouble), load.astype(np.longdouble)
+        values = state[matrix.col] - by_difference * state[matrix.row % self.size]
+        np.add.at(residual, matrix.row, matrix.data * values)
+        return residual.astype(float)
 
     def _edges(self, axis):
         mesh = self.config["mesh"]
@@ -168,18 +189,23 @@ class Assembly:
         """The matrix that takes phi (0) or a component of q (1, 2, 3) out of the unknowns."""
         return sparse.eye(self.size, self.load.size, index * self.size, format="csr")
 
+    def _unknowns(self):
+        """What stands for phi and for each component of q in the equations."""
+        return [self._field(index) for index in range(1 + self.dimension)]
+
     def _along(self, axis, matrix):
         return tensor([matrix if a == axis else sparse.identity(other.size)
                        for a, other in enumerate(self.axes)])
 
     def _volume_terms(self):
-        phi = self._field(0)
+        phi = self.unknowns[0]
         balance, gradients = -sparse.diags(self.sigma) @ phi, []
         for a, axis in enumerate(self.axes):
-            derivative, q = self._along(a, axis.derivative), self._field(1 + a)
+            derivative, q = self._along(a, axis.derivative), self.unknowns[1 + a]
             balance += derivative @ q
-            gradients.append(sparse.diags(self.nu) @ derivative @ phi - q)
-        return sparse.vstack([balance, *gradients], "csr")
+            gradients.append(sparse.diags(self.nu) @ (derivative @ phi) - q)
+        rows = [balance, *gradients]
+        return sparse.vstack(rows, "csr") if sparse.issparse(phi) else np.vstack(rows)
 
     def _add_faces(self, axis):
         lower = np.arange(0, self.axes[axis].size, self.degree + 1)
@@ -234,20 +260,53 @@ class Assembly:
         return tensor(maps) @ self.sample(expression, points)
 
 
+class Substitution(Assembly):
+    """The equations with a given phi and q put in, for meshes that are too large to solve on.
+
+    Each unknown is a column of values, so the matrix is one column too: its product with them.
+    """
+
+    def __init__(self, config, phi, q):
+        self.fields = np.append(phi, q).reshape(-1, phi.size)
+        super().__init__(config)
+
+    def defect(self):
+        """By how much the equations fail: the larger of two relative figures.
+
+        One is the L2 norm of nu grad phi - q, over that of q. The other is the largest imbalance of
+        any box that reaches from the lowest corner to a node, over the integral of |f|. A norm of
+        div q - sigma phi + f itself would only show rounding, which it magnifies by 1 / h.
+        """
+        balance, *gradients = (self.matrix.ravel() + self.load).reshape(-1, self.size)
+        if self.singular:
+            balance -= np.average(self.load[:self.size], weights=self.weights)
+        boxes = (self.weights * balance).reshape([axis.size for axis in reversed(self.axes)])
+        for axis in range(self.dimension):
+            boxes = boxes.cumsum(axis)
+        return np.max([self.norm(gradients) / self.norm(self.fields[1:]),
+                       np.abs(boxes).max() / (self.weights @ np.abs(self.source))])
+
+    def _unknowns(self):
+        return self.fields[:, :, None]
+
+
 class Trace:
     """The face nodes at some positions along an axis, which all have the same outward normal."""
 
     def __init__(self, system, axis, nodes, normal):
         self.axis, self.nodes, self.normal = axis, nodes, normal
-        along = system.axes[axis]
-        self.pick = system._along(axis, sparse.identity(along.size, format="csr")[nodes])
-        self.phi = self.pick @ system._field(0)
-        self.q_n = normal * self.pick @ system._field(1 + axis)
+        shape = [other.size for other in reversed(system.axes)]
+        index = np.arange(system.size).reshape(shape).take(nodes, -1 - axis).ravel()
+        self.pick = selection(index, system.size)
+        self.phi = self.pick @ system.unknowns[0]
+        self.q_n = normal * self.pick @ system.unknowns[1 + axis]
+        self.to_balance = selection(index, system.load.size).T
+        self.to_gradient = normal * selection(index + (1 + axis) * system.size, system.load.size).T
         self.nu = self.pick @ system.nu
         self.z = self.nu / system.length
-        self.mass = self.pick @ system._along(axis, sparse.diags(along.weights)).diagonal()
+        self.mass = system.axes[axis].weights[np.unravel_index(index, shape)[-1 - axis]]
 
     def correction(self, phi_jump, q_jump):
         """What phi^ - phi and q_n^ - q_n add to the equations."""
-        return (self.phi.T @ sparse.diags(1 / self.mass) @ q_jump
-                + self.q_n.T @ sparse.diags(self.nu / self.mass) @ phi_jump)
+        return (self.to_balance @ (sparse.diags(1 / self.mass) @ q_jump)
+                + self.to_gradient @ (sparse.diags(self.nu / self.mass) @ phi_jump))
