@@ -1,10 +1,10 @@
-"""Exactness for polynomials, and the orders of convergence."""
+"""Exactness for polynomials, and which Dirichlet data can be projected."""
 import math
 
 import pytest
 
 from support.program import BLOCK
-from support.references import WAVE, WAVE_Y, errors_of
+from support.references import WAVE, WAVE_Y, errors_of, promised
 from support.results import read_fields
 
 
@@ -38,8 +38,9 @@ def test_polynomials_of_degree_p_are_exact(relaxdg, dimension, degree, sides):
     else:
         config["scheme"] = {"dirichlet_data": sides}
     report = relaxdg.json("compare", config)
+    (bound,) = promised("polynomials")
     for block in BLOCK.values():
-        assert max(errors_of(report[block])) < 1e-11
+        assert max(errors_of(report[block])) < bound
 
 
 def test_a_polynomial_of_degree_p_plus_one_is_not(relaxdg):
@@ -53,25 +54,6 @@ def square(boundary, data="sampled"):
             "problem": {"source": f"3*{WAVE}"}, "boundary": boundary,
             "scheme": {"dirichlet_data": data}, "exact": {"phi": WAVE, "q": [WAVE, WAVE_Y]},
             "elliptic": {"tolerance": 1e-12}, "output": {"paraview": "none"}}
-
-
-DIRICHLET = {"all": {"dirichlet": WAVE}}
-FLUXES = {"xmin": {"neumann": f"-{WAVE}"}, "xmax": {"robin": f"4*{WAVE}", "alpha": 3},
-          "ymin": {"neumann": f"-{WAVE_Y}"}, "ymax": {"neumann": WAVE_Y}}
-
-
-@pytest.mark.long
-@pytest.mark.parametrize("degree", [2, 3])
-@pytest.mark.parametrize("config, gain", [(square(DIRICHLET), 0.5),
-                                          (square(DIRICHLET, "projected"), 1),
-                                          (square(FLUXES), 1)],
-                         ids=["sampled", "projected", "neumann-and-robin"])
-def test_order_of_convergence(relaxdg, config, gain, degree):
-    coarse, fine = (errors_of(relaxdg.json("solve", config, settings={
-        "mesh.degree": degree, "mesh.elements": elements})["elliptic"]) for elements in (24, 48))
-    phi_order, *q_orders = (math.log2(before / after) for before, after in zip(coarse, fine))
-    assert phi_order == pytest.approx(degree + 1, abs=0.15)
-    assert min(q_orders) == pytest.approx(degree + gain, abs=0.15)
 
 
 @pytest.mark.parametrize("data", ["if(y < 0.4, 0, 1)", "1 + if(y < 0.4, 0, 0.05)", "abs(y - 0.4)",

@@ -3,10 +3,11 @@ import numpy as np
 import pytest
 
 from support.program import BLOCK
-from support.references import errors_of
+from support.references import errors_of, promised
 from support.results import Reference, read_fields
 
 WORK = {"relax": "evaluations", "solve": "iterations"}
+ARKODE = {"relax.integrator": "arkode"}
 
 
 def in_units(variable, data=1, size=1, material=1):
@@ -28,13 +29,14 @@ def in_units(variable, data=1, size=1, material=1):
 @pytest.mark.parametrize("data, size, material", [(1e-12, 1, 1), (1e12, 1, 1), (1, 1e-6, 1),
                                                   (1, 1e6, 1), (1, 1, 8.85e-12), (1, 1, 1e9)])
 def test_units_change_neither_error_nor_work(relaxdg, mode, variable, data, size, material):
-    plain = relaxdg.json(mode, in_units(variable))[BLOCK[mode]]
-    scaled = relaxdg.json(mode, in_units(variable, data, size, material))[BLOCK[mode]]
+    plain, scaled = (relaxdg.json(mode, config, settings=ARKODE)[BLOCK[mode]]
+                     for config in (in_units(variable), in_units(variable, data, size, material)))
     assert plain["status"] == scaled["status"] == "converged"
     assert max(errors_of(plain)) < 1e-2
     units = np.array([data * size, data * material, data * material])  # of the norms in 2D
-    assert errors_of(scaled) / units == pytest.approx(errors_of(plain), rel=1e-5)
-    assert scaled[WORK[mode]] == pytest.approx(plain[WORK[mode]], rel=0.03, abs=1)
+    in_error, in_work = promised("data scaled by")
+    assert errors_of(scaled) / units == pytest.approx(errors_of(plain), rel=in_error)
+    assert scaled[WORK[mode]] == pytest.approx(plain[WORK[mode]], rel=in_work, abs=1)
 
 
 def square(boundary, mesh=(), **problem):
@@ -85,7 +87,9 @@ STIFF = {
 @pytest.mark.parametrize("name", STIFF)
 def test_stiffness_does_not_stall_the_march(relaxdg, name):
     """Without a scaling of the equations, the step would be up to a million times smaller."""
-    plain = relaxdg.json("relax", square({"dirichlet": 0}, source="1 + x*y"))["relaxation"]
+    plain = relaxdg.json("relax", square({"dirichlet": 0}, source="1 + x*y"),
+                         settings=ARKODE)["relaxation"]
     config = square({"dirichlet": 0}, source="1 + x*y", **STIFF[name])
-    relaxdg.run("relax", config, "-o", "out.hdf", settings={"relax.max_steps": 20 * plain["steps"]})
+    relaxdg.run("relax", config, "-o", "out.hdf",
+                settings={**ARKODE, "relax.max_steps": 20 * plain["steps"]})
     assert Reference(config).error(relaxdg.directory / "out.hdf") < 1e-8

@@ -1,6 +1,9 @@
-"""Figures from outside the program: the paper's tables, and cases solved by a direct method."""
+"""Figures from outside the program: the paper's, the manual's, and those of direct solves."""
+import re
 from collections import namedtuple
 from pathlib import Path
+
+VALIDATION = (Path(__file__).parents[2] / "docs" / "validation.md").read_text()
 
 Row = namedtuple("Row", "setup degree elements printed computed")
 Case = namedtuple("Case", "config errors removed_mean", defaults=[0])
@@ -12,6 +15,19 @@ def paper_rows():
         if not line.startswith("#"):
             mesh, printed, computed = (part.split() for part in line.split("|"))
             yield Row(*map(int, mesh), list(map(float, printed)), list(map(float, computed)))
+
+
+def validation_table(first_heading):
+    """The rows of a table in docs/validation.md, each as a list of its cells."""
+    (body,) = re.findall(rf"(?m)^\| {first_heading} \|.*\n\|-.*\n((?:\|.*\n)+)", VALIDATION)
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in body.splitlines()]
+
+
+def promised(what):
+    """The figures under "within", in the row of docs/validation.md that starts with these words."""
+    (cell,) = (row[2] for row in validation_table("what") if row[0].startswith(what))
+    return [float(number) / (100 if percent else 1)
+            for number, percent in re.findall(r"(\d[\d.]*(?:e-?\d+)?)(%?)", cell)]
 
 
 def errors_of(block):
