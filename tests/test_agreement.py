@@ -1,8 +1,12 @@
 """On seeded random problems the modes agree, with each other and with the independent assembly."""
+import re
+
+import numpy as np
 import pytest
 
 from support.problems import general_problem, poisson_problem
 from support.program import BLOCK
+from support.references import promised
 from support.results import Reference, read_fields
 
 # Fewer elements than a SIMD vector has lanes, or a few more; an element that is its own neighbour.
@@ -12,8 +16,12 @@ AWKWARD_COUNTS = [[1], [2], [3], [9], [17], [1, 1], [1, 2], [2, 1], [1, 9], [3, 
 
 def compare(relaxdg, config):
     report = relaxdg.json("compare", config, "-o", "both.hdf")
-    assert report["difference"]["phi"] < 1e-8
-    assert report["difference"]["q"] < 1e-8
+    (bound,) = promised("random Poisson problems")
+    assert report["difference"]["phi"] < bound
+    assert report["difference"]["q"] < bound
+    fields = (read_fields(relaxdg.directory / "both.hdf", block) for block in BLOCK.values())
+    for relaxed, solved in zip(*fields):
+        assert np.linalg.norm(relaxed - solved) < bound * np.linalg.norm(solved)
     return report
 
 
@@ -23,8 +31,9 @@ def compare_with_assembly(relaxdg, config):
     fluxes = reference.system.fluxes(reference.phi, reference.q)
     assert report["length"] == pytest.approx(reference.system.length, rel=1e-12)
     assert report["removed_mean"] == pytest.approx(reference.removed_mean, abs=1e-10)
+    (bound,) = promised("phi and q on random combinations")
     for block in BLOCK.values():
-        assert reference.error(relaxdg.directory / "both.hdf", block) < 1e-8
+        assert reference.error(relaxdg.directory / "both.hdf", block) < bound
         for side, flux in fluxes.items():
             assert report[block]["flux"][side] == pytest.approx(flux, rel=1e-7, abs=1e-7)
 
@@ -51,24 +60,57 @@ def test_any_combination_of_features(relaxdg, seed):
     compare_with_assembly(relaxdg, general_problem(seed))
 
 
-@pytest.mark.parametrize("diffusivity", [1, "2 + sin(x + 2*y)"])
-@pytest.mark.parametrize("side, mesh", [
-    pytest.param({"dirichlet": "x*y"}, {"elements": [5, 3]}, id="small"),
-    pytest.param({"dirichlet": "x*y"}, {"elements": [65, 67]}, id="2D", marks=pytest.mark.long),
-    pytest.param("periodic", {"z": [0, 1], "elements": [11, 9, 11]}, id="3D",
-                 marks=pytest.mark.long)])
-def test_two_threads_give_the_bits_of_one(relaxdg, mode, side, mesh, diffusivity):
-    config = {"mesh": {"x": [0, 1], "y": [0, 1.5], "degree": 3, **mesh},
+# A sweep takes one thread per 32,768 nodes, so these have just over twice as many.
+PLATE = {"mesh": {"x": [0, 1], "y": [0, 1.5], "elements": [65, 67], "degree": 3},
+         "boundary": {"all": {"dirichlet": "x*y"}}}
+TORUS = {"mesh": {"x": [0, 1], "y": [0, 1.5], "z": [0, 1], "elements": [11, 9, 11], "degree": 3},
+         "boundary": {"all": "periodic"}}
+ARKODE, CVODE = {"relax.integrator": "arkode"}, {"relax.integrator": "cvode"}
+
+
+def threads_of_a_sweep(relaxdg, mesh):
+    """How many threads OpenMP starts for one explicit step on a mesh, when two are allowed.
+
+    The report gives only the number allowed. Constant data is not sampled, so here nothing but a
+    sweep can start a thread.
+    """
+    config = {"mesh": mesh, "problem": {"source": 1}, "boundary": {"all": {"dirichlet": 0}}}
+    run = relaxdg.run("relax", config, "--threads", 2, "-o", "/dev/null", expect=3,
+                      settings={**ARKODE, "relax.max_steps": 1},
+                      env={"OMP_DISPLAY_AFFINITY": "true", "OMP_AFFINITY_FORMAT": "team of %N",
+                           "OMP_WAIT_POLICY": "passive"})
+    return max(map(int, re.findall(r"team of (\d+)", run.stdout + run.stderr)), default=1)
+
+
+def test_a_mesh_that_is_too_small_for_two_threads_is_noticed(relaxdg):
+    assert threads_of_a_sweep(relaxdg, {**PLATE["mesh"], "elements": 63}) == 1
+
+
+@pytest.mark.parametrize("diffusivity", [1, "2 + sin(x + 2*y)"], ids=["constant", "variable"])
+@pytest.mark.parametrize("mode, box, settings", [
+    pytest.param("solve", PLATE, {}, id="solve-2D"),
+    pytest.param("relax", PLATE, {**ARKODE, "relax.max_steps": 10}, id="arkode-2D-start"),
+    pytest.param("relax", PLATE, {**CVODE, "relax.max_steps": 1}, id="cvode-2D-start"),
+    pytest.param("relax", PLATE, ARKODE, id="arkode-2D", marks=pytest.mark.long),
+    pytest.param("solve", TORUS, {}, id="solve-3D", marks=pytest.mark.long),
+    pytest.param("relax", TORUS, ARKODE, id="arkode-3D", marks=pytest.mark.long),
+    pytest.param("relax", TORUS, CVODE, id="cvode-3D", marks=pytest.mark.long)])
+def test_two_threads_give_the_bits_of_one(relaxdg, mode, box, settings, diffusivity):
+    assert threads_of_a_sweep(relaxdg, box["mesh"]) == 2
+    config = {**box, "output": {"paraview": "none"},
               "problem": {"source": "exp(x)*sin(3*y)", "diffusivity": diffusivity,
                           "remove_mean": True},
-              "boundary": {"all": side}, "output": {"paraview": "none"},
               "relax": {"tolerance": 1e-3}, "elliptic": {"tolerance": 1e-3}}
-    results = []
+    results, estimates = [], []
     for threads in (1, 2):
         # Spinning threads would crawl while other tests hold the cores.
-        report = relaxdg.json(mode, config, "--threads", threads, "-o", "out.hdf",
+        report = relaxdg.json(mode, config, "--threads", threads, "-o", f"{threads}.hdf",
+                              settings=settings, expect=3 if "relax.max_steps" in settings else 0,
                               env={"OMP_WAIT_POLICY": "passive"})
         assert report["threads"] == threads
-        results.append([field.tobytes() for field in read_fields(relaxdg.directory / "out.hdf")])
+        fields = read_fields(relaxdg.directory / f"{threads}.hdf")
+        assert all(field.any() and np.isfinite(field).all() for field in fields)
+        results.append([field.tobytes() for field in fields])
+        estimates.append(report[BLOCK[mode]]["residual"])
     identical = results[0] == results[1]  # not in the assert, which would print megabytes
-    assert identical
+    assert identical and estimates[0] == estimates[1]
