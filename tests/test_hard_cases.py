@@ -4,6 +4,7 @@ import math
 import pytest
 
 from support.program import BLOCK
+from support.references import promised
 from support.results import Reference, read_fields
 
 CVODE = {"relax.integrator": "cvode"}
@@ -27,11 +28,16 @@ def square(boundary, elements, degree=3, **problem):
     line({"xmin": {"neumann": 1}, "xmax": {"dirichlet": 0}}, degree=8,
          diffusivity="if(abs(x - 0.5) < 0.21, 1e-10, 1)")], ids=["conductor", "barrier"])
 def test_cvode_across_a_jump_inside_an_element(relaxdg, config, initial):
-    report = relaxdg.json("compare", config, settings={
+    report = relaxdg.json("compare", config, "-o", "out.hdf", settings={
         **CVODE, "relax.initial": initial, "compare.tolerance": 1e-3})
-    assert report["difference"]["phi"] < 1e-9
-    assert report["difference"]["q"] <= 3 * max(1e-10, *(report[block]["residual"]
-                                                         for block in BLOCK.values()))
+    reference, result = Reference(config), relaxdg.directory / "out.hdf"
+    (bound,) = promised("CVODE across")
+    assert report["relaxation"]["status"] == "converged"
+    assert reference.error(result, "relaxation") <= bound
+    # The elliptic q is nu times a difference of phi, so only its phi escapes the rounding.
+    norm = reference.system.norm
+    assert norm(read_fields(result, "elliptic")[0] - reference.phi) <= bound * norm(reference.phi)
+    assert reference.error(result, "elliptic") <= report["elliptic"]["residual"]
 
 
 WALLS = {"all": {"dirichlet": 1}}
@@ -73,9 +79,10 @@ def test_a_pole_that_a_node_misses_by_an_ulp_is_refused(relaxdg, config, place):
     ("if(x == 0, 0.5, (1 - cos(x))/x^2)", "2*(sin(x/2)/x)^2"),
     ("(1 - cos(x))/x^2", "2*(sin(x/2)/x)^2"), ("(exp(x) - 1)/x", "expm1(x)/x")])
 def test_a_removable_singularity_takes_its_limit(relaxdg, source, series):
-    found, expected = (relaxdg.json("solve", line(GROUNDED_RIGHT, 4, source=f))["elliptic"]
-                       for f in (source, series))
-    assert found["probes"][0]["phi"] == pytest.approx(expected["probes"][0]["phi"], rel=1e-7)
+    expected = Reference(line(GROUNDED_RIGHT, 4, source=series))
+    for text in (source, series):
+        relaxdg.run("solve", line(GROUNDED_RIGHT, 4, source=text), "-o", "out.hdf")
+        assert expected.error(relaxdg.directory / "out.hdf") < 1e-7
 
 
 def test_a_guarded_pole_takes_the_users_value(relaxdg):
@@ -109,9 +116,18 @@ def test_a_constant_converges_across_a_contrast(relaxdg, preconditioner):
                           settings={**CVODE, "elliptic.preconditioner": preconditioner})
     for block in BLOCK.values():
         assert report[block]["status"] == "converged"
-        assert read_fields(relaxdg.directory / "out.hdf", block)[0] == pytest.approx(1, rel=1e-10)
+        phi, q = read_fields(relaxdg.directory / "out.hdf", block)
+        assert phi == pytest.approx(1, rel=1e-10)
+        # A q of zero is measured against nu phi / L_r, whose L2 norm is 6.3e4 here.
+        assert math.sqrt((q ** 2).sum(axis=0).mean()) < 1e-10 * 6.3e4
 
 
 def test_one_linear_periodic_element_has_no_flux_and_converges(relaxdg):
-    report = relaxdg.json("compare", line({"x": "periodic"}, 1, 1, source="x", remove_mean=True))
-    assert [report[block]["status"] for block in BLOCK.values()] == ["converged"] * 2
+    config = line({"x": "periodic"}, 1, 1, source="x", remove_mean=True)
+    report = relaxdg.json("compare", config, "-o", "out.hdf")
+    expected = Reference(config).phi
+    for block in BLOCK.values():
+        assert report[block]["status"] == "converged"
+        phi, q = read_fields(relaxdg.directory / "out.hdf", block)
+        assert phi == pytest.approx(expected, rel=1e-10)
+        assert q == pytest.approx(0, abs=1e-10 * expected.max())

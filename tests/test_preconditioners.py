@@ -1,14 +1,21 @@
 """Every preconditioner gives the independent assembly's answer, in few iterations."""
+import math
+
 import pytest
 
+from support.assembly import Substitution
 from support.problems import general_problem
-from support.results import Reference
+from support.references import errors_of, promised
+from support.results import Reference, read_fields
 
 SMOOTH = "exp(3*sin(2*pi*x)*cos(2*pi*y))"  # contrast 400
 JUMPS = "if((x < 0.5) == (y < 0.25), 1, 1e6)"
 FLOATING = "if(max(abs(x - 0.5), abs(y - 0.5)) < 0.25, 1e6, 1)"
 DISC = "(x - 0.5)^2 + (y - 0.5)^2"
 long = pytest.mark.long
+(RANDOM_ERROR,) = promised("each preconditioner")
+(CONSTANT_DEFECT,) = promised("`separable` on large")
+MULTIGRID_DEFECT, FLOATING_DEFECT = promised("`multigrid` on large")
 
 
 def box(dimension, elements, degree=3, boundary=None, mesh=(), **problem):
@@ -22,6 +29,24 @@ def box(dimension, elements, degree=3, boundary=None, mesh=(), **problem):
 def solve(relaxdg, config, preconditioner="auto"):
     return relaxdg.json("solve", config, "-o", "out.hdf",
                         settings={"elliptic.preconditioner": preconditioner})["elliptic"]
+
+
+def defect(relaxdg, config):
+    """How far the last result is from satisfying the assembly's equations."""
+    return Substitution(config, *read_fields(relaxdg.directory / "out.hdf")).defect()
+
+
+@pytest.mark.parametrize("diffusivity", [SMOOTH, JUMPS, FLOATING],
+                         ids=["smooth", "jumps", "floating"])
+def test_the_defect_follows_the_true_error(relaxdg, diffusivity):
+    """The large meshes below rely on this, for they are too large to be solved directly."""
+    config = box(2, 8, diffusivity=diffusivity)
+    reference = Reference(config)
+    for tolerance in (1e-3, 1e-7):
+        solve(relaxdg, {**config, "elliptic": {"tolerance": tolerance}}, "multigrid")
+        ratio = defect(relaxdg, config) / reference.error(relaxdg.directory / "out.hdf")
+        (factor,) = promised("the defect")
+        assert 1 / factor < ratio < factor
 
 
 def constant_problem(seed):
@@ -40,7 +65,7 @@ def test_separable_is_exact_on_any_tensor_mesh(relaxdg, seed):
     block = solve(relaxdg, config)
     assert (block["preconditioner"], block["status"]) == ("separable", "converged")
     assert block["iterations"] <= 2
-    assert Reference(config).error(relaxdg.directory / "out.hdf") < 1e-10
+    assert Reference(config).error(relaxdg.directory / "out.hdf") < RANDOM_ERROR
 
 
 @pytest.mark.parametrize("preconditioner, most", [("direct", 2), ("multigrid", 60), ("none", 5000)])
@@ -52,7 +77,7 @@ def test_the_others_take_any_problem(relaxdg, seed, preconditioner, most):
     block = solve(relaxdg, config, preconditioner)
     assert (block["preconditioner"], block["status"]) == (preconditioner, "converged")
     assert block["iterations"] <= most
-    assert Reference(config).error(relaxdg.directory / "out.hdf") < 1e-10
+    assert Reference(config).error(relaxdg.directory / "out.hdf") < RANDOM_ERROR
 
 
 PERIODIC, INSULATED = {"all": "periodic"}, {"all": {"neumann": 0}}
@@ -73,12 +98,20 @@ def test_constant_coefficients_take_three_iterations_at_most(relaxdg, name):
     block = solve(relaxdg, CONSTANT[name])
     assert block["preconditioner"] == "separable"
     assert block["iterations"] <= 3 and block["residual"] < 1e-8
+    assert defect(relaxdg, CONSTANT[name]) < CONSTANT_DEFECT
 
 
 def test_separable_survives_elements_near_the_limit_of_precision(relaxdg):
     """Their stiffness is 1e11 times the others', so that each iteration gains only a few digits."""
-    block = solve(relaxdg, box(2, 10, mesh={"x": [0, 1e-9, 1], "y": [0, 0.5, 0.500000001, 1]}))
-    assert block["iterations"] <= 6 and block["residual"] < 1e-8
+    mesh = {"x": [0, 1e-9, 1], "y": [0, 0.5, 0.500000001, 1]}
+    # The second source has a solution of degree 3 in each variable, which the scheme holds exactly.
+    exact = {"phi": "(x - x^3)*(y - y^2)", "q": ["(1 - 3*x^2)*(y - y^2)", "(x - x^3)*(1 - 2*y)"]}
+    for config in (box(2, 10, mesh=mesh),
+                   {**box(2, 10, mesh=mesh, source="6*x*(y - y^2) + 2*(x - x^3)"), "exact": exact}):
+        block = solve(relaxdg, config)
+        assert block["iterations"] <= 6 and block["residual"] < 1e-8
+    norms = [math.sqrt(8 / 105 / 30), math.sqrt(4 / 5 / 30), math.sqrt(8 / 105 / 3)]
+    assert all(error < CONSTANT_DEFECT * norm for error, norm in zip(errors_of(block), norms))
 
 
 @long
@@ -89,8 +122,11 @@ def test_separable_survives_elements_near_the_limit_of_precision(relaxdg):
     (3, 24, 1), (3, 12, 3), (3, 8, 5)])
 def test_multigrid_takes_thirty_iterations_at_most(relaxdg, dimension, elements, degree,
                                                    diffusivity):
-    block = solve(relaxdg, box(dimension, elements, degree, diffusivity=diffusivity), "multigrid")
+    config = box(dimension, elements, degree, diffusivity=diffusivity)
+    block = solve(relaxdg, config, "multigrid")
     assert block["iterations"] <= 30 and block["residual"] < 1e-7
+    floats = diffusivity == FLOATING and dimension == 2  # in 3D it touches the walls
+    assert defect(relaxdg, config) < (FLOATING_DEFECT if floats else MULTIGRID_DEFECT)
 
 
 @long
@@ -106,6 +142,7 @@ def test_multigrid_takes_thirty_iterations_at_most(relaxdg, dimension, elements,
 def test_cut_and_stretched_elements_take_forty_at_most(relaxdg, config):
     block = solve(relaxdg, config, "multigrid")
     assert block["iterations"] <= 40 and block["residual"] < 1e-9
+    assert defect(relaxdg, config) < MULTIGRID_DEFECT
 
 
 @pytest.mark.parametrize("config, expected", [
@@ -115,6 +152,7 @@ def test_cut_and_stretched_elements_take_forty_at_most(relaxdg, config):
     ({**box(2, 4, 3, diffusivity="1 + x"), "scheme": {"dirichlet_penalty": -0.5}}, "none")])
 def test_auto_says_what_it_chose(relaxdg, config, expected):
     assert solve(relaxdg, config)["preconditioner"] == expected
+    assert defect(relaxdg, config) < MULTIGRID_DEFECT
 
 
 @pytest.mark.parametrize("command", ["solve", "compare", "check"])
