@@ -234,10 +234,19 @@ static void set_constant(double c, N_Vector z)
     content_of(z)->constant = c;
 }
 
-static sunindextype length_of(N_Vector vector)
+static int64_t length_of(N_Vector vector)
 {
     const rdg_mesh *mesh = rdg_vector_mesh(vector);
-    return (sunindextype)((1 + mesh->dimension) * mesh->total_nodes);
+    return (1 + mesh->dimension) * mesh->total_nodes;
+}
+
+/* SUNDIALS' indices may have 32 bits. It only multiplies its linear tolerance by the root of the
+ * length, so a length that falls short errs on the strict side. */
+static sunindextype capped_length(N_Vector vector)
+{
+    const int64_t length = length_of(vector);
+    const int64_t most = sizeof(sunindextype) < sizeof length ? INT32_MAX : INT64_MAX;
+    return (sunindextype)(length < most ? length : most);
 }
 
 static double weighted_rms_norm(N_Vector x, N_Vector weights)
@@ -295,7 +304,7 @@ static void set_operations(N_Vector_Ops ops)
     ops->nvgetvectorid = identify;
     ops->nvclone = clone;
     ops->nvdestroy = destroy;
-    ops->nvgetlength = length_of;
+    ops->nvgetlength = capped_length;
     ops->nvlinearcombination = linear_combination;
     ops->nvlinearsum = linear_sum;
     ops->nvscale = scale;
