@@ -6,11 +6,12 @@ import shutil
 from support.program import ROOT, Program
 
 # More ranks than cores must take turns, and nothing here needs a network.
+# Some tests limit the size of files, and Open MPI 5's own segment of 16 MB would not fit.
 OPTIONS = ["--oversubscribe", "--bind-to", "none"] + [
     word for name, value in {
         "mpi_yield_when_idle": 1, "pml": "ob1", "btl": "self,vader", "osc": "^ucx",
         "btl_vader_single_copy_mechanism": "none", "odls_base_sigkill_timeout": 0,
-        "orte_execute_quiet": 1,
+        "orte_execute_quiet": 1, "btl_vader_segment_size": 4 << 20,
     }.items() for word in ("--mca", name, str(value))]
 LEAKS = f"suppressions='{ROOT}/tests/support/mpi_leaks.txt':print_suppressions=0"
 
