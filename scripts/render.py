@@ -17,12 +17,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from paraview import simple
+from paraview import servermanager, simple
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkLogger
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkIOHDF import vtkHDFReader
 
 Proxy = Any  # ParaView has no type information
+
+VERSION = (servermanager.vtkSMProxyManager.GetVersionMajor(),
+           servermanager.vtkSMProxyManager.GetVersionMinor())
+TRANSLATION = "Translation" if VERSION >= (5, 13) else "Position"
+VIRIDIS = "Viridis" if VERSION >= (6, 1) else "Viridis (matplotlib)"
+LABEL_FORMAT = "{:.3g}" if VERSION >= (6, 1) else "%.3g"
 
 AXES = "xyz"
 LAGRANGE_CELLS = (68, 70, 72)
@@ -58,18 +64,29 @@ class Field:
         return np.diff(np.reshape(self.grid.GetBounds(), (3, 2))).ravel()
 
 
+def joined(grid: Any) -> Any:
+    """From ParaView 6.0 on, the reader keeps the pieces of the ranks apart."""
+    if not grid.IsA("vtkPartitionedDataSet"):
+        return grid
+    pieces = vtkAppendFilter()
+    for index in range(grid.GetNumberOfPartitions()):
+        pieces.AddInputData(grid.GetPartition(index))
+    pieces.Update()
+    return pieces.GetOutput()
+
+
 def read_grid(path: Path) -> Any:
     if not path.is_file():
         raise Refusal(f"{path}: there is no such file")
     reader = vtkHDFReader()
     reader.SetFileName(str(path))
-    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)  # the refusal below says it better
+    reader.GlobalWarningDisplayOff()  # the refusal below says it better
     reader.Update()
-    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_WARNING)
     grid = reader.GetOutputDataObject(0)
-    if grid is None or grid.GetNumberOfCells() == 0:
+    reader.GlobalWarningDisplayOn()
+    if grid is None or grid.GetNumberOfElements(grid.CELL) == 0:
         raise Refusal(f"{path}: not a relaxdg result with a ParaView view (see output.paraview)")
-    return grid
+    return joined(grid)
 
 
 def read_field(path: Path, name: str, axis: str | None) -> Field:
@@ -136,7 +153,7 @@ def colour(field: Field, shown: Proxy, view: Proxy) -> None:
     low, high = float(field.values.min()), float(field.values.max())
     signed = min(-low, high) > 0.05 * (high - low)
     table = simple.GetColorTransferFunction(field.name)
-    table.ApplyPreset("Cool to Warm" if signed else "Viridis (matplotlib)", True)
+    table.ApplyPreset("Cool to Warm" if signed else VIRIDIS, True)
     table.AutomaticRescaleRangeMode = "Never"
     table.RescaleTransferFunction(*((-max(-low, high), max(-low, high)) if signed else (low, high)))
     shown.SetScalarBarVisibility(view, True)
@@ -144,7 +161,7 @@ def colour(field: Field, shown: Proxy, view: Proxy) -> None:
     bar.Title, bar.ComponentTitle = field.title, ""
     bar.TitleColor = bar.LabelColor = INK
     bar.WindowLocation, bar.Position, bar.ScalarBarLength = "Any Location", [0.84, 0.2], 0.6
-    bar.AutomaticLabelFormat, bar.AddRangeLabels, bar.LabelFormat = 0, 0, "%.3g"
+    bar.AutomaticLabelFormat, bar.AddRangeLabels, bar.LabelFormat = 0, 0, LABEL_FORMAT
 
 
 def outline_cells(field: Field, source: Proxy, view: Proxy) -> None:
@@ -153,7 +170,8 @@ def outline_cells(field: Field, source: Proxy, view: Proxy) -> None:
     outlines.Representation, outlines.NonlinearSubdivisionLevel = "Wireframe", 0
     outlines.ColorArrayName = ["POINTS", ""]
     outlines.AmbientColor = outlines.DiffuseColor = [0.25, 0.25, 0.25]
-    outlines.Position = list(0.003 * field.extents.max() * TOWARD_CAMERA[field.dimension])
+    shift = 0.003 * field.extents.max() * TOWARD_CAMERA[field.dimension]
+    setattr(outlines, TRANSLATION, list(shift))
 
 
 def aim_camera(field: Field, view: Proxy, aspect: float) -> None:

@@ -174,6 +174,16 @@ def test_render_has_z_upward_in_3d(relaxdg):
     assert min(len(red), len(blue)) > 3000 and red.mean() + 100 < blue.mean()
 
 
+def test_render_draws_the_pieces_of_all_ranks(relaxdg, tmp_path):
+    for ranks in 1, 4:
+        Ranks(relaxdg, ranks).run("solve", polynomial("lagrange", 2, 4))
+        render(relaxdg, "--field", "q", "--edges", "-o", f"{ranks}.png")
+    whole, pieces = (matplotlib.image.imread(tmp_path / f"{ranks}.png") for ranks in (1, 4))
+    assert (abs(whole - pieces).max(axis=2) > 0.02).mean() < 0.001
+    for end_of_scale in matplotlib.colormaps["viridis"]([0.0, 1.0])[:, :3]:
+        assert abs(pieces[:, :320, :3] - end_of_scale).max(axis=2).min() < 0.05
+
+
 def test_render_never_lets_the_x_server_reset(relaxdg, tmp_path):
     """A reset aborts ParaView only now and then, so this server ends where others would reset.
 
@@ -190,5 +200,6 @@ def test_render_refuses_what_it_cannot_draw(relaxdg, tmp_path):
     for name in "", str(tmp_path / "no-server"):
         assert "no display" in render(relaxdg, display=["env", f"DISPLAY={name}"], expect=2).stderr
     relaxdg.run("solve", polynomial("none", 2, 2))
-    assert "output.paraview" in render(relaxdg, expect=2).stderr
+    complaint = render(relaxdg, expect=2).stderr
+    assert "output.paraview" in complaint and "ERR|" not in complaint
     assert not list(tmp_path.glob("*.png"))

@@ -28,11 +28,14 @@ def examine(case):
             name: value for name, value in os.environ.items()
             if not name.startswith(("OMPI_", "PMIX_", "ORTE_"))})
         reader = simple.OpenDataFile(case["file"])
-    grid = servermanager.Fetch(reader)
-    sizes = servermanager.Fetch(simple.IntegrateVariables(Input=reader)).GetCellData()
+    # From ParaView 6.0 on, the reader keeps the pieces of the ranks apart.
+    whole = simple.MergeBlocks(Input=reader, MergePoints=0)
+    # Not IntegrateVariables, which in 6.1 leaves out parts of a Lagrange curve.
+    grid = servermanager.Fetch(simple.CellSize(Input=whole, ComputeSum=1))
+    sizes = [grid.GetFieldData().GetArray(name) for name in ("Length", "Area", "Volume")]
     return {"types": sorted({grid.GetCellType(cell) for cell in range(grid.GetNumberOfCells())}),
             "cells": grid.GetNumberOfCells(),
-            "size": sizes.GetArray(0).GetValue(0),
+            "size": sum(size.GetValue(0) for size in sizes),
             "probes": [probe(reader, point) for point in case["points"]]}
 
 
