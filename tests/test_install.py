@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from support.builds import EXAMPLE, check_main_job, compile_project, configure, loaded_library
+from support.manual import BLOCK
 from support.program import EXAMPLES, ROOT, Program
 
 pytestmark = pytest.mark.long
@@ -63,22 +64,29 @@ def test_no_file_for_other_builds_names_a_place_of_this_one(program_path, prefix
             assert f"{place}/" not in file.read_text(), file
 
 
-def write_host(relaxdg, wanted):
+def documented(language, word):
+    """The one block of the page on installing that has this word."""
+    blocks = BLOCK.findall((ROOT / "docs" / "installing.md").read_text())
+    (block,) = [body for _, kind, body in blocks if kind == language and word in body]
+    return block
+
+
+def write_host(relaxdg, wanted=None):
+    lines = documented("cmake", "find_package")
     shutil.copy(EXAMPLE, relaxdg.directory)
     relaxdg.write(f"""cmake_minimum_required(VERSION 3.18)
         project(host C)
-        find_package(relaxdg {wanted} REQUIRED)
-        add_executable(example {EXAMPLE.name})
-        target_link_libraries(example PRIVATE relaxdg::relaxdg m)
+        add_executable(host {EXAMPLE.name})
+        {re.sub(r"[0-9.]+(?= REQUIRED)", wanted, lines) if wanted else lines}
         """, "CMakeLists.txt")
 
 
-def test_the_example_builds_with_find_package(relaxdg, cache, prefix, version):
-    write_host(relaxdg, version)
+def test_the_example_builds_with_find_package_as_documented(relaxdg, cache, prefix):
+    write_host(relaxdg)
     configure(relaxdg, ".", "build", cache, f"-DCMAKE_PREFIX_PATH={prefix}")
     compile_project(relaxdg, "build", cache)
-    assert loaded_library(relaxdg, "build/example").startswith(str(prefix))
-    assert relaxdg.execute(["build/example"]).stdout
+    assert loaded_library(relaxdg, "build/host").startswith(str(prefix))
+    assert relaxdg.execute(["build/host"]).stdout
 
 
 def test_find_package_refuses_a_later_version(relaxdg, cache, prefix, version):
@@ -87,17 +95,13 @@ def test_find_package_refuses_a_later_version(relaxdg, cache, prefix, version):
     assert f"version: {version}" in run.stderr
 
 
-def test_the_example_builds_with_pkg_config(relaxdg, cache, prefix, libdir, version):
-    def ask(*options):
-        return shlex.split(relaxdg.execute(["pkg-config", *options, "relaxdg"],
-                                           env={"PKG_CONFIG_PATH": libdir / "pkgconfig"}).stdout)
-
-    assert ask("--modversion") == [version]
-    source = prefix / "share" / "relaxdg" / "examples" / EXAMPLE.name
-    relaxdg.execute([cache["CMAKE_C_COMPILER"], source, *ask("--cflags", "--libs"), "-lm",
-                     f"-Wl,-rpath,{ask('--variable=libdir')[0]}", "-o", "example"])
-    assert loaded_library(relaxdg, "./example").startswith(str(prefix))
-    assert relaxdg.execute(["./example"]).stdout
+def test_the_example_builds_with_pkg_config_as_documented(relaxdg, prefix, libdir, version):
+    script = documented("sh", "pkg-config").replace("PREFIX/lib", shlex.quote(str(libdir)))
+    shutil.copy(prefix / "share/relaxdg/examples" / EXAMPLE.name, relaxdg.directory / "host.c")
+    run = relaxdg.execute(["sh", "-ec", script + "pkg-config --modversion relaxdg"])
+    assert run.stdout.split() == [version]
+    assert loaded_library(relaxdg, "./a.out").startswith(str(prefix))
+    assert relaxdg.execute(["./a.out"]).stdout
 
 
 @pytest.fixture(scope="module")
