@@ -1,4 +1,5 @@
 """A solver that says it has converged is within its tolerance; one that cannot says why."""
+import math
 import re
 from functools import cache
 
@@ -6,9 +7,13 @@ import pytest
 
 from support.problems import general_problem
 from support.program import BLOCK, EXAMPLES
+from support.references import errors_of, paper_rows, promised
 from support.results import Reference
 
 SECTION = {"relax": "relax", "solve": "elliptic"}
+ARKODE = {"relax.integrator": "arkode"}
+SOLVERS = [pytest.param("solve", None, id="solve"),
+           *(pytest.param("relax", name, id=name) for name in ("arkode", "cvode"))]
 TOLERANCES = [1e-4, 1e-7, 1e-10]
 WALLS = {"all": {"dirichlet": 0}}
 INCLUSION = "if(max(abs(x - 0.5), abs(y - 0.5)) < 1/6, {}, 1)"
@@ -66,25 +71,45 @@ def reference(name):
     return Reference({**ORDINARY, **SLOW}[name])
 
 
-def run_to(relaxdg, mode, config, tolerance, **options):
-    return relaxdg.run(mode, config, "--json", "-o", "out.hdf",
-                       settings={f"{SECTION[mode]}.tolerance": tolerance}, **options)
+def run_to(relaxdg, mode, config, tolerance, integrator="arkode", **options):
+    settings = {f"{SECTION[mode]}.tolerance": tolerance}
+    if mode == "relax":
+        settings["relax.integrator"] = integrator
+    return relaxdg.run(mode, config, "--json", "-o", "out.hdf", settings=settings, **options)
 
 
 def assert_within(relaxdg, block, name, tolerance):
-    error = reference(name).error(relaxdg.directory / "out.hdf")
-    if block["status"] == "roundoff":
-        assert tolerance < 1e-8 and error < 1e-8
-    else:
-        assert block["status"] == "converged"
-        assert error <= tolerance
+    assert block["status"] == "converged"
+    assert reference(name).error(relaxdg.directory / "out.hdf") <= tolerance
 
 
 @pytest.mark.parametrize("tolerance", TOLERANCES)
 @pytest.mark.parametrize("name", ORDINARY)
-def test_the_true_error_is_within_the_tolerance(relaxdg, mode, name, tolerance):
-    run = run_to(relaxdg, mode, ORDINARY[name], tolerance)
+@pytest.mark.parametrize("mode, integrator", SOLVERS)
+def test_the_true_error_is_within_the_tolerance(relaxdg, mode, integrator, name, tolerance):
+    run = run_to(relaxdg, mode, ORDINARY[name], tolerance, integrator)
     assert_within(relaxdg, run.json[BLOCK[mode]], name, tolerance)
+
+
+@pytest.mark.parametrize("contrast", [1e6, 1e8, 1e10, 1e12])
+@pytest.mark.parametrize("mode, integrator", SOLVERS)
+def test_at_the_floor_of_rounding_the_estimate_bounds_the_error(relaxdg, mode, integrator,
+                                                                contrast):
+    """Two layers in series, whose solution the scheme holds exactly."""
+    flux = 1 / (0.4 + 0.6 / contrast)
+    config = {**line({"xmin": {"dirichlet": 0}, "xmax": {"dirichlet": 1}},
+                     diffusivity=f"if(x < 0.4, 1, {contrast})"),
+              "exact": {"phi": f"if(x < 0.4, {flux}*x, 1 - {flux}*(1 - x)/{contrast})",
+                        "q": [flux]}}
+    block = run_to(relaxdg, mode, config, 1e-10, integrator).json[BLOCK[mode]]
+    in_phi, in_q = errors_of(block)
+    error = max(in_phi / math.sqrt(0.4 / 3 + 0.6), in_q / flux)
+    if integrator == "cvode":
+        assert block["status"] == "converged" and error <= 1e-10
+    else:
+        (per_contrast,) = promised("the true error on the status `roundoff`")
+        assert block["status"] == "roundoff"
+        assert error <= block["residual"] and error <= per_contrast * contrast
 
 
 @pytest.mark.parametrize("tolerance", [1e-4, *(pytest.param(tolerance, marks=pytest.mark.long)
@@ -109,7 +134,7 @@ def test_moderately_slow_modes_converge_within_the_default_limit(relaxdg, name):
 
 def test_a_hopeless_march_ends_by_itself_with_advice(relaxdg):
     config = line({"all": {"robin": 0, "alpha": 1e-7}}, source=1)
-    run = relaxdg.run("relax", config, expect=3)
+    run = relaxdg.run("relax", config, settings=ARKODE, expect=3)
     assert re.search(r"decay.*\d", run.stderr) and "solve" in run.stderr
 
 
@@ -128,12 +153,13 @@ def test_a_tolerance_below_rounding_ends_promptly(relaxdg, mode, name, tolerance
     assert run.json[BLOCK[mode]]["status"] == "roundoff"
     assert run.json[BLOCK[mode]][work] <= 3 * usual[work] + 10
     assert "round" in run.stderr.lower()
-    assert reference(name).error(relaxdg.directory / "out.hdf") < 1e-10
+    assert reference(name).error(relaxdg.directory / "out.hdf") < promised("a tolerance below")[0]
 
 
 @pytest.mark.parametrize("cfl", [3, 1e3, 1e100])
 def test_divergence_is_reported_early_with_advice(relaxdg, cfl):
-    run = relaxdg.run("relax", ORDINARY["walls"], "--json", settings={"relax.cfl": cfl}, expect=3)
+    run = relaxdg.run("relax", ORDINARY["walls"], "--json", expect=3,
+                      settings={**ARKODE, "relax.cfl": cfl})
     assert run.json["relaxation"]["status"] == "diverged"
     assert run.json["relaxation"]["steps"] < 100
     assert "cfl" in run.stderr
@@ -141,8 +167,8 @@ def test_divergence_is_reported_early_with_advice(relaxdg, cfl):
 
 @pytest.mark.parametrize("command", ["relax", "compare"])
 def test_the_step_limit_is_reported_with_advice(relaxdg, command):
-    run = relaxdg.run(command, ORDINARY["walls"], "--json", settings={"relax.max_steps": 7},
-                      expect=3)
+    run = relaxdg.run(command, ORDINARY["walls"], "--json", expect=3,
+                      settings={**ARKODE, "relax.max_steps": 7})
     assert (run.json["relaxation"]["status"], run.json["relaxation"]["steps"]) == ("max_steps", 7)
     assert "max_steps" in run.stderr
 
@@ -159,13 +185,17 @@ def test_the_iteration_limit_is_reported_with_advice(relaxdg):
 def test_the_default_step_is_stable_when_all_modes_are_excited(relaxdg, side, degree, elements):
     config = square({"all": side}, elements, source="if(x < 0.5, 1 + x, 0)*if(y < 0.5, 2, 1)",
                     remove_mean=True)
+    config["mesh"]["degree"] = degree
     # A step that the user chose is never shortened, so an instability shows as exit status 3.
-    relaxdg.run("relax", config, settings={"mesh.degree": degree, "relax.cfl": 1})
+    relaxdg.run("relax", config, "-o", "out.hdf", settings={**ARKODE, "relax.cfl": 1})
+    assert Reference(config).error(relaxdg.directory / "out.hdf") <= 1e-10
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("setup, budget", [(3, 6400), (4, 5600)])
 def test_the_papers_setups_relax_within_their_budgets(relaxdg, setup, budget):
     block = relaxdg.json("relax", EXAMPLES / f"setup{setup}.yaml", "-o", "/dev/null",
-                         settings={"mesh.elements": 64, "mesh.degree": 3})["relaxation"]
+                         settings={**ARKODE, "mesh.elements": 64, "mesh.degree": 3})["relaxation"]
     assert block["status"] == "converged" and block["evaluations"] <= budget
+    (row,) = (row for row in paper_rows() if row[:3] == (setup, 3, 64))
+    assert errors_of(block) == pytest.approx(row.computed, rel=0.005)
