@@ -69,7 +69,8 @@ def assert_same_as_one_process(relaxdg, ranks, config, settings=None):
     for name in CASES for ranks in (2, 3, 4)])
 def test_ranks_agree(relaxdg, name, ranks):
     one, many = assert_same_as_one_process(relaxdg, ranks, CASES[name])
-    assert many["relaxation"]["steps"] == one["relaxation"]["steps"]
+    steps = "explicit_steps" if "explicit_steps" in one["relaxation"] else "steps"
+    assert many["relaxation"][steps] == one["relaxation"][steps]  # CVODE's preconditioners differ
     assert many["elliptic"]["preconditioner"] != "direct"
     assert many["elliptic"]["iterations"] <= (
         2 if many["elliptic"]["preconditioner"] == "separable" else 40)

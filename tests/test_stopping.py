@@ -126,6 +126,13 @@ def test_a_slow_mode_never_gives_a_wrong_answer(relaxdg, mode, name, tolerance):
         assert re.search(r"decay.*\d", run.stderr) and "solve" in run.stderr
 
 
+@pytest.mark.parametrize("tolerance", TOLERANCES)
+@pytest.mark.parametrize("name", SLOW)
+def test_with_the_handover_a_slow_mode_always_gives_the_right_answer(relaxdg, name, tolerance):
+    run = run_to(relaxdg, "relax", SLOW[name], tolerance, "auto")
+    assert_within(relaxdg, run.json["relaxation"], name, tolerance)
+
+
 @pytest.mark.parametrize("name", ["one-dirichlet-side", "floating-inclusion"])
 def test_moderately_slow_modes_converge_within_the_default_limit(relaxdg, name):
     run = run_to(relaxdg, "relax", SLOW[name], 1e-10)

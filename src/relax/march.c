@@ -66,7 +66,7 @@ void rdg_march_report(rdg_march *march, double steps_left, const char *note)
                                    .note = note};
     const rdg_team *team = &march->system.problem->mesh->team;
     if (note)
-        march->lasting_note = strlen(march->solution->note);
+        memcpy(march->lasting_note, march->solution->note, sizeof march->lasting_note);
     if (rdg_observer_stops(march->observer, team, progress, march->started, steps_left) &&
         !march->finished)
         rdg_march_finish(march, RDG_INTERRUPTED);
@@ -91,7 +91,7 @@ rdg_status rdg_march_visit(rdg_march *march, bool first, rdg_error *error)
     const double arrived = rdg_clock();
     rdg_waypoint at = {*march->solution, march->place, first, march->finished};
     at.solution.seconds = arrived - march->started;
-    at.solution.note[march->lasting_note] = '\0';
+    memcpy(at.solution.note, march->lasting_note, sizeof at.solution.note);
     at.solution.phi = (double *)rdg_vector_read(march->state);
     at.bookmark.earlier = (double *)rdg_vector_read(march->earlier);
     at.bookmark.monitor = march->monitor;

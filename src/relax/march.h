@@ -16,12 +16,12 @@ typedef struct rdg_march {
     N_Vector state;
     N_Vector earlier; /* the state at the start of the window */
     rdg_monitor monitor;
-    rdg_bookmark place;  /* the explicit march's own; `earlier` and `monitor` are those above */
-    int64_t first_step;  /* at which it started or resumed */
-    size_t lasting_note; /* the length of the note, without what it says about the march's end */
-    double started;      /* by rdg_clock(), as if it had never paused */
-    bool finished;       /* solution->outcome is set */
-    bool may_hand_over, handed_over; /* from ARKODE to CVODE, in this run */
+    rdg_bookmark place; /* the explicit march's own; `earlier` and `monitor` are those above */
+    int64_t first_step; /* at which it started or resumed */
+    char lasting_note[RDG_MESSAGE_SIZE]; /* the note, without what it says about the march's end */
+    double started;                      /* by rdg_clock(), as if it had never paused */
+    bool finished;                       /* solution->outcome is set */
+    bool may_hand_over, handed_over;     /* from ARKODE to CVODE, in this run */
 } rdg_march;
 
 void rdg_march_finish(rdg_march *march, rdg_outcome outcome);

@@ -39,7 +39,7 @@ static rdg_status take_up(rdg_march *march, rdg_bookmark *bookmark, rdg_error *e
     march->monitor = bookmark->monitor;
     march->monitor.tolerance = march->settings->tolerance;
     march->first_step = march->solution->steps;
-    march->lasting_note = strlen(march->solution->note);
+    memcpy(march->lasting_note, march->solution->note, sizeof march->lasting_note);
     march->started -= march->solution->seconds;
     return RDG_OK;
 }

@@ -9,8 +9,9 @@
 static const double DESIGN_RATE = 0.5, SLOW_RATE = 0.1;
 static const double PATIENCE = 100; /* a march that needs this much more is worth a warning */
 
-/* A march that would take this many times as long as designed is handed over. */
-static const double TOO_LONG = 4;
+/* A march that would take this many times as long as designed is handed over. A cube between two
+ * Dirichlet sides takes five times as long, and a line with only one seven times. */
+static const double TOO_LONG = 6;
 
 /* The explicit march loses a slow mode's tiny increments to rounding, and CVODE's long steps do
  * not. An estimate above this, at the floor of the first, is worth a try of the second. */
@@ -90,11 +91,8 @@ static void note_slow_mode(rdg_march *march)
 static void update_remark(rdg_march *march)
 {
     char *earlier = strstr(march->solution->note, REMARK);
-    if (earlier)
-        *earlier = '\0';
-    for (; earlier && earlier > march->solution->note && earlier[-1] == ' '; earlier--)
-        earlier[-1] = '\0';
-    march->lasting_note = strlen(march->solution->note);
+    if (earlier) /* with the space before it */
+        earlier[earlier > march->solution->note ? -1 : 0] = '\0';
     note_slow_mode(march);
 }
 
