@@ -239,3 +239,12 @@ def test_diff_is_spread_over_the_ranks(relaxdg):
                  for program in (relaxdg, Ranks(relaxdg, 3)))
     assert many["difference"] == pytest.approx(one["difference"], rel=1e-12)
     assert many["absolute"]["q"] == pytest.approx(one["absolute"]["q"], rel=1e-12)
+
+
+def test_a_path_that_mpi_io_refuses_is_found_before_the_solve(relaxdg):
+    (relaxdg.directory / "12:30").mkdir()
+    config = "mesh: {x: [0, 1]}\nproblem: {source: 1}\nboundary: {all: {dirichlet: 0}}"
+    run = Ranks(relaxdg, 2).run("solve", config, "-o", "12:30/out.hdf", expect=4,
+                                env={"OMPI_MCA_io": "^ompio"})
+    assert "':'" in run.stderr and not run.stdout
+    assert not list((relaxdg.directory / "12:30").iterdir())

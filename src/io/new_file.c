@@ -4,6 +4,7 @@
 #include "io/destination.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -154,7 +155,11 @@ static rdg_status fill_together(const rdg_team *team, const rdg_destination *des
                       "properties");
     hid_t file = H5I_INVALID_HID;
     if (all_ok(team, &hdf))
-        file = rdg_hdf_hold(&hdf, H5Fopen(destination->temporary, H5F_ACC_RDWR, access), "opening");
+        file = rdg_hdf_hold(
+            &hdf, H5Fopen(destination->temporary, H5F_ACC_RDWR, access),
+            strchr(destination->temporary, ':')
+                ? "opening (MPI-IO may take a ':' in the path for the prefix of a file system)"
+                : "opening");
     if (all_ok(team, &hdf)) {
         const int mark = hdf.held;
         plan->fill(&hdf, file, plan->context);
@@ -196,13 +201,27 @@ static rdg_status write_and_commit(const rdg_team *team, rdg_destination *destin
         team, team->rank == 0 ? rdg_destination_commit(destination, error) : RDG_OK, error);
 }
 
-/* Claiming one byte finds a disk that is full. */
-static rdg_status try_one_byte(const rdg_team *team, rdg_destination *destination, rdg_error *error)
+static int64_t outline_trial(rdg_hdf *hdf, hid_t file, const void *team)
 {
-    const rdg_status status =
-        team->rank == 0 ? rdg_destination_reserve(destination, 1, error) : RDG_OK;
-    RDG_TRY(rdg_team_agree(team, status, error));
-    return rdg_destination_check_access(team, destination, error);
+    const rdg_slab all = rdg_slab_of_rows(0, ((const rdg_team *)team)->ranks, 1);
+    return rdg_dataset_declare(hdf, file, "trial", H5T_NATIVE_DOUBLE, all.shape);
+}
+
+static void fill_trial(rdg_hdf *hdf, hid_t file, const void *team)
+{
+    const rdg_slab own = rdg_slab_of_rows(((const rdg_team *)team)->rank, 1, 1);
+    rdg_dataset_write(hdf, rdg_hdf_open(hdf, file, "trial"), own, H5T_NATIVE_DOUBLE, &(double){0});
+}
+
+/* Claiming one byte finds a disk that is full. Several ranks also depend on how HDF5 was built and
+ * on what MPI-IO makes of the path, so they write a tiny file in the real way. */
+static rdg_status try_writing(const rdg_team *team, rdg_destination *destination, rdg_error *error)
+{
+    if (team->ranks == 1)
+        return rdg_destination_reserve(destination, 1, error);
+    destination->replaces = false; /* it will not, so there is no need to wait for the disk */
+    return write_together(team, destination, &(rdg_file_plan){outline_trial, fill_trial, team},
+                          error);
 }
 
 /* Without a plan, only tries. */
@@ -215,7 +234,7 @@ static rdg_status visit(const rdg_team *team, const char *path, const rdg_file_p
     rdg_team_broadcast(team, &destination, sizeof destination);
     if (status == RDG_OK && !destination.discards)
         status = plan ? write_and_commit(team, &destination, plan, error)
-                      : try_one_byte(team, &destination, error);
+                      : try_writing(team, &destination, error);
     if (team->rank == 0)
         rdg_destination_close(&destination);
     return status;
