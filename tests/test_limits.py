@@ -41,6 +41,25 @@ def test_a_limit_is_kept_under_a_memory_cap(relaxdg, limit):
     assert cause in relaxdg.run("solve", text, expect=status, **cap).stderr
 
 
+@pytest.mark.long  # and a sanitizer could not start under such a limit
+@pytest.mark.parametrize("kind", [resource.RLIMIT_AS, resource.RLIMIT_DATA])
+@pytest.mark.parametrize("arguments", [
+    [], ["--set", "problem.diffusivity=1 + x"], ["--set", "mesh.elements=64"],
+    ["--set", "mesh.elements=48", "--set", "elliptic.preconditioner=multigrid"]],
+    ids=["separable", "direct", "threads", "multigrid"])
+def test_a_tight_address_space_gives_a_result_or_status_4(relaxdg, kind, arguments):
+    statuses = []
+    for kilobytes in [*range(200_000, 520_000, 50_000), 2_000_000]:
+        limited = {"preexec_fn": lambda: resource.setrlimit(kind, (kilobytes << 10,) * 2),
+                   "threads": 2, "env": {"OPENBLAS_NUM_THREADS": "2"}, "timeout": 30}
+        relaxdg("--version", **limited)
+        run = relaxdg.run("solve", BOX + "problem: {source: 1}", *arguments, expect=[0, 4],
+                          **limited)
+        assert run.status == 0 or "memory" in run.stderr
+        statuses.append(run.status)
+    assert statuses[-1] == 0
+
+
 @pytest.mark.parametrize("link", [os.symlink, os.link])
 @pytest.mark.parametrize("victim", ["case.yaml", "f.txt"])
 @pytest.mark.parametrize("name, line", [

@@ -1,1 +1,2 @@
-target_sources(relaxdg_core PRIVATE c_locale.c error.c isa.c machine.c memory.c spelling.c team.c text.c)
+target_sources(relaxdg_core PRIVATE
+  c_locale.c error.c isa.c machine.c memory.c spelling.c team.c text.c throttle.c warnings.c)

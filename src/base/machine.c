@@ -38,3 +38,32 @@ double rdg_available_memory(void)
 {
     return fmin(rdg_machine_memory(), fmin(process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA)));
 }
+
+double rdg_address_space_left(void)
+{
+    const double space = process_limit(RLIMIT_AS), data = process_limit(RLIMIT_DATA);
+    if (isinf(space) && isinf(data))
+        return INFINITY;
+    /* In pages: all that is mapped, four figures of no interest here, and the data. */
+    char text[256] = "", *at = text;
+    FILE *file = fopen("/proc/self/statm", "re");
+    if (file && !fgets(text, sizeof text, file))
+        *text = '\0';
+    if (file)
+        (void)fclose(file);
+    double used[6];
+    for (int k = 0; k < 6; k++)
+        used[k] = (double)strtoll(at, &at, 10) * (double)sysconf(_SC_PAGESIZE);
+    return fmax(0, fmin(space - used[0], data - used[5]));
+}
+
+rdg_status rdg_check_address_space(double bytes, const char *purpose, rdg_error *error)
+{
+    const double left = rdg_address_space_left();
+    if (bytes <= left)
+        return RDG_OK;
+    return RDG_FAIL(error, RDG_ERROR_MEMORY,
+                    "out of memory: %s needs %.0f MB, but the limit on this process (ulimit -v or "
+                    "-d) leaves only %.0f MB",
+                    purpose, ceil(bytes / 1e6), floor(left / 1e6));
+}

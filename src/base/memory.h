@@ -25,7 +25,17 @@ double rdg_machine_memory(void);
 /* In bytes: that, or a limit set below it for this process. */
 double rdg_available_memory(void);
 
+/* In bytes: what the process may still map under the limits on its address space and its data, as
+ * `ulimit -v` and `ulimit -d` set them. Infinite without those. */
+double rdg_address_space_left(void);
+
+/* Refuses `bytes` that exceed that. For libraries that hang or abort if they cannot have them. */
+rdg_status rdg_check_address_space(double bytes, const char *purpose, rdg_error *error);
+
 /* False if the product does not fit. */
 bool rdg_multiply(int64_t a, int64_t b, int64_t *product);
+
+/* The greatest; that of 0 and b is b. */
+int64_t rdg_common_divisor(int64_t a, int64_t b);
 
 #endif

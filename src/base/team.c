@@ -3,6 +3,7 @@
 #include "base/memory.h"
 
 #include <limits.h>
+#include <math.h>
 #include <mpi.h>
 #include <omp.h>
 #include <stdlib.h>
@@ -22,9 +23,27 @@ enum {
     TRANSFER_TAG = 100 /* above those of the halo and the transposes */
 };
 
+/* In bytes of address space: what MPI maps as it starts; and a thread's stack, its arena of
+ * malloc() and its buffer in OpenBLAS. */
+static const double MPI_SPACE = 100e6, THREAD_SPACE = 220e6;
+
+/* OpenMP ends the process if it cannot start a thread. Under a limit on the address space, the
+ * threads get at most half of what is left, and start before the fields can take it. */
+static int affordable(int threads)
+{
+    const double left = threads > 1 ? rdg_address_space_left() : INFINITY;
+    if (isinf(left))
+        return threads;
+    int started = 0;
+#pragma omp parallel num_threads((int)fmax(1, fmin(threads, left / 2 / THREAD_SPACE))) reduction(+ : started)
+    started++;
+    return started;
+}
+
 rdg_team rdg_team_alone(int threads)
 {
-    return (rdg_team){.ranks = 1, .threads = threads > 0 ? threads : omp_get_max_threads()};
+    return (rdg_team){.ranks = 1,
+                      .threads = affordable(threads > 0 ? threads : omp_get_max_threads())};
 }
 
 /* OpenMP knows the cores that this rank is bound to, but not who else is using them. */
@@ -44,22 +63,24 @@ static int share_of_cores(MPI_Comm ranks)
 rdg_status rdg_team_join(int communicator, int threads, rdg_team *team, rdg_error *error)
 {
     int started = 0, ended = 0, ranks = 1;
-    *team = rdg_team_alone(threads);
+    *team = rdg_team_alone(1);
     if (MPI_Initialized(&started) != MPI_SUCCESS || !started ||
         MPI_Finalized(&ended) != MPI_SUCCESS || ended)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "a communicator was given, but MPI is not running");
     MPI_Comm given = MPI_Comm_f2c(communicator), own = MPI_COMM_NULL;
     if (!given || given == MPI_COMM_NULL || MPI_Comm_size(given, &ranks) != MPI_SUCCESS)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "the communicator is not valid");
-    if (ranks == 1)
+    if (ranks == 1) {
+        *team = rdg_team_alone(threads);
         return RDG_OK;
+    }
     if (MPI_Comm_dup(given, &own) != MPI_SUCCESS)
         return RDG_FAIL(error, RDG_ERROR_INTERNAL, "MPI could not duplicate the communicator");
     MPI_Comm_set_errhandler(own, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_rank(own, &team->rank);
     const int share = share_of_cores(own);
     team->ranks = ranks;
-    team->threads = threads > 0 ? threads : share;
+    team->threads = affordable(threads > 0 ? threads : share);
     team->communicator = (int)MPI_Comm_c2f(own);
     return RDG_OK;
 }
@@ -71,7 +92,7 @@ void rdg_team_leave(rdg_team *team)
         MPI_Comm own = MPI_Comm_f2c(team->communicator);
         MPI_Comm_free(&own);
     }
-    *team = rdg_team_alone(team->threads);
+    *team = (rdg_team){.ranks = 1, .threads = team->threads};
 }
 
 /* Open MPI; MPICH and its relatives; Slurm, inside a job step only. */
@@ -111,6 +132,7 @@ rdg_status rdg_start_mpi(rdg_error *error)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "MPI is needed, but has already been finalised");
     if (MPI_Initialized(&started) == MPI_SUCCESS && started)
         return RDG_OK;
+    RDG_TRY(rdg_check_address_space(MPI_SPACE, "starting MPI", error));
     LEAK_CHECKER(disable);
     const int result = MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &support);
     LEAK_CHECKER(enable);

@@ -11,7 +11,8 @@ typedef struct rdg_team {
     int communicator; /* MPI's integer handle; unused while ranks is 1 */
 } rdg_team;
 
-/* One process. With threads = 0, as many as OpenMP offers. */
+/* One process. With threads = 0, as many as OpenMP offers. A limit on the address space
+ * can make them fewer than asked for. */
 rdg_team rdg_team_alone(int threads);
 
 /* Collective over the communicator, given as MPI_Comm_c2f() gives it. The team works on a

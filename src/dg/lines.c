@@ -2,6 +2,7 @@
 
 #include "dg/field.h"
 #include "dg/partition.h"
+#include "dg/sweep.h"
 
 #include <limits.h>
 #include <mpi.h>
@@ -56,7 +57,7 @@ static void sort_pieces(const rdg_mesh *mesh, int axis, bool to_pieces, double *
     const int64_t length = rdg_nodes_along(mesh, axis), inner = rdg_array_stride(mesh, axis);
     for (int part = 0; part < mesh->axis[axis].parts; part++) {
         const int64_t first = first_line(mesh, axis, part), end = first_line(mesh, axis, part + 1);
-#pragma omp parallel for num_threads(mesh->team.threads)
+#pragma omp parallel for num_threads(rdg_threads_now(mesh))
         for (int64_t i = 0; i < length; i++) {
             double *piece = pieces + first * length + i * (end - first);
             double *row = array + (first / inner * length + i) * inner;

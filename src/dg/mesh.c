@@ -1,6 +1,7 @@
 #include "dg/mesh.h"
 
 #include "base/memory.h"
+#include "base/throttle.h"
 #include "dg/links.h"
 #include "dg/partition.h"
 
@@ -99,6 +100,7 @@ static rdg_status build(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_error *er
     RDG_TRY(rdg_partition(mesh, error));
     RDG_TRY(weigh_nodes(mesh, error));
     RDG_TRY(form_batches(mesh, error));
+    RDG_NEW(mesh->throttle, 1, error);
     return rdg_links_create(mesh, &mesh->links, error);
 }
 
@@ -126,6 +128,7 @@ void rdg_mesh_destroy(rdg_mesh **mesh)
     free((*mesh)->node_weights);
     free((*mesh)->metric);
     free((*mesh)->jacobian);
+    free((*mesh)->throttle);
     rdg_links_destroy(&(*mesh)->links);
     free(*mesh);
     *mesh = NULL;

@@ -52,6 +52,8 @@ typedef struct rdg_mesh {
     double *metric;          /* [batch][axis][lane]: 2 / h */
     double *jacobian;        /* [batch][lane]: volume / 2^dimension; 0 in padding lanes */
     struct rdg_links *links; /* see dg/links.h */
+
+    struct rdg_throttle *throttle; /* of the sweeps' threads; it changes while the mesh does not */
 } rdg_mesh;
 
 /* Collective. Copies the edges. */

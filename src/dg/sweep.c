@@ -1,6 +1,7 @@
 #include "dg/sweep.h"
 
 #include "base/memory.h"
+#include "base/throttle.h"
 
 #include <omp.h>
 
@@ -24,6 +25,12 @@ int rdg_sweep_threads(const rdg_mesh *mesh)
 {
     return limited(mesh->field_size / NODES_PER_THREAD,
                    limited(count_shares(mesh), mesh->team.threads));
+}
+
+int rdg_threads_now(const rdg_mesh *mesh)
+{
+    const int most = rdg_sweep_threads(mesh);
+    return most > 1 ? rdg_throttle_threads(mesh->throttle, most, rdg_clock()) : 1;
 }
 
 int64_t rdg_kernel_scratch_size(const rdg_mesh *mesh)
@@ -54,16 +61,27 @@ static void run_share(const rdg_mesh *mesh, rdg_task task, const void *context, 
 void rdg_sweep_locally(const rdg_mesh *mesh, rdg_task task, const void *context, int sum_count,
                        double *sums)
 {
-    const int threads = rdg_sweep_threads(mesh);
+    const int threads = rdg_threads_now(mesh);
     const int count = sum_count > 0 ? count_shares(mesh) : threads;
     rdg_share shares[MAX_SHARES];
     if (threads == 1) {
         for (int s = 0; s < count; s++)
             run_share(mesh, task, context, s, count, 0, &shares[s]);
     } else {
-#pragma omp parallel for schedule(static) num_threads(threads)
-        for (int s = 0; s < count; s++)
-            run_share(mesh, task, context, s, count, omp_get_thread_num(), &shares[s]);
+        const double begun = rdg_clock();
+        double worked = 0;
+#pragma omp parallel num_threads(threads)
+        {
+            const int thread = omp_get_thread_num();
+            const double started = thread == 0 ? rdg_thread_clock() : 0;
+#pragma omp for schedule(static) nowait
+            for (int s = 0; s < count; s++)
+                run_share(mesh, task, context, s, count, thread, &shares[s]);
+            if (thread == 0)
+                worked = rdg_thread_clock() - started;
+        }
+        const double now = rdg_clock();
+        rdg_throttle_note(mesh->throttle, now - begun, worked, now);
     }
     for (int k = 0; k < sum_count; k++) {
         sums[k] = 0;

@@ -28,8 +28,11 @@ void rdg_sweep(const rdg_mesh *mesh, rdg_task task, const void *context, int sum
 void rdg_sweep_locally(const rdg_mesh *mesh, rdg_task task, const void *context, int sum_count,
                        double *sums);
 
-/* The threads that a sweep uses: fewer than the team's where more would only slow it down. */
+/* The most threads that a sweep uses: fewer than the team's where more would only slow it down. */
 int rdg_sweep_threads(const rdg_mesh *mesh);
+
+/* Those, or fewer while other processes take the cores. */
+int rdg_threads_now(const rdg_mesh *mesh);
 
 /* Zeroed memory for each thread's workspace in a kernel, and the doubles in one. */
 rdg_status rdg_kernel_scratch(const rdg_mesh *mesh, double **scratch, rdg_error *error);

@@ -43,7 +43,8 @@ rdg_status rdg_solve_elliptic_keeping(const rdg_problem *problem,
     RDG_TRY(rdg_choose_preconditioner(problem, &kind, error));
     if (rdg_solution_begin(problem, rdg_preconditioner_name((int)kind), solution))
         return RDG_OK;
-    RDG_TRY(rdg_prepare_libraries(kind, error));
+    if (!*kept)
+        RDG_TRY(rdg_prepare_libraries(problem->mesh, kind, error));
     const double started = rdg_clock();
     const int blas_threads = rdg_serial_blas_begin();
     rdg_solution_centre(problem, solution);

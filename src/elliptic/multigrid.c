@@ -20,6 +20,9 @@ static const double CUT_ROUGHNESS = 3;
  * so many entries per node of the mesh, or in all. */
 static const double ENTRIES_PER_NODE = 200, ENTRIES_ANYWAY = 1e8;
 
+/* Twice the workspace of rdg_elliptic_workspace(), by the entries of the subcell matrix. */
+static const double AMG_BYTES_PER_ENTRY = 120, AMG_BYTES_ANYWAY = 4e6;
+
 typedef struct multigrid {
     rdg_preconditioner base;
     const rdg_operator *op;
@@ -144,6 +147,13 @@ static rdg_status set_up(multigrid *self, rdg_error *error)
         rdg_team_sum_before(&mesh->team, mesh->elements * mesh->element_nodes);
     rdg_sparse matrix;
     rdg_status status = rdg_subcell_matrix(problem, first_row, &matrix, error);
+    if (status == RDG_OK) /* hypre aborts if an allocation fails */
+        status = rdg_team_agree(
+            &mesh->team,
+            rdg_check_address_space(AMG_BYTES_PER_ENTRY * (double)matrix.start[matrix.rows] +
+                                        AMG_BYTES_ANYWAY,
+                                    "the multigrid hierarchy", error),
+            error);
     if (status == RDG_OK)
         status = rdg_amg_create(&mesh->team, first_row, &matrix, &self->amg, error);
     rdg_sparse_release(&matrix);

@@ -108,7 +108,7 @@ static void process_axis(const separable *self, int axis, pass kind)
     const rdg_mesh *mesh = self->problem->mesh;
     const rdg_lines lines = rdg_lines_gather(mesh, axis, self->array, self->spare);
     const int width = panel_width(&lines);
-#pragma omp parallel for schedule(static) num_threads(self->threads)
+#pragma omp parallel for schedule(static) num_threads(self->threads > 1 ? rdg_threads_now(mesh) : 1)
     for (int64_t first = 0; first < lines.count; first += width)
         process_panel(self, axis, kind, &lines, first,
                       self->scratch + omp_get_thread_num() * self->scratch_size);

@@ -61,7 +61,7 @@ rdg_status rdg_shifted_create(const rdg_problem *problem, rdg_preconditioner_kin
 {
     *shifted = NULL;
     RDG_TRY(rdg_choose_preconditioner(problem, &kind, error));
-    RDG_TRY(rdg_prepare_libraries(kind, error));
+    RDG_TRY(rdg_prepare_libraries(problem->mesh, kind, error));
     return rdg_team_agree(&problem->mesh->team, allocate(problem, kind, shifted, error), error);
 }
 

@@ -1,0 +1,43 @@
+/* OpenBLAS starts a thread for each core while it is loaded. Each maps a buffer of 128 MiB, and
+ * tries for ever if a limit on the address space forbids that, so that the process cannot even
+ * exit. relaxdg has no use for those threads, but only a variable that is set before the process
+ * starts prevents them. So under such a limit the program starts itself again, with that variable,
+ * before any library is initialised. */
+#include <stdbool.h>
+#include <string.h>
+#include <sys/auxv.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#define VARIABLE "OPENBLAS_NUM_THREADS="
+
+static bool is_limited(int resource)
+{
+    struct rlimit limit;
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+}
+
+static void restart_without_blas_threads(int count, char **words, char **environment)
+{
+    static char setting[] = VARIABLE "1";
+    (void)count;
+    if (!is_limited(RLIMIT_AS) && !is_limited(RLIMIT_DATA))
+        return;
+    size_t size = 0;
+    while (environment[size])
+        size++;
+    char *changed[size + 2], **end = changed; /* the heap is not ready yet */
+    *end++ = setting;
+    for (char **entry = environment; *entry; entry++) {
+        if (strcmp(*entry, setting) == 0)
+            return;
+        if (strncmp(*entry, VARIABLE, strlen(VARIABLE)) != 0)
+            *end++ = *entry;
+    }
+    *end = NULL;
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): that is how the kernel hands over the path */
+    (void)execve((const char *)getauxval(AT_EXECFN), words, changed); /* or else go on as we are */
+}
+
+__attribute__((section(".preinit_array"), used)) static void (*const before_the_libraries)(
+    int, char **, char **) = restart_without_blas_threads;
