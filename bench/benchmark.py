@@ -4,9 +4,12 @@ import argparse
 import os
 import platform
 import re
+import statistics
+import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from runner import ROOT, Bench, Case, box, fastest, paper_setup, table
@@ -125,6 +128,46 @@ def threads(bench: Bench) -> None:
     print(f"\n`compare` on setup 3 with 16 × 16 elements, as a whole process: {wall:.3f} s.")
 
 
+def crowded(bench: Bench) -> None:
+    case = paper_setup(3, bench.size(64))
+
+    def side_by_side(count: int) -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return max(pool.map(lambda _: bench.once("relax", case, count).wall, range(2)))
+
+    def beside_a_busy_process(count: int) -> float:
+        with subprocess.Popen(["sh", "-c", "while :; do :; done"]) as busy:
+            try:
+                return bench.once("relax", case, count).wall
+            finally:
+                busy.kill()
+
+    def rows() -> Rows:
+        for name, measure in (("alone", lambda count: bench.once("relax", case, count).wall),
+                              ("two runs side by side", side_by_side),
+                              ("beside a busy process", beside_a_busy_process)):
+            pairs = [(measure(1), measure(2)) for _ in range(2 * bench.repeats + 1)]
+            one, two = (statistics.median(times) for times in zip(*pairs))
+            yield name, f"{one:.2f}", f"{two / one:.2f}"
+
+    table("Sharing two cores: setup 3 on 64 × 64 elements, medians of the whole process",
+          ["the run is", "seconds on one thread", "time on two threads over that"], rows())
+
+
+def handover(bench: Bench) -> None:
+    def rows() -> Rows:
+        cases = {path.stem: Case(path) for path in sorted((ROOT / "config").glob("*.yaml"))}
+        for name, case in cases.items():
+            ours, cvode = (min((bench.once("compare", variant) for _ in range(bench.repeats)),
+                               key=lambda run: run.wall)
+                           for variant in (case, case.plus("relax.integrator=cvode")))
+            yield (name, ours.solver["steps"], ours.solver.get("explicit_steps", "all"),
+                   f"{ours.wall:.3f}", f"{cvode.wall:.3f}")
+
+    table("`compare` on the examples, as a whole process",
+          ["example", "steps", "of them explicit", "seconds", "seconds with `cvode`"], rows())
+
+
 def ranks(bench: Bench) -> None:
     def rows() -> Rows:
         smooth = "smooth, contrast 400"
@@ -193,7 +236,8 @@ def degrees(bench: Bench) -> None:
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     section.__name__: section
-    for section in (elliptic, memory, bandwidth, to_solution, threads, ranks, output, degrees)}
+    for section in (elliptic, memory, bandwidth, to_solution, threads, crowded, handover, ranks,
+                    output, degrees)}
 
 
 def describe_machine(bench: Bench) -> None:

@@ -8,7 +8,8 @@
 #   -(ln 2 / pi) 2 eps_air eps_glass / (eps_air + eps_glass) * 1 V = -3.1257e-12 C/m
 #
 # The field is infinite where the lid meets the side walls, so their charges grow without limit
-# as the mesh is refined.
+# as the mesh is refined. For the same reason, every run warns that the mesh does not resolve those
+# two corners. The charge on the floor is accurate all the same.
 constants:
   width: 0.01
   eps_air: 8.8541878e-12

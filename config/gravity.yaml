@@ -6,7 +6,7 @@
 mesh:
   x: [0, 4]
   y: [0, 3]
-  elements: [16, 12]     # one for each cell of the table, so that its jumps lie on element edges
+  elements: data         # one for each cell of the table, so that its jumps lie on element edges
   degree: 3
 problem:
   source: {file: gravity_density.txt, location: cells}    # the first row is at ymin

@@ -65,7 +65,7 @@ typedef struct rdg_progress {
 /* Called between steps, possibly thousands of times a second. Return true to stop the solver. */
 typedef bool (*rdg_progress_callback)(void *context, const rdg_progress *progress);
 
-/* The library's version, such as "0.1.0". */
+/* The library's version, such as "0.2.0". */
 RDG_API const char *rdg_version(void);
 
 /* For a "did you mean": `candidate` if `word` may be a misspelling of it, and is more like it than
@@ -130,7 +130,19 @@ typedef struct rdg_run {
 
     int64_t explicit_steps; /* relaxation: the steps before a handover to CVODE; 0 without one */
     bool given_up; /* relaxation: the automatic limit stopped it, and would stop it again */
+
+    /* The L2 norm of q - nu (each element's own gradient of phi), over that of q. Above 0.1, the
+     * mesh does not resolve the solution. NaN in a result file that lacks it. */
+    double indicator;
 } rdg_run;
+
+/* A data file as it was read, after its `map`. Will not grow. */
+typedef struct rdg_data_file {
+    const char *key; /* such as "problem.source"; it never expires */
+    const char *file;
+    int64_t size[3]; /* along x, y, z; 1 beyond the dimension */
+    double min, max;
+} rdg_data_file;
 
 /* A problem and its runs. It belongs to the solver or result that hands it out. */
 typedef struct rdg_report {
@@ -152,7 +164,7 @@ typedef struct rdg_report {
 
     /* Of a solver only, except that a result file also tells which exact data there was. */
     const char *isa;     /* the instruction set of the kernels */
-    const char *warning; /* about the problem's data, or NULL */
+    const char *warning; /* about the mean that a singular problem's source lost, or NULL */
     bool has_exact_phi, has_exact_q;
     double compare_tolerance;
 
@@ -164,6 +176,13 @@ typedef struct rdg_report {
     const char *checkpoint; /* the file from which the relaxation can be resumed, or NULL */
     const char *series;     /* ParaView's index of the snapshots, or NULL */
     int64_t resumed_step;   /* the step at which the relaxation was resumed, or 0 */
+
+    /* Of a solver only. The warnings are all reasons to doubt the solution: first those about the
+     * data, `warning` among them, then those about the runs. */
+    int warning_count;
+    const char *const *warnings;
+    int data_file_count;
+    const rdg_data_file *data_files;
 } rdg_report;
 
 /* The exponent k in error ~ elements^-k, for any ratio of element counts along an axis. NaN where
@@ -255,6 +274,10 @@ RDG_API double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan);
 
 /* The bytes that this process can hope to get: the machine's memory, or a limit set below it. */
 RDG_API double rdg_memory_limit(void);
+
+/* Collective. Integrates the setup's expressions on millions of points, and adds a warning to the
+ * report for each that the nodes do not resolve. */
+RDG_API rdg_status rdg_solver_check_sampling(rdg_solver *solver, rdg_error *error);
 
 RDG_API void rdg_solver_observe(rdg_solver *solver, rdg_progress_callback callback, void *context);
 

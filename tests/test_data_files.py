@@ -123,7 +123,7 @@ def refusal(relaxdg, name, location="cells", **more):
     (b"1 2\n3 %s%n\n", "f.txt:2: value 2, '%s%n', is not a number"),
     (b"1 2 3 4\n", "wrong rank"),
     (b"", "empty"),
-    (b"\x93NUMPY\x01\x00", "zero byte, so it is not text"),
+    (b"\x93\x07DATA\x01\x00", "zero byte, so it is not text"),
 ])
 def test_a_faulty_table_is_refused(relaxdg, content, cause):
     assert cause in refusal(relaxdg, relaxdg.write(content, "f.txt").name)

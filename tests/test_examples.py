@@ -8,9 +8,9 @@ from support.program import BLOCK, EXAMPLES
 from support.references import errors_of
 
 
-def both_modes(relaxdg, name):
+def both_modes(relaxdg, name, warnings=0):
     run = relaxdg.run("compare", EXAMPLES / f"{name}.yaml", "--json")
-    assert "warning" not in run.stderr.lower()
+    assert run.stderr.lower().count("warning") == warnings
     return [run.json[block] for block in BLOCK.values()]
 
 
@@ -27,7 +27,7 @@ def test_layered_wall_follows_resistances_in_series(relaxdg):
 def test_capacitor_has_the_cross_capacitance_of_the_harmonic_mean(relaxdg):
     air, glass = 8.8541878e-12, 4 * 8.8541878e-12
     capacitance = math.log(2) / math.pi * 2 * air * glass / (air + glass)
-    for block in both_modes(relaxdg, "capacitor"):
+    for block in both_modes(relaxdg, "capacitor", warnings=1):  # q is infinite in two corners
         assert block["flux"]["ymin"] / capacitance == pytest.approx(-1, rel=1e-4)
         assert block["probes"][0]["phi"] == pytest.approx(0.1, rel=1e-4)
 

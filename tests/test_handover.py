@@ -11,16 +11,16 @@ from support.program import EXAMPLES
 from support.results import Reference
 
 PURE = {"relax.integrator": "arkode"}
-GRADED = {"mesh": {"x": [0, 1], "elements": 12, "degree": 3, "grading": {"x": "s^4"}},
+GRADED = {"mesh": {"x": [0, 1], "elements": 12, "degree": 3, "grading": {"x": "s^7"}},
           "problem": {"source": "1 + x"}, "boundary": {"all": {"dirichlet": 0}}}
 SINGULAR = {"mesh": {"x": [0, 30], "y": [0, 1], "elements": [6, 2], "degree": 3},
             "problem": {"source": "x + y", "diffusivity": "1 + y", "remove_mean": True},
             "boundary": {"all": {"neumann": 0}}}
 
 
-def compare(program, config, **options):
+def compare(program, config, *arguments):
     """The relaxation's block, after checking that it was handed over early and agrees."""
-    run = program.run("compare", config, "--json", **options)
+    run = program.run("compare", config, "--json", *arguments)
     march = run.json["relaxation"]
     assert run.stderr.count("went on with CVODE") == 1 and march["method"] == "BDF"
     assert 0 < march["explicit_steps"] < march["steps"] <= march["explicit_steps"] + 8
@@ -32,7 +32,8 @@ def compare(program, config, **options):
 def test_a_fin_loses_the_heat_of_fin_theory(relaxdg):
     m = math.sqrt(2 * 25 / (200 * 0.002))
     heat = 200 * 0.002 * m * 80 * math.tanh(m * (0.1 + 0.001))
-    assert compare(relaxdg, FIN)["flux"]["xmin"] == pytest.approx(heat, rel=1e-4)
+    march = compare(relaxdg, EXAMPLES / "fin.yaml", "-o", "case.hdf")
+    assert march["flux"]["xmin"] == pytest.approx(heat, rel=1e-4)
     assert relaxdg("info", "case.hdf", "--json").json["relaxation"]["explicit_steps"] > 0
 
 

@@ -100,7 +100,16 @@ def test_data_with_finite_limits_is_accepted(relaxdg, problem):
 
 def test_a_flux_lost_in_the_rounding_of_phi_is_no_success(relaxdg, mode):
     config = line({"x": {"dirichlet": 300}}, 8, source=1, diffusivity=1e12)
-    assert "no digit" in relaxdg.run(mode, config, expect=3).stderr
+    run = relaxdg.run(mode, config, settings={"relax.integrator": "arkode"}, expect=3)
+    assert "no digit" in run.stderr
+
+
+def test_cvode_recovers_that_flux_and_the_mesh_is_not_blamed(relaxdg):
+    config = line({"x": {"dirichlet": 300}}, 8, source="2*x", diffusivity=1e12)
+    report = relaxdg.json("relax", config | {"exact": {"phi": 300, "q": ["1/3 - x^2"]}})
+    march = report["relaxation"]
+    assert march["error"]["q"][0] < march["residual"] * math.sqrt(4 / 45) < 1e-4
+    assert report["warnings"] == []
 
 
 def test_a_level_lost_in_rounding_is_refused(relaxdg, mode):

@@ -9,7 +9,7 @@ SOURCE = ROOT / "src"
 # A folder may use those of the layers before its own.
 LAYERS = [["base"], ["dg"], ["relax", "elliptic"], ["analysis"], ["io"], ["config"], ["api"]]
 HOMES = {
-    r"hdf5|H5": ["io"],
+    r"hdf5|H5|tiffio|zlib": ["io"],
     r"yaml|muParser": ["config"],
     r"arkode/|cvode/|sundials/|sunlinsol/|sunnonlinsol/|nvector/": ["relax"],
     r"_?HYPRE|_hypre|cholmod|cblas|lapacke": ["elliptic"],

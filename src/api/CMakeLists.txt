@@ -1,2 +1,3 @@
 target_sources(relaxdg_core PRIVATE
-  budget.c data.c fields.c initial.c journal.c output.c report.c result.c setup.c solver.c world.c)
+  budget.c data.c doubts.c fields.c initial.c journal.c output.c report.c result.c setup.c solver.c
+  world.c)

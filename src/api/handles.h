@@ -2,6 +2,7 @@
 #ifndef RDG_API_HANDLES_H
 #define RDG_API_HANDLES_H
 
+#include "api/doubts.h"
 #include "api/journal.h"
 #include "config/config.h"
 #include "elliptic/shifted.h"
@@ -31,6 +32,7 @@ typedef struct rdg_mode_state {
     rdg_run run;
     rdg_norms error;
     rdg_balance balance;
+    rdg_resolution resolution;
     rdg_sample *probes;
 } rdg_mode_state;
 
@@ -45,7 +47,7 @@ struct rdg_solver {
     rdg_mode_state state[RDG_RESULT_MODES];
     rdg_report report;
     rdg_difference difference;
-    char warning[RDG_MESSAGE_SIZE];
+    rdg_doubts doubts;
     rdg_box box;
 
     /* A file is solved once, and is better off with the memory. A host comes back with new data. */

@@ -167,16 +167,6 @@ static rdg_status visit(void *context, const rdg_waypoint *at, rdg_error *error)
     return RDG_OK;
 }
 
-static int64_t common_divisor(int64_t a, int64_t b)
-{
-    while (b != 0) {
-        const int64_t rest = a % b;
-        a = b;
-        b = rest;
-    }
-    return a;
-}
-
 void rdg_journal_follow(rdg_journal *journal, rdg_relax_settings *settings)
 {
     if (!journal)
@@ -190,8 +180,8 @@ void rdg_journal_follow(rdg_journal *journal, rdg_relax_settings *settings)
         solver->report.resumed_step = 0;
     }
     settings->resume = journal->resumed ? &journal->bookmark : NULL;
-    settings->hook = (rdg_hook){visit, journal,
-                                common_divisor(config->checkpoint_every, config->snapshot_every)};
+    settings->hook = (rdg_hook){
+        visit, journal, rdg_common_divisor(config->checkpoint_every, config->snapshot_every)};
 }
 
 /* ---- Before and after it. ---- */
@@ -303,6 +293,7 @@ rdg_status rdg_solver_resume(rdg_solver *solver, rdg_error *error)
     rdg_solution **solution = &solver->state[RDG_RELAXATION].solution;
     solver->report.relaxation = NULL;
     solver->report.difference = NULL;
+    rdg_report_doubts(solver);
     rdg_solution_destroy(solution);
     rdg_journal_drop_bookmark(journal);
     const rdg_status status = load(journal, solution, error);

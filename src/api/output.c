@@ -46,7 +46,7 @@ rdg_status rdg_solver_check_output(const rdg_solver *solver, const char *path, r
 
 static rdg_result_measures measures_of(const rdg_report *report, const rdg_run *run)
 {
-    rdg_result_measures measures = {0};
+    rdg_result_measures measures = {.has_indicator = true, .indicator = run->indicator};
     if (run->error) {
         measures.has_phi_error = true;
         measures.has_q_error = report->has_exact_q;

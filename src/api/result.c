@@ -47,6 +47,7 @@ static void describe_run(rdg_result *result, rdg_mode mode)
                                   .time_step = stored->time_step,
                                   .time = stored->time,
                                   .decay_rate = stored->decay_rate,
+                                  .indicator = measures->has_indicator ? measures->indicator : NAN,
                                   .error = measures->has_phi_error ? &result->error[mode] : NULL,
                                   .flux = measures->has_flux[0] ? measures->flux : NULL};
     result->report.has_exact_phi |= measures->has_phi_error;

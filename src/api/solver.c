@@ -6,14 +6,10 @@
 #include "base/memory.h"
 #include "dg/field.h"
 
-#include <stdio.h>
 #include <string.h>
 
 /* After the data has shrunk by more than this, the last solution is a poor start. */
 static const double STALE_RATIO = 100;
-
-/* A removed mean below this share of the data is put down to the quadrature. */
-static const double HARMLESS_SHARE = 0.01;
 
 static rdg_status check_plan(const rdg_solver *solver, rdg_plan plan, rdg_error *error)
 {
@@ -51,17 +47,7 @@ void rdg_report_data(rdg_solver *solver)
     solver->report.config = solver->marked_text ? solver->marked_text : solver->config->text;
     solver->report.singular = problem->singular;
     solver->report.removed_mean = problem->removed_mean;
-    solver->report.warning = NULL;
-    if (!problem->singular || solver->config->remove_mean ||
-        problem->removed_share <= HARMLESS_SHARE)
-        return;
-    (void)snprintf(solver->warning, sizeof solver->warning,
-                   "the source and the boundary flux do not balance, so the problem as given has "
-                   "no solution. A mean of %.6g (%.3g%% of the data's size) was removed from the "
-                   "source. If that is intended, set problem.remove_mean to true; if the data does "
-                   "balance, refine the mesh.",
-                   problem->removed_mean, 100 * problem->removed_share);
-    solver->report.warning = solver->warning;
+    rdg_report_doubts(solver);
 }
 
 static void describe_problem(rdg_solver *solver)
@@ -77,6 +63,7 @@ static void describe_problem(rdg_solver *solver)
                                   .has_exact_q = config->has_exact_q,
                                   .compare_tolerance = config->compare_tolerance};
     rdg_report_mesh(&solver->report, &config->mesh, mesh->total_nodes);
+    memcpy(solver->doubts.survey, solver->problem->survey, sizeof solver->doubts.survey);
     rdg_report_data(solver);
     solver->box = rdg_box_of(mesh);
 }
@@ -197,6 +184,7 @@ static rdg_status withdraw(rdg_solver *solver, rdg_mode mode, rdg_error *error)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a mode", (int)mode);
     rdg_report_set_run(&solver->report, mode, NULL);
     solver->report.difference = NULL;
+    rdg_report_doubts(solver);
     return RDG_OK;
 }
 
@@ -226,6 +214,7 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
                                    config->has_exact_q ? config->exact_q : NULL, &state->error,
                                    error));
     RDG_TRY(rdg_measure_balance(solver->problem, solution, &state->balance, error));
+    RDG_TRY(rdg_measure_resolution(solver->problem, solution, &state->resolution, NULL, error));
     RDG_TRY(rdg_probe(solver->mesh, solution, config->probe_count, state->probes, error));
     state->run = (rdg_run){.outcome = solution->outcome,
                            .status = rdg_outcome_name(solution->outcome),
@@ -245,7 +234,8 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
                            .probes = state->probes,
                            .set_ups = solution->set_ups,
                            .explicit_steps = solution->explicit_steps,
-                           .given_up = solution->given_up};
+                           .given_up = solution->given_up,
+                           .indicator = state->resolution.indicator};
     return RDG_OK;
 }
 
@@ -322,6 +312,7 @@ rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error)
     rdg_mode_state *state = &solver->state[mode];
     RDG_TRY(measure(solver, state, error));
     rdg_report_set_run(&solver->report, mode, &state->run);
+    rdg_report_doubts(solver);
     if (solver->report.relaxation && solver->report.elliptic) {
         RDG_TRY(rdg_solver_compare(solver, RDG_RELAXATION, solver, RDG_ELLIPTIC,
                                    &solver->difference, error));

@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <string.h>
 
@@ -26,13 +25,12 @@ static rdg_status refill(rdg_text_reader *reader, rdg_error *error)
     const size_t kept = reader->at ? bytes_left(reader) : 0;
     if (kept > 0)
         memmove(reader->buffer, reader->at, kept);
-    const size_t added =
-        fread(reader->buffer + kept, 1, sizeof reader->buffer - kept, reader->stream);
+    size_t added = 0;
+    RDG_TRY(reader->fetch(reader->stream, reader->buffer + kept, sizeof reader->buffer - kept,
+                          &added, error));
     reader->at = reader->buffer;
     reader->end = reader->buffer + kept + added;
-    if (ferror(reader->stream))
-        return RDG_FAIL(error, RDG_ERROR_IO, "%s: %s", reader->place, strerror(errno));
-    if (feof(reader->stream))
+    if (kept + added < sizeof reader->buffer)
         reader->stream = NULL;
     return RDG_OK;
 }

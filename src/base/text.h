@@ -12,10 +12,13 @@
 #define RDG_UNDECODED_CAUSE                                                                        \
     "a character is not UTF-8, and its code page cannot be told; save the file as UTF-8"
 
-/* Set `place`, and either `stream` or `at` and `end`; leave the rest zero. Free `text` at last. */
+/* Set `place`, and either `fetch` and `stream`, or `at` and `end`; leave the rest zero. Free `text`
+ * at last. */
 typedef struct rdg_text_reader {
     const char *place; /* starts every message */
-    FILE *stream;
+    /* Gets fewer than `size` bytes only at the end. */
+    rdg_status (*fetch)(void *stream, void *bytes, size_t size, size_t *got, rdg_error *error);
+    void *stream;
     const char *at, *end; /* the bytes at hand */
 
     char *text;   /* the latest line, without its end; the caller may shorten it */

@@ -2,6 +2,7 @@
 #include "commands.h"
 #include "converge_table.h"
 #include "ranks.h"
+#include "report.h"
 #include "signals.h"
 
 #include <inttypes.h>
@@ -11,7 +12,10 @@
 #include <unistd.h>
 
 enum {
-    MOST_ELEMENTS = 1000000000
+    MOST_ELEMENTS = 1000000000,
+    MOST_FILES = 3,
+    MOST_WARNINGS = 32,
+    MOST_TEXTS = MOST_WARNINGS + MOST_FILES
 };
 
 typedef struct study {
@@ -23,6 +27,9 @@ typedef struct study {
     bool csv_only;
     int saved; /* the exit status of writing the result file */
     rdg_table table;
+    rdg_report finest; /* the table's; a copy, since its solver makes room for the next */
+    char *kept[MOST_TEXTS];
+    rdg_data_file files[MOST_FILES];
 } study;
 
 /* One mesh of the series. */
@@ -121,11 +128,33 @@ static rdg_table_row row_of(const rdg_report *report, rdg_mode mode, int64_t ele
                          .steps = run->steps,
                          .evaluations = run->evaluations,
                          .residual = run->residual,
+                         .indicator = run->indicator,
                          .seconds = run->seconds,
                          .error = run->error ? *run->error : none,
                          .order = none};
     snprintf(row.status, sizeof row.status, "%s", run->status);
     return row;
+}
+
+static int keep_doubts(study *s, const rdg_report *report)
+{
+    rdg_report *copy = &s->finest;
+    *copy = (rdg_report){.dimension = report->dimension,
+                         .warnings = (const char *const *)s->kept,
+                         .data_files = s->files};
+    s->table.finest = copy;
+    bool failed = false;
+    for (int i = 0; i < report->warning_count && i < MOST_WARNINGS; i++, copy->warning_count++) {
+        s->kept[i] = strdup(report->warnings[i]);
+        failed |= !s->kept[i];
+    }
+    for (int i = 0; i < report->data_file_count && i < MOST_FILES; i++, copy->data_file_count++) {
+        s->files[i] = report->data_files[i];
+        s->files[i].file = s->kept[MOST_WARNINGS + i] = strdup(report->data_files[i].file);
+        failed |= !s->files[i].file;
+    }
+    rdg_error error = {RDG_ERROR_MEMORY, "out of memory"};
+    return rdg_agreed_exit_status(failed ? RDG_ERROR_MEMORY : RDG_OK, &error);
 }
 
 /* Leaves the trial open. Without an exact solution, `finest` is what it is measured against. */
@@ -139,9 +168,14 @@ static int run_trial(study *s, int index, const rdg_solver *finest, trial *t)
         RDG_STEP(check_study(s, t->solver));
     const rdg_report *report = rdg_solver_report(t->solver);
     const rdg_text label = rdg_format("degree %d, N = %" PRId64, report->degree, elements);
-    if (report->warning)
-        rdg_say("warning", "%s: %s", label.s, report->warning);
+    const int shown = report->warning_count;
+    if (largest) /* the coarse meshes are meant to be coarse */
+        rdg_say_warnings(report, 0, label.s);
     RDG_STEP(rdg_run_mode(s->arguments, t->solver, table->mode, label.s));
+    if (largest) {
+        rdg_say_warnings(report, shown, label.s);
+        RDG_STEP(keep_doubts(s, report));
+    }
     rdg_table_row *row = &table->row[index];
     *row = row_of(report, table->mode, elements);
 
@@ -249,5 +283,7 @@ int rdg_command_converge(const rdg_arguments *arguments)
     study s = {.arguments = arguments, .table = {.name = arguments->file[0], .mode = RDG_ELLIPTIC}};
     const int status = run_study(&s);
     rdg_setup_destroy(&s.base);
+    for (int i = 0; i < MOST_TEXTS; i++)
+        free(s.kept[i]);
     return status;
 }

@@ -48,6 +48,7 @@ void rdg_print_table(const rdg_table *table)
 {
     printf("%s: %dD, %s mode, L2 errors against the %s\n", table->name, table->dimension,
            rdg_mode_name(table->mode), table->exact ? "exact solution" : "finest mesh");
+    rdg_print_data_files(table->finest);
     int degree = 0;
     for (int i = 0; i < table->degrees * table->meshes; i++) {
         const rdg_table_row *row = &table->row[i];
@@ -68,6 +69,7 @@ void rdg_print_table_json(const rdg_table *table)
     rdg_json_integer(&json, "dimension", table->dimension);
     rdg_json_text(&json, "mode", rdg_mode_name(table->mode));
     rdg_json_text(&json, "reference", table->exact ? "exact" : "finest");
+    rdg_json_doubts(&json, table->finest);
     rdg_json_array(&json, "rows");
     for (int i = 0; i < table->degrees * table->meshes; i++) {
         const rdg_table_row *row = &table->row[i];
@@ -81,6 +83,7 @@ void rdg_print_table_json(const rdg_table *table)
         rdg_json_integer(&json, steps_name(table), row->steps);
         rdg_json_integer(&json, "evaluations", row->evaluations);
         rdg_json_number(&json, "residual", row->residual);
+        rdg_json_number(&json, "indicator", row->indicator);
         rdg_json_number(&json, "seconds", row->seconds);
         rdg_json_norms(&json, "error", table->components, &row->error);
         rdg_json_norms(&json, "order", table->components, &row->order);

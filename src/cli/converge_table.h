@@ -19,7 +19,7 @@ typedef struct rdg_table_row {
     rdg_outcome outcome;
     char status[16];
     int64_t steps, evaluations;
-    double residual, seconds;
+    double residual, indicator, seconds;
     rdg_norms error, order; /* NaN where there is none */
 } rdg_table_row;
 
@@ -27,8 +27,9 @@ typedef struct rdg_table {
     const char *name;
     rdg_mode mode;
     int dimension;
-    bool exact;     /* else errors are against the finest mesh */
-    int components; /* of q that have an error: 0 or the dimension */
+    bool exact;               /* else errors are against the finest mesh */
+    int components;           /* of q that have an error: 0 or the dimension */
+    const rdg_report *finest; /* its warnings and data files stand for the study */
     int degrees, meshes;
     rdg_table_row row[RDG_MOST_DEGREES * RDG_MOST_MESHES]; /* by degree, then from coarse to fine */
 } rdg_table;

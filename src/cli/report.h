@@ -7,6 +7,12 @@
 /* One line on the mesh, under a name. */
 void rdg_print_heading(const char *name, const rdg_report *report);
 
+/* A line for each data file, with its shape and range. */
+void rdg_print_data_files(const rdg_report *report);
+
+/* On standard error, all warnings from number `first` on. */
+void rdg_say_warnings(const rdg_report *report, int first, const char *label);
+
 /* The runs side by side, and their difference. */
 void rdg_print_runs(const rdg_report *report);
 
@@ -22,6 +28,9 @@ void rdg_print_difference(const rdg_difference *difference);
 bool rdg_agrees(const rdg_difference *difference, double tolerance);
 
 void rdg_json_report(rdg_json *json, const rdg_report *report);
+
+/* Its members `warnings` and `data`, which only a solver's report has. */
+void rdg_json_doubts(rdg_json *json, const rdg_report *report);
 
 /* With a dimension of 0, q is left out. */
 void rdg_json_norms(rdg_json *json, const char *key, int dimension, const rdg_norms *norms);

@@ -68,6 +68,7 @@ static void put_run(rdg_json *json, const rdg_report *report, rdg_mode mode)
     }
     if (run->explicit_steps > 0)
         rdg_json_integer(json, "explicit_steps", run->explicit_steps);
+    rdg_json_number(json, "indicator", run->indicator);
     if (run->error)
         rdg_json_norms(json, "error", report->has_exact_q ? report->dimension : 0, run->error);
     if (run->flux) {
@@ -80,6 +81,27 @@ static void put_run(rdg_json *json, const rdg_report *report, rdg_mode mode)
         put_balance(json, run->balance);
     if (run->probes)
         rdg_json_probes(json, report->dimension, run->probe_count, run->probes);
+    rdg_json_close(json);
+}
+
+void rdg_json_doubts(rdg_json *json, const rdg_report *report)
+{
+    rdg_json_array(json, "warnings");
+    for (int i = 0; i < report->warning_count; i++)
+        rdg_json_text(json, NULL, report->warnings[i]);
+    rdg_json_close(json);
+    rdg_json_array(json, "data");
+    for (int i = 0; i < report->data_file_count; i++) {
+        const rdg_data_file *data = &report->data_files[i];
+        const int64_t shape[] = {data->size[2], data->size[1], data->size[0]};
+        rdg_json_object(json, NULL);
+        rdg_json_text(json, "key", data->key);
+        rdg_json_text(json, "file", data->file);
+        rdg_json_integers(json, "shape", report->dimension, shape + 3 - report->dimension);
+        rdg_json_number(json, "min", data->min);
+        rdg_json_number(json, "max", data->max);
+        rdg_json_close(json);
+    }
     rdg_json_close(json);
 }
 
@@ -101,6 +123,8 @@ void rdg_json_report(rdg_json *json, const rdg_report *report)
     rdg_json_number(json, "removed_mean", report->removed_mean);
     if (report->warning)
         rdg_json_text(json, "warning", report->warning);
+    if (report->warnings)
+        rdg_json_doubts(json, report);
     put_run(json, report, RDG_RELAXATION);
     put_run(json, report, RDG_ELLIPTIC);
     if (report->difference)

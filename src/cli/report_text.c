@@ -1,6 +1,8 @@
 #include "report.h"
 #include "terminal.h"
 
+#include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -53,6 +55,8 @@ static void print_cost(const table *t)
     ROW(t, "evaluations", rdg_format_count(run->evaluations));
     ROW(t, "residual", rdg_format("%.1e", run->residual));
     ROW(t, "time", rdg_format_seconds(run->seconds));
+    if (!isnan(t->run[0]->indicator))
+        ROW(t, "resolution indicator", rdg_format("%.1e", run->indicator));
 }
 
 static void print_errors(const table *t)
@@ -126,6 +130,25 @@ void rdg_print_heading(const char *name, const rdg_report *report)
     if (report->singular)
         printf("Singular problem: phi has zero mean, and %.6g was subtracted from the source.\n",
                report->removed_mean + 0.0);
+    rdg_print_data_files(report);
+}
+
+void rdg_print_data_files(const rdg_report *report)
+{
+    for (int i = 0; i < report->data_file_count; i++) {
+        const rdg_data_file *data = &report->data_files[i];
+        const char *slash = strrchr(data->file, '/');
+        printf("%s: %s, shape (", data->key, slash ? slash + 1 : data->file);
+        for (int a = report->dimension - 1; a >= 0; a--)
+            printf("n%c = %" PRId64 "%s", 'x' + a, data->size[a], a > 0 ? ", " : "");
+        printf("), values from %.6g to %.6g\n", data->min + 0.0, data->max + 0.0);
+    }
+}
+
+void rdg_say_warnings(const rdg_report *report, int first, const char *label)
+{
+    for (int i = first; i < report->warning_count; i++)
+        rdg_say("warning", "%s%s%s", label, *label ? ": " : "", report->warnings[i]);
 }
 
 void rdg_print_problem(const rdg_report *report)

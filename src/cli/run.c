@@ -183,9 +183,11 @@ static int solve(const job *j)
     RDG_STEP(rdg_exit_status(rdg_solver_check_output(j->solver, j->output, &error), &error));
     if (j->plan & RDG_PLAN_RELAXATION)
         RDG_STEP(open_journal(j));
+    const int shown = j->report->warning_count;
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
         if ((j->plan >> mode & 1) && !rdg_on_any_rank(rdg_interruption()))
             RDG_STEP(rdg_run_mode(j->arguments, j->solver, mode, rdg_mode_name(mode)));
+    rdg_say_warnings(j->report, shown, "");
     if (!j->report->relaxation && !j->report->elliptic)
         return RDG_EXIT_UNCONVERGED;
 
@@ -223,13 +225,17 @@ static void print_check(const job *j, bool as_json)
         printf("  %-8s %9s%s\n", commands[i], rdg_format_bytes(bytes).s,
                bytes > limit ? "  does not fit" : "");
     }
-    puts("\nThe configuration is valid.");
+    printf("\nThe configuration is valid%s.\n",
+           j->report->warning_count > 0 ? ", but see the warnings" : "");
 }
 
 static int check(const job *j)
 {
     rdg_error error;
     RDG_STEP(rdg_exit_status(rdg_solver_reset(j->solver, RDG_RELAXATION, &error), &error));
+    const int shown = j->report->warning_count;
+    RDG_STEP(rdg_exit_status(rdg_solver_check_sampling(j->solver, &error), &error));
+    rdg_say_warnings(j->report, shown, "");
     /* Only a warning: the real run may have another directory or another -o. */
     if (rdg_solver_check_output(j->solver, j->output, &error) != RDG_OK)
         rdg_say("warning", "%s", error.message);
@@ -250,8 +256,7 @@ static int with_solver(const rdg_arguments *arguments, rdg_plan plan, int (*work
         const char *output = rdg_given(arguments, RDG_OPTION_OUTPUT);
         j.output = output ? output : rdg_setup_output_file(setup);
         j.report = rdg_solver_report(j.solver);
-        if (j.report->warning)
-            rdg_say("warning", "%s", j.report->warning);
+        rdg_say_warnings(j.report, 0, "");
         status = work(&j);
     }
     rdg_solver_destroy(&j.solver);

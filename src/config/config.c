@@ -23,7 +23,7 @@ void rdg_free_config(rdg_config **config)
         return;
     struct rdg_config_store *store = (*config)->store;
     if (store) {
-        for (int i = 0; i < store->data_file_count; i++)
+        for (int i = 0; i < RDG_VOLUME_DATA; i++)
             rdg_grid_file_close(&store->data_files[i]);
         rdg_pool_release(&store->pool);
     }

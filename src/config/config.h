@@ -2,6 +2,7 @@
 #ifndef RDG_CONFIG_CONFIG_H
 #define RDG_CONFIG_CONFIG_H
 
+#include "base/warnings.h"
 #include "dg/problem.h"
 #include "elliptic/elliptic.h"
 #include "relax/relax.h"
@@ -16,7 +17,9 @@ struct rdg_config {
 
     rdg_mesh_spec mesh; /* its isa is left zero */
     rdg_problem_spec problem;
-    bool remove_mean; /* an incompatible source is intended: do not warn */
+    bool remove_mean;                       /* an incompatible source is intended: do not warn */
+    const char *data_file[RDG_VOLUME_DATA]; /* by rdg_quantity; NULL for an expression */
+    rdg_warnings warnings;                  /* about those files */
 
     bool has_exact_phi, has_exact_q;
     rdg_datum exact_phi;

@@ -140,7 +140,9 @@ static muParserHandle_t create_parser(const rdg_expression *expression, double *
             mupDefineConst(parser, scope->constants[i].name, scope->constants[i].value);
     for (int i = 0; scope->variables[i]; i++) {
         const char name[] = {scope->variables[i], '\0'};
-        mupDefineFunUserData0(parser, name, coordinate, &point[i], false);
+        if (!expression->is_constant) /* a constant may have taken the name of value */
+            mupDefineFunUserData0(parser, *name == *RDG_VALUE ? "value" : name, coordinate,
+                                  &point[i], false);
     }
     mupSetExpr(parser, expression->program);
     return parser;

@@ -10,8 +10,11 @@ typedef struct rdg_constant {
     double value;
 } rdg_constant;
 
+#define RDG_VALUE "_"
+
 typedef struct rdg_scope {
-    const char *variables; /* one letter for each coordinate of a point: "xy", "s" or "" */
+    const char *variables; /* one letter for each coordinate of a point: "xy", "s" or "";
+                            * or RDG_VALUE, which expressions spell as value */
     const rdg_constant *constants;
     int constant_count;
 } rdg_scope;

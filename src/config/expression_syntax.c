@@ -103,6 +103,8 @@ static rdg_status open_level(scanner *s, const char *function, int arity)
 
 static bool is_variable(const char *name, const char *variables)
 {
+    if (variables[0] == *RDG_VALUE)
+        return strcmp(name, "value") == 0;
     return is_one_of(name[0], variables) && !name[1];
 }
 
@@ -146,7 +148,7 @@ static rdg_status scan_number(scanner *s)
 
 static rdg_hint suggest_name(const rdg_scope *scope, const char *name, bool called)
 {
-    static const char *const variables[] = {"x", "y", "z", "s"};
+    static const char *const variables[] = {"x", "y", "z", "s", "value"};
     const char *closest = NULL;
     for (int i = 0; called && rdg_function_name(i); i++)
         closest = rdg_closer_word(name, closest, rdg_function_name(i));
@@ -180,6 +182,8 @@ static rdg_status refuse_name(const scanner *s, const char *name, bool called)
                       suggest_name(&s->expression->scope, name, called).text);
     if (!variables[0])
         return REFUSE(s, "the variable '%s' cannot be used here: the value must be constant", name);
+    if (variables[0] == *RDG_VALUE)
+        return REFUSE(s, "the variable '%s' cannot be used here: a map depends on value", name);
     if (variables[0] == 's')
         return REFUSE(s, "the variable '%s' cannot be used here: a grading depends on s", name);
     if (name[0] == 's')
@@ -216,8 +220,9 @@ static rdg_status scan_name(scanner *s)
         pass(s, length, name);
         return open_level(s, start, arity);
     }
-    const bool variable = is_variable(name, s->expression->scope.variables);
-    if (!variable && !is_constant(name, &s->expression->scope))
+    const bool constant = is_constant(name, &s->expression->scope);
+    const bool variable = !constant && is_variable(name, s->expression->scope.variables);
+    if (!variable && !constant)
         return refuse_name(s, name, called);
     pass(s, length, name);
     if (variable) {

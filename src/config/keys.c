@@ -22,7 +22,9 @@ static const rdg_key KEYS[] = {
     {"mesh", "y", NULL, "Likewise; makes the problem 2D", .read = rdg_key_axis},
     {"mesh", "z", NULL, "Likewise; makes the problem 3D", .read = rdg_key_axis},
     {"mesh", "degree", "3", "Polynomial degree, 1 to 15", .read = rdg_key_degree},
-    {"mesh", "elements", "8", "Elements in each interval: one number, or a list with one per axis",
+    {"mesh", "elements", "8",
+     "Elements in each interval: a number, or `data` for the grid of the data files; or a list "
+     "with one per axis",
      .read = rdg_key_elements},
     {"mesh", "grading", NULL, "Per axis, an increasing map in `s` of [0, 1] onto itself",
      .read = rdg_key_grading, .absence = RDG_READ_IF_ABSENT},
@@ -170,6 +172,8 @@ rdg_status rdg_read_keys(rdg_reader *reader, rdg_node *root, rdg_node **as_run)
     RDG_TRY(rdg_check_added_constants(reader, root));
     RDG_TRY(rdg_node_create(reader->pool, RDG_NODE_MAP, root->place, as_run, reader->error));
     for (const rdg_key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
+        if (key->read == rdg_key_boundary)
+            RDG_TRY(rdg_complete_mesh(reader));
         rdg_node *node = NULL;
         RDG_TRY(take_node(reader, key, root, *as_run, &node));
         if (!node)

@@ -8,11 +8,7 @@
 #include "config/config.h"
 #include "config/expression.h"
 #include "config/tree.h"
-#include "io/grid_file.h"
-
-enum {
-    RDG_MAX_DATA_FILES = 3 /* source, diffusivity and reaction */
-};
+#include "io/data/grid_file.h"
 
 /* What a configuration owns, and what it was made from. */
 struct rdg_config_store {
@@ -24,8 +20,7 @@ struct rdg_config_store {
     int override_count;
     const char **overrides;
     int input_capacity;
-    int data_file_count;
-    rdg_grid_file *data_files[RDG_MAX_DATA_FILES];
+    rdg_grid_file *data_files[RDG_VOLUME_DATA]; /* by rdg_quantity; or NULL */
 };
 
 /* What has been read so far. Keys are read in the order of the table. */
@@ -36,7 +31,7 @@ typedef struct rdg_reader {
     rdg_scope scope;                      /* the constants and the axes */
     const rdg_node *axis_nodes[RDG_AXES]; /* mesh.x, mesh.y, mesh.z */
     double *breakpoints[RDG_AXES];        /* one for each item of the axis' node */
-    int64_t interval_elements[RDG_AXES];
+    rdg_node *elements, *grading;         /* kept until the data files are open */
 } rdg_reader;
 
 typedef struct rdg_key rdg_key;
@@ -88,8 +83,15 @@ rdg_key_reader rdg_key_method;
 /* read_mesh.c */
 rdg_key_reader rdg_key_axis, rdg_key_degree, rdg_key_elements, rdg_key_grading, rdg_key_probes;
 
+/* Builds the edges. That follows the problem's data, whose files may give the counts. */
+rdg_status rdg_complete_mesh(rdg_reader *reader);
+
 /* read_boundary.c */
 rdg_key_reader rdg_key_boundary;
+
+/* read_data_file.c. `map` has the key `file`. */
+rdg_status rdg_read_data_file(rdg_reader *reader, rdg_node *map, rdg_quantity quantity,
+                              rdg_datum *datum);
 
 /* read_data.c */
 rdg_key_reader rdg_key_data, rdg_key_exact_phi, rdg_key_exact_q, rdg_key_initial,
@@ -114,6 +116,17 @@ rdg_status rdg_read_number(const rdg_reader *reader, rdg_node *node, double *val
 rdg_status rdg_read_whole(const rdg_reader *reader, rdg_node *node, int64_t most, int64_t *value);
 rdg_status rdg_read_word(const rdg_reader *reader, rdg_node *node, rdg_word_list *words,
                          int *index);
+
+rdg_status rdg_read_flag(const rdg_reader *reader, rdg_node *node, bool *value);
+
+/* Refuses what is no text, or an empty one. */
+rdg_status rdg_expect_name(const rdg_reader *reader, const rdg_node *node);
+
+/* rdg_node_origin(), kept in the pool. */
+rdg_status rdg_find_origin(const rdg_reader *reader, const rdg_node *node, const char **origin);
+
+/* Finds the file that a map names, and lists it among the inputs. */
+rdg_status rdg_find_input(const rdg_reader *reader, const rdg_node *map, const char **path);
 
 /* An expression of the coordinates. */
 rdg_status rdg_read_datum(const rdg_reader *reader, rdg_node *node, rdg_datum *datum);

@@ -23,7 +23,7 @@ rdg_status rdg_absolute_path(rdg_pool *pool, const char *directory, const char *
     return rdg_pool_print(pool, absolute, error, "%s%s%s", directory, has_slash ? "" : "/", path);
 }
 
-static rdg_status find_origin(const rdg_reader *reader, const rdg_node *node, const char **origin)
+rdg_status rdg_find_origin(const rdg_reader *reader, const rdg_node *node, const char **origin)
 {
     char text[RDG_MESSAGE_SIZE];
     rdg_node_origin(node, text);
@@ -40,10 +40,10 @@ rdg_status rdg_read_datum(const rdg_reader *reader, rdg_node *node, rdg_datum *d
     else
         *datum = (rdg_datum){
             .kind = RDG_DATUM_FUNCTION, .function = rdg_expression_evaluate, .context = expression};
-    return find_origin(reader, node, &datum->origin);
+    return rdg_find_origin(reader, node, &datum->origin);
 }
 
-static rdg_status expect_name(const rdg_reader *reader, const rdg_node *node)
+rdg_status rdg_expect_name(const rdg_reader *reader, const rdg_node *node)
 {
     RDG_TRY(rdg_expect(reader, node, RDG_NODE_SCALAR, "a name"));
     return node->text[0] ? RDG_OK : RDG_REFUSE(node, reader->error, "the name is empty");
@@ -65,26 +65,15 @@ rdg_status rdg_add_input(const rdg_reader *reader, const char *path)
     return RDG_OK;
 }
 
-static rdg_status add_holder(void *context, const char *name)
-{
-    const rdg_reader *reader = context;
-    const rdg_config *config = reader->config;
-    if (strcmp(name, config->inputs[config->input_count - 1]) == 0)
-        return RDG_OK; /* as a rule it is the file that was named */
-    const char *path = NULL;
-    RDG_TRY(rdg_absolute_path(reader->pool, NULL, name, &path, reader->error));
-    return rdg_add_input(reader, path);
-}
-
-/* Finds the file that a map names, and lists it among the inputs. A name from the command line may
- * also be relative to the working directory, as the shell completes it. */
-static rdg_status find_input(const rdg_reader *reader, const rdg_node *map, const char **path)
+/* A name from the command line may also be relative to the working directory, as the shell
+ * completes it. */
+rdg_status rdg_find_input(const rdg_reader *reader, const rdg_node *map, const char **path)
 {
     rdg_config *config = reader->config;
     rdg_node *node = rdg_node_find(map, "file");
     if (!node)
         return RDG_REFUSE(map, reader->error, "the key 'file' is missing");
-    RDG_TRY(expect_name(reader, node));
+    RDG_TRY(rdg_expect_name(reader, node));
     const char *directory = config->store->directory;
     RDG_TRY(rdg_absolute_path(reader->pool, directory, node->text, path, reader->error));
     if (node->place.is_override && access(*path, F_OK) != 0 && access(node->text, F_OK) == 0)
@@ -95,45 +84,15 @@ static rdg_status find_input(const rdg_reader *reader, const rdg_node *map, cons
     return rdg_add_input(reader, *path);
 }
 
-static const char *location_name(int index)
-{
-    static const char *const names[] = {"cells", "points", NULL};
-    return names[index];
-}
-
-static rdg_status read_grid_spec(const rdg_reader *reader, rdg_node *map, rdg_grid_spec *spec)
-{
-    static const char *const keys[] = {"file", "dataset", "location", NULL};
-    RDG_TRY(rdg_expect_keys(reader, map, keys));
-    const rdg_node *dataset = rdg_node_find(map, "dataset");
-    if (dataset) {
-        RDG_TRY(expect_name(reader, dataset));
-        spec->dataset = dataset->text;
-    }
-    rdg_node *location = rdg_node_find(map, "location");
-    if (!location)
-        RDG_TRY(rdg_node_add(reader->pool, map, "location", "cells", &location, reader->error));
-    int index = 0;
-    RDG_TRY(rdg_read_word(reader, location, location_name, &index));
-    spec->kind = index == 0 ? RDG_DATUM_CELLS : RDG_DATUM_POINTS;
-    spec->dimension = reader->config->mesh.dimension;
-    RDG_TRY(find_input(reader, map, &spec->path));
-    return find_origin(reader, map, &spec->origin);
-}
-
 rdg_status rdg_key_data(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
     (void)key;
     if (node->kind != RDG_NODE_MAP)
         return rdg_read_datum(reader, node, target);
-    rdg_grid_spec spec = {0};
-    RDG_TRY(read_grid_spec(reader, node, &spec));
-    struct rdg_config_store *store = reader->config->store;
-    rdg_grid_file **file = &store->data_files[store->data_file_count];
-    RDG_TRY(rdg_grid_file_open(&spec, file, reader->error));
-    store->data_file_count++;
-    *(rdg_datum *)target = rdg_grid_file_datum(*file);
-    return rdg_grid_file_visit_holders(*file, add_holder, reader, reader->error);
+    rdg_quantity quantity = RDG_SOURCE;
+    while (rdg_volume_datum(&reader->config->problem, quantity) != target)
+        quantity++;
+    return rdg_read_data_file(reader, node, quantity, target);
 }
 
 rdg_status rdg_key_initial(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
@@ -144,8 +103,8 @@ rdg_status rdg_key_initial(rdg_reader *reader, const rdg_key *key, rdg_node *nod
     if (node->kind != RDG_NODE_MAP)
         return rdg_read_datum(reader, node, initial);
     RDG_TRY(rdg_expect_keys(reader, node, keys));
-    RDG_TRY(find_input(reader, node, &reader->config->initial_file));
-    return find_origin(reader, node, &initial->origin);
+    RDG_TRY(rdg_find_input(reader, node, &reader->config->initial_file));
+    return rdg_find_origin(reader, node, &initial->origin);
 }
 
 rdg_status rdg_key_exact_phi(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
@@ -186,7 +145,7 @@ rdg_status rdg_key_output_file(rdg_reader *reader, const rdg_key *key, rdg_node 
         node->kind = RDG_NODE_SCALAR;
         RDG_TRY(rdg_pool_print(reader->pool, &node->text, reader->error, "%.*s.hdf", stem, name));
     }
-    RDG_TRY(expect_name(reader, node));
+    RDG_TRY(rdg_expect_name(reader, node));
     *(const char **)target = node->text;
     return RDG_OK;
 }

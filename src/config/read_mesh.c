@@ -3,7 +3,10 @@
 #include "config/keys.h"
 
 #include <float.h>
+#include <inttypes.h>
 #include <math.h>
+#include <string.h>
+#include <strings.h>
 
 enum {
     MAX_AXIS_ELEMENTS = 1 << 24, /* every rank holds all edges of each axis */
@@ -67,21 +70,77 @@ rdg_status rdg_key_degree(rdg_reader *reader, const rdg_key *key, rdg_node *node
 rdg_status rdg_key_elements(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
     (void)key, (void)target;
-    rdg_mesh_spec *mesh = &reader->config->mesh;
-    const bool list = node->kind == RDG_NODE_LIST;
-    if (list && node->count != mesh->dimension)
+    const int dimension = reader->config->mesh.dimension;
+    if (node->kind == RDG_NODE_LIST && node->count != dimension)
         return RDG_REFUSE(node, reader->error,
                           "expected one number, or one per axis: the list has %d, the mesh is %dD",
-                          node->count, mesh->dimension);
+                          node->count, dimension);
+    reader->elements = node;
+    return RDG_OK;
+}
+
+/* A constant of that name comes first. */
+static bool follows_data(const rdg_reader *reader, const rdg_node *node)
+{
+    for (int i = 0; i < reader->scope.constant_count; i++)
+        if (strcmp(node->text, reader->scope.constants[i].name) == 0)
+            return false;
+    return node->kind == RDG_NODE_SCALAR && strcasecmp(node->text, "data") == 0;
+}
+
+/* The fewest equal elements whose edges include every grid line of every data file. Each
+ * breakpoint must be among those edges, and is then dropped. */
+static rdg_status count_from_data(rdg_reader *reader, const rdg_node *node, int axis,
+                                  int64_t *count)
+{
+    *count = 0;
+    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++) {
+        if (!reader->config->data_file[quantity] || *count > MAX_AXIS_ELEMENTS)
+            continue;
+        const int64_t own =
+            rdg_grid_intervals(rdg_volume_datum(&reader->config->problem, quantity), axis);
+        *count = *count == 0 || own > MAX_AXIS_ELEMENTS
+                     ? own
+                     : *count / rdg_common_divisor(*count, own) * own;
+    }
+    if (*count == 0)
+        return RDG_REFUSE(node, reader->error,
+                          "'data' takes the grid of the data files, but the problem has none");
+    if (rdg_node_find(reader->grading, AXIS_NAMES[axis]))
+        return RDG_REFUSE(node, reader->error,
+                          "'data' gives equal elements, so %s can have no grading",
+                          AXIS_NAMES[axis]);
+    double *points = reader->breakpoints[axis];
+    const int last = reader->axis_nodes[axis]->count - 1;
+    for (int i = 1; i < last; i++) {
+        const double cells = (points[i] - points[0]) / (points[last] - points[0]) * (double)*count;
+        if (fabs(cells - round(cells)) > 1e-9 * (double)*count)
+            return RDG_REFUSE(node, reader->error,
+                              "'data' gives %" PRId64
+                              " equal elements along %s, and the breakpoint "
+                              "%.15g is on none of their edges",
+                              *count, AXIS_NAMES[axis], points[i]);
+    }
+    points[1] = points[last];
+    return RDG_OK;
+}
+
+/* `each` takes the elements in each interval of each axis. */
+static rdg_status count_elements(rdg_reader *reader, int64_t each[RDG_AXES])
+{
+    rdg_mesh_spec *mesh = &reader->config->mesh;
+    rdg_node *node = reader->elements;
+    const bool list = node->kind == RDG_NODE_LIST;
     for (int axis = mesh->dimension; axis < RDG_AXES; axis++)
         mesh->elements[axis] = 1;
 
     double nodes = 1;
     rdg_node *item = list ? node->first : node;
     for (int axis = 0; axis < mesh->dimension; axis++, item = list ? item->next : item) {
-        int64_t *each = &reader->interval_elements[axis];
-        RDG_TRY(rdg_read_whole(reader, item, MAX_AXIS_ELEMENTS, each));
-        mesh->elements[axis] = *each * (reader->axis_nodes[axis]->count - 1);
+        const bool from_data = follows_data(reader, item);
+        RDG_TRY(from_data ? count_from_data(reader, item, axis, &each[axis])
+                          : rdg_read_whole(reader, item, MAX_AXIS_ELEMENTS, &each[axis]));
+        mesh->elements[axis] = each[axis] * (from_data ? 1 : reader->axis_nodes[axis]->count - 1);
         if (mesh->elements[axis] > MAX_AXIS_ELEMENTS)
             return RDG_REFUSE(item, reader->error,
                               "the mesh is too large: more than %d elements along %s",
@@ -169,10 +228,10 @@ static rdg_status check_widths(const rdg_reader *reader, const rdg_node *node, i
     return RDG_OK;
 }
 
-static rdg_status build_edges(const rdg_reader *reader, int axis, rdg_node *grading)
+static rdg_status build_edges(const rdg_reader *reader, int axis, int64_t n)
 {
     const int64_t elements = reader->config->mesh.elements[axis];
-    const int64_t n = reader->interval_elements[axis];
+    rdg_node *grading = rdg_node_find(reader->grading, AXIS_NAMES[axis]);
     const double *breakpoints = reader->breakpoints[axis];
     double *edges = NULL;
     RDG_POOL_NEW(reader->pool, edges, elements + 1, reader->error);
@@ -186,7 +245,6 @@ static rdg_status build_edges(const rdg_reader *reader, int axis, rdg_node *grad
     return check_widths(reader, grading ? grading : reader->axis_nodes[axis], elements, edges);
 }
 
-/* The last key of the mesh, so the edges are built here. */
 rdg_status rdg_key_grading(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
     (void)key, (void)target;
@@ -197,9 +255,17 @@ rdg_status rdg_key_grading(rdg_reader *reader, const rdg_key *key, rdg_node *nod
         rdg_node *grading = rdg_node_find(node, AXIS_NAMES[axis]);
         if (grading)
             RDG_TRY(rdg_expect_axis(reader, grading, axis));
-        if (axis < reader->config->mesh.dimension)
-            RDG_TRY(build_edges(reader, axis, grading));
     }
+    reader->grading = node;
+    return RDG_OK;
+}
+
+rdg_status rdg_complete_mesh(rdg_reader *reader)
+{
+    int64_t each[RDG_AXES] = {1, 1, 1};
+    RDG_TRY(count_elements(reader, each));
+    for (int axis = 0; axis < reader->config->mesh.dimension; axis++)
+        RDG_TRY(build_edges(reader, axis, each[axis]));
     return RDG_OK;
 }
 

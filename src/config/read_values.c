@@ -153,14 +153,19 @@ static const char *truth_name(int index)
     return names[index];
 }
 
-rdg_status rdg_key_flag(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+rdg_status rdg_read_flag(const rdg_reader *reader, rdg_node *node, bool *value)
 {
-    (void)key;
     int index = 0;
     RDG_TRY(rdg_read_word(reader, node, truth_name, &index));
     node->text = truth_name(index % 2);
-    *(bool *)target = index % 2;
+    *value = index % 2;
     return RDG_OK;
+}
+
+rdg_status rdg_key_flag(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key;
+    return rdg_read_flag(reader, node, target);
 }
 
 rdg_status rdg_key_choice(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)

@@ -4,7 +4,6 @@
 #include "base/memory.h"
 #include "dg/field.h"
 #include "dg/limit.h"
-#include "dg/resample.h"
 
 #include <float.h>
 #include <math.h>
@@ -161,7 +160,7 @@ static void list_probes(const sampling *job, int64_t group, int64_t first, point
     place_group(job, group, &axes);
     double distance[RDG_AXES][RDG_PROBES] = {{0}};
     for (int a = 0; a < RDG_AXES; a++)
-        for (int k = 0; k < RDG_PROBES && axes.width[a] > 0; k++)
+        for (int k = 0; k < RDG_ULP_PROBE && axes.width[a] > 0; k++)
             distance[a][k] = rdg_probe_distance(k, axes.nudge[a], axes.width[a]);
     for (int i = 0; i < job->group_nodes; i++) {
         entries *node = &list->entries[first + i];
@@ -171,7 +170,9 @@ static void list_probes(const sampling *job, int64_t group, int64_t first, point
         for (int k = 0; k < RDG_PROBES; k++, probes->count++)
             for (int a = 0, rest = i; a < RDG_AXES; rest /= axes.count[a++]) {
                 const int along = rest % axes.count[a];
-                const double step = SKEW[a] * distance[a][k];
+                const double step = k == RDG_ULP_PROBE && axes.width[a] > 0
+                                        ? DBL_EPSILON * fabs(axes.coordinate[a][along])
+                                        : SKEW[a] * distance[a][k];
                 probes->points[probes->count][a] =
                     axes.coordinate[a][along] + (2 * along < axes.count[a] ? step : -step);
             }
@@ -334,7 +335,7 @@ static rdg_status sample_array(const sampling *job, rdg_error *error)
     return status;
 }
 
-/* Any kind but a grid, into `count` values. */
+/* Into `count` values. */
 static rdg_status sample(const sampling *job, int64_t count, rdg_error *error)
 {
     switch (job->datum->kind) {
@@ -350,18 +351,12 @@ static rdg_status sample(const sampling *job, int64_t count, rdg_error *error)
     }
 }
 
-static bool is_grid(const rdg_datum *datum)
-{
-    return datum->kind == RDG_DATUM_CELLS || datum->kind == RDG_DATUM_POINTS;
-}
-
 rdg_status rdg_sample_field(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
                             double *field, rdg_error *error)
 {
     const sampling job = {mesh,      &mesh->basis,        datum,          range,
                           WHOLE_BOX, mesh->element_nodes, mesh->elements, field};
-    RDG_TRY(is_grid(datum) ? rdg_resample_grid(mesh, datum, range, field, error)
-                           : sample(&job, mesh->field_size, error));
+    RDG_TRY(sample(&job, mesh->field_size, error));
     rdg_field_fill_padding(mesh, field, 0);
     return RDG_OK;
 }
@@ -373,8 +368,5 @@ rdg_status rdg_sample_side(const rdg_mesh *mesh, const rdg_basis *basis, int sid
     const int nodes = rdg_power(basis->n, mesh->dimension - 1);
     const sampling job = {mesh,  basis, datum, range, side, nodes, rdg_side_faces(mesh, side),
                           values};
-    if (!is_grid(datum))
-        return sample(&job, job.groups * nodes, error);
-    return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: boundary data cannot come from a grid",
-                    rdg_side_name(side));
+    return sample(&job, job.groups * nodes, error);
 }

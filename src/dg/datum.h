@@ -36,6 +36,17 @@ typedef struct rdg_datum {
     const char *origin; /* starts every message, as in "case.yaml:7: problem.source" */
 } rdg_datum;
 
+static inline bool rdg_is_grid(const rdg_datum *datum)
+{
+    return datum->kind == RDG_DATUM_CELLS || datum->kind == RDG_DATUM_POINTS;
+}
+
+/* The cells of a grid along an axis, or the gaps between its points. */
+static inline int64_t rdg_grid_intervals(const rdg_datum *datum, int axis)
+{
+    return datum->grid_size[axis] - (datum->kind == RDG_DATUM_POINTS);
+}
+
 typedef enum rdg_range {
     RDG_ANY_SIGN,
     RDG_NOT_NEGATIVE,
@@ -50,7 +61,8 @@ rdg_status rdg_refuse_at(const rdg_datum *datum, const char *complaint, int dime
                          const double point[RDG_AXES], rdg_error *error);
 
 /* Fills a field. Each node takes the limit from inside its own element. A value that is not finite
- * or not in the range is refused with its coordinates. Not collective. */
+ * or not in the range is refused with its coordinates. Not collective. For a grid, see
+ * dg/resample.h. */
 rdg_status rdg_sample_field(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
                             double *field, rdg_error *error);
 

@@ -41,6 +41,15 @@ static bool runs_away(const rdg_node_values *node, bool reciprocal)
            (reciprocal || fabs(values[0] - values[RDG_NEAR_PROBES]) > 1e-9);
 }
 
+/* A floor, as in x + 1e-14, shows at the node alone. A value of the size that an ulp of the
+ * coordinate makes, as cos(pi x / 2) has at 1, is a zero that was missed. */
+static bool has_floor(const rdg_node_values *node)
+{
+    const double rounding = fabs(node->probes[RDG_ULP_PROBE] - node->exact);
+    return node->exact > 0 && node->exact <= node->nudged &&
+           (node->exact > 4 * rounding || node->exact < 1e-3 * rounding);
+}
+
 double rdg_limit_from_inside(const rdg_node_values *node, bool positive)
 {
     const double *far = node->probes + RDG_NEAR_PROBES, trend = 2 * far[0] - far[1];
@@ -51,8 +60,8 @@ double rdg_limit_from_inside(const rdg_node_values *node, bool positive)
             (node->exact - near[0]) * (near[0] - near[1]) < 0 && fabs(node->exact) < fabs(near[0]);
         return guarded ? node->exact : copysign(INFINITY, node->nudged - far[0]);
     }
-    if (positive && runs_away(node, true)) /* a floor, as in x + 1e-14, shows at the node alone */
-        return node->exact > 0 && node->exact <= node->nudged ? node->exact : 0;
+    if (positive && runs_away(node, true))
+        return has_floor(node) ? node->exact : 0;
     /* The nudged value stands unless it is off the trend, as after a cancellation. A layer thinner
      * than the far probes is off it too, but there the near probes agree with the nudged value. */
     const double slack = 1e-6 * fabs(trend) + 1e-2 * fabs(far[0] - far[1]);

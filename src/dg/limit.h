@@ -9,8 +9,9 @@
 #include <stdbool.h>
 
 enum {
-    RDG_NEAR_PROBES = 4, /* at distances that grow geometrically from the nudge */
-    RDG_PROBES = RDG_NEAR_PROBES + 2
+    RDG_NEAR_PROBES = 4,                 /* at distances that grow geometrically from the nudge */
+    RDG_ULP_PROBE = RDG_NEAR_PROBES + 2, /* after two far ones: an ulp of the coordinates away */
+    RDG_PROBES
 };
 
 typedef struct rdg_node_values {
@@ -18,7 +19,7 @@ typedef struct rdg_node_values {
     double probes[RDG_PROBES];
 } rdg_node_values;
 
-/* The distance of a probe, for an element of that width. */
+/* The distance of a probe before RDG_ULP_PROBE, for an element of that width. */
 double rdg_probe_distance(int probe, double nudge, double width);
 
 /* Whether the nudge changed the value by more than smooth data could. `range` is the data's

@@ -17,11 +17,35 @@ static double reference_length(const rdg_mesh *mesh)
     return 1 / (2 * M_PI * inverse);
 }
 
-static rdg_status sample_new_field(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
-                                   double **field, rdg_error *error)
+const rdg_datum *rdg_volume_datum(const rdg_problem_spec *spec, rdg_quantity quantity)
 {
-    RDG_TRY(rdg_field_create(mesh, field, error));
-    return rdg_sample_field(mesh, datum, range, *field, error);
+    return quantity == RDG_SOURCE        ? &spec->source
+           : quantity == RDG_DIFFUSIVITY ? &spec->diffusivity
+                                         : &spec->reaction;
+}
+
+rdg_range rdg_volume_range(rdg_quantity quantity)
+{
+    return quantity == RDG_SOURCE        ? RDG_ANY_SIGN
+           : quantity == RDG_DIFFUSIVITY ? RDG_POSITIVE
+                                         : RDG_NOT_NEGATIVE;
+}
+
+const char *rdg_volume_key(rdg_quantity quantity)
+{
+    static const char *const keys[] = {"problem.source", "problem.diffusivity", "problem.reaction"};
+    return keys[quantity];
+}
+
+static rdg_status sample_new_field(rdg_problem *problem, const rdg_problem_spec *spec,
+                                   rdg_quantity quantity, double **field, rdg_error *error)
+{
+    const rdg_datum *datum = rdg_volume_datum(spec, quantity);
+    const rdg_range range = rdg_volume_range(quantity);
+    RDG_TRY(rdg_field_create(problem->mesh, field, error));
+    return rdg_is_grid(datum) ? rdg_resample_grid(problem->mesh, datum, range, *field,
+                                                  &problem->survey[quantity], error)
+                              : rdg_sample_field(problem->mesh, datum, range, *field, error);
 }
 
 static rdg_status sample_new_side(const rdg_mesh *mesh, int side, const rdg_datum *datum,
@@ -41,13 +65,11 @@ static rdg_status sample_data(rdg_problem *problem, const rdg_problem_spec *spec
     const rdg_mesh *mesh = problem->mesh;
     if (!is_valid_constant(&spec->diffusivity, RDG_POSITIVE) ||
         !is_valid_constant(&spec->reaction, RDG_NOT_NEGATIVE)) {
-        RDG_TRY(
-            sample_new_field(mesh, &spec->diffusivity, RDG_POSITIVE, &problem->nu.values, error));
-        RDG_TRY(sample_new_field(mesh, &spec->reaction, RDG_NOT_NEGATIVE, &problem->sigma.values,
-                                 error));
+        RDG_TRY(sample_new_field(problem, spec, RDG_DIFFUSIVITY, &problem->nu.values, error));
+        RDG_TRY(sample_new_field(problem, spec, RDG_REACTION, &problem->sigma.values, error));
     }
     RDG_TRY(rdg_halo_init(&problem->nu_halo, mesh, error));
-    RDG_TRY(sample_new_field(mesh, &spec->source, RDG_ANY_SIGN, &problem->source, error));
+    RDG_TRY(sample_new_field(problem, spec, RDG_SOURCE, &problem->source, error));
     for (int s = 0; s < 2 * mesh->dimension; s++) {
         rdg_side *side = &problem->side[s];
         side->condition = mesh->axis[s / 2].periodic ? RDG_PERIODIC : spec->side[s].condition;
@@ -83,6 +105,15 @@ static double find_largest(const rdg_team *team, const double *values, int64_t c
     rdg_coefficient range;
     find_range(team, values, count, &range);
     return fmax(0, fmax(range.max, -range.min));
+}
+
+static bool is_zero(const rdg_team *team, const double *values, int64_t count)
+{
+    double any = 0;
+    for (int64_t i = 0; i < count && !any; i++)
+        any = values[i] != 0;
+    rdg_team_max(team, &any, 1);
+    return any == 0;
 }
 
 /* The integrals of the values on a side, and of their magnitude. */
@@ -295,6 +326,11 @@ static rdg_status set_scheme(rdg_problem *problem, const rdg_problem_spec *spec,
 
 static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
 {
+    const rdg_mesh *mesh = problem->mesh;
+    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
+        if (rdg_is_grid(rdg_volume_datum(spec, quantity)))
+            rdg_join_surveys(&mesh->team, &problem->survey[quantity]);
+    problem->sourceless = is_zero(&mesh->team, problem->source, mesh->field_size);
     summarise_coefficients(problem, spec);
     problem->least_conducting_nu = find_least_conducting_nu(problem);
     if (problem->singular)
@@ -302,7 +338,7 @@ static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, r
     problem->magnitude = estimate_magnitude(problem);
     problem->constant = has_constant_solution(problem);
     RDG_TRY(check_scales(problem, error));
-    if (spec->project_dirichlet && problem->mesh->dimension > 1) {
+    if (spec->project_dirichlet && mesh->dimension > 1) {
         RDG_TRY(rdg_project_dirichlet(problem, spec, error));
         problem->magnitude = estimate_magnitude(problem); /* zero at the nodes need not stay zero */
     }
@@ -357,6 +393,7 @@ static void copy_right_side(const rdg_problem *from, rdg_problem *to)
     for (int s = 0; s < RDG_SIDES; s++)
         to->side[s].value = from->side[s].value;
     to->trivial = from->trivial;
+    to->sourceless = from->sourceless;
     to->constant = from->constant;
     to->magnitude = from->magnitude;
     to->removed_mean = from->removed_mean;

@@ -2,8 +2,10 @@
 #ifndef RDG_DG_PROBLEM_H
 #define RDG_DG_PROBLEM_H
 
-#include "dg/datum.h"
 #include "dg/halo.h"
+#include "dg/resample.h"
+
+#define RDG_VOLUME_DATA 3 /* the first of rdg_quantity: source, diffusivity and reaction */
 
 typedef enum rdg_condition {
     RDG_PERIODIC,
@@ -26,6 +28,11 @@ typedef struct rdg_problem_spec {
     double penalty; /* theta */
     bool project_dirichlet;
 } rdg_problem_spec;
+
+/* Of one of the RDG_VOLUME_DATA: its datum, the values that it may take, and its key. */
+const rdg_datum *rdg_volume_datum(const rdg_problem_spec *spec, rdg_quantity quantity);
+rdg_range rdg_volume_range(rdg_quantity quantity);
+const char *rdg_volume_key(rdg_quantity quantity);
 
 typedef struct rdg_coefficient {
     double *values; /* a field if problem->variable; else NULL, and min = max is the constant */
@@ -54,7 +61,9 @@ typedef struct rdg_problem {
     double magnitude; /* the order of magnitude of phi, judging by the data */
     double removed_mean;
     double removed_share; /* |removed_mean| over the mean magnitude of source and boundary flux */
-    double least_conducting_nu; /* the least nu, but for the nodes on Neumann sides */
+    double least_conducting_nu;              /* the least nu, but for the nodes on Neumann sides */
+    bool sourceless;                         /* f, as given, is zero at every node */
+    rdg_grid_survey survey[RDG_VOLUME_DATA]; /* of those that were sampled from a grid */
 } rdg_problem;
 
 /* Collective. The spec is not needed afterwards. */

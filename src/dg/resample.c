@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "dg/field.h"
+#include "dg/sweep.h"
 
 #include <float.h>
 #include <math.h>
@@ -20,6 +21,7 @@ typedef struct resampling {
     span *spans[RDG_AXES]; /* per node of the box */
     int64_t first[RDG_AXES], count[RDG_AXES];
     double *window;
+    double *shares[RDG_AXES]; /* of the axis, for each entry of the window, within the box */
 } resampling;
 
 /* Snaps to grid lines within rounding, so that no sliver of a neighbouring cell leaks in. */
@@ -133,32 +135,117 @@ static rdg_status refuse_entry(const resampling *job, rdg_range range, int64_t e
     return rdg_refuse_at(job->datum, complaint, job->mesh->dimension, point, error);
 }
 
-static rdg_status resample(resampling *job, rdg_range range, double *field, rdg_error *error)
+/* A point of a grid stands for half an interval on either side. */
+static rdg_status find_shares(resampling *job, int a, rdg_error *error)
 {
-    int64_t entries = 1;
+    RDG_NEW(job->shares[a], job->count[a], error);
+    job->shares[a][0] = 1;
+    if (a >= job->mesh->dimension)
+        return RDG_OK;
+    const rdg_axis *axis = &job->mesh->axis[a];
+    const int64_t intervals = rdg_grid_intervals(job->datum, a);
+    const double low = grid_coordinate(job->mesh, a, axis->edges[axis->first], intervals);
+    const double high =
+        grid_coordinate(job->mesh, a, axis->edges[axis->first + axis->count], intervals);
+    for (int64_t i = 0; i < job->count[a]; i++) {
+        const double start =
+            (double)(job->first[a] + i) - (job->datum->kind == RDG_DATUM_POINTS ? 0.5 : 0);
+        job->shares[a][i] = fmax(0, fmin(high, start + 1) - fmax(low, start)) / (double)intervals;
+    }
+    return RDG_OK;
+}
+
+static rdg_status survey_window(const resampling *job, rdg_range range, rdg_grid_survey *survey,
+                                rdg_error *error)
+{
+    const double *value = job->window;
+    for (int64_t k = 0; k < job->count[2]; k++)
+        for (int64_t j = 0; j < job->count[1]; j++)
+            for (int64_t i = 0; i < job->count[0]; i++, value++) {
+                if (rdg_range_violation(range, *value))
+                    return refuse_entry(job, range, value - job->window, error);
+                const double share = job->shares[2][k] * job->shares[1][j] * job->shares[0][i];
+                survey->min = *value < survey->min ? *value : survey->min;
+                survey->max = *value > survey->max ? *value : survey->max;
+                survey->grid_mean[0] += share * *value;
+                survey->grid_mean[1] += share * rdg_companion(range, *value);
+            }
+    return RDG_OK;
+}
+
+static void survey_nodes(const rdg_mesh *mesh, rdg_range range, const double *field,
+                         rdg_grid_survey *survey)
+{
+    const double per_volume = 1 / rdg_mesh_volume(mesh);
+    for (int64_t batch = 0; batch < mesh->batches; batch++)
+        for (int node = 0; node < mesh->element_nodes; node++)
+            for (int lane = 0; lane < mesh->lanes; lane++, field++) {
+                const double share = mesh->jacobian[batch * mesh->lanes + lane] *
+                                     mesh->node_weights[node] * per_volume;
+                survey->nodal_mean[0] += share * *field;
+                survey->nodal_mean[1] += share > 0 ? share * rdg_companion(range, *field) : 0;
+            }
+}
+
+static rdg_status resample(resampling *job, rdg_range range, double *field, rdg_grid_survey *survey,
+                           rdg_error *error)
+{
+    double entries = 1;
     for (int a = 0; a < RDG_AXES; a++) {
         RDG_TRY(span_axis(job, a, error));
-        if (!rdg_multiply(entries, job->count[a], &entries))
-            entries = INT64_MAX; /* the allocation refuses it */
+        entries *= (double)job->count[a];
     }
-    RDG_NEW(job->window, entries, error);
+    if (entries * sizeof(double) > rdg_available_memory())
+        return RDG_FAIL(
+            error, RDG_ERROR_MEMORY,
+            "%s: the data file's %.3g values need %.4g GB of memory, but there are only %.4g GB",
+            job->datum->origin, entries, entries * sizeof(double) / 1e9,
+            rdg_available_memory() / 1e9);
+    for (int a = 0; a < RDG_AXES; a++)
+        RDG_TRY(find_shares(job, a, error));
+    RDG_NEW(job->window, (int64_t)entries, error);
     RDG_TRY(job->datum->read(job->datum->context, job->first, job->count, job->window, error));
-    for (int64_t entry = 0; entry < entries; entry++)
-        if (rdg_range_violation(range, job->window[entry]))
-            return refuse_entry(job, range, entry, error);
-#pragma omp parallel for num_threads(job->mesh->team.threads)
+    RDG_TRY(survey_window(job, range, survey, error));
+#pragma omp parallel for num_threads(rdg_threads_now(job->mesh))
     for (int64_t element = 0; element < job->mesh->elements; element++)
         resample_element(job, element, field);
+    survey_nodes(job->mesh, range, field, survey);
     return RDG_OK;
 }
 
 rdg_status rdg_resample_grid(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
-                             double *field, rdg_error *error)
+                             double *field, rdg_grid_survey *survey, rdg_error *error)
 {
     resampling job = {.mesh = mesh, .datum = datum};
-    const rdg_status status = resample(&job, range, field, error);
-    for (int a = 0; a < RDG_AXES; a++)
+    *survey = (rdg_grid_survey){.min = INFINITY, .max = -INFINITY};
+    const rdg_status status = resample(&job, range, field, survey, error);
+    for (int a = 0; a < RDG_AXES; a++) {
         free(job.spans[a]);
+        free(job.shares[a]);
+    }
     free(job.window);
     return status;
+}
+
+void rdg_join_surveys(const rdg_team *team, rdg_grid_survey *survey)
+{
+    double largest[2] = {survey->max, -survey->min};
+    rdg_team_max(team, largest, 2);
+    survey->max = largest[0];
+    survey->min = -largest[1];
+    rdg_team_sum(team, survey->grid_mean, RDG_MEANS);
+    rdg_team_sum(team, survey->nodal_mean, RDG_MEANS);
+}
+
+bool rdg_mesh_follows_grid(const rdg_mesh *mesh, const rdg_datum *datum)
+{
+    for (int a = 0; a < mesh->dimension; a++) {
+        const int64_t intervals = rdg_grid_intervals(datum, a);
+        const double *edges = mesh->axis[a].edges;
+        for (int64_t e = 0; e < mesh->axis[a].elements; e++)
+            if (floor(grid_coordinate(mesh, a, edges[e], intervals)) + 1 <
+                grid_coordinate(mesh, a, edges[e + 1], intervals))
+                return false;
+    }
+    return true;
 }

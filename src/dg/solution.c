@@ -132,31 +132,31 @@ const char *rdg_solution_note(rdg_solution *solution, const char *format, ...)
     return solution->note + used;
 }
 
-static void guess_element(const rdg_problem *problem, int64_t element, int axis,
-                          rdg_solution *solution)
+void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, int axis, int node,
+                  double *flux)
 {
     const rdg_mesh *mesh = problem->mesh;
-    const int n = mesh->basis.n, stride = rdg_node_stride(mesh, axis);
-    int64_t position[RDG_AXES];
-    rdg_element_position(mesh, element, position);
-    const double metric = 2 / rdg_element_width(mesh, axis, position[axis]);
-    for (int node = 0; node < mesh->element_nodes; node++) {
-        const int i = node / stride % n;
-        const int64_t at = rdg_field_index(mesh, element, node);
-        double slope = 0;
-        for (int j = 0; j < n; j++)
-            slope +=
-                mesh->basis.derivative[i * n + j] *
-                (solution->phi[at + (int64_t)(j - i) * stride * mesh->lanes] - solution->phi[at]);
-        solution->q[axis][at] = rdg_coefficient_at(&problem->nu, at) * metric * slope;
+    const int n = mesh->basis.n, lanes = mesh->lanes, stride = rdg_node_stride(mesh, axis);
+    const int i = node / stride % n;
+    const int64_t at = (batch * mesh->element_nodes + node) * lanes;
+    const double *metric = mesh->metric + (batch * mesh->dimension + axis) * lanes;
+    double slope[RDG_MAX_LANES] = {0};
+    for (int j = 0; j < n; j++) {
+        const double *other = phi + at + (int64_t)(j - i) * stride * lanes;
+        for (int lane = 0; lane < lanes; lane++) /* by differences, so that a constant gives 0 */
+            slope[lane] += mesh->basis.derivative[i * n + j] * (other[lane] - phi[at + lane]);
     }
+    for (int lane = 0; lane < lanes; lane++)
+        flux[lane] = rdg_coefficient_at(&problem->nu, at + lane) * metric[lane] * slope[lane];
 }
 
 void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution)
 {
-    for (int64_t element = 0; element < problem->mesh->elements; element++)
-        for (int a = 0; a < problem->mesh->dimension; a++)
-            guess_element(problem, element, a, solution);
+    const rdg_mesh *mesh = problem->mesh;
+    for (int a = 0; a < mesh->dimension; a++)
+        for (int64_t batch = 0, at = 0; batch < mesh->batches; batch++)
+            for (int node = 0; node < mesh->element_nodes; node++, at += mesh->lanes)
+                rdg_own_flux(problem, solution->phi, batch, a, node, solution->q[a] + at);
 }
 
 double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_norm)

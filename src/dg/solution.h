@@ -69,7 +69,11 @@ rdg_status rdg_solution_record_together(rdg_solution *solution, const rdg_team *
 /* Appends a sentence to the note, and returns it. */
 const char *rdg_solution_note(rdg_solution *solution, const char *format, ...) RDG_PRINTF(2);
 
-/* Sets q to each element's own nu grad phi, to complete an initial guess. */
+/* A component of each element's own nu grad phi, at one node of every lane of a batch. */
+void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, int axis, int node,
+                  double *flux);
+
+/* Sets q to that, to complete an initial guess. */
 void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution);
 
 /* Collective. The L2 norm to which errors and differences of q are relative. That is the norm of

@@ -15,7 +15,16 @@ rdg_index_text rdg_format_indices(int rank, const hsize_t *indices)
     return list;
 }
 
-static int64_t count_items(rdg_shape shape)
+rdg_index_text rdg_format_place(rdg_slab slab, int64_t item)
+{
+    for (int i = slab.shape.rank - 1; i >= 0; i--) {
+        slab.first[i] += (hsize_t)item % slab.shape.size[i];
+        item /= (int64_t)slab.shape.size[i];
+    }
+    return rdg_format_indices(slab.shape.rank, slab.first);
+}
+
+int64_t rdg_shape_items(rdg_shape shape)
 {
     hsize_t count = 1;
     for (int i = 0; i < shape.rank; i++)
@@ -46,7 +55,7 @@ int64_t rdg_dataset_declare(rdg_hdf *hdf, hid_t parent, const char *name, hid_t 
     const int mark = hdf->held;
     create(hdf, parent, name, type, shape);
     rdg_hdf_release(hdf, mark);
-    return count_items(shape) * (int64_t)H5Tget_size(type);
+    return rdg_shape_items(shape) * (int64_t)H5Tget_size(type);
 }
 
 void rdg_dataset_store(rdg_hdf *hdf, hid_t parent, const char *name, hid_t type, rdg_shape shape,
@@ -54,7 +63,7 @@ void rdg_dataset_store(rdg_hdf *hdf, hid_t parent, const char *name, hid_t type,
 {
     const int mark = hdf->held;
     const hid_t dataset = create(hdf, parent, name, type, shape);
-    if (count_items(shape) > 0)
+    if (rdg_shape_items(shape) > 0)
         rdg_hdf_check(hdf, H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), name);
     rdg_hdf_release(hdf, mark);
 }
@@ -74,6 +83,11 @@ static void find_sizes(rdg_hdf *hdf, hid_t dataset, const char *name, rdg_shape 
     hsize_t sizes[H5S_MAX_RANK] = {0};
     const hid_t space = rdg_hdf_hold(hdf, H5Dget_space(dataset), name);
     const int rank = H5Sget_simple_extent_dims(space, sizes, NULL);
+    if (shape->rank == RDG_ANY_RANK && rank > RDG_HDF_MAX_RANK)
+        rdg_hdf_fail(hdf, "dataset '%s' has rank %d; the limit is %d", name, rank,
+                     RDG_HDF_MAX_RANK);
+    else if (shape->rank == RDG_ANY_RANK)
+        shape->rank = rank;
     if (rdg_hdf_check(hdf, rank, name) && rank != shape->rank)
         rdg_hdf_fail(
             hdf, "dataset '%s' has rank %d, with shape (%s%s), but rank %d is needed", name, rank,
@@ -129,19 +143,13 @@ void rdg_dataset_write(rdg_hdf *hdf, hid_t dataset, rdg_slab slab, hid_t type, c
 
 static void require_finite(rdg_hdf *hdf, const char *name, rdg_slab slab, const double *values)
 {
-    const int64_t count = count_items(slab.shape);
+    const int64_t count = rdg_shape_items(slab.shape);
     int64_t bad = 0;
     while (bad < count && isfinite(values[bad]))
         bad++;
     if (bad == count)
         return;
-    hsize_t rest = (hsize_t)bad;
-    for (int i = slab.shape.rank - 1; i >= 0; i--) {
-        slab.first[i] += rest % slab.shape.size[i];
-        rest /= slab.shape.size[i];
-    }
-    rdg_hdf_fail(hdf, "%s[%s] is %s, not a finite number", name,
-                 rdg_format_indices(slab.shape.rank, slab.first).text,
+    rdg_hdf_fail(hdf, "%s[%s] is %s, not a finite number", name, rdg_format_place(slab, bad).text,
                  isnan(values[bad]) ? "NaN" : "infinite");
 }
 

@@ -4,6 +4,10 @@
 
 #include "io/hdf.h"
 
+enum {
+    RDG_ANY_RANK = -1
+};
+
 typedef struct rdg_shape {
     int rank;
     hsize_t size[RDG_HDF_MAX_RANK];
@@ -22,6 +26,11 @@ typedef struct rdg_index_text {
 /* "3, 4, 5" */
 rdg_index_text rdg_format_indices(int rank, const hsize_t *indices);
 
+/* Likewise the indices within the dataset of a slab's item. */
+rdg_index_text rdg_format_place(rdg_slab slab, int64_t item);
+
+int64_t rdg_shape_items(rdg_shape shape);
+
 /* `count` rows from `first` on, of `columns` items each; with one column, a plain list. */
 rdg_slab rdg_slab_of_rows(int64_t first, int64_t count, int columns);
 
@@ -33,8 +42,8 @@ int64_t rdg_dataset_declare(rdg_hdf *hdf, hid_t parent, const char *name, hid_t 
 void rdg_dataset_store(rdg_hdf *hdf, hid_t parent, const char *name, hid_t type, rdg_shape shape,
                        const void *values);
 
-/* Opens a dataset of integers or floats that must have shape->rank indices, and finds its sizes.
- * The handle is held. */
+/* Opens a dataset of integers or floats that must have shape->rank indices, or RDG_ANY_RANK, and
+ * finds its shape. The handle is held. */
 hid_t rdg_dataset_open(rdg_hdf *hdf, hid_t parent, const char *name, rdg_shape *shape);
 
 /* Likewise for a dataset that must have this very shape, and must have been written. */

@@ -10,7 +10,7 @@
 #include <hdf5.h>
 
 enum {
-    RDG_HDF_MAX_RANK = 4, /* q in 3D */
+    RDG_HDF_MAX_RANK = 5, /* data in 3D, with a time and one more axis of length one */
     RDG_HDF_MAX_HANDLES = 32
 };
 

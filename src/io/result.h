@@ -21,8 +21,8 @@ const char *rdg_view_name(int view);
 
 /* What was measured on a solution. All zero bytes is "nothing". */
 typedef struct rdg_result_measures {
-    bool has_phi_error, has_q_error, has_flux[RDG_SIDES];
-    double phi_error, q_error[RDG_AXES], flux[RDG_SIDES];
+    bool has_phi_error, has_q_error, has_indicator, has_flux[RDG_SIDES];
+    double phi_error, q_error[RDG_AXES], indicator, flux[RDG_SIDES];
 } rdg_result_measures;
 
 /* The relative differences between the two modes. */
@@ -41,6 +41,13 @@ typedef struct rdg_result_contents {
     const double *exact_phi; /* a field, for the view's phi_error; or NULL */
     rdg_view view;
 } rdg_result_contents;
+
+/* The one that /solution links to, and that the view shows. */
+static inline const rdg_solution *rdg_shown_solution(const rdg_result_contents *contents)
+{
+    const rdg_solution *relaxed = contents->solution[RDG_RELAXATION];
+    return relaxed ? relaxed : contents->solution[RDG_ELLIPTIC];
+}
 
 /* Finds out before a solve whether the result could be written, and leaves nothing behind.
  * Fails with RDG_ERROR_IO. Collective. */

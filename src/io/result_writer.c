@@ -199,9 +199,12 @@ rdg_status rdg_result_write(const char *path, const rdg_result_contents *content
         return RDG_FAIL(error, RDG_ERROR_INPUT, "cannot write %s: nothing has been solved", path);
     const rdg_mesh *mesh = contents->problem->mesh;
     job work = {.contents = contents};
-    RDG_TRY(rdg_view_pieces_find(mesh, &work.pieces, error));
-    const rdg_status status =
-        rdg_new_file_write(&mesh->team, path, &(rdg_file_plan){outline, fill, &work}, error);
-    free(work.pieces.elements);
+    rdg_status status = contents->view == RDG_VIEW_NONE
+                            ? RDG_OK
+                            : rdg_view_pieces_find(contents, &work.pieces, error);
+    if (status == RDG_OK)
+        status =
+            rdg_new_file_write(&mesh->team, path, &(rdg_file_plan){outline, fill, &work}, error);
+    rdg_view_pieces_release(&work.pieces);
     return status;
 }

@@ -90,6 +90,8 @@ static void copy_measures(rdg_attributes group, int dimension, rdg_result_measur
         rdg_attribute_real(group, "error_phi", &measures->phi_error);
     if (rdg_attribute_present(group, "error_q", &measures->has_q_error))
         rdg_attribute_reals(group, "error_q", dimension, measures->q_error);
+    if (rdg_attribute_present(group, "indicator", &measures->has_indicator))
+        rdg_attribute_real(group, "indicator", &measures->indicator);
     for (int side = 0; side < 2 * dimension; side++) {
         char name[sizeof "flux_xmin"];
         (void)snprintf(name, sizeof name, "flux_%s", rdg_side_name(side));

@@ -61,7 +61,7 @@ static int list_arrays(const rdg_result_contents *contents, point_array arrays[M
     const rdg_problem *problem = contents->problem;
     const rdg_solution *relaxed = contents->solution[RDG_RELAXATION];
     const rdg_solution *solved = contents->solution[RDG_ELLIPTIC];
-    const rdg_solution *shown = relaxed ? relaxed : solved;
+    const rdg_solution *shown = rdg_shown_solution(contents);
     int count = 0;
     arrays[count++] = (point_array){.path = "Points", .columns = RDG_AXES, .coordinates = true};
     arrays[count++] = scalar("PointData/phi", shown->phi, NULL);

@@ -1,10 +1,13 @@
 #include "io/view_cells.h"
 
+#include "analysis/resolution.h"
 #include "io/dataset.h"
 #include "io/stretch.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+static const char INDICATOR[] = "CellData/indicator";
 
 /* VTK's cell types by dimension. */
 static const uint8_t LAGRANGE_TYPES[] = {[1] = 68, [2] = 70, [3] = 72};
@@ -76,14 +79,24 @@ static rdg_shape list_of(int64_t length)
     return rdg_slab_of_rows(0, length, 1).shape;
 }
 
-rdg_status rdg_view_pieces_find(const rdg_mesh *mesh, rdg_view_pieces *pieces, rdg_error *error)
+rdg_status rdg_view_pieces_find(const rdg_result_contents *contents, rdg_view_pieces *pieces,
+                                rdg_error *error)
 {
+    const rdg_mesh *mesh = contents->problem->mesh;
     const rdg_team *team = &mesh->team;
     RDG_TEAM_NEW(team, pieces->elements, team->ranks, error);
     pieces->elements[team->rank] = (double)mesh->elements;
     rdg_team_sum(team, pieces->elements, team->ranks);
     pieces->before = rdg_team_sum_before(team, mesh->elements);
-    return RDG_OK;
+    rdg_resolution resolution;
+    return rdg_measure_resolution(contents->problem, rdg_shown_solution(contents), &resolution,
+                                  &pieces->indicator, error);
+}
+
+void rdg_view_pieces_release(rdg_view_pieces *pieces)
+{
+    free(pieces->elements);
+    free(pieces->indicator);
 }
 
 static void store_counts(rdg_hdf *hdf, hid_t group, const char *name, int ranks,
@@ -111,6 +124,8 @@ int64_t rdg_view_cells_outline(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, 
     store_counts(hdf, group, "NumberOfConnectivityIds", ranks, pieces, cut.cells * cut.cell_points);
     int64_t bytes = rdg_dataset_declare(hdf, group, "Connectivity", integer, list_of(ids));
     bytes += rdg_dataset_declare(hdf, group, "Offsets", integer, list_of(cells + ranks));
+    rdg_hdf_create_group(hdf, group, "CellData");
+    bytes += rdg_dataset_declare(hdf, group, INDICATOR, H5T_NATIVE_DOUBLE, list_of(cells));
     return bytes + rdg_dataset_declare(hdf, group, "Types", H5T_NATIVE_UINT8, list_of(cells));
 }
 
@@ -143,6 +158,22 @@ static void write_types(rdg_hdf *hdf, hid_t dataset, int64_t start, int64_t cell
             H5T_NATIVE_UINT8, types);
 }
 
+/* All `per_element` cells of an element show its value. */
+static void write_cell_data(rdg_hdf *hdf, hid_t dataset, int64_t start, int64_t cells,
+                            int64_t per_element, const double *values)
+{
+    const int64_t part = cells < RDG_STRETCH_NODES ? cells : RDG_STRETCH_NODES;
+    double *rows = rdg_hdf_allocate(hdf, part, sizeof *rows);
+    for (int64_t first = 0; first < cells && rdg_hdf_ok(hdf); first += part) {
+        const int64_t count = cells - first < part ? cells - first : part;
+        for (int64_t i = 0; i < count; i++)
+            rows[i] = values[(first + i) / per_element];
+        rdg_dataset_write(hdf, dataset, rdg_slab_of_rows(start + first, count, 1),
+                          H5T_NATIVE_DOUBLE, rows);
+    }
+    free(rows);
+}
+
 void rdg_view_cells_fill(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_view view,
                          const rdg_view_pieces *pieces)
 {
@@ -159,6 +190,8 @@ void rdg_view_cells_fill(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_vi
     write_progression(hdf, rdg_hdf_open(hdf, group, "Offsets"), first_cell + mesh->team.rank,
                       cells + 1, 1, &(int64_t){0}, cut.cell_points);
     write_types(hdf, rdg_hdf_open(hdf, group, "Types"), first_cell, cells, cut.type);
+    write_cell_data(hdf, rdg_hdf_open(hdf, group, INDICATOR), first_cell, cells, cut.cells,
+                    pieces->indicator);
     free(ids);
     rdg_hdf_release(hdf, mark);
 }

@@ -1,6 +1,6 @@
 #include "harness.h"
 
-#include "io/grid_file.h"
+#include "io/data/grid_file.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,9 +24,10 @@ void *__wrap_rdg_allocate(int64_t count, size_t item_size, rdg_error *error)
 }
 
 /* A name that the fuzzer made up must not open a file of this machine. */
-rdg_status __wrap_rdg_grid_file_open(const rdg_grid_spec *spec, rdg_grid_file **file,
-                                     rdg_error *error)
+rdg_status __wrap_rdg_grid_file_open(const rdg_grid_spec *spec, rdg_warnings *warnings,
+                                     rdg_grid_file **file, rdg_error *error)
 {
+    (void)warnings;
     *file = NULL;
     return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: no file is opened in fuzzing", spec->origin);
 }

@@ -18,4 +18,8 @@ void rdg_fuzz_check_refusal(rdg_status status, const rdg_error *error);
 /* What is accepted gives a text as run, and that is accepted and gives itself. Frees it. */
 void rdg_fuzz_check_config(rdg_status status, rdg_config *config, const rdg_error *error);
 
+/* data_file.c. The bytes as a data file, in each dimension and with some keys: a refusal blames the
+ * input, and what is accepted fills its grid. */
+void rdg_fuzz_data_file(const uint8_t *data, size_t size);
+
 #endif

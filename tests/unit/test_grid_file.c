@@ -1,14 +1,15 @@
 /* Windows of data files, and the text tables that are taken and refused. */
 #include "scratch.h"
 
-#include "io/grid_file.h"
-#include "io/text_table.h"
+#include "io/data/byte_stream.h"
+#include "io/data/grid_file.h"
 
 #include <fcntl.h>
 #include <hdf5.h>
 #include <locale.h>
 #include <spawn.h>
 #include <sys/wait.h>
+#include <zlib.h>
 
 enum {
     NX = 5,
@@ -16,19 +17,29 @@ enum {
     NZ = 3
 };
 
-/* Both readings of a table, with all of it as the window. */
-static rdg_status parse(const char *text, int dimension, rdg_text_table *table, rdg_error *failure)
+typedef struct grid {
+    int64_t size[RDG_AXES];
+    double *values;
+} grid;
+
+static rdg_warnings warnings;
+
+/* Opens a table, and reads all of it. */
+static rdg_status parse(const char *text, int dimension, grid *table, rdg_error *failure)
 {
-    FILE *stream = fmemopen(NULL, strlen(text) + 1, "w+");
-    assert_true(stream && fputs(text, stream) >= 0);
-    *table = (rdg_text_table){0};
-    rdg_status status = rdg_text_table_read(stream, dimension, "t", table, failure);
+    write_text("t", text);
+    const rdg_grid_spec spec = {"t", NULL, RDG_DATUM_CELLS, dimension, .origin = "source"};
+    rdg_grid_file *file = NULL;
+    *table = (grid){0};
+    rdg_status status = rdg_grid_file_open(&spec, &warnings, &file, failure);
     if (status == RDG_OK) {
-        memcpy(table->count, table->size, sizeof table->count);
+        const rdg_datum datum = rdg_grid_file_datum(file);
+        memcpy(table->size, datum.grid_size, sizeof table->size);
         table->values = calloc(table->size[0] * table->size[1] * table->size[2], sizeof(double));
-        status = rdg_text_table_read(stream, dimension, "t", table, failure);
+        status =
+            datum.read(datum.context, (int64_t[]){0, 0, 0}, table->size, table->values, failure);
     }
-    assert_int_equal(fclose(stream), 0);
+    rdg_grid_file_close(&file);
     return status;
 }
 
@@ -36,9 +47,9 @@ static rdg_error error;
 
 static void check_every_window(const char *path)
 {
-    const rdg_grid_spec spec = {path, NULL, RDG_DATUM_CELLS, 3, "source"};
+    const rdg_grid_spec spec = {path, NULL, RDG_DATUM_CELLS, 3, .origin = "source"};
     rdg_grid_file *file = NULL;
-    assert_int_equal(rdg_grid_file_open(&spec, &file, &error), RDG_OK);
+    assert_int_equal(rdg_grid_file_open(&spec, &warnings, &file, &error), RDG_OK);
     const rdg_datum datum = rdg_grid_file_datum(file);
     assert_memory_equal(datum.grid_size, ((int64_t[]){NX, NY, NZ}), sizeof datum.grid_size);
     for (int low = 0; low < NX * NY * NZ; low++)
@@ -94,7 +105,7 @@ static void spellings_of_one_table(void **state)
                                  "# title\n\n  1, 2.5 ,-3 # row\n# between\n4,.005,6\n\n\n",
                                  "1 25D-1 -3\r4 5d-3 6\r", "1 2.5 -3\n\n4 5E-3 6\n"};
     for (size_t i = 0; i < sizeof texts / sizeof *texts; i++) {
-        rdg_text_table table;
+        grid table;
         assert_int_equal(parse(texts[i], 2, &table, &error), RDG_OK);
         assert_memory_equal(table.size, ((int64_t[]){3, 2, 1}), sizeof table.size);
         assert_memory_equal(table.values, ((double[]){1, 2.5, -3, 4, 0.005, 6}),
@@ -150,9 +161,9 @@ static void faulty_tables_are_refused_with_their_line(void **state)
                  {2, "1\n2\n3\n4\n", "t:1: the table has 4 rows of 1 values, the wrong rank"},
                  {2, "1 2\n3 4\n\n5 6\n7 8\n", "t:4: blank lines cut the table into 2 equal"},
                  {3, "1 2\n3 4\n", "t:2: the table ends after one block"},
-                 {3, "1 2\n3 4\n\n5 6\n", "t:4: the block that ends here has 1 rows"}};
+                 {3, "1 2\n3 4\n\n5 6\n", "t:4: the block that ends here differs"}};
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
-        rdg_text_table table;
+        grid table;
         assert_int_equal(parse(cases[i].text, cases[i].dimension, &table, &error), RDG_ERROR_INPUT);
         assert_message(&error, cases[i].message);
         free(table.values);
@@ -174,7 +185,7 @@ static void no_number_is_dropped(void **state)
             memcpy(text + strlen(text), piece, strlen(piece) + 1);
             numbers += piece[0] == '1';
         }
-        rdg_text_table table;
+        grid table;
         if (parse(text, 1 + trial % 3, &table, NULL) == RDG_OK) {
             assert_int_equal(table.size[0] * table.size[1] * table.size[2], numbers);
             accepted++;
@@ -184,13 +195,31 @@ static void no_number_is_dropped(void **state)
     assert_true(accepted > 1000);
 }
 
+static void the_size_after_decompression_is_limited(void **state)
+{
+    (void)state;
+    static char bytes[4096];
+    gzFile packed = gzopen("zeros.gz", "wb");
+    assert_int_equal(gzwrite(packed, bytes, sizeof bytes), sizeof bytes);
+    assert_int_equal(gzclose(packed), Z_OK);
+    rdg_byte_stream stream;
+    size_t got = 0;
+    assert_int_equal(rdg_bytes_open(&stream, "zeros.gz", "t", &error), RDG_OK);
+    stream.limit = 3000;
+    assert_int_equal(rdg_bytes_read(&stream, bytes, 3000, &got, &error), RDG_OK);
+    assert_int_equal(rdg_bytes_read(&stream, bytes, 1, &got, &error), RDG_ERROR_INPUT);
+    assert_message(&error, "may hold at most");
+    rdg_bytes_close(&stream);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {SCRATCH_TEST(windows_of_a_dataset),
                                        SCRATCH_TEST(windows_of_a_table),
-                                       cmocka_unit_test(spellings_of_one_table),
+                                       SCRATCH_TEST(spellings_of_one_table),
                                        SCRATCH_TEST(the_hosts_locale_is_ignored_and_kept),
-                                       cmocka_unit_test(faulty_tables_are_refused_with_their_line),
-                                       cmocka_unit_test(no_number_is_dropped)};
+                                       SCRATCH_TEST(faulty_tables_are_refused_with_their_line),
+                                       SCRATCH_TEST(no_number_is_dropped),
+                                       SCRATCH_TEST(the_size_after_decompression_is_limited)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

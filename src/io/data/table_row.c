@@ -1,4 +1,4 @@
-#include "io/table_row.h"
+#include "io/data/table_row.h"
 
 #include "base/text.h"
 
@@ -70,11 +70,49 @@ static char find_separator(rdg_cell row)
     return (char)(tab ? '\t' : comma ? ',' : ' ');
 }
 
-const char *rdg_row_start(char *line, rdg_row *row)
+static bool is_letter(char c)
+{
+    return (rdg_lower(c) >= 'a' && rdg_lower(c) <= 'z') || (unsigned char)c >= 0xC0;
+}
+
+/* NumPy writes -- for a masked value, so a line that starts with it could be a row. */
+static bool could_be_row(const char *line)
+{
+    for (const char *at = line; *at; at++)
+        if (is_letter(*at) && !rdg_is_digit(at[-1]))
+            return false;
+    const char *after = line + strspn(line, "-");
+    return strpbrk(after, DIGITS) || (after == line + 2 && strstr(after, "--"));
+}
+
+/* Within a line, % and -- must stand alone before a word: 50 % is no 50, and -- is no value. */
+static char *find_comment(char *line, bool counted)
+{
+    char *start = line + strspn(line, " \t"), *at = start;
+    if (*start == '%' || (strncmp(start, "--", 2) == 0 && (counted || !could_be_row(start))))
+        return start;
+    for (at += strcspn(at, "#%-"); *at && *at != '#'; at += 1 + strcspn(at + 1, "#%-")) {
+        const char *after = at + (*at == '%' ? 1 : at[1] == '-' ? 2 : 0);
+        if (at > start && is_blank(at[-1]) && is_blank(*after) &&
+            is_letter(after[strspn(after, " \t")]))
+            break;
+    }
+    return at;
+}
+
+rdg_row rdg_row_of_words(const char *line)
+{
+    const rdg_cell all = trim((rdg_cell){line, line + strlen(line)});
+    return (rdg_row){
+        .at = all.begin < all.end ? all.begin : NULL, .end = all.end, .separator = ' '};
+}
+
+const char *rdg_row_start(char *line, bool counted, rdg_row *row)
 {
     static const char grouped[] = "a space may separate thousands here, as in 1 234; write numbers "
                                   "without it, and one kind of separator between them";
-    char *comment = line + strcspn(line, "#");
+    char *comment = find_comment(line, counted);
+    char *remark = *comment ? comment + 1 + (*comment == '-') : NULL;
     const char *cause = is_spreadsheet_error(comment)
                             ? "a spreadsheet's error, such as #N/A, stands in place of a value"
                             : NULL;
@@ -90,7 +128,9 @@ const char *rdg_row_start(char *line, rdg_row *row)
         rdg_plain_typography(line);
 
     rdg_cell all = trim((rdg_cell){line, line + strlen(line)});
-    *row = (rdg_row){.separator = find_separator(all)};
+    if (all.begin < all.end && all.end[-1] == '/') /* which ends a list in Fortran and in Eclipse */
+        all = trim((rdg_cell){all.begin, all.end - 1});
+    *row = (rdg_row){.separator = find_separator(all), .comment = remark};
     for (const char *at = all.begin; row->separator == '\t' && at < all.end; at++)
         if (*at == ' ' && parts_thousands(line, at, 1))
             cause = grouped;
@@ -119,13 +159,43 @@ bool rdg_row_next(rdg_row *row, rdg_cell *cell)
     return true;
 }
 
+int rdg_quoted_length(rdg_cell cell)
+{
+    return (int)(cell.end - cell.begin < RDG_LONGEST_QUOTE ? cell.end - cell.begin
+                                                           : RDG_LONGEST_QUOTE);
+}
+
+int64_t rdg_cell_repeats(rdg_cell *cell)
+{
+    const char *star = cell->begin;
+    int64_t count = 0;
+    for (; star < cell->end && rdg_is_digit(*star) && count <= RDG_MAX_GRID_VALUES; star++)
+        count = 10 * count + (*star - '0');
+    if (count == 0 || star + 1 >= cell->end || *star != '*')
+        return 1;
+    cell->begin = star + 1;
+    return count;
+}
+
+/* Fortran drops the letter before an exponent of three digits, as in 0.1-119. */
+static size_t restore_exponent(char *digits, size_t length)
+{
+    char *sign = length >= 6 ? digits + length - 4 : NULL;
+    if (!sign || !strchr("+-", *sign) || !rdg_is_digit(sign[-1]) || sign[1] == '0' ||
+        strspn(sign + 1, DIGITS) != 3 || !strchr(digits, '.'))
+        return length;
+    memmove(sign + 1, sign, 5);
+    *sign = 'e';
+    return length + 1;
+}
+
 bool rdg_cell_number(rdg_cell cell, rdg_number *number)
 {
     *number = (rdg_number){0};
     const size_t length = (size_t)(cell.end - cell.begin);
     if (length == 0 || length > LONGEST_NUMBER)
         return false;
-    char digits[LONGEST_NUMBER + 1], *stop = NULL;
+    char digits[LONGEST_NUMBER + 2], *stop = NULL;
     size_t mark = 0;
     for (size_t i = 0; i < length; i++) {
         digits[i] = rdg_lower(cell.begin[i]);
@@ -140,17 +210,22 @@ bool rdg_cell_number(rdg_cell cell, rdg_number *number)
     }
     digits[length] = '\0';
     number->may_be_group = length == mark + 4 && parts_thousands(digits, digits + mark, 1);
+    const char *end = digits + restore_exponent(digits, length);
     number->value = strtod(digits, &stop);
-    return stop == digits + length;
+    return stop == end;
+}
+
+bool rdg_cell_is(rdg_cell cell, const char *word)
+{
+    const size_t length = (size_t)(cell.end - cell.begin);
+    return strlen(word) == length && strncasecmp(cell.begin, word, length) == 0;
 }
 
 static bool cell_is_one_of(rdg_cell cell, const char *const *words)
 {
-    const size_t length = (size_t)(cell.end - cell.begin);
-    for (; *words; words++)
-        if (strlen(*words) == length && strncasecmp(cell.begin, *words, length) == 0)
-            return true;
-    return false;
+    while (*words && !rdg_cell_is(cell, *words))
+        words++;
+    return *words;
 }
 
 /* Not a value that is missing, has a unit, or has one wrong sign, as "l.5" has. */
@@ -179,18 +254,41 @@ static bool is_axis_name(rdg_cell cell)
            (cell.end - cell.begin == 1 || strchr(" ([/_", cell.begin[1]));
 }
 
-rdg_title rdg_row_as_title(rdg_row row)
+static rdg_cell_kind kind_of(rdg_cell cell, bool alone, double *value)
 {
-    rdg_title title = {0};
+    rdg_number number;
+    const bool is_number = rdg_cell_number(cell, &number);
+    *value = number.value;
+    if (is_number || cell.begin == cell.end)
+        return is_number ? RDG_CELL_NUMBER : RDG_CELL_EMPTY;
+    return is_word(cell, alone) ? RDG_CELL_WORD : RDG_CELL_OTHER;
+}
+
+rdg_line_summary rdg_summarise_row(rdg_row row)
+{
+    rdg_line_summary line = {.empty_tail = row.empty_tail, .quoted = *row.at == '"'};
     int64_t words = 0;
-    for (rdg_cell cell; rdg_row_next(&row, &cell); title.cells++) {
-        rdg_number number;
-        if (rdg_cell_number(cell, &number))
-            title.numbers++;
-        else
-            words += is_word(cell, title.cells == 0 && !row.at);
-        title.names_an_axis |= title.cells == 0 && is_axis_name(cell);
+    size_t named = 0;
+    for (rdg_cell cell; rdg_row_next(&row, &cell) && line.cells <= RDG_MAX_GRID_VALUES;) {
+        const int64_t repeats = rdg_cell_repeats(&cell);
+        double value = 0;
+        const rdg_cell_kind kind = kind_of(cell, line.cells == 0 && !row.at, &value);
+        if (line.cells == 0) {
+            line.corner = kind;
+            line.names_an_axis = is_axis_name(cell);
+        }
+        if (kind == RDG_CELL_NUMBER) {
+            rdg_sequence_add(&line.all, value);
+            if (line.cells > 0)
+                rdg_sequence_add(&line.rest, value);
+            line.numbers += repeats;
+        }
+        if (named < sizeof line.letters && !(kind == RDG_CELL_WORD && strchr("([", *cell.begin)))
+            line.letters[named++] = rdg_axis_letter(cell.begin, (size_t)(cell.end - cell.begin));
+        words += kind == RDG_CELL_WORD;
+        line.empty += kind == RDG_CELL_EMPTY;
+        line.cells += repeats;
     }
-    title.is_text = words > 0 && words >= title.numbers;
-    return title;
+    line.is_text = words > 0 && words >= line.numbers;
+    return line;
 }

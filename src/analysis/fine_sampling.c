@@ -1,0 +1,231 @@
+#include "analysis/fine_sampling.h"
+
+#include "base/memory.h"
+#include "dg/field.h"
+
+#include <math.h>
+
+/* The points in all, unless twice the nodes along each axis are more. A line needs far fewer. */
+static const double VOLUME_POINTS = 4e6, SIDE_POINTS = 2.5e5, MOST_ALONG_AN_AXIS = 3e4;
+
+enum {
+    PIECE = 1 << 14 /* points evaluated at a time */
+};
+
+enum {
+    NODAL,
+    FINE,
+    RULES
+};
+
+/* Of the value and, for a diffusivity, of its reciprocal. */
+typedef struct integrals {
+    double value[RULES][RDG_MEANS], size[RULES][RDG_MEANS];
+} integrals;
+
+/* The groups are this rank's elements, or their faces on the side. Each axis of a group is cut into
+ * parts, with a Gauss rule on each. */
+typedef struct sampler {
+    const rdg_mesh *mesh;
+    const rdg_datum *datum;
+    rdg_range range;
+    int side;
+    int64_t groups, parts[RDG_AXES];
+    double gauss[RDG_MAX_NODES], weights[RDG_MAX_NODES];
+    integrals *sums; /* for each group */
+    double *nodal;   /* a field, or the values on the side */
+    double *gaps;    /* for each element */
+    struct queue {
+        int count;
+        double points[PIECE][RDG_AXES], weights[PIECE], values[PIECE];
+        integrals *targets[PIECE];
+    } * queue;
+} sampler;
+
+static int64_t element_of(const sampler *job, int64_t group)
+{
+    return job->side == RDG_IN_VOLUME ? group : rdg_face_element(job->mesh, job->side, group);
+}
+
+static bool spans(const sampler *job, int axis)
+{
+    return axis < job->mesh->dimension && (job->side == RDG_IN_VOLUME || job->side / 2 != axis);
+}
+
+/* A value between the nodes that is out of range says nothing about the integral. */
+static void add(const sampler *job, int rule, double weight, double value, integrals *sums)
+{
+    for (int k = 0; k <= (job->range == RDG_POSITIVE) && !rdg_range_violation(job->range, value);
+         k++) {
+        const double part = weight * (k == 0 ? value : 1 / value);
+        sums->value[rule][k] += part;
+        sums->size[rule][k] += fabs(part);
+    }
+}
+
+static rdg_status flush(const sampler *job, rdg_error *error)
+{
+    struct queue *queue = job->queue;
+    if (queue->count > 0)
+        RDG_TRY(job->datum->function(job->datum->context, queue->count,
+                                     (const double *)queue->points, queue->values, error));
+    for (int i = 0; i < queue->count; i++)
+        add(job, FINE, queue->weights[i], queue->values[i], queue->targets[i]);
+    queue->count = 0;
+    return RDG_OK;
+}
+
+/* The coordinate of a group's k-th fine point along an axis, and its weight. */
+static double place(const sampler *job, int axis, int64_t position, int64_t k, double *coordinate)
+{
+    const rdg_mesh *mesh = job->mesh;
+    const int n = mesh->basis.n;
+    if (!spans(job, axis)) {
+        *coordinate = axis < mesh->dimension ? mesh->axis[axis].edges[position + job->side % 2] : 0;
+        return 1;
+    }
+    const int64_t part = k / n;
+    const double parts = (double)job->parts[axis];
+    *coordinate = rdg_coordinate(mesh, axis, position,
+                                 (2 * (double)part + 1 + job->gauss[k % n]) / parts - 1);
+    return job->weights[k % n] * rdg_element_width(mesh, axis, position) / (2 * parts);
+}
+
+static rdg_status integrate_finely(const sampler *job, int64_t group, rdg_error *error)
+{
+    struct queue *queue = job->queue;
+    int64_t position[RDG_AXES], count[RDG_AXES];
+    rdg_element_position(job->mesh, element_of(job, group), position);
+    for (int a = 0; a < RDG_AXES; a++)
+        count[a] = spans(job, a) ? job->parts[a] * job->mesh->basis.n : 1;
+    for (int64_t row = 0; row < count[1] * count[2]; row++) {
+        double y = 0, z = 0;
+        const double across = place(job, 1, position[1], row % count[1], &y) *
+                              place(job, 2, position[2], row / count[1], &z);
+        for (int64_t i = 0; i < count[0]; i++) {
+            double *point = queue->points[queue->count];
+            point[1] = y;
+            point[2] = z;
+            queue->weights[queue->count] = across * place(job, 0, position[0], i, point);
+            queue->targets[queue->count++] = &job->sums[group];
+            if (queue->count == PIECE)
+                RDG_TRY(flush(job, error));
+        }
+    }
+    return RDG_OK;
+}
+
+static void integrate_at_nodes(const sampler *job, int64_t group)
+{
+    const rdg_mesh *mesh = job->mesh;
+    for (int k = 0; job->side == RDG_IN_VOLUME && k < mesh->element_nodes; k++)
+        add(job, NODAL, rdg_node_weight(mesh, group, k),
+            job->nodal[rdg_field_index(mesh, group, k)], &job->sums[group]);
+    for (int k = 0; job->side != RDG_IN_VOLUME && k < mesh->face_nodes; k++)
+        add(job, NODAL, rdg_face_weight(mesh, job->side, group, k),
+            job->nodal[group * mesh->face_nodes + k], &job->sums[group]);
+}
+
+static rdg_status integrate_group(const sampler *job, int64_t group, rdg_error *error)
+{
+    integrate_at_nodes(job, group);
+    return integrate_finely(job, group, error);
+}
+
+static void choose_parts(sampler *job)
+{
+    const rdg_mesh *mesh = job->mesh;
+    const bool in_volume = job->side == RDG_IN_VOLUME;
+    const double along = fmin(MOST_ALONG_AN_AXIS, pow(in_volume ? VOLUME_POINTS : SIDE_POINTS,
+                                                      1.0 / fmax(1, mesh->dimension - !in_volume)));
+    for (int a = 0; a < mesh->dimension; a++)
+        job->parts[a] = (int64_t)fmax(2, along / (double)(mesh->axis[a].elements * mesh->basis.n));
+    rdg_gauss_rule(mesh->basis.n, job->gauss, job->weights);
+}
+
+/* Whether the two rules differ by more than a fifth. */
+static bool is_rough(const integrals *sums)
+{
+    for (int k = 0; k < RDG_MEANS; k++)
+        if (5 * fabs(sums->value[FINE][k] - sums->value[NODAL][k]) > sums->size[FINE][k])
+            return true;
+    return false;
+}
+
+/* A narrow feature has met only a few points. So as many points again go to the groups that have
+ * one, if those are few. */
+static rdg_status look_closer(sampler *job, rdg_error *error)
+{
+    int64_t rough = 0;
+    for (int64_t group = 0; group < job->groups; group++)
+        rough += is_rough(&job->sums[group]);
+    const int axes = job->mesh->dimension - (job->side != RDG_IN_VOLUME);
+    const double factor =
+        rough > 0 && axes > 0 ? pow((double)job->groups / (double)rough, 1.0 / axes) : 0;
+    for (int a = 0; a < RDG_AXES; a++)
+        job->parts[a] *= (int64_t)factor;
+    for (int64_t group = 0; group < job->groups && factor >= 2; group++)
+        if (is_rough(&job->sums[group])) {
+            job->sums[group] = (integrals){0};
+            RDG_TRY(integrate_group(job, group, error));
+        }
+    return flush(job, error);
+}
+
+static rdg_status integrate(sampler *job, rdg_error *error)
+{
+    const rdg_mesh *mesh = job->mesh;
+    RDG_NEW(job->sums, job->groups, error);
+    RDG_NEW(job->gaps, mesh->elements, error);
+    RDG_NEW(job->queue, 1, error);
+    RDG_TRY(rdg_field_create(mesh, &job->nodal, error));
+    if (job->groups > 0)
+        RDG_TRY(job->side == RDG_IN_VOLUME
+                    ? rdg_sample_field(mesh, job->datum, job->range, job->nodal, error)
+                    : rdg_sample_side(mesh, &mesh->basis, job->side, job->datum, job->range,
+                                      job->nodal, error));
+    choose_parts(job);
+    for (int64_t group = 0; group < job->groups; group++)
+        RDG_TRY(integrate_group(job, group, error));
+    RDG_TRY(flush(job, error));
+    return look_closer(job, error);
+}
+
+/* Collective. */
+static rdg_sampling_gap compare(const sampler *job, int k)
+{
+    double totals[5] = {0};
+    for (int64_t group = 0; group < job->groups; group++) {
+        const integrals *sums = &job->sums[group];
+        const double gap = fabs(sums->value[FINE][k] - sums->value[NODAL][k]);
+        const double parts[] = {sums->value[NODAL][k], sums->value[FINE][k], sums->size[NODAL][k],
+                                sums->size[FINE][k], gap};
+        job->gaps[element_of(job, group)] = gap;
+        for (int i = 0; i < 5; i++)
+            totals[i] += parts[i];
+    }
+    rdg_team_sum(&job->mesh->team, totals, 5);
+    return (rdg_sampling_gap){k == 1,    totals[0],
+                              totals[1], fmax(totals[2], totals[3]),
+                              totals[4], rdg_find_worst_element(job->mesh, job->gaps)};
+}
+
+rdg_status rdg_sample_finely(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
+                             int side, rdg_sampling_gap *gap, rdg_error *error)
+{
+    sampler job = {mesh, datum, range, side, .groups = mesh->elements};
+    if (side != RDG_IN_VOLUME)
+        job.groups = rdg_side_is_boundary(mesh, side) ? rdg_side_faces(mesh, side) : 0;
+    const rdg_status status = rdg_team_agree(&mesh->team, integrate(&job, error), error);
+    if (status == RDG_OK)
+        *gap = compare(&job, 0);
+    if (status == RDG_OK && range == RDG_POSITIVE) {
+        const rdg_sampling_gap other = compare(&job, 1);
+        *gap = other.missed / other.size > gap->missed / gap->size ? other : *gap;
+    }
+    free(job.sums);
+    free(job.gaps);
+    free(job.queue);
+    free(job.nodal);
+    return status;
+}

@@ -1,0 +1,24 @@
+/* Whether the nodes see what an expression holds. Its integral over each element is compared with
+ * that from a much finer quadrature. */
+#ifndef RDG_ANALYSIS_FINE_SAMPLING_H
+#define RDG_ANALYSIS_FINE_SAMPLING_H
+
+#include "analysis/resolution.h"
+
+enum {
+    RDG_IN_VOLUME = -1 /* in place of a side */
+};
+
+typedef struct rdg_sampling_gap {
+    bool reciprocal;    /* the integrals are of 1 / nu, which differs more than nu */
+    double nodal, fine; /* the integrals */
+    double size;        /* that of the magnitude, by the rule that finds more */
+    double missed;      /* the sum of the magnitudes of the elements' differences */
+    rdg_worst_element worst;
+} rdg_sampling_gap;
+
+/* Collective. For a function within the domain, or on one of its sides. */
+rdg_status rdg_sample_finely(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
+                             int side, rdg_sampling_gap *gap, rdg_error *error);
+
+#endif

@@ -1,0 +1,189 @@
+#include "io/data/hdf_conventions.h"
+
+#include "io/attribute.h"
+#include "io/dataset.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum {
+    NAME_SIZE = 256,
+    PIECE = 1024 /* coordinates read at a time */
+};
+
+typedef struct label {
+    char text[NAME_SIZE];
+} label;
+
+/* The class and the number of an attribute's values; 0 if there is no such attribute. */
+static int64_t inspect(rdg_hdf *hdf, hid_t object, const char *name, H5T_class_t *kind)
+{
+    *kind = H5T_NO_CLASS;
+    if (!rdg_hdf_ok(hdf) || H5Aexists(object, name) <= 0)
+        return 0;
+    const int mark = hdf->held;
+    const hid_t attribute = rdg_hdf_hold(hdf, H5Aopen(object, name, H5P_DEFAULT), name);
+    *kind = H5Tget_class(rdg_hdf_hold(hdf, H5Aget_type(attribute), name));
+    const int64_t count =
+        H5Sget_simple_extent_npoints(rdg_hdf_hold(hdf, H5Aget_space(attribute), name));
+    rdg_hdf_release(hdf, mark);
+    return rdg_hdf_ok(hdf) ? count : 0;
+}
+
+/* "" unless the attribute is one text. */
+static label text_of(rdg_hdf *hdf, hid_t object, const char *name)
+{
+    label found = {""};
+    H5T_class_t kind;
+    if (inspect(hdf, object, name, &kind) == 1 && kind == H5T_STRING)
+        rdg_attribute_text((rdg_attributes){hdf, object, false}, name, sizeof found.text,
+                           found.text);
+    return found;
+}
+
+/* Reads up to `most` numbers, and returns how many. */
+static int numbers_of(rdg_hdf *hdf, hid_t object, const char *name, int most, double *values)
+{
+    H5T_class_t kind;
+    const int64_t count = inspect(hdf, object, name, &kind);
+    if (count == 0)
+        return 0;
+    rdg_attribute_reals((rdg_attributes){hdf, object, false}, name,
+                        count < most ? (int)count : most, values);
+    return rdg_hdf_ok(hdf) ? (int)count : 0;
+}
+
+/* NetCDF gives a variable without a _FillValue a default one, which only HDF5's properties keep. */
+static int default_fill(rdg_hdf *hdf, hid_t dataset, size_t bytes, double *fill)
+{
+    H5D_fill_value_t state = H5D_FILL_VALUE_UNDEFINED;
+    const hid_t properties = rdg_hdf_hold(hdf, H5Dget_create_plist(dataset), "fill value");
+    return bytes > 1 && rdg_netcdf_is_variable(dataset) &&
+           rdg_hdf_check(hdf, H5Pfill_value_defined(properties, &state), "fill value") &&
+           state == H5D_FILL_VALUE_USER_DEFINED &&
+           rdg_hdf_check(hdf, H5Pget_fill_value(properties, H5T_NATIVE_DOUBLE, fill),
+                         "fill value") &&
+           fabs(*fill) >= INT16_MAX;
+}
+
+rdg_packing rdg_netcdf_packing(rdg_hdf *hdf, hid_t dataset)
+{
+    rdg_packing packing = {.valid = {-INFINITY, INFINITY}, .scale = 1};
+    const int mark = hdf->held;
+    const hid_t type = rdg_hdf_hold(hdf, H5Dget_type(dataset), "type");
+    const size_t bytes = H5Tget_size(type);
+    if (H5Tget_class(type) == H5T_INTEGER &&
+        strcasecmp(text_of(hdf, dataset, "_Unsigned").text, "true") == 0)
+        packing.wrap = pow(256, (double)bytes);
+    packing.fill_count = numbers_of(hdf, dataset, "_FillValue", 1, packing.fills) ||
+                         default_fill(hdf, dataset, bytes, packing.fills);
+    packing.fill_count += numbers_of(hdf, dataset, "missing_value", RDG_MAX_FILLS - 1,
+                                     packing.fills + packing.fill_count);
+    numbers_of(hdf, dataset, "valid_range", 2, packing.valid);
+    numbers_of(hdf, dataset, "valid_min", 1, &packing.valid[0]);
+    numbers_of(hdf, dataset, "valid_max", 1, &packing.valid[1]);
+    for (int end = 0; end < 2; end++)
+        packing.valid[end] += packing.valid[end] < 0 ? packing.wrap : 0;
+    numbers_of(hdf, dataset, "scale_factor", 1, &packing.scale);
+    numbers_of(hdf, dataset, "add_offset", 1, &packing.offset);
+    rdg_hdf_release(hdf, mark);
+    return packing;
+}
+
+bool rdg_unpack(const rdg_packing *packing, double *value)
+{
+    for (int k = 0; k < packing->fill_count; k++)
+        if (rdg_is_fill(*value, packing->fills[k]))
+            return false;
+    const double number = *value + (*value < 0 ? packing->wrap : 0);
+    if ((number < packing->valid[0] && !rdg_is_fill(number, packing->valid[0])) ||
+        (number > packing->valid[1] && !rdg_is_fill(number, packing->valid[1])))
+        return false;
+    *value = number * packing->scale + packing->offset;
+    return true;
+}
+
+/* Nothing for a dimension that has no variable of its own, or one that is not a list of numbers. */
+static void read_coordinates(rdg_hdf *hdf, hid_t scale, const char *name, rdg_stored_axis *axis)
+{
+    const H5T_class_t kind = H5Tget_class(rdg_hdf_hold(hdf, H5Dget_type(scale), name));
+    const hid_t space = rdg_hdf_hold(hdf, H5Dget_space(scale), name);
+    if (strstr(text_of(hdf, scale, "NAME").text, "but not a netCDF variable") ||
+        (kind != H5T_INTEGER && kind != H5T_FLOAT) || H5Sget_simple_extent_ndims(space) != 1 ||
+        H5Sget_simple_extent_npoints(space) != axis->size || axis->size < 2 ||
+        H5Dget_storage_size(scale) == 0)
+        return;
+    const rdg_packing packing = rdg_netcdf_packing(hdf, scale);
+    double values[PIECE];
+    for (int64_t first = 0; first < axis->size && rdg_hdf_ok(hdf); first += PIECE) {
+        const int64_t count = axis->size - first < PIECE ? axis->size - first : PIECE;
+        rdg_dataset_read(hdf, scale, name, rdg_slab_of_rows(first, count, 1), values);
+        for (int64_t i = 0; i < count && rdg_hdf_ok(hdf); i++)
+            rdg_sequence_add(&axis->coordinates, values[i] * packing.scale + packing.offset);
+    }
+}
+
+static void describe_dimension(rdg_hdf *hdf, hid_t dataset, const hobj_ref_t *reference,
+                               rdg_stored_axis *axis)
+{
+    const int mark = hdf->held;
+    const hid_t scale = rdg_hdf_hold(
+        hdf, H5Rdereference2(dataset, H5P_DEFAULT, H5R_OBJECT, reference), "dimension");
+    char path[NAME_SIZE] = "";
+    rdg_hdf_check(hdf, H5Iget_name(scale, path, sizeof path), "dimension");
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    const label stated = text_of(hdf, scale, "axis");
+    name = *stated.text ? stated.text : name;
+    axis->letter = rdg_axis_letter(name, strlen(name));
+    if (H5Iget_type(scale) == H5I_DATASET)
+        read_coordinates(hdf, scale, path, axis);
+    rdg_hdf_release(hdf, mark);
+}
+
+void rdg_netcdf_dimensions(rdg_hdf *hdf, hid_t dataset, rdg_data_source *source)
+{
+    static const char name[] = "DIMENSION_LIST";
+    H5T_class_t kind;
+    if (inspect(hdf, dataset, name, &kind) != source->rank || kind != H5T_VLEN)
+        return;
+    const int mark = hdf->held;
+    hvl_t lists[RDG_HDF_MAX_RANK] = {{0}};
+    const hid_t attribute = rdg_hdf_hold(hdf, H5Aopen(dataset, name, H5P_DEFAULT), name);
+    const hid_t type = rdg_hdf_hold(hdf, H5Tvlen_create(H5T_STD_REF_OBJ), name);
+    rdg_hdf_check(hdf, H5Aread(attribute, type, lists), name);
+    for (int a = 0; a < source->rank; a++) {
+        if (lists[a].len > 0 && rdg_hdf_ok(hdf))
+            describe_dimension(hdf, dataset, lists[a].p, &source->axis[a]);
+        free(lists[a].p);
+    }
+    rdg_hdf_release(hdf, mark);
+}
+
+bool rdg_netcdf_is_variable(hid_t dataset)
+{
+    return H5Aexists(dataset, "DIMENSION_LIST") > 0;
+}
+
+void rdg_netcdf_list_helpers(rdg_hdf *hdf, hid_t dataset, size_t size, char *names)
+{
+    static const char *const keys[] = {"bounds", "coordinates", "ancillary_variables"};
+    for (size_t k = 0; k < sizeof keys / sizeof *keys; k++) {
+        const label found = text_of(hdf, dataset, keys[k]);
+        const size_t used = strlen(names);
+        if (*found.text)
+            (void)snprintf(names + used, size - used, " %s ", found.text);
+    }
+}
+
+bool rdg_is_matlab_array(rdg_hdf *hdf, hid_t dataset)
+{
+    const label kind = text_of(hdf, dataset, "MATLAB_class");
+    double empty = 0;
+    numbers_of(hdf, dataset, "MATLAB_empty", 1, &empty);
+    if (empty != 0 || strcmp(kind.text, "char") == 0 ||
+        H5Aexists(dataset, "MATLAB_object_decode") > 0)
+        rdg_hdf_fail(hdf, "the MATLAB variable is empty, or no array of numbers");
+    return *kind.text;
+}
