@@ -131,20 +131,22 @@ def threads(bench: Bench) -> None:
 def crowded(bench: Bench) -> None:
     case = paper_setup(3, bench.size(64))
 
+    def alone(count: int) -> float:
+        return bench.once("relax", case, count).wall
+
     def side_by_side(count: int) -> float:
         with ThreadPoolExecutor(2) as pool:
-            return max(pool.map(lambda _: bench.once("relax", case, count).wall, range(2)))
+            return max(pool.map(alone, [count] * 2))
 
     def beside_a_busy_process(count: int) -> float:
         with subprocess.Popen(["sh", "-c", "while :; do :; done"]) as busy:
             try:
-                return bench.once("relax", case, count).wall
+                return alone(count)
             finally:
                 busy.kill()
 
     def rows() -> Rows:
-        for name, measure in (("alone", lambda count: bench.once("relax", case, count).wall),
-                              ("two runs side by side", side_by_side),
+        for name, measure in (("alone", alone), ("two runs side by side", side_by_side),
                               ("beside a busy process", beside_a_busy_process)):
             pairs = [(measure(1), measure(2)) for _ in range(2 * bench.repeats + 1)]
             one, two = (statistics.median(times) for times in zip(*pairs))
