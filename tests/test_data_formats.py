@@ -214,12 +214,18 @@ HOLED = MASKED.filled(-9999)
     ("f.txt", lambda p: p.write_text("1 2\n-- 4\n5 6\n"), "'--', is not a number"),
     ("f.txt", lambda p: p.write_text("1 2 --\n3 4 --\n"), "'--', is not a number"),
     ("f.txt", lambda p: p.write_text("1;2 %\n3;4 %\n"), "is not a number"),
+    ("f.txt", lambda p: p.write_text(rows(REAL, ",")[5:]), "value 1 is missing"),
     ("f.txt", lambda p: p.write_text("1 2 3\n4 5\n"), "give the 'shape'"),
     ("f.txt", lambda p: p.write_text("2000000000000*1\n1\n"), "2^40"),
     ("f.txt", lambda p: p.write_text("a\nb\nc\nd\n" + rows(REAL)), "flip: [y]")])
 def test_a_faulty_file_is_refused(relaxdg, tmp_path, name, write, cause):
     write(tmp_path / name)
     assert cause in refusal(relaxdg, name)
+
+
+def test_a_missing_value_is_not_taken_for_a_label(relaxdg):
+    relaxdg.write("n/a" + rows(REAL, ",")[5:], "f.txt")
+    assert "header" not in refusal(relaxdg, "f.txt")
 
 
 @pytest.mark.parametrize("name", ["f8.npy", "npy.gz", "txt.gz", "plain.tif", "bytes.tif"])

@@ -36,7 +36,7 @@ static rdg_status refuse_cell(const parser *state, rdg_cell cell, int64_t column
     const char *hint = "";
     if (strstr(text, RDG_UNDECODED))
         hint = ": " RDG_UNDECODED_CAUSE;
-    else if (state->body->rows == 0 && !strpbrk(text, "0123456789") && !is_number)
+    else if (state->body->rows == 0 && rdg_cell_is_word(cell) && !is_number)
         hint = ". If the line labels the columns, set header: true, and if the first column labels "
                "the rows, index: true. If it belongs to a longer heading, put # before it, and set "
                "flip: [y] if the first row is the highest y, as in maps and pictures";
@@ -83,9 +83,10 @@ static rdg_status parse_number(parser *state, rdg_cell cell, int64_t *columns)
     const int64_t position = *columns + 1 + state->head->has_index;
     if (cell.begin == cell.end)
         return REFUSE(state, state->line, "value %" PRId64 " is missing%s", position,
-                      body->count > 0 ? ""
-                                      : ". If the first row and the first column are labels, set "
-                                        "header: true and index: true");
+                      position > 1 || body->count > 0
+                          ? ""
+                          : ". If the first row and the first column are labels, set "
+                            "header: true and index: true");
     const int64_t repeats = rdg_cell_repeats(&cell);
     if (body->count + repeats > RDG_MAX_GRID_VALUES)
         return REFUSE(state, state->line, "%s", "a table may have at most 2^40 values");

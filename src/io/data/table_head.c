@@ -67,14 +67,23 @@ static rdg_sequence first_column(const opening *top, int first)
     return column;
 }
 
+/* Any two numbers are evenly spaced, and a grid may simply lack its first value. */
+static bool are_labels(const rdg_sequence *numbers)
+{
+    return rdg_counts_up(numbers) || (numbers->count > 2 && rdg_is_even(numbers));
+}
+
 /* pandas and R leave the cell above the labels of the rows empty, or leave it out. */
 static bool header_implies_index(const opening *top, int first)
 {
     const rdg_line_summary *header = &top->line[first - 1], *row = &top->line[first];
     const rdg_sequence column = first_column(top, first);
     if (header->corner == RDG_CELL_EMPTY && header->empty == 1 && header->cells == row->cells)
-        return rdg_is_even(&column) || top->spec->header == RDG_YES;
+        return top->spec->header == RDG_YES ||
+               (are_labels(&column) &&
+                (header->numbers == 0 || are_labels(&header->rest) || header->cells == 2));
     const bool certain = top->spec->header == RDG_YES || header->quoted ||
+                         (header->after_tab && !row->after_tab) ||
                          (header->numbers == header->cells && rdg_counts_up(&header->all));
     return header->cells + 1 == row->cells && certain && rdg_counts_up(&column);
 }

@@ -130,7 +130,8 @@ const char *rdg_row_start(char *line, bool counted, rdg_row *row)
     rdg_cell all = trim((rdg_cell){line, line + strlen(line)});
     if (all.begin < all.end && all.end[-1] == '/') /* which ends a list in Fortran and in Eclipse */
         all = trim((rdg_cell){all.begin, all.end - 1});
-    *row = (rdg_row){.separator = find_separator(all), .comment = remark};
+    *row =
+        (rdg_row){.separator = find_separator(all), .after_tab = *line == '\t', .comment = remark};
     for (const char *at = all.begin; row->separator == '\t' && at < all.end; at++)
         if (*at == ' ' && parts_thousands(line, at, 1))
             cause = grouped;
@@ -248,6 +249,11 @@ static bool is_word(rdg_cell cell, bool alone)
     return letters + foreign > 0 && !cell_is_one_of(cell, gaps) && !cell_is_one_of(cell, undecoded);
 }
 
+bool rdg_cell_is_word(rdg_cell cell)
+{
+    return is_word(cell, true);
+}
+
 static bool is_axis_name(rdg_cell cell)
 {
     return cell.begin < cell.end && strchr("xyzXYZ", *cell.begin) &&
@@ -266,7 +272,8 @@ static rdg_cell_kind kind_of(rdg_cell cell, bool alone, double *value)
 
 rdg_line_summary rdg_summarise_row(rdg_row row)
 {
-    rdg_line_summary line = {.empty_tail = row.empty_tail, .quoted = *row.at == '"'};
+    rdg_line_summary line = {
+        .empty_tail = row.empty_tail, .quoted = *row.at == '"', .after_tab = row.after_tab};
     int64_t words = 0;
     size_t named = 0;
     for (rdg_cell cell; rdg_row_next(&row, &cell) && line.cells <= RDG_MAX_GRID_VALUES;) {

@@ -19,6 +19,7 @@ typedef struct rdg_row {
     const char *end;
     char separator;     /* ';' or ',', or '\t' for blanks with tabs among them, or else ' ' */
     int64_t empty_tail; /* the separators that follow the last value */
+    bool after_tab;     /* its first value follows a tab */
     char *comment;      /* what follows its sign; NULL if there is none */
 } rdg_row;
 
@@ -45,6 +46,9 @@ int64_t rdg_cell_repeats(rdg_cell *cell);
 /* False if the cell is no number. The value need not be finite. Needs the C locale. */
 bool rdg_cell_number(rdg_cell cell, rdg_number *number);
 
+/* Whether it could be a label, and not a value that is missing or mistyped. */
+bool rdg_cell_is_word(rdg_cell cell);
+
 /* In any letter case. */
 bool rdg_cell_is(rdg_cell cell, const char *word);
 
@@ -63,6 +67,7 @@ typedef struct rdg_line_summary {
     bool is_text;       /* and not a row with a faulty value */
     bool names_an_axis; /* its first cell is x, y or z */
     bool quoted;        /* its first cell is */
+    bool after_tab;     /* likewise: an empty cell may stand before it */
     rdg_cell_kind corner;
     int64_t cells, numbers, empty, empty_tail;
     rdg_sequence all, rest;     /* its numbers, and those after its first cell */
