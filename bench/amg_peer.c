@@ -1,8 +1,8 @@
 #include "base/memory.h"
-#include "dg/field.h"
-#include "elliptic/assembly.h"
-#include "elliptic/hypre_system.h"
+#include "elliptic/matrix/assembly.h"
+#include "elliptic/multigrid/hypre_system.h"
 #include "elliptic/operator.h"
+#include "mesh/field.h"
 #include "peers.h"
 
 #include <HYPRE_krylov.h>

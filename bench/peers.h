@@ -2,7 +2,7 @@
 #ifndef RDG_BENCH_PEERS_H
 #define RDG_BENCH_PEERS_H
 
-#include "dg/solution.h"
+#include "problem/solution.h"
 
 typedef struct rdg_timing {
     double seconds;

@@ -1,6 +1,6 @@
 #include "base/memory.h"
-#include "dg/field.h"
 #include "elliptic/elliptic.h"
+#include "mesh/field.h"
 #include "peers.h"
 #include "relax/method.h"
 

@@ -7,15 +7,16 @@ from support.program import ROOT
 
 SOURCE = ROOT / "src"
 # A folder may use those of the layers before its own.
-LAYERS = [["base"], ["dg"], ["relax", "elliptic"], ["analysis"], ["io"], ["config"], ["api"]]
+LAYERS = [["base"], ["mesh"], ["problem"], ["relax", "elliptic"], ["analysis"], ["io"], ["config"],
+          ["api"]]
 HOMES = {
     r"hdf5|H5|tiffio|zlib": ["io"],
     r"yaml|muParser": ["config"],
     r"arkode/|cvode/|sundials/|sunlinsol/|sunnonlinsol/|nvector/": ["relax"],
     r"_?HYPRE|_hypre|cholmod|cblas|lapacke": ["elliptic"],
-    r"mpi\.h|omp\.h": ["base", "dg", "elliptic"],
+    r"mpi\.h|omp\.h": ["base", "mesh", "elliptic"],
     r"sanitizer/": ["base"],
-    r"immintrin\.h": ["dg"],
+    r"immintrin\.h": ["mesh"],
     r"sys/ioctl\.h": ["cli"],
 }
 STANDARD = re.compile(r"(sys/\w+|std\w+|assert|complex|ctype|dirent|dlfcn|errno|fcntl|fenv|float|"
@@ -55,7 +56,8 @@ def test_the_public_header_needs_only_the_c_library():
 
 
 @pytest.mark.parametrize("folder, header", [
-    ("dg", "io/hdf.h"), ("relax", "elliptic/cg.h"), ("elliptic", "relax/relax.h"),
+    ("mesh", "io/hdf5/hdf.h"), ("mesh", "problem/problem.h"),
+    ("relax", "elliptic/cg.h"), ("elliptic", "relax/relax.h"),
     ("cli", "base/error.h"), ("cli", "../base/error.h"), ("api", "cli/json.h"), ("api", "hdf5.h"),
     ("io", "yaml.h"), ("cli", "mpi.h"), ("base", "zlib.h")])
 def test_a_wrong_arrow_would_be_noticed(folder, header):

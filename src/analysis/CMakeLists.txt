@@ -1,2 +1,2 @@
 target_sources(relaxdg_core PRIVATE
-  balance.c evaluate.c fine_sampling.c norms.c order.c overlay.c resolution.c)
+  balance.c cross_mesh_difference.c evaluate.c fine_sampling.c norms.c order.c resolution.c)

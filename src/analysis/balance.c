@@ -1,6 +1,6 @@
 #include "analysis/balance.h"
 
-#include "dg/field.h"
+#include "mesh/field.h"
 
 #include <limits.h>
 #include <stdlib.h>

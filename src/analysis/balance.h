@@ -2,7 +2,7 @@
 #ifndef RDG_ANALYSIS_BALANCE_H
 #define RDG_ANALYSIS_BALANCE_H
 
-#include "dg/solution.h"
+#include "problem/solution.h"
 
 /* Collective. */
 rdg_status rdg_measure_balance(const rdg_problem *problem, const rdg_solution *solution,

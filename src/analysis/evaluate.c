@@ -1,6 +1,6 @@
 #include "analysis/evaluate.h"
 
-#include "dg/field.h"
+#include "mesh/field.h"
 
 #include <float.h>
 #include <math.h>

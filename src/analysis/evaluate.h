@@ -2,7 +2,7 @@
 #ifndef RDG_ANALYSIS_EVALUATE_H
 #define RDG_ANALYSIS_EVALUATE_H
 
-#include "dg/solution.h"
+#include "problem/solution.h"
 
 /* The position of the element that holds x: at an edge the upper one, beyond an end the nearest. */
 int64_t rdg_locate(int64_t elements, const double *edges, double x);

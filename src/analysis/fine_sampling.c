@@ -1,7 +1,7 @@
 #include "analysis/fine_sampling.h"
 
 #include "base/memory.h"
-#include "dg/field.h"
+#include "mesh/field.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 #include "analysis/norms.h"
 
-#include "dg/field.h"
+#include "mesh/field.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #ifndef RDG_ANALYSIS_NORMS_H
 #define RDG_ANALYSIS_NORMS_H
 
-#include "dg/solution.h"
+#include "problem/solution.h"
 
 /* How far apart two solutions are, and how large each is. */
 typedef struct rdg_gap {

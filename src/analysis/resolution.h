@@ -4,7 +4,7 @@
 #ifndef RDG_ANALYSIS_RESOLUTION_H
 #define RDG_ANALYSIS_RESOLUTION_H
 
-#include "dg/solution.h"
+#include "problem/solution.h"
 
 /* The element that has most of something. */
 typedef struct rdg_worst_element {

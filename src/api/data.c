@@ -2,7 +2,7 @@
  * same checks as any other, and the solver is touched only once nothing more can fail. */
 #include "api/handles.h"
 #include "base/memory.h"
-#include "dg/field.h"
+#include "mesh/field.h"
 
 #include <math.h>
 #include <stdio.h>

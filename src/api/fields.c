@@ -1,8 +1,8 @@
 /* A solver's nodes and solutions, as a host sees them. */
 #include "analysis/evaluate.h"
 #include "api/handles.h"
-#include "dg/field.h"
-#include "io/digest.h"
+#include "io/restart/checksum.h"
+#include "mesh/field.h"
 
 #include <inttypes.h>
 

@@ -5,8 +5,8 @@
 #include "api/doubts.h"
 #include "api/journal.h"
 #include "config/config.h"
-#include "elliptic/shifted.h"
-#include "io/result.h"
+#include "elliptic/implicit_preconditioner.h"
+#include "io/result/result.h"
 
 #include <stddef.h>
 
@@ -53,7 +53,7 @@ struct rdg_solver {
     /* A file is solved once, and is better off with the memory. A host comes back with new data. */
     bool keeps_set_up;
     rdg_elliptic *elliptic;
-    rdg_shifted *shifted;
+    rdg_implicit_preconditioner *implicit;
 
     rdg_host_marks marks;
     char *marked_text;   /* the configuration with those; NULL while there are none */

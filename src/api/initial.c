@@ -1,6 +1,6 @@
 /* Where the relaxation starts: an expression, or an earlier result. */
+#include "analysis/cross_mesh_difference.h"
 #include "analysis/evaluate.h"
-#include "analysis/overlay.h"
 #include "api/handles.h"
 
 static rdg_status transfer(const rdg_config *config, const rdg_mesh *from,

@@ -2,9 +2,10 @@
 
 #include "api/handles.h"
 #include "base/memory.h"
-#include "dg/field.h"
-#include "io/checkpoint.h"
-#include "io/series.h"
+#include "io/restart/checkpoint.h"
+#include "io/restart/checksum.h"
+#include "io/restart/series.h"
+#include "mesh/field.h"
 
 #include <errno.h>
 #include <math.h>

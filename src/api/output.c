@@ -1,7 +1,7 @@
 /* From a solver to its result file. */
 #include "analysis/norms.h"
 #include "api/handles.h"
-#include "dg/field.h"
+#include "mesh/field.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Working on a result file. */
+#include "analysis/cross_mesh_difference.h"
 #include "analysis/evaluate.h"
-#include "analysis/overlay.h"
 #include "api/handles.h"
 #include "base/memory.h"
 

@@ -1,10 +1,10 @@
 #include "analysis/balance.h"
+#include "analysis/cross_mesh_difference.h"
 #include "analysis/evaluate.h"
-#include "analysis/overlay.h"
 #include "api/handles.h"
 #include "base/hash.h"
 #include "base/memory.h"
-#include "dg/field.h"
+#include "mesh/field.h"
 
 #include <string.h>
 
@@ -144,7 +144,7 @@ rdg_status rdg_solver_create(const rdg_setup *setup, rdg_plan plan, rdg_solver *
 void rdg_drop_set_up(rdg_solver *solver)
 {
     rdg_elliptic_destroy(&solver->elliptic);
-    rdg_shifted_destroy(&solver->shifted);
+    rdg_implicit_preconditioner_destroy(&solver->implicit);
 }
 
 void rdg_solver_destroy(rdg_solver **solver)
@@ -245,7 +245,7 @@ static rdg_status prepare_implicit(void *context, rdg_error *error)
 {
     rdg_solver *solver = context;
     rdg_config implicit = *solver->config;
-    if (solver->shifted)
+    if (solver->implicit)
         return RDG_OK;
     if (implicit.relax.integrator != RDG_CVODE) {
         implicit.relax.integrator = RDG_CVODE;
@@ -256,17 +256,17 @@ static rdg_status prepare_implicit(void *context, rdg_error *error)
         trial.config = &implicit;
         RDG_TRY(rdg_check_memory(&trial, RDG_PLAN_RELAXATION, error));
     }
-    const rdg_status status = rdg_shifted_create(solver->problem, implicit.elliptic.preconditioner,
-                                                 &solver->shifted, error);
+    const rdg_status status = rdg_implicit_preconditioner_create(
+        solver->problem, implicit.elliptic.preconditioner, &solver->implicit, error);
     if (status != RDG_OK)
-        rdg_shifted_destroy(&solver->shifted);
+        rdg_implicit_preconditioner_destroy(&solver->implicit);
     return status;
 }
 
 static rdg_status solve_implicit(void *context, double gamma, const double *r, double *z,
                                  rdg_error *error)
 {
-    return rdg_shifted_solve(((rdg_solver *)context)->shifted, gamma, r, z, error);
+    return rdg_implicit_preconditioner_solve(((rdg_solver *)context)->implicit, gamma, r, z, error);
 }
 
 /* The implicit integrator is handed its preconditioner here: relax/ knows nothing of elliptic/. */
@@ -276,9 +276,9 @@ static rdg_status relax(rdg_solver *solver, rdg_solution *solution, rdg_error *e
     settings.keeps_course = solver->config->snapshot_every > 0;
     settings.implicit = (rdg_implicit_solver){prepare_implicit, solve_implicit, solver};
     rdg_journal_follow(solver->journal, &settings);
-    const int64_t earlier_set_ups = rdg_shifted_set_ups(solver->shifted);
+    const int64_t earlier_set_ups = rdg_implicit_preconditioner_set_ups(solver->implicit);
     RDG_TRY(rdg_relax(solver->problem, &settings, &solver->observer, solution, error));
-    solution->set_ups = rdg_shifted_set_ups(solver->shifted) - earlier_set_ups;
+    solution->set_ups = rdg_implicit_preconditioner_set_ups(solver->implicit) - earlier_set_ups;
     return RDG_OK;
 }
 

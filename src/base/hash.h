@@ -1,4 +1,4 @@
-/* Telling texts apart by a number. */
+/* Telling texts and numbers apart by a number. */
 #ifndef RDG_BASE_HASH_H
 #define RDG_BASE_HASH_H
 
@@ -11,6 +11,15 @@ static inline uint64_t rdg_hash_text(const char *text)
     for (; *text; text++)
         hash = (hash ^ (unsigned char)*text) * 0x100000001b3U;
     return hash;
+}
+
+/* A bijection in which every bit of the result depends on every bit of x. */
+static inline uint64_t rdg_scramble(uint64_t x)
+{
+    const uint64_t golden = 0x9E3779B97F4A7C15U; /* 2^64 over the golden ratio; odd */
+    for (int round = 0; round < 3; round++)
+        x = (x ^ x >> 32) * golden + 1;
+    return x ^ x >> 32;
 }
 
 #endif

@@ -3,8 +3,8 @@
 #define RDG_CONFIG_CONFIG_H
 
 #include "base/warnings.h"
-#include "dg/problem.h"
 #include "elliptic/elliptic.h"
+#include "problem/problem.h"
 #include "relax/relax.h"
 
 typedef struct rdg_config rdg_config;

@@ -1,5 +1,5 @@
 #include "config/keys.h"
-#include "io/result.h"
+#include "io/result/result.h"
 
 #include <stddef.h>
 #include <string.h>

@@ -2,8 +2,8 @@
 #include "config/tree.h"
 
 #include "base/text.h"
+#include "config/config_text.h"
 #include "config/expression.h"
-#include "config/source.h"
 
 #include <string.h>
 #include <yaml.h>
@@ -44,7 +44,7 @@ static rdg_hint syntax_hint(const builder *b, size_t lines_before)
 {
     if (b->parser.error == YAML_READER_ERROR)
         return (rdg_hint){"; is this a text file?"};
-    const rdg_hint hint = rdg_source_hint(b->text, lines_before);
+    const rdg_hint hint = rdg_config_text_hint(b->text, lines_before);
     return hint.text[0] ? hint
                         : (rdg_hint){"; check the indentation and the brackets, and put quotes "
                                      "around an expression that holds ': ' or other signs of YAML"};
@@ -193,7 +193,7 @@ static rdg_status read_entry(builder *b, rdg_node *map, bool flow)
     const size_t lines_before = b->event.start_mark.line;
     if (b->event.type != YAML_SCALAR_EVENT || strchr((char *)b->event.data.scalar.value, '?'))
         return RDG_REFUSE(&(rdg_node){.place = place}, b->error, "a key must be a name%s",
-                          rdg_source_hint(b->text, lines_before).text);
+                          rdg_config_text_hint(b->text, lines_before).text);
     if (map->count == RDG_MAX_MAP_KEYS)
         return RDG_REFUSE(map, b->error, "more than %d keys", RDG_MAX_MAP_KEYS);
     const char *key = NULL;
@@ -314,7 +314,7 @@ rdg_status rdg_yaml_read(rdg_pool *pool, const char *text, size_t length, rdg_no
                          rdg_error *error)
 {
     builder b = {.place = node->place, .pool = pool, .error = error};
-    RDG_TRY(rdg_source_decode(pool, b.place.source, text, length, &b.text, error));
+    RDG_TRY(rdg_decode_config_text(pool, b.place.source, text, length, &b.text, error));
     if (!yaml_parser_initialize(&b.parser))
         return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory reading %s", b.place.source);
     yaml_parser_set_input_string(&b.parser, (const unsigned char *)b.text, strlen(b.text));

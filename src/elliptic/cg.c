@@ -5,9 +5,9 @@
 #include "elliptic/cg.h"
 
 #include "base/memory.h"
-#include "dg/field.h"
-#include "dg/scales.h"
-#include "elliptic/updates.h"
+#include "elliptic/cg_vectors.h"
+#include "mesh/field.h"
+#include "problem/scales.h"
 
 #include <float.h>
 #include <inttypes.h>

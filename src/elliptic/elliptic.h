@@ -2,7 +2,7 @@
 #ifndef RDG_ELLIPTIC_ELLIPTIC_H
 #define RDG_ELLIPTIC_ELLIPTIC_H
 
-#include "dg/solution.h"
+#include "problem/solution.h"
 
 typedef enum rdg_preconditioner_kind {
     RDG_PRECONDITIONER_AUTO,

@@ -6,8 +6,8 @@
  *   q^.n = G.n + K (phi^ - phi) = q.n + Z (phi^ - phi).
  *
  * The relaxation shares none of these formulas, so that the two modes check each other. */
-#include "dg/simd.h"
 #include "elliptic/operator.h"
+#include "mesh/simd.h"
 
 /* nu at a node, of a batch that is NULL if nu is uniform. */
 RDG_INLINE vec nu_at(const vec *nu, ptrdiff_t node, vec uniform)

@@ -3,8 +3,8 @@
 #ifndef RDG_ELLIPTIC_OPERATOR_H
 #define RDG_ELLIPTIC_OPERATOR_H
 
-#include "dg/problem.h"
-#include "dg/sweep.h"
+#include "mesh/sweep.h"
+#include "problem/problem.h"
 
 typedef struct rdg_elliptic_kernels {
     rdg_task own_flux;     /* G = nu D phi */

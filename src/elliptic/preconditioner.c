@@ -1,8 +1,8 @@
 #include "elliptic/preconditioner.h"
 
 #include "base/memory.h"
-#include "elliptic/amg.h"
-#include "elliptic/updates.h"
+#include "elliptic/cg_vectors.h"
+#include "elliptic/multigrid/amg.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #ifndef RDG_RELAX_BOOKMARK_H
 #define RDG_RELAX_BOOKMARK_H
 
-#include "dg/solution.h"
+#include "problem/solution.h"
 #include "relax/monitor.h"
 
 /* What a march knows beyond its solution. The two together decide all its later steps. */

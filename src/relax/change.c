@@ -1,6 +1,6 @@
 #include "relax/change.h"
 
-#include "dg/simd.h"
+#include "mesh/simd.h"
 
 _Static_assert((int)RDG_INTEGRALS <= (int)RDG_MAX_SUMS, "a sweep must carry all the integrals");
 

@@ -2,7 +2,7 @@
 #include "relax/hyperbolic.h"
 
 #include "base/memory.h"
-#include "dg/field.h"
+#include "mesh/field.h"
 
 #include <math.h>
 

@@ -10,8 +10,8 @@
 #ifndef RDG_RELAX_HYPERBOLIC_H
 #define RDG_RELAX_HYPERBOLIC_H
 
-#include "dg/problem.h"
-#include "dg/sweep.h"
+#include "mesh/sweep.h"
+#include "problem/problem.h"
 
 typedef struct rdg_hyperbolic {
     const rdg_problem *problem;

@@ -4,8 +4,8 @@
  * error weights are too small to limit anything, and the step is long enough to cut the slowest
  * possible mode by STEP_GAIN. The number of steps then depends on neither the mesh nor the modes.
  */
-#include "dg/field.h"
-#include "dg/scales.h"
+#include "mesh/field.h"
+#include "problem/scales.h"
 #include "relax/march.h"
 
 #include <cvode/cvode.h>

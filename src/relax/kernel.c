@@ -3,7 +3,7 @@
  *
  *   grad phi = D phi + M^-1 t_R (phi^ - phi) - M^-1 t_L (phi^ - phi)
  *   div q    = D q   + M^-1 t_R (q^ - q)     - M^-1 t_L (q^ - q). */
-#include "dg/simd.h"
+#include "mesh/simd.h"
 #include "relax/hyperbolic.h"
 
 RDG_INLINE const vec *q_of(const rdg_mesh *mesh, const double *state, int axis, int64_t batch)

@@ -1,6 +1,6 @@
 #include "relax/march.h"
 
-#include "dg/field.h"
+#include "mesh/field.h"
 
 #include <string.h>
 

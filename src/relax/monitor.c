@@ -1,7 +1,7 @@
 #include "relax/monitor.h"
 
-#include "dg/scales.h"
-#include "dg/solution.h"
+#include "problem/scales.h"
+#include "problem/solution.h"
 
 #include <float.h>
 #include <math.h>

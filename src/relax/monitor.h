@@ -19,7 +19,7 @@ typedef enum rdg_verdict {
     RDG_GROWING
 } rdg_verdict;
 
-/* A checkpoint stores the members that outlast a window by name: see io/checkpoint.c. */
+/* A checkpoint stores the members that outlast a window by name: see io/restart/checkpoint.c. */
 typedef struct rdg_monitor {
     double tolerance;
     bool implicit;      /* a window is one step, long enough to cut every mode many times over */

@@ -1,6 +1,6 @@
 #include "relax/relax.h"
 
-#include "dg/field.h"
+#include "mesh/field.h"
 #include "relax/march.h"
 
 #include <stdio.h>

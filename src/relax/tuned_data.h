@@ -2,7 +2,7 @@
 #ifndef RDG_RELAX_TUNED_DATA_H
 #define RDG_RELAX_TUNED_DATA_H
 
-#include "dg/mesh.h"
+#include "mesh/mesh.h"
 
 enum {
     RDG_OUTLINE_EDGES = 32,

@@ -2,8 +2,8 @@
 #ifndef RDG_TESTS_RANDOM_PROBLEM_H
 #define RDG_TESTS_RANDOM_PROBLEM_H
 
-#include "dg/field.h"
-#include "dg/solution.h"
+#include "mesh/field.h"
+#include "problem/solution.h"
 
 #include <math.h>
 #include <setjmp.h>

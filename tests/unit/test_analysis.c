@@ -1,8 +1,8 @@
 /* Norms, probes and fluxes of fields that are set by hand, against integrals done on paper. */
 #include "analysis/balance.h"
+#include "analysis/cross_mesh_difference.h"
 #include "analysis/evaluate.h"
-#include "analysis/overlay.h"
-#include "dg/field.h"
+#include "mesh/field.h"
 
 #include <math.h>
 #include <setjmp.h>

@@ -1,6 +1,6 @@
 /* What a valid configuration resolves to, with and without overrides. */
 #include "config/keys.h"
-#include "io/result.h"
+#include "io/result/result.h"
 
 #include <math.h>
 #include <setjmp.h>

@@ -1,10 +1,10 @@
 /* Results come back from a file as they went in, and a failed write does no harm. */
 #include "scratch.h"
 
-#include "dg/field.h"
-#include "io/dataset.h"
-#include "io/new_file.h"
-#include "io/result.h"
+#include "io/atomic/new_file.h"
+#include "io/hdf5/dataset.h"
+#include "io/result/result.h"
+#include "mesh/field.h"
 
 #include <fcntl.h>
 #include <glob.h>

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "io/data/hdf_data.h"
-#include "io/dataset.h"
+#include "io/hdf5/dataset.h"
 
 #include <inttypes.h>
 #include <math.h>

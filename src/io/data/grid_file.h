@@ -3,7 +3,7 @@
 #define RDG_IO_DATA_GRID_FILE_H
 
 #include "base/warnings.h"
-#include "dg/datum.h"
+#include "problem/datum.h"
 
 typedef struct rdg_grid_file rdg_grid_file;
 

@@ -1,7 +1,7 @@
 #include "io/data/hdf_conventions.h"
 
-#include "io/attribute.h"
-#include "io/dataset.h"
+#include "io/hdf5/attribute.h"
+#include "io/hdf5/dataset.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "io/data/hdf_conventions.h"
-#include "io/dataset.h"
+#include "io/hdf5/dataset.h"
 
 #include <limits.h>
 #include <math.h>

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "io/dataset.h"
+#include "io/hdf5/dataset.h"
 
 #include <float.h>
 #include <math.h>

@@ -5,7 +5,7 @@
 
 #include "io/data/byte_stream.h"
 #include "io/data/grid_file.h"
-#include "io/hdf.h"
+#include "io/hdf5/hdf.h"
 
 #define RDG_MAX_GRID_VALUES (INT64_C(1) << 40)
 

@@ -1,7 +1,7 @@
 #include "io/data/table.h"
 
 #include "base/memory.h"
-#include "io/dataset.h"
+#include "io/hdf5/dataset.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,0 +1,218 @@
+#include "elliptic/cg_vectors.h"
+
+#include "mesh/sweep.h"
+
+#include <float.h>
+#include <math.h>
+
+typedef struct update {
+    const rdg_mesh *mesh;
+    double factor;
+    const double *in[2];
+    double *out[2];
+} update;
+
+/* Zero in padding lanes, which have no mass. */
+static void invert_jacobian(const rdg_mesh *mesh, int64_t batch, double *inverse)
+{
+    for (int lane = 0; lane < mesh->lanes; lane++) {
+        const double jacobian = mesh->jacobian[batch * mesh->lanes + lane];
+        inverse[lane] = jacobian > 0 ? 1 / jacobian : 0;
+    }
+}
+
+static void measure_batch(const rdg_mesh *mesh, const double *r, int64_t batch, double *sums)
+{
+    const int lanes = mesh->lanes;
+    double squares[RDG_MAX_LANES] = {0}, totals[RDG_MAX_LANES] = {0}, inverse[RDG_MAX_LANES];
+    r += batch * mesh->element_nodes * lanes;
+    for (int node = 0; node < mesh->element_nodes; node++, r += lanes) {
+        const double per_weight = 1 / mesh->node_weights[node];
+        for (int lane = 0; lane < lanes; lane++) {
+            squares[lane] += per_weight * r[lane] * r[lane];
+            totals[lane] += r[lane];
+        }
+    }
+    invert_jacobian(mesh, batch, inverse);
+    for (int lane = 0; lane < lanes; lane++) {
+        sums[0] += inverse[lane] * squares[lane];
+        sums[1] += totals[lane];
+    }
+}
+
+static void descend_share(const void *context, rdg_share *share)
+{
+    const update job = *(const update *)context;
+    const int64_t size = job.mesh->field_size / job.mesh->batches;
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+#pragma omp simd
+        for (int64_t i = batch * size; i < (batch + 1) * size; i++) {
+            job.out[0][i] += job.factor * job.in[0][i];
+            job.out[1][i] -= job.factor * job.in[1][i];
+        }
+        measure_batch(job.mesh, job.out[1], batch, share->sums);
+    }
+}
+
+static void measure_share(const void *context, rdg_share *share)
+{
+    const update *job = context;
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
+        measure_batch(job->mesh, job->in[0], batch, share->sums);
+}
+
+static rdg_residual_sums sum_residual(rdg_task task, const update *job)
+{
+    double sums[2];
+    rdg_sweep(job->mesh, task, job, 2, sums);
+    return (rdg_residual_sums){sqrt(sums[0]), sums[1]};
+}
+
+rdg_residual_sums rdg_descend(const rdg_mesh *mesh, double alpha, const double *p, const double *w,
+                              double *phi, double *r)
+{
+    return sum_residual(descend_share, &(update){mesh, alpha, {p, w}, {phi, r}});
+}
+
+rdg_residual_sums rdg_measure_residual(const rdg_mesh *mesh, const double *r)
+{
+    return sum_residual(measure_share, &(update){.mesh = mesh, .in = {r}});
+}
+
+typedef struct local_error {
+    const rdg_problem *problem;
+    const double *phi, *r;
+} local_error;
+
+/* The diagonal over nu is largest at a corner, where each axis adds K / m. */
+static double corner_stiffness(const rdg_problem *problem, int64_t batch, int lane)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    double stiffness = 0;
+    for (int a = 0; a < mesh->dimension; a++) {
+        const double per_m = mesh->metric[(batch * mesh->dimension + a) * mesh->lanes + lane] /
+                             mesh->basis.weights[0];
+        stiffness += per_m * (per_m + fmax(1, fabs(problem->penalty)) / problem->length);
+    }
+    return stiffness;
+}
+
+static void find_largest(const rdg_mesh *mesh, const double *field, int64_t batch, double *largest)
+{
+    field += batch * mesh->element_nodes * mesh->lanes;
+    for (int node = 0; node < mesh->element_nodes; node++)
+        for (int lane = 0; lane < mesh->lanes; lane++, field++)
+            largest[lane] = fabs(*field) > largest[lane] ? fabs(*field) : largest[lane];
+}
+
+/* A node's residual carries the rounding of its whole element's flux. Where its own nu is far
+ * smaller, that would pass for an error which no iteration can remove. */
+static void local_error_share(const void *context, rdg_share *share)
+{
+    const local_error *job = context;
+    const rdg_problem *problem = job->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    int64_t i = share->first;
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        double inverse[RDG_MAX_LANES], stiffness[RDG_MAX_LANES];
+        invert_jacobian(mesh, batch, inverse);
+        for (int lane = 0; lane < mesh->lanes; lane++)
+            stiffness[lane] = corner_stiffness(problem, batch, lane);
+        double largest_nu[RDG_MAX_LANES] = {0}, largest_phi[RDG_MAX_LANES] = {0};
+        if (problem->variable) {
+            find_largest(mesh, problem->nu.values, batch, largest_nu);
+            find_largest(mesh, job->phi, batch, largest_phi);
+        }
+        for (int node = 0; node < mesh->element_nodes; node++) {
+            const double per_weight = 1 / mesh->node_weights[node];
+            for (int lane = 0; lane < mesh->lanes; lane++, i++) {
+                const double nu = rdg_coefficient_at(&problem->nu, i);
+                const double mass =
+                    mesh->node_weights[node] * mesh->jacobian[batch * mesh->lanes + lane];
+                const double noise = DBL_EPSILON * mass * stiffness[lane] *
+                                     (largest_nu[lane] - nu) * largest_phi[lane];
+                const double excess = fabs(job->r[i]) - noise;
+                const double error =
+                    excess <= 0
+                        ? 0
+                        : excess / (rdg_coefficient_at(&problem->sigma, i) + nu * stiffness[lane]);
+                share->sums[0] += per_weight * inverse[lane] * error * error;
+            }
+        }
+    }
+}
+
+double rdg_local_error(const rdg_problem *problem, const double *phi, const double *r)
+{
+    double sum = 0;
+    rdg_sweep(problem->mesh, local_error_share, &(local_error){problem, phi, r}, 1, &sum);
+    return sqrt(sum);
+}
+
+static void shift_share(const void *context, rdg_share *share)
+{
+    const update job = *(const update *)context;
+    const rdg_mesh *mesh = job.mesh;
+    double *r = job.out[0] + share->first;
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
+        for (int node = 0; node < mesh->element_nodes; node++, r += mesh->lanes)
+            for (int lane = 0; lane < mesh->lanes; lane++)
+                r[lane] -= job.factor * mesh->node_weights[node] *
+                           mesh->jacobian[batch * mesh->lanes + lane];
+}
+
+void rdg_shift_residual(const rdg_mesh *mesh, double constant, double *r)
+{
+    rdg_sweep(mesh, shift_share, &(update){.mesh = mesh, .factor = constant, .out = {r}}, 0, NULL);
+}
+
+static void turn_share(const void *context, rdg_share *share)
+{
+    const update job = *(const update *)context;
+#pragma omp simd
+    for (int64_t i = share->first; i < share->end; i++)
+        job.out[0][i] = job.in[0][i] + job.factor * job.out[0][i];
+}
+
+void rdg_turn(const rdg_mesh *mesh, double beta, const double *z, double *p)
+{
+    rdg_sweep(mesh, turn_share, &(update){mesh, beta, {z}, {p}}, 0, NULL);
+}
+
+static void dot_share(const void *context, rdg_share *share)
+{
+    const update job = *(const update *)context;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int64_t i = share->first; i < share->end; i++)
+        sum += job.in[0][i] * job.in[1][i];
+    share->sums[0] = sum;
+}
+
+double rdg_dot(const rdg_mesh *mesh, const double *r, const double *z)
+{
+    double sum = 0;
+    rdg_sweep(mesh, dot_share, &(update){.mesh = mesh, .in = {r, z}}, 1, &sum);
+    return sum;
+}
+
+static void divide_share(const void *context, rdg_share *share)
+{
+    const update job = *(const update *)context;
+    const rdg_mesh *mesh = job.mesh;
+    int64_t i = share->first;
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        double inverse[RDG_MAX_LANES];
+        invert_jacobian(mesh, batch, inverse);
+        for (int node = 0; node < mesh->element_nodes; node++, i += mesh->lanes) {
+            const double per_weight = 1 / mesh->node_weights[node];
+            for (int lane = 0; lane < mesh->lanes; lane++)
+                job.out[0][i + lane] = per_weight * inverse[lane] * job.in[0][i + lane];
+        }
+    }
+}
+
+void rdg_divide_by_mass(const rdg_mesh *mesh, const double *r, double *z)
+{
+    rdg_sweep(mesh, divide_share, &(update){.mesh = mesh, .in = {r}, .out = {z}}, 0, NULL);
+}

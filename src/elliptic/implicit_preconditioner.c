@@ -1,0 +1,167 @@
+/* The q equation of (I - gamma J) z = r gives
+ *
+ *   z_q = nu' grad z_phi + r_q T_r / (gamma + T_r),     nu' = nu gamma / (gamma + T_r),
+ *
+ * and the phi equation is then -div z_q + (sigma + nu / gamma) z_phi = nu r_phi / gamma: an
+ * elliptic problem with the same impedance Z, and a known flux added to each element's own. */
+#include "elliptic/implicit_preconditioner.h"
+
+#include "base/memory.h"
+#include "elliptic/cg.h"
+#include "elliptic/libraries.h"
+#include "mesh/field.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A solve of this quality outdoes what one implicit step gains. */
+static const rdg_elliptic_settings INNER = {.tolerance = 1e-5, .max_iterations = 0};
+
+/* CVODE's step wobbles in its last bits, which must not cost a set-up. */
+static const double SAME_GAMMA = 1e-12;
+
+struct rdg_implicit_preconditioner {
+    const rdg_problem *original;
+    rdg_preconditioner_kind kind;
+    double gamma; /* of the present set-up; 0 before the first */
+    int64_t set_ups;
+    rdg_problem problem;
+    double *fields; /* the source, the known flux, and where they vary nu' and the reaction */
+    double *zeros;  /* boundary values */
+    rdg_operator op;
+    rdg_preconditioner *preconditioner;
+};
+
+static rdg_status allocate(const rdg_problem *problem, rdg_preconditioner_kind kind,
+                           rdg_implicit_preconditioner **implicit, rdg_error *error)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    RDG_NEW(*implicit, 1, error);
+    rdg_implicit_preconditioner *self = *implicit;
+    *self = (rdg_implicit_preconditioner){.original = problem, .kind = kind, .problem = *problem};
+    RDG_TRY(rdg_halo_init(&self->problem.nu_halo, mesh, error));
+    RDG_NEW(self->fields, (1 + mesh->dimension + 2 * problem->variable) * mesh->field_size, error);
+    int64_t faces = 0;
+    for (int side = 0; side < 2 * mesh->dimension; side++)
+        faces = rdg_side_faces(mesh, side) > faces ? rdg_side_faces(mesh, side) : faces;
+    RDG_NEW(self->zeros, faces * mesh->face_nodes, error);
+    for (int side = 0; side < 2 * mesh->dimension; side++)
+        self->problem.side[side].value = self->zeros;
+    self->problem.source = self->fields;
+    self->problem.constant = false;
+    if (problem->variable) {
+        self->problem.nu.values = self->fields + (1 + mesh->dimension) * mesh->field_size;
+        self->problem.sigma.values = self->problem.nu.values + mesh->field_size;
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_implicit_preconditioner_create(const rdg_problem *problem,
+                                              rdg_preconditioner_kind kind,
+                                              rdg_implicit_preconditioner **implicit,
+                                              rdg_error *error)
+{
+    *implicit = NULL;
+    RDG_TRY(rdg_choose_preconditioner(problem, &kind, error));
+    RDG_TRY(rdg_prepare_libraries(problem->mesh, kind, error));
+    return rdg_team_agree(&problem->mesh->team, allocate(problem, kind, implicit, error), error);
+}
+
+void rdg_implicit_preconditioner_destroy(rdg_implicit_preconditioner **implicit)
+{
+    if (!*implicit)
+        return;
+    rdg_preconditioner_destroy(&(*implicit)->preconditioner);
+    rdg_operator_release(&(*implicit)->op);
+    rdg_halo_release(&(*implicit)->problem.nu_halo);
+    free((*implicit)->fields);
+    free((*implicit)->zeros);
+    free(*implicit);
+    *implicit = NULL;
+}
+
+int64_t rdg_implicit_preconditioner_set_ups(const rdg_implicit_preconditioner *implicit)
+{
+    return implicit ? implicit->set_ups : 0;
+}
+
+/* out = a nu + b sigma. */
+static void combine(const rdg_problem *problem, double a, double b, rdg_coefficient *out)
+{
+    const rdg_coefficient *nu = &problem->nu, *sigma = &problem->sigma;
+    out->min = a * nu->min + b * sigma->min;
+    out->max = a * nu->max + b * sigma->max;
+    out->mean = a * nu->mean + b * sigma->mean;
+    for (int64_t i = 0; problem->variable && i < problem->mesh->field_size; i++)
+        out->values[i] = a * nu->values[i] + b * sigma->values[i];
+}
+
+static rdg_status set_up(rdg_implicit_preconditioner *self, double gamma, rdg_error *error)
+{
+    const rdg_problem *original = self->original;
+    const double share = gamma / (gamma + original->length * original->length);
+    self->gamma = 0;
+    self->set_ups++;
+    rdg_preconditioner_destroy(&self->preconditioner);
+    rdg_operator_release(&self->op);
+    combine(original, share, 0, &self->problem.nu);
+    combine(original, 1 / gamma, 1, &self->problem.sigma);
+    if (original->variable)
+        rdg_halo_exchange(&self->problem.nu_halo, self->problem.nu.values, NULL);
+    self->problem.least_conducting_nu = share * original->least_conducting_nu;
+    self->problem.length = share * original->length;
+    RDG_TRY(rdg_operator_init(&self->op, &self->problem, error));
+    self->op.known_flux = self->fields + original->mesh->field_size;
+    RDG_TRY(rdg_preconditioner_create(&self->op, self->kind, &self->preconditioner, error));
+    self->gamma = gamma;
+    return RDG_OK;
+}
+
+static void load_right_side(rdg_implicit_preconditioner *self, const double *r)
+{
+    const rdg_problem *original = self->original;
+    const rdg_mesh *mesh = original->mesh;
+    const double time = original->length * original->length;
+    for (int64_t i = 0; i < mesh->field_size; i++)
+        self->fields[i] = rdg_coefficient_at(&original->nu, i) * r[i] / self->gamma;
+    for (int64_t i = mesh->field_size; i < (1 + mesh->dimension) * mesh->field_size; i++)
+        self->fields[i] = r[i] * time / (self->gamma + time);
+}
+
+static rdg_status solve(rdg_implicit_preconditioner *self, double gamma, const double *r, double *z,
+                        rdg_error *error)
+{
+    const rdg_problem *original = self->original;
+    const rdg_mesh *mesh = original->mesh;
+    if (fabs(gamma - self->gamma) > SAME_GAMMA * gamma)
+        RDG_TRY(set_up(self, gamma, error));
+    load_right_side(self, r);
+    rdg_solution inner = {.phi = memset(z, 0, (size_t)mesh->field_size * sizeof *z)};
+    for (int a = 0; a < mesh->dimension; a++)
+        inner.q[a] = z + (1 + a) * mesh->field_size;
+    const rdg_status status =
+        rdg_conjugate_gradients(&self->op, self->preconditioner, &INNER, NULL, 0, &inner, error);
+    free(inner.history);
+    if (status == RDG_OK && inner.outcome == RDG_MAX_STEPS)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "elliptic.preconditioner: %s is too weak to precondition CVODE on this "
+                        "problem; try another",
+                        rdg_preconditioner_name((int)self->kind));
+    /* A singular system conserves the integral of nu phi, which rounding times gamma would upset.
+     */
+    if (status == RDG_OK && original->singular) {
+        const double mean =
+            rdg_field_integral(mesh, z, original->nu.values) / rdg_mesh_volume(mesh);
+        rdg_field_shift(mesh, z, original->variable ? -mean / original->nu.mean : -mean);
+    }
+    return status;
+}
+
+rdg_status rdg_implicit_preconditioner_solve(rdg_implicit_preconditioner *implicit, double gamma,
+                                             const double *r, double *z, rdg_error *error)
+{
+    const int threads = rdg_serial_blas_begin();
+    const rdg_status status = solve(implicit, gamma, r, z, error);
+    rdg_serial_blas_end(threads);
+    return status;
+}

@@ -1,0 +1,104 @@
+#include "elliptic/matrix/cholesky.h"
+
+#include "base/memory.h"
+
+#include <cholmod.h>
+#include <math.h>
+#include <omp.h>
+#include <string.h>
+
+_Static_assert(sizeof(SuiteSparse_long) == sizeof(int64_t), "CHOLMOD reads our indices in place");
+
+struct rdg_cholesky {
+    cholmod_common common;
+    cholmod_factor *factor;
+    cholmod_dense *work[3]; /* the first takes the solution */
+};
+
+static rdg_status check(const rdg_cholesky *self, bool produced, rdg_error *error)
+{
+    const int status = self->common.status;
+    if (status == CHOLMOD_OUT_OF_MEMORY || status == CHOLMOD_TOO_LARGE)
+        return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory in the sparse Cholesky solver");
+    if (status < CHOLMOD_OK || !produced)
+        return RDG_FAIL(error, RDG_ERROR_INTERNAL, "CHOLMOD failed with status %d", status);
+    return RDG_OK;
+}
+
+/* If rounding makes a pivot negative, a slightly stiffer matrix still preconditions well. */
+static rdg_status factorise(rdg_cholesky *self, rdg_sparse *matrix, cholmod_sparse *view,
+                            rdg_error *error)
+{
+    for (int digits = 15; digits > 3; digits -= 2) {
+        const int levels = omp_get_max_active_levels();
+        omp_set_max_active_levels(0); /* CHOLMOD would start four threads, whatever it is told */
+        const bool done = cholmod_l_factorize(view, self->factor, &self->common);
+        omp_set_max_active_levels(levels);
+        if (self->common.status != CHOLMOD_NOT_POSDEF)
+            return check(self, done, error);
+        for (int64_t row = 0; row < matrix->rows; row++)
+            matrix->value[matrix->start[row]] *= 1 + pow(10, -digits);
+    }
+    return RDG_FAIL(error, RDG_ERROR_INTERNAL, "the elliptic operator is not positive definite");
+}
+
+rdg_status rdg_cholesky_create(rdg_sparse *matrix, double most_entries, rdg_cholesky **cholesky,
+                               rdg_error *error)
+{
+    RDG_NEW(*cholesky, 1, error);
+    rdg_cholesky *self = *cholesky;
+    (void)cholmod_l_start(&self->common); /* only sets defaults */
+    self->common.print = 0;
+    self->common.final_ll = true; /* LDL' would accept negative pivots */
+    const size_t rows = (size_t)matrix->rows;
+    cholmod_sparse view = {.nrow = rows,
+                           .ncol = rows,
+                           .nzmax = (size_t)matrix->start[rows],
+                           .p = matrix->start,
+                           .i = matrix->column,
+                           .x = matrix->value,
+                           .stype = 1,
+                           .itype = CHOLMOD_LONG,
+                           .xtype = CHOLMOD_REAL,
+                           .dtype = CHOLMOD_DOUBLE,
+                           .packed = true};
+    self->factor = cholmod_l_analyze(&view, &self->common);
+    rdg_status status = check(self, self->factor, error);
+    const bool fits = self->common.lnz <= most_entries;
+    if (status == RDG_OK && fits)
+        status = factorise(self, matrix, &view, error);
+    if (status != RDG_OK || !fits)
+        rdg_cholesky_destroy(cholesky);
+    return status;
+}
+
+void rdg_cholesky_destroy(rdg_cholesky **cholesky)
+{
+    rdg_cholesky *self = *cholesky;
+    if (!self)
+        return;
+    for (int k = 0; k < 3; k++)
+        (void)cholmod_l_free_dense(&self->work[k], &self->common);
+    (void)cholmod_l_free_factor(&self->factor, &self->common);
+    (void)cholmod_l_finish(&self->common);
+    free(self);
+    *cholesky = NULL;
+}
+
+rdg_status rdg_cholesky_solve(rdg_cholesky *cholesky, double *values, rdg_error *error)
+{
+    const size_t rows = cholesky->factor->n;
+    cholmod_dense view = {.nrow = rows,
+                          .ncol = 1,
+                          .nzmax = rows,
+                          .d = rows,
+                          .x = values,
+                          .xtype = CHOLMOD_REAL,
+                          .dtype = CHOLMOD_DOUBLE};
+    cholmod_dense **work = cholesky->work;
+    const bool done = cholmod_l_solve2(CHOLMOD_A, cholesky->factor, &view, NULL, &work[0], NULL,
+                                       &work[1], &work[2], &cholesky->common);
+    RDG_TRY(check(cholesky, done, error));
+    memcpy(values, work[0]->x, rows * sizeof *values);
+    return RDG_OK;
+}

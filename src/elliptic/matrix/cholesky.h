@@ -1,0 +1,18 @@
+/* Sparse Cholesky factorisation by CHOLMOD, on one rank. */
+#ifndef RDG_ELLIPTIC_MATRIX_CHOLESKY_H
+#define RDG_ELLIPTIC_MATRIX_CHOLESKY_H
+
+#include "elliptic/matrix/sparse.h"
+
+typedef struct rdg_cholesky rdg_cholesky;
+
+/* Each row of the symmetric matrix starts with its diagonal, which may be raised by rounding-sized
+ * amounts. Leaves NULL if the factor would have more than `most_entries`. */
+rdg_status rdg_cholesky_create(rdg_sparse *matrix, double most_entries, rdg_cholesky **cholesky,
+                               rdg_error *error);
+void rdg_cholesky_destroy(rdg_cholesky **cholesky);
+
+/* Replaces a right side by the solution. */
+rdg_status rdg_cholesky_solve(rdg_cholesky *cholesky, double *values, rdg_error *error);
+
+#endif

@@ -1,0 +1,66 @@
+#include "elliptic/multigrid/roughness.h"
+
+#include "mesh/field.h"
+#include "problem/scales.h"
+
+#include <math.h>
+
+static double ratio(double a, double b)
+{
+    return a > b ? a / b : b / a;
+}
+
+/* The largest ratio between adjacent nodes of nu, or of the stiffness sigma + nu k^2 of a wave
+ * across the element. Smooth coefficients, however steep, keep it small. */
+static double largest_jump(const rdg_problem *problem, int64_t element, int axis, double k_squared)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const int64_t first = rdg_field_index(mesh, element, 0);
+    const int64_t stride = (int64_t)rdg_node_stride(mesh, axis) * mesh->lanes;
+    const double *nu = problem->nu.values, *sigma = problem->sigma.values;
+    double largest = 1;
+    for (int k = 0; k < mesh->face_nodes; k++) {
+        int64_t i = first + (int64_t)rdg_face_node(mesh, 2 * axis, k) * mesh->lanes;
+        for (int step = 0; step < mesh->basis.degree; step++, i += stride) {
+            const int64_t j = i + stride;
+            double jump = ratio(nu[i], nu[j]);
+            if (sigma[i] != sigma[j])
+                jump =
+                    fmax(jump, ratio(sigma[i] + nu[i] * k_squared, sigma[j] + nu[j] * k_squared));
+            largest = jump > largest ? jump : largest;
+        }
+    }
+    return largest;
+}
+
+/* The subcells leave out the penalty on jumps, Z. That matters where it exceeds the face node's
+ * own stiffness nu / m: on coarse meshes of thin boxes, whose L_r is small, or with a large theta.
+ * `stiffness` is what every mode has anyway, over nu. */
+static double penalty_excess(const rdg_problem *problem, int axis, int64_t position,
+                             double stiffness)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const rdg_side *sides = problem->side + (ptrdiff_t)2 * axis;
+    const bool penalised =
+        (position == 0 && sides[0].condition == RDG_DIRICHLET) ||
+        (position == mesh->axis[axis].elements - 1 && sides[1].condition == RDG_DIRICHLET);
+    const double m = mesh->basis.weights[0] * rdg_element_width(mesh, axis, position) / 2;
+    const double penalty = (penalised ? fmax(problem->penalty, 1) : 1) / problem->length;
+    return 1 + 2 * penalty / (1 / m + m * stiffness);
+}
+
+double rdg_roughness(const rdg_problem *problem, int64_t element)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    int64_t position[RDG_AXES];
+    rdg_element_position(mesh, element, position);
+    const double stiffness = rdg_lowest_stiffness(problem) / problem->nu.min;
+    double roughness = 1;
+    for (int a = 0; a < mesh->dimension; a++) {
+        const double k = M_PI / rdg_element_width(mesh, a, position[a]);
+        roughness = fmax(roughness, penalty_excess(problem, a, position[a], stiffness));
+        if (problem->variable)
+            roughness = fmax(roughness, largest_jump(problem, element, a, k * k));
+    }
+    return roughness;
+}

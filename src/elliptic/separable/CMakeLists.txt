@@ -1,0 +1,1 @@
+target_sources(relaxdg_core PRIVATE axis_matrix.c band.c modes.c separable.c)

@@ -1,0 +1,123 @@
+#include "io/hdf5/nodal_array.h"
+
+#include "io/hdf5/element_chunks.h"
+#include "mesh/field.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Consecutive elements that form a box, and so a slab of the array. */
+typedef struct block {
+    int64_t first, count;
+    int64_t size[RDG_AXES]; /* in elements */
+    rdg_slab slab;
+} block;
+
+rdg_shape rdg_nodal_shape(const rdg_mesh_spec *spec, bool vector)
+{
+    rdg_shape shape = {0};
+    if (vector)
+        shape.size[shape.rank++] = (hsize_t)spec->dimension;
+    for (int axis = spec->dimension - 1; axis >= 0; axis--)
+        shape.size[shape.rank++] = (hsize_t)spec->elements[axis] * (hsize_t)(spec->degree + 1);
+    return shape;
+}
+
+/* The largest block at the start of a chunk, which it is taken from: part of a row, whole rows,
+ * or whole layers. */
+static block take_block(const rdg_nodal_array *array, const rdg_mesh *mesh, rdg_chunk *chunk)
+{
+    int64_t position[RDG_AXES];
+    rdg_element_position(mesh, chunk->first, position);
+    block taken = {.first = chunk->first, .count = 1, .size = {1, 1, 1}};
+    for (int axis = 0; axis < mesh->dimension; axis++) {
+        const rdg_axis *own = &mesh->axis[axis];
+        const int64_t room = own->first + own->count - position[axis];
+        const int64_t supply = chunk->count / taken.count;
+        taken.size[axis] = room < supply ? room : supply;
+        taken.count *= taken.size[axis];
+        if (taken.size[axis] < own->count)
+            break;
+    }
+    chunk->first += taken.count;
+    chunk->count -= taken.count;
+
+    rdg_slab *slab = &taken.slab;
+    if (array->component != RDG_NO_COMPONENT)
+        *slab = (rdg_slab){{1, {1}}, {(hsize_t)array->component}};
+    for (int axis = RDG_AXES - 1; axis >= 0; axis--) {
+        if (axis >= mesh->dimension)
+            continue;
+        const hsize_t n = (hsize_t)mesh->basis.n;
+        slab->first[slab->shape.rank] = (hsize_t)(array->origin[axis] + position[axis]) * n;
+        slab->shape.size[slab->shape.rank++] = (hsize_t)taken.size[axis] * n;
+    }
+    return taken;
+}
+
+/* In pairs, which may overlap: a call of memcpy() would cost more than so short a line. */
+static void copy_line(int64_t n, const double *from, double *to)
+{
+    for (int64_t i = 0; i + 2 < n; i += 2)
+        memcpy(to + i, from + i, 2 * sizeof *to);
+    memcpy(to + n - 2, from + n - 2, 2 * sizeof *to);
+}
+
+/* Copies a block between the order [element][node] and the order of its slab. */
+static void reorder(const rdg_mesh *mesh, const block *box, double *elements, double *slab,
+                    bool to_slab)
+{
+    const int64_t n = mesh->basis.n, nodes = mesh->element_nodes;
+    const int64_t ny = mesh->dimension > 1 ? n : 1, nz = mesh->dimension > 2 ? n : 1;
+    for (int64_t z = 0; z < box->size[2] * nz; z++)
+        for (int64_t y = 0; y < box->size[1] * ny; y++) {
+            const int64_t first = (z / nz * box->size[1] + y / ny) * box->size[0];
+            double *row = elements + first * nodes + (z % nz * ny + y % ny) * n;
+            const double *from = to_slab ? row : slab;
+            double *to = to_slab ? slab : row;
+            const int64_t from_step = to_slab ? nodes : n, to_step = to_slab ? n : nodes;
+            for (int64_t x = 0; x < box->size[0]; x++)
+                copy_line(n, from + x * from_step, to + x * to_step);
+            slab += box->size[0] * n;
+        }
+}
+
+static double *allocate_chunk(rdg_hdf *hdf, const rdg_mesh *mesh)
+{
+    return rdg_hdf_allocate(hdf, rdg_chunk_limit(mesh) * mesh->element_nodes, sizeof(double));
+}
+
+void rdg_nodal_array_write(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg_mesh *mesh,
+                           const double *field)
+{
+    double *store = rdg_hdf_allocate(hdf, rdg_chunk_store_size(mesh), sizeof *store);
+    double *slab = allocate_chunk(hdf, mesh);
+    for (rdg_chunk chunk = {0}; rdg_hdf_ok(hdf) && rdg_chunk_next(mesh, &chunk);) {
+        double *elements = rdg_chunk_values(mesh, &chunk, (rdg_chunk_source){.plus = field}, store);
+        while (chunk.count > 0) {
+            const block box = take_block(array, mesh, &chunk);
+            reorder(mesh, &box, elements, slab, true);
+            rdg_dataset_write(hdf, array->dataset, box.slab, H5T_NATIVE_DOUBLE, slab);
+            elements += box.count * mesh->element_nodes;
+        }
+    }
+    free(store);
+    free(slab);
+}
+
+void rdg_nodal_array_read(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg_mesh *mesh,
+                          double *field)
+{
+    double *elements = allocate_chunk(hdf, mesh);
+    double *slab = allocate_chunk(hdf, mesh);
+    for (rdg_chunk chunk = {0}; rdg_hdf_ok(hdf) && rdg_chunk_next(mesh, &chunk);)
+        while (chunk.count > 0) {
+            const block box = take_block(array, mesh, &chunk);
+            rdg_dataset_read(hdf, array->dataset, array->name, box.slab, slab);
+            reorder(mesh, &box, elements, slab, false);
+            for (int64_t i = 0; i < box.count; i++)
+                rdg_field_set(mesh, field, box.first + i, elements + i * mesh->element_nodes);
+        }
+    free(elements);
+    free(slab);
+}

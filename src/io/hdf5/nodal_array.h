@@ -1,0 +1,28 @@
+/* Fields as plain arrays in a file: (nz, ny, nx) in nodes, with unused axes dropped. */
+#ifndef RDG_IO_HDF5_NODAL_ARRAY_H
+#define RDG_IO_HDF5_NODAL_ARRAY_H
+
+#include "io/hdf5/dataset.h"
+#include "mesh/mesh.h"
+
+enum {
+    RDG_NO_COMPONENT = -1
+};
+
+typedef struct rdg_nodal_array {
+    hid_t dataset;
+    const char *name;         /* for messages */
+    int component;            /* the leading index of a vector field, or RDG_NO_COMPONENT */
+    int64_t origin[RDG_AXES]; /* the position in the array of the mesh's first element */
+} rdg_nodal_array;
+
+/* A vector field has a leading index of size spec->dimension. */
+rdg_shape rdg_nodal_shape(const rdg_mesh_spec *spec, bool vector);
+
+/* These copy this rank's box. */
+void rdg_nodal_array_write(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg_mesh *mesh,
+                           const double *field);
+void rdg_nodal_array_read(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg_mesh *mesh,
+                          double *field);
+
+#endif

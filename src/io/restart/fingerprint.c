@@ -1,0 +1,158 @@
+#include "io/restart/fingerprint.h"
+
+#include "base/hash.h"
+#include "io/restart/checksum.h"
+#include "mesh/field.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Of a trait's norm. Rounding moves its projection by a few units of 1e-16 of that. */
+static const double TRAIT_TOLERANCE = 1e-13;
+
+typedef struct tally {
+    long double projection, squares;
+} tally;
+
+typedef void adder(tally *sum, uint64_t place, double value);
+
+/* The weights have either sign, and sizes from 1 to 2, so that no value goes unseen. */
+static void add_to_trait(tally *sum, uint64_t place, double value)
+{
+    const double draw = (double)(rdg_scramble(place) >> 11) * 0x1p-52 - 1;
+    sum->projection += (long double)value * (draw + copysign(1, draw));
+    sum->squares += (long double)value * value;
+}
+
+/* The fourth root evens out contrasts, so that a poor conductor counts beside a good one. */
+static void add_coefficient_to_trait(tally *sum, uint64_t place, double value)
+{
+    add_to_trait(sum, place, sqrt(sqrt(value)));
+}
+
+/* Adds field + shift at this rank's nodes. Lanes share their cache lines, so the walk goes batch by
+ * batch. */
+static inline void add_field(const rdg_mesh *mesh, const double *field, double shift, adder *add,
+                             tally *sum)
+{
+    for (int64_t batch = 0; batch < mesh->batches; batch++)
+        for (int64_t element = batch; element < mesh->elements; element += mesh->batches) {
+            const uint64_t place = rdg_first_node_number(mesh, element);
+            const int64_t first = rdg_field_index(mesh, element, 0);
+            for (int64_t node = 0; node < mesh->element_nodes; node++) {
+                const double value = field[first + node * mesh->lanes];
+                add(sum, place + (uint64_t)node, shift != 0 ? value + shift : value);
+            }
+        }
+}
+
+/* Appends a trait of which every rank holds a part; or all of it, if there is no team. */
+static void append(rdg_fingerprint *print, const char *name, tally sum, const rdg_team *team)
+{
+    rdg_trait *trait = &print->trait[print->count++];
+    (void)snprintf(trait->name, sizeof trait->name, "%s", name);
+    trait->projection = (double)sum.projection;
+    trait->norm = (double)sqrtl(sum.squares);
+    if (!team)
+        return;
+    double unit = trait->norm; /* keeps the squares within a double's range */
+    rdg_team_max(team, &unit, 1);
+    double sums[2] = {trait->projection, unit > 0 ? pow(trait->norm / unit, 2) : 0};
+    rdg_team_sum(team, sums, 2);
+    trait->projection = sums[0];
+    trait->norm = unit * sqrt(sums[1]);
+}
+
+static void append_number(rdg_fingerprint *print, const char *name, double value)
+{
+    append(print, name, (tally){.projection = value, .squares = (long double)value * value}, NULL);
+}
+
+static void append_word(rdg_fingerprint *print, const char *name, const char *word)
+{
+    append_number(print, name, (double)(rdg_checksum_text(0, word) >> 32));
+}
+
+static void append_mesh(rdg_fingerprint *print, const rdg_mesh *mesh)
+{
+    tally counts = {0}, edges = {0};
+    uint64_t place = 0;
+    for (int a = 0; a < mesh->dimension; a++) {
+        add_to_trait(&counts, (uint64_t)a, (double)mesh->axis[a].elements);
+        for (int64_t i = 0; i <= mesh->axis[a].elements; i++)
+            add_to_trait(&edges, place++, mesh->axis[a].edges[i]);
+    }
+    append_number(print, "mesh (dimension)", mesh->dimension);
+    append_number(print, "mesh.degree", mesh->basis.degree);
+    append(print, "mesh.elements", counts, NULL);
+    append(print, "mesh (edges)", edges, NULL);
+}
+
+static void append_coefficient(rdg_fingerprint *print, const char *name, const rdg_mesh *mesh,
+                               const rdg_coefficient *coefficient)
+{
+    if (!coefficient->values) {
+        append_number(print, name, coefficient->min);
+        return;
+    }
+    tally sum = {0};
+    add_field(mesh, coefficient->values, 0, add_coefficient_to_trait, &sum);
+    append(print, name, sum, &mesh->team);
+}
+
+static void append_side(rdg_fingerprint *print, const rdg_mesh *mesh, int side, const char *part,
+                        const double *values)
+{
+    tally sum = {0};
+    for (int64_t face = 0; values && face < rdg_side_faces(mesh, side); face++) {
+        const uint64_t place = rdg_first_node_number(mesh, rdg_face_element(mesh, side, face));
+        for (int k = 0; k < mesh->face_nodes; k++)
+            add_to_trait(&sum, place + (uint64_t)k, values[face * mesh->face_nodes + k]);
+    }
+    char name[sizeof print->trait->name];
+    (void)snprintf(name, sizeof name, "boundary.%s (%s)", rdg_side_name(side), part);
+    append(print, name, sum, &mesh->team);
+}
+
+static void append_data(rdg_fingerprint *print, const rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    tally conditions = {0}, source = {0};
+    for (int s = 0; s < 2 * mesh->dimension; s++)
+        add_to_trait(&conditions, (uint64_t)s, problem->side[s].condition);
+    append(print, "boundary (conditions)", conditions, NULL);
+    for (int s = 0; s < 2 * mesh->dimension; s++) {
+        append_side(print, mesh, s, "value", problem->side[s].value);
+        append_side(print, mesh, s, "alpha", problem->side[s].alpha);
+    }
+    append_coefficient(print, "problem.diffusivity", mesh, &problem->nu);
+    append_coefficient(print, "problem.reaction", mesh, &problem->sigma);
+    add_field(mesh, problem->source, problem->removed_mean, add_to_trait, &source);
+    append(print, "problem.source", source, &mesh->team);
+    /* Taking the mean away and putting it back leaves its rounding behind. */
+    print->trait[print->count - 1].norm +=
+        fabs(problem->removed_mean) * sqrt((double)mesh->total_nodes);
+}
+
+rdg_fingerprint rdg_fingerprint_of(const rdg_problem *problem, const rdg_relax_settings *settings)
+{
+    rdg_fingerprint print = {0};
+    append_mesh(&print, problem->mesh);
+    append_data(&print, problem);
+    append_number(&print, "scheme.length", problem->length);
+    append_number(&print, "scheme.dirichlet_penalty", problem->penalty);
+    /* Until a handover, which the checkpoint records, the automatic choice is ARKODE. */
+    const rdg_integrator first = settings->integrator == RDG_CVODE ? RDG_CVODE : RDG_ARKODE;
+    append_word(&print, "relax.integrator", rdg_integrator_name((int)first));
+    if (first == RDG_ARKODE) {
+        append_word(&print, "relax.method", settings->method);
+        append_number(&print, "relax.cfl", settings->cfl);
+    }
+    return print;
+}
+
+bool rdg_traits_agree(const rdg_trait *a, const rdg_trait *b)
+{
+    return fabs(a->projection - b->projection) <= TRAIT_TOLERANCE * fmax(a->norm, b->norm);
+}

@@ -1,0 +1,1 @@
+target_sources(relaxdg_core PRIVATE reader.c summary.c view.c view_cells.c writer.c)

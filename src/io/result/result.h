@@ -1,0 +1,112 @@
+/* The result file, which docs/file-format.md describes: writing it, and reading it back. */
+#ifndef RDG_IO_RESULT_RESULT_H
+#define RDG_IO_RESULT_RESULT_H
+
+#include "problem/solution.h"
+
+enum {
+    RDG_FORMAT_VERSION = 1,
+    RDG_RESULT_MODES = 2 /* arrays of this length are indexed by rdg_mode */
+};
+
+/* How ParaView sees the elements. */
+typedef enum rdg_view {
+    RDG_VIEW_LAGRANGE, /* one cell of degree p each */
+    RDG_VIEW_LINEAR,   /* p^dimension linear cells between the nodes */
+    RDG_VIEW_NONE
+} rdg_view;
+
+/* "lagrange", "linear", "none"; NULL after the last. */
+const char *rdg_view_name(int view);
+
+/* What was measured on a solution. All zero bytes is "nothing". */
+typedef struct rdg_result_measures {
+    bool has_phi_error, has_q_error, has_indicator, has_flux[RDG_SIDES];
+    double phi_error, q_error[RDG_AXES], indicator, flux[RDG_SIDES];
+} rdg_result_measures;
+
+/* The relative differences between the two modes. */
+typedef struct rdg_result_difference {
+    bool present;
+    double phi, q;
+} rdg_result_difference;
+
+/* What goes into a file. Nothing is owned. */
+typedef struct rdg_result_contents {
+    const rdg_problem *problem;
+    const char *config;                             /* UTF-8; NULL is written as "" */
+    const rdg_solution *solution[RDG_RESULT_MODES]; /* NULL for a mode that did not run */
+    rdg_result_measures measures[RDG_RESULT_MODES];
+    rdg_result_difference difference;
+    const double *exact_phi; /* a field, for the view's phi_error; or NULL */
+    rdg_view view;
+} rdg_result_contents;
+
+/* The one that /solution links to, and that the view shows. */
+static inline const rdg_solution *rdg_shown_solution(const rdg_result_contents *contents)
+{
+    const rdg_solution *relaxed = contents->solution[RDG_RELAXATION];
+    return relaxed ? relaxed : contents->solution[RDG_ELLIPTIC];
+}
+
+/* Finds out before a solve whether the result could be written, and leaves nothing behind.
+ * Fails with RDG_ERROR_IO. Collective. */
+rdg_status rdg_result_check_destination(const rdg_team *team, const char *path, rdg_error *error);
+
+/* Collective. Replaces the file at `path` in one step, or fails and leaves it as it was. */
+rdg_status rdg_result_write(const char *path, const rdg_result_contents *contents,
+                            rdg_error *error);
+
+/* How one mode ended; the members are those of rdg_solution. */
+typedef struct rdg_result_run {
+    bool present;
+    rdg_outcome outcome;
+    int64_t steps, explicit_steps, evaluations;
+    double residual, seconds, time_step, time, decay_rate;
+    char method[64];
+    char note[RDG_MESSAGE_SIZE];
+    rdg_result_measures measures;
+} rdg_result_run;
+
+/* Everything in a file but its fields. The pointers belong to the open file. */
+typedef struct rdg_result_summary {
+    int64_t format_version;
+    char program_version[64];
+    const char *config;
+    rdg_mesh_spec mesh;
+    int64_t nodes;
+    int64_t ranks, threads; /* of the run that wrote the file */
+    double length;          /* L_r */
+    double removed_mean;
+    double mean_diffusivity;
+    bool singular;
+    bool constant;
+    rdg_view view;
+    rdg_mode solution; /* the mode that /solution links to */
+    rdg_result_run run[RDG_RESULT_MODES];
+    rdg_result_difference difference;
+} rdg_result_summary;
+
+typedef struct rdg_result_file rdg_result_file;
+
+/* A file that is missing, truncated, foreign, inconsistent or of a newer format is
+ * RDG_ERROR_INPUT. Not collective. */
+rdg_status rdg_result_file_open(const char *path, rdg_result_file **file, rdg_error *error);
+void rdg_result_file_close(rdg_result_file **file);
+
+const rdg_result_summary *rdg_result_file_summary(const rdg_result_file *file);
+
+/* A closed box of coordinates; lower = upper is a point. */
+typedef struct rdg_region {
+    double lower[RDG_AXES], upper[RDG_AXES];
+} rdg_region;
+
+/* Collective. Loads a mode's phi, q, outcome and history; the caller destroys mesh and solution.
+ *
+ * With a region, the mesh has only the elements that touch it (the nearest, if none does), and
+ * an axis stays periodic only if it is whole. */
+rdg_status rdg_result_file_load(const rdg_result_file *file, rdg_mode mode,
+                                const rdg_region *region, const rdg_team *team, rdg_mesh **mesh,
+                                rdg_solution **solution, rdg_error *error);
+
+#endif

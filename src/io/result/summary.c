@@ -1,0 +1,147 @@
+#include "io/result/summary.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+static const char FORMAT[] = "relaxdg";
+
+rdg_path rdg_mode_path(rdg_mode mode, const char *member)
+{
+    rdg_path path;
+    (void)snprintf(path.text, sizeof path.text, "/%s%s",
+                   mode == RDG_RELAXATION ? "relaxation" : "elliptic", member);
+    return path;
+}
+
+rdg_path rdg_axis_path(const char *prefix, int axis)
+{
+    rdg_path path;
+    (void)snprintf(path.text, sizeof path.text, "/mesh/%s%c", prefix, 'x' + axis);
+    return path;
+}
+
+const char *rdg_view_name(int view)
+{
+    static const char *const names[] = {"lagrange", "linear", "none"};
+    return view >= 0 && view <= RDG_VIEW_NONE ? names[view] : NULL;
+}
+
+static const char *outcome_name(int outcome)
+{
+    return rdg_outcome_name((rdg_outcome)outcome);
+}
+
+static void copy_format(rdg_attributes root, rdg_result_summary *summary)
+{
+    char format[sizeof FORMAT + 1] = "";
+    bool present = true;
+    if (rdg_attribute_present(root, "format", &present)) {
+        memcpy(format, FORMAT, sizeof FORMAT);
+        rdg_attribute_text(root, "format", sizeof format, format);
+    }
+    if (strcmp(format, FORMAT) != 0)
+        rdg_hdf_fail(root.hdf, "this HDF5 file is not a relaxdg result");
+
+    rdg_attribute_integer(root, "format_version", &summary->format_version);
+    if (summary->format_version > RDG_FORMAT_VERSION)
+        rdg_hdf_fail(root.hdf,
+                     "its format version %" PRId64 " is newer than version %d, which relaxdg %s "
+                     "reads; use a newer relaxdg",
+                     summary->format_version, RDG_FORMAT_VERSION, RDG_VERSION);
+    else if (summary->format_version < 1)
+        rdg_hdf_fail(root.hdf, "there is no format version %" PRId64, summary->format_version);
+}
+
+static void copy_root(rdg_attributes root, rdg_result_summary *summary)
+{
+    rdg_attribute_text(root, "version", sizeof summary->program_version, summary->program_version);
+    rdg_attribute_count(root, "dimension", RDG_AXES, &summary->mesh.dimension);
+    rdg_attribute_count(root, "degree", RDG_MAX_DEGREE, &summary->mesh.degree);
+    rdg_attribute_real(root, "length", &summary->length);
+    rdg_attribute_flag(root, "singular", &summary->singular);
+    rdg_attribute_flag(root, "constant", &summary->constant);
+    rdg_attribute_real(root, "removed_mean", &summary->removed_mean);
+    rdg_attribute_real(root, "mean_diffusivity", &summary->mean_diffusivity);
+    rdg_attribute_integer(root, "ranks", &summary->ranks);
+    rdg_attribute_integer(root, "threads", &summary->threads);
+    summary->view = (rdg_view)rdg_attribute_choice(root, "paraview", rdg_view_name,
+                                                   RDG_VIEW_NONE + 1, (int)summary->view);
+    if (rdg_attribute_present(root, "difference_phi", &summary->difference.present)) {
+        rdg_attribute_real(root, "difference_phi", &summary->difference.phi);
+        rdg_attribute_real(root, "difference_q", &summary->difference.q);
+    }
+}
+
+static void copy_mesh(rdg_attributes group, rdg_mesh_spec *mesh)
+{
+    int64_t periodic[RDG_AXES];
+    for (int axis = 0; axis < RDG_AXES; axis++)
+        periodic[axis] = mesh->periodic[axis];
+    rdg_attribute_integers(group, "elements", mesh->dimension, mesh->elements);
+    rdg_attribute_integers(group, "periodic", mesh->dimension, periodic);
+    for (int axis = 0; axis < RDG_AXES; axis++)
+        mesh->periodic[axis] = periodic[axis] != 0;
+}
+
+static void copy_measures(rdg_attributes group, int dimension, rdg_result_measures *measures)
+{
+    if (rdg_attribute_present(group, "error_phi", &measures->has_phi_error))
+        rdg_attribute_real(group, "error_phi", &measures->phi_error);
+    if (rdg_attribute_present(group, "error_q", &measures->has_q_error))
+        rdg_attribute_reals(group, "error_q", dimension, measures->q_error);
+    if (rdg_attribute_present(group, "indicator", &measures->has_indicator))
+        rdg_attribute_real(group, "indicator", &measures->indicator);
+    for (int side = 0; side < 2 * dimension; side++) {
+        char name[sizeof "flux_xmin"];
+        (void)snprintf(name, sizeof name, "flux_%s", rdg_side_name(side));
+        if (rdg_attribute_present(group, name, &measures->has_flux[side]))
+            rdg_attribute_real(group, name, &measures->flux[side]);
+    }
+}
+
+static void copy_run(rdg_attributes group, rdg_mode mode, int dimension, rdg_result_run *run)
+{
+    const bool marched = mode == RDG_RELAXATION;
+    run->outcome = (rdg_outcome)rdg_attribute_choice(group, "status", outcome_name,
+                                                     RDG_INTERRUPTED + 1, (int)run->outcome);
+    bool usable = run->outcome == RDG_CONVERGED || run->outcome == RDG_ROUNDOFF;
+    rdg_attribute_flag(group, "converged", &usable);
+    rdg_attribute_integer(group, marched ? "steps" : "iterations", &run->steps);
+    rdg_attribute_integer(group, "evaluations", &run->evaluations);
+    rdg_attribute_real(group, "residual", &run->residual);
+    rdg_attribute_real(group, "seconds", &run->seconds);
+    rdg_attribute_text(group, marched ? "method" : "preconditioner", sizeof run->method,
+                       run->method);
+    rdg_attribute_text(group, "note", sizeof run->note, run->note);
+    if (marched) {
+        rdg_attribute_real(group, "time_step", &run->time_step);
+        rdg_attribute_real(group, "time", &run->time);
+        rdg_attribute_real(group, "decay_rate", &run->decay_rate);
+        bool handed_over = run->explicit_steps > 0;
+        if (rdg_attribute_present(group, "explicit_steps", &handed_over))
+            rdg_attribute_integer(group, "explicit_steps", &run->explicit_steps);
+    }
+    copy_measures(group, dimension, &run->measures);
+}
+
+static rdg_attributes of_group(rdg_attributes root, const char *path)
+{
+    return (rdg_attributes){root.hdf, rdg_hdf_open(root.hdf, root.object, path), root.writing};
+}
+
+void rdg_summary_copy(rdg_attributes root, rdg_result_summary *summary)
+{
+    const int mark = root.hdf->held;
+    copy_format(root, summary);
+    copy_root(root, summary);
+    copy_mesh(of_group(root, "/mesh"), &summary->mesh);
+    for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
+        const rdg_path path = rdg_mode_path(mode, "");
+        const htri_t exists = H5Lexists(root.object, path.text, H5P_DEFAULT);
+        summary->run[mode].present = rdg_hdf_check(root.hdf, exists, path.text) && exists > 0;
+        if (summary->run[mode].present)
+            copy_run(of_group(root, path.text), mode, summary->mesh.dimension, &summary->run[mode]);
+    }
+    rdg_hdf_release(root.hdf, mark);
+}

@@ -1,0 +1,210 @@
+#include "io/atomic/new_file.h"
+#include "io/hdf5/element_chunks.h"
+#include "io/hdf5/nodal_array.h"
+#include "io/result/summary.h"
+#include "io/result/view.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct job {
+    const rdg_result_contents *contents;
+    rdg_view_pieces pieces;
+} job;
+
+static rdg_mesh_spec describe_mesh(const rdg_mesh *mesh)
+{
+    rdg_mesh_spec spec = {.dimension = mesh->dimension, .degree = mesh->basis.degree};
+    for (int axis = 0; axis < mesh->dimension; axis++) {
+        spec.elements[axis] = mesh->axis[axis].elements;
+        spec.periodic[axis] = mesh->axis[axis].periodic;
+    }
+    return spec;
+}
+
+static rdg_result_run describe_run(const rdg_solution *solution, rdg_result_measures measures)
+{
+    rdg_result_run run = {.outcome = solution->outcome,
+                          .steps = solution->steps,
+                          .explicit_steps = solution->explicit_steps,
+                          .evaluations = solution->evaluations,
+                          .residual = solution->residual,
+                          .seconds = solution->seconds,
+                          .time_step = solution->time_step,
+                          .time = solution->time,
+                          .decay_rate = solution->decay_rate,
+                          .measures = measures};
+    memcpy(run.method, solution->method, sizeof run.method);
+    memcpy(run.note, solution->note, sizeof run.note);
+    return run;
+}
+
+static rdg_result_summary summarise(const rdg_result_contents *contents)
+{
+    const rdg_problem *problem = contents->problem;
+    rdg_result_summary summary = {.format_version = RDG_FORMAT_VERSION,
+                                  .program_version = RDG_VERSION,
+                                  .mesh = describe_mesh(problem->mesh),
+                                  .ranks = problem->mesh->team.ranks,
+                                  .threads = problem->mesh->team.threads,
+                                  .length = problem->length,
+                                  .removed_mean = problem->removed_mean,
+                                  .mean_diffusivity = problem->nu.mean,
+                                  .singular = problem->singular,
+                                  .constant = problem->constant,
+                                  .view = contents->view,
+                                  .solution = contents->solution[RDG_RELAXATION] ? RDG_RELAXATION
+                                                                                 : RDG_ELLIPTIC,
+                                  .difference = contents->difference};
+    for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
+        if (contents->solution[mode])
+            summary.run[mode] = describe_run(contents->solution[mode], contents->measures[mode]);
+    return summary;
+}
+
+static int64_t declare_list(rdg_hdf *hdf, hid_t file, rdg_path path, int64_t length)
+{
+    return rdg_dataset_declare(hdf, file, path.text, H5T_NATIVE_DOUBLE,
+                               rdg_slab_of_rows(0, length, 1).shape);
+}
+
+static int64_t outline_mesh(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
+{
+    int64_t bytes = 0;
+    rdg_hdf_create_group(hdf, file, "/mesh");
+    for (int axis = 0; axis < mesh->dimension; axis++) {
+        const int64_t elements = mesh->axis[axis].elements, nodes = elements * mesh->basis.n;
+        bytes += declare_list(hdf, file, rdg_axis_path("", axis), nodes);
+        bytes += declare_list(hdf, file, rdg_axis_path("weights_", axis), nodes);
+        bytes += declare_list(hdf, file, rdg_axis_path("edges_", axis), elements + 1);
+    }
+    return bytes;
+}
+
+static int64_t outline_mode(rdg_hdf *hdf, hid_t file, rdg_mode mode, const rdg_mesh_spec *mesh,
+                            const rdg_solution *solution)
+{
+    const hid_t group = rdg_hdf_create_group(hdf, file, rdg_mode_path(mode, "").text);
+    const rdg_slab rows = rdg_slab_of_rows(0, solution->history_length, RDG_HISTORY_COLUMNS);
+    rdg_dataset_store(hdf, group, "history", H5T_NATIVE_DOUBLE, rows.shape, solution->history);
+    char columns[] = "step,time,residual";
+    const rdg_attributes history = {hdf, rdg_hdf_open(hdf, group, "history"), true};
+    rdg_attribute_text(history, "columns", sizeof columns, columns);
+    const int64_t bytes =
+        rdg_dataset_declare(hdf, group, "phi", H5T_NATIVE_DOUBLE, rdg_nodal_shape(mesh, false));
+    return bytes +
+           rdg_dataset_declare(hdf, group, "q", H5T_NATIVE_DOUBLE, rdg_nodal_shape(mesh, true));
+}
+
+static int64_t outline(rdg_hdf *hdf, hid_t file, const void *context)
+{
+    const job *work = context;
+    const rdg_result_contents *contents = work->contents;
+    rdg_result_summary summary = summarise(contents);
+    int64_t bytes = outline_mesh(hdf, file, contents->problem->mesh);
+    for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
+        if (contents->solution[mode])
+            bytes += outline_mode(hdf, file, mode, &summary.mesh, contents->solution[mode]);
+    rdg_summary_copy((rdg_attributes){hdf, file, true}, &summary);
+    rdg_text_dataset_write(hdf, file, "/config", contents->config ? contents->config : "");
+    const rdg_path solution = rdg_mode_path(summary.solution, "");
+    rdg_hdf_check(hdf, H5Lcreate_soft(solution.text, file, "/solution", H5P_DEFAULT, H5P_DEFAULT),
+                  "/solution");
+    if (contents->view != RDG_VIEW_NONE)
+        bytes += rdg_view_outline(hdf, file, contents, &work->pieces);
+    return bytes;
+}
+
+static void write_list(rdg_hdf *hdf, hid_t file, rdg_path path, int64_t first, int64_t count,
+                       const double *values)
+{
+    const int mark = hdf->held;
+    rdg_dataset_write(hdf, rdg_hdf_open(hdf, file, path.text), rdg_slab_of_rows(first, count, 1),
+                      H5T_NATIVE_DOUBLE, values);
+    rdg_hdf_release(hdf, mark);
+}
+
+/* Of the ranks that share a range of the axis, the one at the start of the other axes. */
+static bool writes_axis(const rdg_mesh *mesh, int axis)
+{
+    for (int other = 0; other < mesh->dimension; other++)
+        if (other != axis && mesh->axis[other].first > 0)
+            return false;
+    return true;
+}
+
+/* In parts, because in 1D an axis is as long as a field. */
+static void fill_axis(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh, int axis)
+{
+    const rdg_basis *basis = &mesh->basis;
+    const rdg_axis *own = &mesh->axis[axis];
+    const int64_t end = own->first + own->count, n = basis->n;
+    const int64_t part = own->count * n < RDG_CHUNK_NODES ? own->count : RDG_CHUNK_NODES / n;
+    double *nodes = rdg_hdf_allocate(hdf, part * n, sizeof *nodes);
+    double *weights = rdg_hdf_allocate(hdf, part * n, sizeof *weights);
+    for (int64_t first = own->first; first < end && rdg_hdf_ok(hdf); first += part) {
+        int64_t count = 0;
+        for (int64_t position = first; position < first + part && position < end; position++) {
+            const double half_width = rdg_element_width(mesh, axis, position) / 2;
+            for (int i = 0; i < n; i++, count++) {
+                nodes[count] = rdg_coordinate(mesh, axis, position, basis->nodes[i]);
+                weights[count] = half_width * basis->weights[i];
+            }
+        }
+        write_list(hdf, file, rdg_axis_path("", axis), first * n, count, nodes);
+        write_list(hdf, file, rdg_axis_path("weights_", axis), first * n, count, weights);
+    }
+    write_list(hdf, file, rdg_axis_path("edges_", axis), own->first,
+               own->count + (end == own->elements), own->edges + own->first);
+    free(nodes);
+    free(weights);
+}
+
+static void fill_mode(rdg_hdf *hdf, hid_t file, rdg_mode mode, const rdg_mesh *mesh,
+                      const rdg_solution *solution)
+{
+    const int mark = hdf->held;
+    rdg_nodal_array array = {.dataset = rdg_hdf_open(hdf, file, rdg_mode_path(mode, "/phi").text),
+                             .component = RDG_NO_COMPONENT};
+    rdg_nodal_array_write(hdf, &array, mesh, solution->phi);
+    array.dataset = rdg_hdf_open(hdf, file, rdg_mode_path(mode, "/q").text);
+    for (array.component = 0; array.component < mesh->dimension; array.component++)
+        rdg_nodal_array_write(hdf, &array, mesh, solution->q[array.component]);
+    rdg_hdf_release(hdf, mark);
+}
+
+static void fill(rdg_hdf *hdf, hid_t file, const void *context)
+{
+    const job *work = context;
+    const rdg_result_contents *contents = work->contents;
+    const rdg_mesh *mesh = contents->problem->mesh;
+    for (int axis = 0; axis < mesh->dimension; axis++)
+        if (writes_axis(mesh, axis))
+            fill_axis(hdf, file, mesh, axis);
+    for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
+        if (contents->solution[mode])
+            fill_mode(hdf, file, mode, mesh, contents->solution[mode]);
+    if (contents->view != RDG_VIEW_NONE)
+        rdg_view_fill(hdf, file, contents, &work->pieces);
+}
+
+rdg_status rdg_result_check_destination(const rdg_team *team, const char *path, rdg_error *error)
+{
+    return rdg_new_file_try(team, path, error);
+}
+
+rdg_status rdg_result_write(const char *path, const rdg_result_contents *contents, rdg_error *error)
+{
+    if (!contents->solution[RDG_RELAXATION] && !contents->solution[RDG_ELLIPTIC])
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "cannot write %s: nothing has been solved", path);
+    const rdg_mesh *mesh = contents->problem->mesh;
+    job work = {.contents = contents};
+    rdg_status status = contents->view == RDG_VIEW_NONE
+                            ? RDG_OK
+                            : rdg_view_pieces_find(contents, &work.pieces, error);
+    if (status == RDG_OK)
+        status =
+            rdg_new_file_write(&mesh->team, path, &(rdg_file_plan){outline, fill, &work}, error);
+    rdg_view_pieces_release(&work.pieces);
+    return status;
+}

@@ -1,0 +1,55 @@
+/* Fields: one double per node of this rank's box, in an array of mesh->field_size.
+ *
+ * A field is stored as [batch][node][lane], so that a SIMD vector holds the same node of `lanes`
+ * elements. Lane l of batch b is element l * batches + b: the lanes walk through distant parts of
+ * the box side by side, and most batches find all their neighbours in one other batch, in the same
+ * lanes. The lanes left over after the last element are padding; there a solution is zero. */
+#ifndef RDG_MESH_FIELD_H
+#define RDG_MESH_FIELD_H
+
+#include "mesh/mesh.h"
+
+/* A field of zeros, released with free(). */
+rdg_status rdg_field_create(const rdg_mesh *mesh, double **field, rdg_error *error);
+
+static inline int64_t rdg_field_index(const rdg_mesh *mesh, int64_t element, int node)
+{
+    const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
+    return (batch * mesh->element_nodes + node) * mesh->lanes + lane;
+}
+
+/* Copy the element_nodes values of one element. */
+void rdg_field_get(const rdg_mesh *mesh, const double *field, int64_t element, double *values);
+void rdg_field_set(const rdg_mesh *mesh, double *field, int64_t element, const double *values);
+
+/* Copy to and from a plain array over this rank's box, shaped (nz, ny, nx) in nodes. */
+void rdg_field_to_array(const rdg_mesh *mesh, const double *field, double *array);
+void rdg_field_from_array(const rdg_mesh *mesh, const double *array, double *field);
+
+/* The shape of that array; 1 beyond the dimension. */
+static inline int64_t rdg_nodes_along(const rdg_mesh *mesh, int axis)
+{
+    return axis < mesh->dimension ? mesh->axis[axis].count * mesh->basis.n : 1;
+}
+
+static inline int64_t rdg_array_stride(const rdg_mesh *mesh, int axis)
+{
+    return (axis > 0 ? rdg_nodes_along(mesh, 0) : 1) * (axis > 1 ? rdg_nodes_along(mesh, 1) : 1);
+}
+
+void rdg_field_fill_padding(const rdg_mesh *mesh, double *field, double value);
+
+/* Adds a constant at every node. */
+void rdg_field_shift(const rdg_mesh *mesh, double *field, double constant);
+
+/* Collective quadratures over the domain, with the same bits on any number of threads: the
+ * integral of a b, the mean of a, and the L2 norm of a - b. Either b may be NULL. */
+double rdg_field_integral(const rdg_mesh *mesh, const double *a, const double *b);
+double rdg_field_mean(const rdg_mesh *mesh, const double *a);
+double rdg_field_distance(const rdg_mesh *mesh, const double *a, const double *b);
+
+/* Likewise: the L2 norm of a - constant, and the integral of |a|. */
+double rdg_field_deviation(const rdg_mesh *mesh, const double *a, double constant);
+double rdg_field_magnitude(const rdg_mesh *mesh, const double *a);
+
+#endif

@@ -1,0 +1,35 @@
+/* From a uniform grid over the domain to the nodes. */
+#ifndef RDG_PROBLEM_RESAMPLE_H
+#define RDG_PROBLEM_RESAMPLE_H
+
+#include "problem/datum.h"
+
+enum {
+    RDG_MEANS = 2
+};
+
+/* What a grid holds, and what of it arrives at the nodes. Averaging keeps the mean of the values,
+ * but not that of rdg_companion(). */
+typedef struct rdg_grid_survey {
+    double min, max;
+    double grid_mean[RDG_MEANS], nodal_mean[RDG_MEANS]; /* of the value, and of its companion */
+} rdg_grid_survey;
+
+/* The reciprocal of a diffusivity, by which a barrier acts; else the magnitude. */
+static inline double rdg_companion(rdg_range range, double value)
+{
+    return range == RDG_POSITIVE ? 1 / value : value < 0 ? -value : value;
+}
+
+/* For cells and points, into a field of zeros. Reads only the window of the grid that covers this
+ * rank's box, and surveys only that box. Not collective. */
+rdg_status rdg_resample_grid(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
+                             double *field, rdg_grid_survey *survey, rdg_error *error);
+
+/* Collective. From the surveys of the ranks to that of the domain. */
+void rdg_join_surveys(const rdg_team *team, rdg_grid_survey *survey);
+
+/* Whether every line of the grid lies on an edge of the mesh. */
+bool rdg_mesh_follows_grid(const rdg_mesh *mesh, const rdg_datum *datum);
+
+#endif

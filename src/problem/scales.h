@@ -1,0 +1,21 @@
+/* What can be said of a problem's slowest mode before solving it. A residual r can hide an error
+ * as large as r / lambda, lambda being the lowest eigenvalue of -div(nu grad) + sigma. */
+#ifndef RDG_PROBLEM_SCALES_H
+#define RDG_PROBLEM_SCALES_H
+
+#include "problem/problem.h"
+
+double rdg_longest_extent(const rdg_mesh *mesh);
+
+/* A pessimistic estimate of lambda: that of the box filled with the smallest nu. In a singular
+ * problem, of the lowest eigenvalue after zero. */
+double rdg_lowest_stiffness(const rdg_problem *problem);
+
+/* The energy of phi = 1 per volume, a bound on lambda from above. Infinite with a Dirichlet side,
+ * and in a singular problem. */
+double rdg_level_stiffness(const rdg_problem *problem);
+
+/* The length l for which a residual r can hide an error r l in q. */
+double rdg_flux_length(const rdg_problem *problem);
+
+#endif

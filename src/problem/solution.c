@@ -1,0 +1,178 @@
+#include "problem/solution.h"
+
+#include "base/memory.h"
+#include "mesh/field.h"
+#include "problem/scales.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+/* An estimated error from here on leaves no digit to trust. */
+static const double NO_DIGITS = 0.1;
+
+rdg_status rdg_solution_create(const rdg_mesh *mesh, rdg_solution **solution, rdg_error *error)
+{
+    RDG_NEW(*solution, 1, error);
+    double *fields = rdg_allocate((1 + mesh->dimension) * mesh->field_size, sizeof *fields, error);
+    if (!fields) {
+        rdg_solution_destroy(solution);
+        return RDG_ERROR_MEMORY;
+    }
+    (*solution)->phi = fields;
+    for (int a = 0; a < mesh->dimension; a++)
+        (*solution)->q[a] = fields + (1 + a) * mesh->field_size;
+    return RDG_OK;
+}
+
+void rdg_solution_destroy(rdg_solution **solution)
+{
+    if (!*solution)
+        return;
+    free((*solution)->phi);
+    free((*solution)->history);
+    free(*solution);
+    *solution = NULL;
+}
+
+static void forget(rdg_solution *solution)
+{
+    free(solution->history);
+    *solution =
+        (rdg_solution){.phi = solution->phi, .q = {solution->q[0], solution->q[1], solution->q[2]}};
+}
+
+bool rdg_solution_begin(const rdg_problem *problem, const char *method, rdg_solution *solution)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    forget(solution);
+    if (problem->trivial)
+        memset(solution->phi, 0,
+               (size_t)((1 + mesh->dimension) * mesh->field_size) * sizeof(double));
+    solution->residual = problem->trivial ? 0 : INFINITY;
+    (void)snprintf(solution->method, sizeof solution->method, "%s", method);
+    return problem->trivial;
+}
+
+void rdg_solution_centre(const rdg_problem *problem, rdg_solution *solution)
+{
+    if (problem->singular)
+        rdg_field_shift(problem->mesh, solution->phi,
+                        -rdg_field_mean(problem->mesh, solution->phi));
+}
+
+void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_solution *solution)
+{
+    rdg_solution_centre(problem, solution);
+    if (solution->outcome == RDG_ROUNDOFF && !(solution->residual < NO_DIGITS)) {
+        solution->outcome = RDG_DIVERGED;
+        rdg_solution_note(solution,
+                          "Rounding leaves no digit that can be trusted: the estimated error stays "
+                          "at %.1e. Where phi is nearly constant, q is lost in its rounding; "
+                          "subtract that level from phi, or lower the contrast.",
+                          solution->residual);
+    } else if (solution->outcome == RDG_ROUNDOFF)
+        rdg_solution_note(solution,
+                          "Rounding limits this problem: the solver stopped at an estimated error "
+                          "of %.1e, short of the tolerance %.1e.",
+                          solution->residual, tolerance);
+}
+
+bool rdg_observer_stops(const rdg_observer *observer, const rdg_team *team, rdg_progress progress,
+                        double started, double steps_left)
+{
+    double stop = 0;
+    if (observer && observer->callback) {
+        progress.seconds = rdg_clock() - started;
+        progress.seconds_left = isfinite(steps_left) && progress.step > 0
+                                    ? progress.seconds * steps_left / (double)progress.step
+                                    : -1;
+        stop = observer->callback(observer->context, &progress);
+    }
+    rdg_team_max(team, &stop, 1);
+    return stop != 0;
+}
+
+rdg_status rdg_solution_record(rdg_solution *solution, rdg_history_row row, rdg_error *error)
+{
+    if (!isfinite(row.residual))
+        return RDG_OK;
+    if (solution->history_length == solution->history_capacity) {
+        const int64_t capacity = 2 * solution->history_capacity + 64;
+        rdg_history_row *rows = NULL;
+        RDG_NEW(rows, capacity, error);
+        if (solution->history)
+            memcpy(rows, solution->history, (size_t)solution->history_length * sizeof *rows);
+        free(solution->history);
+        solution->history = rows;
+        solution->history_capacity = capacity;
+    }
+    solution->history[solution->history_length++] = row;
+    return RDG_OK;
+}
+
+rdg_status rdg_solution_record_together(rdg_solution *solution, const rdg_team *team,
+                                        rdg_history_row row, rdg_error *error)
+{
+    const bool full = solution->history_length == solution->history_capacity;
+    const rdg_status status = rdg_solution_record(solution, row, error);
+    return full ? rdg_team_agree(team, status, error) : status;
+}
+
+const char *rdg_solution_note(rdg_solution *solution, const char *format, ...)
+{
+    size_t used = strlen(solution->note);
+    if (used > 0 && used + 1 < sizeof solution->note)
+        solution->note[used++] = ' ';
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(solution->note + used, sizeof solution->note - used, format, arguments);
+    va_end(arguments);
+    return solution->note + used;
+}
+
+void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, int axis, int node,
+                  double *flux)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const int n = mesh->basis.n, lanes = mesh->lanes, stride = rdg_node_stride(mesh, axis);
+    const int i = node / stride % n;
+    const int64_t at = (batch * mesh->element_nodes + node) * lanes;
+    const double *metric = mesh->metric + (batch * mesh->dimension + axis) * lanes;
+    double slope[RDG_MAX_LANES] = {0};
+    for (int j = 0; j < n; j++) {
+        const double *other = phi + at + (int64_t)(j - i) * stride * lanes;
+        for (int lane = 0; lane < lanes; lane++) /* by differences, so that a constant gives 0 */
+            slope[lane] += mesh->basis.derivative[i * n + j] * (other[lane] - phi[at + lane]);
+    }
+    for (int lane = 0; lane < lanes; lane++)
+        flux[lane] = rdg_coefficient_at(&problem->nu, at + lane) * metric[lane] * slope[lane];
+}
+
+void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    for (int a = 0; a < mesh->dimension; a++)
+        for (int64_t batch = 0, at = 0; batch < mesh->batches; batch++)
+            for (int node = 0; node < mesh->element_nodes; node++, at += mesh->lanes)
+                rdg_own_flux(problem, solution->phi, batch, a, node, solution->q[a] + at);
+}
+
+double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_norm)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    if (problem->constant)
+        return fmax(q_norm,
+                    problem->nu.mean * rdg_field_distance(mesh, phi, NULL) / problem->length);
+    /* By Poincare's inequality a resolved q is larger than this. The top mode alone has none. */
+    const double variation = rdg_field_deviation(mesh, phi, rdg_field_mean(mesh, phi));
+    return fmax(q_norm, problem->nu.min * variation / rdg_longest_extent(mesh));
+}
+
+const char *rdg_outcome_name(rdg_outcome outcome)
+{
+    static const char *const names[] = {"converged", "roundoff", "max_steps", "diverged",
+                                        "interrupted"};
+    return names[outcome];
+}
