@@ -119,7 +119,8 @@ def test_the_balance_holds_on_a_mesh_too_coarse_for_the_data(relaxdg, mode):
 def test_the_verdict_of_compare(relaxdg):
     assert "agree to within 1e-07" in relaxdg.run("compare", WAVE).stdout
     loose = {"relax.tolerance": "1e-3"}
-    assert "DIFFER" in relaxdg.run("compare", WAVE, settings=loose, expect=1).stdout
+    verdict = relaxdg.run("compare", WAVE, settings=loose, expect=1).stdout
+    assert "DIFFER" in verdict and "Rounding explains" not in verdict
     assert relaxdg.json("compare", WAVE, settings=loose, expect=1)["agree"] is False
     short = {"relax.max_steps": 3, "compare.tolerance": 0.999}
     assert "No verdict" in relaxdg.run("compare", WAVE, settings=short, expect=3).stdout

@@ -16,7 +16,8 @@ import scipy.io
 import tifffile
 from PIL import Image
 
-from support.data_forms import ESRI, FORMS, FRAME, GRID, POINTS, REAL, X, Y, npy, rows, write_netcdf
+from support.data_forms import (ESRI, FORMS, FRAME, GRID, PIVOT, POINTS, REAL, X, Y, npy, rows,
+                                write_hdf, write_netcdf)
 from support.long_runs import on
 from support.program import ROOT
 
@@ -145,7 +146,9 @@ FRAMED = np.block([[np.array([[4]]), X[None]], [Y[:, None], REAL]])
     (rows(POINTS), POINTS, {"shape": [3, 4]}, {"shape": [12, 3]}),
     ("#" + ESRI.replace("\n", "\n#") + "\n" + rows(REAL[::-1]), REAL[::-1], {"flip": ["y"]},
      {"flip": []}),
-], ids=["header", "index", "named-index", "coordinates", "points", "esri"])
+    ('"Diffusivity","W/mK","at","20 C"\n' + rows(np.c_[1:4, REAL], ","), np.c_[1:4, REAL],
+     {"index": True}, {"index": False}),
+], ids=["header", "index", "named-index", "coordinates", "points", "esri", "quoted-title"])
 def test_a_doubtful_table_is_read_as_it_stands_and_the_advice_works(
         relaxdg, table, as_before, as_meant, confirming):
     relaxdg.write(table, "f.txt")
@@ -155,6 +158,63 @@ def test_a_doubtful_table_is_read_as_it_stands_and_the_advice_works(
         assert f"{key}: {value}".lower().replace("'", "") in " ".join(warnings)
     assert_read(relaxdg, "f.txt", REAL, **as_meant)
     assert_read(relaxdg, "f.txt", as_before, **confirming)
+
+
+LEVEL = np.full((3, 4), 4.0)
+
+
+def table(text):
+    return lambda path: path.write_text(text)
+
+
+@pytest.mark.parametrize("name, write, keys, advice, cure, meant", [
+    ("f.txt", table(rows(REAL.T)), {"shape": [3, 4]}, "transpose: true", {"transpose": True}, REAL),
+    ("f.txt", table("0,1,2,3\n" + rows(LEVEL, ",")), {}, "header: true", {"header": True}, LEVEL),
+    ("f.txt", table("0\n2.5e-05\n1e-05\n7\n"), {}, "header: true", {"header": True},
+     np.array([2.5e-5, 1e-5, 7])),
+    ("f.txt", table(PIVOT.to_csv()), {"index": True}, "header: true", {"header": True}, REAL),
+    ("f.txt", table(PIVOT.to_csv()), {"header": True}, "index: true", {"index": True}, REAL),
+    ("f.txt", table(FRAME[::-1].to_csv()), {}, "flip: []", {"flip": []}, REAL[::-1]),
+    ("f.txt", table(FRAME[::-1].to_csv()), {}, "count down", {"flip": ["y"]}, REAL),
+    ("f.txt", table("layer,x,k\n" + rows(POINTS[:, [1, 0, 2]], ",")), {"header": True},
+     "transpose: true", {"transpose": True}, REAL),
+    ("f.nc", lambda p: write_netcdf(p, REAL.T, ("x", "layer"), {}), {}, "transpose: true",
+     {"transpose": True}, REAL),
+    ("f.h5", lambda p: write_hdf(p, scale_factor=0.5), {}, "map: 0 + 0.5*value",
+     {"map": "0 + 0.5*value"}, REAL / 2),
+    ("f.tif", lambda p: tifffile.imwrite(p, (GRID[::-1] + 32768).astype("u2"), metadata=None,
+                                         description="ImageJ=1.53t\ncf=0\nc0=-32768.0\nc1=1.0\n"),
+     {}, "map: -32768 + 1*value", {"map": "-32768 + 1*value"}, GRID)])
+def test_a_warning_leads_to_the_grid_that_was_meant(
+        relaxdg, tmp_path, name, write, keys, advice, cure, meant):
+    write(tmp_path / name)
+    assert advice in " ".join(read(relaxdg, name, meant.shape, **keys)[1])
+    assert_read(relaxdg, name, meant, **keys, **cure)
+
+
+def test_a_labelled_table_is_not_wrapped_anew(relaxdg):
+    relaxdg.write(FRAME.to_csv(), "f.txt")
+    assert "a shape of its own" in refusal(relaxdg, "f.txt", shape=[4, 3])
+
+
+@pytest.mark.parametrize("keys", [{}, {"index": True}, {"index": True, "header": True}])
+def test_no_key_turns_a_named_list_into_a_grid(relaxdg, keys):
+    relaxdg.write("x,y,k,porosity\n" + rows(np.c_[POINTS, POINTS[:, 2]], ","), "f.txt")
+    message = refusal(relaxdg, "f.txt", **keys)
+    assert "one column of values" in message and "index" not in message
+
+
+def test_labels_that_repeat_are_no_rows_of_a_grid(relaxdg):
+    relaxdg.write(FRAME.stack().to_csv(), "f.txt")
+    assert "repeat" in " ".join(read(relaxdg, "f.txt", header=True, index=True)[1])
+
+
+@pytest.mark.parametrize("shape, options", [
+    ((5, 6, 7), {"truncate": True}), ((5, 6, 7), {"volumetric": True}), ((2, 5, 6, 7), {}),
+    ((5, 2, 6, 7), {"ome": True, "metadata": {"axes": "ZCYX"}})])
+def test_a_stack_whose_pages_are_not_its_slices_is_refused(relaxdg, tmp_path, shape, options):
+    tifffile.imwrite(tmp_path / "f.tif", np.ones(shape, "f4"), photometric="minisblack", **options)
+    assert "hyperstack" in refusal(relaxdg, "f.tif", box=(5, 6, 7))
 
 
 def test_scattered_points_do_not_pass_in_silence(relaxdg):
@@ -199,6 +259,9 @@ HOLED = MASKED.filled(-9999)
     ("f.nc", lambda p: write_netcdf(p, HOLED, valid_range=[0, 1000]), "missing value"),
     ("f.nc", lambda p: write_netcdf(p, MASKED, _FillValue=np.nan), "k[1, 1] is NaN"),
     ("f.asc", lambda p: p.write_text(ESRI + rows(HOLED)), "f.asc:8: a value is -9999"),
+    ("f.h5", lambda p: write_hdf(p, HOLED, missing_value="-9999"), "missing value"),
+    ("f.asc", lambda p: p.write_text(ESRI.replace("-9999", "-3.402823e+38")
+                                     + rows(MASKED.filled(np.finfo("f4").min))), "missing value"),
     ("f.asc", lambda p: p.write_text(ESRI + rows(REAL[:2])), "truncated"),
     ("f.tif", lambda p: tifffile.imwrite(p, MASKED.filled(-3.4e38).astype("f4"),
                                          extratags=[(42113, "s", 0, "-3.4e+38")]), "missing value"),

@@ -50,3 +50,12 @@ def test_a_huge_reaction_converges(relaxdg, integrator, sigma, where):
               "boundary": {"xmin": {"dirichlet": 0}, "xmax": {"neumann": 0}}}
     relaxdg.run("relax", config, settings={"relax.integrator": integrator})
     assert Reference(config).error(relaxdg.directory / "case.hdf") < 1e-10
+
+
+def test_a_difference_from_rounding_is_explained(relaxdg):
+    run = relaxdg.run("compare", {
+        "mesh": {"x": [0, 0.4, 0.6, 1], "y": [0, 0.4, 0.6, 1], "elements": 3},
+        "problem": {"diffusivity": "if(abs(x - 0.5) < 0.1 && abs(y - 0.5) < 0.1, 1e9, 1)"},
+        "boundary": {"y": {"neumann": 0}, "xmin": {"dirichlet": 0}, "xmax": {"dirichlet": 1}}},
+        settings={"compare.tolerance": 1e-12}, expect=1)
+    assert "DIFFER" in run.stdout and "Rounding explains that" in run.stdout

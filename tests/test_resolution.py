@@ -131,6 +131,32 @@ def test_one_tight_cell_in_a_hundred(relaxdg, mode, ranks):
     assert report[BLOCK[mode]]["flux"]["xmax"] == pytest.approx(1 / (0.99 + 1e4), rel=1e-8)
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_wall_in_an_aquifer_over_clay(relaxdg, ranks):
+    grid = np.ones((100, 100))
+    grid[:50] = grid[:, 37] = 1e-6
+    np.save(relaxdg.directory / "k.npy", grid)
+    config = {"mesh": {**SQUARE, "elements": 8}, "boundary": CHANNEL,
+              "problem": {"diffusivity": {"file": "k.npy"}}}
+    (warning,) = warnings(on(relaxdg, ranks), "check", config)
+    assert "In one element" in warning and "100 x 100" in warning
+
+
+@pytest.mark.parametrize("diffusivity", ["x + 1e-14", "x^2 + 1e-14"])
+def test_an_axis_of_symmetry_is_no_barrier(relaxdg, diffusivity):
+    assert not warnings(relaxdg, "check", {
+        "mesh": {"x": [0, 1]}, "problem": {"diffusivity": diffusivity, "source": "x^2"},
+        "boundary": {"xmin": {"neumann": 0}, "xmax": {"dirichlet": 0}}})
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_patch_of_flux_that_no_node_meets(relaxdg, ranks):
+    (warning,) = warnings(on(relaxdg, ranks), "solve", {
+        "mesh": {**SQUARE, "elements": 8},
+        "boundary": {**GROUNDED, "ymax": {"neumann": "if(abs(x - 0.31) < 0.01, 50, 0)"}}})
+    assert float(re.search(r"but about (\S+)", warning).group(1)) == pytest.approx(1, rel=0.01)
+
+
 @pytest.mark.parametrize("key, location, grid, counts", [
     ("diffusivity", "points", np.where(np.arange(303).reshape(3, 101) % 101 == 31, 1e4, 1),
      "100 x 2"),

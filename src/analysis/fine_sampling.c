@@ -5,8 +5,7 @@
 
 #include <math.h>
 
-/* The points in all, unless twice the nodes along each axis are more. A line needs far fewer. */
-static const double VOLUME_POINTS = 4e6, SIDE_POINTS = 2.5e5, MOST_ALONG_AN_AXIS = 3e4;
+static const double MOST_ALONG_AN_AXIS = 3e4; /* points, since a line needs few */
 
 enum {
     PIECE = 1 << 14 /* points evaluated at a time */
@@ -21,6 +20,7 @@ enum {
 /* Of the value and, for a diffusivity, of its reciprocal. */
 typedef struct integrals {
     double value[RULES][RDG_MEANS], size[RULES][RDG_MEANS];
+    bool vanishes; /* at a node */
 } integrals;
 
 /* The groups are this rank's elements, or their faces on the side. Each axis of a group is cut into
@@ -30,6 +30,7 @@ typedef struct sampler {
     const rdg_datum *datum;
     rdg_range range;
     int side;
+    double points, vanishing;
     int64_t groups, parts[RDG_AXES];
     double gauss[RDG_MAX_NODES], weights[RDG_MAX_NODES];
     integrals *sums; /* for each group */
@@ -55,6 +56,7 @@ static bool spans(const sampler *job, int axis)
 /* A value between the nodes that is out of range says nothing about the integral. */
 static void add(const sampler *job, int rule, double weight, double value, integrals *sums)
 {
+    sums->vanishes |= rule == NODAL && value < job->vanishing;
     for (int k = 0; k <= (job->range == RDG_POSITIVE) && !rdg_range_violation(job->range, value);
          k++) {
         const double part = weight * (k == 0 ? value : 1 / value);
@@ -136,8 +138,8 @@ static void choose_parts(sampler *job)
 {
     const rdg_mesh *mesh = job->mesh;
     const bool in_volume = job->side == RDG_IN_VOLUME;
-    const double along = fmin(MOST_ALONG_AN_AXIS, pow(in_volume ? VOLUME_POINTS : SIDE_POINTS,
-                                                      1.0 / fmax(1, mesh->dimension - !in_volume)));
+    const double along =
+        fmin(MOST_ALONG_AN_AXIS, pow(job->points, 1.0 / fmax(1, mesh->dimension - !in_volume)));
     for (int a = 0; a < mesh->dimension; a++)
         job->parts[a] = (int64_t)fmax(2, along / (double)(mesh->axis[a].elements * mesh->basis.n));
     rdg_gauss_rule(mesh->basis.n, job->gauss, job->weights);
@@ -178,7 +180,8 @@ static rdg_status integrate(sampler *job, rdg_error *error)
     RDG_NEW(job->sums, job->groups, error);
     RDG_NEW(job->gaps, mesh->elements, error);
     RDG_NEW(job->queue, 1, error);
-    RDG_TRY(rdg_field_create(mesh, &job->nodal, error));
+    RDG_NEW(job->nodal,
+            job->side == RDG_IN_VOLUME ? mesh->field_size : job->groups * mesh->face_nodes, error);
     if (job->groups > 0)
         RDG_TRY(job->side == RDG_IN_VOLUME
                     ? rdg_sample_field(mesh, job->datum, job->range, job->nodal, error)
@@ -196,7 +199,8 @@ static rdg_sampling_gap compare(const sampler *job, int k)
 {
     double totals[5] = {0};
     for (int64_t group = 0; group < job->groups; group++) {
-        const integrals *sums = &job->sums[group];
+        const integrals none = {0};
+        const integrals *sums = k == 1 && job->sums[group].vanishes ? &none : &job->sums[group];
         const double gap = fabs(sums->value[FINE][k] - sums->value[NODAL][k]);
         const double parts[] = {sums->value[NODAL][k], sums->value[FINE][k], sums->size[NODAL][k],
                                 sums->size[FINE][k], gap};
@@ -210,16 +214,22 @@ static rdg_sampling_gap compare(const sampler *job, int k)
                               totals[4], rdg_find_worst_element(job->mesh, job->gaps)};
 }
 
-rdg_status rdg_sample_finely(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
-                             int side, rdg_sampling_gap *gap, rdg_error *error)
+rdg_status rdg_sample_finely(const rdg_mesh *mesh, const rdg_sampling_task *task,
+                             rdg_sampling_gap *gap, rdg_error *error)
 {
-    sampler job = {mesh, datum, range, side, .groups = mesh->elements};
-    if (side != RDG_IN_VOLUME)
-        job.groups = rdg_side_is_boundary(mesh, side) ? rdg_side_faces(mesh, side) : 0;
+    sampler job = {mesh,
+                   task->datum,
+                   task->range,
+                   task->side,
+                   task->points,
+                   task->vanishing,
+                   .groups = mesh->elements};
+    if (job.side != RDG_IN_VOLUME)
+        job.groups = rdg_side_is_boundary(mesh, job.side) ? rdg_side_faces(mesh, job.side) : 0;
     const rdg_status status = rdg_team_agree(&mesh->team, integrate(&job, error), error);
     if (status == RDG_OK)
         *gap = compare(&job, 0);
-    if (status == RDG_OK && range == RDG_POSITIVE) {
+    if (status == RDG_OK && job.range == RDG_POSITIVE) {
         const rdg_sampling_gap other = compare(&job, 1);
         *gap = other.missed / other.size > gap->missed / gap->size ? other : *gap;
     }

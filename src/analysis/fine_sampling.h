@@ -17,8 +17,16 @@ typedef struct rdg_sampling_gap {
     rdg_worst_element worst;
 } rdg_sampling_gap;
 
-/* Collective. For a function within the domain, or on one of its sides. */
-rdg_status rdg_sample_finely(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
-                             int side, rdg_sampling_gap *gap, rdg_error *error);
+typedef struct rdg_sampling_task {
+    const rdg_datum *datum; /* a function */
+    rdg_range range;
+    int side;
+    double points;    /* in all, unless twice the nodes along each axis are more */
+    double vanishing; /* below it nu marks an axis of symmetry, where 1 / nu has no integral */
+} rdg_sampling_task;
+
+/* Collective. */
+rdg_status rdg_sample_finely(const rdg_mesh *mesh, const rdg_sampling_task *task,
+                             rdg_sampling_gap *gap, rdg_error *error);
 
 #endif

@@ -1,4 +1,5 @@
 #include "api/handles.h"
+#include "mesh/field.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -11,7 +12,14 @@ static const double HARMLESS_SHARE = 0.01;
 /* The relative changes from which on a data file, and an expression, count as not resolved. */
 static const double MATERIAL_AVERAGING = 0.02, MATERIAL_SAMPLING = 0.05;
 
+/* A diffusivity also does so if an element's mean of 1/nu shrinks by this factor. */
+static const double MATERIAL_BARRIER = 2;
+
 static const double LARGEST_INDICATOR = 0.1;
+
+/* The points of the finer sampling: of check, and of every run on a side whose nodes find nothing.
+ */
+static const double VOLUME_POINTS = 4e6, SIDE_POINTS = 2.5e5, GLANCE_POINTS = 1e4;
 
 /* Data on one side that is this much smaller than that on another may be mere rounding. */
 static const double NEGLIGIBLE_SIDE = 1e-9;
@@ -79,24 +87,30 @@ static void warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_
     const double change[] = {fabs(nodal[0] - grid[0]) / grid[reciprocal ? 0 : 1],
                              fabs(nodal[1] - grid[1]) / grid[1]};
     const int k = change[1] > change[0] * (1 + 1e-9);
-    if (!(change[k] > MATERIAL_AVERAGING) || rdg_mesh_follows_grid(mesh, datum))
+    phrase loss = {""}, counts = {""};
+    if (change[k] > MATERIAL_AVERAGING)
+        (void)snprintf(loss.text, sizeof loss.text,
+                       "The mean of %s is %.4g in the file, but %.4g at the nodes",
+                       k == 0       ? "its values"
+                       : reciprocal ? "1/nu"
+                                    : "their magnitude",
+                       grid[k], nodal[k]);
+    else if (survey->barrier > MATERIAL_BARRIER)
+        (void)snprintf(loss.text, sizeof loss.text,
+                       "In one element the mean of 1/nu is %.2g times as large in the file as at "
+                       "the nodes",
+                       survey->barrier);
+    if (!*loss.text || rdg_mesh_follows_grid(mesh, datum))
         return;
-    phrase counts = {""};
     for (int a = 0; a < mesh->dimension; a++) {
         const size_t used = strlen(counts.text);
         (void)snprintf(counts.text + used, sizeof counts.text - used, "%s%" PRId64,
                        a > 0 ? " x " : "", rdg_grid_intervals(datum, a));
     }
-    rdg_warn(
-        warnings,
-        "%s: the mesh does not resolve the data file. The mean of %s is %.4g in the file, but "
-        "%.4g at the nodes, so the results may be far off. Set mesh.elements: data, for the %s "
-        "elements that match the file.",
-        datum->origin,
-        k == 0       ? "its values"
-        : reciprocal ? "1/nu"
-                     : "their magnitude",
-        grid[k], nodal[k], counts.text);
+    rdg_warn(warnings,
+             "%s: the mesh does not resolve the data file. %s, so the results may be far off. Set "
+             "mesh.elements: data, for the %s elements that match the file.",
+             datum->origin, loss.text, counts.text);
 }
 
 static void warn_of_gap(const rdg_solver *solver, const rdg_datum *datum, const char *where,
@@ -202,21 +216,43 @@ void rdg_report_doubts(rdg_solver *solver)
     report->data_files = doubts->files;
 }
 
+static bool vanishes_on_side(const rdg_solver *solver, int side, bool alpha)
+{
+    const rdg_side *data = &solver->problem->side[side];
+    const double *values = alpha ? data->alpha : data->value;
+    return rdg_is_zero(&solver->mesh->team, values,
+                       values ? rdg_side_faces(solver->mesh, side) * solver->mesh->face_nodes : 0);
+}
+
+static rdg_status sample_sides(rdg_solver *solver, bool all, rdg_error *error)
+{
+    for (int side = 0; side < 2 * solver->mesh->dimension; side++)
+        for (int alpha = 0; alpha < 2; alpha++) {
+            const rdg_sampling_task task = {own_side_datum(solver, side, alpha), RDG_ANY_SIGN, side,
+                                            .points = all ? SIDE_POINTS : GLANCE_POINTS};
+            if (is_expression(task.datum) && (all || vanishes_on_side(solver, side, alpha)))
+                RDG_TRY(rdg_sample_finely(solver->mesh, &task,
+                                          &solver->doubts.side_gap[side][alpha], error));
+        }
+    return RDG_OK;
+}
+
+rdg_status rdg_glance_at_sides(rdg_solver *solver, rdg_error *error)
+{
+    return sample_sides(solver, false, error);
+}
+
 rdg_status rdg_solver_check_sampling(rdg_solver *solver, rdg_error *error)
 {
     RDG_REQUIRE(solver, error);
-    rdg_doubts *doubts = &solver->doubts;
-    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
-        if (is_expression(own_datum(solver, quantity)))
-            RDG_TRY(rdg_sample_finely(solver->mesh, own_datum(solver, quantity),
-                                      rdg_volume_range(quantity), RDG_IN_VOLUME,
-                                      &doubts->gap[quantity], error));
-    for (int side = 0; side < 2 * solver->mesh->dimension; side++)
-        for (int alpha = 0; alpha < 2; alpha++)
-            if (is_expression(own_side_datum(solver, side, alpha)))
-                RDG_TRY(rdg_sample_finely(solver->mesh, own_side_datum(solver, side, alpha),
-                                          RDG_ANY_SIGN, side, &doubts->side_gap[side][alpha],
-                                          error));
+    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++) {
+        const rdg_sampling_task task = {own_datum(solver, quantity), rdg_volume_range(quantity),
+                                        RDG_IN_VOLUME, VOLUME_POINTS,
+                                        solver->problem->least_conducting_nu / 10};
+        if (is_expression(task.datum))
+            RDG_TRY(rdg_sample_finely(solver->mesh, &task, &solver->doubts.gap[quantity], error));
+    }
+    RDG_TRY(sample_sides(solver, true, error));
     rdg_report_doubts(solver);
     return RDG_OK;
 }

@@ -112,6 +112,7 @@ static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *e
     RDG_TRY(rdg_mesh_create(&spec, &solver->team, &solver->mesh, error));
     RDG_TRY(rdg_problem_create(solver->mesh, &config->problem, &solver->problem, error));
     RDG_TRY(rdg_check_problem(solver, error));
+    RDG_TRY(rdg_glance_at_sides(solver, error));
     RDG_TRY(check_exact_data(config, solver->mesh, error));
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
         RDG_TRY(place_probes(solver, &solver->state[mode].probes, error));

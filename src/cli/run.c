@@ -121,6 +121,16 @@ static bool is_worth_resuming(const rdg_run *march)
     return !march || (march->outcome != RDG_DIVERGED && !march->given_up);
 }
 
+static void explain_difference(const rdg_report *report)
+{
+    const rdg_run *march = report->relaxation, *solve = report->elliptic;
+    const double reached = march->residual + solve->residual;
+    if ((march->outcome == RDG_ROUNDOFF || solve->outcome == RDG_ROUNDOFF) &&
+        rdg_agrees(report->difference, 2 * reached))
+        printf("Rounding explains that: it limits the accuracy on this problem to about %.1e.\n",
+               reached);
+}
+
 static void print_outcome(const job *j, const receipt *file)
 {
     const int status = verdict(j);
@@ -132,6 +142,8 @@ static void print_outcome(const job *j, const receipt *file)
     else if (j->plan == RDG_PLAN_BOTH)
         printf("The two steady states %s %g.\n",
                status == RDG_EXIT_DONE ? "agree to within" : "DIFFER by more than", tolerance);
+    if (status == RDG_EXIT_DIFFERENT)
+        explain_difference(j->report);
     if (file->written)
         printf("\nWrote %s%s\n", j->output,
                status == RDG_EXIT_UNCONVERGED ? ", marked as not converged" : "");

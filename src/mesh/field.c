@@ -152,3 +152,12 @@ double rdg_field_magnitude(const rdg_mesh *mesh, const double *a)
 {
     return integrate((quadrature){mesh, MAGNITUDE, a, NULL, 0});
 }
+
+bool rdg_is_zero(const rdg_team *team, const double *values, int64_t count)
+{
+    double any = 0;
+    for (int64_t i = 0; i < count && !any; i++)
+        any = values[i] != 0;
+    rdg_team_max(team, &any, 1);
+    return any == 0;
+}

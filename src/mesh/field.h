@@ -52,4 +52,7 @@ double rdg_field_distance(const rdg_mesh *mesh, const double *a, const double *b
 double rdg_field_deviation(const rdg_mesh *mesh, const double *a, double constant);
 double rdg_field_magnitude(const rdg_mesh *mesh, const double *a);
 
+/* Collective. Whether the values of all ranks are zero. */
+bool rdg_is_zero(const rdg_team *team, const double *values, int64_t count);
+
 #endif

@@ -107,15 +107,6 @@ static double find_largest(const rdg_team *team, const double *values, int64_t c
     return fmax(0, fmax(range.max, -range.min));
 }
 
-static bool is_zero(const rdg_team *team, const double *values, int64_t count)
-{
-    double any = 0;
-    for (int64_t i = 0; i < count && !any; i++)
-        any = values[i] != 0;
-    rdg_team_max(team, &any, 1);
-    return any == 0;
-}
-
 /* The integrals of the values on a side, and of their magnitude. */
 static void integrate_side(const rdg_mesh *mesh, int side, const double *values, double sums[2])
 {
@@ -330,7 +321,7 @@ static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, r
     for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
         if (rdg_is_grid(rdg_volume_datum(spec, quantity)))
             rdg_join_surveys(&mesh->team, &problem->survey[quantity]);
-    problem->sourceless = is_zero(&mesh->team, problem->source, mesh->field_size);
+    problem->sourceless = rdg_is_zero(&mesh->team, problem->source, mesh->field_size);
     summarise_coefficients(problem, spec);
     problem->least_conducting_nu = find_least_conducting_nu(problem);
     if (problem->singular)

@@ -187,6 +187,42 @@ static void survey_nodes(const rdg_mesh *mesh, rdg_range range, const double *fi
             }
 }
 
+/* 0 for an element that is no larger than a cell, and so loses nothing that matters. */
+static double barrier_ratio(const resampling *job, int64_t element, const double *field)
+{
+    const rdg_mesh *mesh = job->mesh;
+    const double shift = job->datum->kind == RDG_DATUM_POINTS ? 0.5 : 0;
+    int64_t position[RDG_AXES];
+    rdg_element_position(mesh, element, position);
+    span box[RDG_AXES] = {{0}};
+    bool coarse = false;
+    for (int a = 0; a < mesh->dimension; a++) {
+        const double *edges = mesh->axis[a].edges + position[a];
+        const int64_t intervals = rdg_grid_intervals(job->datum, a);
+        box[a] = make_span(grid_coordinate(mesh, a, edges[0], intervals) + shift,
+                           grid_coordinate(mesh, a, edges[1], intervals) + shift,
+                           job->datum->grid_size[a]);
+        coarse |= box[a].high - box[a].low > 1;
+    }
+    double nodal = 0, volume = 0;
+    for (int node = 0; coarse && node < mesh->element_nodes; node++) {
+        nodal += mesh->node_weights[node] / field[rdg_field_index(mesh, element, node)];
+        volume += mesh->node_weights[node];
+    }
+    return coarse ? average(job, &box[0], &box[1], &box[2]) * volume / nodal : 0;
+}
+
+/* A wall may be erased though it hardly shows in the mean over the domain. Spoils the window. */
+static double find_lost_barrier(resampling *job, const double *field)
+{
+    for (int64_t i = 0; i < job->count[0] * job->count[1] * job->count[2]; i++)
+        job->window[i] = 1 / job->window[i];
+    double largest = 0;
+    for (int64_t element = 0; element < job->mesh->elements; element++)
+        largest = fmax(largest, barrier_ratio(job, element, field));
+    return largest;
+}
+
 static rdg_status resample(resampling *job, rdg_range range, double *field, rdg_grid_survey *survey,
                            rdg_error *error)
 {
@@ -210,6 +246,7 @@ static rdg_status resample(resampling *job, rdg_range range, double *field, rdg_
     for (int64_t element = 0; element < job->mesh->elements; element++)
         resample_element(job, element, field);
     survey_nodes(job->mesh, range, field, survey);
+    survey->barrier = range == RDG_POSITIVE ? find_lost_barrier(job, field) : 0;
     return RDG_OK;
 }
 
@@ -229,8 +266,9 @@ rdg_status rdg_resample_grid(const rdg_mesh *mesh, const rdg_datum *datum, rdg_r
 
 void rdg_join_surveys(const rdg_team *team, rdg_grid_survey *survey)
 {
-    double largest[2] = {survey->max, -survey->min};
-    rdg_team_max(team, largest, 2);
+    double largest[3] = {survey->max, -survey->min, survey->barrier};
+    rdg_team_max(team, largest, 3);
+    survey->barrier = largest[2];
     survey->max = largest[0];
     survey->min = -largest[1];
     rdg_team_sum(team, survey->grid_mean, RDG_MEANS);

@@ -13,6 +13,8 @@ enum {
 typedef struct rdg_grid_survey {
     double min, max;
     double grid_mean[RDG_MEANS], nodal_mean[RDG_MEANS]; /* of the value, and of its companion */
+    double
+        barrier; /* the largest ratio, in an element, of the grid's mean of 1/nu to the nodal one */
 } rdg_grid_survey;
 
 /* The reciprocal of a diffusivity, by which a barrier acts; else the magnitude. */

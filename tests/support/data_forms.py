@@ -108,6 +108,37 @@ def with_helpers(path):
         file["x"].bounds = "x_edges"
 
 
+form("rotated.nc")(lambda path: write_netcdf(path, REAL.T, ("rlon", "rlat"), {}))
+form("real-range.nc")(lambda path: write_netcdf(path, kind="i2", scale_factor=0.25, add_offset=50.0,
+                                                valid_range=np.float32([0, 200])))
+
+
+@form("auxiliary.nc")
+def with_auxiliary_coordinates(path):
+    write_netcdf(path, REAL[::-1], ("row", "column"), {})
+    with netCDF4.Dataset(path, "a") as file:
+        file.createVariable("y", "f8", ("row",))[:] = Y[::-1]
+        file["k"].coordinates = "y absent"
+
+
+def write_hdf(path, values=REAL, **notes):
+    with h5py.File(path, "w") as file:
+        file["k"] = values
+        file["k"].attrs.update(notes)
+
+
+form("remarks.h5")(lambda path: write_hdf(path, missing_value="none", valid_range="0 to 100"))
+
+
+@form("copied.h5")
+def without_its_dimensions(path):
+    with h5py.File(io.BytesIO(), "w") as source, h5py.File(path, "w") as file:
+        source["k"], source["x"] = REAL, X
+        source["x"].make_scale()
+        source["k"].dims[1].attach_scale(source["x"])
+        source.copy("k", file)
+
+
 @form("slab.h5")
 def with_short_axes(path):
     with h5py.File(path, "w") as file:
@@ -139,6 +170,10 @@ text("matlab.txt", "% permeability\n%\n% 3 4\n" + rows(REAL).replace("\n", " % a
 text("dashes.txt", "-- permeability\n----------\n--\n" + rows(REAL))
 text("eclipse.inc", "-- model 1\nPERMX\n-- 1 2 3\n5*2 0.5 -- a layer\n2*7.5\n\n4*1e3 /\n",
      np.array([[2, 2, 2, 2], [2, 0.5, 7.5, 7.5], [1e3] * 4]), shape=[3, 4])
+text("remarks.inc", "PERMX\n6*100 -- 2 layers\n6*0.5 / layer 3\n",
+     np.repeat([100, 0.5], 6).reshape(3, 4), shape=[3, 4])
+for number, title in enumerate(["nrows 3, ncols 4", "ncols 4", "GRIB export"]):
+    text(f"title{number}.txt", title + "\n" + rows(REAL))
 text("repeats.txt", "3*0.5 2\n4*3\n0.100000-119 0.25+101 2*1d1\n",
      np.array([[0.5, 0.5, 0.5, 2], [3] * 4, [1e-120, 0.25, 10, 10]]),
      map="if(value > 1e99, value/1e101, value)")

@@ -1,8 +1,8 @@
 /* Telling a data file's format by its first bytes. Names and extensions mislead too often. */
+#include "base/text.h"
 #include "io/data/source.h"
 
 #include <string.h>
-#include <strings.h>
 
 enum {
     SAMPLE = 512
@@ -63,7 +63,6 @@ static const format FORMATS[] = {
     {STARTS("DSBB"), RASTER("a Surfer grid")},
     {STARTS("DSRB"), RASTER("a Surfer grid")},
     {STARTS("north:"), RASTER("a GRASS raster")},
-    {STARTS("GRIB"), RASTER("a GRIB file")},
     {STARTS("SIMPLE  ="), NULL, "a FITS file", TO_NPY("astropy.io.fits as F", "F.getdata('FILE')")},
     {STARTS("NRRD000"), NULL, "an NRRD file", TO_NPY("nrrd", "nrrd.read('FILE')[0].T")},
     {AT(344, "n+1\0"), NULL, "a NIfTI file",
@@ -113,15 +112,15 @@ static format identify_zip(const char *bytes, size_t size)
     return (format){.name = "a zip archive", .conversion = "unzip FILE"};
 }
 
-/* In any encoding of text, since only its ASCII bytes are looked at. */
+/* In any encoding of text, since only its ASCII bytes are looked at. A title may speak of ncols. */
 static bool starts_like_esri(const char *bytes, size_t size)
 {
-    char word[8] = "";
-    for (size_t i = 0, length = 0; i < size && length < strlen("ncols "); i++)
+    char text[SAMPLE + 1] = "";
+    for (size_t i = 0, length = 0; i < size; i++)
         if (bytes[i] && (unsigned char)bytes[i] < 0x80 && (length > 0 || bytes[i] > ' '))
-            word[length++] = bytes[i];
-    return (strncasecmp(word, "ncols", 5) == 0 || strncasecmp(word, "nrows", 5) == 0) &&
-           (word[5] == ' ' || word[5] == '\t');
+            text[length++] = rdg_lower(bytes[i]);
+    return (strncmp(text, "ncols", 5) == 0 || strncmp(text, "nrows", 5) == 0) &&
+           (strstr(text, "xll") || strstr(text, "cellsize"));
 }
 
 static format identify(const char *bytes, size_t size)
@@ -132,8 +131,10 @@ static format identify(const char *bytes, size_t size)
             return *known;
     if (size > 4 && memcmp(bytes, "PK\3\4", 4) == 0)
         return identify_zip(bytes, size);
+    if (size > 7 && memcmp(bytes, "GRIB", 4) == 0 && (bytes[7] == 1 || bytes[7] == 2))
+        return (format){STARTS("GRIB"), RASTER("a GRIB file")};
     if (size > 14 && memcmp(bytes, "BM", 2) == 0 && memcmp(bytes + 6, "\0\0\0", 4) == 0)
-        return (format){NULL, 0, 0, PICTURE("a BMP")};
+        return (format){STARTS("BM"), PICTURE("a BMP")};
     return (format){.open = starts_like_esri(bytes, size) ? rdg_open_esri : rdg_open_table};
 }
 

@@ -147,6 +147,25 @@ static rdg_status find_axes(rdg_grid_file *file, rdg_error *error)
                            stored_shape(source).text);
 }
 
+/* A name that did not count may still contradict the place of its axis. The z of a section is y. */
+static void check_names(const rdg_grid_file *file)
+{
+    const int last = file->spec.dimension - 1;
+    for (int a = 0; a <= last && !has_named_axes(file); a++) {
+        const rdg_stored_axis *axis = along(file, a);
+        if (axis->letter && axis->size > 1 &&
+            a != (axis->letter == 'z' ? last : axis->letter - 'x')) {
+            rdg_warn(
+                file->source.warnings,
+                "%s: by its name one of its axes is %c, but it is read as %c, since the others "
+                "have no such names. If its axes come in the opposite order, set transpose: "
+                "%s. Otherwise name them all x, y or z.",
+                file->place, axis->letter, 'x' + a, file->spec.transpose ? "false" : "true");
+            return;
+        }
+    }
+}
+
 /* The ends of the domain that coordinates imply. */
 static void find_span(const rdg_sequence *at, rdg_datum_kind kind, double span[2])
 {
@@ -211,6 +230,7 @@ static rdg_status open_grid(rdg_grid_file *file, rdg_error *error)
     (void)snprintf(file->place, sizeof file->place, "%s: %s", spec->origin, spec->path);
     RDG_TRY(rdg_open_by_signature(&file->source, error));
     RDG_TRY(find_axes(file, error));
+    check_names(file);
     check_coordinates(file);
     for (int a = 0; a < spec->dimension; a++)
         if (spec->kind == RDG_DATUM_POINTS && along(file, a)->size < 2)

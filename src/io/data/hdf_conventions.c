@@ -1,5 +1,6 @@
 #include "io/data/hdf_conventions.h"
 
+#include "base/c_locale.h"
 #include "io/hdf5/attribute.h"
 #include "io/hdf5/dataset.h"
 
@@ -43,13 +44,27 @@ static label text_of(rdg_hdf *hdf, hid_t object, const char *name)
     return found;
 }
 
+/* Some programs write a number as text. Other text says nothing. */
+static bool number_in_text(rdg_hdf *hdf, hid_t object, const char *name, double *value)
+{
+    const label found = text_of(hdf, object, name);
+    locale_t previous = (locale_t)0;
+    if (!*found.text || (hdf->status = rdg_enter_c_locale(&previous, hdf->error)) != RDG_OK)
+        return false;
+    char *rest = NULL;
+    const double number = strtod(found.text, &rest);
+    rdg_leave_c_locale(previous);
+    *value = *rest ? *value : number;
+    return !*rest;
+}
+
 /* Reads up to `most` numbers, and returns how many. */
 static int numbers_of(rdg_hdf *hdf, hid_t object, const char *name, int most, double *values)
 {
     H5T_class_t kind;
     const int64_t count = inspect(hdf, object, name, &kind);
-    if (count == 0)
-        return 0;
+    if (count == 0 || (kind != H5T_INTEGER && kind != H5T_FLOAT))
+        return number_in_text(hdf, object, name, values);
     rdg_attribute_reals((rdg_attributes){hdf, object, false}, name,
                         count < most ? (int)count : most, values);
     return rdg_hdf_ok(hdf) ? (int)count : 0;
@@ -68,6 +83,27 @@ static int default_fill(rdg_hdf *hdf, hid_t dataset, size_t bytes, double *fill)
            fabs(*fill) >= INT16_MAX;
 }
 
+/* The range is that of the stored numbers, unless it is real for packed integers. */
+static void read_valid_range(rdg_hdf *hdf, hid_t dataset, bool integers, rdg_packing *packing)
+{
+    static const char *const keys[] = {"valid_range", "valid_min", "valid_max"};
+    double *valid = packing->valid;
+    bool unpacked = false;
+    for (int k = 0; k < 3; k++) {
+        H5T_class_t kind;
+        numbers_of(hdf, dataset, keys[k], k == 0 ? 2 : 1, valid + (k == 2));
+        unpacked |= inspect(hdf, dataset, keys[k], &kind) && kind == H5T_FLOAT && integers;
+    }
+    for (int end = 0; end < 2 && !unpacked; end++)
+        valid[end] += valid[end] < 0 ? packing->wrap : 0;
+    if (unpacked) {
+        const double ends[] = {(valid[0] - packing->offset) / packing->scale,
+                               (valid[1] - packing->offset) / packing->scale};
+        valid[0] = round(fmin(ends[0], ends[1]));
+        valid[1] = round(fmax(ends[0], ends[1]));
+    }
+}
+
 rdg_packing rdg_netcdf_packing(rdg_hdf *hdf, hid_t dataset)
 {
     rdg_packing packing = {.valid = {-INFINITY, INFINITY}, .scale = 1};
@@ -81,13 +117,9 @@ rdg_packing rdg_netcdf_packing(rdg_hdf *hdf, hid_t dataset)
                          default_fill(hdf, dataset, bytes, packing.fills);
     packing.fill_count += numbers_of(hdf, dataset, "missing_value", RDG_MAX_FILLS - 1,
                                      packing.fills + packing.fill_count);
-    numbers_of(hdf, dataset, "valid_range", 2, packing.valid);
-    numbers_of(hdf, dataset, "valid_min", 1, &packing.valid[0]);
-    numbers_of(hdf, dataset, "valid_max", 1, &packing.valid[1]);
-    for (int end = 0; end < 2; end++)
-        packing.valid[end] += packing.valid[end] < 0 ? packing.wrap : 0;
     numbers_of(hdf, dataset, "scale_factor", 1, &packing.scale);
     numbers_of(hdf, dataset, "add_offset", 1, &packing.offset);
+    read_valid_range(hdf, dataset, H5Tget_class(type) == H5T_INTEGER, &packing);
     rdg_hdf_release(hdf, mark);
     return packing;
 }
@@ -125,40 +157,90 @@ static void read_coordinates(rdg_hdf *hdf, hid_t scale, const char *name, rdg_st
     }
 }
 
+static char letter_of(rdg_hdf *hdf, hid_t variable, const char *path)
+{
+    const label stated = text_of(hdf, variable, "axis"), units = text_of(hdf, variable, "units");
+    const char *name = *stated.text                               ? stated.text
+                       : strcmp(units.text, "degrees_east") == 0  ? "x"
+                       : strcmp(units.text, "degrees_north") == 0 ? "y"
+                       : strrchr(path, '/')                       ? strrchr(path, '/') + 1
+                                                                  : path;
+    return rdg_axis_letter(name, strlen(name));
+}
+
+/* A dataset that was copied without its dimensions refers to nothing, or to something else. */
 static void describe_dimension(rdg_hdf *hdf, hid_t dataset, const hobj_ref_t *reference,
                                rdg_stored_axis *axis)
 {
+    const hid_t scale =
+        *reference ? H5Rdereference2(dataset, H5P_DEFAULT, H5R_OBJECT, reference) : -1;
+    if (scale < 0)
+        return;
     const int mark = hdf->held;
-    const hid_t scale = rdg_hdf_hold(
-        hdf, H5Rdereference2(dataset, H5P_DEFAULT, H5R_OBJECT, reference), "dimension");
     char path[NAME_SIZE] = "";
-    rdg_hdf_check(hdf, H5Iget_name(scale, path, sizeof path), "dimension");
-    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
-    const label stated = text_of(hdf, scale, "axis");
-    name = *stated.text ? stated.text : name;
-    axis->letter = rdg_axis_letter(name, strlen(name));
-    if (H5Iget_type(scale) == H5I_DATASET)
+    if (H5Iget_type(rdg_hdf_hold(hdf, scale, "dimension")) == H5I_DATASET &&
+        H5Iget_name(scale, path, sizeof path) > 0 &&
+        strcmp(text_of(hdf, scale, "CLASS").text, "DIMENSION_SCALE") == 0) {
+        axis->letter = letter_of(hdf, scale, path);
         read_coordinates(hdf, scale, path, axis);
+    }
     rdg_hdf_release(hdf, mark);
 }
 
-void rdg_netcdf_dimensions(rdg_hdf *hdf, hid_t dataset, rdg_data_source *source)
+/* Leaves 0 for a dimension without a reference, and for all unless the dataset has this rank. */
+static void list_dimensions(rdg_hdf *hdf, hid_t dataset, int rank, hobj_ref_t *references)
 {
     static const char name[] = "DIMENSION_LIST";
     H5T_class_t kind;
-    if (inspect(hdf, dataset, name, &kind) != source->rank || kind != H5T_VLEN)
+    if (inspect(hdf, dataset, name, &kind) != rank || kind != H5T_VLEN)
         return;
     const int mark = hdf->held;
     hvl_t lists[RDG_HDF_MAX_RANK] = {{0}};
     const hid_t attribute = rdg_hdf_hold(hdf, H5Aopen(dataset, name, H5P_DEFAULT), name);
     const hid_t type = rdg_hdf_hold(hdf, H5Tvlen_create(H5T_STD_REF_OBJ), name);
     rdg_hdf_check(hdf, H5Aread(attribute, type, lists), name);
-    for (int a = 0; a < source->rank; a++) {
+    for (int a = 0; a < rank; a++) {
         if (lists[a].len > 0 && rdg_hdf_ok(hdf))
-            describe_dimension(hdf, dataset, lists[a].p, &source->axis[a]);
+            references[a] = *(const hobj_ref_t *)lists[a].p;
         free(lists[a].p);
     }
     rdg_hdf_release(hdf, mark);
+}
+
+/* A variable such as y(ny), beside the dataset, serves a dimension that has no coordinates. */
+static void use_auxiliary(rdg_hdf *hdf, hid_t dataset, const char *name,
+                          const hobj_ref_t *references, rdg_data_source *source)
+{
+    char path[2 * NAME_SIZE] = "";
+    char *slash = H5Iget_name(dataset, path, NAME_SIZE) > 0 ? strrchr(path, '/') : NULL;
+    if (slash)
+        (void)snprintf(slash + 1, NAME_SIZE, "%s", name);
+    const hid_t variable = slash ? H5Dopen2(dataset, path, H5P_DEFAULT) : -1;
+    if (variable < 0)
+        return;
+    const int mark = hdf->held;
+    hobj_ref_t along = 0;
+    list_dimensions(hdf, rdg_hdf_hold(hdf, variable, name), 1, &along);
+    const char letter = letter_of(hdf, variable, name);
+    for (int a = 0; a < source->rank && along && letter; a++)
+        if (references[a] == along && source->axis[a].coordinates.count == 0) {
+            source->axis[a].letter = letter;
+            read_coordinates(hdf, variable, name, &source->axis[a]);
+        }
+    rdg_hdf_release(hdf, mark);
+}
+
+void rdg_netcdf_dimensions(rdg_hdf *hdf, hid_t dataset, rdg_data_source *source)
+{
+    hobj_ref_t references[RDG_HDF_MAX_RANK] = {0};
+    list_dimensions(hdf, dataset, source->rank, references);
+    for (int a = 0; a < source->rank && rdg_hdf_ok(hdf); a++)
+        describe_dimension(hdf, dataset, &references[a], &source->axis[a]);
+    label names = text_of(hdf, dataset, "coordinates");
+    char *rest = NULL;
+    for (const char *name = strtok_r(names.text, " ", &rest); name && rdg_hdf_ok(hdf);
+         name = strtok_r(NULL, " ", &rest))
+        use_auxiliary(hdf, dataset, name, references, source);
 }
 
 bool rdg_netcdf_is_variable(hid_t dataset)

@@ -86,6 +86,19 @@ static void choose_dataset(rdg_hdf *hdf, hid_t handle, const char *wanted, varia
         hdf->status = rdg_copy_text(wanted ? wanted : choices->names, &file->name, hdf->error);
 }
 
+/* Outside NetCDF, attributes with the names of its packing may mean anything. */
+static void leave_packed(const rdg_data_source *source, rdg_packing *packing)
+{
+    if ((packing->scale != 1 || packing->offset != 0) && !source->spec->map)
+        rdg_warn(
+            source->warnings,
+            "%s: it is no NetCDF variable, so its scale_factor and add_offset are not applied. "
+            "Set map: %.10g + %.10g*value to apply them, or map: value to confirm the numbers.",
+            source->place, packing->offset, packing->scale);
+    packing->scale = 1;
+    packing->offset = 0;
+}
+
 static void open_dataset(rdg_hdf *hdf, rdg_data_source *source, variable *file)
 {
     const hid_t handle = rdg_hdf_open_to_read(hdf, source->spec->path);
@@ -101,6 +114,8 @@ static void open_dataset(rdg_hdf *hdf, rdg_data_source *source, variable *file)
         source->axis[a].size = (int64_t)shape.size[a];
     source->column_major = rdg_is_matlab_array(hdf, file->dataset);
     file->packing = rdg_netcdf_packing(hdf, file->dataset);
+    if (!rdg_netcdf_is_variable(file->dataset))
+        leave_packed(source, &file->packing);
     rdg_netcdf_dimensions(hdf, file->dataset, source);
 }
 

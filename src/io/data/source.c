@@ -44,9 +44,11 @@ bool rdg_counts_up(const rdg_sequence *sequence)
 char rdg_axis_letter(const char *name, size_t length)
 {
     static const char *const names[] = {
-        "x x",  "x nx",  "x xc",    "x lon",      "x longitude", "x easting", "y y",
-        "y ny", "y yc",  "y lat",   "y latitude", "y northing",  "z z",       "z nz",
-        "z zc", "z lev", "z level", "z depth",    "z height",    "z altitude"};
+        "x x",         "x nx",       "x xc",       "x xcoord",   "x lon",   "x rlon",
+        "x longitude", "x easting",  "y y",        "y ny",       "y yc",    "y ycoord",
+        "y lat",       "y rlat",     "y latitude", "y northing", "z z",     "z nz",
+        "z zc",        "z zcoord",   "z lev",      "z level",    "z depth", "z height",
+        "z altitude",  "z elevation"};
     size_t word = 0;
     while (word < length && !strchr(" ([/_", name[word]))
         word++;
@@ -145,8 +147,9 @@ double rdg_decode_number(rdg_number_type type, const unsigned char *bytes)
 
 bool rdg_is_fill(double value, double fill)
 {
-    return value == fill || (fabs(fill) <= FLT_MAX * (1 + 1e-8) && fabs(fill) >= FLT_MIN &&
-                             value == (float)fmax(-FLT_MAX, fmin(fill, FLT_MAX)));
+    if (isfinite(fill) && fabs(fill) >= 1e30) /* such a mark is often printed with few digits */
+        return fabs(value - fill) <= 1e-5 * fabs(fill);
+    return value == fill || (isfinite(fill) && fabs(fill) >= FLT_MIN && value == (float)fill);
 }
 
 rdg_status rdg_check_values(const rdg_data_source *source, int64_t number, int64_t count,

@@ -4,7 +4,6 @@
 #include "io/hdf5/dataset.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <string.h>
 
 enum {
@@ -83,83 +82,6 @@ static rdg_status check_rank(const rdg_data_source *source, const rdg_table_body
     return RDG_OK;
 }
 
-/* Labels that are numbers in order are coordinates, unless they merely count. */
-static rdg_stored_axis labelled_axis(int64_t size, rdg_sequence labels)
-{
-    const bool ordered = labels.count == size && labels.least_step * labels.largest_step > 0;
-    return (rdg_stored_axis){
-        size, .coordinates = ordered && !rdg_counts_up(&labels) ? labels : (rdg_sequence){0}};
-}
-
-static void describe_grid(rdg_data_source *source, const table *file)
-{
-    const rdg_table_body *body = &file->body;
-    const rdg_line_summary *header = &file->head.header;
-    const bool has_corner = file->head.has_index && header->cells > body->columns;
-    const int dimension = source->spec->dimension;
-    source->rank = dimension == 3 ? 3 : 2;
-    rdg_stored_axis *rows = &source->axis[source->rank - 2], *columns = rows + 1;
-    source->axis[0].size = body->blocks;
-    *rows = labelled_axis(dimension == 3 ? body->height : body->rows, body->index);
-    *columns = labelled_axis(body->columns, has_corner ? header->rest : header->all);
-    if (dimension == 2 && has_corner && header->letters[0] == 'x') { /* as in pivot(index="x") */
-        rows->letter = 'x';
-        columns->letter = 'y';
-    }
-}
-
-/* The sequence with one more number before it. */
-static rdg_sequence after(double corner, rdg_sequence rest)
-{
-    const double step = rest.first - corner;
-    if (rest.count < 2)
-        rest.least_step = rest.largest_step = step;
-    return (rdg_sequence){rest.count + 1, corner, rest.last, fmin(step, rest.least_step),
-                          fmax(step, rest.largest_step)};
-}
-
-static bool looks_like_labels(const rdg_sequence *line)
-{
-    return rdg_counts_up(line) && line->count >= 2 + (line->first == 1);
-}
-
-static void warn_of_labels(const rdg_data_source *source, const table *file)
-{
-    const rdg_grid_spec *spec = source->spec;
-    const rdg_table_body *body = &file->body;
-    const rdg_sequence row = after(body->corner, body->top),
-                       column = after(body->corner, body->left);
-    /* As in gnuplot's matrices: coordinates along both edges, and a corner that fits at most one.
-     */
-    const bool framed = body->top.count > 2 && body->left.count > 2 && rdg_is_even(&body->top) &&
-                        rdg_is_even(&body->left) && !(rdg_is_even(&row) && rdg_is_even(&column));
-    const bool counts_on = body->left.first == body->top.last + 1; /* into the second row */
-    const bool header = spec->dimension > 1
-                            ? framed || (looks_like_labels(&row) && !counts_on)
-                            : body->columns == 1 && body->rows > 2 && body->corner == 0 &&
-                                  body->corner_unmarked && body->unmarked == 1;
-    const bool index = spec->dimension > 1 && (framed || looks_like_labels(&column) ||
-                                               file->head.header.corner == RDG_CELL_EMPTY);
-    if (header && spec->header == RDG_UNSAID &&
-        file->head.header.cells != body->columns + file->head.has_index)
-        rdg_warn(source->warnings,
-                 "%s: its first row looks like labels of the columns, but is read as data. Set "
-                 "header: true to skip it, or header: false to confirm it.",
-                 source->place);
-    if (index && spec->index == RDG_UNSAID && !file->head.has_index)
-        rdg_warn(source->warnings,
-                 "%s: its first column looks like labels of the rows, but is read as data. Set "
-                 "index: true to skip it, or index: false to confirm it.",
-                 source->place);
-    if (file->head.esri_comment && !spec->has_flip)
-        rdg_warn(
-            source->warnings,
-            "%s: its comments look like the header of an ESRI grid, whose first row is the "
-            "highest y, but that row is read as the lowest. Take the comment signs away or set "
-            "flip: [y]; or set flip: [] to confirm the order.",
-            source->place);
-}
-
 /* ---- As a list of points. ---- */
 
 /* The columns of x, y, z and the value, if the line names enough axes. In 2D, z is the value. */
@@ -181,7 +103,7 @@ static bool has_named_columns(const table *file, int dimension, int *column)
     const rdg_table_head *head = &file->head;
     const bool has_corner = head->has_index && head->header.cells > file->body.columns;
     if (find_columns(&head->header, has_corner, dimension, column) ||
-        find_columns(&head->comment, false, dimension, column))
+        (head->comment.cells > dimension && find_columns(&head->comment, false, dimension, column)))
         return true;
     for (int k = 0; k <= dimension; k++)
         column[k] = k;
@@ -205,6 +127,11 @@ static rdg_status try_points(rdg_data_source *source, table *file, const int *co
                                       &file->grid, error);
     free(all.origin);
     source->rank = dimension;
+    const rdg_table_head *head = &file->head;
+    const char *letters =
+        head->header.letters + (head->header.cells > dimension + 1 && head->has_index);
+    for (int a = 0; file->grid && a < dimension; a++)
+        source->axis[dimension - 1 - a].letter = letters[column[a]];
     return status;
 }
 
@@ -226,7 +153,8 @@ static void warn_of_points(const rdg_data_source *source, const table *file, boo
     if (*as_list)
         rdg_warn(source->warnings,
                  "%s: it looks like a list of points with their values, but is read as a grid of "
-                 "values alone. Set shape: [%s] to read it as the list, or shape: [%s] to confirm "
+                 "values alone. Set shape: [%s] to read it as the list, whose first column is x, "
+                 "or shape: [%s] to confirm "
                  "the grid.",
                  source->place, as_list, shape_of(source).text);
     else if (source->spec->dimension > 1 && (named || slender))
@@ -253,14 +181,45 @@ static rdg_status settle_with_shape(rdg_data_source *source, table *file, const 
         RDG_TRY(try_points(source, file, column, error));
     if (file->grid)
         return RDG_OK;
-    if (spec->dimension == 2 && !body->ragged && body->columns == spec->shape[spec->transpose]) {
-        describe_grid(source, file);
-        if (wanted == (double)body->count)
-            return RDG_OK;
+    const bool rectangle = !body->ragged && body->rows > 1 && body->columns > 1;
+    const bool labelled = rectangle && (file->head.has_index || spec->header == RDG_YES);
+    const int64_t fastest = spec->shape[spec->transpose ? spec->dimension - 1 : 0],
+                  slowest = spec->shape[spec->transpose ? 0 : spec->dimension - 1];
+    if (spec->dimension == 2 &&
+        (labelled || (rectangle && body->columns == fastest && body->rows == slowest))) {
+        rdg_describe_table_grid(source, &file->head, body);
+        return RDG_OK;
     }
+    if (rectangle && body->columns == slowest && slowest != fastest &&
+        wanted == (double)body->count)
+        rdg_warn(source->warnings,
+                 "%s: its rows of %" PRId64 " values are wrapped anew into rows of %" PRId64
+                 ", as 'shape' asks. If its axes come in the opposite order, set transpose: %s.",
+                 source->place, body->columns, fastest, spec->transpose ? "false" : "true");
     source->rank = 1;
     source->axis[0] = (rdg_stored_axis){.size = body->count};
     return RDG_OK;
+}
+
+/* A header that names all coordinates makes the table a list, even if one is called an index. */
+static rdg_status refuse_broken_list(const rdg_data_source *source, const table *file, bool named,
+                                     rdg_error *error)
+{
+    const rdg_grid_spec *spec = source->spec;
+    const rdg_line_summary *header = &file->head.header;
+    int column[RDG_AXES + 1];
+    const bool names_all = find_columns(header, false, spec->dimension, column);
+    const bool declared = spec->header != RDG_UNSAID && !named;
+    if (!header->names_an_axis || header->cells < 2 ||
+        (header->cells == file->body.columns ? declared : !names_all || spec->dimension == 1))
+        return RDG_OK;
+    return RDG_REFUSE_LINE(
+        source, error, file->head.header_line,
+        "the header names a coordinate, but the rows are not a list of points that fill a regular "
+        "grid, with %d columns. %s; if all are values, give the grid's 'shape'",
+        spec->dimension + 1,
+        names_all ? "Keep one column of values, and interpolate scattered points onto a grid"
+                  : "If the first column labels the rows of a grid, set index: true");
 }
 
 /* A table that can be a grid stays one, unless it names its coordinates. */
@@ -280,20 +239,12 @@ static rdg_status settle(rdg_data_source *source, table *file, rdg_error *error)
     const rdg_index_text as_list = file->grid ? shape_of(source) : (rdg_index_text){""};
     free(file->grid);
     file->grid = NULL;
-    const rdg_line_summary *header = &file->head.header;
-    if (header->names_an_axis && header->cells == body->columns && header->cells > 1 &&
-        (named || spec->header == RDG_UNSAID))
-        return RDG_REFUSE_LINE(
-            source, error, file->head.header_line,
-            "the header names a coordinate, but the rows are not a list of points that "
-            "fill a regular grid, with %d columns. If the first column labels the rows "
-            "of a grid, set index: true; if all are values, give the grid's 'shape'",
-            spec->dimension + 1);
+    RDG_TRY(refuse_broken_list(source, file, named, error));
     RDG_TRY(as_grid);
-    describe_grid(source, file);
+    rdg_describe_table_grid(source, &file->head, body);
     warn_of_points(source, file, named && body->columns <= WIDEST_LIST, as_list.text);
     if (!*as_list.text)
-        warn_of_labels(source, file);
+        rdg_warn_of_table_labels(source, &file->head, body);
     return RDG_OK;
 }
 

@@ -37,14 +37,21 @@ typedef struct rdg_table_body {
     /* What could be labels that nobody has declared. */
     double corner;
     rdg_sequence top, left; /* the first row and the first column, without the corner */
-    int64_t unmarked;       /* the values without a decimal mark */
-    bool corner_unmarked;
+    bool corner_unmarked;   /* it has no decimal mark */
 } rdg_table_body;
 
 /* Checks all of the table if there is no window. With one, reads the values within it. */
 rdg_status rdg_read_table_body(rdg_data_source *source, const rdg_table_head *head,
                                const rdg_data_window *window, rdg_table_body *body,
                                rdg_error *error);
+
+/* table_labels.c. Sets the source's axes to those of the rows as a grid. */
+void rdg_describe_table_grid(rdg_data_source *source, const rdg_table_head *head,
+                             const rdg_table_body *body);
+
+/* Warns if the first row or column, which is read as data, may be labels. */
+void rdg_warn_of_table_labels(const rdg_data_source *source, const rdg_table_head *head,
+                              const rdg_table_body *body);
 
 /* point_list.c. Each of the rows has a point's coordinates and a value, in the columns that
  * `column` lists: x first, the value after the last axis. If the points fill a regular grid, sets

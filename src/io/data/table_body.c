@@ -63,7 +63,6 @@ static void note_edges(const parser *state, int64_t column, const rdg_number *nu
                        int64_t repeats)
 {
     rdg_table_body *body = state->body;
-    body->unmarked += !number->mark;
     if (body->count == 0) {
         body->corner = number->value;
         body->corner_unmarked = !number->mark;

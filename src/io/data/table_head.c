@@ -82,7 +82,7 @@ static bool header_implies_index(const opening *top, int first)
         return top->spec->header == RDG_YES ||
                (are_labels(&column) &&
                 (header->numbers == 0 || are_labels(&header->rest) || header->cells == 2));
-    const bool certain = top->spec->header == RDG_YES || header->quoted ||
+    const bool certain = top->spec->header == RDG_YES || (header->quoted && row->quoted) ||
                          (header->after_tab && !row->after_tab) ||
                          (header->numbers == header->cells && rdg_counts_up(&header->all));
     return header->cells + 1 == row->cells && certain && rdg_counts_up(&column);

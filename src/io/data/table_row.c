@@ -85,16 +85,18 @@ static bool could_be_row(const char *line)
     return strpbrk(after, DIGITS) || (after == line + 2 && strstr(after, "--"));
 }
 
-/* Within a line, % and -- must stand alone before a word: 50 % is no 50, and -- is no value. */
+/* Within a line, % and -- must stand alone before a word: 50 % is no 50, and -- is no value.
+ * Eclipse takes anything after -- or the closing / for a comment. */
 static char *find_comment(char *line, bool counted)
 {
     char *start = line + strspn(line, " \t"), *at = start;
     if (*start == '%' || (strncmp(start, "--", 2) == 0 && (counted || !could_be_row(start))))
         return start;
-    for (at += strcspn(at, "#%-"); *at && *at != '#'; at += 1 + strcspn(at + 1, "#%-")) {
-        const char *after = at + (*at == '%' ? 1 : at[1] == '-' ? 2 : 0);
-        if (at > start && is_blank(at[-1]) && is_blank(*after) &&
-            is_letter(after[strspn(after, " \t")]))
+    for (at += strcspn(at, "#%-/"); *at && *at != '#'; at += 1 + strcspn(at + 1, "#%-/")) {
+        const char *after = at + (*at != '-' ? 1 : at[1] == '-' ? 2 : 0);
+        const bool of_eclipse = counted && *at != '%';
+        if ((at == start ? of_eclipse : is_blank(at[-1])) && is_blank(*after) &&
+            (of_eclipse || (*at != '/' && is_letter(after[strspn(after, " \t")]))))
             break;
     }
     return at;

@@ -1,23 +1,14 @@
 /* TIFF images and stacks, through libtiff. A value is the sample as stored, whatever colour the
  * image gives it. The top row is the highest y, and the first page the lowest z. */
-#include "base/c_locale.h"
 #include "base/memory.h"
-#include "io/data/source.h"
+#include "io/data/tiff_notes.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdarg.h>
-#include <string.h>
-#include <tiffio.h>
 
 enum {
     LARGEST_BLOCK = 1 << 30, /* bytes of a strip or a tile, after decompression */
     PIECE = 1024,            /* values decoded at a time */
-    TAG_PIXEL_SCALE = 33550, /* of GeoTIFF */
-    TAG_TIE_POINT = 33922,
-    TAG_TRANSFORMATION = 34264,
-    TAG_GDAL_METADATA = 42112,
-    TAG_GDAL_NODATA = 42113
 };
 
 typedef struct image {
@@ -54,25 +45,6 @@ static rdg_status check(const rdg_data_source *source, bool good, rdg_error *err
         return RDG_OK;
     return RDG_REFUSE_DATA(source, error, "the TIFF file is truncated, damaged or too large: %s",
                            *file->fault ? file->fault : "libtiff gives no cause");
-}
-
-/* A tag that libtiff may or may not know, which decides how it is handed out. NULL if absent. */
-static const void *find_tag(TIFF *tiff, uint32_t tag, TIFFDataType type, uint32_t least)
-{
-    const TIFFField *field = TIFFFindField(tiff, tag, TIFF_ANY);
-    const char *values = NULL;
-    uint32_t count = 0;
-    uint16_t short_count = 0;
-    if (!field || TIFFFieldDataType(field) != type)
-        return NULL;
-    if (!TIFFFieldPassCount(field))
-        return type == TIFF_ASCII && TIFFGetField(tiff, tag, &values) ? values : NULL;
-    if (TIFFFieldReadCount(field) == TIFF_VARIABLE2)
-        (void)TIFFGetField(tiff, tag, &count, &values);
-    else if (TIFFGetField(tiff, tag, &short_count, &values))
-        count = short_count;
-    return values && count >= least && (type != TIFF_ASCII || memchr(values, 0, count)) ? values
-                                                                                        : NULL;
 }
 
 static rdg_status describe_page(const rdg_data_source *source, page *found, rdg_error *error)
@@ -223,44 +195,6 @@ static rdg_status read_values(rdg_data_source *source, const rdg_data_window *wi
     return check(source, pages == source->axis[0].size, error);
 }
 
-/* GeoTIFF places the corner of a pixel, and gives the pixels' size. */
-static void find_coordinates(TIFF *tiff, rdg_stored_axis *y, rdg_stored_axis *x)
-{
-    const double *scale = find_tag(tiff, TAG_PIXEL_SCALE, TIFF_DOUBLE, 2);
-    const double *tie = find_tag(tiff, TAG_TIE_POINT, TIFF_DOUBLE, 6);
-    const double *matrix = find_tag(tiff, TAG_TRANSFORMATION, TIFF_DOUBLE, 16);
-    if (scale && tie) {
-        x->coordinates = rdg_even_sequence(x->size, tie[3] + (0.5 - tie[0]) * scale[0], scale[0]);
-        y->coordinates = rdg_even_sequence(y->size, tie[4] - (0.5 - tie[1]) * scale[1], -scale[1]);
-    } else if (matrix) {
-        x->coordinates = rdg_even_sequence(x->size, matrix[3] + matrix[0] / 2, matrix[0]);
-        y->coordinates = rdg_even_sequence(y->size, matrix[7] + matrix[5] / 2, matrix[5]);
-    }
-}
-
-/* What other programs note in tags of their own. Returns the pages that ImageJ speaks of, or 0. */
-static int64_t read_notes(rdg_data_source *source, image *file)
-{
-    const char *fill = find_tag(file->tiff, TAG_GDAL_NODATA, TIFF_ASCII, 1);
-    file->fill = fill && *fill ? strtod(fill, NULL) : NAN;
-    const char *gdal = find_tag(file->tiff, TAG_GDAL_METADATA, TIFF_ASCII, 1);
-    if (gdal && (strstr(gdal, "role=\"scale\"") || strstr(gdal, "role=\"offset\"")) &&
-        !source->spec->map)
-        rdg_warn(source->warnings,
-                 "%s: GDAL gives its values a scale and an offset, which are not applied. gdalinfo "
-                 "shows them; set 'map' to value*scale + offset.",
-                 source->place);
-    const char *text = NULL;
-    if (!TIFFGetField(file->tiff, TIFFTAG_IMAGEDESCRIPTION, &text) ||
-        strncmp(text, "ImageJ=", 7) != 0)
-        return 0;
-    /* With several axes besides x and y, no one of them counts all the images. */
-    const char *images = strstr(text, "\nimages=");
-    const int axes =
-        !!strstr(text, "\nchannels=") + !!strstr(text, "\nslices=") + !!strstr(text, "\nframes=");
-    return axes > 1 ? -1 : images ? strtoll(images + strlen("\nimages="), NULL, 10) : 0;
-}
-
 static rdg_status survey(rdg_data_source *source, image *file, rdg_error *error)
 {
     page first;
@@ -274,16 +208,14 @@ static rdg_status survey(rdg_data_source *source, image *file, rdg_error *error)
     source->axis[1] = (rdg_stored_axis){first.height, .descending = turn <= ORIENTATION_TOPRIGHT};
     source->axis[2] = (rdg_stored_axis){first.width, .descending = turn == ORIENTATION_TOPRIGHT ||
                                                                    turn == ORIENTATION_BOTRIGHT};
-    find_coordinates(file->tiff, &source->axis[1], &source->axis[2]);
-    locale_t previous = (locale_t)0;
-    RDG_TRY(rdg_enter_c_locale(&previous, error));
-    const int64_t promised = read_notes(source, file);
-    rdg_leave_c_locale(previous);
+    rdg_tiff_notes notes;
+    RDG_TRY(rdg_read_tiff_notes(source, file->tiff, first.samples, &notes, error));
+    file->fill = notes.fill;
     RDG_TRY(visit_pages(source, NULL, &source->axis[0].size, error));
-    if (promised != 0 && promised != source->axis[0].size)
+    if (notes.has_more_axes || notes.slices > (double)source->axis[0].size)
         return RDG_REFUSE_DATA(source, error, "%s",
-                               "it is an ImageJ hyperstack, or a stack whose images are not all "
-                               "pages. Save one channel and one time as a plain TIFF or BigTIFF");
+                               "it is a hyperstack, or a stack whose slices are not all pages. "
+                               "Save one channel and one time as a plain TIFF or BigTIFF");
     return RDG_OK;
 }
 
