@@ -1,5 +1,8 @@
-"""The #include lines of src/ keep to the layers that docs/architecture.md describes."""
+"""The #include lines and the calls of src/ keep to the layers of docs/architecture.md."""
+import graphlib
 import re
+import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -49,6 +52,22 @@ def test_every_include_is_allowed():
     assert len(arrows) > 300
     assert not [f"{path}: {header}" for path, header in arrows
                 if not may_include(path.parts[0], header)]
+
+
+def test_no_files_call_each_other_in_a_circle(relaxdg):
+    built = Path(relaxdg.path).parent / "src"
+    homes, needs = {}, {}
+    for path in built.rglob("*.c.o"):
+        name = re.sub(r"CMakeFiles/[^/]*/|\.o$", "", str(path.relative_to(built)))
+        if (SOURCE / name).exists():
+            listing = subprocess.check_output(["nm", "--extern-only", path], text=True)
+            symbols = re.findall(r"(\w) (rdg_\w+)$", listing, re.M)
+            homes.update({symbol: name for kind, symbol in symbols if kind != "U"})
+            needs.setdefault(name, set()).update(symbol for kind, symbol in symbols if kind == "U")
+    calls = {name: {homes[symbol] for symbol in symbols & homes.keys()} - {name}
+             for name, symbols in needs.items()}
+    order = list(graphlib.TopologicalSorter(calls).static_order())
+    assert order.index("base/error.c") < order.index("api/solver.c") < order.index("cli/main.c")
 
 
 def test_the_public_header_needs_only_the_c_library():

@@ -72,9 +72,6 @@ void rdg_report_data(rdg_solver *solver);
 
 rdg_box rdg_box_of(const rdg_mesh *mesh);
 
-/* Collective. Whether rank 0 has this value too. */
-bool rdg_matches_first_rank(const rdg_team *team, uint64_t value);
-
 /* Refuses an array that is missing or of another length. `name` starts the message. */
 rdg_status rdg_check_array(const char *name, const void *array, int64_t count, int64_t expected,
                            rdg_error *error);

@@ -77,13 +77,6 @@ static rdg_status place_probes(const rdg_solver *solver, rdg_sample **probes, rd
     return RDG_OK;
 }
 
-bool rdg_matches_first_rank(const rdg_team *team, uint64_t value)
-{
-    uint64_t first = value;
-    rdg_team_broadcast(team, &first, sizeof first);
-    return value == first;
-}
-
 /* Each rank read the configuration by itself, perhaps from a disk of its own. */
 static rdg_status check_same_config(const rdg_solver *solver, rdg_error *error)
 {

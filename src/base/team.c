@@ -271,3 +271,10 @@ double rdg_clock(void)
     (void)clock_gettime(CLOCK_MONOTONIC, &now); /* cannot fail for this clock */
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
+
+bool rdg_matches_first_rank(const rdg_team *team, uint64_t value)
+{
+    uint64_t first = value;
+    rdg_team_broadcast(team, &first, sizeof first);
+    return value == first;
+}

@@ -66,6 +66,9 @@ static inline rdg_status rdg_team_agree(const rdg_team *team, rdg_status status,
     return first != RDG_OK ? first : status;
 }
 
+/* Collective. Whether rank 0 has this value too. */
+bool rdg_matches_first_rank(const rdg_team *team, uint64_t value);
+
 /* Collective: rdg_allocate(), but NULL on all ranks if it fails on any. */
 void *rdg_team_allocate(const rdg_team *team, int64_t count, size_t item_size, rdg_error *error);
 

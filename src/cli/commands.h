@@ -2,7 +2,7 @@
 #ifndef RDG_CLI_COMMANDS_H
 #define RDG_CLI_COMMANDS_H
 
-#include "options.h"
+#include "command_line.h"
 
 int rdg_command_relax(const rdg_arguments *arguments);
 int rdg_command_solve(const rdg_arguments *arguments);

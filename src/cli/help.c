@@ -1,4 +1,4 @@
-/* The tables of commands and options, and the help that is printed from them. */
+/* The table of commands, and the help that is printed from it. */
 #include "commands.h"
 
 #include <stdio.h>
@@ -6,26 +6,6 @@
 #define TAKES(name) (1U << RDG_OPTION_##name)
 #define COMMON (TAKES(THREADS) | TAKES(JSON) | TAKES(QUIET) | TAKES(HELP) | TAKES(VERSION))
 #define ON_CONFIG (COMMON | TAKES(SET) | TAKES(OUTPUT))
-
-const rdg_option rdg_options[RDG_OPTION_COUNT] = {
-    [RDG_OPTION_ELEMENTS] = {"--elements", NULL, "N,N,...", "the values of mesh.elements to run"},
-    [RDG_OPTION_DEGREES] = {"--degrees", NULL, "P,P,...", "the degrees (default: mesh.degree)"},
-    [RDG_OPTION_SOLVER_MODE] = {"--mode", NULL, "MODE", "solve (the default) or relax"},
-    [RDG_OPTION_CSV] = {"--csv", NULL, "FILE", "also write the table as CSV; - prints only that"},
-    [RDG_OPTION_AT] = {"--at", NULL, "X,Y", "a point; may be repeated"},
-    [RDG_OPTION_LINE] = {"--line", NULL, "X,Y:X,Y", "the ends of a line, which is printed as CSV"},
-    [RDG_OPTION_SAMPLES] = {"--samples", NULL, "N", "points on the line, ends included (101)"},
-    [RDG_OPTION_TOLERANCE] = {"--tolerance", NULL, "T", "on the relative differences (1e-7)"},
-    [RDG_OPTION_STORED_MODE] = {"--mode", NULL, "MODE", "relax or solve, if a file holds both"},
-    [RDG_OPTION_RESUME] = {"--resume", NULL, NULL, "go on from the checkpoint beside the result"},
-    [RDG_OPTION_SET] = {"--set", NULL, "KEY=VALUE", "override the configuration; may be repeated"},
-    [RDG_OPTION_OUTPUT] = {"--output", "-o", "FILE", "the result file"},
-    [RDG_OPTION_THREADS] = {"--threads", NULL, "N",
-                            "for solving (default: OMP_NUM_THREADS or all)"},
-    [RDG_OPTION_JSON] = {"--json", NULL, NULL, "print one JSON object instead of text"},
-    [RDG_OPTION_QUIET] = {"--quiet", "-q", NULL, "show no progress"},
-    [RDG_OPTION_HELP] = {"--help", "-h", NULL, "show this help"},
-    [RDG_OPTION_VERSION] = {"--version", NULL, NULL, "show the version"}};
 
 const rdg_command rdg_commands[] = {
     {"relax", rdg_command_relax, 1, ON_CONFIG | TAKES(RESUME), "CONFIG",

@@ -1,4 +1,4 @@
-#include "options.h"
+#include "command_line.h"
 #include "ranks.h"
 #include "signals.h"
 
@@ -44,6 +44,7 @@ static int run(int count, char **words)
 int main(int count, char **words)
 {
     rdg_survive_failed_writes();
-    RDG_STEP(rdg_ranks_start());
+    rdg_error error;
+    RDG_STEP(rdg_exit_status(rdg_ranks_start(&error), &error));
     return rdg_world_max(rdg_ranks(), run(count, words));
 }

@@ -11,159 +11,38 @@ enum {
     LONGEST_NUMBER = 400
 };
 
-static const rdg_command *find_command(const char *name)
-{
-    for (const rdg_command *command = rdg_commands; command->name; command++)
-        if (strcmp(command->name, name) == 0)
-            return command;
-    return NULL;
-}
+const rdg_option rdg_options[RDG_OPTION_COUNT] = {
+    [RDG_OPTION_ELEMENTS] = {"--elements", NULL, "N,N,...", "the values of mesh.elements to run"},
+    [RDG_OPTION_DEGREES] = {"--degrees", NULL, "P,P,...", "the degrees (default: mesh.degree)"},
+    [RDG_OPTION_SOLVER_MODE] = {"--mode", NULL, "MODE", "solve (the default) or relax"},
+    [RDG_OPTION_CSV] = {"--csv", NULL, "FILE", "also write the table as CSV; - prints only that"},
+    [RDG_OPTION_AT] = {"--at", NULL, "X,Y", "a point; may be repeated"},
+    [RDG_OPTION_LINE] = {"--line", NULL, "X,Y:X,Y", "the ends of a line, which is printed as CSV"},
+    [RDG_OPTION_SAMPLES] = {"--samples", NULL, "N", "points on the line, ends included (101)"},
+    [RDG_OPTION_TOLERANCE] = {"--tolerance", NULL, "T", "on the relative differences (1e-7)"},
+    [RDG_OPTION_STORED_MODE] = {"--mode", NULL, "MODE", "relax or solve, if a file holds both"},
+    [RDG_OPTION_RESUME] = {"--resume", NULL, NULL, "go on from the checkpoint beside the result"},
+    [RDG_OPTION_SET] = {"--set", NULL, "KEY=VALUE", "override the configuration; may be repeated"},
+    [RDG_OPTION_OUTPUT] = {"--output", "-o", "FILE", "the result file"},
+    [RDG_OPTION_THREADS] = {"--threads", NULL, "N",
+                            "for solving (default: OMP_NUM_THREADS or all)"},
+    [RDG_OPTION_JSON] = {"--json", NULL, NULL, "print one JSON object instead of text"},
+    [RDG_OPTION_QUIET] = {"--quiet", "-q", NULL, "show no progress"},
+    [RDG_OPTION_HELP] = {"--help", "-h", NULL, "show this help"},
+    [RDG_OPTION_VERSION] = {"--version", NULL, NULL, "show the version"}};
 
-static bool spells(const char *word, size_t length, const char *name)
-{
-    return name && strlen(name) == length && strncmp(word, name, length) == 0;
-}
-
-/* Among the options whose bits are set; -1 if it is none of them. */
-static int find_option(const char *word, unsigned allowed)
-{
-    const size_t length = strcspn(word, "=");
-    for (int id = 0; id < RDG_OPTION_COUNT; id++)
-        if ((allowed >> id & 1) && (spells(word, length, rdg_options[id].name) ||
-                                    spells(word, length, rdg_options[id].letter)))
-            return id;
-    return -1;
-}
-
-static bool is_option(const char *word)
-{
-    return word[0] == '-' && word[1] != '\0';
-}
-
-/* The place of the first word that is neither an option nor an option's value. */
-static int command_position(int count, char **words)
-{
-    int i = 1;
-    for (; i < count && is_option(words[i]); i++) {
-        const int id = find_option(words[i], ~0U);
-        i += id >= 0 && rdg_options[id].value && !strchr(words[i], '=');
-    }
-    return i;
-}
-
-static rdg_text did_you_mean(const char *word)
+rdg_text rdg_suggestion(const char *word)
 {
     return word ? rdg_format(" (did you mean '%s'?)", word) : (rdg_text){""};
 }
 
-/* The bytes of a hyphen, or of what a word processor makes of one or two; 0 if none is there. */
-static size_t dash_length(const char *text)
+size_t rdg_dash_length(const char *text)
 {
     static const char *const signs[] = {"-", u8"\u2212", u8"\u2013", u8"\u2014"};
     for (size_t i = 0; i < sizeof signs / sizeof *signs; i++)
         if (strncmp(text, signs[i], strlen(signs[i])) == 0)
             return strlen(signs[i]);
     return 0;
-}
-
-/* Names are compared without their dashes, which would make any two alike. */
-static rdg_text suggest_option(const rdg_command *command, const char *word)
-{
-    const char *name = word, *closest = NULL;
-    while (dash_length(name))
-        name += dash_length(name);
-    const rdg_text typed = rdg_format("%.*s", (int)strcspn(name, "="), name);
-    for (int id = 0; id < RDG_OPTION_COUNT; id++)
-        if (!command || (command->options >> id & 1))
-            closest = rdg_closer_word(typed.s, closest, rdg_options[id].name + strlen("--"));
-    return did_you_mean(closest ? closest - strlen("--") : NULL);
-}
-
-static rdg_text suggest_command(const char *word)
-{
-    const char *closest = NULL;
-    for (const rdg_command *command = rdg_commands; command->name; command++)
-        closest = rdg_closer_word(word, closest, command->name);
-    return closest ? did_you_mean(closest) : suggest_option(NULL, word);
-}
-
-static int refuse_option(const rdg_command *command, const char *word)
-{
-    if (!command)
-        return RDG_REFUSE("unknown option '%s'%s; see 'relaxdg --help'", word,
-                          suggest_option(NULL, word).s);
-    if (find_option(word, ~0U) >= 0)
-        return RDG_REFUSE("%s does not take the option '%s'; see 'relaxdg %s --help'",
-                          command->name, word, command->name);
-    return RDG_REFUSE("unknown option '%s'%s; see 'relaxdg %s --help'", word,
-                      suggest_option(command, word).s, command->name);
-}
-
-/* Takes the option at words[*i], and advances past its value if that is a word of its own. */
-static int take_option(int count, char **words, int *i, rdg_arguments *arguments)
-{
-    const rdg_command *command = arguments->command;
-    const int id = find_option(words[*i], command ? command->options : ~0U);
-    if (id < 0)
-        return refuse_option(command, words[*i]);
-    const rdg_option *option = &rdg_options[id];
-    const char *equals = strchr(words[*i], '='), *value = equals ? equals + 1 : "";
-    if (!option->value && equals)
-        return RDG_REFUSE("%s takes no value", option->name);
-    if (option->value && !equals && *i + 1 < count && strncmp(words[*i + 1], "--", 2) != 0)
-        value = words[++*i];
-    if (option->value && !*value)
-        return RDG_REFUSE("%s needs a value: %s %s", option->name, option->name, option->value);
-
-    rdg_values *values = &arguments->option[id];
-    if (!values->item)
-        values->item = calloc((size_t)count, sizeof *values->item);
-    if (!values->item) {
-        rdg_say("error", "out of memory");
-        return RDG_EXIT_SYSTEM;
-    }
-    values->item[values->count++] = value;
-    return RDG_EXIT_DONE;
-}
-
-int rdg_parse_arguments(int count, char **words, rdg_arguments *arguments)
-{
-    *arguments = (rdg_arguments){0};
-    const int position = command_position(count, words);
-    const rdg_command *command = position < count ? find_command(words[position]) : NULL;
-    if (position < count && !command)
-        return RDG_REFUSE("unknown command '%s'%s; see 'relaxdg --help'", words[position],
-                          suggest_command(words[position]).s);
-    arguments->command = command;
-
-    int files = 0;
-    bool options_ended = false;
-    for (int i = 1; i < count; i++) {
-        if (i == position)
-            continue;
-        if (!options_ended && strcmp(words[i], "--") == 0)
-            options_ended = true;
-        else if (!options_ended && is_option(words[i]))
-            RDG_STEP(take_option(count, words, &i, arguments));
-        else if (command && files < command->files)
-            arguments->file[files++] = words[i];
-        else
-            return RDG_REFUSE("unexpected argument '%s'%s; see 'relaxdg --help'", words[i],
-                              suggest_option(command, words[i]).s);
-    }
-    if (rdg_given(arguments, RDG_OPTION_HELP) || rdg_given(arguments, RDG_OPTION_VERSION))
-        return RDG_EXIT_DONE;
-    if (!command)
-        return RDG_REFUSE("no command given; see 'relaxdg --help'");
-    if (files < command->files)
-        return RDG_REFUSE("a file is missing. Usage: relaxdg %s %s", command->name, command->usage);
-    return RDG_EXIT_DONE;
-}
-
-void rdg_free_arguments(rdg_arguments *arguments)
-{
-    for (int id = 0; id < RDG_OPTION_COUNT; id++)
-        free(arguments->option[id].item);
 }
 
 const char *rdg_given(const rdg_arguments *arguments, rdg_option_id id)
@@ -188,7 +67,7 @@ static const char *read_number(const char *text, double *number)
     char plain[LONGEST_NUMBER + 1] = "", *rest = NULL;
     size_t length = 0;
     for (text = skip_spaces(text); length < LONGEST_NUMBER; length++) {
-        const size_t dash = dash_length(text);
+        const size_t dash = rdg_dash_length(text);
         if (!dash && !(*text && strchr("0123456789.+eEdD", *text)))
             break;
         plain[length] = (char)(dash ? '-' : strchr("dD", *text) ? 'e' : *text);
@@ -247,7 +126,7 @@ static int read_mode(const char *text, const char *word, size_t length, rdg_mode
         }
         closest = rdg_closer_word(typed.s, closest, names[i]);
     }
-    return RDG_REFUSE("--mode %s: expected relax or solve%s", text, did_you_mean(closest).s);
+    return RDG_REFUSE("--mode %s: expected relax or solve%s", text, rdg_suggestion(closest).s);
 }
 
 int rdg_read_modes(const rdg_arguments *arguments, rdg_option_id id, int most, rdg_mode *modes)

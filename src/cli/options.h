@@ -1,4 +1,4 @@
-/* The command line. Two tables, of commands and of options, drive the parser and the help. */
+/* The table of options, and the reading of their values. */
 #ifndef RDG_CLI_OPTIONS_H
 #define RDG_CLI_OPTIONS_H
 
@@ -43,23 +43,13 @@ typedef struct rdg_arguments {
     rdg_values option[RDG_OPTION_COUNT]; /* every use of each, in order */
 } rdg_arguments;
 
-typedef struct rdg_command {
-    const char *name;
-    int (*run)(const rdg_arguments *arguments); /* returns the exit status */
-    int files;
-    unsigned options; /* bit i stands for option i */
-    const char *usage;
-    const char *summary;
-    const char *details;
-    const char *example;
-} rdg_command;
-
 extern const rdg_option rdg_options[RDG_OPTION_COUNT];
-extern const rdg_command rdg_commands[]; /* ends with a null name */
 
-/* The functions that return int return an exit status, and have printed any error. */
-int rdg_parse_arguments(int count, char **words, rdg_arguments *arguments);
-void rdg_free_arguments(rdg_arguments *arguments);
+/* " (did you mean 'WORD'?)", or "" for NULL. */
+rdg_text rdg_suggestion(const char *word);
+
+/* The bytes of a hyphen, or of what a word processor makes of one or two; 0 if none is there. */
+size_t rdg_dash_length(const char *text);
 
 /* An option's last value, "" for a switch, or NULL if it was not given. */
 const char *rdg_given(const rdg_arguments *arguments, rdg_option_id id);
@@ -67,6 +57,8 @@ const char *rdg_given(const rdg_arguments *arguments, rdg_option_id id);
 /* Reads up to `most` finite numbers with commas between them, which must fill the text up to
  * `end`. Returns how many, or 0 if the text is anything else. */
 int rdg_read_numbers(const char *text, char end, int most, double *numbers);
+
+/* The two that follow return an exit status, and have printed any error. */
 
 /* Reads an option's list of up to `most` whole numbers from 1 to `largest`. If the option was not
  * given, the numbers stay as they are and the count is 0. The count may be NULL. */
@@ -76,8 +68,5 @@ int rdg_read_counts(const rdg_arguments *arguments, rdg_option_id id, int most, 
 /* Reads up to `most` names of modes into all `most` entries, repeating the last. If the option was
  * not given, they stay as they are. */
 int rdg_read_modes(const rdg_arguments *arguments, rdg_option_id id, int most, rdg_mode *modes);
-
-/* Of one command, or of the program if that is NULL. */
-void rdg_print_help(const rdg_command *command);
 
 #endif

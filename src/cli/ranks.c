@@ -1,7 +1,5 @@
 #include "ranks.h"
 
-#include "terminal.h"
-
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -23,15 +21,16 @@ static void advise_open_mpi(void)
     (void)setenv("OMPI_MCA_btl", "self", 0);
 }
 
-int rdg_ranks_start(void)
+rdg_status rdg_ranks_start(rdg_error *error)
 {
     advise_open_mpi();
-    rdg_error error;
-    RDG_STEP(rdg_exit_status(rdg_world_join(&world, &error), &error));
+    const rdg_status status = rdg_world_join(&world, error);
+    if (status != RDG_OK)
+        return status;
     /* Standard error stays open for MPI's own messages. */
     const bool failed = !rdg_is_first_rank() && !freopen("/dev/null", "w", stdout);
-    error = (rdg_error){RDG_ERROR_IO, "cannot open /dev/null"};
-    return rdg_agreed_exit_status(failed ? RDG_ERROR_IO : RDG_OK, &error);
+    *error = (rdg_error){RDG_ERROR_IO, "cannot open /dev/null"};
+    return rdg_world_agree(&world, failed ? RDG_ERROR_IO : RDG_OK, error);
 }
 
 const rdg_world *rdg_ranks(void)
@@ -42,11 +41,6 @@ const rdg_world *rdg_ranks(void)
 bool rdg_is_first_rank(void)
 {
     return world.rank == 0;
-}
-
-int rdg_agreed_exit_status(rdg_status status, rdg_error *error)
-{
-    return rdg_exit_status(rdg_world_agree(&world, status, error), error);
 }
 
 bool rdg_on_any_rank(bool condition)

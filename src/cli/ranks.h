@@ -6,14 +6,11 @@
 
 #include "relaxdg.h"
 
-/* Joins the other ranks, if there are any. Returns an exit status. */
-int rdg_ranks_start(void);
+/* Joins the other ranks, if there are any. */
+rdg_status rdg_ranks_start(rdg_error *error);
 
 const rdg_world *rdg_ranks(void);
 bool rdg_is_first_rank(void);
-
-/* Collective: rdg_exit_status() of a call that each rank made by itself. */
-int rdg_agreed_exit_status(rdg_status status, rdg_error *error);
 
 /* Collective: whether the condition holds on any rank. */
 bool rdg_on_any_rank(bool condition);

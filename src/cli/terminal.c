@@ -29,6 +29,11 @@ int rdg_exit_status(rdg_status status, const rdg_error *error)
     return status == RDG_ERROR_INPUT ? RDG_EXIT_INPUT : RDG_EXIT_SYSTEM;
 }
 
+int rdg_agreed_exit_status(rdg_status status, rdg_error *error)
+{
+    return rdg_exit_status(rdg_world_agree(rdg_ranks(), status, error), error);
+}
+
 rdg_text rdg_format(const char *format, ...)
 {
     rdg_text text = {""};

@@ -26,6 +26,9 @@ void rdg_say(const char *kind, const char *format, ...) RDG_CLI_PRINTF(2);
 /* Prints the library's error, if there is one, and returns the exit status that goes with it. */
 int rdg_exit_status(rdg_status status, const rdg_error *error);
 
+/* Collective: rdg_exit_status() of a call that each rank made by itself. */
+int rdg_agreed_exit_status(rdg_status status, rdg_error *error);
+
 /* Returns the exit status from the calling function unless it is RDG_EXIT_DONE. */
 #define RDG_STEP(exit_status)                                                                      \
     do {                                                                                           \

@@ -44,15 +44,8 @@ bool rdg_may_be_decimal_comma(const char *before, size_t length, const char *aft
 
 enum {
     RDG_MAX_PROGRAM = 19990, /* just below muparser's limit */
-    RDG_MAX_NAME = 100,
-    RDG_ANY_ARITY = -1
+    RDG_MAX_NAME = 100
 };
-
-/* The number of arguments, or 0 if there is no such function. */
-int rdg_function_arity(const char *name);
-
-/* NULL after the last. */
-const char *rdg_function_name(int index);
 
 /* Checks the syntax, and fills in the program and is_constant. */
 rdg_status rdg_expression_translate(rdg_pool *pool, const char *text, rdg_expression *expression,

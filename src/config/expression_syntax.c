@@ -4,6 +4,7 @@
 
 #include "base/spelling.h"
 #include "base/text.h"
+#include "config/expression_functions.h"
 
 #include <math.h>
 #include <stdarg.h>

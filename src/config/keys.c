@@ -168,6 +168,8 @@ static rdg_status take_node(const rdg_reader *reader, const rdg_key *key, rdg_no
 
 rdg_status rdg_read_keys(rdg_reader *reader, rdg_node *root, rdg_node **as_run)
 {
+    reader->keys = KEYS;
+    reader->key_count = KEY_COUNT;
     RDG_TRY(refuse_unknown_keys(reader, root));
     RDG_TRY(rdg_check_added_constants(reader, root));
     RDG_TRY(rdg_node_create(reader->pool, RDG_NODE_MAP, root->place, as_run, reader->error));

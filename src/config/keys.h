@@ -23,6 +23,8 @@ struct rdg_config_store {
     rdg_grid_file *data_files[RDG_VOLUME_DATA]; /* by rdg_quantity; or NULL */
 };
 
+typedef struct rdg_key rdg_key;
+
 /* What has been read so far. Keys are read in the order of the table. */
 typedef struct rdg_reader {
     rdg_config *config;
@@ -32,9 +34,9 @@ typedef struct rdg_reader {
     const rdg_node *axis_nodes[RDG_AXES]; /* mesh.x, mesh.y, mesh.z */
     double *breakpoints[RDG_AXES];        /* one for each item of the axis' node */
     rdg_node *elements, *grading;         /* kept until the data files are open */
+    const rdg_key *keys;                  /* the table */
+    int key_count;
 } rdg_reader;
-
-typedef struct rdg_key rdg_key;
 
 /* Checks a value and stores it. It may complete the node, which becomes the text as run. */
 typedef rdg_status rdg_key_reader(rdg_reader *reader, const rdg_key *key, rdg_node *node,
@@ -94,8 +96,10 @@ rdg_status rdg_read_data_file(rdg_reader *reader, rdg_node *map, rdg_quantity qu
                               rdg_datum *datum);
 
 /* read_data.c */
-rdg_key_reader rdg_key_data, rdg_key_exact_phi, rdg_key_exact_q, rdg_key_initial,
-    rdg_key_output_file;
+rdg_key_reader rdg_key_data, rdg_key_exact_phi, rdg_key_exact_q, rdg_key_initial;
+
+/* read_paths.c */
+rdg_key_reader rdg_key_output_file;
 
 /* Parts that the readers share. */
 

@@ -13,26 +13,6 @@ static const int64_t LARGEST_COUNT = INT64_C(1) << 62;
 
 _Static_assert(sizeof(rdg_preconditioner_kind) == sizeof(int), "rdg_key_choice stores an int");
 
-rdg_status rdg_expect(const rdg_reader *reader, const rdg_node *node, rdg_node_kind kind,
-                      const char *what)
-{
-    if (node->kind == kind)
-        return RDG_OK;
-    if (node->kind == RDG_NODE_SCALAR)
-        return RDG_REFUSE(node, reader->error, "expected %s, not '%.100s'", what, node->text);
-    if (node->kind == RDG_NODE_LIST || node->kind == RDG_NODE_MAP)
-        return RDG_REFUSE(node, reader->error, "expected %s, not a %s", what,
-                          node->kind == RDG_NODE_LIST ? "list" : "map of keys");
-    return RDG_REFUSE(node, reader->error, "no value is given; expected %s", what);
-}
-
-rdg_status rdg_expect_axis(const rdg_reader *reader, const rdg_node *node, int axis)
-{
-    if (axis < reader->config->mesh.dimension)
-        return RDG_OK;
-    return RDG_REFUSE(node, reader->error, "the mesh has no %c axis", "xyz"[axis]);
-}
-
 /* Puts an expression that was folded over several lines on one. */
 static rdg_status unfold(const rdg_reader *reader, rdg_node *node)
 {
@@ -252,4 +232,11 @@ rdg_status rdg_key_constants(rdg_reader *reader, const rdg_key *key, rdg_node *n
         reader->scope.constant_count++;
     }
     return RDG_OK;
+}
+
+rdg_status rdg_find_origin(const rdg_reader *reader, const rdg_node *node, const char **origin)
+{
+    char text[RDG_MESSAGE_SIZE];
+    rdg_node_origin(node, text);
+    return rdg_pool_copy(reader->pool, text, strlen(text), origin, reader->error);
 }

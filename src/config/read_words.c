@@ -1,4 +1,5 @@
-/* The names of keys and the keywords among values, and what was meant by a wrong one. */
+/* What may stand at a place: a kind of node, the names of keys, or a keyword. And what was meant by
+ * a wrong one. */
 #include "config/keys.h"
 
 #include "base/spelling.h"
@@ -13,15 +14,42 @@ static void append_choice(char choices[RDG_MESSAGE_SIZE], const char *name)
     snprintf(choices + used, RDG_MESSAGE_SIZE - used, "%s%s", used > 0 ? ", " : "", name);
 }
 
-static rdg_hint unknown_key_hint(const rdg_node *entry, const char *closest)
+rdg_status rdg_expect(const rdg_reader *reader, const rdg_node *node, rdg_node_kind kind,
+                      const char *what)
+{
+    if (node->kind == kind)
+        return RDG_OK;
+    if (node->kind == RDG_NODE_SCALAR)
+        return RDG_REFUSE(node, reader->error, "expected %s, not '%.100s'", what, node->text);
+    if (node->kind == RDG_NODE_LIST || node->kind == RDG_NODE_MAP)
+        return RDG_REFUSE(node, reader->error, "expected %s, not a %s", what,
+                          node->kind == RDG_NODE_LIST ? "list" : "map of keys");
+    return RDG_REFUSE(node, reader->error, "no value is given; expected %s", what);
+}
+
+rdg_status rdg_expect_axis(const rdg_reader *reader, const rdg_node *node, int axis)
+{
+    if (axis < reader->config->mesh.dimension)
+        return RDG_OK;
+    return RDG_REFUSE(node, reader->error, "the mesh has no %c axis", "xyz"[axis]);
+}
+
+rdg_status rdg_expect_name(const rdg_reader *reader, const rdg_node *node)
+{
+    RDG_TRY(rdg_expect(reader, node, RDG_NODE_SCALAR, "a name"));
+    return node->text[0] ? RDG_OK : RDG_REFUSE(node, reader->error, "the name is empty");
+}
+
+static rdg_hint unknown_key_hint(const rdg_reader *reader, const rdg_node *entry,
+                                 const char *closest)
 {
     /* Two slips turn part of a value into a key. */
     if (entry->kind == RDG_NODE_EMPTY && strchr(entry->key, ':'))
         return (rdg_hint){" (a colon needs a space after it)"};
     if (entry->kind == RDG_NODE_EMPTY && rdg_is_digit(entry->key[0]))
         return (rdg_hint){" (a comma ends a value; write decimals with a point)"};
-    for (int i = 0; !closest && rdg_key_at(i); i++) {
-        const rdg_key *key = rdg_key_at(i);
+    for (int i = 0; !closest && i < reader->key_count; i++) {
+        const rdg_key *key = &reader->keys[i];
         if (key->section && strcmp(key->name, entry->key) == 0) {
             rdg_hint path;
             snprintf(path.text, sizeof path.text, "%s.%s", key->section, key->name);
@@ -41,7 +69,7 @@ static rdg_status refuse_key(const rdg_reader *reader, const rdg_node *entry,
         closest = rdg_closer_word(entry->key, closest, *names);
     }
     return RDG_REFUSE(entry, reader->error, "unknown key%s; the keys here are %s",
-                      unknown_key_hint(entry, closest).text, choices);
+                      unknown_key_hint(reader, entry, closest).text, choices);
 }
 
 rdg_status rdg_expect_keys(const rdg_reader *reader, rdg_node *map, const char *const *names)

@@ -2,6 +2,7 @@
 
 #include "relax/vector.h"
 
+#include <float.h>
 #include <math.h>
 
 typedef enum operation {
@@ -99,9 +100,12 @@ static double dot_product(N_Vector x, N_Vector y)
     return run(PRODUCT, x, y, 0, NULL);
 }
 
-double rdg_vector_weighted_squares(N_Vector x, N_Vector weights)
+static double weighted_rms_norm(N_Vector x, N_Vector weights)
 {
-    return run(SQUARED_PRODUCT, x, weights, 0, NULL);
+    /* At a fixed step ARKODE sets the weights to the least double: all the squares underflow. */
+    if (rdg_vector_is_constant_below(weights, DBL_MIN))
+        return 0;
+    return sqrt(run(SQUARED_PRODUCT, x, weights, 0, NULL) / (double)rdg_vector_length(x));
 }
 
 static double max_norm(N_Vector x)
@@ -123,5 +127,6 @@ void rdg_add_pointwise_operations(N_Vector_Ops ops)
     ops->nvinv = inverse;
     ops->nvaddconst = shift;
     ops->nvdotprod = dot_product;
+    ops->nvwrmsnorm = weighted_rms_norm;
     ops->nvmaxnorm = max_norm;
 }

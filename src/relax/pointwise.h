@@ -7,7 +7,4 @@
 
 void rdg_add_pointwise_operations(N_Vector_Ops ops);
 
-/* Collective: the sum of (x w)^2. */
-double rdg_vector_weighted_squares(N_Vector x, N_Vector weights);
-
 #endif

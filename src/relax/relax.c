@@ -2,6 +2,7 @@
 
 #include "mesh/field.h"
 #include "relax/march.h"
+#include "relax/pointwise.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,7 +20,7 @@ static rdg_status create_vectors(rdg_march *march, rdg_error *error)
 {
     rdg_store_init(&march->store, &march->system, march->solution->phi);
     RDG_SUNDIALS(rdg_create_context(&march->context), error);
-    march->state = rdg_vector_create(&march->store, march->context);
+    march->state = rdg_vector_create(&march->store, march->context, rdg_add_pointwise_operations);
     march->earlier = march->state ? march->state->ops->nvclone(march->state) : NULL;
     if (!march->earlier)
         return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory: cannot create a vector");

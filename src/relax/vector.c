@@ -1,10 +1,8 @@
 #include "relax/vector.h"
 
 #include "base/memory.h"
-#include "relax/pointwise.h"
 #include "relax/stable_step.h"
 
-#include <float.h>
 #include <math.h>
 
 enum {
@@ -234,7 +232,7 @@ static void set_constant(double c, N_Vector z)
     content_of(z)->constant = c;
 }
 
-static int64_t length_of(N_Vector vector)
+int64_t rdg_vector_length(N_Vector vector)
 {
     const rdg_mesh *mesh = rdg_vector_mesh(vector);
     return (1 + mesh->dimension) * mesh->total_nodes;
@@ -244,17 +242,9 @@ static int64_t length_of(N_Vector vector)
  * length, so a length that falls short errs on the strict side. */
 static sunindextype capped_length(N_Vector vector)
 {
-    const int64_t length = length_of(vector);
+    const int64_t length = rdg_vector_length(vector);
     const int64_t most = sizeof(sunindextype) < sizeof length ? INT32_MAX : INT64_MAX;
     return (sunindextype)(length < most ? length : most);
-}
-
-static double weighted_rms_norm(N_Vector x, N_Vector weights)
-{
-    /* At a fixed step ARKODE sets the weights to the least double: all the squares underflow. */
-    if (content_of(weights)->form == CONSTANT && content_of(weights)->constant <= DBL_MIN)
-        return 0;
-    return sqrt(rdg_vector_weighted_squares(x, weights) / (double)length_of(x));
 }
 
 static void free_reserve(reserve *all)
@@ -309,11 +299,10 @@ static void set_operations(N_Vector_Ops ops)
     ops->nvlinearsum = linear_sum;
     ops->nvscale = scale;
     ops->nvconst = set_constant;
-    ops->nvwrmsnorm = weighted_rms_norm;
-    rdg_add_pointwise_operations(ops);
 }
 
-N_Vector rdg_vector_create(rdg_store *store, SUNContext context)
+N_Vector rdg_vector_create(rdg_store *store, SUNContext context,
+                           void (*add_operations)(N_Vector_Ops))
 {
     reserve *all = rdg_allocate(1, sizeof *all, &store->error);
     if (!all)
@@ -326,6 +315,7 @@ N_Vector rdg_vector_create(rdg_store *store, SUNContext context)
             return NULL;
         }
         set_operations(all->vectors[k]->ops);
+        add_operations(all->vectors[k]->ops);
         all->vectors[k]->content = &all->contents[k];
     }
     N_Vector first = take_vector(all);
@@ -336,4 +326,9 @@ N_Vector rdg_vector_create(rdg_store *store, SUNContext context)
 const rdg_mesh *rdg_vector_mesh(N_Vector vector)
 {
     return content_of(vector)->store->system->problem->mesh;
+}
+
+bool rdg_vector_is_constant_below(N_Vector vector, double bound)
+{
+    return content_of(vector)->form == CONSTANT && content_of(vector)->constant <= bound;
 }

@@ -11,10 +11,16 @@
 #include "relax/store.h"
 #include "relax/sundials.h"
 
-/* The vector that holds the store's first block, or NULL. Others are its clones. */
-N_Vector rdg_vector_create(rdg_store *store, SUNContext context);
+/* The vector that holds the store's first block, or NULL. Others are its clones. It has the
+ * linear operations, and those that `add_operations` builds on the functions below. */
+N_Vector rdg_vector_create(rdg_store *store, SUNContext context,
+                           void (*add_operations)(N_Vector_Ops));
 
 const rdg_mesh *rdg_vector_mesh(N_Vector vector);
+int64_t rdg_vector_length(N_Vector vector); /* over all ranks */
+
+/* Whether it was set to one constant, of at most this bound. */
+bool rdg_vector_is_constant_below(N_Vector vector, double bound);
 
 /* The state for reading, or for writing with or without its present values. NULL on failure. */
 const double *rdg_vector_read(N_Vector vector);

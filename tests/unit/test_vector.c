@@ -1,5 +1,6 @@
 /* The N_Vector on a rank that holds a small part of a mesh too long for 32-bit indices. */
 #include "random_problem.h"
+#include "relax/pointwise.h"
 #include "relax/vector.h"
 
 /* With two fields: lengths that 32 bits hold, make negative, make zero and make small. */
@@ -18,7 +19,7 @@ static void for_each_length(void (*check)(N_Vector vector, int64_t length))
     assert_int_equal(rdg_create_context(&context), 0);
     fields->phi[0] = 3;
     rdg_store_init(&store, &system, fields->phi);
-    N_Vector vector = rdg_vector_create(&store, context);
+    N_Vector vector = rdg_vector_create(&store, context, rdg_add_pointwise_operations);
     assert_non_null(vector);
     for (size_t k = 0; k < sizeof NODES / sizeof *NODES; k++) {
         drawn.mesh->total_nodes = NODES[k];
