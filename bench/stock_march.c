@@ -87,8 +87,11 @@ static rdg_status march(stock *self, const rdg_problem *problem, rdg_timing *tim
                         rdg_error *error)
 {
     RDG_TRY(rdg_solution_create(problem->mesh, &self->exact, error));
-    RDG_TRY(rdg_solve_elliptic(problem, &(rdg_elliptic_settings){.tolerance = 1e-13}, NULL,
-                               self->exact, error));
+    rdg_elliptic *kept = NULL;
+    const rdg_status status = rdg_solve_elliptic(
+        problem, &(rdg_elliptic_settings){.tolerance = 1e-13}, NULL, &kept, self->exact, error);
+    rdg_elliptic_destroy(&kept);
+    RDG_TRY(status);
     RDG_TRY(set_up(self, problem, error));
     *timing = (rdg_timing){0};
     for (double time = 0; !(true_error(self) <= 1e-10);) {

@@ -98,6 +98,9 @@ void rdg_report_mesh(rdg_report *report, const rdg_mesh_spec *mesh, int64_t node
 const rdg_run *rdg_report_run(const rdg_report *report, rdg_mode mode);
 void rdg_report_set_run(rdg_report *report, rdg_mode mode, const rdg_run *run);
 
+/* The public form of a record, without measurements. Its texts stay in the record. */
+rdg_run rdg_publish_run(const rdg_run_record *record);
+
 /* Refuses a mode that has not run. `owner` starts the message. */
 rdg_status rdg_require_run(const rdg_report *report, rdg_mode mode, const char *owner,
                            rdg_error *error);

@@ -7,7 +7,7 @@ static rdg_status transfer(const rdg_config *config, const rdg_mesh *from,
                            const rdg_solution *earlier, const rdg_mesh *to, rdg_solution *solution,
                            rdg_error *error)
 {
-    if (earlier->outcome == RDG_DIVERGED)
+    if (earlier->run.outcome == RDG_DIVERGED)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s is the result of a run that diverged",
                         config->initial_file);
     rdg_interpolant source = {from, earlier->phi};

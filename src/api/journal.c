@@ -64,7 +64,7 @@ static bool is_finite(const rdg_mesh *mesh, const rdg_solution *solution)
 
 static bool has_converged(const rdg_waypoint *at)
 {
-    const rdg_outcome outcome = at->solution.outcome;
+    const rdg_outcome outcome = at->solution.run.outcome;
     return at->finished && (outcome == RDG_CONVERGED || outcome == RDG_ROUNDOFF);
 }
 
@@ -78,9 +78,9 @@ static rdg_status write_checkpoint(rdg_journal *journal, const rdg_waypoint *at,
         checkpoint.bookmark.steps_in_window = 0;
     }
     /* Who forgets to resume, and breaks off in alarm, must not lose the earlier march by that. */
-    const bool spared = at->finished && at->solution.outcome == RDG_INTERRUPTED &&
+    const bool spared = at->finished && at->solution.run.outcome == RDG_INTERRUPTED &&
                         rdg_checkpoint_steps(journal->checkpoint, &solver->team,
-                                             checkpoint.fingerprint) > at->solution.steps;
+                                             checkpoint.fingerprint) > at->solution.run.steps;
     if (!spared)
         RDG_TRY(rdg_checkpoint_write(journal->checkpoint, &checkpoint, error));
     solver->report.checkpoint = journal->checkpoint;
@@ -96,7 +96,7 @@ static rdg_status write_snapshot(rdg_journal *journal, const rdg_waypoint *at, r
     rdg_solution shown = at->solution;
     shown.history_length = 0;
     if (!has_converged(at)) {
-        shown.outcome = RDG_INTERRUPTED;
+        shown.run.outcome = RDG_INTERRUPTED;
         rdg_solution_note(&shown, "This is a snapshot of a march in progress.");
     }
     double *centred = NULL;
@@ -138,7 +138,8 @@ static rdg_status begin(rdg_journal *journal, const rdg_waypoint *at, rdg_error 
         journal->march = draw_march_number(team);
     if (solver->config->snapshot_every == 0)
         return RDG_OK;
-    RDG_TRY(rdg_series_start(&journal->series, team, journal->march, at->solution.steps, error));
+    RDG_TRY(
+        rdg_series_start(&journal->series, team, journal->march, at->solution.run.steps, error));
     int64_t kept = journal->series.count;
     rdg_team_broadcast(team, &kept, sizeof kept);
     solver->report.series = kept > 0 ? journal->series.index : NULL;
@@ -158,12 +159,12 @@ static rdg_status visit(void *context, const rdg_waypoint *at, rdg_error *error)
     const rdg_config *config = journal->solver->config;
     if (at->first)
         return begin(journal, at, error);
-    if (at->finished && at->solution.outcome == RDG_DIVERGED)
+    if (at->finished && at->solution.run.outcome == RDG_DIVERGED)
         return RDG_OK;
     const bool done = has_converged(at);
-    if (is_due(done ? 0 : at->solution.steps, config->snapshot_every))
+    if (is_due(done ? 0 : at->solution.run.steps, config->snapshot_every))
         RDG_TRY(write_snapshot(journal, at, error));
-    if (!done && (at->finished || is_due(at->solution.steps, config->checkpoint_every)))
+    if (!done && (at->finished || is_due(at->solution.run.steps, config->checkpoint_every)))
         RDG_TRY(write_checkpoint(journal, at, error));
     return RDG_OK;
 }
@@ -269,7 +270,7 @@ static rdg_status load(rdg_journal *journal, rdg_solution **solution, rdg_error 
     **solution = checkpoint.solution;
     journal->bookmark = checkpoint.bookmark;
     journal->march = checkpoint.march;
-    if (status == RDG_OK && checkpoint.solution.explicit_steps > 0 &&
+    if (status == RDG_OK && checkpoint.solution.run.explicit_steps > 0 &&
         journal->solver->config->relax.integrator == RDG_ARKODE)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "cannot resume from %s: that march has been handed over to CVODE, so "
@@ -304,7 +305,7 @@ rdg_status rdg_solver_resume(rdg_solver *solver, rdg_error *error)
         return status;
     }
     solver->report.checkpoint = journal->checkpoint;
-    solver->report.resumed_step = (*solution)->steps;
+    solver->report.resumed_step = (*solution)->run.steps;
     solver->state[RDG_RELAXATION].magnitude = solver->problem->magnitude;
     return RDG_OK;
 }

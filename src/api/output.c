@@ -1,6 +1,7 @@
 /* From a solver to its result file. */
 #include "analysis/norms.h"
 #include "api/handles.h"
+#include "io/atomic/new_file.h"
 #include "mesh/field.h"
 
 #include <stdlib.h>
@@ -41,7 +42,7 @@ rdg_status rdg_solver_check_output(const rdg_solver *solver, const char *path, r
     RDG_REQUIRE(solver, error);
     RDG_REQUIRE(path, error);
     RDG_TRY(protect_inputs(solver, path, error));
-    return rdg_result_check_destination(&solver->team, path, error);
+    return rdg_new_file_try(&solver->team, path, error);
 }
 
 static rdg_result_measures measures_of(const rdg_report *report, const rdg_run *run)

@@ -30,6 +30,24 @@ void rdg_report_set_run(rdg_report *report, rdg_mode mode, const rdg_run *run)
     *(mode == RDG_RELAXATION ? &report->relaxation : &report->elliptic) = run;
 }
 
+rdg_run rdg_publish_run(const rdg_run_record *record)
+{
+    return (rdg_run){.outcome = record->outcome,
+                     .status = rdg_outcome_name(record->outcome),
+                     .method = record->method,
+                     .note = record->note,
+                     .steps = record->steps,
+                     .evaluations = record->evaluations,
+                     .residual = record->residual,
+                     .seconds = record->seconds,
+                     .time_step = record->time_step,
+                     .time = record->time,
+                     .decay_rate = record->decay_rate,
+                     .set_ups = record->set_ups,
+                     .explicit_steps = record->explicit_steps,
+                     .given_up = record->given_up};
+}
+
 rdg_status rdg_require_run(const rdg_report *report, rdg_mode mode, const char *owner,
                            rdg_error *error)
 {

@@ -35,24 +35,14 @@ static void describe_run(rdg_result *result, rdg_mode mode)
     result->error[mode].phi = measures->phi_error;
     for (int a = 0; a < result->report.dimension; a++)
         result->error[mode].q[a] = measures->has_q_error ? measures->q_error[a] : NAN;
-    result->run[mode] = (rdg_run){.outcome = stored->outcome,
-                                  .status = rdg_outcome_name(stored->outcome),
-                                  .method = stored->method,
-                                  .note = stored->note,
-                                  .steps = stored->steps,
-                                  .explicit_steps = stored->explicit_steps,
-                                  .evaluations = stored->evaluations,
-                                  .residual = stored->residual,
-                                  .seconds = stored->seconds,
-                                  .time_step = stored->time_step,
-                                  .time = stored->time,
-                                  .decay_rate = stored->decay_rate,
-                                  .indicator = measures->has_indicator ? measures->indicator : NAN,
-                                  .error = measures->has_phi_error ? &result->error[mode] : NULL,
-                                  .flux = measures->has_flux[0] ? measures->flux : NULL};
+    rdg_run *run = &result->run[mode];
+    *run = rdg_publish_run(&stored->record);
+    run->indicator = measures->has_indicator ? measures->indicator : NAN;
+    run->error = measures->has_phi_error ? &result->error[mode] : NULL;
+    run->flux = measures->has_flux[0] ? measures->flux : NULL;
     result->report.has_exact_phi |= measures->has_phi_error;
     result->report.has_exact_q |= measures->has_q_error;
-    rdg_report_set_run(&result->report, mode, &result->run[mode]);
+    rdg_report_set_run(&result->report, mode, run);
 }
 
 static void describe(rdg_result *result)

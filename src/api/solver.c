@@ -210,26 +210,14 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
     RDG_TRY(rdg_measure_balance(solver->problem, solution, &state->balance, error));
     RDG_TRY(rdg_measure_resolution(solver->problem, solution, &state->resolution, NULL, error));
     RDG_TRY(rdg_probe(solver->mesh, solution, config->probe_count, state->probes, error));
-    state->run = (rdg_run){.outcome = solution->outcome,
-                           .status = rdg_outcome_name(solution->outcome),
-                           .method = solution->method,
-                           .note = solution->note,
-                           .steps = solution->steps,
-                           .evaluations = solution->evaluations,
-                           .residual = solution->residual,
-                           .seconds = solution->seconds,
-                           .time_step = solution->time_step,
-                           .time = solution->time,
-                           .decay_rate = solution->decay_rate,
-                           .error = config->has_exact_phi ? &state->error : NULL,
-                           .flux = state->balance.flux,
-                           .balance = &state->balance,
-                           .probe_count = config->probe_count,
-                           .probes = state->probes,
-                           .set_ups = solution->set_ups,
-                           .explicit_steps = solution->explicit_steps,
-                           .given_up = solution->given_up,
-                           .indicator = state->resolution.indicator};
+    rdg_run *run = &state->run;
+    *run = rdg_publish_run(&solution->run);
+    run->error = config->has_exact_phi ? &state->error : NULL;
+    run->flux = state->balance.flux;
+    run->balance = &state->balance;
+    run->probe_count = config->probe_count;
+    run->probes = state->probes;
+    run->indicator = state->resolution.indicator;
     return RDG_OK;
 }
 
@@ -272,7 +260,7 @@ static rdg_status relax(rdg_solver *solver, rdg_solution *solution, rdg_error *e
     rdg_journal_follow(solver->journal, &settings);
     const int64_t earlier_set_ups = rdg_implicit_preconditioner_set_ups(solver->implicit);
     RDG_TRY(rdg_relax(solver->problem, &settings, &solver->observer, solution, error));
-    solution->set_ups = rdg_implicit_preconditioner_set_ups(solver->implicit) - earlier_set_ups;
+    solution->run.set_ups = rdg_implicit_preconditioner_set_ups(solver->implicit) - earlier_set_ups;
     return RDG_OK;
 }
 
@@ -280,16 +268,15 @@ static rdg_status relax(rdg_solver *solver, rdg_solution *solution, rdg_error *e
 static rdg_status solve(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 {
     rdg_mode_state *state = &solver->state[mode];
-    if (!state->solution || state->solution->outcome == RDG_DIVERGED ||
+    if (!state->solution || state->solution->run.outcome == RDG_DIVERGED ||
         state->magnitude > STALE_RATIO * solver->problem->magnitude)
         RDG_TRY(rdg_solver_reset(solver, mode, error));
     state->magnitude = solver->problem->magnitude;
     const rdg_status status =
         mode == RDG_RELAXATION
             ? relax(solver, state->solution, error)
-            : rdg_solve_elliptic_keeping(solver->problem, &solver->config->elliptic,
-                                         &solver->observer, &solver->elliptic, state->solution,
-                                         error);
+            : rdg_solve_elliptic(solver->problem, &solver->config->elliptic, &solver->observer,
+                                 &solver->elliptic, state->solution, error);
     if (status != RDG_OK)
         rdg_solution_destroy(&state->solution);
     if (status != RDG_OK || !solver->keeps_set_up)

@@ -59,7 +59,7 @@ static bool is_negligible(const solver *cg, norms size, double roundings)
 
 static void finish(solver *cg, rdg_outcome outcome)
 {
-    cg->solution->outcome = outcome;
+    cg->solution->run.outcome = outcome;
     cg->finished = true;
 }
 
@@ -70,7 +70,7 @@ static void look_at_solution(solver *cg)
     double products[RDG_PRODUCTS];
     rdg_operator_apply(&(rdg_application){cg->op, solution->phi, true, cg->w, solution->q[0]},
                        products);
-    solution->evaluations++;
+    solution->run.evaluations++;
     cg->scale.phi = products[RDG_PHI_NORM];
     cg->scale.q = rdg_flux_scale(cg->op->problem, solution->phi, products[RDG_Q_NORM]);
     cg->rounding = (norms){DBL_EPSILON * cg->scale.phi, products[RDG_Q_ROUNDING]};
@@ -146,8 +146,8 @@ static rdg_status iterate(solver *cg, rdg_error *error)
     RDG_TRY(choose_direction(cg, error));
     double products[RDG_PRODUCTS];
     rdg_operator_apply(&(rdg_application){.op = cg->op, .phi = cg->p, .out = cg->w}, products);
-    solution->evaluations++;
-    solution->steps++;
+    solution->run.evaluations++;
+    solution->run.steps++;
     const double alpha = cg->residual_norm == 0 ? 0 : cg->rz / products[RDG_PHI_DOT_OUT];
     if (!isfinite(alpha) || (alpha == 0 && cg->residual_norm != 0)) {
         rdg_solution_note(solution, "Conjugate gradients broke down. The operator is singular or "
@@ -188,8 +188,8 @@ static void judge_cycle(solver *cg)
     /* Errors that the preconditioner takes for too stiff are in no direction, but show here. */
     const double local = rdg_local_error(cg->op->problem, cg->solution->phi, cg->r) / cg->scale.phi;
     const double estimate = fmax(fmin(fmax(observed, local), certain), rounding);
-    if (cg->cycle > 0 || estimate < cg->solution->residual)
-        cg->solution->residual = estimate;
+    if (cg->cycle > 0 || estimate < cg->solution->run.residual)
+        cg->solution->run.residual = estimate;
     if (estimate <= cg->tolerance)
         finish(cg, RDG_CONVERGED);
     else if ((stalled || at_floor) &&
@@ -202,11 +202,11 @@ static void judge_cycle(solver *cg)
 /* The solution's own size is refreshed at iterations 1, 2, 4, ... and before any decision. */
 static void review(solver *cg)
 {
-    const int64_t steps = cg->solution->steps;
+    const int64_t steps = cg->solution->run.steps;
     const bool look = (steps & (steps - 1)) == 0 || cycle_is_done(cg);
     if (look)
         look_at_solution(cg);
-    cg->solution->residual = relative(cg, cg->remaining);
+    cg->solution->run.residual = relative(cg, cg->remaining);
     if (look && cycle_is_done(cg))
         judge_cycle(cg);
 }
@@ -228,11 +228,11 @@ static void report(solver *cg, const rdg_observer *observer, double started)
 {
     const rdg_solution *solution = cg->solution;
     const rdg_progress progress = {.mode = RDG_ELLIPTIC,
-                                   .step = solution->steps,
-                                   .residual = solution->residual,
+                                   .step = solution->run.steps,
+                                   .residual = solution->run.residual,
                                    .tolerance = cg->tolerance};
     const double left = cg->log_rate < 0
-                            ? fmax(0, log(cg->tolerance / solution->residual) / cg->log_rate)
+                            ? fmax(0, log(cg->tolerance / solution->run.residual) / cg->log_rate)
                             : INFINITY;
     if (rdg_observer_stops(observer, &cg->mesh->team, progress, started, left) && !cg->finished)
         finish(cg, RDG_INTERRUPTED);
@@ -248,10 +248,10 @@ static rdg_status run(solver *cg, int64_t limit, const rdg_observer *observer, d
         RDG_TRY(iterate(cg, error));
         if (!cg->finished)
             review(cg);
-        const rdg_history_row row = {.step = (double)solution->steps,
-                                     .residual = solution->residual};
+        const rdg_history_row row = {.step = (double)solution->run.steps,
+                                     .residual = solution->run.residual};
         RDG_TRY(rdg_solution_record_together(solution, &cg->mesh->team, row, error));
-        if (!cg->finished && solution->steps >= limit) {
+        if (!cg->finished && solution->run.steps >= limit) {
             rdg_solution_note(solution,
                               "The solve reached its limit of %" PRId64 " iterations. Raise "
                               "elliptic.max_iterations, or try another elliptic.preconditioner.",
@@ -260,7 +260,7 @@ static rdg_status run(solver *cg, int64_t limit, const rdg_observer *observer, d
         }
         report(cg, observer, started);
     }
-    if (solution->outcome != RDG_CONVERGED && solution->outcome != RDG_ROUNDOFF)
+    if (solution->run.outcome != RDG_CONVERGED && solution->run.outcome != RDG_ROUNDOFF)
         look_at_solution(cg);
     return RDG_OK;
 }

@@ -34,10 +34,9 @@ static rdg_status set_up(const rdg_problem *problem, rdg_preconditioner_kind kin
     return rdg_preconditioner_create(&(*kept)->op, kind, &(*kept)->preconditioner, error);
 }
 
-rdg_status rdg_solve_elliptic_keeping(const rdg_problem *problem,
-                                      const rdg_elliptic_settings *settings,
-                                      const rdg_observer *observer, rdg_elliptic **kept,
-                                      rdg_solution *solution, rdg_error *error)
+rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_settings *settings,
+                              const rdg_observer *observer, rdg_elliptic **kept,
+                              rdg_solution *solution, rdg_error *error)
 {
     rdg_preconditioner_kind kind = settings->preconditioner;
     RDG_TRY(rdg_choose_preconditioner(problem, &kind, error));
@@ -50,7 +49,7 @@ rdg_status rdg_solve_elliptic_keeping(const rdg_problem *problem,
     rdg_solution_centre(problem, solution);
     rdg_status status = RDG_OK;
     if (!*kept) {
-        solution->set_ups++;
+        solution->run.set_ups++;
         status = set_up(problem, kind, kept, error);
     }
     if (status == RDG_OK)
@@ -61,18 +60,7 @@ rdg_status rdg_solve_elliptic_keeping(const rdg_problem *problem,
     else
         rdg_elliptic_destroy(kept);
     rdg_serial_blas_end(blas_threads);
-    solution->seconds = rdg_clock() - started;
-    return status;
-}
-
-rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_settings *settings,
-                              const rdg_observer *observer, rdg_solution *solution,
-                              rdg_error *error)
-{
-    rdg_elliptic *kept = NULL;
-    const rdg_status status =
-        rdg_solve_elliptic_keeping(problem, settings, observer, &kept, solution, error);
-    rdg_elliptic_destroy(&kept);
+    solution->run.seconds = rdg_clock() - started;
     return status;
 }
 

@@ -25,20 +25,14 @@ const char *rdg_preconditioner_name(int kind);
 rdg_status rdg_check_elliptic_settings(const rdg_problem *problem,
                                        const rdg_elliptic_settings *settings, rdg_error *error);
 
-/* Collective. Starts from solution->phi. A solve that does not converge still returns RDG_OK: see
- * solution->outcome. */
-rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_settings *settings,
-                              const rdg_observer *observer, rdg_solution *solution,
-                              rdg_error *error);
-
 /* An operator and its preconditioner, which outlast changes of the problem's right side. */
 typedef struct rdg_elliptic rdg_elliptic;
 
-/* The same solve, which builds `*kept` if that is NULL, and leaves it for the next one. */
-rdg_status rdg_solve_elliptic_keeping(const rdg_problem *problem,
-                                      const rdg_elliptic_settings *settings,
-                                      const rdg_observer *observer, rdg_elliptic **kept,
-                                      rdg_solution *solution, rdg_error *error);
+/* Collective. Starts from solution->phi. Builds `*kept` if that is NULL, and leaves it for the next
+ * solve. One that does not converge still returns RDG_OK: see solution->run.outcome. */
+rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_settings *settings,
+                              const rdg_observer *observer, rdg_elliptic **kept,
+                              rdg_solution *solution, rdg_error *error);
 void rdg_elliptic_destroy(rdg_elliptic **kept);
 
 /* The doubles per node that a solve is expected to hold, beyond the problem and the solution. */

@@ -142,7 +142,7 @@ static rdg_status solve(rdg_implicit_preconditioner *self, double gamma, const d
     const rdg_status status =
         rdg_conjugate_gradients(&self->op, self->preconditioner, &INNER, NULL, 0, &inner, error);
     free(inner.history);
-    if (status == RDG_OK && inner.outcome == RDG_MAX_STEPS)
+    if (status == RDG_OK && inner.run.outcome == RDG_MAX_STEPS)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "elliptic.preconditioner: %s is too weak to precondition CVODE on this "
                         "problem; try another",

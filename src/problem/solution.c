@@ -50,8 +50,8 @@ bool rdg_solution_begin(const rdg_problem *problem, const char *method, rdg_solu
     if (problem->trivial)
         memset(solution->phi, 0,
                (size_t)((1 + mesh->dimension) * mesh->field_size) * sizeof(double));
-    solution->residual = problem->trivial ? 0 : INFINITY;
-    (void)snprintf(solution->method, sizeof solution->method, "%s", method);
+    solution->run.residual = problem->trivial ? 0 : INFINITY;
+    (void)snprintf(solution->run.method, sizeof solution->run.method, "%s", method);
     return problem->trivial;
 }
 
@@ -65,18 +65,18 @@ void rdg_solution_centre(const rdg_problem *problem, rdg_solution *solution)
 void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_solution *solution)
 {
     rdg_solution_centre(problem, solution);
-    if (solution->outcome == RDG_ROUNDOFF && !(solution->residual < NO_DIGITS)) {
-        solution->outcome = RDG_DIVERGED;
+    if (solution->run.outcome == RDG_ROUNDOFF && !(solution->run.residual < NO_DIGITS)) {
+        solution->run.outcome = RDG_DIVERGED;
         rdg_solution_note(solution,
                           "Rounding leaves no digit that can be trusted: the estimated error stays "
                           "at %.1e. Where phi is nearly constant, q is lost in its rounding; "
                           "subtract that level from phi, or lower the contrast.",
-                          solution->residual);
-    } else if (solution->outcome == RDG_ROUNDOFF)
+                          solution->run.residual);
+    } else if (solution->run.outcome == RDG_ROUNDOFF)
         rdg_solution_note(solution,
                           "Rounding limits this problem: the solver stopped at an estimated error "
                           "of %.1e, short of the tolerance %.1e.",
-                          solution->residual, tolerance);
+                          solution->run.residual, tolerance);
 }
 
 bool rdg_observer_stops(const rdg_observer *observer, const rdg_team *team, rdg_progress progress,
@@ -122,14 +122,14 @@ rdg_status rdg_solution_record_together(rdg_solution *solution, const rdg_team *
 
 const char *rdg_solution_note(rdg_solution *solution, const char *format, ...)
 {
-    size_t used = strlen(solution->note);
-    if (used > 0 && used + 1 < sizeof solution->note)
-        solution->note[used++] = ' ';
+    size_t used = strlen(solution->run.note);
+    if (used > 0 && used + 1 < sizeof solution->run.note)
+        solution->run.note[used++] = ' ';
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(solution->note + used, sizeof solution->note - used, format, arguments);
+    (void)vsnprintf(solution->run.note + used, sizeof solution->run.note - used, format, arguments);
     va_end(arguments);
-    return solution->note + used;
+    return solution->run.note + used;
 }
 
 void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, int axis, int node,

@@ -10,10 +10,8 @@ typedef struct rdg_history_row {
     double residual; /* estimated relative error; finite */
 } rdg_history_row;
 
-typedef struct rdg_solution {
-    double *phi;         /* owns one block of 1 + dimension fields */
-    double *q[RDG_AXES]; /* point into that block; NULL beyond the dimension */
-
+/* How a run ended, and what it cost. A result file keeps the same record. */
+typedef struct rdg_run_record {
     rdg_outcome outcome;
     double residual;        /* the last estimate of the relative error; may be infinite */
     int64_t steps;          /* time steps or iterations */
@@ -27,6 +25,12 @@ typedef struct rdg_solution {
     double decay_rate;           /* relaxation: the measured rate, times T_r */
     char method[64];             /* the Runge-Kutta table, "BDF", or the preconditioner */
     char note[RDG_MESSAGE_SIZE]; /* what the user should know, or advice after a failure; or "" */
+} rdg_run_record;
+
+typedef struct rdg_solution {
+    double *phi;         /* owns one block of 1 + dimension fields */
+    double *q[RDG_AXES]; /* point into that block; NULL beyond the dimension */
+    rdg_run_record run;
 
     rdg_history_row *history;
     int64_t history_length;

@@ -32,7 +32,7 @@ static int right_hand_side(double time, N_Vector state, N_Vector derivative, voi
 {
     explicit_march *self = context;
     self->last_stage_time = time;
-    self->march->solution->evaluations++;
+    self->march->solution->run.evaluations++;
     if (self->method.low_storage)
         rdg_vector_defer(state, derivative);
     else
@@ -50,7 +50,7 @@ static void set_step(explicit_march *self, double step)
     rdg_march *march = self->march;
     const double per_unit = march->system.relaxation_time / step;
     const double nodes = fmax((double)march->system.problem->mesh->total_nodes, 256);
-    march->solution->time_step = step;
+    march->solution->run.time_step = step;
     self->window_steps = whole_steps(fmax(WINDOW * per_unit, MIN_WINDOW_STEPS));
     self->step_limit = march->settings->max_steps;
     if (self->step_limit == 0)
@@ -66,7 +66,7 @@ static rdg_status create_integrator(explicit_march *self, rdg_error *error)
         return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory: cannot create ARKODE's stepper");
     RDG_SUNDIALS(rdg_strip_erkstep(self->arkode), error);
     RDG_SUNDIALS(RDG_ERK(SetUserData)(self->arkode, self), error);
-    RDG_SUNDIALS(RDG_ERK(SetFixedStep)(self->arkode, march->solution->time_step), error);
+    RDG_SUNDIALS(RDG_ERK(SetFixedStep)(self->arkode, march->solution->run.time_step), error);
     RDG_SUNDIALS(ERKStepSetTable(self->arkode, self->method.table), error);
     return RDG_OK;
 }
@@ -84,13 +84,13 @@ static rdg_status take_step(explicit_march *self, rdg_error *error)
 {
     rdg_march *march = self->march;
     double reached = 0;
-    const double far_off = 1e30 * march->solution->time_step;
+    const double far_off = 1e30 * march->solution->run.time_step;
     const int flag = RDG_ERK(Evolve)(self->arkode, far_off, march->state, &reached, ARK_ONE_STEP);
     RDG_TRY(rdg_store_status(&march->store, error));
     if (flag < 0)
         return RDG_FAIL(error, RDG_ERROR_INTERNAL, "SUNDIALS: a step of ARKODE gave flag %d", flag);
-    march->solution->steps++;
-    march->solution->time += march->solution->time_step;
+    march->solution->run.steps++;
+    march->solution->run.time += march->solution->run.time_step;
     march->place.steps_in_window++;
     march->place.evaluated_ahead = self->last_stage_time == reached;
     return RDG_OK;
@@ -108,7 +108,7 @@ static rdg_status handle_growth(explicit_march *self, rdg_error *error)
         rdg_solution_note(solution,
                           "The march grows instead of decaying at relax.cfl = %g. Lower relax.cfl "
                           "(1 is the method's safe step), or use the solve command.",
-                          solution->time_step / self->method.safe_step);
+                          solution->run.time_step / self->method.safe_step);
         rdg_march_finish(march, RDG_DIVERGED);
         return RDG_OK;
     }
@@ -116,7 +116,7 @@ static rdg_status handle_growth(explicit_march *self, rdg_error *error)
     if (march->place.shrinks++ == 0)
         note = rdg_solution_note(solution, "The default time step proved unstable, so the march "
                                            "went on with a shorter one.");
-    set_step(self, SHRINK_FACTOR * solution->time_step);
+    set_step(self, SHRINK_FACTOR * solution->run.time_step);
     march->monitor = rdg_monitor_start(march->settings->tolerance);
     rdg_march_report(march, INFINITY, note);
     return start_integrator(self, error);
@@ -125,7 +125,7 @@ static rdg_status handle_growth(explicit_march *self, rdg_error *error)
 static rdg_status close_window(explicit_march *self, rdg_error *error)
 {
     rdg_march *march = self->march;
-    const double step = march->solution->time_step;
+    const double step = march->solution->run.time_step;
     const double duration = (double)self->window_steps * step;
     rdg_verdict verdict = RDG_GO_ON;
     RDG_TRY(rdg_march_close_window(march, duration, step, &verdict, error));
@@ -147,9 +147,9 @@ static rdg_status run(explicit_march *self, rdg_error *error)
                            error));
     const double cfl = settings->cfl > 0 ? settings->cfl : settings->first_cfl;
     rdg_solution *solution = march->solution;
-    set_step(self,
-             settings->resume ? solution->time_step : (cfl > 0 ? cfl : 1) * self->method.safe_step);
-    solution->evaluations -= march->place.evaluated_ahead; /* a new stepper asks for it again */
+    set_step(self, settings->resume ? solution->run.time_step
+                                    : (cfl > 0 ? cfl : 1) * self->method.safe_step);
+    solution->run.evaluations -= march->place.evaluated_ahead; /* a new stepper asks for it again */
     RDG_TRY(start_integrator(self, error));
     RDG_TRY(rdg_march_visit(march, true, error));
     while (!march->finished) {
@@ -158,9 +158,9 @@ static rdg_status run(explicit_march *self, rdg_error *error)
             RDG_TRY(close_window(self, error));
         if (march->handed_over)
             break;
-        if (!march->finished && solution->steps - march->first_step >= self->step_limit)
+        if (!march->finished && solution->run.steps - march->first_step >= self->step_limit)
             rdg_stop_at_limit(march, self->step_limit);
-        if (solution->steps % REPORT_STEPS == 0)
+        if (solution->run.steps % REPORT_STEPS == 0)
             rdg_march_report(march, rdg_steps_left(march), NULL);
         RDG_TRY(rdg_march_visit(march, false, error));
     }

@@ -42,7 +42,7 @@ static int right_hand_side(double time, N_Vector state, N_Vector derivative, voi
     (void)time;
     implicit_march *self = context;
     rdg_march *march = self->march;
-    march->solution->evaluations++;
+    march->solution->run.evaluations++;
     if (self->predicting)
         N_VConst(0, derivative);
     else
@@ -57,7 +57,7 @@ static int jacobian_times(N_Vector v, N_Vector product, double time, N_Vector st
 {
     (void)time, (void)state, (void)derivative, (void)spare;
     rdg_march *march = ((implicit_march *)context)->march;
-    march->solution->evaluations++;
+    march->solution->run.evaluations++;
     rdg_vector_evaluate(v, true, product);
     return flag_of(march);
 }
@@ -95,7 +95,7 @@ static int set_weights(N_Vector state, N_Vector weights, void *context)
 static rdg_status create_integrator(implicit_march *self, rdg_error *error)
 {
     rdg_march *march = self->march;
-    const double step = march->solution->time_step;
+    const double step = march->solution->run.time_step;
     self->cvode = CVodeCreate(CV_BDF, march->context);
     self->krylov = SUNLinSol_SPGMR(march->state, SUN_PREC_LEFT, KRYLOV_ITERATIONS, march->context);
     if (!self->cvode || !self->krylov)
@@ -123,13 +123,13 @@ static rdg_status take_step(implicit_march *self, rdg_error *error)
     rdg_solution *solution = march->solution;
     double reached = 0, step = 0;
     const int flag =
-        CVode(self->cvode, 1e6 * solution->time_step, march->state, &reached, CV_ONE_STEP);
+        CVode(self->cvode, 1e6 * solution->run.time_step, march->state, &reached, CV_ONE_STEP);
     RDG_TRY(rdg_store_status(&march->store, error));
     rdg_verdict verdict = RDG_GROWING;
     if (flag >= 0) {
         RDG_SUNDIALS(CVodeGetLastStep(self->cvode, &step), error);
-        solution->steps++;
-        solution->time += step;
+        solution->run.steps++;
+        solution->run.time += step;
         RDG_TRY(rdg_march_close_window(march, step, step, &verdict, error));
     }
     if (verdict == RDG_GROWING) {
@@ -150,13 +150,13 @@ static void stop_if_at_limit(rdg_march *march, int64_t first_implicit_step)
     rdg_solution *solution = march->solution;
     const int64_t chosen = march->settings->max_steps, limit = chosen ? chosen : DEFAULT_STEP_LIMIT;
     if (march->finished ||
-        solution->steps - (chosen ? march->first_step : first_implicit_step) < limit)
+        solution->run.steps - (chosen ? march->first_step : first_implicit_step) < limit)
         return;
     rdg_solution_note(solution,
                       "The march reached its limit of %" PRId64 " steps. Raise relax.max_steps, or "
                       "use the solve command.",
                       limit);
-    solution->given_up = !chosen;
+    solution->run.given_up = !chosen;
     rdg_march_finish(march, RDG_MAX_STEPS);
 }
 
@@ -165,9 +165,9 @@ static rdg_status run(implicit_march *self, rdg_error *error)
     rdg_march *march = self->march;
     rdg_solution *solution = march->solution;
     const rdg_problem *problem = march->system.problem;
-    const int64_t first_step = solution->steps;
-    solution->time_step = STEP_GAIN * fmax(march->system.relaxation_time,
-                                           problem->nu.mean / rdg_lowest_stiffness(problem));
+    const int64_t first_step = solution->run.steps;
+    solution->run.time_step = STEP_GAIN * fmax(march->system.relaxation_time,
+                                               problem->nu.mean / rdg_lowest_stiffness(problem));
     march->monitor.implicit = true;
     RDG_TRY(rdg_team_agree(&problem->mesh->team, create_integrator(self, error), error));
     stop_if_at_limit(march, first_step); /* the explicit steps may have used it up */

@@ -6,7 +6,7 @@
 
 void rdg_march_finish(rdg_march *march, rdg_outcome outcome)
 {
-    march->solution->outcome = outcome;
+    march->solution->run.outcome = outcome;
     march->finished = true;
 }
 
@@ -15,11 +15,12 @@ static rdg_status record(rdg_march *march, rdg_error *error)
 {
     rdg_solution *solution = march->solution;
     const int64_t windows = march->monitor.windows;
-    solution->residual = march->monitor.estimate;
-    solution->decay_rate = march->monitor.decay_rate * march->system.relaxation_time;
+    solution->run.residual = march->monitor.estimate;
+    solution->run.decay_rate = march->monitor.decay_rate * march->system.relaxation_time;
     if (!march->finished && windows % (1 + windows / 1000) != 0)
         return RDG_OK;
-    const rdg_history_row row = {(double)solution->steps, solution->time, solution->residual};
+    const rdg_history_row row = {(double)solution->run.steps, solution->run.time,
+                                 solution->run.residual};
     return rdg_solution_record_together(solution, &march->system.problem->mesh->team, row, error);
 }
 
@@ -54,19 +55,19 @@ bool rdg_march_recentre(rdg_march *march)
 double rdg_steps_left(const rdg_march *march)
 {
     return rdg_monitor_time_left(&march->monitor, march->monitor.decay_rate) /
-           march->solution->time_step;
+           march->solution->run.time_step;
 }
 
 void rdg_march_report(rdg_march *march, double steps_left, const char *note)
 {
     const rdg_progress progress = {.mode = RDG_RELAXATION,
-                                   .step = march->solution->steps,
-                                   .residual = march->solution->residual,
+                                   .step = march->solution->run.steps,
+                                   .residual = march->solution->run.residual,
                                    .tolerance = march->settings->tolerance,
                                    .note = note};
     const rdg_team *team = &march->system.problem->mesh->team;
     if (note)
-        memcpy(march->lasting_note, march->solution->note, sizeof march->lasting_note);
+        memcpy(march->lasting_note, march->solution->run.note, sizeof march->lasting_note);
     if (rdg_observer_stops(march->observer, team, progress, march->started, steps_left) &&
         !march->finished)
         rdg_march_finish(march, RDG_INTERRUPTED);
@@ -84,14 +85,14 @@ rdg_status rdg_march_prepare_implicit(rdg_march *march, rdg_error *error)
 rdg_status rdg_march_visit(rdg_march *march, bool first, rdg_error *error)
 {
     const rdg_hook *hook = &march->settings->hook;
-    const bool due = hook->every > 0 && march->solution->steps % hook->every == 0;
+    const bool due = hook->every > 0 && march->solution->run.steps % hook->every == 0;
     if (!hook->visit || !(first || due || march->finished))
         return RDG_OK;
     const rdg_mesh *mesh = march->system.problem->mesh;
     const double arrived = rdg_clock();
     rdg_waypoint at = {*march->solution, march->place, first, march->finished};
-    at.solution.seconds = arrived - march->started;
-    memcpy(at.solution.note, march->lasting_note, sizeof at.solution.note);
+    at.solution.run.seconds = arrived - march->started;
+    memcpy(at.solution.run.note, march->lasting_note, sizeof at.solution.run.note);
     at.solution.phi = (double *)rdg_vector_read(march->state);
     at.bookmark.earlier = (double *)rdg_vector_read(march->earlier);
     at.bookmark.monitor = march->monitor;

@@ -20,7 +20,7 @@ typedef struct rdg_march {
     int64_t first_step; /* at which it started or resumed */
     char lasting_note[RDG_MESSAGE_SIZE]; /* the note, without what it says about the march's end */
     double started;                      /* by rdg_clock(), as if it had never paused */
-    bool finished;                       /* solution->outcome is set */
+    bool finished;                       /* solution->run.outcome is set */
     bool may_hand_over, handed_over;     /* from ARKODE to CVODE, in this run */
 } rdg_march;
 

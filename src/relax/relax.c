@@ -39,9 +39,9 @@ static rdg_status take_up(rdg_march *march, rdg_bookmark *bookmark, rdg_error *e
     march->place = *bookmark;
     march->monitor = bookmark->monitor;
     march->monitor.tolerance = march->settings->tolerance;
-    march->first_step = march->solution->steps;
-    memcpy(march->lasting_note, march->solution->note, sizeof march->lasting_note);
-    march->started -= march->solution->seconds;
+    march->first_step = march->solution->run.steps;
+    memcpy(march->lasting_note, march->solution->run.note, sizeof march->lasting_note);
+    march->started -= march->solution->run.seconds;
     return RDG_OK;
 }
 
@@ -53,7 +53,8 @@ static rdg_status take_over(rdg_march *march, rdg_error *error)
     RDG_TRY(rdg_hyperbolic_init(&march->system, problem, false, error));
     march->monitor = rdg_monitor_start(march->settings->tolerance);
     march->place = (rdg_bookmark){0};
-    (void)snprintf(march->solution->method, sizeof march->solution->method, "%s", IMPLICIT_METHOD);
+    (void)snprintf(march->solution->run.method, sizeof march->solution->run.method, "%s",
+                   IMPLICIT_METHOD);
     return RDG_OK;
 }
 
@@ -71,7 +72,8 @@ static rdg_status integrate(rdg_march *march, bool explicit, rdg_error *error)
 static rdg_status run(rdg_march *march, const rdg_problem *problem, rdg_error *error)
 {
     rdg_solution *solution = march->solution;
-    const bool explicit = march->settings->integrator != RDG_CVODE && solution->explicit_steps == 0;
+    const bool explicit =
+        march->settings->integrator != RDG_CVODE && solution->run.explicit_steps == 0;
     rdg_bookmark *bookmark = march->settings->resume;
     if (!bookmark)
         rdg_solution_centre(problem, solution);
@@ -103,11 +105,6 @@ static void release(rdg_march *march)
 rdg_status rdg_relax(const rdg_problem *problem, const rdg_relax_settings *settings,
                      const rdg_observer *observer, rdg_solution *solution, rdg_error *error)
 {
-    if (problem->penalty < 0)
-        return RDG_FAIL(error, RDG_ERROR_INPUT,
-                        "scheme.dirichlet_penalty: a negative penalty feeds energy in at the "
-                        "boundary, so the relaxation has growing modes and cannot converge; only "
-                        "the solve command accepts it");
     rdg_march march = {.settings = settings,
                        .observer = observer,
                        .solution = solution,
@@ -125,6 +122,6 @@ rdg_status rdg_relax(const rdg_problem *problem, const rdg_relax_settings *setti
             hook->context, &(rdg_waypoint){.solution = *solution, .first = true, .finished = true},
             error);
     release(&march);
-    solution->seconds = rdg_clock() - march.started;
+    solution->run.seconds = rdg_clock() - march.started;
     return status;
 }

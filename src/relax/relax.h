@@ -45,7 +45,7 @@ const char *rdg_integrator_name(int integrator);
 const char *rdg_relax_method_name(int index);
 
 /* Collective. Starts from the fields in `solution`. A march that does not converge still returns
- * RDG_OK: see solution->outcome. A negative penalty is refused. */
+ * RDG_OK: see solution->run.outcome. The penalty must not be negative. */
 rdg_status rdg_relax(const rdg_problem *problem, const rdg_relax_settings *settings,
                      const rdg_observer *observer, rdg_solution *solution, rdg_error *error);
 

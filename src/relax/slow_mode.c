@@ -30,10 +30,10 @@ bool rdg_hand_over(rdg_march *march, const char *cause)
     const char *note = NULL;
     if (march->handed_over) {
         march->finished = false;
-        solution->explicit_steps = solution->steps;
+        solution->run.explicit_steps = solution->run.steps;
         note = rdg_solution_note(solution,
                                  "%s, so the march went on with CVODE after %" PRId64 " steps.",
-                                 cause, solution->steps);
+                                 cause, solution->run.steps);
     } else {
         note = rdg_solution_note(solution, "%s, but CVODE cannot take over (%.300s).", cause,
                                  obstacle.message);
@@ -75,7 +75,7 @@ static void hand_over_if_slow(rdg_march *march, double duration)
 static void note_slow_mode(rdg_march *march)
 {
     rdg_solution *solution = march->solution;
-    const double rate = solution->decay_rate;
+    const double rate = solution->run.decay_rate;
     rdg_solution_note(solution,
                       "%s: the measured decay rate is %.2g / T_r, against the usual %g / T_r. "
                       "Neither relax.integrator: cvode nor the solve command suffers from it.",
@@ -90,9 +90,9 @@ static void note_slow_mode(rdg_march *march)
 /* The rate drifts as the faster modes die, so the last word on it replaces the first. */
 static void update_remark(rdg_march *march)
 {
-    char *earlier = strstr(march->solution->note, REMARK);
+    char *earlier = strstr(march->solution->run.note, REMARK);
     if (earlier) /* with the space before it */
-        earlier[earlier > march->solution->note ? -1 : 0] = '\0';
+        earlier[earlier > march->solution->run.note ? -1 : 0] = '\0';
     note_slow_mode(march);
 }
 
@@ -103,14 +103,14 @@ static void give_up(rdg_march *march, int64_t step_limit)
                       "It was given up, since it would not end within the automatic limit of "
                       "%" PRId64 " steps; set relax.max_steps to march on.",
                       step_limit);
-    march->solution->given_up = true;
+    march->solution->run.given_up = true;
     rdg_march_finish(march, RDG_MAX_STEPS);
 }
 
 static bool is_slow(const rdg_march *march)
 {
     return march->monitor.windows >= 3 * RDG_REMEMBERED_WINDOWS &&
-           march->solution->decay_rate <= SLOW_RATE;
+           march->solution->run.decay_rate <= SLOW_RATE;
 }
 
 void rdg_watch_decay(rdg_march *march, double duration, int64_t step_limit)
@@ -121,15 +121,15 @@ void rdg_watch_decay(rdg_march *march, double duration, int64_t step_limit)
     rdg_solution *solution = march->solution;
     const double left = rdg_steps_left(march);
     if (!march->place.warned &&
-        left * solution->time_step > PATIENCE * march->system.relaxation_time) {
+        left * solution->run.time_step > PATIENCE * march->system.relaxation_time) {
         march->place.warned = true;
-        const size_t known = strlen(solution->note);
+        const size_t known = strlen(solution->run.note);
         note_slow_mode(march);
-        rdg_march_report(march, left, solution->note + known + (known > 0));
+        rdg_march_report(march, left, solution->run.note + known + (known > 0));
     }
     /* Decay only gets slower as the faster modes die, so this forecast errs on the hopeful side. */
     const bool settled =
-        march->monitor.windows >= 16 * RDG_REMEMBERED_WINDOWS && solution->decay_rate > -1e-6;
+        march->monitor.windows >= 16 * RDG_REMEMBERED_WINDOWS && solution->run.decay_rate > -1e-6;
     if (march->settings->max_steps == 0 && settled && !march->finished &&
         left > 4 * (double)step_limit)
         give_up(march, step_limit);
@@ -146,10 +146,10 @@ void rdg_stop_at_limit(rdg_march *march, int64_t step_limit)
     if (isfinite(left))
         rdg_solution_note(solution,
                           "At the measured decay rate of %.2g / T_r it needs about %.0f more.",
-                          solution->decay_rate, ceil(left));
+                          solution->run.decay_rate, ceil(left));
     rdg_solution_note(solution, "Raise relax.max_steps%s.",
                       slow ? " to march on"
                            : ", or use relax.integrator: cvode or the solve command");
-    solution->given_up = march->settings->max_steps == 0 && 2 * left > (double)step_limit;
+    solution->run.given_up = march->settings->max_steps == 0 && 2 * left > (double)step_limit;
     rdg_march_finish(march, RDG_MAX_STEPS);
 }

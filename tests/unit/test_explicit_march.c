@@ -25,7 +25,7 @@ static void assert_stable(recipe wanted, const char *method, int64_t steps)
     rdg_solution *solution = march_from_noise(
         &drawn,
         (rdg_relax_settings){.method = method, .cfl = 1, .tolerance = 1e-9, .max_steps = steps});
-    if (solution->outcome == RDG_DIVERGED)
+    if (solution->run.outcome == RDG_DIVERGED)
         fail_msg("%s diverges: seed %d, %dD, degree %d", method, wanted.seed, wanted.dimension,
                  wanted.degree);
     rdg_solution_destroy(&solution);
@@ -108,12 +108,12 @@ static void assert_takes_its_steps(const char *name)
     ARKodeButcherTable published = method.low_storage ? ARKodeButcherTable_Copy(method.table)
                                                       : ARKodeButcherTable_LoadERKByName(name);
     for (int step = 0; step < 3; step++)
-        step_by_hand(&system, published, found->time_step, expected->phi);
+        step_by_hand(&system, published, found->run.time_step, expected->phi);
     ASSERT_BELOW(largest_difference(again.mesh, expected->phi, drawn.mesh, found->phi),
                  rounding_of(published));
     ASSERT_BELOW(largest_difference(again.mesh, expected->q[1], drawn.mesh, found->q[1]),
                  rounding_of(published));
-    ASSERT_BELOW((double)found->evaluations, 3 * published->stages + 1);
+    ASSERT_BELOW((double)found->run.evaluations, 3 * published->stages + 1);
     ARKodeButcherTable_Free(published);
     rdg_method_release(&method);
     rdg_hyperbolic_release(&system);
@@ -143,13 +143,13 @@ static void only_a_step_of_our_own_choice_is_shortened(void **state)
     settings.cfl = 2;
     rdg_solution *diverged = march_from_noise(&drawn, settings);
 
-    assert_null(strstr(usual->note, "shorter"));
-    assert_int_equal(mended->outcome, RDG_CONVERGED);
-    assert_non_null(strstr(mended->note, "shorter"));
+    assert_null(strstr(usual->run.note, "shorter"));
+    assert_int_equal(mended->run.outcome, RDG_CONVERGED);
+    assert_non_null(strstr(mended->run.note, "shorter"));
     ASSERT_BELOW(largest_difference(drawn.mesh, usual->phi, drawn.mesh, mended->phi), 1e-9);
-    assert_int_equal(diverged->outcome, RDG_DIVERGED);
-    assert_true(diverged->time_step == 2 * usual->time_step);
-    ASSERT_BELOW((double)diverged->steps, 0.1 * (double)usual->steps);
+    assert_int_equal(diverged->run.outcome, RDG_DIVERGED);
+    assert_true(diverged->run.time_step == 2 * usual->run.time_step);
+    ASSERT_BELOW((double)diverged->run.steps, 0.1 * (double)usual->run.steps);
     rdg_solution_destroy(&usual);
     rdg_solution_destroy(&mended);
     rdg_solution_destroy(&diverged);
@@ -165,7 +165,7 @@ static rdg_status keep_the_end(void *context, const rdg_waypoint *waypoint, rdg_
 {
     (void)error;
     keeper *kept = context;
-    if (waypoint->finished && waypoint->solution.outcome == RDG_MAX_STEPS) {
+    if (waypoint->finished && waypoint->solution.run.outcome == RDG_MAX_STEPS) {
         double *earlier = malloc(kept->bytes);
         assert_non_null(earlier);
         kept->last = *waypoint;
@@ -181,7 +181,7 @@ static void a_march_that_shortens_its_step_can_pause_after_every_step(void **sta
     rdg_relax_settings settings = {.method = "tuned", .tolerance = 1e-10, .first_cfl = 3};
     random_problem twin = draw_problem((recipe){1, 2, 3, 3, .plain = true});
     rdg_solution *whole = march_from_noise(&twin, settings);
-    assert_non_null(strstr(whole->note, "shorter"));
+    assert_non_null(strstr(whole->run.note, "shorter"));
 
     keeper kept = {.bytes = 3 * (size_t)drawn.mesh->field_size * sizeof(double)};
     settings.max_steps = 1;
@@ -190,13 +190,13 @@ static void a_march_that_shortens_its_step_can_pause_after_every_step(void **sta
     while (kept.last.bookmark.earlier) {
         rdg_bookmark bookmark = kept.last.bookmark;
         kept.last.bookmark.earlier = NULL;
-        memcpy(paused->note, kept.last.solution.note, sizeof paused->note);
+        memcpy(paused->run.note, kept.last.solution.run.note, sizeof paused->run.note);
         settings.resume = &bookmark;
         OK(rdg_relax(drawn.problem, &settings, NULL, paused, NULL));
     }
-    assert_int_equal(paused->steps, whole->steps);
-    assert_int_equal(paused->evaluations, whole->evaluations);
-    assert_string_equal(paused->note, whole->note);
+    assert_int_equal(paused->run.steps, whole->run.steps);
+    assert_int_equal(paused->run.evaluations, whole->run.evaluations);
+    assert_string_equal(paused->run.note, whole->run.note);
     assert_memory_equal(paused->phi, whole->phi, kept.bytes);
     rdg_solution_destroy(&whole);
     rdg_solution_destroy(&paused);

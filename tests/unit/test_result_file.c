@@ -148,10 +148,10 @@ static void summary_survives(void **state)
 {
     (void)state;
     sample made = small_sample();
-    made.solution->outcome = RDG_MAX_STEPS;
-    made.solution->steps = INT64_C(1) << 40;
-    made.solution->residual = INFINITY;
-    (void)snprintf(made.solution->method, sizeof made.solution->method, "tuned");
+    made.solution->run.outcome = RDG_MAX_STEPS;
+    made.solution->run.steps = INT64_C(1) << 40;
+    made.solution->run.residual = INFINITY;
+    (void)snprintf(made.solution->run.method, sizeof made.solution->run.method, "tuned");
     rdg_solution_note(made.solution, "100%% \xC3\xA9");
     OK(rdg_solution_record(made.solution, (rdg_history_row){4, 5, 6}, &error));
     made.contents.config = "mesh: %s \xCF\x86\n";
@@ -167,17 +167,18 @@ static void summary_survives(void **state)
     assert_string_equal(summary->program_version, RDG_VERSION);
     assert_true(summary->nodes == 270 && summary->length == 0.25 && !summary->singular);
     assert_true(summary->solution == RDG_RELAXATION && !summary->run[RDG_ELLIPTIC].present);
-    assert_true(run->outcome == RDG_MAX_STEPS && run->steps == made.solution->steps);
-    assert_true(isinf(run->residual) && !summary->difference.present);
-    assert_string_equal(run->method, "tuned");
-    assert_string_equal(run->note, made.solution->note);
+    assert_true(run->record.outcome == RDG_MAX_STEPS &&
+                run->record.steps == made.solution->run.steps);
+    assert_true(isinf(run->record.residual) && !summary->difference.present);
+    assert_string_equal(run->record.method, "tuned");
+    assert_string_equal(run->record.note, made.solution->run.note);
     assert_true(!run->measures.has_phi_error && run->measures.q_error[1] == 2);
     assert_true(!run->measures.has_flux[2] && run->measures.flux[3] == -7);
     rdg_result_file_close(&file);
 
     sample found = load(NULL);
     assert_true(found.solution->history_length == 1 && found.solution->history[0].time == 5);
-    assert_int_equal(found.solution->outcome, RDG_MAX_STEPS);
+    assert_int_equal(found.solution->run.outcome, RDG_MAX_STEPS);
     destroy_sample(&found);
     destroy_sample(&made);
 }

@@ -104,18 +104,18 @@ static void copy_march(ledger *book, rdg_checkpoint *checkpoint)
     rdg_solution *solution = &checkpoint->solution;
     rdg_bookmark *bookmark = &checkpoint->bookmark;
     copy_integer(book, "id", &checkpoint->march);
-    copy_integer(book, "steps", &solution->steps);
-    bool handed_over = solution->explicit_steps > 0;
+    copy_integer(book, "steps", &solution->run.steps);
+    bool handed_over = solution->run.explicit_steps > 0;
     if (rdg_attribute_present(book->set, "explicit_steps", &handed_over))
-        copy_integer(book, "explicit_steps", &solution->explicit_steps);
-    copy_integer(book, "evaluations", &solution->evaluations);
-    copy_reals(book, "residual", 1, &solution->residual);
-    copy_reals(book, "seconds", 1, &solution->seconds);
-    copy_reals(book, "time_step", 1, &solution->time_step);
-    copy_reals(book, "time", 1, &solution->time);
-    copy_reals(book, "decay_rate", 1, &solution->decay_rate);
-    copy_text(book, "method", sizeof solution->method, solution->method);
-    copy_text(book, "note", sizeof solution->note, solution->note);
+        copy_integer(book, "explicit_steps", &solution->run.explicit_steps);
+    copy_integer(book, "evaluations", &solution->run.evaluations);
+    copy_reals(book, "residual", 1, &solution->run.residual);
+    copy_reals(book, "seconds", 1, &solution->run.seconds);
+    copy_reals(book, "time_step", 1, &solution->run.time_step);
+    copy_reals(book, "time", 1, &solution->run.time);
+    copy_reals(book, "decay_rate", 1, &solution->run.decay_rate);
+    copy_text(book, "method", sizeof solution->run.method, solution->run.method);
+    copy_text(book, "note", sizeof solution->run.note, solution->run.note);
     copy_integer(book, "steps_in_window", &bookmark->steps_in_window);
     copy_integer(book, "shrinks", &bookmark->shrinks);
     copy_flag(book, "warned", &bookmark->warned);
@@ -289,7 +289,7 @@ int64_t rdg_checkpoint_steps(const char *path, const rdg_team *team,
         rdg_hdf hdf;
         rdg_hdf_begin(&hdf, path, RDG_ERROR_INPUT, NULL);
         read_members(&hdf, path, &found);
-        steps = rdg_hdf_end(&hdf) == RDG_OK ? found.solution.steps : -1;
+        steps = rdg_hdf_end(&hdf) == RDG_OK ? found.solution.run.steps : -1;
     }
     rdg_team_broadcast(team, &steps, sizeof steps);
     return steps;

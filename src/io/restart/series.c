@@ -3,6 +3,7 @@
 #include "base/c_locale.h"
 #include "base/memory.h"
 #include "io/atomic/destination.h"
+#include "io/atomic/new_file.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -191,7 +192,7 @@ rdg_status rdg_series_check(const rdg_series *series, const rdg_team *team, rdg_
     bool made = false;
     rdg_status status = team->rank == 0 ? make_directory(series, &made, error) : RDG_OK;
     RDG_TRY(rdg_team_agree(team, status, error));
-    status = rdg_result_check_destination(team, path_of(series, 0).text, error);
+    status = rdg_new_file_try(team, path_of(series, 0).text, error);
     if (made)
         (void)rmdir(series->directory);
     return status;
@@ -226,7 +227,7 @@ rdg_status rdg_series_add(rdg_series *series, const rdg_result_contents *content
 {
     const rdg_team *team = &contents->problem->mesh->team;
     const rdg_solution *solution = contents->solution[RDG_RELAXATION];
-    const rdg_frame frame = {solution->steps, solution->time};
+    const rdg_frame frame = {solution->run.steps, solution->run.time};
     RDG_TRY(rdg_result_write(path_of(series, frame.step).text, contents, error));
     return rdg_team_agree(team, team->rank == 0 ? list(series, frame, error) : RDG_OK, error);
 }

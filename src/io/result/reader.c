@@ -162,25 +162,11 @@ void rdg_history_read(rdg_hdf *hdf, hid_t handle, const char *path, rdg_solution
     free(table);
 }
 
-static void restore_run(const rdg_result_run *run, rdg_solution *solution)
-{
-    solution->outcome = run->outcome;
-    solution->steps = run->steps;
-    solution->evaluations = run->evaluations;
-    solution->residual = run->residual;
-    solution->seconds = run->seconds;
-    solution->time_step = run->time_step;
-    solution->time = run->time;
-    solution->decay_rate = run->decay_rate;
-    memcpy(solution->method, run->method, sizeof solution->method);
-    memcpy(solution->note, run->note, sizeof solution->note);
-}
-
 static rdg_status read_solution(const rdg_result_file *file, rdg_mode mode, rdg_nodal_array array,
                                 const rdg_mesh *mesh, rdg_solution **solution, rdg_error *error)
 {
     RDG_TRY(rdg_solution_create(mesh, solution, error));
-    restore_run(&file->summary.run[mode], *solution);
+    (*solution)->run = file->summary.run[mode].record;
     rdg_hdf hdf;
     rdg_hdf_begin(&hdf, file->path, RDG_ERROR_INPUT, error);
     read_fields(&hdf, file, mode, array, mesh, *solution);

@@ -49,10 +49,6 @@ static inline const rdg_solution *rdg_shown_solution(const rdg_result_contents *
     return relaxed ? relaxed : contents->solution[RDG_ELLIPTIC];
 }
 
-/* Finds out before a solve whether the result could be written, and leaves nothing behind.
- * Fails with RDG_ERROR_IO. Collective. */
-rdg_status rdg_result_check_destination(const rdg_team *team, const char *path, rdg_error *error);
-
 /* Collective. Replaces the file at `path` in one step, or fails and leaves it as it was. */
 rdg_status rdg_result_write(const char *path, const rdg_result_contents *contents,
                             rdg_error *error);
@@ -60,11 +56,7 @@ rdg_status rdg_result_write(const char *path, const rdg_result_contents *content
 /* How one mode ended; the members are those of rdg_solution. */
 typedef struct rdg_result_run {
     bool present;
-    rdg_outcome outcome;
-    int64_t steps, explicit_steps, evaluations;
-    double residual, seconds, time_step, time, decay_rate;
-    char method[64];
-    char note[RDG_MESSAGE_SIZE];
+    rdg_run_record record;
     rdg_result_measures measures;
 } rdg_result_run;
 

@@ -100,8 +100,9 @@ static void copy_measures(rdg_attributes group, int dimension, rdg_result_measur
     }
 }
 
-static void copy_run(rdg_attributes group, rdg_mode mode, int dimension, rdg_result_run *run)
+static void copy_run(rdg_attributes group, rdg_mode mode, int dimension, rdg_result_run *stored)
 {
+    rdg_run_record *run = &stored->record;
     const bool marched = mode == RDG_RELAXATION;
     run->outcome = (rdg_outcome)rdg_attribute_choice(group, "status", outcome_name,
                                                      RDG_INTERRUPTED + 1, (int)run->outcome);
@@ -122,7 +123,7 @@ static void copy_run(rdg_attributes group, rdg_mode mode, int dimension, rdg_res
         if (rdg_attribute_present(group, "explicit_steps", &handed_over))
             rdg_attribute_integer(group, "explicit_steps", &run->explicit_steps);
     }
-    copy_measures(group, dimension, &run->measures);
+    copy_measures(group, dimension, &stored->measures);
 }
 
 static rdg_attributes of_group(rdg_attributes root, const char *path)

@@ -22,23 +22,6 @@ static rdg_mesh_spec describe_mesh(const rdg_mesh *mesh)
     return spec;
 }
 
-static rdg_result_run describe_run(const rdg_solution *solution, rdg_result_measures measures)
-{
-    rdg_result_run run = {.outcome = solution->outcome,
-                          .steps = solution->steps,
-                          .explicit_steps = solution->explicit_steps,
-                          .evaluations = solution->evaluations,
-                          .residual = solution->residual,
-                          .seconds = solution->seconds,
-                          .time_step = solution->time_step,
-                          .time = solution->time,
-                          .decay_rate = solution->decay_rate,
-                          .measures = measures};
-    memcpy(run.method, solution->method, sizeof run.method);
-    memcpy(run.note, solution->note, sizeof run.note);
-    return run;
-}
-
 static rdg_result_summary summarise(const rdg_result_contents *contents)
 {
     const rdg_problem *problem = contents->problem;
@@ -58,7 +41,8 @@ static rdg_result_summary summarise(const rdg_result_contents *contents)
                                   .difference = contents->difference};
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
         if (contents->solution[mode])
-            summary.run[mode] = describe_run(contents->solution[mode], contents->measures[mode]);
+            summary.run[mode] = (rdg_result_run){.record = contents->solution[mode]->run,
+                                                 .measures = contents->measures[mode]};
     return summary;
 }
 
@@ -186,11 +170,6 @@ static void fill(rdg_hdf *hdf, hid_t file, const void *context)
             fill_mode(hdf, file, mode, mesh, contents->solution[mode]);
     if (contents->view != RDG_VIEW_NONE)
         rdg_view_fill(hdf, file, contents, &work->pieces);
-}
-
-rdg_status rdg_result_check_destination(const rdg_team *team, const char *path, rdg_error *error)
-{
-    return rdg_new_file_try(team, path, error);
 }
 
 rdg_status rdg_result_write(const char *path, const rdg_result_contents *contents, rdg_error *error)
