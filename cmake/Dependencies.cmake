@@ -23,6 +23,7 @@ pkg_check_modules(OPENBLAS REQUIRED IMPORTED_TARGET openblas)
 pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
 pkg_check_modules(TIFF REQUIRED IMPORTED_TARGET libtiff-4>=4.5) # for error handlers per file
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson>=2.11)
 
 # Debian ships these two without a CMake package or a pkg-config file.
 find_path(HYPRE_INCLUDE_DIR HYPRE.h PATH_SUFFIXES hypre REQUIRED)
@@ -36,4 +37,4 @@ target_include_directories(relaxdg_dependencies SYSTEM INTERFACE
 target_link_libraries(relaxdg_dependencies INTERFACE
   SUNDIALS::arkode SUNDIALS::cvode ${HDF5_C_LIBRARIES} PkgConfig::YAML PkgConfig::MUPARSER
   ${HYPRE_LIBRARY} ${CHOLMOD_LIBRARY} PkgConfig::OPENBLAS PkgConfig::LAPACKE
-  PkgConfig::TIFF PkgConfig::ZLIB MPI::MPI_C OpenMP::OpenMP_C m)
+  PkgConfig::TIFF PkgConfig::ZLIB PkgConfig::JANSSON MPI::MPI_C OpenMP::OpenMP_C m)

@@ -9,6 +9,7 @@ build_packages=(
     build-essential cmake pkg-config
     libsundials-dev libopenmpi-dev libhdf5-openmpi-dev libyaml-dev libmuparser-dev
     libopenblas-dev liblapacke-dev libsuitesparse-dev libhypre-dev libtiff-dev zlib1g-dev
+    libjansson-dev
 )
 # python3-paraview has pvpython, which renders through xvfb-run and Mesa's software driver.
 # The last line is for the tests of the Debian package, the man page, FetchContent and locales.

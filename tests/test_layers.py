@@ -14,6 +14,7 @@ LAYERS = [["base"], ["mesh"], ["problem"], ["relax", "elliptic"], ["analysis"], 
           ["api"]]
 HOMES = {
     r"hdf5|H5|tiffio|zlib": ["io"],
+    r"jansson": ["io", "cli"],
     r"yaml|muParser": ["config"],
     r"arkode/|cvode/|sundials/|sunlinsol/|sunnonlinsol/|nvector/": ["relax"],
     r"_?HYPRE|_hypre|cholmod|cblas|lapacke": ["elliptic"],

@@ -1,5 +1,6 @@
 """The series of snapshots."""
 import json
+import os
 import shutil
 
 import h5py
@@ -64,6 +65,27 @@ def test_a_series_goes_on_after_a_resumption(relaxdg, ranks):
     index.write_text(json.dumps(json.loads(index.read_text()), indent=4))
     program.run("relax", PLATE, "--resume", settings=every(50))
     assert contents(series(relaxdg)) == contents(series(relaxdg, "whole.hdf"))
+
+
+@pytest.mark.parametrize("name", [b"r\xe9.hdf", "r\u00e9\u4e2d.hdf".encode()])
+def test_the_index_keeps_the_bytes_of_a_name(relaxdg, name):
+    for arguments in [], ["--resume"]:
+        relaxdg.run("relax", PLATE, "-o", os.fsdecode(name), "--json", *arguments,
+                    settings=every(4, max_steps=5), expect=3)
+    index = (relaxdg.directory / os.fsdecode(name + b".series")).read_bytes()
+    files = json.loads(index.decode("latin-1"))["files"]
+    assert [frame["name"].encode("latin-1") for frame in files] == [
+        name + b".snapshots/step-%09d.hdf" % step for step in (0, 4, 8)]
+
+
+def test_a_damaged_index_costs_no_snapshots(relaxdg):
+    relaxdg.run("relax", PLATE, settings=every(4, max_steps=10), expect=3)
+    stored = [path for _, _, path in series(relaxdg)]
+    relaxdg.write("{\n  files", "case.hdf.series")
+    run = relaxdg.run("relax", PLATE, "--resume", settings=every(4), expect=4)
+    assert "case.hdf.series:2" in run.stderr and all(path.exists() for path in stored)
+    relaxdg.run("relax", PLATE, settings=every(4, max_steps=5), expect=3)
+    assert [step for step, _, _ in series(relaxdg)] == [0, 4]
 
 
 def test_a_fresh_run_replaces_an_older_series_and_keeps_other_files(relaxdg):

@@ -2,136 +2,116 @@
 
 #include "terminal.h"
 
-#include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-/* The length of the UTF-8 character beyond ASCII that starts here, or 0 if none does. */
-static int character_length(const unsigned char *c)
+enum {
+    LONGEST_CHARACTER = 4 /* bytes of UTF-8 */
+};
+
+/* The length of the character that starts here, or 0 if Jansson takes none for UTF-8. */
+static size_t character_length(const char *text)
 {
-    static const uint32_t smallest[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
-    if (*c < 0xC0 || *c > 0xF4)
-        return 0;
-    const int length = 2 + (*c >= 0xE0) + (*c >= 0xF0);
-    uint32_t code = *c & (0x7FU >> length);
-    for (int i = 1; i < length; i++) {
-        if ((c[i] & 0xC0) != 0x80)
-            return 0;
-        code = code << 6 | (c[i] & 0x3FU);
+    for (size_t length = 1; length <= LONGEST_CHARACTER && text[length - 1]; length++) {
+        json_t *trial = json_stringn(text, length);
+        json_decref(trial);
+        if (trial)
+            return length;
     }
-    const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-    return code >= smallest[length] && code <= 0x10FFFF && !surrogate ? length : 0;
+    return 0;
 }
 
-static void put_string(const char *text)
+static json_t *make_text(const char *text)
 {
-    putchar('"');
-    for (const unsigned char *c = (const unsigned char *)text; *c;) {
-        const int length = *c < 0x80 ? 1 : character_length(c);
-        if (length == 0)
-            fputs("\\ufffd", stdout);
-        else if (*c == '"' || *c == '\\')
-            printf("\\%c", *c);
-        else if (*c == '\n')
-            fputs("\\n", stdout);
-        else if (*c < 0x20)
-            printf("\\u%04x", *c);
-        else
-            fwrite(c, 1, (size_t)length, stdout);
-        c += length > 0 ? length : 1;
+    static const char replacement[] = u8"\uFFFD";
+    json_t *value = json_string(text);
+    char *mended = value ? NULL : calloc(strlen(text) + 1, strlen(replacement));
+    for (char *out = mended; out && *text;) {
+        const size_t length = character_length(text);
+        out = length ? stpncpy(out, text, length) : stpcpy(out, replacement);
+        text += length ? length : 1;
     }
-    putchar('"');
+    value = mended ? json_string(mended) : value;
+    free(mended);
+    return value;
 }
 
-static void put_number(double value)
+/* Takes over the value. Jansson refuses a value or a container that could not be made. */
+static void add(rdg_json *json, const char *key, json_t *value)
 {
-    const rdg_text text = isfinite(value) ? rdg_format_exact(value) : rdg_format("null");
-    /* Readers that tell integers from reals then always find the same type. */
-    printf("%s%s", text.s, strpbrk(text.s, ".en") ? "" : ".0");
+    json_t *parent = json->open[json->depth - 1];
+    json->failed |=
+        (key ? json_object_set_new(parent, key, value) : json_array_append_new(parent, value)) != 0;
 }
 
-static void begin_member(rdg_json *json, const char *key)
+static void open_container(rdg_json *json, const char *key, json_t *container)
 {
     if (json->depth > 0)
-        printf("%s\n%*s", json->follows ? "," : "", 2 * json->depth, "");
-    if (key) {
-        put_string(key);
-        fputs(": ", stdout);
-    }
-    json->follows = true;
-}
-
-static void open_container(rdg_json *json, const char *key, const char brackets[2])
-{
-    begin_member(json, key);
-    putchar(brackets[0]);
-    json->closer[json->depth++] = brackets[1];
-    json->follows = false;
+        add(json, key, json_incref(container));
+    json->open[json->depth++] = container;
 }
 
 void rdg_json_object(rdg_json *json, const char *key)
 {
-    open_container(json, key, "{}");
+    open_container(json, key, json_object());
 }
 
 void rdg_json_array(rdg_json *json, const char *key)
 {
-    open_container(json, key, "[]");
+    open_container(json, key, json_array());
+}
+
+static void print(const rdg_json *json)
+{
+    char *text = json->failed ? NULL : json_dumps(json->open[0], JSON_INDENT(2));
+    if (!text) {
+        rdg_say("error", "out of memory");
+        exit(RDG_EXIT_SYSTEM);
+    }
+    puts(text);
+    free(text);
 }
 
 void rdg_json_close(rdg_json *json)
 {
-    json->depth--;
-    if (json->follows)
-        printf("\n%*s", 2 * json->depth, "");
-    printf("%c%s", json->closer[json->depth], json->depth > 0 ? "" : "\n");
-    json->follows = true;
+    if (json->depth == 1)
+        print(json);
+    json_decref(json->open[--json->depth]);
 }
 
 void rdg_json_number(rdg_json *json, const char *key, double value)
 {
-    begin_member(json, key);
-    put_number(value);
+    add(json, key, isfinite(value) ? json_real(value) : json_null());
 }
 
 void rdg_json_numbers(rdg_json *json, const char *key, int count, const double *values)
 {
-    begin_member(json, key);
-    putchar('[');
-    for (int i = 0; i < count; i++) {
-        fputs(i > 0 ? ", " : "", stdout);
-        put_number(values[i]);
-    }
-    putchar(']');
+    rdg_json_array(json, key);
+    for (int i = 0; i < count; i++)
+        rdg_json_number(json, NULL, values[i]);
+    rdg_json_close(json);
 }
 
 void rdg_json_integer(rdg_json *json, const char *key, int64_t value)
 {
-    begin_member(json, key);
-    printf("%" PRId64, value);
+    add(json, key, json_integer(value));
 }
 
 void rdg_json_integers(rdg_json *json, const char *key, int count, const int64_t *values)
 {
-    begin_member(json, key);
-    putchar('[');
+    rdg_json_array(json, key);
     for (int i = 0; i < count; i++)
-        printf("%s%" PRId64, i > 0 ? ", " : "", values[i]);
-    putchar(']');
+        rdg_json_integer(json, NULL, values[i]);
+    rdg_json_close(json);
 }
 
 void rdg_json_bool(rdg_json *json, const char *key, bool value)
 {
-    begin_member(json, key);
-    fputs(value ? "true" : "false", stdout);
+    add(json, key, json_boolean(value));
 }
 
 void rdg_json_text(rdg_json *json, const char *key, const char *text)
 {
-    begin_member(json, key);
-    if (text)
-        put_string(text);
-    else
-        fputs("null", stdout);
+    add(json, key, text ? make_text(text) : json_null());
 }

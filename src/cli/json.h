@@ -1,8 +1,11 @@
-/* Writes one JSON object to standard output. Within an array, pass NULL for the key. */
+/* Builds one JSON object, and prints it when it is closed. Within an array, pass NULL for the key.
+ */
 #ifndef RDG_CLI_JSON_H
 #define RDG_CLI_JSON_H
 
 #include "relaxdg.h"
+
+#include <jansson.h>
 
 enum {
     RDG_JSON_DEPTH = 8
@@ -11,8 +14,8 @@ enum {
 /* Start from all zeros, and open an object without a key. */
 typedef struct rdg_json {
     int depth;
-    bool follows; /* the open object or array has a member already */
-    char closer[RDG_JSON_DEPTH];
+    json_t *open[RDG_JSON_DEPTH];
+    bool failed; /* for lack of memory */
 } rdg_json;
 
 void rdg_json_object(rdg_json *json, const char *key);

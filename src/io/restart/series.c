@@ -1,6 +1,5 @@
 #include "io/restart/series.h"
 
-#include "base/c_locale.h"
 #include "base/memory.h"
 #include "io/atomic/destination.h"
 #include "io/atomic/new_file.h"
@@ -8,7 +7,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <inttypes.h>
-#include <math.h>
+#include <jansson.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -54,108 +53,111 @@ static rdg_status append(rdg_series *series, rdg_frame frame, rdg_error *error)
     return RDG_OK;
 }
 
-/* ---- The index. Its numbers have a decimal point in any locale. ---- */
+/* ---- The index. JSON is UTF-8, but a name must keep its bytes whatever they are. So Jansson sees
+ * each byte of the file as a character of Latin-1. ---- */
 
-static rdg_status in_c_locale(rdg_status (*task)(rdg_series *, FILE *, rdg_error *),
-                              rdg_series *series, FILE *file, rdg_error *error)
+/* Needs twice the room. Returns the length. */
+static size_t widen(const char *bytes, size_t size, char *wide)
 {
-    locale_t previous = (locale_t)0;
-    RDG_TRY(rdg_enter_c_locale(&previous, error));
-    const rdg_status status = task(series, file, error);
-    rdg_leave_c_locale(previous);
-    return status;
+    size_t length = 0;
+    for (size_t i = 0; i < size; i++) {
+        const unsigned char byte = (unsigned char)bytes[i];
+        if (byte >= 0x80)
+            wide[length++] = (char)(0xC0 | byte >> 6);
+        wide[length++] = (char)(byte >= 0x80 ? byte & 0xBF : byte);
+    }
+    return length;
 }
 
-/* Bytes beyond ASCII stay as they are, since they must name the file. */
-static void print_escaped(FILE *file, const char *text)
+static size_t narrow(char *text)
 {
-    for (const unsigned char *c = (const unsigned char *)text; *c; c++)
-        if (*c < ' ' || *c == '"' || *c == '\\')
-            (void)fprintf(file, "\\u%04x", *c);
-        else
-            (void)fputc(*c, file);
+    size_t length = 0;
+    for (const unsigned char *c = (unsigned char *)text; *c; c += 1 + (*c >= 0x80))
+        text[length++] = (char)(*c >= 0x80 ? c[0] << 6 | (c[1] & 0x3F) : *c);
+    return length;
 }
 
-static rdg_status print_index(rdg_series *series, FILE *file, rdg_error *error)
+/* NULL without memory. */
+static json_t *describe(const rdg_series *series)
 {
     const char *slash = strrchr(series->directory, '/');
-    (void)fprintf(file, "{\n  \"file-series-version\": \"1.0\",\n  \"march\": %" PRId64 ",\n",
-                  series->march);
-    (void)fputs("  \"files\": [", file);
-    for (int64_t i = 0; i < series->count; i++) {
+    const size_t start = slash ? (size_t)(slash + 1 - series->directory) : 0;
+    json_t *files = json_array();
+    bool complete = true;
+    for (int64_t i = 0; i < series->count && complete; i++) {
         const rdg_frame frame = series->frames[i];
-        (void)fputs(i > 0 ? ",\n    {\"name\": \"" : "\n    {\"name\": \"", file);
-        print_escaped(file, slash ? slash + 1 : series->directory);
-        (void)fprintf(file, "/" FRAME_NAME "\", \"step\": %" PRId64 ", \"time\": %.17g}",
-                      frame.step, frame.step, frame.time);
+        const frame_path path = path_of(series, frame.step);
+        char name[2 * sizeof path.text];
+        const size_t length = widen(path.text + start, strlen(path.text + start), name);
+        complete = json_array_append_new(files, json_pack("{s:s%, s:I, s:f}", "name", name, length,
+                                                          "step", (json_int_t)frame.step, "time",
+                                                          frame.time)) == 0;
     }
-    (void)fputs("\n  ]\n}\n", file);
-    return fflush(file) == 0 && !ferror(file) ? RDG_OK : fail("write", series->index, error);
+    json_t *index = complete ? json_pack("{s:s, s:I, s:O}", "file-series-version", "1.0", "march",
+                                         (json_int_t)series->march, "files", files)
+                             : NULL;
+    json_decref(files);
+    return index;
 }
 
 /* ParaView cannot open an index without files, so an empty series has none. */
-static rdg_status write_index(rdg_series *series, rdg_error *error)
+static rdg_status write_index(const rdg_series *series, rdg_error *error)
 {
     if (series->count == 0)
         return unlink(series->index) == 0 || errno == ENOENT ? RDG_OK
                                                              : fail("remove", series->index, error);
-    char *text = NULL;
-    size_t size = 0;
-    FILE *file = open_memstream(&text, &size);
-    if (!file)
-        return fail("write", series->index, error);
-    rdg_status status = in_c_locale(print_index, series, file, error);
-    if (fclose(file) != 0 && status == RDG_OK)
-        status = fail("write", series->index, error);
-    if (status == RDG_OK)
-        status = rdg_replace_file(series->index, text, size, error);
+    json_t *index = describe(series);
+    char *text = index ? json_dumps(index, JSON_INDENT(2)) : NULL;
+    json_decref(index);
+    if (!text)
+        return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory writing %s", series->index);
+    const size_t length = narrow(text);
+    text[length] = '\n';
+    const rdg_status status = rdg_replace_file(series->index, text, length + 1, error);
     free(text);
     return status;
 }
 
-/* What follows a quoted key and its colon, or NULL. No name can imitate one: see print_escaped. */
-static const char *after(const char *text, const char *key)
+static size_t read_widened(void *buffer, size_t room, void *file)
 {
-    const char *found = strstr(text, key);
-    return found ? found + strlen(key) : NULL;
+    char bytes[256];
+    const size_t most = room / 2 < sizeof bytes ? room / 2 : sizeof bytes;
+    return widen(bytes, fread(bytes, 1, most, file), buffer);
 }
 
-/* Reads what print_index() wrote, however it has been indented since, one entry at a time. */
-static rdg_status scan_index(rdg_series *series, FILE *file, rdg_error *error)
+/* Those of this march whose files are still there. */
+static rdg_status take_frames(rdg_series *series, const json_t *index, rdg_error *error)
 {
-    char *piece = NULL;
-    size_t size = 0;
-    bool ours = false;
-    rdg_status status = RDG_OK;
-    rdg_frame frame = {.step = -1};
-    while (status == RDG_OK && getdelim(&piece, &size, ',', file) > 0) {
-        const char *march = after(piece, "\"march\":"), *step = after(piece, "\"step\":"),
-                   *time = after(piece, "\"time\":");
-        if (march)
-            ours = strtoll(march, NULL, 10) == series->march;
-        if (step)
-            frame.step = strtoll(step, NULL, 10);
-        if (!time)
-            continue;
-        frame.time = strtod(time, NULL);
-        if (frame.step >= 0 && isfinite(frame.time) &&
-            access(path_of(series, frame.step).text, F_OK) == 0)
-            status = append(series, frame, error);
+    if (json_integer_value(json_object_get(index, "march")) != series->march)
+        return RDG_OK;
+    const json_t *files = json_object_get(index, "files");
+    for (size_t i = 0; i < json_array_size(files); i++) {
+        json_int_t step = -1;
+        double time = 0;
+        if (json_unpack(json_array_get(files, i), "{s:I, s:F}", "step", &step, "time", &time) ==
+                0 &&
+            step >= 0 && access(path_of(series, step).text, F_OK) == 0)
+            RDG_TRY(append(series, (rdg_frame){step, time}, error));
     }
-    if (status == RDG_OK && !feof(file))
-        status = fail("read", series->index, error);
-    free(piece);
-    series->count = ours ? series->count : 0;
-    return status;
+    return RDG_OK;
 }
 
+/* To pass over a damaged index would remove the snapshots that it listed. */
 static rdg_status read_index(rdg_series *series, rdg_error *error)
 {
     FILE *file = fopen(series->index, "re");
     if (!file)
         return errno == ENOENT ? RDG_OK : fail("read", series->index, error);
-    const rdg_status status = in_c_locale(scan_index, series, file, error);
+    json_error_t fault;
+    json_t *index = json_load_callback(read_widened, file, 0, &fault);
     (void)fclose(file); /* it was only read */
+    const rdg_status status =
+        index ? take_frames(series, index, error)
+              : RDG_FAIL(
+                    error, RDG_ERROR_IO,
+                    "cannot read %s:%d: %s. Mend it, or remove it to discard the snapshots so far",
+                    series->index, fault.line, *fault.text ? fault.text : "out of memory");
+    json_decref(index);
     return status;
 }
 
@@ -202,7 +204,8 @@ static rdg_status start(rdg_series *series, int64_t last_step, rdg_error *error)
 {
     bool made = false;
     RDG_TRY(make_directory(series, &made, error));
-    RDG_TRY(read_index(series, error));
+    if (last_step > 0)
+        RDG_TRY(read_index(series, error));
     while (series->count > 0 && series->frames[series->count - 1].step > last_step)
         series->count--;
     RDG_TRY(write_index(series, error));
