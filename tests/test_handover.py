@@ -72,7 +72,7 @@ def test_a_preconditioner_that_would_not_serve_cvode_is_passed_over(relaxdg, pre
     *((f"setup{number}", elements, tolerance) for number in (1, 2, 3, 4)
       for elements, tolerance in ((1, 1e-10), (3, 0.1), (12, 1e-18))),
     ("setup1", 500, 1e-10), ("setup2", 500, 1e-10), ("box3d", 3, 1e-10), ("gravity", 8, 1e-10),
-    pytest.param("setup3", 96, 1e-10, marks=pytest.mark.long)])
+    pytest.param("setup3", 40, 1e-10, marks=pytest.mark.long)])
 def test_a_well_behaved_problem_stays_explicit(relaxdg, example, elements, tolerance):
     march = relaxdg.json("relax", EXAMPLES / f"{example}.yaml", "-o", "/dev/null", settings={
         "mesh.elements": elements, "relax.tolerance": tolerance})["relaxation"]

@@ -124,6 +124,8 @@ static bool is_worth_resuming(const rdg_run *march)
 static void explain_difference(const rdg_report *report)
 {
     const rdg_run *march = report->relaxation, *solve = report->elliptic;
+    if (!march || !solve)
+        return;
     const double reached = march->residual + solve->residual;
     if ((march->outcome == RDG_ROUNDOFF || solve->outcome == RDG_ROUNDOFF) &&
         rdg_agrees(report->difference, 2 * reached))

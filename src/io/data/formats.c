@@ -120,7 +120,7 @@ static bool starts_like_esri(const char *bytes, size_t size)
         if (bytes[i] && (unsigned char)bytes[i] < 0x80 && (length > 0 || bytes[i] > ' '))
             text[length++] = rdg_lower(bytes[i]);
     return (strncmp(text, "ncols", 5) == 0 || strncmp(text, "nrows", 5) == 0) &&
-           (strstr(text, "xll") || strstr(text, "cellsize"));
+           (strstr(text, "xll") || strstr(text, "cellsize") || strstr(text, "nodata_value"));
 }
 
 static format identify(const char *bytes, size_t size)

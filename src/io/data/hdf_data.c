@@ -189,9 +189,9 @@ static rdg_slab slab_for(const rdg_data_source *source, const rdg_data_window *w
 static void put_slab(const rdg_data_source *source, rdg_slab slab, const double *values,
                      const rdg_data_window *window)
 {
-    const int last = source->rank - 1;
+    const int last = slab.shape.rank > 0 ? slab.shape.rank - 1 : 0;
     const int64_t length = (int64_t)slab.shape.size[last];
-    for (int64_t row = 0, rows = rdg_shape_items(slab.shape) / length; row < rows; row++) {
+    for (int64_t row = 0, items = rdg_shape_items(slab.shape); row * length < items; row++) {
         int64_t number = (int64_t)slab.first[last], rest = row, stride = source->axis[last].size;
         for (int a = last - 1; a >= 0; stride *= source->axis[a--].size) {
             number += ((int64_t)slab.first[a] + rest % (int64_t)slab.shape.size[a]) * stride;

@@ -83,11 +83,12 @@ static void read_shape(const char *description, const rdg_data_source *source, i
         return;
     double values = 1;
     int long_axes = 0;
-    char *rest = NULL;
-    for (const char *at = shape + strlen(key); !rest || *rest == ','; at = rest + 1) {
-        const double size = strtod(at, &rest);
+    for (const char *comma = shape + strlen(key) - 1; *comma == '[' || *comma == ',';) {
+        char *rest = NULL;
+        const double size = strtod(comma + 1, &rest);
         values *= size;
         long_axes += size > 1;
+        comma = rest;
     }
     const double page = (double)source->axis[1].size * (double)source->axis[2].size * samples;
     notes->slices = fmax(notes->slices, values / page);
