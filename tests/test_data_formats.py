@@ -17,7 +17,7 @@ import tifffile
 from PIL import Image
 
 from support.data_forms import (ESRI, FORMS, FRAME, GRID, PIVOT, POINTS, REAL, X, Y, npy, rows,
-                                write_hdf, write_netcdf)
+                                with_scale_as_text, write_hdf, write_netcdf)
 from support.long_runs import on
 from support.program import ROOT
 
@@ -259,6 +259,7 @@ HOLED = MASKED.filled(-9999)
     ("f.nc", lambda p: write_netcdf(p, HOLED, valid_range=[0, 1000]), "missing value"),
     ("f.nc", lambda p: write_netcdf(p, MASKED, _FillValue=np.nan), "k[1, 1] is NaN"),
     ("f.asc", lambda p: p.write_text(ESRI + rows(HOLED)), "f.asc:8: a value is -9999"),
+    ("f.nc", lambda p: with_scale_as_text(p, "a quarter"), "scale_factor is not a number"),
     ("f.h5", lambda p: write_hdf(p, HOLED, missing_value="-9999"), "missing value"),
     ("f.asc", lambda p: p.write_text(ESRI.replace("-9999", "-3.402823e+38")
                                      + rows(MASKED.filled(np.finfo("f4").min))), "missing value"),

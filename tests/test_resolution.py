@@ -149,6 +149,21 @@ def test_an_axis_of_symmetry_is_no_barrier(relaxdg, diffusivity):
         "boundary": {"xmin": {"neumann": 0}, "xmax": {"dirichlet": 0}}})
 
 
+@pytest.mark.parametrize("elements, diffusivity", [
+    (32, "if(x < 0.005, 1e-3, 1)"), (4, "(x + 1e-14)*if(abs(x - 0.125) < 0.01, 1e-4, 1)")])
+def test_a_barrier_beside_a_neumann_side_is_found(relaxdg, elements, diffusivity):
+    (warning,) = warnings(relaxdg, "check", {
+        "mesh": {"x": [0, 1], "elements": elements}, "problem": {"diffusivity": diffusivity},
+        "boundary": {"xmin": {"neumann": 1}, "xmax": {"dirichlet": 0}}})
+    assert "1/nu" in warning
+
+
+def test_rounding_between_the_nodes_of_a_side_stays_quiet(relaxdg):
+    assert not warnings(relaxdg, "solve", {
+        "mesh": {**SQUARE, "elements": 4, "degree": 2},
+        "boundary": {"all": {"dirichlet": "(x + y)*(x - y) - x^2 + y^2 + x*y"}}})
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_patch_of_flux_that_no_node_meets(relaxdg, ranks):
     (warning,) = warnings(on(relaxdg, ranks), "solve", {

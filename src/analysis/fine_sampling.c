@@ -194,13 +194,22 @@ static rdg_status integrate(sampler *job, rdg_error *error)
     return look_closer(job, error);
 }
 
+/* Whether nu falls to zero smoothly, so that both rules find the same integral of nu itself. A skin
+ * or a barrier in the same element would part them. */
+static bool meets_an_axis(const integrals *sums)
+{
+    return sums->vanishes &&
+           fabs(sums->value[FINE][0] - sums->value[NODAL][0]) <= 1e-4 * sums->size[FINE][0];
+}
+
 /* Collective. */
 static rdg_sampling_gap compare(const sampler *job, int k)
 {
     double totals[5] = {0};
     for (int64_t group = 0; group < job->groups; group++) {
         const integrals none = {0};
-        const integrals *sums = k == 1 && job->sums[group].vanishes ? &none : &job->sums[group];
+        const integrals *sums =
+            k == 1 && meets_an_axis(&job->sums[group]) ? &none : &job->sums[group];
         const double gap = fabs(sums->value[FINE][k] - sums->value[NODAL][k]);
         const double parts[] = {sums->value[NODAL][k], sums->value[FINE][k], sums->size[NODAL][k],
                                 sums->size[FINE][k], gap};

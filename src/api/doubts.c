@@ -127,16 +127,28 @@ static void warn_of_gap(const rdg_solver *solver, const rdg_datum *datum, const 
              describe_element(solver->mesh->dimension, &gap->worst).text);
 }
 
+/* Of data on a side that would matter to the solution. */
+static double usual_integral(const rdg_solver *solver, int side)
+{
+    const rdg_problem *problem = solver->problem;
+    const double depth = rdg_mesh_extent(solver->mesh, side / 2);
+    const double per_phi =
+        problem->side[side].condition == RDG_DIRICHLET ? 1 : problem->nu.min / depth;
+    return per_phi * problem->magnitude * rdg_mesh_volume(solver->mesh) / depth;
+}
+
 static void warn_of_sides(const rdg_solver *solver, bool alpha, rdg_warnings *warnings)
 {
     double largest = 0;
     for (int side = 0; side < RDG_SIDES; side++)
         largest = fmax(largest, solver->doubts.side_gap[side][alpha].size);
-    for (int side = 0; side < RDG_SIDES; side++) {
+    for (int side = 0; side < 2 * solver->mesh->dimension; side++) {
         char where[16];
         (void)snprintf(where, sizeof where, " over %s", rdg_side_name(side));
         warn_of_gap(solver, own_side_datum(solver, side, alpha), where,
-                    &solver->doubts.side_gap[side][alpha], NEGLIGIBLE_SIDE * largest, warnings);
+                    &solver->doubts.side_gap[side][alpha],
+                    NEGLIGIBLE_SIDE * fmax(largest, alpha ? 0 : usual_integral(solver, side)),
+                    warnings);
     }
 }
 

@@ -111,6 +111,20 @@ def with_helpers(path):
 form("rotated.nc")(lambda path: write_netcdf(path, REAL.T, ("rlon", "rlat"), {}))
 form("real-range.nc")(lambda path: write_netcdf(path, kind="i2", scale_factor=0.25, add_offset=50.0,
                                                 valid_range=np.float32([0, 200])))
+form("stored-range.nc")(lambda path: write_netcdf(
+    path, kind="i2", scale_factor=0.25, add_offset=2000.0, valid_range=np.float32([-8000, 0])))
+form("cropped.tif")(lambda path: tifffile.imwrite(path, REAL[::-1], metadata=None,
+                                                  description='{"shape": [6, 8]}'))
+
+
+def with_scale_as_text(path, scale):
+    write_netcdf(path, 4 * REAL, kind="i2")
+    with netCDF4.Dataset(path, "a") as file:
+        file["k"].setncattr("scale_factor", scale)
+
+
+for number, scale in enumerate(["0.25  ", "0.25f", "2.5D-1"]):
+    form(f"text-scale{number}.nc")(lambda path, scale=scale: with_scale_as_text(path, scale))
 
 
 @form("auxiliary.nc")

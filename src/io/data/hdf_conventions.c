@@ -44,18 +44,21 @@ static label text_of(rdg_hdf *hdf, hid_t object, const char *name)
     return found;
 }
 
-/* Some programs write a number as text. Other text says nothing. */
+/* Some programs write a number as text, in the spelling of C or Fortran. */
 static bool number_in_text(rdg_hdf *hdf, hid_t object, const char *name, double *value)
 {
-    const label found = text_of(hdf, object, name);
+    label found = text_of(hdf, object, name);
     locale_t previous = (locale_t)0;
     if (!*found.text || (hdf->status = rdg_enter_c_locale(&previous, hdf->error)) != RDG_OK)
         return false;
-    char *rest = NULL;
+    char *exponent = strpbrk(found.text, "dD"), *rest = NULL;
+    if (exponent)
+        *exponent = 'e';
     const double number = strtod(found.text, &rest);
     rdg_leave_c_locale(previous);
-    *value = *rest ? *value : number;
-    return !*rest;
+    const bool whole = rest > found.text && rest[strspn(rest, "fF \t\n")] == '\0';
+    *value = whole ? number : *value;
+    return whole;
 }
 
 /* Reads up to `most` numbers, and returns how many. */
@@ -83,7 +86,15 @@ static int default_fill(rdg_hdf *hdf, hid_t dataset, size_t bytes, double *fill)
            fabs(*fill) >= INT16_MAX;
 }
 
-/* The range is that of the stored numbers, unless it is real for packed integers. */
+static void read_factor(rdg_hdf *hdf, hid_t dataset, const char *name, double *value)
+{
+    if (!numbers_of(hdf, dataset, name, 1, value) && rdg_netcdf_is_variable(dataset) &&
+        H5Aexists(dataset, name) > 0)
+        rdg_hdf_fail(hdf, "the variable's %s is not a number", name);
+}
+
+/* The range is that of the stored numbers. If it is real for packed integers, it may also be that
+ * of their values: both conventions are in use. */
 static void read_valid_range(rdg_hdf *hdf, hid_t dataset, bool integers, rdg_packing *packing)
 {
     static const char *const keys[] = {"valid_range", "valid_min", "valid_max"};
@@ -99,8 +110,8 @@ static void read_valid_range(rdg_hdf *hdf, hid_t dataset, bool integers, rdg_pac
     if (unpacked) {
         const double ends[] = {(valid[0] - packing->offset) / packing->scale,
                                (valid[1] - packing->offset) / packing->scale};
-        valid[0] = round(fmin(ends[0], ends[1]));
-        valid[1] = round(fmax(ends[0], ends[1]));
+        valid[0] = fmin(valid[0], round(fmin(ends[0], ends[1])));
+        valid[1] = fmax(valid[1], round(fmax(ends[0], ends[1])));
     }
 }
 
@@ -117,8 +128,8 @@ rdg_packing rdg_netcdf_packing(rdg_hdf *hdf, hid_t dataset)
                          default_fill(hdf, dataset, bytes, packing.fills);
     packing.fill_count += numbers_of(hdf, dataset, "missing_value", RDG_MAX_FILLS - 1,
                                      packing.fills + packing.fill_count);
-    numbers_of(hdf, dataset, "scale_factor", 1, &packing.scale);
-    numbers_of(hdf, dataset, "add_offset", 1, &packing.offset);
+    read_factor(hdf, dataset, "scale_factor", &packing.scale);
+    read_factor(hdf, dataset, "add_offset", &packing.offset);
     read_valid_range(hdf, dataset, H5Tget_class(type) == H5T_INTEGER, &packing);
     rdg_hdf_release(hdf, mark);
     return packing;

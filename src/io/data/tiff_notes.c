@@ -73,7 +73,7 @@ static void warn_of_calibration(const rdg_data_source *source, TIFF *tiff, const
                  number_after(description, "\nc1="));
 }
 
-/* tifffile notes the shape of the array that it was given. */
+/* tifffile notes the shape of the array that it was given. A crop may have outdated that. */
 static void read_shape(const char *description, const rdg_data_source *source, int samples,
                        rdg_tiff_notes *notes)
 {
@@ -83,13 +83,18 @@ static void read_shape(const char *description, const rdg_data_source *source, i
         return;
     double values = 1;
     int long_axes = 0;
+    bool has_height = false, has_width = false;
     for (const char *comma = shape + strlen(key) - 1; *comma == '[' || *comma == ',';) {
         char *rest = NULL;
         const double size = strtod(comma + 1, &rest);
         values *= size;
         long_axes += size > 1;
+        has_height |= size == (double)source->axis[1].size;
+        has_width |= size == (double)source->axis[2].size;
         comma = rest;
     }
+    if (!has_height || !has_width)
+        return;
     const double page = (double)source->axis[1].size * (double)source->axis[2].size * samples;
     notes->slices = fmax(notes->slices, values / page);
     notes->has_more_axes |= long_axes > 3 + (samples > 1);
