@@ -52,7 +52,8 @@ def test_a_tight_address_space_gives_a_result_or_status_4(relaxdg, kind, argumen
     for kilobytes in [*range(200_000, 520_000, 50_000), 2_000_000]:
         limited = {"preexec_fn": lambda: resource.setrlimit(kind, (kilobytes << 10,) * 2),
                    "threads": 2, "env": {"OPENBLAS_NUM_THREADS": "2"}, "timeout": 30}
-        relaxdg("--version", **limited)
+        run = relaxdg("--version", expect=[0, 4] if kilobytes < 300_000 else 0, **limited)
+        assert run.status == 0 or "memory" in run.stderr
         run = relaxdg.run("solve", BOX + "problem: {source: 1}", *arguments, expect=[0, 4],
                           **limited)
         assert run.status == 0 or "memory" in run.stderr

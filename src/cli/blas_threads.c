@@ -3,9 +3,12 @@
  * exit. relaxdg has no use for those threads, but only a variable that is set before the process
  * starts prevents them. So under such a limit the program starts itself again, with that variable,
  * before any library is initialised. */
+#include "terminal.h"
+
 #include <stdbool.h>
 #include <string.h>
 #include <sys/auxv.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -17,12 +20,28 @@ static bool is_limited(int resource)
     return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
 }
 
+/* Some versions, 0.3.29 among them, map one buffer while they are loaded even without threads. */
+static void exit_without_room_for_a_buffer(void)
+{
+    static const char message[] = "relaxdg: error: out of memory: starting needs 170 MB, more than "
+                                  "the limit on this process (ulimit -v or -d) leaves\n";
+    const size_t bytes = (size_t)(128 + 32)
+                         << 20; /* other libraries start first, with up to 17 MiB */
+    void *trial = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (trial != MAP_FAILED && munmap(trial, bytes) == 0)
+        return;
+    const ssize_t written = write(STDERR_FILENO, message, strlen(message));
+    (void)written; /* the status says it too */
+    _exit(RDG_EXIT_SYSTEM);
+}
+
 static void restart_without_blas_threads(int count, char **words, char **environment)
 {
     static char setting[] = VARIABLE "1";
     (void)count;
     if (!is_limited(RLIMIT_AS) && !is_limited(RLIMIT_DATA))
         return;
+    exit_without_room_for_a_buffer();
     size_t size = 0;
     while (environment[size])
         size++;
