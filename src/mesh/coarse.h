@@ -1,0 +1,64 @@
+/* A coarse mesh: the quadrilaterals or hexahedra of a mesh file, before mesh.elements divides them.
+ * Every rank holds it whole.
+ *
+ * Side 2 a of an element is the lower end of its reference axis a, side 2 a + 1 the upper end.
+ *
+ * Physical groups may overlap. So the elements are sorted into regions, and the faces into
+ * boundaries, whose members all belong to the same groups; a group is a list of those. */
+#ifndef RDG_MESH_COARSE_H
+#define RDG_MESH_COARSE_H
+
+#include "mesh/orientation.h"
+#include "relaxdg.h"
+
+typedef enum rdg_boundary_kind {
+    RDG_OUTER_BOUNDARY, /* its faces have no neighbour */
+    RDG_PERIODIC_PAIR,  /* the file pairs its faces with distant ones */
+    RDG_INNER_BOUNDARY  /* a group inside the mesh; both sides of each face belong to it */
+} rdg_boundary_kind;
+
+typedef struct rdg_coarse_face {
+    int64_t neighbour;         /* -1 if there is none */
+    int boundary;              /* -1 for a face inside the mesh that is in no group */
+    uint8_t side, orientation; /* the neighbour's side, and how it lies: see mesh/orientation.h */
+} rdg_coarse_face;
+
+typedef struct rdg_coarse_group {
+    char *name;     /* UTF-8, and unique among the groups of its kind; its number if it has none */
+    int64_t number; /* 0 for the group "unnamed" */
+    bool is_region;
+    int count;
+    int *members; /* regions or boundaries, in increasing order */
+} rdg_coarse_group;
+
+typedef struct rdg_coarse_mesh {
+    int dimension;             /* 2 or 3 */
+    int64_t elements;          /* ordered so that neighbours mostly have similar numbers */
+    rdg_coarse_face *faces;    /* [element][2 dimension] */
+    int *region;               /* of each element */
+    int64_t *tag;              /* of the file's element that it is, or is a part of */
+    double lower[3], upper[3]; /* around the file's nodes in use, scaled; 0 beyond the dimension */
+
+    int regions, boundaries; /* none is empty */
+    rdg_boundary_kind *boundary_kind;
+    int group_count;
+    /* Regions first, each kind by number. The outer and periodic faces that are in none of the
+     * file's groups, if there are any, form the last group, "unnamed". */
+    rdg_coarse_group *groups;
+
+    struct rdg_coarse_shapes *shapes; /* private */
+} rdg_coarse_mesh;
+
+/* The positions of `count` points of the reference box [-1, 1]^dimension, three coordinates each.
+ * They are measured from `lower`, so that a mesh far from the origin keeps its digits. Any number
+ * of threads may call this at once. */
+void rdg_coarse_place(const rdg_coarse_mesh *mesh, int64_t element, int count,
+                      const double *reference, double *points);
+
+/* Turns the elements' axes so that parallel edges point the same way wherever that is possible,
+ * which multigrid needs, and so that every element is right-handed. */
+rdg_status rdg_coarse_align(rdg_coarse_mesh *mesh, rdg_error *error);
+
+void rdg_coarse_destroy(rdg_coarse_mesh **mesh);
+
+#endif

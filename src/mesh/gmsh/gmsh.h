@@ -1,0 +1,12 @@
+/* Meshes in Gmsh's MSH format. */
+#ifndef RDG_MESH_GMSH_GMSH_H
+#define RDG_MESH_GMSH_GMSH_H
+
+#include "mesh/coarse.h"
+
+/* Reads the file, multiplies its coordinates by `scale`, splits its elements into quadrilaterals or
+ * hexahedra if it has others, and joins their faces. Needs the C locale. Every message starts with
+ * the path. */
+rdg_status rdg_gmsh_read(const char *path, double scale, rdg_coarse_mesh **mesh, rdg_error *error);
+
+#endif
