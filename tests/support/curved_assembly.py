@@ -29,7 +29,7 @@ from .assembly import AXES, Assembly, evaluate, interpolation, lobatto, selectio
 
 JACOBIAN_FLOOR = 1e-3  # of the element's mean
 SAME_PLACE = 1e-6  # of the size of a face or an element
-# Several times as fast as partial pivoting, but not always stable.
+# In 3D several times as fast as partial pivoting, but not always stable.
 DIAGONAL_PIVOTS = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0,
                    "options": {"SymmetricMode": True}}
 
@@ -409,7 +409,7 @@ class CurvedAssembly:
         means = pieces.T @ sparse.diags(np.tile(self.weights, 1 + self.dimension))
         matrix = sparse.bmat([[self.matrix, -pieces], [means, None]], "coo")
         load = np.append(self.load, np.zeros(pieces.shape[1]))
-        for options in (DIAGONAL_PIVOTS, {}):
+        for options in [DIAGONAL_PIVOTS, {}] if self.dimension == 3 else [{}]:
             factors, state = splu(matrix.tocsc(), **options), np.zeros(load.size)
             for _ in range(4):  # iterative refinement
                 change = factors.solve(self._residual(matrix, load, state))
