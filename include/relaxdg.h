@@ -100,12 +100,28 @@ typedef struct rdg_difference {
 /* Integrating the equation over the domain gives source - reaction + boundary = 0. The scheme is
  * conservative, so on any mesh a converged solution keeps that up to the solver's residual. */
 typedef struct rdg_balance {
-    double flux[6];   /* integrals of the numerical flux q.n, n outward */
-    double boundary;  /* their sum */
+    double flux[6];   /* integrals of the numerical flux q.n, n outward; 0 with a mesh file */
+    double boundary;  /* the same over the whole boundary */
     double source;    /* integral of f, after the removal of any mean */
     double reaction;  /* integral of sigma phi */
     double imbalance; /* source - reaction + boundary */
 } rdg_balance;
+
+/* A named part of the mesh: a side of a box, or a physical group of a mesh file. Will not grow. */
+typedef struct rdg_group {
+    const char *name;
+    int64_t number; /* in the mesh file; 0 for a side, and for the boundary "unnamed" */
+    bool is_region; /* else it is made of faces */
+    bool joined;    /* phi continues across all of them: they are periodic, or inside the mesh */
+    double size;    /* its volume, area or length */
+} rdg_group;
+
+/* How distorted an element is. Will not grow. */
+typedef struct rdg_shape_quality {
+    double quality;  /* the least scaled Jacobian: 1 for a brick, 0 at a corner of 180 degrees */
+    int64_t tag;     /* of the mesh file's element; 0 without a file */
+    double point[3]; /* its centre */
+} rdg_shape_quality;
 
 /* How one mode ended, and what was measured on its solution. */
 typedef struct rdg_run {
@@ -122,7 +138,7 @@ typedef struct rdg_run {
     double decay_rate;   /* relaxation: the measured rate, times T_r */
 
     const rdg_norms *error;     /* NULL without an exact phi; its q is NaN without an exact q */
-    const double *flux;         /* through each side, as in rdg_balance; may be NULL */
+    const double *flux;         /* through each side of a box, as in rdg_balance; may be NULL */
     const rdg_balance *balance; /* NULL in a result file */
     int64_t probe_count;        /* 0 in a result file */
     const rdg_sample *probes;
@@ -134,6 +150,9 @@ typedef struct rdg_run {
     /* The L2 norm of q - nu (each element's own gradient of phi), over that of q. Above 0.1, the
      * mesh does not resolve the solution. NaN in a result file that lacks it. */
     double indicator;
+
+    /* The flux through each of the report's groups; NaN for a region. May be NULL. */
+    const double *group_flux;
 } rdg_run;
 
 /* A data file as it was read, after its `map`. Will not grow. */
@@ -150,9 +169,9 @@ typedef struct rdg_report {
     const char *config;  /* YAML that reproduces the run, but for data marked {host: ...} */
     int dimension;
     int degree;
-    int64_t elements[3];
+    int64_t elements[3]; /* along each axis of a box; with a mesh file their count, and then ones */
     int64_t nodes;
-    double lower[3], upper[3]; /* corners of the domain */
+    double lower[3], upper[3]; /* corners of the box around the domain */
     bool periodic[3];
     double length; /* L_r */
     int ranks, threads;
@@ -183,6 +202,14 @@ typedef struct rdg_report {
     const char *const *warnings;
     int data_file_count;
     const rdg_data_file *data_files;
+
+    bool curved;    /* the mesh is no box with straight axes */
+    bool has_sides; /* it is a box or its image, and its first groups are the sides */
+    int64_t element_count;
+    double volume;
+    int group_count;
+    const rdg_group *groups;
+    rdg_shape_quality worst; /* of a curved mesh: its most distorted element */
 } rdg_report;
 
 /* The exponent k in error ~ elements^-k, for any ratio of element counts along an axis. NaN where
@@ -306,7 +333,10 @@ RDG_API rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, 
 /* ---- A host's data in, and the solution out. ---- */
 
 /* This rank's part of the mesh. An array over it has a value for each node, x running fastest.
- * Each element has its own degree + 1 nodes along an axis, so an edge between two appears twice. */
+ * Each element has its own degree + 1 nodes along an axis, so an edge between two appears twice.
+ *
+ * A curved mesh has no such axes. Its arrays run element by element, `nodes` is {node_count, 1, 1},
+ * and rdg_solver_points() says where the nodes are. */
 typedef struct rdg_box {
     int64_t node_count;
     int64_t nodes[3];      /* along each axis; 1 beyond the dimension */
@@ -317,9 +347,22 @@ typedef struct rdg_box {
 RDG_API const rdg_box *rdg_solver_box(const rdg_solver *solver);
 
 /* The coordinates of the box's `count` nodes along an axis, and unless `weights` is NULL their
- * quadrature weights. */
+ * quadrature weights. Refuses a curved mesh. */
 RDG_API rdg_status rdg_solver_nodes(const rdg_solver *solver, int axis, int64_t count,
                                     double *coordinates, double *weights, rdg_error *error);
+
+enum {
+    RDG_WHOLE_DOMAIN = -1 /* in place of a group */
+};
+
+/* The length of this rank's arrays over the domain, or over one of the report's groups of faces. */
+RDG_API int64_t rdg_solver_point_count(const rdg_solver *solver, int group);
+
+/* The positions of those nodes, three coordinates each, and their quadrature weights; on faces also
+ * their outward normals, of three components. Any of the arrays may be NULL. */
+RDG_API rdg_status rdg_solver_points(const rdg_solver *solver, int group, int64_t count,
+                                     double *points, double *weights, double *normals,
+                                     rdg_error *error);
 
 /* Fills in the values at `count` points of three coordinates each, and returns 0; any other number
  * is a failure. Called only during rdg_solver_set_data(), on the caller's thread. The points are
@@ -338,11 +381,11 @@ typedef enum rdg_quantity {
 /* A quantity as a callback or, without one, as an array. Will not grow. */
 typedef struct rdg_data {
     rdg_quantity quantity;
-    int side; /* of the last two quantities: 0 for xmin, 1 for xmax, 2 for ymin, ... */
+    int side; /* of the last two quantities: a group, so 0 for xmin, 1 for xmax, ... of a box */
     rdg_data_callback callback;
     void *context;
     const double *values; /* over the box, or over its side with the lower axis running fastest */
-    int64_t count;        /* the box's node_count or side_nodes */
+    int64_t count;        /* rdg_solver_point_count() */
 } rdg_data;
 
 /* Replaces some of the problem's data, all at once; after a failure nothing has changed. The values
@@ -395,9 +438,14 @@ RDG_API void rdg_result_set_communicator(rdg_result *result, int communicator);
 RDG_API const rdg_report *rdg_result_report(const rdg_result *result);
 
 /* Fills in phi and q at each sample's point. A point on an edge between elements takes its value
- * from the element on the upper side. A point outside the domain is refused. */
+ * from the element on the upper side, or in a curved mesh from the one that is stored last. A point
+ * outside the domain is refused. */
 RDG_API rdg_status rdg_result_probe(const rdg_result *result, rdg_mode mode, int64_t count,
                                     rdg_sample *samples, rdg_error *error);
+
+/* Likewise, but a point outside the domain gets NaN. */
+RDG_API rdg_status rdg_result_sample(const rdg_result *result, rdg_mode mode, int64_t count,
+                                     rdg_sample *samples, rdg_error *error);
 
 /* Between two results, on any meshes of the same domain. */
 RDG_API rdg_status rdg_result_compare(const rdg_result *a, rdg_mode mode_a, const rdg_result *b,

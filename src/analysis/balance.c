@@ -1,9 +1,9 @@
 #include "analysis/balance.h"
 
+#include "base/memory.h"
 #include "mesh/field.h"
 
-#include <limits.h>
-#include <stdlib.h>
+#include <math.h>
 
 /* The solution at a face node, seen from inside its element. */
 typedef struct trace {
@@ -12,23 +12,43 @@ typedef struct trace {
     double impedance;
 } trace;
 
-enum {
-    TRACE_VALUES = sizeof(trace) / sizeof(double)
-};
+typedef struct ledger {
+    const rdg_problem *problem;
+    const rdg_solution *solution;
+    rdg_halo halo;
+    double *flux;     /* through each boundary */
+    int *first_group; /* of each region */
+} ledger;
 
-static trace trace_at(const rdg_problem *problem, const rdg_solution *solution, int side,
-                      int64_t face, int node)
+static trace inside(const ledger *book, rdg_element_side own, int k)
 {
-    const rdg_mesh *mesh = problem->mesh;
-    const int64_t index =
-        rdg_field_index(mesh, rdg_face_element(mesh, side, face), rdg_face_node(mesh, side, node));
-    const double q = solution->q[side / 2][index];
-    return (trace){.phi = solution->phi[index],
-                   .q_n = side % 2 ? q : -q,
-                   .impedance = rdg_coefficient_at(&problem->nu, index) / problem->length};
+    const rdg_mesh *mesh = book->problem->mesh;
+    const int node = rdg_nodes_on(mesh, own.side)[k];
+    const int64_t index = rdg_field_index(mesh, own.element, node);
+    double normal[RDG_AXES], q_n = 0;
+    rdg_face_normal(mesh, own, k, normal);
+    for (int a = 0; a < mesh->dimension; a++)
+        q_n += normal[a] != 0 ? normal[a] * book->solution->q[a][index] : 0;
+    return (trace){book->solution->phi[index], q_n,
+                   rdg_coefficient_at(&book->problem->nu, index) / book->problem->length};
 }
 
-static double boundary_flux(const rdg_problem *problem, const rdg_side *side, int64_t at, trace in)
+static trace outside(const ledger *book, rdg_element_side own, const rdg_face *face, int k)
+{
+    const rdg_problem *problem = book->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    double q = rdg_value_across(&book->halo, book->solution->q[0], RDG_HALO_NORMAL, face, k);
+    if (mesh->curved)
+        q /= rdg_node_area(mesh, own.element, rdg_nodes_on(mesh, own.side)[k], own.side / 2);
+    const double nu = problem->variable ? rdg_value_across(&problem->nu_halo, problem->nu.values,
+                                                           RDG_HALO_SCALAR, face, k)
+                                        : problem->nu.min;
+    return (trace){rdg_value_across(&book->halo, book->solution->phi, RDG_HALO_SCALAR, face, k),
+                   face->side % 2 ? q : -q, nu / problem->length};
+}
+
+static double boundary_flux(const rdg_problem *problem, const rdg_boundary_data *side, int64_t at,
+                            trace in)
 {
     const double g = side->value[at];
     if (side->condition == RDG_DIRICHLET)
@@ -39,82 +59,90 @@ static double boundary_flux(const rdg_problem *problem, const rdg_side *side, in
     return g * (in.impedance / sum) - (alpha / sum) * (in.impedance * in.phi - in.q_n);
 }
 
+/* In a form that gives the other side the same digits. */
 static double interface_flux(trace in, trace out)
 {
-    const double share = in.impedance / (in.impedance + out.impedance);
-    return in.q_n + share * (out.impedance * (out.phi - in.phi) - out.q_n - in.q_n);
+    return (out.impedance * in.q_n - in.impedance * out.q_n +
+            in.impedance * out.impedance * (out.phi - in.phi)) /
+           (in.impedance + out.impedance);
 }
 
-/* This rank's part of the flux through a side that is not periodic. */
-static double side_flux(const rdg_problem *problem, const rdg_solution *solution, int side)
+/* Of the two sides of an uncut inner face, one counts. */
+static double share_of(const ledger *book, const rdg_boundary *boundary, rdg_element_side own)
 {
-    const rdg_mesh *mesh = problem->mesh;
-    const int64_t faces = rdg_side_is_boundary(mesh, side) ? rdg_side_faces(mesh, side) : 0;
+    const rdg_mesh *mesh = book->problem->mesh;
+    if (!boundary->inner || !boundary->joined)
+        return 1;
+    const int64_t parent = rdg_parent_of(mesh, own.element);
+    const int64_t other = mesh->coarse->faces[parent * 2 * mesh->dimension + own.side].neighbour;
+    const int ours = book->first_group[mesh->coarse->region[parent]];
+    const int theirs = book->first_group[mesh->coarse->region[other]];
+    return ours == theirs ? NAN : (double)(ours < theirs);
+}
+
+/* This rank's part. */
+static double flux_through(const ledger *book, int b)
+{
+    const rdg_mesh *mesh = book->problem->mesh;
     double sum = 0;
-    for (int64_t face = 0; face < faces; face++)
-        for (int node = 0; node < mesh->face_nodes; node++)
-            sum += rdg_face_weight(mesh, side, face, node) *
-                   boundary_flux(problem, &problem->side[side], face * mesh->face_nodes + node,
-                                 trace_at(problem, solution, side, face, node));
+    for (int64_t f = 0; f < mesh->boundaries[b].count; f++) {
+        const rdg_element_side own = rdg_boundary_face(mesh, b, f);
+        const rdg_face face = rdg_face_of(mesh, own.element, own.side);
+        const double share = share_of(book, &mesh->boundaries[b], own);
+        for (int k = 0; k < mesh->face_nodes; k++)
+            sum += share * rdg_face_weight(mesh, own, k) *
+                   (face.kind == RDG_FACE_BOUNDARY
+                        ? boundary_flux(book->problem, &book->problem->boundary[b],
+                                        f * mesh->face_nodes + k, inside(book, own, k))
+                        : interface_flux(inside(book, own, k), outside(book, own, &face, k)));
+    }
     return sum;
 }
 
-/* The number of one of this rank's faces among those of the whole side of the domain. */
-static int64_t whole_side_face(const rdg_mesh *mesh, int side, int64_t face)
+static rdg_status open_ledger(ledger *book, rdg_error *error)
 {
-    int64_t position[RDG_AXES], number = 0;
-    rdg_element_position(mesh, rdg_face_element(mesh, side, face), position);
-    for (int a = mesh->dimension - 1; a >= 0; a--)
-        if (a != side / 2)
-            number = number * mesh->axis[a].elements + position[a];
-    return number;
+    const rdg_mesh *mesh = book->problem->mesh;
+    const int regions = mesh->coarse ? mesh->coarse->regions : 0;
+    RDG_NEW(book->flux, mesh->boundary_count, error);
+    RDG_NEW(book->first_group, regions, error);
+    for (int region = 0; region < regions; region++)
+        book->first_group[region] = mesh->group_count;
+    for (int g = mesh->group_count - 1; g >= 0; g--)
+        for (int k = 0; mesh->groups[g].is_region && k < rdg_member_count(mesh, g); k++)
+            book->first_group[rdg_member(mesh, g, k)] = g;
+    return rdg_halo_init(&book->halo, mesh, true, error);
 }
 
-/* This rank's part of the flux through the lower end of a periodic axis. The two ends may belong
- * to different ranks, so the upper end's traces are shared first. */
-static rdg_status periodic_flux(const rdg_problem *problem, const rdg_solution *solution, int a,
-                                double *flux, rdg_error *error)
+static void add_up_fluxes(const ledger *book, rdg_balance *balance, double *group_flux)
 {
-    const rdg_mesh *mesh = problem->mesh;
-    const rdg_axis *axis = &mesh->axis[a];
-    const int lower = 2 * a, upper = lower + 1, nodes = mesh->face_nodes;
-    const int64_t count = mesh->total_nodes / (axis->elements * mesh->basis.n);
-    if (count > INT_MAX / TRACE_VALUES)
-        return RDG_FAIL(error, RDG_ERROR_MEMORY, "the side %s has too many nodes to share",
-                        rdg_side_name(upper));
-    trace *outside = NULL;
-    RDG_TEAM_NEW(&mesh->team, outside, count, error);
-    const int64_t faces = rdg_side_faces(mesh, lower);
-    for (int64_t face = 0; face < faces && axis->first + axis->count == axis->elements; face++)
-        for (int node = 0; node < nodes; node++)
-            outside[whole_side_face(mesh, upper, face) * nodes + node] =
-                trace_at(problem, solution, upper, face, node);
-    rdg_team_sum(&mesh->team, (double *)outside, (int)count * TRACE_VALUES);
-    for (int64_t face = 0; face < faces && axis->first == 0; face++)
-        for (int node = 0; node < nodes; node++)
-            *flux += rdg_face_weight(mesh, lower, face, node) *
-                     interface_flux(trace_at(problem, solution, lower, face, node),
-                                    outside[whole_side_face(mesh, lower, face) * nodes + node]);
-    free(outside);
-    return RDG_OK;
+    const rdg_mesh *mesh = book->problem->mesh;
+    rdg_halo_exchange_flux(&book->halo, book->solution->phi, book->solution->q[0]);
+    for (int b = 0; b < mesh->boundary_count; b++)
+        book->flux[b] = flux_through(book, b);
+    rdg_team_sum(&mesh->team, book->flux, mesh->boundary_count);
+    for (int b = 0; b < mesh->boundary_count; b++)
+        balance->boundary += mesh->boundaries[b].joined ? 0 : book->flux[b];
+    for (int g = 0; g < mesh->group_count; g++) {
+        group_flux[g] = mesh->groups[g].is_region ? NAN : 0;
+        for (int k = 0; !mesh->groups[g].is_region && k < rdg_member_count(mesh, g); k++)
+            group_flux[g] += book->flux[rdg_member(mesh, g, k)];
+    }
+    for (int side = 0; !mesh->coarse && side < 2 * mesh->dimension; side++)
+        balance->flux[side] = group_flux[side];
 }
 
 rdg_status rdg_measure_balance(const rdg_problem *problem, const rdg_solution *solution,
-                               rdg_balance *balance, rdg_error *error)
+                               rdg_balance *balance, double *group_flux, rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
+    ledger book = {.problem = problem, .solution = solution};
     *balance = (rdg_balance){0};
-    for (int side = 0; side < 2 * mesh->dimension; side++) {
-        if (!mesh->axis[side / 2].periodic)
-            balance->flux[side] = side_flux(problem, solution, side);
-        else if (side % 2 == 0)
-            RDG_TRY(periodic_flux(problem, solution, side / 2, &balance->flux[side], error));
-        else
-            balance->flux[side] -= balance->flux[side - 1];
-    }
-    rdg_team_sum(&mesh->team, balance->flux, RDG_SIDES);
-    for (int side = 0; side < RDG_SIDES; side++)
-        balance->boundary += balance->flux[side];
+    const rdg_status status = rdg_team_agree(&mesh->team, open_ledger(&book, error), error);
+    if (status == RDG_OK)
+        add_up_fluxes(&book, balance, group_flux);
+    rdg_halo_release(&book.halo);
+    RDG_FREE(book.flux, book.first_group);
+    RDG_TRY(status);
 
     const rdg_coefficient *sigma = &problem->sigma;
     balance->source = rdg_field_integral(mesh, problem->source, NULL);

@@ -1,12 +1,16 @@
 #include "analysis/cross_mesh_difference.h"
 
-#include "analysis/evaluate.h"
+#include "analysis/sampled_difference.h"
 #include "base/memory.h"
+#include "mesh/box/view.h"
 #include "mesh/field.h"
 
 #include <float.h>
 #include <math.h>
 #include <string.h>
+
+/* Of an extent. The nodes of a coarse mesh can miss the crest of a curved boundary. */
+static const double CURVED_SLACK = 0.05;
 
 /* A stretch of an axis that lies within one element of each mesh. */
 typedef struct piece {
@@ -38,7 +42,7 @@ typedef struct overlay {
     double *work;            /* four tensors of `points` values */
     box (*boxes)[2];         /* of each rank, in each mesh */
     double *sent, *received; /* a window of the second solution: [element][field][node] */
-    long double squares[3][1 + RDG_AXES]; /* wide, for data near the ends of double */
+    rdg_squares squares[3];
 } overlay;
 
 /* What takes each mesh's nodal values to the Gauss points of one cell. */
@@ -54,24 +58,33 @@ rdg_status rdg_check_same_domain(const rdg_mesh *a, const char *name_a, const rd
         return RDG_FAIL(error, RDG_ERROR_INPUT, "the domains differ: %s is %dD, but %s is %dD",
                         name_a, a->dimension, name_b, b->dimension);
     for (int i = 0; i < a->dimension; i++) {
-        const rdg_axis *u = &a->axis[i], *v = &b->axis[i];
-        const double u_end = u->edges[u->elements], v_end = v->edges[v->elements];
-        const double slack = rdg_edge_slack(u->elements, u->edges);
-        if (fabs(u->edges[0] - v->edges[0]) > slack || fabs(u_end - v_end) > slack)
+        const double slack = a->curved || b->curved
+                                 ? CURVED_SLACK * rdg_mesh_extent(a, i)
+                                 : rdg_edge_slack(1, (double[]){a->lower[i], a->upper[i]});
+        if (fabs(a->lower[i] - b->lower[i]) > slack || fabs(a->upper[i] - b->upper[i]) > slack)
             return RDG_FAIL(error, RDG_ERROR_INPUT,
                             "the domains differ: %c runs from %.16g to %.16g in %s, but from "
                             "%.16g to %.16g in %s",
-                            'x' + i, u->edges[0], u_end, name_a, v->edges[0], v_end, name_b);
+                            'x' + i, a->lower[i], a->upper[i], name_a, b->lower[i], b->upper[i],
+                            name_b);
     }
     return RDG_OK;
 }
 
+static bool same_points(const rdg_mesh *a, const rdg_mesh *b)
+{
+    const size_t bytes = (size_t)(a->dimension * a->field_size) * sizeof *a->points;
+    return a->elements == b->elements && (a == b || memcmp(a->points, b->points, bytes) == 0);
+}
+
 static bool same_mesh(const rdg_mesh *a, const rdg_mesh *b)
 {
-    if (a->basis.degree != b->basis.degree || a->lanes != b->lanes)
+    if (a->basis.degree != b->basis.degree || a->lanes != b->lanes || a->curved != b->curved)
         return false;
+    if (a->curved)
+        return same_points(a, b);
     for (int i = 0; i < a->dimension; i++) {
-        const rdg_axis *u = &a->axis[i], *v = &b->axis[i];
+        const rdg_axis *u = &a->box->axis[i], *v = &b->box->axis[i];
         if (u->elements != v->elements || u->first != v->first || u->count != v->count)
             return false;
         for (int64_t e = 0; e <= u->elements; e++)
@@ -104,7 +117,7 @@ static rdg_status build_overlay(overlay *o, rdg_error *error)
     rdg_gauss_rule(o->n, o->nodes, o->weights);
     o->points = 1;
     for (int a = 0; a < o->dimension; a++) {
-        const rdg_axis *u = &o->mesh[0]->axis[a], *v = &o->mesh[1]->axis[a];
+        const rdg_axis *u = &o->mesh[0]->box->axis[a], *v = &o->mesh[1]->box->axis[a];
         RDG_NEW(o->pieces[a], u->elements + v->elements, error);
         o->count[a] = merge_edges(u, v, o->pieces[a]);
         o->points *= o->n;
@@ -119,8 +132,8 @@ static void share_boxes(overlay *o)
     const rdg_team *team = &o->mesh[0]->team;
     for (int m = 0; m < 2; m++)
         for (int a = 0; a < o->dimension; a++) {
-            o->boxes[team->rank][m].first[a] = (double)o->mesh[m]->axis[a].first;
-            o->boxes[team->rank][m].count[a] = (double)o->mesh[m]->axis[a].count;
+            o->boxes[team->rank][m].first[a] = (double)o->mesh[m]->box->axis[a].first;
+            o->boxes[team->rank][m].count[a] = (double)o->mesh[m]->box->axis[a].count;
         }
     rdg_team_sum(team, (double *)o->boxes, team->ranks * 2 * (int)(sizeof(box) / sizeof(double)));
 }
@@ -213,6 +226,15 @@ static void get_received(const overlay *o, const window *w, const int64_t *posit
            (size_t)nodes * sizeof *values);
 }
 
+/* The values at x of the Lagrange polynomials of the element at `position`. */
+static void shape_functions(const rdg_mesh *mesh, int axis, int64_t position, double x,
+                            double *values)
+{
+    const double *edge = mesh->box->axis[axis].edges + position;
+    const double reference = ((x - edge[0]) - (edge[1] - x)) / (edge[1] - edge[0]);
+    rdg_lagrange(mesh->basis.n, mesh->basis.nodes, fmax(-1, fmin(1, reference)), values);
+}
+
 /* Prepares the cell with this number, and fills in the quadrature weights of its points. */
 static void enter_cell(const overlay *o, const window *w, int64_t number, cell *c, double *weights)
 {
@@ -225,7 +247,7 @@ static void enter_cell(const overlay *o, const window *w, int64_t number, cell *
             for (int m = 0; m < 2; m++) {
                 const int row = g * o->mesh[m]->basis.n;
                 c->position[m][a] = p->position[m];
-                rdg_shape_functions(o->mesh[m], a, p->position[m], x, &c->matrix[m][a][row]);
+                shape_functions(o->mesh[m], a, p->position[m], x, &c->matrix[m][a][row]);
             }
             for (int i = 0; i < filled; i++)
                 weights[g * filled + i] = weights[i] * half * o->weights[g];
@@ -254,22 +276,6 @@ static void to_gauss_points(const overlay *o, const cell *c, int m, double *valu
     }
 }
 
-/* Over all ranks. The parts are scaled, so that their squares fit a double. */
-static rdg_norms roots(const rdg_team *team, const long double squares[1 + RDG_AXES])
-{
-    double scale[1 + RDG_AXES], sum[1 + RDG_AXES];
-    for (int i = 0; i <= RDG_AXES; i++)
-        scale[i] = fmin(fmax((double)sqrtl(squares[i]), DBL_MIN), DBL_MAX);
-    rdg_team_max(team, scale, 1 + RDG_AXES);
-    for (int i = 0; i <= RDG_AXES; i++)
-        sum[i] = (double)(squares[i] / scale[i] / scale[i]);
-    rdg_team_sum(team, sum, 1 + RDG_AXES);
-    rdg_norms norms = {.phi = scale[0] * sqrt(sum[0])};
-    for (int a = 0; a < RDG_AXES; a++)
-        norms.q[a] = scale[1 + a] * sqrt(sum[1 + a]);
-    return norms;
-}
-
 static void integrate(overlay *o, const window *w, bool own)
 {
     double *weights = o->work, *u = weights + o->points, *v = u + o->points;
@@ -285,12 +291,8 @@ static void integrate(overlay *o, const window *w, bool own)
                 get_received(o, w, c.position[1], field, v);
             to_gauss_points(o, &c, 0, u, scratch);
             to_gauss_points(o, &c, 1, v, scratch);
-            for (int i = 0; i < o->points; i++) {
-                const long double weight = weights[i];
-                o->squares[0][field] += weight * (u[i] - v[i]) * (u[i] - v[i]);
-                o->squares[1][field] += weight * u[i] * u[i];
-                o->squares[2][field] += weight * v[i] * v[i];
-            }
+            for (int i = 0; i < o->points; i++)
+                rdg_add_squares(o->squares, field, weights[i], u[i], v[i]);
         }
     }
 }
@@ -315,9 +317,9 @@ static rdg_status measure(overlay *o, rdg_gap *gap, rdg_error *error)
         }
         integrate(o, &ours, shift == 0);
     }
-    gap->distance = roots(team, o->squares[0]);
-    gap->size[0] = roots(team, o->squares[1]);
-    gap->size[1] = roots(team, o->squares[2]);
+    gap->distance = rdg_take_roots(team, o->squares[0]);
+    gap->size[0] = rdg_take_roots(team, o->squares[1]);
+    gap->size[1] = rdg_take_roots(team, o->squares[2]);
     return RDG_OK;
 }
 
@@ -335,6 +337,8 @@ rdg_status rdg_measure_gap_across(const rdg_mesh *mesh_a, const rdg_solution *a,
         *gap = rdg_measure_gap(mesh_a, a, b);
         return RDG_OK;
     }
+    if (mesh_a->curved || mesh_b->curved)
+        return rdg_sample_gap(mesh_a, a, mesh_b, b, gap, error);
     overlay o = {.mesh = {mesh_a, mesh_b}, .solution = {a, b}, .dimension = mesh_a->dimension};
     const rdg_status status = measure(&o, gap, error);
     for (int axis = 0; axis < RDG_AXES; axis++)

@@ -1,131 +1,175 @@
 #include "analysis/evaluate.h"
 
+#include "base/memory.h"
+#include "mesh/box/view.h"
 #include "mesh/field.h"
+#include "mesh/sweep.h"
 
-#include <float.h>
 #include <math.h>
 #include <string.h>
 
-/* A point as a field sees it: an element, and a weight for each of its nodes along each axis. */
-typedef struct stencil {
-    int64_t element; /* -1 on another rank */
-    double shape[RDG_AXES][RDG_MAX_NODES];
-} stencil;
+/* Elements only approximate a curved boundary, so a point on that may lie this far outside them. */
+static const double LARGEST_GAP = 1e-2;
 
-double rdg_edge_slack(int64_t elements, const double *edges)
-{
-    return 4 * DBL_EPSILON * fmax(fabs(edges[0]), fabs(edges[elements]));
-}
+/* The share of the way to its element's centre by which a node looks for its side of a jump. */
+static const double INSET = 1e-6;
 
-int64_t rdg_locate(int64_t elements, const double *edges, double x)
-{
-    int64_t low = 0, high = elements;
-    while (high - low > 1) {
-        const int64_t middle = low + (high - low) / 2;
-        if (x < edges[middle])
-            high = middle;
-        else
-            low = middle;
-    }
-    return low;
-}
+enum {
+    QUERY_SIZE = sizeof(rdg_query) / sizeof(double)
+};
 
-rdg_status rdg_snap_to_edges(int axis, int64_t elements, const double *edges, double *x,
-                             rdg_error *error)
+rdg_status rdg_evaluator_init(rdg_evaluator *evaluator, const rdg_mesh *mesh,
+                              const rdg_solution *solution, rdg_error *error)
 {
-    const double *edge = edges + rdg_locate(elements, edges, *x);
-    const double nearest = *x - edge[0] < edge[1] - *x ? edge[0] : edge[1];
-    if (fabs(*x - nearest) <= rdg_edge_slack(elements, edges))
-        *x = nearest;
-    if (!(*x >= edges[0] && *x <= edges[elements]))
-        return RDG_FAIL(error, RDG_ERROR_INPUT,
-                        "the point with %c = %.15g is outside the domain, where %c runs from %.15g "
-                        "to %.15g",
-                        'x' + axis, *x, 'x' + axis, edges[0], edges[elements]);
+    *evaluator = (rdg_evaluator){.solution = solution};
+    RDG_TRY(rdg_team_agree(&mesh->team, rdg_locator_init(&evaluator->locator, mesh, error), error));
+    RDG_TEAM_NEW(&mesh->team, evaluator->queries, RDG_MOST_QUERIES, error);
+    RDG_TEAM_NEW(&mesh->team, evaluator->spare, mesh->team.ranks > 1 ? RDG_MOST_QUERIES : 0, error);
     return RDG_OK;
 }
 
-void rdg_shape_functions(const rdg_mesh *mesh, int axis, int64_t position, double x, double *values)
+void rdg_evaluator_release(rdg_evaluator *evaluator)
 {
-    const double *edge = mesh->axis[axis].edges + position;
-    const double reference = ((x - edge[0]) - (edge[1] - x)) / (edge[1] - edge[0]);
-    rdg_lagrange(mesh->basis.n, mesh->basis.nodes, fmax(-1, fmin(1, reference)), values);
+    rdg_locator_release(&evaluator->locator);
+    RDG_FREE(evaluator->queries, evaluator->spare);
 }
 
-static stencil stencil_at(const rdg_mesh *mesh, const double *point)
+static void improve_answers(const rdg_evaluator *evaluator, int64_t count)
 {
-    stencil result = {.shape = {{1}, {1}, {1}}};
-    int64_t position[RDG_AXES] = {0};
-    for (int a = 0; a < mesh->dimension; a++) {
-        const rdg_axis *axis = &mesh->axis[a];
-        position[a] = rdg_locate(axis->elements, axis->edges, point[a]);
-        rdg_shape_functions(mesh, a, position[a], point[a], result.shape[a]);
+    const rdg_mesh *mesh = evaluator->locator.mesh;
+    int64_t guess = -1;
+    for (rdg_query *query = evaluator->queries; query < evaluator->queries + count; query++) {
+        const rdg_location at = rdg_find_location(&evaluator->locator, query->point, guess);
+        if (at.element < 0)
+            continue;
+        const double number = (double)rdg_global_element(mesh, guess = at.element);
+        if (at.gap > query->gap || (at.gap == query->gap && number < query->element))
+            continue;
+        query->gap = at.gap;
+        query->element = number;
+        if (evaluator->solution)
+            rdg_interpolate(mesh, &at, 1 + mesh->dimension, evaluator->solution->phi,
+                            query->values);
     }
-    result.element = rdg_element_number(mesh, position);
-    return result;
 }
 
-static double apply_stencil(const rdg_mesh *mesh, const stencil *at, const double *field)
+/* The queries go round the ranks, and so come home. */
+void rdg_answer_queries(rdg_evaluator *evaluator, int64_t count)
 {
-    if (at->element < 0)
-        return 0;
-    const int nx = mesh->basis.n;
-    const int ny = mesh->dimension > 1 ? nx : 1, nz = mesh->dimension > 2 ? nx : 1;
-    const double *value = field + rdg_field_index(mesh, at->element, 0);
-    double sum = 0;
-    for (int k = 0; k < nz; k++)
-        for (int j = 0; j < ny; j++) {
-            double line = 0;
-            for (int i = 0; i < nx; i++, value += mesh->lanes)
-                line += at->shape[0][i] * *value;
-            sum += at->shape[2][k] * at->shape[1][j] * line;
-        }
-    return sum;
+    const rdg_team *team = &evaluator->locator.mesh->team;
+    const int next = (team->rank + 1) % team->ranks,
+              previous = (team->rank + team->ranks - 1) % team->ranks;
+    for (int64_t i = 0; i < count; i++)
+        evaluator->queries[i].gap = INFINITY;
+    for (int turn = 0; turn < team->ranks; turn++) {
+        improve_answers(evaluator, count);
+        if (team->ranks == 1)
+            return;
+        double coming = 0;
+        rdg_team_pass(team, next, &(double){(double)count}, 1, previous, &coming, 1);
+        rdg_query *sent = evaluator->queries;
+        evaluator->queries = evaluator->spare;
+        evaluator->spare = sent;
+        rdg_team_pass(team, next, (double *)sent, count * QUERY_SIZE, previous,
+                      (double *)evaluator->queries, (int64_t)coming * QUERY_SIZE);
+        count = (int64_t)coming;
+    }
 }
 
-static rdg_status probe_one(const rdg_mesh *mesh, const rdg_solution *solution, rdg_sample *sample,
-                            rdg_error *error)
+static rdg_status snap(const rdg_mesh *mesh, double *point, rdg_error *error)
 {
-    double point[RDG_AXES] = {sample->point[0], sample->point[1], sample->point[2]};
-    for (int a = 0; a < mesh->dimension; a++)
-        RDG_TRY(
-            rdg_snap_to_edges(a, mesh->axis[a].elements, mesh->axis[a].edges, &point[a], error));
-    const stencil at = stencil_at(mesh, point);
-    double values[1 + RDG_AXES] = {apply_stencil(mesh, &at, solution->phi)};
-    for (int a = 0; a < mesh->dimension; a++)
-        values[1 + a] = apply_stencil(mesh, &at, solution->q[a]);
-    rdg_team_sum(&mesh->team, values, 1 + RDG_AXES);
-    sample->phi = values[0];
-    memcpy(sample->q, values + 1, sizeof sample->q);
+    for (int a = 0; mesh->box && a < mesh->dimension; a++)
+        RDG_TRY(rdg_snap_to_edges(a, mesh->box->axis[a].elements, mesh->box->axis[a].edges,
+                                  &point[a], error));
     return RDG_OK;
 }
 
-rdg_status rdg_probe(const rdg_mesh *mesh, const rdg_solution *solution, int64_t count,
+static rdg_status probe_some(rdg_evaluator *evaluator, bool strict, int64_t count,
+                             rdg_sample *samples, rdg_error *error)
+{
+    const rdg_mesh *mesh = evaluator->locator.mesh;
+    for (int64_t i = 0; i < count; i++) {
+        evaluator->queries[i] = (rdg_query){0};
+        memcpy(evaluator->queries[i].point, samples[i].point,
+               (size_t)mesh->dimension * sizeof(double));
+        const rdg_status status = snap(mesh, evaluator->queries[i].point, strict ? error : NULL);
+        if (strict)
+            RDG_TRY(status);
+    }
+    rdg_answer_queries(evaluator, count);
+    for (int64_t i = 0; i < count; i++) {
+        rdg_query *query = &evaluator->queries[i];
+        const bool outside =
+            mesh->box ? snap(mesh, query->point, NULL) != RDG_OK : !(query->gap <= LARGEST_GAP);
+        if (outside && strict)
+            return RDG_FAIL(error, RDG_ERROR_INPUT, "the point with %s is outside the domain",
+                            rdg_format_point(mesh->dimension, query->point).text);
+        for (int k = 0; outside && k <= mesh->dimension; k++)
+            query->values[k] = NAN;
+        samples[i].phi = query->values[0];
+        memcpy(samples[i].q, query->values + 1, sizeof samples[i].q);
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_probe(const rdg_mesh *mesh, const rdg_solution *solution, bool strict, int64_t count,
                      rdg_sample *samples, rdg_error *error)
 {
-    for (int64_t i = 0; i < count; i++)
-        RDG_TRY(probe_one(mesh, solution, &samples[i], error));
-    return RDG_OK;
+    if (count == 0)
+        return RDG_OK;
+    rdg_evaluator evaluator;
+    rdg_status status = rdg_evaluator_init(&evaluator, mesh, solution, error);
+    for (int64_t done = 0; done < count && status == RDG_OK; done += RDG_MOST_QUERIES)
+        status = probe_some(&evaluator, strict,
+                            count - done < RDG_MOST_QUERIES ? count - done : RDG_MOST_QUERIES,
+                            samples + done, error);
+    rdg_evaluator_release(&evaluator);
+    return status;
 }
 
-/* No snapping here: the sampler moves face nodes a little into their own elements, so that each
- * gets its side of a jump. */
-static rdg_status interpolate(void *context, int64_t count, const double *points, double *values,
-                              rdg_error *error)
+typedef struct transfer {
+    rdg_locator locator;
+    const rdg_solution *earlier;
+    const rdg_mesh *mesh;
+    rdg_solution *solution;
+} transfer;
+
+static void transfer_element(const transfer *job, int64_t element, int64_t *guess)
 {
-    (void)error;
-    const rdg_interpolant *interpolant = context;
-    for (int64_t i = 0; i < count; i++) {
-        const stencil at = stencil_at(interpolant->mesh, points + i * RDG_AXES);
-        values[i] = apply_stencil(interpolant->mesh, &at, interpolant->field);
+    const rdg_mesh *mesh = job->mesh, *from = job->locator.mesh;
+    const rdg_local_map centre = rdg_map_at(mesh, element, (double[RDG_AXES]){0});
+    const rdg_bounds bounds = rdg_element_bounds(mesh, element);
+    for (int node = 0; node < mesh->element_nodes; node++) {
+        const int64_t index = rdg_field_index(mesh, element, node);
+        double point[RDG_AXES], inset[RDG_AXES], values[1 + RDG_AXES];
+        rdg_node_point(mesh, &bounds, index, node, point);
+        for (int a = 0; a < RDG_AXES; a++)
+            inset[a] = point[a] + INSET * (centre.point[a] - point[a]);
+        const int64_t found = rdg_find_location(&job->locator, inset, *guess).element;
+        if (found < 0)
+            continue;
+        const rdg_location at = rdg_locate_in(from, *guess = found, point);
+        rdg_interpolate(from, &at, 1 + mesh->dimension, job->earlier->phi, values);
+        for (int k = 0; k <= mesh->dimension; k++)
+            job->solution->phi[k * mesh->field_size + index] = values[k];
     }
-    return RDG_OK;
 }
 
-rdg_datum rdg_interpolant_datum(rdg_interpolant *interpolant, const char *origin)
+static void transfer_share(const void *context, rdg_share *share)
 {
-    return (rdg_datum){.kind = RDG_DATUM_FUNCTION,
-                       .function = interpolate,
-                       .context = interpolant,
-                       .origin = origin};
+    const transfer *job = context;
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
+        for (int64_t e = batch, guess = -1; e < job->mesh->elements; e += job->mesh->batches)
+            transfer_element(job, e, &guess);
+}
+
+rdg_status rdg_transfer(const rdg_mesh *from, const rdg_solution *earlier, const rdg_mesh *to,
+                        rdg_solution *solution, rdg_error *error)
+{
+    transfer job = {.earlier = earlier, .mesh = to, .solution = solution};
+    const rdg_status status = rdg_locator_init(&job.locator, from, error);
+    if (status == RDG_OK)
+        rdg_sweep(to, transfer_share, &job, 0, NULL);
+    rdg_locator_release(&job.locator);
+    return status;
 }

@@ -1,35 +1,45 @@
-/* The value of a field between its nodes. */
+/* The value of a solution between its nodes. */
 #ifndef RDG_ANALYSIS_EVALUATE_H
 #define RDG_ANALYSIS_EVALUATE_H
 
+#include "mesh/locate.h"
 #include "problem/solution.h"
 
-/* The position of the element that holds x: at an edge the upper one, beyond an end the nearest. */
-int64_t rdg_locate(int64_t elements, const double *edges, double x);
+/* A point, and the best that any rank has found there. In doubles, so that it can be sent. */
+typedef struct rdg_query {
+    double point[RDG_AXES];
+    double gap;     /* as in rdg_location; infinite if no element is near */
+    double element; /* its number in the whole mesh */
+    double values[1 + RDG_AXES];
+} rdg_query;
 
-/* Coordinates along an axis with these edges differ by rounding alone if closer than this. */
-double rdg_edge_slack(int64_t elements, const double *edges);
+enum {
+    RDG_MOST_QUERIES = 4096
+};
 
-/* Moves a coordinate that is within rounding of an edge onto it. Refuses one outside the domain. */
-rdg_status rdg_snap_to_edges(int axis, int64_t elements, const double *edges, double *x,
-                             rdg_error *error);
+typedef struct rdg_evaluator {
+    rdg_locator locator;
+    const rdg_solution *solution; /* NULL if the points are only to be found */
+    rdg_query *queries, *spare;   /* RDG_MOST_QUERIES each */
+} rdg_evaluator;
 
-/* The values at x of the Lagrange polynomials of the element at `position`. */
-void rdg_shape_functions(const rdg_mesh *mesh, int axis, int64_t position, double x,
-                         double *values);
+/* Collective. Release the evaluator even after a failure. */
+rdg_status rdg_evaluator_init(rdg_evaluator *evaluator, const rdg_mesh *mesh,
+                              const rdg_solution *solution, rdg_error *error);
+void rdg_evaluator_release(rdg_evaluator *evaluator);
 
-/* Collective. Fills in phi and q at each sample's point. A point on an edge between elements, to
- * within rounding, takes its value from the element on the upper side. */
-rdg_status rdg_probe(const rdg_mesh *mesh, const rdg_solution *solution, int64_t count,
+/* Collective. Answers the first `count` queries, whose points are set. Each rank has its own. */
+void rdg_answer_queries(rdg_evaluator *evaluator, int64_t count);
+
+/* Collective. Fills in phi and q at each sample's point, or without a solution only checks it. A
+ * point on an edge between elements, to within rounding, takes its value from the one with the
+ * higher number. One outside the domain is refused if `strict`, and else gets NaN. */
+rdg_status rdg_probe(const rdg_mesh *mesh, const rdg_solution *solution, bool strict, int64_t count,
                      rdg_sample *samples, rdg_error *error);
 
-/* A field on a mesh that one rank holds whole. */
-typedef struct rdg_interpolant {
-    const rdg_mesh *mesh;
-    const double *field;
-} rdg_interpolant;
-
-/* The interpolant as data for another mesh of the same domain. It must outlive the datum. */
-rdg_datum rdg_interpolant_datum(rdg_interpolant *interpolant, const char *origin);
+/* Interpolates a solution, whose mesh this rank holds whole, at the nodes of another mesh. A node
+ * on a face gets its own side of a jump. One with no element near it keeps its value. */
+rdg_status rdg_transfer(const rdg_mesh *from, const rdg_solution *earlier, const rdg_mesh *to,
+                        rdg_solution *solution, rdg_error *error);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "mesh/field.h"
+#include "mesh/locate.h"
 
 #include <math.h>
 
@@ -23,34 +24,34 @@ typedef struct integrals {
     bool vanishes; /* at a node */
 } integrals;
 
-/* The groups are this rank's elements, or their faces on the side. Each axis of a group is cut into
- * parts, with a Gauss rule on each. */
+/* The groups are some of this rank's elements, or its faces on the boundary. Each axis of a group
+ * is cut into parts, with a Gauss rule on each. */
 typedef struct sampler {
     const rdg_mesh *mesh;
     const rdg_datum *datum;
     rdg_range range;
-    int side;
+    int boundary;
     double points, vanishing;
+    rdg_selection elements;
     int64_t groups, parts[RDG_AXES];
     double gauss[RDG_MAX_NODES], weights[RDG_MAX_NODES];
     integrals *sums; /* for each group */
-    double *nodal;   /* a field, or the values on the side */
+    double *nodal;   /* a field, or the values on the boundary */
     double *gaps;    /* for each element */
     struct queue {
         int count;
-        double points[PIECE][RDG_AXES], weights[PIECE], values[PIECE];
+        double points[PIECE * 2 * RDG_AXES], /* perhaps with normals */
+            weights[PIECE], values[PIECE];
         integrals *targets[PIECE];
     } * queue;
 } sampler;
 
-static int64_t element_of(const sampler *job, int64_t group)
+/* In the volume the side is one that no element has. */
+static rdg_element_side place_of(const sampler *job, int64_t group)
 {
-    return job->side == RDG_IN_VOLUME ? group : rdg_face_element(job->mesh, job->side, group);
-}
-
-static bool spans(const sampler *job, int axis)
-{
-    return axis < job->mesh->dimension && (job->side == RDG_IN_VOLUME || job->side / 2 != axis);
+    return job->boundary == RDG_IN_VOLUME
+               ? (rdg_element_side){rdg_selected(&job->elements, group), RDG_SIDES}
+               : rdg_boundary_face(job->mesh, job->boundary, group);
 }
 
 /* A value between the nodes that is out of range says nothing about the integral. */
@@ -69,46 +70,69 @@ static rdg_status flush(const sampler *job, rdg_error *error)
 {
     struct queue *queue = job->queue;
     if (queue->count > 0)
-        RDG_TRY(job->datum->function(job->datum->context, queue->count,
-                                     (const double *)queue->points, queue->values, error));
+        RDG_TRY(job->datum->function(job->datum->context, queue->count, queue->points,
+                                     queue->values, error));
     for (int i = 0; i < queue->count; i++)
         add(job, FINE, queue->weights[i], queue->values[i], queue->targets[i]);
     queue->count = 0;
     return RDG_OK;
 }
 
-/* The coordinate of a group's k-th fine point along an axis, and its weight. */
-static double place(const sampler *job, int axis, int64_t position, int64_t k, double *coordinate)
+/* The reference coordinate of a group's k-th fine point along an axis. Returns its weight. */
+static double place(const sampler *job, int side, int axis, int64_t k, double *reference)
 {
-    const rdg_mesh *mesh = job->mesh;
-    const int n = mesh->basis.n;
-    if (!spans(job, axis)) {
-        *coordinate = axis < mesh->dimension ? mesh->axis[axis].edges[position + job->side % 2] : 0;
+    const int n = job->mesh->basis.n;
+    if (axis >= job->mesh->dimension || axis == side / 2) {
+        *reference = side % 2 ? 1 : -1;
         return 1;
     }
     const int64_t part = k / n;
     const double parts = (double)job->parts[axis];
-    *coordinate = rdg_coordinate(mesh, axis, position,
-                                 (2 * (double)part + 1 + job->gauss[k % n]) / parts - 1);
-    return job->weights[k % n] * rdg_element_width(mesh, axis, position) / (2 * parts);
+    *reference = (2 * (double)part + 1 + job->gauss[k % n]) / parts - 1;
+    return job->weights[k % n] / parts;
+}
+
+/* Writes a point, and on a face its normal. Returns the volume or area element. */
+static double map_point(const sampler *job, rdg_element_side of, const rdg_local_map *centre,
+                        const rdg_bounds *bounds, const double *reference, double *point)
+{
+    rdg_local_map curved;
+    const rdg_local_map *map = centre;
+    if (job->mesh->curved) {
+        curved = rdg_map_at(job->mesh, of.element, reference);
+        map = &curved;
+    }
+    for (int a = 0; a < RDG_AXES; a++)
+        point[a] = job->mesh->curved ? map->point[a] : rdg_between(bounds, a, reference[a]);
+    if (of.side == RDG_SIDES)
+        return fabs(map->frame.jacobian);
+    const double *cofactor = map->frame.cofactor[of.side / 2],
+                 area = sqrt(rdg_dot3(cofactor, cofactor));
+    for (int a = 0; a < RDG_AXES; a++)
+        point[RDG_AXES + a] =
+            cofactor[a] / copysign(area, (of.side % 2 ? 1 : -1) * centre->frame.jacobian);
+    return area;
 }
 
 static rdg_status integrate_finely(const sampler *job, int64_t group, rdg_error *error)
 {
     struct queue *queue = job->queue;
-    int64_t position[RDG_AXES], count[RDG_AXES];
-    rdg_element_position(job->mesh, element_of(job, group), position);
+    const rdg_element_side of = place_of(job, group);
+    const rdg_bounds bounds = rdg_element_bounds(job->mesh, of.element);
+    const rdg_local_map centre = rdg_map_at(job->mesh, of.element, (double[RDG_AXES]){0});
+    const int64_t size = job->datum->takes_normal ? 2 * RDG_AXES : RDG_AXES;
+    int64_t count[RDG_AXES];
     for (int a = 0; a < RDG_AXES; a++)
-        count[a] = spans(job, a) ? job->parts[a] * job->mesh->basis.n : 1;
+        count[a] =
+            a < job->mesh->dimension && a != of.side / 2 ? job->parts[a] * job->mesh->basis.n : 1;
     for (int64_t row = 0; row < count[1] * count[2]; row++) {
-        double y = 0, z = 0;
-        const double across = place(job, 1, position[1], row % count[1], &y) *
-                              place(job, 2, position[2], row / count[1], &z);
+        double reference[RDG_AXES];
+        const double across = place(job, of.side, 1, row % count[1], &reference[1]) *
+                              place(job, of.side, 2, row / count[1], &reference[2]);
         for (int64_t i = 0; i < count[0]; i++) {
-            double *point = queue->points[queue->count];
-            point[1] = y;
-            point[2] = z;
-            queue->weights[queue->count] = across * place(job, 0, position[0], i, point);
+            const double weight = across * place(job, of.side, 0, i, reference);
+            queue->weights[queue->count] = weight * map_point(job, of, &centre, &bounds, reference,
+                                                              queue->points + queue->count * size);
             queue->targets[queue->count++] = &job->sums[group];
             if (queue->count == PIECE)
                 RDG_TRY(flush(job, error));
@@ -120,12 +144,13 @@ static rdg_status integrate_finely(const sampler *job, int64_t group, rdg_error 
 static void integrate_at_nodes(const sampler *job, int64_t group)
 {
     const rdg_mesh *mesh = job->mesh;
-    for (int k = 0; job->side == RDG_IN_VOLUME && k < mesh->element_nodes; k++)
-        add(job, NODAL, rdg_node_weight(mesh, group, k),
-            job->nodal[rdg_field_index(mesh, group, k)], &job->sums[group]);
-    for (int k = 0; job->side != RDG_IN_VOLUME && k < mesh->face_nodes; k++)
-        add(job, NODAL, rdg_face_weight(mesh, job->side, group, k),
-            job->nodal[group * mesh->face_nodes + k], &job->sums[group]);
+    const rdg_element_side of = place_of(job, group);
+    for (int k = 0; job->boundary == RDG_IN_VOLUME && k < mesh->element_nodes; k++)
+        add(job, NODAL, rdg_node_weight(mesh, of.element, k),
+            job->nodal[rdg_field_index(mesh, of.element, k)], &job->sums[group]);
+    for (int k = 0; job->boundary != RDG_IN_VOLUME && k < mesh->face_nodes; k++)
+        add(job, NODAL, rdg_face_weight(mesh, of, k), job->nodal[group * mesh->face_nodes + k],
+            &job->sums[group]);
 }
 
 static rdg_status integrate_group(const sampler *job, int64_t group, rdg_error *error)
@@ -137,11 +162,11 @@ static rdg_status integrate_group(const sampler *job, int64_t group, rdg_error *
 static void choose_parts(sampler *job)
 {
     const rdg_mesh *mesh = job->mesh;
-    const bool in_volume = job->side == RDG_IN_VOLUME;
+    const bool in_volume = job->boundary == RDG_IN_VOLUME;
     const double along =
         fmin(MOST_ALONG_AN_AXIS, pow(job->points, 1.0 / fmax(1, mesh->dimension - !in_volume)));
     for (int a = 0; a < mesh->dimension; a++)
-        job->parts[a] = (int64_t)fmax(2, along / (double)(mesh->axis[a].elements * mesh->basis.n));
+        job->parts[a] = (int64_t)fmax(2, along / (rdg_elements_along(mesh, a) * mesh->basis.n));
     rdg_gauss_rule(mesh->basis.n, job->gauss, job->weights);
 }
 
@@ -161,7 +186,7 @@ static rdg_status look_closer(sampler *job, rdg_error *error)
     int64_t rough = 0;
     for (int64_t group = 0; group < job->groups; group++)
         rough += is_rough(&job->sums[group]);
-    const int axes = job->mesh->dimension - (job->side != RDG_IN_VOLUME);
+    const int axes = job->mesh->dimension - (job->boundary != RDG_IN_VOLUME);
     const double factor =
         rough > 0 && axes > 0 ? pow((double)job->groups / (double)rough, 1.0 / axes) : 0;
     for (int a = 0; a < RDG_AXES; a++)
@@ -181,12 +206,14 @@ static rdg_status integrate(sampler *job, rdg_error *error)
     RDG_NEW(job->gaps, mesh->elements, error);
     RDG_NEW(job->queue, 1, error);
     RDG_NEW(job->nodal,
-            job->side == RDG_IN_VOLUME ? mesh->field_size : job->groups * mesh->face_nodes, error);
+            job->boundary == RDG_IN_VOLUME ? mesh->field_size : job->groups * mesh->face_nodes,
+            error);
     if (job->groups > 0)
-        RDG_TRY(job->side == RDG_IN_VOLUME
-                    ? rdg_sample_field(mesh, job->datum, job->range, job->nodal, error)
-                    : rdg_sample_side(mesh, &mesh->basis, job->side, job->datum, job->range,
-                                      job->nodal, error));
+        RDG_TRY(job->boundary == RDG_IN_VOLUME
+                    ? rdg_sample_elements(mesh, job->elements, job->datum, job->range, job->nodal,
+                                          error)
+                    : rdg_sample_boundary(mesh, &mesh->basis, job->boundary, job->datum, job->range,
+                                          job->nodal, error));
     choose_parts(job);
     for (int64_t group = 0; group < job->groups; group++)
         RDG_TRY(integrate_group(job, group, error));
@@ -213,7 +240,7 @@ static rdg_sampling_gap compare(const sampler *job, int k)
         const double gap = fabs(sums->value[FINE][k] - sums->value[NODAL][k]);
         const double parts[] = {sums->value[NODAL][k], sums->value[FINE][k], sums->size[NODAL][k],
                                 sums->size[FINE][k], gap};
-        job->gaps[element_of(job, group)] = gap;
+        job->gaps[place_of(job, group).element] = gap;
         for (int i = 0; i < 5; i++)
             totals[i] += parts[i];
     }
@@ -229,12 +256,13 @@ rdg_status rdg_sample_finely(const rdg_mesh *mesh, const rdg_sampling_task *task
     sampler job = {mesh,
                    task->datum,
                    task->range,
-                   task->side,
+                   task->boundary,
                    task->points,
                    task->vanishing,
-                   .groups = mesh->elements};
-    if (job.side != RDG_IN_VOLUME)
-        job.groups = rdg_side_is_boundary(mesh, job.side) ? rdg_side_faces(mesh, job.side) : 0;
+                   task->elements,
+                   .groups = task->boundary == RDG_IN_VOLUME
+                                 ? task->elements.count
+                                 : rdg_open_faces(mesh, task->boundary)};
     const rdg_status status = rdg_team_agree(&mesh->team, integrate(&job, error), error);
     if (status == RDG_OK)
         *gap = compare(&job, 0);

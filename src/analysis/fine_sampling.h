@@ -6,7 +6,7 @@
 #include "analysis/resolution.h"
 
 enum {
-    RDG_IN_VOLUME = -1 /* in place of a side */
+    RDG_IN_VOLUME = -1 /* in place of a boundary */
 };
 
 typedef struct rdg_sampling_gap {
@@ -20,9 +20,10 @@ typedef struct rdg_sampling_gap {
 typedef struct rdg_sampling_task {
     const rdg_datum *datum; /* a function */
     rdg_range range;
-    int side;
+    int boundary;
     double points;    /* in all, unless twice the nodes along each axis are more */
     double vanishing; /* below it nu marks an axis of symmetry, where 1 / nu has no integral */
+    rdg_selection elements; /* in the volume */
 } rdg_sampling_task;
 
 /* Collective. */

@@ -1,13 +1,31 @@
 #include "analysis/norms.h"
 
 #include "mesh/field.h"
+#include "problem/level.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
 double rdg_flux_norm(const rdg_norms *norms)
 {
     return hypot(hypot(norms->q[0], norms->q[1]), norms->q[2]);
+}
+
+/* The parts are scaled, so that their squares fit a double. */
+rdg_norms rdg_take_roots(const rdg_team *team, const rdg_squares squares)
+{
+    double scale[1 + RDG_AXES], sum[1 + RDG_AXES];
+    for (int i = 0; i <= RDG_AXES; i++)
+        scale[i] = fmin(fmax((double)sqrtl(squares[i]), DBL_MIN), DBL_MAX);
+    rdg_team_max(team, scale, 1 + RDG_AXES);
+    for (int i = 0; i <= RDG_AXES; i++)
+        sum[i] = (double)(squares[i] / scale[i] / scale[i]);
+    rdg_team_sum(team, sum, 1 + RDG_AXES);
+    rdg_norms norms = {.phi = scale[0] * sqrt(sum[0])};
+    for (int a = 0; a < RDG_AXES; a++)
+        norms.q[a] = scale[1 + a] * sqrt(sum[1 + a]);
+    return norms;
 }
 
 static rdg_status sample_together(const rdg_mesh *mesh, const rdg_datum *datum, double *field,
@@ -22,8 +40,7 @@ rdg_status rdg_sample_exact_phi(const rdg_problem *problem, const rdg_datum *exa
 {
     const rdg_mesh *mesh = problem->mesh;
     RDG_TRY(sample_together(mesh, exact, field, error));
-    if (problem->singular)
-        rdg_field_shift(mesh, field, -rdg_field_mean(mesh, field));
+    rdg_remove_level(problem, NULL, field);
     return RDG_OK;
 }
 

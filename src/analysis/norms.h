@@ -11,6 +11,22 @@ typedef struct rdg_gap {
     rdg_norms size[2];
 } rdg_gap;
 
+/* Integrals of squares, of phi and of each component of q. Wide, for data near the ends of double.
+ */
+typedef long double rdg_squares[1 + RDG_AXES];
+
+/* Adds one point of one field to the squares of u - v, of u and of v. */
+static inline void rdg_add_squares(rdg_squares squares[3], int field, long double weight, double u,
+                                   double v)
+{
+    squares[0][field] += weight * (u - v) * (u - v);
+    squares[1][field] += weight * u * u;
+    squares[2][field] += weight * v * v;
+}
+
+/* Collective. From each rank's squares to the norms. */
+rdg_norms rdg_take_roots(const rdg_team *team, const rdg_squares squares);
+
 /* The norm of q as a vector. */
 double rdg_flux_norm(const rdg_norms *norms);
 

@@ -24,27 +24,31 @@ static void compare_batch(const comparison *job, int64_t batch, double *sums)
     const rdg_mesh *mesh = job->problem->mesh;
     const int lanes = mesh->lanes;
     const double gain = 2 * DBL_EPSILON * mesh->basis.n * mesh->basis.n;
-    double defect[RDG_MAX_LANES] = {0}, flux[RDG_MAX_LANES] = {0}, own[RDG_MAX_LANES];
-    for (int axis = 0; axis < mesh->dimension; axis++)
-        for (int node = 0; node < mesh->element_nodes; node++) {
-            const int64_t at = (batch * mesh->element_nodes + node) * lanes;
-            const double *q = job->solution->q[axis] + at, *phi = job->solution->phi + at;
-            const double *metric = mesh->metric + (batch * mesh->dimension + axis) * lanes;
-            rdg_own_flux(job->problem, job->solution->phi, batch, axis, node, own);
+    double defect[RDG_MAX_LANES] = {0}, flux[RDG_MAX_LANES] = {0}, own[RDG_AXES][RDG_MAX_LANES];
+    double metric[RDG_AXES][RDG_MAX_LANES] = {{0}}; /* in a curved element, all axes add to each */
+    for (int a = 0; a < mesh->dimension; a++)
+        for (int i = 0; i < mesh->dimension; i++)
+            for (int lane = 0; (i == a || mesh->curved) && lane < lanes; lane++)
+                metric[a][lane] += mesh->metric[(batch * mesh->dimension + i) * lanes + lane];
+    for (int node = 0; node < mesh->element_nodes; node++) {
+        const int64_t at = (batch * mesh->element_nodes + node) * lanes;
+        const double *jacobian = rdg_jacobians(mesh, batch, node), *phi = job->solution->phi + at;
+        rdg_own_flux(job->problem, job->solution->phi, batch, node, own);
+        for (int a = 0; a < mesh->dimension; a++)
             for (int lane = 0; lane < lanes; lane++) {
+                const double q = job->solution->q[a][at + lane], gap = fabs(q - own[a][lane]);
+                const double weight = mesh->node_weights[node] * jacobian[lane];
                 const double noise = gain * rdg_coefficient_at(&job->problem->nu, at + lane) *
-                                     metric[lane] * fabs(phi[lane]);
-                const double gap = fabs(q[lane] - own[lane]);
-                defect[lane] += gap <= noise ? 0 : mesh->node_weights[node] * gap * gap;
-                flux[lane] += mesh->node_weights[node] * q[lane] * q[lane];
+                                     metric[a][lane] * fabs(phi[lane]);
+                defect[lane] += gap <= noise ? 0 : weight * gap * gap;
+                flux[lane] += weight * q * q;
             }
-        }
+    }
     for (int64_t lane = 0, element = batch; element < mesh->elements;
          lane++, element += mesh->batches) {
-        const double jacobian = mesh->jacobian[batch * lanes + lane];
-        job->squares[element] = jacobian * defect[lane];
-        sums[DEFECT] += jacobian * defect[lane];
-        sums[FLUX] += jacobian * flux[lane];
+        job->squares[element] = defect[lane];
+        sums[DEFECT] += defect[lane];
+        sums[FLUX] += flux[lane];
     }
 }
 
@@ -56,20 +60,13 @@ static void compare_share(const void *context, rdg_share *share)
 
 rdg_worst_element rdg_find_worst_element(const rdg_mesh *mesh, const double *values)
 {
-    int64_t own = 0, position[RDG_AXES];
+    int64_t own = 0;
     for (int64_t element = 1; element < mesh->elements; element++)
         own = values[element] > values[own] ? element : own;
     rdg_worst_element worst = {.value = values[own] > 0 ? values[own] : 0};
     rdg_team_max(&mesh->team, &worst.value, 1);
-    double owner = values[own] == worst.value ? mesh->team.rank : -1;
-    rdg_team_max(&mesh->team, &owner, 1);
-    rdg_element_position(mesh, own, position);
-    for (int a = 0; a < mesh->dimension && owner == mesh->team.rank; a++) {
-        worst.lower[a] = mesh->axis[a].edges[position[a]];
-        worst.upper[a] = mesh->axis[a].edges[position[a] + 1];
-    }
-    rdg_team_sum(&mesh->team, worst.lower, RDG_AXES);
-    rdg_team_sum(&mesh->team, worst.upper, RDG_AXES);
+    worst.bounds = rdg_element_bounds(mesh, own);
+    rdg_team_share(&mesh->team, values[own] == worst.value, &worst.bounds, sizeof worst.bounds);
     return worst;
 }
 

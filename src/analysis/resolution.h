@@ -9,7 +9,7 @@
 /* The element that has most of something. */
 typedef struct rdg_worst_element {
     double value;
-    double lower[RDG_AXES], upper[RDG_AXES];
+    rdg_bounds bounds;
 } rdg_worst_element;
 
 /* Collective. Of one value, not negative, for each of this rank's elements. */

@@ -1,6 +1,7 @@
 /* Data from a host. A whole new problem is made of it and of the data that stays, so it passes the
  * same checks as any other, and the solver is touched only once nothing more can fail. */
 #include "api/handles.h"
+#include "base/hash.h"
 #include "base/memory.h"
 #include "mesh/field.h"
 
@@ -8,60 +9,29 @@
 #include <stdio.h>
 #include <string.h>
 
-enum {
-    SLOTS = RDG_SIDE_VALUE + 2 * RDG_SIDES /* three fields, and two data on each side */
-};
-
 /* What a datum of the host's points to. */
 typedef struct slot {
     const rdg_data *data; /* NULL unless it is being replaced */
-    char origin[48];
+    char origin[128];
 } slot;
 
 typedef struct change {
-    slot slots[SLOTS];
     uint64_t summary; /* of which slots are filled, and in which form */
-    bool alters_operator;
+    bool alters_operator, alters_marks;
+
+    /* Owned, as are the spec's boundaries and the marks' groups. In the end they hold what the
+     * solver no longer needs. */
+    slot *slots; /* for the three fields, then for the value and the alpha of each group */
     rdg_problem_spec spec;
     rdg_host_marks marks;
-
-    /* Owned. In the end they hold what the solver no longer needs. */
     char *marked_text;
     double *source;
     rdg_problem *problem;
 } change;
 
-/* Where a quantity belongs in a change. */
-typedef struct target {
-    int slot;
-    const char *name;
-    rdg_datum *datum;
-    const char **mark;
-} target;
-
 static bool is_on_side(const rdg_data *data)
 {
     return data->quantity == RDG_SIDE_VALUE || data->quantity == RDG_SIDE_ALPHA;
-}
-
-static target target_of(change *c, const rdg_data *data)
-{
-    const int side = data->side;
-    switch (data->quantity) {
-    case RDG_SOURCE:
-        return (target){RDG_SOURCE, "source", &c->spec.source, &c->marks.source};
-    case RDG_DIFFUSIVITY:
-        return (target){RDG_DIFFUSIVITY, "diffusivity", &c->spec.diffusivity,
-                        &c->marks.diffusivity};
-    case RDG_REACTION:
-        return (target){RDG_REACTION, "reaction", &c->spec.reaction, &c->marks.reaction};
-    case RDG_SIDE_VALUE:
-        return (target){RDG_SIDE_VALUE + side, "value", &c->spec.side[side].value,
-                        &c->marks.value[side]};
-    default:
-        return (target){RDG_SIDE_VALUE + RDG_SIDES + side, "alpha", &c->spec.side[side].alpha,
-                        &c->marks.alpha[side]};
-    }
 }
 
 static rdg_status call_host(void *context, int64_t count, const double *points, double *values,
@@ -77,28 +47,37 @@ static rdg_status call_host(void *context, int64_t count, const double *points, 
     return RDG_OK;
 }
 
+static const char *obstacle_on(const rdg_solver *solver, const rdg_data *data, int boundary)
+{
+    const rdg_condition condition = solver->problem->boundary[boundary].condition;
+    if (condition == RDG_JOINED)
+        return solver->mesh->boundaries[boundary].inner
+                   ? "faces inside the mesh take no data, unless the setup gives them a condition"
+                   : "a periodic side takes no data";
+    if (condition != solver->problem->boundary[rdg_member(solver->mesh, data->side, 0)].condition)
+        return "its faces have conditions of different kinds";
+    if (condition == RDG_DIRICHLET && data->quantity == RDG_SIDE_ALPHA)
+        return "a Dirichlet side takes no alpha";
+    if (condition == RDG_DIRICHLET && !data->callback && solver->mesh->dimension > 1 &&
+        solver->config->problem.project_dirichlet)
+        return "projected Dirichlet data needs values between the nodes; give a callback";
+    return NULL;
+}
+
 static rdg_status check_side(const rdg_solver *solver, const rdg_data *data, rdg_error *error)
 {
-    const int dimension = solver->mesh->dimension;
-    if (data->side < 0 || data->side >= 2 * dimension)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a side of a %dD mesh", data->side,
-                        dimension);
-    const rdg_condition condition = solver->problem->side[data->side].condition;
-    const char *obstacle = NULL;
-    if (condition == RDG_PERIODIC)
-        obstacle = "a periodic side takes no data";
-    else if (condition == RDG_DIRICHLET && data->quantity == RDG_SIDE_ALPHA)
-        obstacle = "a Dirichlet side takes no alpha";
-    else if (condition == RDG_DIRICHLET && !data->callback && dimension > 1 &&
-             solver->config->problem.project_dirichlet)
-        obstacle = "projected Dirichlet data needs values between the nodes; give a callback";
-    if (obstacle)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "boundary.%s: %s", rdg_side_name(data->side),
-                        obstacle);
+    const rdg_mesh *mesh = solver->mesh;
+    RDG_TRY(rdg_check_group(mesh, data->side, error));
+    for (int k = 0; k < rdg_member_count(mesh, data->side); k++) {
+        const char *obstacle = obstacle_on(solver, data, rdg_member(mesh, data->side, k));
+        if (obstacle)
+            return RDG_FAIL(error, RDG_ERROR_INPUT, "boundary.%s: %s",
+                            mesh->groups[data->side].name, obstacle);
+    }
     return RDG_OK;
 }
 
-static rdg_status check_form(const rdg_box *box, const slot *given, rdg_error *error)
+static rdg_status check_form(const rdg_solver *solver, const slot *given, rdg_error *error)
 {
     const rdg_data *data = given->data;
     if (data->callback && data->values)
@@ -106,35 +85,73 @@ static rdg_status check_form(const rdg_box *box, const slot *given, rdg_error *e
                         given->origin);
     if (data->callback)
         return RDG_OK;
-    return rdg_check_array(given->origin, data->values, data->count,
-                           is_on_side(data) ? box->side_nodes[data->side] : box->node_count, error);
+    return rdg_check_array(
+        given->origin, data->values, data->count,
+        rdg_solver_point_count(solver, is_on_side(data) ? data->side : RDG_WHOLE_DOMAIN), error);
+}
+
+/* A group's array runs over its boundaries in turn. */
+static void place_datum(const rdg_mesh *mesh, slot *given, change *c)
+{
+    const rdg_data *data = given->data;
+    rdg_datum datum = {.kind = data->callback ? RDG_DATUM_FUNCTION : RDG_DATUM_ARRAY,
+                       .function = call_host,
+                       .serial = true,
+                       .values = data->values,
+                       .context = given,
+                       .origin = given->origin};
+    if (!is_on_side(data)) {
+        *(rdg_datum *)rdg_volume_datum(&c->spec, data->quantity) = datum;
+        return;
+    }
+    for (int k = 0; k < rdg_member_count(mesh, data->side); k++) {
+        const int b = rdg_member(mesh, data->side, k);
+        *(data->quantity == RDG_SIDE_ALPHA ? &c->spec.boundary[b].alpha
+                                           : &c->spec.boundary[b].value) = datum;
+        datum.values =
+            datum.values ? datum.values + rdg_open_faces(mesh, b) * mesh->face_nodes : NULL;
+    }
 }
 
 static rdg_status add_data(const rdg_solver *solver, const rdg_data *data, change *c,
                            rdg_error *error)
 {
+    static const char *const names[] = {"source", "diffusivity", "reaction", "value", "alpha"};
     if ((unsigned)data->quantity > RDG_SIDE_ALPHA)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a quantity", (int)data->quantity);
-    if (is_on_side(data))
+    const bool on_side = is_on_side(data);
+    if (on_side)
         RDG_TRY(check_side(solver, data, error));
-    const target to = target_of(c, data);
-    slot *given = &c->slots[to.slot];
+    const int64_t number = data->quantity + (on_side ? (int64_t)2 * data->side : 0);
+    slot *given = &c->slots[number];
     if (given->data)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: is given twice", given->origin);
     given->data = data;
-    (void)snprintf(given->origin, sizeof given->origin, "the host's %s%s%s", to.name,
-                   is_on_side(data) ? " on " : "",
-                   is_on_side(data) ? rdg_side_name(data->side) : "");
-    RDG_TRY(check_form(&solver->box, given, error));
-    *to.datum = (rdg_datum){.kind = data->callback ? RDG_DATUM_FUNCTION : RDG_DATUM_ARRAY,
-                            .function = call_host,
-                            .serial = true,
-                            .values = data->values,
-                            .context = given,
-                            .origin = given->origin};
-    *to.mark = data->callback ? "callback" : "array";
-    c->summary |= (uint64_t)(data->callback ? 1 : 2) << 2 * to.slot;
+    (void)snprintf(given->origin, sizeof given->origin, "the host's %s%s%s", names[data->quantity],
+                   on_side ? " on " : "", on_side ? solver->mesh->groups[data->side].name : "");
+    RDG_TRY(check_form(solver, given, error));
+    place_datum(solver->mesh, given, c);
+    const char *form = data->callback ? "callback" : "array";
+    const char **mark = on_side ? &c->marks.group[data->side][data->quantity == RDG_SIDE_ALPHA]
+                                : &c->marks.volume[data->quantity];
+    c->alters_marks |= !*mark || strcmp(*mark, form) != 0;
+    *mark = form;
+    c->summary += rdg_scramble((uint64_t)(2 * number + !data->callback));
     c->alters_operator |= data->quantity != RDG_SOURCE && data->quantity != RDG_SIDE_VALUE;
+    return RDG_OK;
+}
+
+static rdg_status start_from_solver(const rdg_solver *solver, change *c, rdg_error *error)
+{
+    const rdg_mesh *mesh = solver->mesh;
+    RDG_NEW(c->slots, RDG_VOLUME_DATA + (int64_t)2 * mesh->group_count, error);
+    RDG_NEW(c->spec.boundary, mesh->boundary_count, error);
+    RDG_NEW(c->marks.group, mesh->group_count, error);
+    memcpy(c->spec.boundary, solver->config->problem.boundary,
+           (size_t)mesh->boundary_count * sizeof *c->spec.boundary);
+    memcpy((void *)c->marks.group, (void *)solver->marks.group,
+           (size_t)mesh->group_count * sizeof *c->marks.group);
+    rdg_problem_lend_data(solver->problem, &c->spec);
     return RDG_OK;
 }
 
@@ -143,7 +160,7 @@ static rdg_status gather(const rdg_solver *solver, int count, const rdg_data *da
                          rdg_error *error)
 {
     RDG_TRY(rdg_check_list("data", data, count, error));
-    rdg_problem_lend_data(solver->problem, &c->spec);
+    RDG_TRY(start_from_solver(solver, c, error));
     for (int i = 0; i < count; i++)
         RDG_TRY(add_data(solver, &data[i], c, error));
     if (c->slots[RDG_SOURCE].data) {
@@ -151,11 +168,13 @@ static rdg_status gather(const rdg_solver *solver, int count, const rdg_data *da
         RDG_TRY(rdg_sample_field(solver->mesh, &c->spec.source, RDG_ANY_SIGN, c->source, error));
     }
     const double *source = c->source ? c->source : solver->host_source;
-    if (source)
+    if (source) {
         c->spec.source = (rdg_datum){.kind = RDG_DATUM_SAMPLED, .values = source};
-    if (memcmp(&c->marks, &solver->marks, sizeof c->marks) == 0)
-        return RDG_OK;
-    return rdg_config_marked_text(solver->config, &c->marks, &c->marked_text, error);
+        c->spec.regional[RDG_SOURCE].count = 0;
+    }
+    return c->alters_marks ? rdg_config_marked_text(solver->config, solver->mesh, &c->marks,
+                                                    &c->marked_text, error)
+                           : RDG_OK;
 }
 
 static rdg_status prepare(const rdg_solver *solver, int count, const rdg_data *data, change *c,
@@ -195,6 +214,7 @@ static void commit(rdg_solver *solver, change *c)
         c->marked_text = former.marked_text;
     }
     solver->marks = c->marks;
+    c->marks = former.marks;
     solver->keeps_set_up = true;
     solver->report.relaxation = solver->report.elliptic = NULL;
     solver->report.difference = NULL;
@@ -207,11 +227,12 @@ rdg_status rdg_solver_set_data(rdg_solver *solver, int count, const rdg_data *da
 {
     RDG_REQUIRE(solver, error);
     change c = {.spec = solver->config->problem, .marks = solver->marks};
+    c.spec.boundary = NULL;
+    c.marks.group = NULL;
     const rdg_status status = prepare(solver, count, data, &c, error);
     if (status == RDG_OK)
         commit(solver, &c);
     rdg_problem_destroy(&c.problem);
-    free(c.source);
-    free(c.marked_text);
+    RDG_FREE(c.slots, c.spec.boundary, (void *)c.marks.group, c.source, c.marked_text);
     return status;
 }

@@ -1,5 +1,8 @@
 #include "api/handles.h"
+#include "base/memory.h"
 #include "mesh/field.h"
+#include "mesh/locate.h"
+#include "problem/level.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -28,7 +31,7 @@ typedef struct phrase {
     char text[256];
 } phrase;
 
-static phrase describe_element(int dimension, const rdg_worst_element *element)
+static phrase describe_element(int dimension, const rdg_bounds *element)
 {
     phrase place = {""};
     for (int a = 0; a < dimension; a++) {
@@ -45,18 +48,28 @@ static phrase describe_element(int dimension, const rdg_worst_element *element)
 /* The configuration's datum, or NULL if the host has replaced it. */
 static const rdg_datum *own_datum(const rdg_solver *solver, rdg_quantity quantity)
 {
-    const char *const marks[] = {solver->marks.source, solver->marks.diffusivity,
-                                 solver->marks.reaction};
-    return marks[quantity] ? NULL : rdg_volume_datum(&solver->config->problem, quantity);
+    return solver->marks.volume[quantity] ? NULL
+                                          : rdg_volume_datum(&solver->config->problem, quantity);
 }
 
-/* Likewise for the value on a side, or its alpha. */
-static const rdg_datum *own_side_datum(const rdg_solver *solver, int side, bool alpha)
+static bool is_replaced(const rdg_solver *solver, const rdg_sampling *sampling)
 {
-    const rdg_side_spec *spec = &solver->config->problem.side[side];
-    if (alpha ? solver->marks.alpha[side] : solver->marks.value[side])
-        return NULL;
-    return alpha ? &spec->alpha : &spec->value;
+    const rdg_mesh *mesh = solver->mesh;
+    if (sampling->quantity < RDG_VOLUME_DATA)
+        return !own_datum(solver, sampling->quantity);
+    for (int g = 0; g < mesh->group_count; g++)
+        for (int k = 0; solver->marks.group[g][sampling->quantity == RDG_SIDE_ALPHA] &&
+                        k < rdg_member_count(mesh, g);
+             k++)
+            if (rdg_member(mesh, g, k) == sampling->place)
+                return true;
+    return false;
+}
+
+/* What to do about an element that is too large. */
+static const char *local_remedy(const rdg_mesh *mesh)
+{
+    return mesh->coarse ? "Mesh more finely" : "Add breakpoints";
 }
 
 static bool is_expression(const rdg_datum *datum)
@@ -67,7 +80,7 @@ static bool is_expression(const rdg_datum *datum)
 static const char *warn_of_mean(const rdg_solver *solver, rdg_warnings *warnings)
 {
     const rdg_problem *problem = solver->problem;
-    if (!problem->singular || solver->config->remove_mean ||
+    if (!problem->singular || problem->pieces || solver->config->remove_mean ||
         problem->removed_share <= HARMLESS_SHARE)
         return NULL;
     return rdg_warn(
@@ -77,6 +90,33 @@ static const char *warn_of_mean(const rdg_solver *solver, rdg_warnings *warnings
         "source. If that is intended, set problem.remove_mean to true; if the data does "
         "balance, refine the mesh.",
         problem->removed_mean, 100 * problem->removed_share);
+}
+
+static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
+{
+    const rdg_problem *problem = solver->problem;
+    const rdg_mesh *mesh = solver->mesh;
+    const rdg_doubts *doubts = &solver->doubts;
+    if (doubts->seams.faces > 0)
+        rdg_warn(
+            warnings,
+            "parts of the mesh touch or overlap without sharing their nodes, at %.0f faces, one "
+            "of them near %s. No flux passes there: each side takes a boundary condition. %s",
+            doubts->seams.faces, rdg_format_point(mesh->dimension, doubts->seams.point).text,
+            mesh->coarse ? "To join them in Gmsh, use BooleanFragments or Coherence."
+                         : "To join the ends of an axis, make it periodic.");
+    int floating = 0;
+    for (int piece = 0; problem->pieces && piece < mesh->pieces; piece++)
+        floating += rdg_floats(problem, piece);
+    if (floating > 0)
+        rdg_warn(
+            warnings,
+            "the mesh falls into %d pieces that share no face, and nothing holds the level of "
+            "phi in %d of them, such as the one near %s. In each of those phi has zero mean%s.",
+            mesh->pieces, floating, rdg_format_point(mesh->dimension, doubts->loose_point).text,
+            problem->removed_share > HARMLESS_SHARE ? ", and a mean was removed from the source, "
+                                                      "as it does not balance the boundary flux"
+                                                    : "");
 }
 
 static void warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_quantity quantity,
@@ -107,48 +147,61 @@ static void warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_
         (void)snprintf(counts.text + used, sizeof counts.text - used, "%s%" PRId64,
                        a > 0 ? " x " : "", rdg_grid_intervals(datum, a));
     }
-    rdg_warn(warnings,
-             "%s: the mesh does not resolve the data file. %s, so the results may be far off. Set "
-             "mesh.elements: data, for the %s elements that match the file.",
-             datum->origin, loss.text, counts.text);
+    rdg_warn(
+        warnings,
+        mesh->box
+            ? "%s: the mesh does not resolve the data file. %s, so the results may be far off. Set "
+              "mesh.elements: data, for the %s elements that match the file."
+            : "%s: the mesh does not resolve the data file. %s, so the results may be far off. "
+              "Raise "
+              "mesh.elements, until the nodes are as close as the file's %s cells.",
+        datum->origin, loss.text, counts.text);
 }
 
 static void warn_of_gap(const rdg_solver *solver, const rdg_datum *datum, const char *where,
                         const rdg_sampling_gap *gap, double least_size, rdg_warnings *warnings)
 {
-    if (!datum || !(gap->missed > MATERIAL_SAMPLING * fmax(gap->size, least_size)))
+    if (!(gap->missed > MATERIAL_SAMPLING * fmax(gap->size, least_size)))
         return;
     rdg_warn(warnings,
              "%s: the nodes do not resolve this expression. %s%s is %.6g at the nodes, but about "
              "%.4g with much finer sampling, and %.2g%% of it is missed or misplaced. The largest "
-             "part lies in the element with %s. Add breakpoints around it, or raise mesh.elements.",
+             "part lies in the element with %s. %s around it, or raise mesh.elements.",
              datum->origin, gap->reciprocal ? "The integral of 1/nu" : "Its integral", where,
              gap->nodal, gap->fine, fmin(99, 100 * gap->missed / gap->size),
-             describe_element(solver->mesh->dimension, &gap->worst).text);
+             describe_element(solver->mesh->dimension, &gap->worst.bounds).text,
+             local_remedy(solver->mesh));
 }
 
-/* Of data on a side that would matter to the solution. */
-static double usual_integral(const rdg_solver *solver, int side)
+/* Of data on a boundary that would matter to the solution. */
+static double usual_integral(const rdg_solver *solver, int boundary)
 {
     const rdg_problem *problem = solver->problem;
-    const double depth = rdg_mesh_extent(solver->mesh, side / 2);
-    const double per_phi =
-        problem->side[side].condition == RDG_DIRICHLET ? 1 : problem->nu.min / depth;
-    return per_phi * problem->magnitude * rdg_mesh_volume(solver->mesh) / depth;
+    const double area = solver->mesh->boundaries[boundary].area,
+                 depth = solver->mesh->volume / area;
+    const bool dirichlet = problem->boundary[boundary].condition == RDG_DIRICHLET;
+    return (dirichlet ? 1 : problem->nu.min / depth) * problem->magnitude * area;
 }
 
-static void warn_of_sides(const rdg_solver *solver, bool alpha, rdg_warnings *warnings)
+static void warn_of_samplings(const rdg_solver *solver, rdg_warnings *warnings)
 {
-    double largest = 0;
-    for (int side = 0; side < RDG_SIDES; side++)
-        largest = fmax(largest, solver->doubts.side_gap[side][alpha].size);
-    for (int side = 0; side < 2 * solver->mesh->dimension; side++) {
-        char where[16];
-        (void)snprintf(where, sizeof where, " over %s", rdg_side_name(side));
-        warn_of_gap(solver, own_side_datum(solver, side, alpha), where,
-                    &solver->doubts.side_gap[side][alpha],
-                    NEGLIGIBLE_SIDE * fmax(largest, alpha ? 0 : usual_integral(solver, side)),
-                    warnings);
+    const rdg_sampling *first = solver->doubts.samplings,
+                       *end = first + solver->doubts.sampling_count;
+    double largest[RDG_SIDE_ALPHA + 1] = {0};
+    for (const rdg_sampling *found = first; found < end; found++)
+        largest[found->quantity] = fmax(largest[found->quantity], found->gap.size);
+    for (const rdg_sampling *found = first; found < end; found++) {
+        phrase where = {""};
+        const double usual =
+            found->quantity == RDG_SIDE_VALUE ? usual_integral(solver, found->place) : 0;
+        const bool on_side = found->quantity >= RDG_VOLUME_DATA;
+        if (on_side)
+            (void)snprintf(where.text, sizeof where.text, " over %s",
+                           solver->mesh->boundaries[found->place].name);
+        if (found->gap.missed > 0 && !is_replaced(solver, found))
+            warn_of_gap(solver, found->datum, where.text, &found->gap,
+                        on_side ? NEGLIGIBLE_SIDE * fmax(largest[found->quantity], usual) : 0,
+                        warnings);
     }
 }
 
@@ -167,7 +220,7 @@ static void report_datum(rdg_solver *solver, rdg_quantity quantity)
     const bool vanishes = quantity == RDG_SOURCE
                               ? solver->problem->sourceless
                               : quantity == RDG_REACTION && solver->problem->sigma.max == 0;
-    if (is_expression(datum) && vanishes)
+    if (is_expression(datum) && vanishes && solver->config->problem.regional[quantity].count == 0)
         rdg_warn(&doubts->warnings,
                  "%s: it depends on position, but is zero at every node. If it acts between the "
                  "nodes, add breakpoints around it or raise mesh.elements; the check command "
@@ -190,19 +243,21 @@ static void warn_of_resolution(const rdg_solver *solver, rdg_warnings *warnings)
     const double layer = sqrt(problem->nu.min / problem->sigma.max);
     phrase cause = {""};
     for (int a = 0; a < solver->mesh->dimension; a++)
-        if (layer * solver->mesh->basis.n < found->worst.upper[a] - found->worst.lower[a])
+        if (layer * solver->mesh->basis.n <
+            found->worst.bounds.upper[a] - found->worst.bounds.lower[a])
             (void)snprintf(cause.text, sizeof cause.text,
-                           " The reaction makes layers as thin as %.1g, towards which mesh.grading "
-                           "should shrink the elements.",
-                           layer);
+                           " The reaction makes layers as thin as %.1g, towards which %s should "
+                           "shrink the elements.",
+                           layer, solver->mesh->coarse ? "Gmsh" : "mesh.grading");
     rdg_warn(
         warnings,
         "the mesh does not resolve the solution: the resolution indicator is %.2g, above %g, so "
-        "the results may be far off. It is largest in the element with %s. Add "
-        "breakpoints there, or raise mesh.elements or mesh.degree; the converge command shows "
+        "the results may be far off. It is largest in the element with %s. %s "
+        "there, or raise mesh.elements or mesh.degree; the converge command shows "
         "the error. Where q is infinite, as at a jump in Dirichlet data, no mesh cures this.%s",
         found->indicator, LARGEST_INDICATOR,
-        describe_element(solver->mesh->dimension, &found->worst).text, cause.text);
+        describe_element(solver->mesh->dimension, &found->worst.bounds).text,
+        local_remedy(solver->mesh), cause.text);
 }
 
 void rdg_report_doubts(rdg_solver *solver)
@@ -213,13 +268,11 @@ void rdg_report_doubts(rdg_solver *solver)
     warnings->count = report->data_file_count = 0;
     for (int i = 0; i < solver->config->warnings.count; i++)
         rdg_warn(warnings, "%s", solver->config->warnings.text[i]);
+    warn_of_mesh(solver, warnings);
     report->warning = warn_of_mean(solver, warnings);
     for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
         report_datum(solver, quantity);
-    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
-        warn_of_gap(solver, own_datum(solver, quantity), "", &doubts->gap[quantity], 0, warnings);
-    warn_of_sides(solver, false, warnings);
-    warn_of_sides(solver, true, warnings);
+    warn_of_samplings(solver, warnings);
     warn_of_resolution(solver, warnings);
     for (int i = 0; i < warnings->count; i++)
         doubts->texts[i] = warnings->text[i];
@@ -228,43 +281,101 @@ void rdg_report_doubts(rdg_solver *solver)
     report->data_files = doubts->files;
 }
 
-static bool vanishes_on_side(const rdg_solver *solver, int side, bool alpha)
+static void add_sampling(rdg_doubts *doubts, const rdg_datum *datum, rdg_quantity quantity,
+                         int place)
 {
-    const rdg_side *data = &solver->problem->side[side];
-    const double *values = alpha ? data->alpha : data->value;
-    return rdg_is_zero(&solver->mesh->team, values,
-                       values ? rdg_side_faces(solver->mesh, side) * solver->mesh->face_nodes : 0);
+    if (is_expression(datum))
+        doubts->samplings[doubts->sampling_count++] =
+            (rdg_sampling){datum, quantity, .place = place};
 }
 
-static rdg_status sample_sides(rdg_solver *solver, bool all, rdg_error *error)
+static rdg_status list_samplings(rdg_solver *solver, rdg_error *error)
 {
-    for (int side = 0; side < 2 * solver->mesh->dimension; side++)
-        for (int alpha = 0; alpha < 2; alpha++) {
-            const rdg_sampling_task task = {own_side_datum(solver, side, alpha), RDG_ANY_SIGN, side,
-                                            .points = all ? SIDE_POINTS : GLANCE_POINTS};
-            if (is_expression(task.datum) && (all || vanishes_on_side(solver, side, alpha)))
-                RDG_TRY(rdg_sample_finely(solver->mesh, &task,
-                                          &solver->doubts.side_gap[side][alpha], error));
-        }
+    const rdg_problem_spec *spec = &solver->config->problem;
+    rdg_doubts *doubts = &solver->doubts;
+    int64_t room = (int64_t)2 * solver->mesh->boundary_count;
+    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
+        room += 1 + spec->regional[quantity].count;
+    RDG_TEAM_NEW(&solver->team, doubts->samplings, room, error);
+    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++) {
+        add_sampling(doubts, rdg_volume_datum(spec, quantity), quantity, RDG_EVERYWHERE_ELSE);
+        for (int choice = 0; choice < spec->regional[quantity].count; choice++)
+            add_sampling(doubts, &spec->regional[quantity].data[choice], quantity, choice);
+    }
+    for (int b = 0; b < solver->mesh->boundary_count; b++)
+        add_sampling(doubts, &spec->boundary[b].value, RDG_SIDE_VALUE, b);
+    for (int b = 0; b < solver->mesh->boundary_count; b++)
+        add_sampling(doubts, &spec->boundary[b].alpha, RDG_SIDE_ALPHA, b);
     return RDG_OK;
 }
 
-rdg_status rdg_glance_at_sides(rdg_solver *solver, rdg_error *error)
+/* Collective. */
+static rdg_status sample_finely(const rdg_solver *solver, rdg_sampling *sampling,
+                                double side_points, rdg_error *error)
 {
-    return sample_sides(solver, false, error);
+    rdg_sampling_task task = {sampling->datum, RDG_ANY_SIGN, sampling->place,
+                              .points = side_points};
+    rdg_status status = RDG_OK;
+    if (sampling->quantity < RDG_VOLUME_DATA) {
+        task = (rdg_sampling_task){NULL, rdg_volume_range(sampling->quantity), RDG_IN_VOLUME,
+                                   VOLUME_POINTS,
+                                   .vanishing = solver->problem->least_conducting_nu / 10};
+        status = rdg_select_datum(solver->mesh, &solver->config->problem, sampling->quantity,
+                                  sampling->place, &task.datum, &task.elements, error);
+    }
+    status = rdg_team_agree(&solver->team, status, error);
+    if (status == RDG_OK)
+        status = rdg_sample_finely(solver->mesh, &task, &sampling->gap, error);
+    free(task.elements.elements);
+    return status;
+}
+
+/* Collective. */
+static bool vanishes_on_side(const rdg_solver *solver, const rdg_sampling *sampling)
+{
+    const rdg_boundary_data *data = &solver->problem->boundary[sampling->place];
+    return rdg_is_zero(&solver->team,
+                       sampling->quantity == RDG_SIDE_ALPHA ? data->alpha : data->value,
+                       rdg_open_faces(solver->mesh, sampling->place) * solver->mesh->face_nodes);
+}
+
+/* Collective. */
+static void find_loose_piece(const rdg_problem *problem, double *point)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    int piece = 0;
+    while (piece + 1 < mesh->pieces && !rdg_floats(problem, piece))
+        piece++;
+    const int64_t element = mesh->piece_start[piece];
+    if (element >= 0)
+        memcpy(point, rdg_map_at(mesh, element, (double[RDG_AXES]){0}).point,
+               RDG_AXES * sizeof *point);
+    rdg_team_share(&mesh->team, element >= 0, point, RDG_AXES * sizeof *point);
+}
+
+rdg_status rdg_first_doubts(rdg_solver *solver, rdg_error *error)
+{
+    rdg_doubts *doubts = &solver->doubts;
+    if (solver->mesh->curved)
+        RDG_TRY(rdg_find_seams(solver->mesh, &doubts->seams, error));
+    if (solver->problem->pieces)
+        find_loose_piece(solver->problem, doubts->loose_point);
+    RDG_TRY(list_samplings(solver, error));
+    for (rdg_sampling *next = doubts->samplings; next < doubts->samplings + doubts->sampling_count;
+         next++)
+        if (next->quantity >= RDG_VOLUME_DATA && vanishes_on_side(solver, next))
+            RDG_TRY(sample_finely(solver, next, GLANCE_POINTS, error));
+    return RDG_OK;
 }
 
 rdg_status rdg_solver_check_sampling(rdg_solver *solver, rdg_error *error)
 {
     RDG_REQUIRE(solver, error);
-    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++) {
-        const rdg_sampling_task task = {own_datum(solver, quantity), rdg_volume_range(quantity),
-                                        RDG_IN_VOLUME, VOLUME_POINTS,
-                                        solver->problem->least_conducting_nu / 10};
-        if (is_expression(task.datum))
-            RDG_TRY(rdg_sample_finely(solver->mesh, &task, &solver->doubts.gap[quantity], error));
-    }
-    RDG_TRY(sample_sides(solver, true, error));
+    rdg_doubts *doubts = &solver->doubts;
+    for (rdg_sampling *next = doubts->samplings; next < doubts->samplings + doubts->sampling_count;
+         next++)
+        if (!is_replaced(solver, next))
+            RDG_TRY(sample_finely(solver, next, SIDE_POINTS, error));
     rdg_report_doubts(solver);
     return RDG_OK;
 }

@@ -3,13 +3,24 @@
 #define RDG_API_DOUBTS_H
 
 #include "analysis/fine_sampling.h"
+#include "analysis/seams.h"
 #include "base/warnings.h"
+
+/* What a finer sampling of an expression found. The gap is zero until there has been one. */
+typedef struct rdg_sampling {
+    const rdg_datum *datum;
+    rdg_quantity quantity;
+    int place; /* a boundary, or in the volume one of the choices of rdg_select_datum() */
+    rdg_sampling_gap gap;
+} rdg_sampling;
 
 typedef struct rdg_doubts {
     rdg_grid_survey
         survey[RDG_VOLUME_DATA]; /* of the data files, which a new problem no longer has */
-    rdg_sampling_gap gap[RDG_VOLUME_DATA];   /* zero until rdg_solver_check_sampling() */
-    rdg_sampling_gap side_gap[RDG_SIDES][2]; /* of the value and of alpha */
+    int sampling_count;
+    rdg_sampling *samplings; /* one for each expression of the configuration */
+    rdg_seams seams;
+    double loose_point[RDG_AXES]; /* in the first piece of the mesh that floats */
 
     /* What the report points to. */
     rdg_data_file files[RDG_VOLUME_DATA];
@@ -17,8 +28,9 @@ typedef struct rdg_doubts {
     const char *texts[RDG_MAX_WARNINGS];
 } rdg_doubts;
 
-/* Collective. Samples more finely the expressions that are zero at all nodes of their side. */
-rdg_status rdg_glance_at_sides(rdg_solver *solver, rdg_error *error);
+/* Collective. Looks for seams and loose pieces in the mesh, and samples more finely the expressions
+ * that are zero at all nodes of their boundary. */
+rdg_status rdg_first_doubts(rdg_solver *solver, rdg_error *error);
 
 /* Brings the report's data files and warnings up to date with the data and the runs. */
 void rdg_report_doubts(rdg_solver *solver);

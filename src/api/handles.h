@@ -32,6 +32,7 @@ typedef struct rdg_mode_state {
     rdg_run run;
     rdg_norms error;
     rdg_balance balance;
+    double *group_flux;
     rdg_resolution resolution;
     rdg_sample *probes;
 } rdg_mode_state;
@@ -72,6 +73,9 @@ void rdg_report_data(rdg_solver *solver);
 
 rdg_box rdg_box_of(const rdg_mesh *mesh);
 
+/* Refuses a number that is not that of a group of faces. */
+rdg_status rdg_check_group(const rdg_mesh *mesh, int group, rdg_error *error);
+
 /* Refuses an array that is missing or of another length. `name` starts the message. */
 rdg_status rdg_check_array(const char *name, const void *array, int64_t count, int64_t expected,
                            rdg_error *error);
@@ -92,7 +96,7 @@ rdg_status rdg_apply_initial_guess(const rdg_config *config, const rdg_problem *
 rdg_status rdg_exact_phi_to_show(const rdg_solver *solver, double **exact, rdg_error *error);
 
 /* Fills in the members that describe the mesh. */
-void rdg_report_mesh(rdg_report *report, const rdg_mesh_spec *mesh, int64_t nodes);
+void rdg_report_mesh(rdg_report *report, const rdg_mesh_summary *mesh);
 
 /* A mode's run, or NULL. */
 const rdg_run *rdg_report_run(const rdg_report *report, rdg_mode mode);

@@ -3,6 +3,9 @@
 #include "analysis/evaluate.h"
 #include "api/handles.h"
 
+#include <math.h>
+#include <string.h>
+
 static rdg_status transfer(const rdg_config *config, const rdg_mesh *from,
                            const rdg_solution *earlier, const rdg_mesh *to, rdg_solution *solution,
                            rdg_error *error)
@@ -10,36 +13,27 @@ static rdg_status transfer(const rdg_config *config, const rdg_mesh *from,
     if (earlier->run.outcome == RDG_DIVERGED)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s is the result of a run that diverged",
                         config->initial_file);
-    rdg_interpolant source = {from, earlier->phi};
-    const rdg_datum datum = rdg_interpolant_datum(&source, config->initial_file);
-    RDG_TRY(rdg_sample_field(to, &datum, RDG_ANY_SIGN, solution->phi, error));
-    for (int a = 0; a < to->dimension; a++) {
-        source.field = earlier->q[a];
-        RDG_TRY(rdg_sample_field(to, &datum, RDG_ANY_SIGN, solution->q[a], error));
-    }
-    return RDG_OK;
+    return rdg_transfer(from, earlier, to, solution, error);
 }
 
-static rdg_status check_domain(const rdg_config *config, const rdg_mesh_spec *earlier,
+static rdg_status check_domain(const rdg_config *config, const rdg_mesh_summary *earlier,
                                const rdg_mesh *mesh, rdg_error *error)
 {
-    rdg_mesh outline = {.dimension = earlier->dimension};
-    double ends[RDG_AXES][2];
-    for (int a = 0; a < earlier->dimension; a++) {
-        ends[a][0] = earlier->edges[a][0];
-        ends[a][1] = earlier->edges[a][earlier->elements[a]];
-        outline.axis[a] = (rdg_axis){.elements = 1, .edges = ends[a]};
-    }
+    rdg_mesh outline = {.dimension = earlier->spec.dimension, .curved = earlier->spec.curved};
+    memcpy(outline.lower, earlier->lower, sizeof outline.lower);
+    memcpy(outline.upper, earlier->upper, sizeof outline.upper);
     return rdg_check_same_domain(&outline, config->initial_file, mesh, config->name, error);
 }
 
-static rdg_region own_region(const rdg_mesh *mesh)
+static rdg_bounds own_region(const rdg_mesh *mesh)
 {
-    rdg_region region = {0};
-    for (int a = 0; a < mesh->dimension; a++) {
-        const rdg_axis *axis = &mesh->axis[a];
-        region.lower[a] = axis->edges[axis->first];
-        region.upper[a] = axis->edges[axis->first + axis->count];
+    rdg_bounds region = rdg_element_bounds(mesh, 0);
+    for (int64_t element = 1; element < mesh->elements; element++) {
+        const rdg_bounds bounds = rdg_element_bounds(mesh, element);
+        for (int a = 0; a < mesh->dimension; a++) {
+            region.lower[a] = fmin(region.lower[a], bounds.lower[a]);
+            region.upper[a] = fmax(region.upper[a], bounds.upper[a]);
+        }
     }
     return region;
 }
@@ -49,7 +43,7 @@ static rdg_status start_from_file(const rdg_config *config, const rdg_mesh *mesh
                                   rdg_solution *solution, rdg_error *error)
 {
     const rdg_team alone = rdg_team_alone(mesh->team.threads);
-    const rdg_region region = own_region(mesh);
+    const rdg_bounds region = own_region(mesh);
     rdg_result_file *file = NULL;
     rdg_mesh *earlier_mesh = NULL;
     rdg_solution *earlier = NULL;

@@ -6,6 +6,7 @@
 #include "io/restart/checksum.h"
 #include "io/restart/series.h"
 #include "mesh/field.h"
+#include "problem/level.h"
 
 #include <errno.h>
 #include <math.h>
@@ -103,7 +104,7 @@ static rdg_status write_snapshot(rdg_journal *journal, const rdg_waypoint *at, r
     if (solver->problem->singular) {
         RDG_TEAM_NEW(&mesh->team, centred, mesh->field_size, error);
         shown.phi = memcpy(centred, shown.phi, (size_t)mesh->field_size * sizeof *centred);
-        rdg_solution_centre(solver->problem, &shown);
+        rdg_remove_level(solver->problem, NULL, centred);
     }
     rdg_result_contents contents = {.problem = solver->problem,
                                     .config = solver->report.config,

@@ -30,12 +30,15 @@ double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan)
     const rdg_config *config = solver->config;
     const rdg_problem *problem = solver->problem;
     const int dimension = config->mesh.dimension;
-    const double geometry = (1.0 + dimension) / pow(config->mesh.degree + 1, dimension);
-    const double data = problem && problem->variable ? 3 : 1, solution = 1 + dimension;
+    const bool curved = config->mesh.curved; /* then points, cofactors, J and 1 / J are fields */
+    const double geometry =
+        (1.0 + dimension * (curved ? 7 : 1)) / pow(config->mesh.degree + 1, dimension) +
+        (curved ? dimension * (1 + dimension) + 2 : 0);
+    const double data = curved || (problem && problem->variable) ? 3 : 1, solution = 1 + dimension;
     double kept = geometry + data + (solver->host_source != NULL), peak = 0; /* doubles per node */
     if (plan & RDG_PLAN_RELAXATION) {
         kept += solution;
-        peak = kept + rdg_relax_workspace(&config->relax, dimension);
+        peak = kept + rdg_relax_workspace(&config->relax, &config->mesh);
         if (config->relax.integrator == RDG_CVODE && problem)
             peak += data + dimension + rdg_elliptic_workspace(problem, &config->elliptic);
     }

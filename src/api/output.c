@@ -54,10 +54,6 @@ static rdg_result_measures measures_of(const rdg_report *report, const rdg_run *
         measures.phi_error = run->error->phi;
         memcpy(measures.q_error, run->error->q, sizeof measures.q_error);
     }
-    for (int side = 0; side < 2 * report->dimension; side++) {
-        measures.has_flux[side] = true;
-        measures.flux[side] = run->flux[side];
-    }
     return measures;
 }
 
@@ -72,6 +68,7 @@ static rdg_result_contents contents_of(const rdg_solver *solver)
         if (run) {
             contents.solution[mode] = solver->state[mode].solution;
             contents.measures[mode] = measures_of(report, run);
+            contents.measures[mode].flux = solver->state[mode].group_flux;
         }
     }
     if (report->difference)

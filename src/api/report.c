@@ -5,16 +5,24 @@ const char *rdg_version(void)
     return RDG_VERSION;
 }
 
-void rdg_report_mesh(rdg_report *report, const rdg_mesh_spec *mesh, int64_t nodes)
+void rdg_report_mesh(rdg_report *report, const rdg_mesh_summary *mesh)
 {
-    report->dimension = mesh->dimension;
-    report->degree = mesh->degree;
-    report->nodes = nodes;
-    for (int a = 0; a < mesh->dimension; a++) {
-        report->elements[a] = mesh->elements[a];
-        report->lower[a] = mesh->edges[a][0];
-        report->upper[a] = mesh->edges[a][mesh->elements[a]];
-        report->periodic[a] = mesh->periodic[a];
+    report->dimension = mesh->spec.dimension;
+    report->degree = mesh->spec.degree;
+    report->nodes = mesh->nodes;
+    report->curved = mesh->spec.curved;
+    report->has_sides = mesh->has_sides;
+    report->element_count = 1;
+    report->volume = mesh->volume;
+    report->group_count = mesh->group_count;
+    report->groups = mesh->groups;
+    report->worst = mesh->worst;
+    for (int a = 0; a < report->dimension; a++) {
+        report->elements[a] = mesh->spec.elements[a];
+        report->element_count *= mesh->spec.elements[a];
+        report->lower[a] = mesh->lower[a];
+        report->upper[a] = mesh->upper[a];
+        report->periodic[a] = mesh->spec.periodic[a];
     }
 }
 

@@ -3,6 +3,7 @@
 #include "analysis/evaluate.h"
 #include "api/handles.h"
 #include "base/memory.h"
+#include "mesh/box/view.h"
 
 #include <math.h>
 #include <string.h>
@@ -39,7 +40,8 @@ static void describe_run(rdg_result *result, rdg_mode mode)
     *run = rdg_publish_run(&stored->record);
     run->indicator = measures->has_indicator ? measures->indicator : NAN;
     run->error = measures->has_phi_error ? &result->error[mode] : NULL;
-    run->flux = measures->has_flux[0] ? measures->flux : NULL;
+    run->group_flux = measures->flux;
+    run->flux = result->report.has_sides ? measures->flux : NULL;
     result->report.has_exact_phi |= measures->has_phi_error;
     result->report.has_exact_q |= measures->has_q_error;
     rdg_report_set_run(&result->report, mode, run);
@@ -62,7 +64,7 @@ static void describe(rdg_result *result)
                      .difference = summary->difference.present ? &result->difference : NULL,
                      .format_version = (int)summary->format_version,
                      .default_mode = summary->solution};
-    rdg_report_mesh(&result->report, &summary->mesh, summary->nodes);
+    rdg_report_mesh(&result->report, &summary->mesh);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
         if (summary->run[mode].present)
             describe_run(result, mode);
@@ -106,7 +108,7 @@ const rdg_report *rdg_result_report(const rdg_result *result)
     return result ? &result->report : NULL;
 }
 
-static rdg_status load(const rdg_result *result, rdg_mode mode, const rdg_region *region,
+static rdg_status load(const rdg_result *result, rdg_mode mode, const rdg_bounds *region,
                        const rdg_team *team, loaded *fields, rdg_error *error)
 {
     RDG_TRY(rdg_require_run(&result->report, mode, result->path, error));
@@ -123,68 +125,88 @@ static void unload(loaded *fields)
 /* Snaps to the edges of the whole mesh, so that a value does not depend on which part is read. */
 static rdg_status snap(const rdg_mesh_spec *mesh, rdg_sample *sample, rdg_error *error)
 {
-    for (int a = 0; a < mesh->dimension; a++)
+    for (int a = 0; !mesh->curved && a < mesh->dimension; a++)
         RDG_TRY(rdg_snap_to_edges(a, mesh->elements[a], mesh->edges[a], &sample->point[a], error));
     return RDG_OK;
 }
 
-static rdg_status probe_part(const rdg_mesh_spec *whole, const loaded *part, int64_t count,
-                             rdg_sample *samples, rdg_error *error)
+/* How many samples from the first on lie close enough together to be read at once. A curved mesh
+ * has to be searched as a whole, so there all are. */
+static int64_t gather(const rdg_mesh_spec *mesh, const rdg_sample *samples, int64_t count,
+                      rdg_bounds *region)
 {
     for (int64_t i = 0; i < count; i++) {
-        rdg_sample snapped = samples[i];
-        RDG_TRY(snap(whole, &snapped, error));
-        RDG_TRY(rdg_probe(part->mesh, part->solution, 1, &snapped, error));
-        samples[i].phi = snapped.phi;
-        memcpy(samples[i].q, snapped.q, sizeof snapped.q);
-    }
-    return RDG_OK;
-}
-
-/* How many samples from the first on lie close enough together to be read at once. */
-static rdg_status gather(const rdg_mesh_spec *mesh, const rdg_sample *samples, int64_t *count,
-                         rdg_region *region, rdg_error *error)
-{
-    for (int64_t i = 0; i < *count; i++) {
-        rdg_sample snapped = samples[i];
-        RDG_TRY(snap(mesh, &snapped, error));
-        rdg_region wider = {0};
+        rdg_bounds wider = {0};
         double nodes = 1;
         for (int a = 0; a < mesh->dimension; a++) {
-            const double x = snapped.point[a];
+            const double x = samples[i].point[a];
             wider.lower[a] = i > 0 ? fmin(region->lower[a], x) : x;
             wider.upper[a] = i > 0 ? fmax(region->upper[a], x) : x;
+            if (mesh->curved)
+                continue;
             const int64_t first = rdg_locate(mesh->elements[a], mesh->edges[a], wider.lower[a]);
             const int64_t last = rdg_locate(mesh->elements[a], mesh->edges[a], wider.upper[a]);
             nodes *= (double)(last - first + 1) * (mesh->degree + 1);
         }
         if (i > 0 && nodes > MOST_PROBED_NODES)
-            *count = i;
-        else
-            *region = wider;
+            return i;
+        *region = wider;
     }
-    return RDG_OK;
+    return count;
+}
+
+static rdg_status probe_snapped(const rdg_result *result, rdg_mode mode, bool strict, int64_t count,
+                                rdg_sample *samples, rdg_error *error)
+{
+    const rdg_mesh_spec *whole = &result->summary->mesh.spec;
+    const rdg_team alone = rdg_team_alone(1); /* reading the file is nearly all the work */
+    rdg_status status = RDG_OK;
+    for (int64_t i = 0; i < count && (status == RDG_OK || !strict); i++)
+        status = snap(whole, &samples[i], strict ? error : NULL);
+    status = strict ? status : RDG_OK;
+    for (int64_t done = 0, taken = 0; done < count && status == RDG_OK; done += taken) {
+        rdg_bounds region = {0};
+        taken = gather(whole, samples + done, count - done, &region);
+        loaded part = {0};
+        status = load(result, mode, &region, &alone, &part, error);
+        if (status == RDG_OK)
+            status = rdg_probe(part.mesh, part.solution, strict, taken, samples + done, error);
+        unload(&part);
+    }
+    return status;
+}
+
+/* The caller's points stay as they are. */
+static rdg_status probe(const rdg_result *result, rdg_mode mode, bool strict, int64_t count,
+                        rdg_sample *samples, rdg_error *error)
+{
+    RDG_TRY(rdg_check_list("samples", samples, count, error));
+    RDG_TRY(rdg_require_run(&result->report, mode, result->path, error));
+    rdg_sample *snapped = NULL;
+    RDG_NEW(snapped, count, error);
+    for (int64_t i = 0; i < count; i++)
+        snapped[i] = samples[i];
+    const rdg_status status = probe_snapped(result, mode, strict, count, snapped, error);
+    for (int64_t i = 0; i < count && status == RDG_OK; i++) {
+        samples[i].phi = snapped[i].phi;
+        memcpy(samples[i].q, snapped[i].q, sizeof samples[i].q);
+    }
+    free(snapped);
+    return status;
 }
 
 rdg_status rdg_result_probe(const rdg_result *result, rdg_mode mode, int64_t count,
                             rdg_sample *samples, rdg_error *error)
 {
     RDG_REQUIRE(result, error);
-    RDG_TRY(rdg_check_list("samples", samples, count, error));
-    const rdg_mesh_spec *whole = &result->summary->mesh;
-    const rdg_team alone = rdg_team_alone(1); /* reading the file is nearly all the work */
-    rdg_status status = rdg_require_run(&result->report, mode, result->path, error);
-    for (int64_t done = 0, taken = 0; done < count && status == RDG_OK; done += taken) {
-        rdg_region region = {0};
-        taken = count - done;
-        RDG_TRY(gather(whole, samples + done, &taken, &region, error));
-        loaded part = {0};
-        status = load(result, mode, &region, &alone, &part, error);
-        if (status == RDG_OK)
-            status = probe_part(whole, &part, taken, samples + done, error);
-        unload(&part);
-    }
-    return status;
+    return probe(result, mode, true, count, samples, error);
+}
+
+rdg_status rdg_result_sample(const rdg_result *result, rdg_mode mode, int64_t count,
+                             rdg_sample *samples, rdg_error *error)
+{
+    RDG_REQUIRE(result, error);
+    return probe(result, mode, false, count, samples, error);
 }
 
 /* What a file keeps of its problem, for the scale of q. */

@@ -5,6 +5,7 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "mesh/field.h"
+#include "problem/network.h"
 
 #include <string.h>
 
@@ -62,26 +63,38 @@ static void describe_problem(rdg_solver *solver)
                                   .has_exact_phi = config->has_exact_phi,
                                   .has_exact_q = config->has_exact_q,
                                   .compare_tolerance = config->compare_tolerance};
-    rdg_report_mesh(&solver->report, &config->mesh, mesh->total_nodes);
+    const rdg_mesh_summary summary = rdg_summarise_mesh(mesh);
+    rdg_report_mesh(&solver->report, &summary);
     memcpy(solver->doubts.survey, solver->problem->survey, sizeof solver->doubts.survey);
     rdg_report_data(solver);
     solver->box = rdg_box_of(mesh);
 }
 
-static rdg_status place_probes(const rdg_solver *solver, rdg_sample **probes, rdg_error *error)
+/* A probe outside the domain must not surface only after a long solve. */
+static rdg_status prepare_measures(const rdg_solver *solver, rdg_mode_state *state,
+                                   rdg_error *error)
 {
     const rdg_config *config = solver->config;
-    RDG_TEAM_NEW(&solver->team, *probes, config->probe_count, error);
+    RDG_TEAM_NEW(&solver->team, state->group_flux, solver->mesh->group_count, error);
+    RDG_TEAM_NEW(&solver->team, state->probes, config->probe_count, error);
     for (int64_t i = 0; i < config->probe_count; i++)
-        memcpy((*probes)[i].point, config->probes + i * RDG_AXES, sizeof(*probes)[i].point);
-    return RDG_OK;
+        memcpy(state->probes[i].point, config->probes + i * RDG_AXES,
+               sizeof state->probes[i].point);
+    rdg_error cause;
+    const rdg_status status =
+        rdg_probe(solver->mesh, NULL, true, config->probe_count, state->probes, &cause);
+    return status == RDG_OK
+               ? RDG_OK
+               : RDG_FAIL(error, status, "%s: probes: %s", config->name, cause.message);
 }
 
 /* Each rank read the configuration by itself, perhaps from a disk of its own. */
 static rdg_status check_same_config(const rdg_solver *solver, rdg_error *error)
 {
     rdg_status status = RDG_OK;
-    if (!rdg_matches_first_rank(&solver->team, rdg_hash_text(solver->config->text)))
+    const uint64_t hash =
+        rdg_hash_text(solver->config->text) + (uint64_t)solver->config->mesh.elements[0];
+    if (!rdg_matches_first_rank(&solver->team, hash))
         status = RDG_FAIL(error, RDG_ERROR_INPUT, "%s: ranks 0 and %d read different settings",
                           solver->config->name, solver->team.rank);
     return rdg_team_agree(&solver->team, status, error);
@@ -105,10 +118,11 @@ static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *e
     RDG_TRY(rdg_mesh_create(&spec, &solver->team, &solver->mesh, error));
     RDG_TRY(rdg_problem_create(solver->mesh, &config->problem, &solver->problem, error));
     RDG_TRY(rdg_check_problem(solver, error));
-    RDG_TRY(rdg_glance_at_sides(solver, error));
+    RDG_TEAM_NEW(&solver->team, solver->marks.group, solver->mesh->group_count, error);
+    RDG_TRY(rdg_first_doubts(solver, error));
     RDG_TRY(check_exact_data(config, solver->mesh, error));
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
-        RDG_TRY(place_probes(solver, &solver->state[mode].probes, error));
+        RDG_TRY(prepare_measures(solver, &solver->state[mode], error));
     describe_problem(solver);
     return RDG_OK;
 }
@@ -146,11 +160,11 @@ void rdg_solver_destroy(rdg_solver **solver)
     if (!solver || !*solver)
         return;
     rdg_drop_set_up(*solver);
-    free((*solver)->marked_text);
-    free((*solver)->host_source);
+    RDG_FREE((*solver)->marked_text, (void *)(*solver)->marks.group, (*solver)->host_source,
+             (*solver)->doubts.samplings);
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
         rdg_solution_destroy(&(*solver)->state[mode].solution);
-        free((*solver)->state[mode].probes);
+        RDG_FREE((*solver)->state[mode].probes, (*solver)->state[mode].group_flux);
     }
     rdg_journal_destroy(&(*solver)->journal);
     rdg_problem_destroy(&(*solver)->problem);
@@ -207,13 +221,15 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
         RDG_TRY(rdg_measure_errors(solver->problem, solution, &config->exact_phi,
                                    config->has_exact_q ? config->exact_q : NULL, &state->error,
                                    error));
-    RDG_TRY(rdg_measure_balance(solver->problem, solution, &state->balance, error));
+    RDG_TRY(
+        rdg_measure_balance(solver->problem, solution, &state->balance, state->group_flux, error));
     RDG_TRY(rdg_measure_resolution(solver->problem, solution, &state->resolution, NULL, error));
-    RDG_TRY(rdg_probe(solver->mesh, solution, config->probe_count, state->probes, error));
+    RDG_TRY(rdg_probe(solver->mesh, solution, true, config->probe_count, state->probes, error));
     rdg_run *run = &state->run;
     *run = rdg_publish_run(&solution->run);
     run->error = config->has_exact_phi ? &state->error : NULL;
-    run->flux = state->balance.flux;
+    run->flux = solver->report.has_sides ? state->balance.flux : NULL;
+    run->group_flux = state->group_flux;
     run->balance = &state->balance;
     run->probe_count = config->probe_count;
     run->probes = state->probes;
@@ -272,11 +288,18 @@ static rdg_status solve(rdg_solver *solver, rdg_mode mode, rdg_error *error)
         state->magnitude > STALE_RATIO * solver->problem->magnitude)
         RDG_TRY(rdg_solver_reset(solver, mode, error));
     state->magnitude = solver->problem->magnitude;
+    /* Only a good preconditioner finds the slowest mode by itself. */
+    const double begun = rdg_clock();
+    if (mode == RDG_RELAXATION ||
+        solver->config->elliptic.preconditioner == RDG_PRECONDITIONER_NONE)
+        RDG_TRY(rdg_measure_shape(solver->problem, error));
+    const double measuring = rdg_clock() - begun;
     const rdg_status status =
         mode == RDG_RELAXATION
             ? relax(solver, state->solution, error)
             : rdg_solve_elliptic(solver->problem, &solver->config->elliptic, &solver->observer,
                                  &solver->elliptic, state->solution, error);
+    state->solution->run.seconds += measuring;
     if (status != RDG_OK)
         rdg_solution_destroy(&state->solution);
     if (status != RDG_OK || !solver->keeps_set_up)

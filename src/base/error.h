@@ -20,4 +20,11 @@ void rdg_describe(rdg_error *error, rdg_status status, const char *format, ...) 
             return tried_;                                                                         \
     } while (0)
 
+/* "x = 0, y = 1". Returned by value, so that it can be an argument of a message. */
+typedef struct rdg_point_text {
+    char text[96];
+} rdg_point_text;
+
+rdg_point_text rdg_format_point(int dimension, const double *point);
+
 #endif

@@ -17,6 +17,16 @@ void *rdg_allocate(int64_t count, size_t item_size, rdg_error *error);
             return RDG_ERROR_MEMORY;                                                               \
     } while (0)
 
+/* Frees each of its arguments. */
+#define RDG_FREE(...)                                                                              \
+    rdg_free_all((void *[]){__VA_ARGS__}, sizeof((void *[]){__VA_ARGS__}) / sizeof(void *))
+
+static inline void rdg_free_all(void *const *pointers, size_t count)
+{
+    for (size_t k = 0; k < count; k++)
+        free(pointers[k]);
+}
+
 rdg_status rdg_copy_text(const char *text, char **copy, rdg_error *error);
 
 /* In bytes: the memory of the machine or its container, which all processes there share. */

@@ -20,7 +20,7 @@
 #endif
 
 enum {
-    TRANSFER_TAG = 100 /* above those of the halo and the transposes */
+    TRANSFER_TAG = 100 /* above those of the routes and the transposes */
 };
 
 /* In bytes of address space: what MPI maps as it starts; and a thread's stack, its arena of
@@ -200,6 +200,15 @@ void rdg_team_broadcast(const rdg_team *team, void *bytes, int64_t count)
     for (int64_t done = 0; team->ranks > 1 && done < count; done += INT_MAX)
         MPI_Bcast((char *)bytes + done, (int)(count - done < INT_MAX ? count - done : INT_MAX),
                   MPI_BYTE, 0, MPI_Comm_f2c(team->communicator));
+}
+
+void rdg_team_share(const rdg_team *team, bool offer, void *bytes, int count)
+{
+    double priority = offer ? team->ranks - team->rank : 0;
+    rdg_team_max(team, &priority, 1);
+    if (team->ranks > 1)
+        MPI_Bcast(bytes, count, MPI_BYTE, (team->ranks - (int)priority) % team->ranks,
+                  MPI_Comm_f2c(team->communicator));
 }
 
 static void transfer(const rdg_team *team, bool sending, int other, char *bytes, int64_t count)

@@ -51,6 +51,9 @@ void rdg_team_pass(const rdg_team *team, int to, const double *sent, int64_t sen
 /* Collective: gives all ranks the bytes of rank 0. */
 void rdg_team_broadcast(const rdg_team *team, void *bytes, int64_t count);
 
+/* Collective: gives all ranks the bytes of the first that offers them, or else of rank 0. */
+void rdg_team_share(const rdg_team *team, bool offer, void *bytes, int count);
+
 /* Collective. Each rank has `count` bytes. Rank 0 gets those of the others after its own, in order;
  * or hands them back. */
 void rdg_team_gather(const rdg_team *team, void *bytes, int64_t count);
@@ -79,6 +82,12 @@ void *rdg_team_allocate(const rdg_team *team, int64_t count, size_t item_size, r
         if (!(pointer))                                                                            \
             return RDG_ERROR_MEMORY;                                                               \
     } while (0)
+
+/* Where a part begins when `total` things are split evenly; for part = parts, the total. */
+static inline int64_t rdg_part_start(int64_t total, int parts, int part)
+{
+    return total / parts * part + total % parts * part / parts;
+}
 
 /* Seconds on a monotonic clock. */
 double rdg_clock(void);

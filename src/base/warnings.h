@@ -5,7 +5,7 @@
 #include "base/error.h"
 
 enum {
-    RDG_MAX_WARNINGS = 32 /* more than three data files, six sides and a run can draw */
+    RDG_MAX_WARNINGS = 32 /* further ones replace the last, so that a run has the last word */
 };
 
 /* All zero bytes is an empty list. */

@@ -122,7 +122,10 @@ static int probe(const rdg_arguments *arguments, survey *s)
     s->dimension = rdg_result_report(s->result)->dimension;
     RDG_STEP(lines ? place_line(arguments, s) : place_points(at, s));
     rdg_error error;
-    RDG_STEP(rdg_exit_status(rdg_result_probe(s->result, s->mode, s->count, s->samples, &error),
+    /* A line may well cross a hole. */
+    const bool lenient = lines && rdg_result_report(s->result)->curved;
+    RDG_STEP(rdg_exit_status((lenient ? rdg_result_sample : rdg_result_probe)(
+                                 s->result, s->mode, s->count, s->samples, &error),
                              &error));
     if (rdg_given(arguments, RDG_OPTION_JSON))
         print_json(s);

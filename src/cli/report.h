@@ -13,6 +13,9 @@ void rdg_print_data_files(const rdg_report *report);
 /* On standard error, all warnings from number `first` on. */
 void rdg_say_warnings(const rdg_report *report, int first, const char *label);
 
+/* Whether a flux through the group means anything. */
+bool rdg_has_flux(const rdg_report *report, const rdg_run *run, int group);
+
 /* The runs side by side, and their difference. */
 void rdg_print_runs(const rdg_report *report);
 

@@ -71,10 +71,11 @@ static void put_run(rdg_json *json, const rdg_report *report, rdg_mode mode)
     rdg_json_number(json, "indicator", run->indicator);
     if (run->error)
         rdg_json_norms(json, "error", report->has_exact_q ? report->dimension : 0, run->error);
-    if (run->flux) {
+    if (run->group_flux) {
         rdg_json_object(json, "flux");
-        for (int side = 0; side < 2 * report->dimension; side++)
-            rdg_json_number(json, rdg_format_side(side).s, run->flux[side]);
+        for (int g = 0; g < report->group_count; g++)
+            if (rdg_has_flux(report, run, g))
+                rdg_json_number(json, report->groups[g].name, run->group_flux[g]);
         rdg_json_close(json);
     }
     if (run->balance)
@@ -105,6 +106,29 @@ void rdg_json_doubts(rdg_json *json, const rdg_report *report)
     rdg_json_close(json);
 }
 
+static void put_shape(rdg_json *json, const rdg_report *report)
+{
+    rdg_json_integer(json, "element_count", report->element_count);
+    rdg_json_number(json, "volume", report->volume);
+    rdg_json_array(json, "groups");
+    for (const rdg_group *group = report->groups; group < report->groups + report->group_count;
+         group++) {
+        rdg_json_object(json, NULL);
+        rdg_json_text(json, "name", group->name);
+        rdg_json_integer(json, "number", group->number);
+        rdg_json_text(json, "kind", group->is_region ? "region" : "boundary");
+        rdg_json_bool(json, "joined", group->joined);
+        rdg_json_number(json, "size", group->size);
+        rdg_json_close(json);
+    }
+    rdg_json_close(json);
+    rdg_json_object(json, "worst_element");
+    rdg_json_integer(json, "tag", report->worst.tag);
+    rdg_json_numbers(json, "point", report->dimension, report->worst.point);
+    rdg_json_number(json, "quality", report->worst.quality);
+    rdg_json_close(json);
+}
+
 void rdg_json_report(rdg_json *json, const rdg_report *report)
 {
     rdg_json_text(json, "version", report->version);
@@ -114,6 +138,8 @@ void rdg_json_report(rdg_json *json, const rdg_report *report)
     rdg_json_integer(json, "nodes", report->nodes);
     rdg_json_numbers(json, "lower", report->dimension, report->lower);
     rdg_json_numbers(json, "upper", report->dimension, report->upper);
+    if (report->curved)
+        put_shape(json, report);
     rdg_json_number(json, "length", report->length);
     rdg_json_integer(json, "ranks", report->ranks);
     rdg_json_integer(json, "threads", report->threads);

@@ -11,24 +11,57 @@ enum {
     COLUMN_WIDTH = 17
 };
 
+static const char THROUGH[] = "outward q through ";
+
 /* One column for each mode that ran. */
 typedef struct table {
     const rdg_report *report;
     int columns;
     const rdg_run *run[2];
-    int width[2];
+    int label_width, width[2];
 } table;
 
 /* Prints a row whose cells are the rdg_text `cell`, an expression of `run`. */
 #define ROW(table, label, cell)                                                                    \
     do {                                                                                           \
-        printf("  %-*s", LABEL_WIDTH, label);                                                      \
+        print_label((table)->label_width, label);                                                  \
         for (int column_ = 0; column_ < (table)->columns; column_++) {                             \
             const rdg_run *run = (table)->run[column_];                                            \
             printf(" %*s", (table)->width[column_], (cell).s);                                     \
         }                                                                                          \
         putchar('\n');                                                                             \
     } while (0)
+
+/* In characters, of which an accented letter is one. */
+static int width_of(const char *text)
+{
+    int width = 0;
+    for (; *text; text++)
+        width += ((unsigned char)*text & 0xC0) != 0x80;
+    return width;
+}
+
+static void print_label(int width, const char *label)
+{
+    printf("  %s%*s", label, width > width_of(label) ? width - width_of(label) : 0, "");
+}
+
+/* Of labels that hold a group's name after so many characters. */
+static int label_width(const rdg_report *report, int before)
+{
+    int width = LABEL_WIDTH;
+    for (int g = 0; g < report->group_count; g++) {
+        const int needed = before + width_of(report->groups[g].name);
+        width = needed > width && needed <= 2 * LABEL_WIDTH ? needed : width;
+    }
+    return width;
+}
+
+bool rdg_has_flux(const rdg_report *report, const rdg_run *run, int group)
+{
+    return !report->groups[group].is_region &&
+           !(report->groups[group].joined && isnan(run->group_flux[group]));
+}
 
 static rdg_text small(double value)
 {
@@ -50,7 +83,7 @@ static void print_cost(const table *t)
     ROW(t, t->columns > 1 ? "method, preconditioner" : method, rdg_format("%s", run->method));
     ROW(t, t->columns > 1 ? "steps, iterations" : steps, rdg_format_count(run->steps));
     if (t->run[0]->explicit_steps > 0)
-        printf("  %-*s %*s\n", LABEL_WIDTH, "  of them explicit", t->width[0],
+        printf("  %-*s %*s\n", t->label_width, "  of them explicit", t->width[0],
                rdg_format_count(t->run[0]->explicit_steps).s);
     ROW(t, "evaluations", rdg_format_count(run->evaluations));
     ROW(t, "residual", rdg_format("%.1e", run->residual));
@@ -70,9 +103,10 @@ static void print_errors(const table *t)
 static void print_fluxes(const table *t)
 {
     putchar('\n');
-    for (int side = 0; side < 2 * t->report->dimension; side++)
-        ROW(t, rdg_format("outward q through %s", rdg_format_side(side).s).s,
-            precise(run->flux[side]));
+    for (int g = 0; g < t->report->group_count; g++)
+        if (rdg_has_flux(t->report, t->run[0], g))
+            ROW(t, rdg_format("%s%.80s", THROUGH, t->report->groups[g].name).s,
+                precise(run->group_flux[g]));
     if (!t->run[0]->balance)
         return;
     ROW(t, "integral of the source", precise(run->balance->source));
@@ -94,7 +128,7 @@ static void print_probe(const table *t, int64_t i)
 
 void rdg_print_runs(const rdg_report *report)
 {
-    table t = {.report = report};
+    table t = {.report = report, .label_width = label_width(report, width_of(THROUGH))};
     bool errors = true, fluxes = true;
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_run *run = rdg_run_of(report, mode);
@@ -104,7 +138,7 @@ void rdg_print_runs(const rdg_report *report)
         t.width[t.columns] = method_width > COLUMN_WIDTH ? method_width : COLUMN_WIDTH;
         t.run[t.columns++] = run;
         errors = errors && run->error;
-        fluxes = fluxes && run->flux;
+        fluxes = fluxes && run->group_flux;
     }
     if (t.columns == 0)
         return;
@@ -123,13 +157,15 @@ void rdg_print_runs(const rdg_report *report)
 void rdg_print_heading(const char *name, const rdg_report *report)
 {
     printf("%s: %dD, ", name, report->dimension);
-    for (int a = 0; a < report->dimension; a++)
+    for (int a = 0; a < (report->has_sides ? report->dimension : 1); a++)
         printf("%s%s", a > 0 ? " x " : "", rdg_format_count(report->elements[a]).s);
     printf(" element%s of degree %d, %s nodes\n", report->nodes > report->degree + 1 ? "s" : "",
            report->degree, rdg_format_count(report->nodes).s);
-    if (report->singular)
+    if (report->singular && (report->has_sides || report->removed_mean != 0))
         printf("Singular problem: phi has zero mean, and %.6g was subtracted from the source.\n",
                report->removed_mean + 0.0);
+    else if (report->singular)
+        puts("Singular problem: phi has zero mean where nothing holds its level.");
     rdg_print_data_files(report);
 }
 
@@ -151,16 +187,52 @@ void rdg_say_warnings(const rdg_report *report, int first, const char *label)
         rdg_say("warning", "%s%s%s", label, *label ? ": " : "", report->warnings[i]);
 }
 
+static const char *size_name(int dimension)
+{
+    static const char *const names[] = {"points", "length", "area", "volume"};
+    return names[dimension];
+}
+
+static void print_shape(const rdg_report *report)
+{
+    const rdg_shape_quality *worst = &report->worst;
+    printf("  %-*s %.10g\n", LABEL_WIDTH, size_name(report->dimension), report->volume);
+    printf("  %-*s ", LABEL_WIDTH, "worst element");
+    if (!report->has_sides)
+        printf("%" PRId64 ", ", worst->tag);
+    for (int a = 0; a < report->dimension; a++)
+        printf("%s%.6g", a > 0 ? ", " : "near (", worst->point[a]);
+    printf("), of quality %.2f\n", worst->quality < 0.005 ? 0 : worst->quality);
+}
+
+static void print_groups(const rdg_report *report)
+{
+    const int width = label_width(report, 0);
+    putchar('\n');
+    for (const rdg_group *group = report->groups; group < report->groups + report->group_count;
+         group++) {
+        print_label(width, group->name);
+        printf(" %-8s %6s  %s %.8g%s\n", group->is_region ? "region" : "boundary",
+               group->number ? rdg_format("%" PRId64, group->number).s : "",
+               size_name(report->dimension - !group->is_region), group->size,
+               group->joined ? ", joined" : "");
+    }
+}
+
 void rdg_print_problem(const rdg_report *report)
 {
     putchar('\n');
     for (int a = 0; a < report->dimension; a++)
         printf("  %-*c %.10g to %.10g%s\n", LABEL_WIDTH, 'x' + a, report->lower[a],
                report->upper[a], report->periodic[a] ? ", periodic" : "");
+    if (report->curved)
+        print_shape(report);
     printf("  %-*s %.6g\n", LABEL_WIDTH, "L_r", report->length);
     printf("  %-*s %d x %d\n", LABEL_WIDTH, "ranks x threads", report->ranks, report->threads);
     if (report->isa)
         printf("  %-*s %s\n", LABEL_WIDTH, "instruction set", report->isa);
+    if (report->curved)
+        print_groups(report);
 }
 
 void rdg_print_config(const char *title, const rdg_report *report)

@@ -93,11 +93,6 @@ const char *rdg_mode_name(rdg_mode mode)
     return mode == RDG_RELAXATION ? "relaxation" : "elliptic";
 }
 
-rdg_text rdg_format_side(int side)
-{
-    return rdg_format("%c%s", 'x' + side / 2, side % 2 ? "max" : "min");
-}
-
 const rdg_run *rdg_run_of(const rdg_report *report, rdg_mode mode)
 {
     return mode == RDG_RELAXATION ? report->relaxation : report->elliptic;

@@ -51,9 +51,6 @@ rdg_text rdg_format_exact(double value);     /* few digits that read back as the
 /* "relaxation" or "elliptic". */
 const char *rdg_mode_name(rdg_mode mode);
 
-/* "xmin", "xmax", "ymin", ... */
-rdg_text rdg_format_side(int side);
-
 const rdg_run *rdg_run_of(const rdg_report *report, rdg_mode mode);
 bool rdg_is_usable(rdg_outcome outcome);
 

@@ -16,10 +16,11 @@ struct rdg_config {
     const char *text; /* as run: YAML with overrides and defaults, valid in any directory */
 
     rdg_mesh_spec mesh; /* its isa is left zero */
+    double mesh_scale;  /* 0 unless the user gave one */
     rdg_problem_spec problem;
     bool remove_mean;                       /* an incompatible source is intended: do not warn */
     const char *data_file[RDG_VOLUME_DATA]; /* by rdg_quantity; NULL for an expression */
-    rdg_warnings warnings;                  /* about those files */
+    rdg_warnings warnings;                  /* about those files, and conditions without effect */
 
     bool has_exact_phi, has_exact_q;
     rdg_datum exact_phi;
@@ -62,13 +63,13 @@ rdg_status rdg_derive_config(const rdg_config *base, int override_count,
 
 /* For each datum, the form in which a host program replaced it, such as "array"; or NULL. */
 typedef struct rdg_host_marks {
-    const char *source, *diffusivity, *reaction;
-    const char *value[RDG_SIDES], *alpha[RDG_SIDES];
+    const char *volume[RDG_VOLUME_DATA];
+    const char *(*group)[2]; /* for each of the mesh's groups: its value, and its alpha */
 } rdg_host_marks;
 
 /* The text as run, with {host: form} in the place of those data. The caller frees it. */
-rdg_status rdg_config_marked_text(const rdg_config *config, const rdg_host_marks *marks,
-                                  char **text, rdg_error *error);
+rdg_status rdg_config_marked_text(const rdg_config *config, const rdg_mesh *mesh,
+                                  const rdg_host_marks *marks, char **text, rdg_error *error);
 
 void rdg_free_config(rdg_config **config);
 

@@ -34,6 +34,13 @@ static muParserHandle_t create_parser(const rdg_expression *expression, double *
             mupDefineFunUserData0(parser, *name == *RDG_VALUE ? "value" : name, coordinate,
                                   &point[i], false);
     }
+    for (int i = 0; expression->uses_normal && i < COORDINATES; i++) {
+        char name[] = {'n', (char)('x' + i), '(', '\0'};
+        const bool used = strstr(expression->program, name); /* else a constant may have the name */
+        name[2] = '\0';
+        if (used)
+            mupDefineFunUserData0(parser, name, coordinate, &point[COORDINATES + i], false);
+    }
     mupSetExpr(parser, expression->program);
     return parser;
 }
@@ -42,11 +49,15 @@ static muParserHandle_t create_parser(const rdg_expression *expression, double *
 rdg_status rdg_expression_evaluate(void *expression, int64_t count, const double *points,
                                    double *values, rdg_error *error)
 {
-    double point[COORDINATES] = {0};
+    double point[2 * COORDINATES] = {0};
+    const bool with_normal = ((const rdg_expression *)expression)->uses_normal;
     muParserHandle_t parser = create_parser(expression, point);
     bool failed = mupError(parser);
     for (int64_t i = 0; i < count && !failed; i++) {
-        memcpy(point, points + COORDINATES * i, sizeof point);
+        if (with_normal)
+            memcpy(point, points + i * 2 * COORDINATES, sizeof point);
+        else
+            memcpy(point, points + i * COORDINATES, sizeof point / 2);
         values[i] = mupEval(parser);
         failed = mupError(parser);
     }
@@ -69,6 +80,6 @@ rdg_status rdg_expression_compile(rdg_pool *pool, const char *text, const rdg_sc
     expression->value = strtod(expression->program, &rest);
     if (!*rest && isnormal(expression->value))
         return RDG_OK;
-    const double origin[COORDINATES] = {0};
+    const double origin[2 * COORDINATES] = {0};
     return rdg_expression_evaluate(expression, 1, origin, &expression->value, error);
 }

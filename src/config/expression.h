@@ -17,12 +17,14 @@ typedef struct rdg_scope {
                             * or RDG_VALUE, which expressions spell as value */
     const rdg_constant *constants;
     int constant_count;
+    bool has_normal; /* nx, ny and nz are known too, as far as those axes are */
 } rdg_scope;
 
 typedef struct rdg_expression {
     rdg_scope scope;     /* its arrays must outlive the expression */
     const char *program; /* the text as muparser gets it */
     bool is_constant;    /* no variable occurs in it */
+    bool uses_normal;    /* each point is then followed by its three components */
     double value;        /* if it is constant; need not be finite */
 } rdg_expression;
 

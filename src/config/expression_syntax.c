@@ -109,6 +109,11 @@ static bool is_variable(const char *name, const char *variables)
     return is_one_of(name[0], variables) && !name[1];
 }
 
+static bool is_normal(const char *name, const char *variables)
+{
+    return name[0] == 'n' && is_one_of(name[1], "xyz") && is_variable(name + 1, variables);
+}
+
 static bool is_constant(const char *name, const rdg_scope *scope)
 {
     for (int i = 0; i < scope->constant_count; i++)
@@ -178,6 +183,12 @@ static rdg_hint suggest_name(const rdg_scope *scope, const char *name, bool call
 static rdg_status refuse_name(const scanner *s, const char *name, bool called)
 {
     const char *variables = s->expression->scope.variables;
+    if (is_normal(name, VARIABLES) && s->expression->scope.has_normal)
+        return REFUSE(s, "the variable '%s' cannot be used: the mesh has no %c axis", name,
+                      name[1]);
+    if (is_normal(name, variables))
+        return REFUSE(s, "unknown name '%s'; the normal is known only in a boundary condition",
+                      name);
     if (!is_variable(name, VARIABLES))
         return REFUSE(s, "unknown %s '%s'%s", called ? "function" : "name", name,
                       suggest_name(&s->expression->scope, name, called).text);
@@ -222,7 +233,10 @@ static rdg_status scan_name(scanner *s)
         return open_level(s, start, arity);
     }
     const bool constant = is_constant(name, &s->expression->scope);
-    const bool variable = !constant && is_variable(name, s->expression->scope.variables);
+    const rdg_scope *scope = &s->expression->scope;
+    const bool normal = !constant && scope->has_normal && is_normal(name, scope->variables);
+    const bool variable = normal || (!constant && is_variable(name, scope->variables));
+    s->expression->uses_normal |= normal;
     if (!variable && !constant)
         return refuse_name(s, name, called);
     pass(s, length, name);

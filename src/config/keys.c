@@ -17,17 +17,22 @@ static const rdg_key KEYS[] = {
     {NULL, "constants", NULL, "Named numbers; later ones may use earlier ones",
      .read = rdg_key_constants},
 
+    {"mesh", "scale", NULL, "Multiplies the coordinates of the mesh file", rdg_key_real,
+     INTO(mesh_scale), .range = RDG_POSITIVE},
+    {"mesh", "file", NULL, "A Gmsh mesh, in place of the axes", .read = rdg_key_mesh_file},
     {"mesh", "x", NULL, "Two or more increasing coordinates: the ends and any breakpoints",
-     .read = rdg_key_axis, .absence = RDG_REQUIRED},
+     .read = rdg_key_axis, .absence = RDG_READ_IF_ABSENT},
     {"mesh", "y", NULL, "Likewise; makes the problem 2D", .read = rdg_key_axis},
     {"mesh", "z", NULL, "Likewise; makes the problem 3D", .read = rdg_key_axis},
     {"mesh", "degree", "3", "Polynomial degree, 1 to 15", .read = rdg_key_degree},
     {"mesh", "elements", "8",
      "Elements in each interval: a number, or `data` for the grid of the data files; or a list "
-     "with one per axis",
+     "with one per axis. With a mesh file, the parts of each element along each axis, by default 1",
      .read = rdg_key_elements},
     {"mesh", "grading", NULL, "Per axis, an increasing map in `s` of [0, 1] onto itself",
      .read = rdg_key_grading, .absence = RDG_READ_IF_ABSENT},
+    {"mesh", "map", NULL, "Per axis, the coordinate of the box's curved image",
+     .read = rdg_key_map},
 
     {"problem", "source", "0", "f: an expression or a data file", rdg_key_data,
      INTO(problem.source)},
@@ -39,8 +44,12 @@ static const rdg_key KEYS[] = {
      "`true` if the source of a singular problem is meant to lose its mean: no warning",
      rdg_key_flag, INTO(remove_mean)},
 
-    {NULL, "boundary", NULL, "A condition for every side", .read = rdg_key_boundary,
-     .absence = RDG_REQUIRED},
+    {NULL, "regions", NULL,
+     "For physical groups of the mesh file, their own source, diffusivity and reaction",
+     .read = rdg_key_regions},
+
+    {NULL, "boundary", NULL, "A condition for every side, or for every boundary of the mesh file",
+     .read = rdg_key_boundary, .absence = RDG_REQUIRED},
 
     {"exact", "phi", NULL, "The exact potential, to measure errors against",
      .read = rdg_key_exact_phi},

@@ -20,6 +20,7 @@ struct rdg_config_store {
     int override_count;
     const char **overrides;
     int input_capacity;
+    rdg_coarse_mesh *coarse;                    /* or NULL */
     rdg_grid_file *data_files[RDG_VOLUME_DATA]; /* by rdg_quantity; or NULL */
 };
 
@@ -85,8 +86,20 @@ rdg_key_reader rdg_key_method;
 /* read_mesh.c */
 rdg_key_reader rdg_key_axis, rdg_key_degree, rdg_key_elements, rdg_key_grading, rdg_key_probes;
 
+rdg_key_reader rdg_key_map;
+
+/* The box around the domain, which data files cover. */
+rdg_status rdg_find_bounds(const rdg_reader *reader, rdg_bounds *bounds);
+
 /* Builds the edges. That follows the problem's data, whose files may give the counts. */
 rdg_status rdg_complete_mesh(rdg_reader *reader);
+
+/* read_mesh_file.c */
+rdg_key_reader rdg_key_mesh_file, rdg_key_regions;
+
+/* The mesh file's region or boundary that an entry's key names, or numbers. */
+rdg_status rdg_find_group(const rdg_reader *reader, const rdg_node *entry, bool is_region,
+                          const rdg_coarse_group **group);
 
 /* read_boundary.c */
 rdg_key_reader rdg_key_boundary;

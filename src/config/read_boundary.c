@@ -1,8 +1,10 @@
-/* The conditions on the sides. */
+/* The conditions on the sides of a box, or on the boundaries of a mesh file. */
 #include "config/keys.h"
 
 #include "base/spelling.h"
 
+#include <inttypes.h>
+#include <string.h>
 #include <strings.h>
 
 /* From the general to the particular: a later entry overrides an earlier one. */
@@ -22,10 +24,10 @@ static bool covers(int entry, int side)
     return entry == 0 || entry == FIRST_AXIS + side / 2 || entry == FIRST_SIDE + side;
 }
 
-static rdg_status read_condition(const rdg_reader *reader, rdg_node *node, rdg_side_spec *side)
+static rdg_status read_condition(const rdg_reader *reader, rdg_node *node, rdg_boundary_spec *side)
 {
     static const char *const keys[] = {"dirichlet", "neumann", "robin", "alpha", NULL};
-    *side = (rdg_side_spec){.condition = RDG_PERIODIC};
+    *side = (rdg_boundary_spec){.condition = RDG_JOINED};
     if (strcasecmp(node->text, "periodic") == 0)
         return RDG_OK;
     if (rdg_closer_word(node->text, NULL, "periodic"))
@@ -56,7 +58,7 @@ static rdg_status read_condition(const rdg_reader *reader, rdg_node *node, rdg_s
 static rdg_status check_axis(const rdg_reader *reader, const rdg_node *boundary,
                              const rdg_node *const given[RDG_SIDES], int axis)
 {
-    const rdg_side_spec *sides = reader->config->problem.side;
+    const rdg_boundary_spec *sides = reader->config->problem.boundary;
     for (int side = 2 * axis; side < 2 * axis + 2; side++)
         if (!given[side])
             return RDG_REFUSE(
@@ -64,7 +66,7 @@ static rdg_status check_axis(const rdg_reader *reader, const rdg_node *boundary,
                 ENTRIES[FIRST_SIDE + side], ENTRIES[FIRST_SIDE + side], ENTRIES[FIRST_AXIS + axis]);
     for (int side = 2 * axis; side < 2 * axis + 2; side++) {
         const int opposite = side ^ 1;
-        if (sides[side].condition == RDG_PERIODIC && sides[opposite].condition != RDG_PERIODIC) {
+        if (sides[side].condition == RDG_JOINED && sides[opposite].condition != RDG_JOINED) {
             const bool by_name = !strcasecmp(given[side]->key, ENTRIES[FIRST_SIDE + side]);
             return RDG_REFUSE(given[by_name ? side : opposite], reader->error,
                               "%s is periodic but %s is not; an axis is periodic on both sides or "
@@ -72,15 +74,14 @@ static rdg_status check_axis(const rdg_reader *reader, const rdg_node *boundary,
                               ENTRIES[FIRST_SIDE + side], ENTRIES[FIRST_SIDE + opposite]);
         }
     }
-    reader->config->mesh.periodic[axis] = sides[2 * axis].condition == RDG_PERIODIC;
+    reader->config->mesh.periodic[axis] = sides[2 * axis].condition == RDG_JOINED;
     return RDG_OK;
 }
 
-rdg_status rdg_key_boundary(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+static rdg_status read_sides(const rdg_reader *reader, rdg_node *node)
 {
-    (void)key, (void)target;
     const int dimension = reader->config->mesh.dimension;
-    RDG_TRY(rdg_expect(reader, node, RDG_NODE_MAP, "sides, as in {all: {dirichlet: 0}}"));
+    RDG_POOL_NEW(reader->pool, reader->config->problem.boundary, RDG_SIDES, reader->error);
     RDG_TRY(rdg_expect_keys(reader, node, ENTRIES));
 
     const rdg_node *given[RDG_SIDES] = {0};
@@ -90,15 +91,159 @@ rdg_status rdg_key_boundary(rdg_reader *reader, const rdg_key *key, rdg_node *no
             continue;
         if (i >= FIRST_AXIS)
             RDG_TRY(rdg_expect_axis(reader, entry, ENTRIES[i][0] - 'x'));
-        rdg_side_spec condition;
+        rdg_boundary_spec condition;
         RDG_TRY(read_condition(reader, entry, &condition));
         for (int side = 0; side < 2 * dimension; side++)
             if (covers(i, side)) {
-                reader->config->problem.side[side] = condition;
+                reader->config->problem.boundary[side] = condition;
                 given[side] = entry;
             }
     }
     for (int axis = 0; axis < dimension; axis++)
         RDG_TRY(check_axis(reader, node, given, axis));
     return RDG_OK;
+}
+
+/* ---- A mesh file. ---- */
+
+/* Each array has an item for each of its boundaries. */
+typedef struct assignment {
+    const rdg_reader *reader;
+    const rdg_coarse_mesh *coarse;
+    rdg_boundary_spec *conditions;
+    const rdg_node **given; /* the entry that names it, or NULL */
+    bool *joined;
+} assignment;
+
+static const rdg_coarse_group *group_with(const rdg_coarse_mesh *coarse, int boundary)
+{
+    const rdg_coarse_group *group = coarse->groups;
+    for (; group + 1 < coarse->groups + coarse->group_count; group++)
+        for (int k = 0; !group->is_region && k < group->count; k++)
+            if (group->members[k] == boundary)
+                return group;
+    return group;
+}
+
+static rdg_status assign_group(const assignment *job, rdg_node *entry)
+{
+    const rdg_coarse_group *group = NULL;
+    rdg_boundary_spec condition;
+    RDG_TRY(rdg_find_group(job->reader, entry, false, &group));
+    RDG_TRY(read_condition(job->reader, entry, &condition));
+    for (const int *b = group->members; b < group->members + group->count; b++) {
+        if (condition.condition == RDG_JOINED &&
+            job->coarse->boundary_kind[*b] != RDG_PERIODIC_PAIR)
+            return RDG_REFUSE(entry, job->reader->error,
+                              "the mesh file does not pair these faces with others. In Gmsh, do so "
+                              "with Periodic %s",
+                              job->coarse->dimension == 2 ? "Curve" : "Surface");
+        job->conditions[*b] = condition;
+        job->given[*b] = entry;
+    }
+    return RDG_OK;
+}
+
+/* A periodic boundary whose partner has a condition needs one too. */
+static rdg_status part_pairs(const assignment *job)
+{
+    const rdg_coarse_face *faces = job->coarse->faces;
+    const int sides = 2 * job->coarse->dimension;
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (const rdg_coarse_face *face = faces; face < faces + job->coarse->elements * sides;
+             face++) {
+            if (face->boundary < 0 || !job->joined[face->boundary])
+                continue;
+            const int other = faces[face->neighbour * sides + face->side].boundary;
+            if (job->joined[other])
+                continue;
+            if (job->given[face->boundary])
+                return RDG_REFUSE(job->given[face->boundary], job->reader->error,
+                                  "this is periodic, but its partner '%.200s' has a condition",
+                                  group_with(job->coarse, other)->name);
+            job->joined[face->boundary] = false;
+            changed = true;
+        }
+    }
+    return RDG_OK;
+}
+
+static rdg_status refuse_bare(const assignment *job, const rdg_node *node, int boundary)
+{
+    const rdg_coarse_group *group = group_with(job->coarse, boundary);
+    const rdg_coarse_face *face = job->coarse->faces;
+    while (face->boundary != boundary)
+        face++;
+    const int64_t sides = (int64_t)2 * job->coarse->dimension, number = face - job->coarse->faces;
+    double reference[RDG_AXES] = {0}, point[RDG_AXES];
+    reference[number % sides / 2] = number % 2 ? 1 : -1;
+    rdg_coarse_place(job->coarse, number / sides, 1, reference, point);
+    for (int a = 0; a < RDG_AXES; a++)
+        point[a] += job->coarse->lower[a];
+    const rdg_point_text place = rdg_format_point(job->coarse->dimension, point);
+    if (group->number == 0)
+        return RDG_REFUSE(node, job->reader->error,
+                          "faces that are in no physical group have no condition, such as that of "
+                          "element %" PRId64 " near %s; set unnamed or all",
+                          job->coarse->tag[number / sides], place.text);
+    return RDG_REFUSE(node, job->reader->error,
+                      "the boundary '%.200s', which has a face of element %" PRId64 " near %s, has "
+                      "no condition; set it, or all",
+                      group->name, job->coarse->tag[number / sides], place.text);
+}
+
+/* `all`, which may be NULL, covers the open boundaries that have no entry. */
+static rdg_status assign_rest(const assignment *job, const rdg_node *node, rdg_node *all)
+{
+    rdg_boundary_spec condition = {.condition = RDG_JOINED};
+    if (all)
+        RDG_TRY(read_condition(job->reader, all, &condition));
+    bool any_open = false;
+    for (int b = 0; b < job->coarse->boundaries; b++) {
+        any_open |= !job->joined[b];
+        if (job->joined[b] || job->given[b])
+            continue;
+        if (condition.condition == RDG_JOINED)
+            return refuse_bare(job, node, b);
+        job->conditions[b] = condition;
+    }
+    if (!any_open && condition.condition != RDG_JOINED)
+        rdg_warn(&job->reader->config->warnings,
+                 "%s: it applies nowhere, since the mesh file makes the whole boundary periodic. "
+                 "Only a condition on a group's own name parts a periodic pair.",
+                 condition.value.origin);
+    return RDG_OK;
+}
+
+static rdg_status read_groups(const rdg_reader *reader, rdg_node *node)
+{
+    assignment job = {.reader = reader, .coarse = reader->config->mesh.coarse};
+    const int count = job.coarse->boundaries;
+    RDG_POOL_NEW(reader->pool, job.conditions, count, reader->error);
+    RDG_POOL_NEW(reader->pool, job.joined, count, reader->error);
+    job.given = (const rdg_node **)rdg_pool_allocate(reader->pool, count, sizeof(rdg_node *),
+                                                     reader->error);
+    if (!job.given)
+        return RDG_ERROR_MEMORY;
+    reader->config->problem.boundary = job.conditions;
+    reader->config->mesh.joined = job.joined;
+    rdg_node_drop_nulls(node);
+    for (rdg_node *entry = node->first; entry; entry = entry->next)
+        if (strcmp(entry->key, "all") != 0)
+            RDG_TRY(assign_group(&job, entry));
+    for (int b = 0; b < count; b++)
+        job.joined[b] = job.conditions[b].condition == RDG_JOINED &&
+                        job.coarse->boundary_kind[b] != RDG_OUTER_BOUNDARY;
+    RDG_TRY(part_pairs(&job));
+    return assign_rest(&job, node, rdg_node_find(node, "all"));
+}
+
+rdg_status rdg_key_boundary(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key, (void)target;
+    RDG_TRY(rdg_expect(reader, node, RDG_NODE_MAP, "sides, as in {all: {dirichlet: 0}}"));
+    rdg_reader with_normal = *reader;
+    with_normal.scope.has_normal = true;
+    return (reader->config->mesh.coarse ? read_groups : read_sides)(&with_normal, node);
 }

@@ -9,8 +9,10 @@ rdg_status rdg_read_datum(const rdg_reader *reader, rdg_node *node, rdg_datum *d
     if (expression->is_constant)
         *datum = (rdg_datum){.kind = RDG_DATUM_CONSTANT, .constant = expression->value};
     else
-        *datum = (rdg_datum){
-            .kind = RDG_DATUM_FUNCTION, .function = rdg_expression_evaluate, .context = expression};
+        *datum = (rdg_datum){.kind = RDG_DATUM_FUNCTION,
+                             .function = rdg_expression_evaluate,
+                             .takes_normal = expression->uses_normal,
+                             .context = expression};
     return rdg_find_origin(reader, node, &datum->origin);
 }
 

@@ -104,10 +104,10 @@ static rdg_status read_spec(const rdg_reader *reader, rdg_node *map, rdg_grid_sp
     RDG_TRY(rdg_expect_keys(reader, map, keys));
     RDG_TRY(rdg_find_origin(reader, map, &spec->origin));
     spec->dimension = reader->config->mesh.dimension;
-    for (int axis = 0; axis < spec->dimension; axis++) {
-        spec->lower[axis] = reader->breakpoints[axis][0];
-        spec->upper[axis] = reader->breakpoints[axis][reader->axis_nodes[axis]->count - 1];
-    }
+    rdg_bounds bounds;
+    RDG_TRY(rdg_find_bounds(reader, &bounds));
+    memcpy(spec->lower, bounds.lower, sizeof spec->lower);
+    memcpy(spec->upper, bounds.upper, sizeof spec->upper);
     RDG_TRY(read_layout(reader, map, spec));
     if (rdg_node_find(map, "map"))
         RDG_TRY(read_map(reader, rdg_node_find(map, "map"), spec));
@@ -135,6 +135,8 @@ rdg_status rdg_read_data_file(rdg_reader *reader, rdg_node *map, rdg_quantity qu
     RDG_TRY(rdg_grid_file_open(&spec, &config->warnings, file, reader->error));
     config->data_file[quantity] = spec.path;
     *datum = rdg_grid_file_datum(*file);
+    memcpy(datum->frame.lower, spec.lower, sizeof spec.lower);
+    memcpy(datum->frame.upper, spec.upper, sizeof spec.upper);
     rdg_node *location = NULL;
     if (spec.any_kind)
         RDG_TRY(rdg_node_add(reader->pool, map, "location",

@@ -31,6 +31,16 @@ rdg_status rdg_key_axis(rdg_reader *reader, const rdg_key *key, rdg_node *node, 
     static const char *const variables[] = {"x", "xy", "xyz"};
     (void)target;
     const int axis = key->name[0] - 'x';
+    if (reader->config->mesh.coarse)
+        return node->is_default
+                   ? RDG_OK
+                   : RDG_REFUSE(node, reader->error, "a mesh has either axes or a file");
+    if (node->is_default)
+        return RDG_REFUSE(node, reader->error, "this key is missing. %s. Or give mesh.file",
+                          key->meaning);
+    if (reader->config->mesh_scale > 0)
+        return RDG_REFUSE(rdg_node_find(node->parent, "scale"), reader->error,
+                          "this scales a mesh.file; write the axes in the units that you want");
     if (axis != reader->config->mesh.dimension)
         return RDG_REFUSE(node, reader->error, "a z axis needs a y axis; a 2D mesh has x and y");
     RDG_TRY(rdg_expect(reader, node, RDG_NODE_LIST, "a list of coordinates such as [0, 1]"));
@@ -71,6 +81,12 @@ rdg_status rdg_key_elements(rdg_reader *reader, const rdg_key *key, rdg_node *no
 {
     (void)key, (void)target;
     const int dimension = reader->config->mesh.dimension;
+    if (reader->config->mesh.coarse && node->is_default)
+        node->text = "1";
+    if (reader->config->mesh.coarse && node->kind == RDG_NODE_LIST)
+        return RDG_REFUSE(
+            node, reader->error,
+            "with a mesh file, give one number: the elements' axes are not x, y and z");
     if (node->kind == RDG_NODE_LIST && node->count != dimension)
         return RDG_REFUSE(node, reader->error,
                           "expected one number, or one per axis: the list has %d, the mesh is %dD",
@@ -94,6 +110,10 @@ static rdg_status count_from_data(rdg_reader *reader, const rdg_node *node, int 
                                   int64_t *count)
 {
     *count = 0;
+    if (reader->config->mesh.curved)
+        return RDG_REFUSE(
+            node, reader->error,
+            "'data' needs a box with straight axes, whose elements can follow the grid");
     for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++) {
         if (!reader->config->data_file[quantity] || *count > MAX_AXIS_ELEMENTS)
             continue;
@@ -134,13 +154,14 @@ static rdg_status count_elements(rdg_reader *reader, int64_t each[RDG_AXES])
     for (int axis = mesh->dimension; axis < RDG_AXES; axis++)
         mesh->elements[axis] = 1;
 
-    double nodes = 1;
+    double nodes = mesh->coarse ? (double)mesh->coarse->elements : 1;
     rdg_node *item = list ? node->first : node;
     for (int axis = 0; axis < mesh->dimension; axis++, item = list ? item->next : item) {
         const bool from_data = follows_data(reader, item);
         RDG_TRY(from_data ? count_from_data(reader, item, axis, &each[axis])
                           : rdg_read_whole(reader, item, MAX_AXIS_ELEMENTS, &each[axis]));
-        mesh->elements[axis] = each[axis] * (from_data ? 1 : reader->axis_nodes[axis]->count - 1);
+        mesh->elements[axis] =
+            each[axis] * (from_data || mesh->coarse ? 1 : reader->axis_nodes[axis]->count - 1);
         if (mesh->elements[axis] > MAX_AXIS_ELEMENTS)
             return RDG_REFUSE(item, reader->error,
                               "the mesh is too large: more than %d elements along %s",
@@ -245,26 +266,102 @@ static rdg_status build_edges(const rdg_reader *reader, int axis, int64_t n)
     return check_widths(reader, grading ? grading : reader->axis_nodes[axis], elements, edges);
 }
 
+/* For a key that only a box has, with entries for some of its axes. */
+static rdg_status expect_per_axis(const rdg_reader *reader, rdg_node *node, const char *what)
+{
+    if (node->kind == RDG_NODE_EMPTY)
+        return RDG_OK;
+    if (reader->config->mesh.coarse)
+        return RDG_REFUSE(node, reader->error, "this applies to a box, not to a mesh file");
+    RDG_TRY(rdg_expect(reader, node, RDG_NODE_MAP, what));
+    RDG_TRY(rdg_expect_keys(reader, node, AXIS_NAMES));
+    for (const rdg_node *entry = node->first; entry; entry = entry->next)
+        RDG_TRY(rdg_expect_axis(reader, entry, entry->key[0] - 'x'));
+    return RDG_OK;
+}
+
 rdg_status rdg_key_grading(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
     (void)key, (void)target;
-    if (node->kind != RDG_NODE_EMPTY)
-        RDG_TRY(rdg_expect(reader, node, RDG_NODE_MAP, "a map for each axis, as in {x: s^2}"));
-    RDG_TRY(rdg_expect_keys(reader, node, AXIS_NAMES));
-    for (int axis = 0; axis < RDG_AXES; axis++) {
-        rdg_node *grading = rdg_node_find(node, AXIS_NAMES[axis]);
-        if (grading)
-            RDG_TRY(rdg_expect_axis(reader, grading, axis));
-    }
     reader->grading = node;
+    return expect_per_axis(reader, node, "a map for each axis, as in {x: s^2}");
+}
+
+rdg_status rdg_key_map(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key, (void)target;
+    rdg_mesh_spec *mesh = &reader->config->mesh;
+    RDG_TRY(expect_per_axis(reader, node, "the new coordinates, as in {x: x*cos(y), y: x*sin(y)}"));
+    if (node->count == 0)
+        return RDG_OK;
+    for (int axis = 0; axis < mesh->dimension; axis++) {
+        rdg_node *coordinate = rdg_node_find(node, AXIS_NAMES[axis]);
+        rdg_expression *expression = NULL;
+        if (!coordinate)
+            RDG_TRY(rdg_node_add(reader->pool, node, AXIS_NAMES[axis], AXIS_NAMES[axis],
+                                 &coordinate, reader->error));
+        RDG_POOL_NEW(reader->pool, expression, 1, reader->error);
+        RDG_TRY(rdg_read_expression(reader, coordinate, reader->scope.variables, expression));
+        mesh->map_context[axis] = expression;
+    }
+    mesh->map = rdg_expression_evaluate;
+    mesh->curved = true;
+    return rdg_find_origin(reader, node, &mesh->origin);
+}
+
+/* On a lattice, so that the bounds do not depend on the elements. `room` has four doubles a point.
+ */
+static rdg_status bound_image(const rdg_reader *reader, int along, double *room, rdg_bounds *bounds)
+{
+    const rdg_mesh_spec *mesh = &reader->config->mesh;
+    const int64_t count = rdg_power(along, mesh->dimension);
+    double *values = room + RDG_AXES * count;
+    for (int64_t i = 0; i < count; i++)
+        for (int64_t a = 0, rest = i; a < mesh->dimension; a++, rest /= along)
+            room[RDG_AXES * i + a] =
+                rdg_between(bounds, (int)a, 2 * (double)(rest % along) / (along - 1) - 1);
+    for (int a = 0; a < mesh->dimension; a++) {
+        RDG_TRY(mesh->map(mesh->map_context[a], count, room, values, reader->error));
+        bounds->lower[a] = bounds->upper[a] = values[0];
+        for (int64_t i = 1; i < count; i++) {
+            bounds->lower[a] = fmin(bounds->lower[a], values[i]);
+            bounds->upper[a] = fmax(bounds->upper[a], values[i]);
+        }
+    }
     return RDG_OK;
+}
+
+rdg_status rdg_find_bounds(const rdg_reader *reader, rdg_bounds *bounds)
+{
+    const rdg_mesh_spec *mesh = &reader->config->mesh;
+    *bounds = (rdg_bounds){0};
+    for (int a = 0; a < mesh->dimension; a++) {
+        bounds->lower[a] = mesh->coarse ? mesh->coarse->lower[a] : reader->breakpoints[a][0];
+        bounds->upper[a] = mesh->coarse ? mesh->coarse->upper[a]
+                                        : reader->breakpoints[a][reader->axis_nodes[a]->count - 1];
+    }
+    if (!mesh->map)
+        return RDG_OK;
+    const int along =
+        mesh->dimension == 3 ? 73 : 721; /* quarters and thirds are among the points */
+    double *room = NULL;
+    RDG_NEW(room, (int64_t)(RDG_AXES + 1) * rdg_power(along, mesh->dimension), reader->error);
+    const rdg_status status = bound_image(reader, along, room, bounds);
+    free(room);
+    return status;
 }
 
 rdg_status rdg_complete_mesh(rdg_reader *reader)
 {
     int64_t each[RDG_AXES] = {1, 1, 1};
     RDG_TRY(count_elements(reader, each));
-    for (int axis = 0; axis < reader->config->mesh.dimension; axis++)
+    rdg_mesh_spec *mesh = &reader->config->mesh;
+    if (mesh->coarse) {
+        mesh->divisions = each[0];
+        mesh->elements[0] = mesh->coarse->elements * each[0] * each[1] * each[2];
+        mesh->elements[1] = mesh->elements[2] = 1;
+    }
+    for (int axis = 0; !mesh->coarse && axis < mesh->dimension; axis++)
         RDG_TRY(build_edges(reader, axis, each[axis]));
     return RDG_OK;
 }
@@ -281,6 +378,8 @@ static rdg_status read_probe(const rdg_reader *reader, rdg_node *node, double *p
     rdg_node *item = list ? node->first : node;
     for (int axis = 0; axis < mesh->dimension; axis++, item = item->next) {
         RDG_TRY(rdg_read_number(reader, item, &point[axis]));
+        if (mesh->curved) /* the solver checks it, once there are elements */
+            continue;
         const double low = mesh->edges[axis][0];
         const double high = mesh->edges[axis][mesh->elements[axis]];
         /* 0.1 + 0.2 is meant to be on a side at 0.3. */

@@ -1,5 +1,6 @@
 target_sources(relaxdg_core PRIVATE
-  cg.c cg_vectors.c elliptic.c implicit_preconditioner.c libraries.c operator.c preconditioner.c)
+  cg.c cg_vectors.c elliptic.c implicit_preconditioner.c junctions.c libraries.c operator.c
+  preconditioner.c)
 relaxdg_add_kernels(elliptic kernel.c)
 add_subdirectory(matrix)
 add_subdirectory(multigrid)

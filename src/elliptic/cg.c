@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "elliptic/cg_vectors.h"
 #include "mesh/field.h"
+#include "problem/level.h"
 #include "problem/scales.h"
 
 #include <float.h>
@@ -80,7 +81,10 @@ static void look_at_solution(solver *cg)
 static void accept_residual(solver *cg, rdg_residual_sums sums)
 {
     if (cg->op->problem->singular) {
-        rdg_shift_residual(cg->mesh, sums.total / rdg_mesh_volume(cg->mesh), cg->r);
+        if (cg->mesh->pieces > 1)
+            rdg_remove_residual_levels(cg->op->problem, cg->r);
+        else
+            rdg_shift_residual(cg->mesh, sums.total / cg->mesh->volume, cg->r);
         sums = rdg_measure_residual(cg->mesh, cg->r);
     }
     cg->sudden_fall = sums.norm <= SUDDEN_FALL * cg->residual_norm;
@@ -127,8 +131,7 @@ static void estimate_error(solver *cg, double alpha, norms direction)
 static rdg_status choose_direction(solver *cg, rdg_error *error)
 {
     RDG_TRY(cg->preconditioner->apply(cg->preconditioner, cg->r, cg->w, error));
-    if (cg->op->problem->singular)
-        rdg_field_shift(cg->mesh, cg->w, -rdg_field_mean(cg->mesh, cg->w));
+    rdg_remove_level(cg->op->problem, NULL, cg->w);
     const double rz = rdg_dot(cg->mesh, cg->r, cg->w);
     const double beta = cg->rz != 0 ? rz / cg->rz : 0;
     if (beta != 0) {
@@ -217,11 +220,10 @@ static int64_t iteration_limit(const solver *cg, const rdg_elliptic_settings *se
         return settings->max_iterations;
     if (cg->preconditioner->approximates_error)
         return 2000;
-    const int64_t n = cg->mesh->basis.n;
-    int64_t limit = 20000;
+    double limit = 20000;
     for (int a = 0; a < cg->mesh->dimension; a++)
-        limit += 100 * n * n * cg->mesh->axis[a].elements;
-    return limit;
+        limit += 100 * pow(cg->mesh->basis.n, 2) * rdg_elements_along(cg->mesh, a);
+    return (int64_t)limit;
 }
 
 static void report(solver *cg, const rdg_observer *observer, double started)

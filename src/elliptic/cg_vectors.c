@@ -12,30 +12,35 @@ typedef struct update {
     double *out[2];
 } update;
 
-/* Zero in padding lanes, which have no mass. */
-static void invert_jacobian(const rdg_mesh *mesh, int64_t batch, double *inverse)
+/* 1 / J at a node of each lane of a batch; zero in padding lanes, which have no mass. `room` keeps
+ * that of a straight batch from node 0 on. */
+static const double *invert_jacobian(const rdg_mesh *mesh, int64_t batch, int node, double *room)
 {
-    for (int lane = 0; lane < mesh->lanes; lane++) {
+    if (mesh->curved)
+        return mesh->inverse_jacobian + (batch * mesh->element_nodes + node) * mesh->lanes;
+    for (int lane = 0; node == 0 && lane < mesh->lanes; lane++) {
         const double jacobian = mesh->jacobian[batch * mesh->lanes + lane];
-        inverse[lane] = jacobian > 0 ? 1 / jacobian : 0;
+        room[lane] = jacobian > 0 ? 1 / jacobian : 0;
     }
+    return room;
 }
 
 static void measure_batch(const rdg_mesh *mesh, const double *r, int64_t batch, double *sums)
 {
     const int lanes = mesh->lanes;
-    double squares[RDG_MAX_LANES] = {0}, totals[RDG_MAX_LANES] = {0}, inverse[RDG_MAX_LANES];
+    double squares[RDG_MAX_LANES] = {0}, totals[RDG_MAX_LANES] = {0}, room[RDG_MAX_LANES] = {0};
     r += batch * mesh->element_nodes * lanes;
     for (int node = 0; node < mesh->element_nodes; node++, r += lanes) {
         const double per_weight = 1 / mesh->node_weights[node];
+        const double *inverse = invert_jacobian(mesh, batch, node, room);
+#pragma omp simd
         for (int lane = 0; lane < lanes; lane++) {
-            squares[lane] += per_weight * r[lane] * r[lane];
+            squares[lane] += per_weight * inverse[lane] * r[lane] * r[lane];
             totals[lane] += r[lane];
         }
     }
-    invert_jacobian(mesh, batch, inverse);
     for (int lane = 0; lane < lanes; lane++) {
-        sums[0] += inverse[lane] * squares[lane];
+        sums[0] += squares[lane];
         sums[1] += totals[lane];
     }
 }
@@ -84,14 +89,19 @@ typedef struct local_error {
     const double *phi, *r;
 } local_error;
 
-/* The diagonal over nu is largest at a corner, where each axis adds K / m. */
-static double corner_stiffness(const rdg_problem *problem, int64_t batch, int lane)
+/* The diagonal over nu is largest at a corner, where each axis adds K / m. At a node of a curved
+ * element, 1 / m may be far above the element's mean. */
+static double corner_stiffness(const rdg_problem *problem, int64_t batch, int node, int lane)
 {
     const rdg_mesh *mesh = problem->mesh;
+    const int64_t index = (batch * mesh->element_nodes + node) * mesh->lanes + lane;
     double stiffness = 0;
     for (int a = 0; a < mesh->dimension; a++) {
-        const double per_m = mesh->metric[(batch * mesh->dimension + a) * mesh->lanes + lane] /
-                             mesh->basis.weights[0];
+        double metric = mesh->metric[(batch * mesh->dimension + a) * mesh->lanes + lane];
+        if (mesh->curved)
+            metric = fmax(metric, sqrt(rdg_cofactor_product(mesh, index, a, a)) *
+                                      mesh->inverse_jacobian[index]);
+        const double per_m = metric / mesh->basis.weights[0];
         stiffness += per_m * (per_m + fmax(1, fabs(problem->penalty)) / problem->length);
     }
     return stiffness;
@@ -114,10 +124,7 @@ static void local_error_share(const void *context, rdg_share *share)
     const rdg_mesh *mesh = problem->mesh;
     int64_t i = share->first;
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
-        double inverse[RDG_MAX_LANES], stiffness[RDG_MAX_LANES];
-        invert_jacobian(mesh, batch, inverse);
-        for (int lane = 0; lane < mesh->lanes; lane++)
-            stiffness[lane] = corner_stiffness(problem, batch, lane);
+        double room[RDG_MAX_LANES] = {0}, stiffness[RDG_MAX_LANES] = {0};
         double largest_nu[RDG_MAX_LANES] = {0}, largest_phi[RDG_MAX_LANES] = {0};
         if (problem->variable) {
             find_largest(mesh, problem->nu.values, batch, largest_nu);
@@ -125,10 +132,13 @@ static void local_error_share(const void *context, rdg_share *share)
         }
         for (int node = 0; node < mesh->element_nodes; node++) {
             const double per_weight = 1 / mesh->node_weights[node];
+            const double *inverse = invert_jacobian(mesh, batch, node, room);
             for (int lane = 0; lane < mesh->lanes; lane++, i++) {
+                if (node == 0 || mesh->curved)
+                    stiffness[lane] = corner_stiffness(problem, batch, node, lane);
                 const double nu = rdg_coefficient_at(&problem->nu, i);
                 const double mass =
-                    mesh->node_weights[node] * mesh->jacobian[batch * mesh->lanes + lane];
+                    mesh->node_weights[node] * rdg_jacobians(mesh, batch, node)[lane];
                 const double noise = DBL_EPSILON * mass * stiffness[lane] *
                                      (largest_nu[lane] - nu) * largest_phi[lane];
                 const double excess = fabs(job->r[i]) - noise;
@@ -157,8 +167,8 @@ static void shift_share(const void *context, rdg_share *share)
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
         for (int node = 0; node < mesh->element_nodes; node++, r += mesh->lanes)
             for (int lane = 0; lane < mesh->lanes; lane++)
-                r[lane] -= job.factor * mesh->node_weights[node] *
-                           mesh->jacobian[batch * mesh->lanes + lane];
+                r[lane] -=
+                    job.factor * mesh->node_weights[node] * rdg_jacobians(mesh, batch, node)[lane];
 }
 
 void rdg_shift_residual(const rdg_mesh *mesh, double constant, double *r)
@@ -202,9 +212,9 @@ static void divide_share(const void *context, rdg_share *share)
     const rdg_mesh *mesh = job.mesh;
     int64_t i = share->first;
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
-        double inverse[RDG_MAX_LANES];
-        invert_jacobian(mesh, batch, inverse);
+        double room[RDG_MAX_LANES] = {0};
         for (int node = 0; node < mesh->element_nodes; node++, i += mesh->lanes) {
+            const double *inverse = invert_jacobian(mesh, batch, node, room);
             const double per_weight = 1 / mesh->node_weights[node];
             for (int lane = 0; lane < mesh->lanes; lane++)
                 job.out[0][i + lane] = per_weight * inverse[lane] * job.in[0][i + lane];

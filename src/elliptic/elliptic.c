@@ -3,6 +3,8 @@
 #include "base/memory.h"
 #include "elliptic/cg.h"
 #include "elliptic/libraries.h"
+#include "elliptic/matrix/assembly.h"
+#include "problem/level.h"
 
 struct rdg_elliptic {
     rdg_operator op;
@@ -46,7 +48,7 @@ rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_set
         RDG_TRY(rdg_prepare_libraries(problem->mesh, kind, error));
     const double started = rdg_clock();
     const int blas_threads = rdg_serial_blas_begin();
-    rdg_solution_centre(problem, solution);
+    rdg_remove_level(problem, NULL, solution->phi);
     rdg_status status = RDG_OK;
     if (!*kept) {
         solution->run.set_ups++;
@@ -69,14 +71,17 @@ double rdg_elliptic_workspace(const rdg_problem *problem, const rdg_elliptic_set
     const rdg_mesh *mesh = problem->mesh;
     rdg_preconditioner_kind kind = settings->preconditioner;
     (void)rdg_choose_preconditioner(problem, &kind, NULL);
-    const double iteration = 3 + mesh->dimension, row = mesh->dimension * 3.0 * mesh->basis.n;
+    const double row = mesh->dimension * 3.0 * mesh->basis.n,
+                 slots = 2.0 * mesh->dimension / mesh->basis.n;
+    /* The junctions keep five doubles for each slot, and their inverses. */
+    const double iteration = 3 + (mesh->curved ? (5 + mesh->dimension) * slots : mesh->dimension);
     switch (kind) {
     case RDG_PRECONDITIONER_SEPARABLE: /* in 1D the band and its factor are as long as the mesh */
         return iteration + (mesh->dimension == 1 ? 3 + 2 * row : 1.5);
     case RDG_PRECONDITIONER_MULTIGRID: /* measured */
         return iteration + 18 * mesh->dimension;
     case RDG_PRECONDITIONER_DIRECT: /* the matrix and its copies; the factor is checked later */
-        return iteration + 5 * row;
+        return iteration + 7 * rdg_entries_per_node(mesh);
     default:
         return iteration;
     }

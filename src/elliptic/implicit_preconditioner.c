@@ -10,6 +10,7 @@
 #include "elliptic/cg.h"
 #include "elliptic/libraries.h"
 #include "mesh/field.h"
+#include "problem/level.h"
 
 #include <math.h>
 #include <string.h>
@@ -28,6 +29,7 @@ struct rdg_implicit_preconditioner {
     rdg_problem problem;
     double *fields; /* the source, the known flux, and where they vary nu' and the reaction */
     double *zeros;  /* boundary values */
+    rdg_boundary_data *boundary;
     rdg_operator op;
     rdg_preconditioner *preconditioner;
 };
@@ -39,14 +41,18 @@ static rdg_status allocate(const rdg_problem *problem, rdg_preconditioner_kind k
     RDG_NEW(*implicit, 1, error);
     rdg_implicit_preconditioner *self = *implicit;
     *self = (rdg_implicit_preconditioner){.original = problem, .kind = kind, .problem = *problem};
-    RDG_TRY(rdg_halo_init(&self->problem.nu_halo, mesh, error));
+    RDG_TRY(rdg_halo_init(&self->problem.nu_halo, mesh, false, error));
     RDG_NEW(self->fields, (1 + mesh->dimension + 2 * problem->variable) * mesh->field_size, error);
     int64_t faces = 0;
-    for (int side = 0; side < 2 * mesh->dimension; side++)
-        faces = rdg_side_faces(mesh, side) > faces ? rdg_side_faces(mesh, side) : faces;
+    for (int b = 0; b < mesh->boundary_count; b++)
+        faces = rdg_open_faces(mesh, b) > faces ? rdg_open_faces(mesh, b) : faces;
     RDG_NEW(self->zeros, faces * mesh->face_nodes, error);
-    for (int side = 0; side < 2 * mesh->dimension; side++)
-        self->problem.side[side].value = self->zeros;
+    RDG_NEW(self->boundary, mesh->boundary_count, error);
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        self->boundary[b] = problem->boundary[b];
+        self->boundary[b].value = self->zeros;
+    }
+    self->problem.boundary = self->boundary;
     self->problem.source = self->fields;
     self->problem.constant = false;
     if (problem->variable) {
@@ -76,6 +82,7 @@ void rdg_implicit_preconditioner_destroy(rdg_implicit_preconditioner **implicit)
     rdg_halo_release(&(*implicit)->problem.nu_halo);
     free((*implicit)->fields);
     free((*implicit)->zeros);
+    free((*implicit)->boundary);
     free(*implicit);
     *implicit = NULL;
 }
@@ -109,6 +116,7 @@ static rdg_status set_up(rdg_implicit_preconditioner *self, double gamma, rdg_er
     if (original->variable)
         rdg_halo_exchange(&self->problem.nu_halo, self->problem.nu.values, NULL);
     self->problem.least_conducting_nu = share * original->least_conducting_nu;
+    self->problem.shape_stiffness = share * original->shape_stiffness;
     self->problem.length = share * original->length;
     RDG_TRY(rdg_operator_init(&self->op, &self->problem, error));
     self->op.known_flux = self->fields + original->mesh->field_size;
@@ -149,11 +157,8 @@ static rdg_status solve(rdg_implicit_preconditioner *self, double gamma, const d
                         rdg_preconditioner_name((int)self->kind));
     /* A singular system conserves the integral of nu phi, which rounding times gamma would upset.
      */
-    if (status == RDG_OK && original->singular) {
-        const double mean =
-            rdg_field_integral(mesh, z, original->nu.values) / rdg_mesh_volume(mesh);
-        rdg_field_shift(mesh, z, original->variable ? -mean / original->nu.mean : -mean);
-    }
+    if (status == RDG_OK)
+        rdg_remove_level(original, original->nu.values, z);
     return status;
 }
 

@@ -5,6 +5,10 @@
  *   q    = G + n nu (phi^ - phi) / m                            on face nodes; q = G inside
  *   q^.n = G.n + K (phi^ - phi) = q.n + Z (phi^ - phi).
  *
+ * On a curved mesh Q_i = Ja^i . q depends on the phi^ of all of a node's faces, so those are found
+ * for a whole point of the mesh at once, by elliptic/junctions.h. The steps before and after are
+ * here.
+ *
  * The relaxation shares none of these formulas, so that the two modes check each other. */
 #include "elliptic/operator.h"
 #include "mesh/simd.h"
@@ -53,15 +57,15 @@ static void interface_jumps(const rdg_application *job, int64_t batch, int side,
     const rdg_mesh *mesh = problem->mesh;
     const double *flux_field = job->op->own_flux + side / 2 * mesh->field_size;
     const vec *phi = rdg_batch(mesh, job->phi, batch), *flux = rdg_batch(mesh, flux_field, batch);
-    double *const *halo = job->op->halo.received[side];
-    const double *nu_halo = problem->nu_halo.received[side][RDG_HALO_SCALAR];
+    const rdg_halo *halo = &job->op->halo;
     const vec *phi_o =
-        rdg_neighbours(mesh, job->phi, halo[RDG_HALO_SCALAR], batch, side, work->outer[0]);
+        rdg_neighbours(halo, RDG_HALO_SCALAR, false, job->phi, batch, side, work->outer[0]);
     const vec *flux_o =
-        rdg_neighbours(mesh, flux_field, halo[RDG_HALO_NORMAL], batch, side, work->outer[1]);
+        rdg_neighbours(halo, RDG_HALO_NORMAL, false, flux_field, batch, side, work->outer[1]);
     const vec *nu = nu_of(problem, batch);
-    const vec *nu_o =
-        nu ? rdg_neighbours(mesh, problem->nu.values, nu_halo, batch, side, work->outer[2]) : NULL;
+    const vec *nu_o = nu ? rdg_neighbours(&problem->nu_halo, RDG_HALO_SCALAR, false,
+                                          problem->nu.values, batch, side, work->outer[2])
+                         : NULL;
     const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
     const vec per_m = rdg_metric(mesh, batch, side / 2) / mesh->basis.weights[0];
     const vec per_m_o = rdg_outer_metric(mesh, batch, side) / mesh->basis.weights[0];
@@ -85,18 +89,18 @@ static void interface_jumps(const rdg_application *job, int64_t batch, int side,
  *   Dirichlet:  phi^ = g, with theta Z for Z;     Robin:  phi^ = (K phi - G.n + g) / (K + alpha).
  */
 static void boundary_jumps(const rdg_application *job, int64_t batch, int side, int lane,
-                           int64_t face, rdg_face_jump *jumps)
+                           const rdg_mixed_face *mixed, rdg_face_jump *jumps)
 {
     const rdg_problem *problem = job->op->problem;
     const rdg_mesh *mesh = problem->mesh;
-    const rdg_side *boundary = &problem->side[side];
+    const rdg_boundary_data *boundary = &problem->boundary[mixed->boundary[lane]];
     const double *flux = job->op->own_flux + side / 2 * mesh->field_size;
     const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
     const double per_m = rdg_metric(mesh, batch, side / 2)[lane] / mesh->basis.weights[0];
     const int *own = rdg_nodes_on(mesh, side);
     for (int k = 0; k < mesh->face_nodes; k++) {
         const int64_t i = (batch * mesh->element_nodes + own[k]) * RDG_LANES + lane;
-        const int64_t on_side = face * mesh->face_nodes + k;
+        const int64_t on_side = mixed->face[lane] * mesh->face_nodes + k;
         const double nu = rdg_coefficient_at(&problem->nu, i);
         const double g = job->residual ? boundary->value[on_side] : 0;
         double z = nu * per_length, jump = g - job->phi[i];
@@ -116,9 +120,9 @@ static void face_jumps(const rdg_application *job, int64_t batch, int side,
 {
     interface_jumps(job, batch, side, work);
     const rdg_mixed_face *mixed = rdg_mixed_face_of(job->op->problem->mesh, batch, side);
-    for (int lane = 0; mixed && lane < RDG_LANES; lane++)
+    for (int lane = 0; mixed && mixed->on_boundary >> lane; lane++)
         if (mixed->on_boundary >> lane & 1U)
-            boundary_jumps(job, batch, side, lane, mixed->face[lane], work->jumps[side % 2]);
+            boundary_jumps(job, batch, side, lane, mixed, work->jumps[side % 2]);
 }
 
 /* Forms the component of q along an axis and adds its part of div q to the workspace. Returns the
@@ -158,6 +162,111 @@ RDG_INLINE vec divergence_along(const rdg_application *job, int64_t batch, int a
     return squares;
 }
 
+/* ---- Curved meshes. ---- */
+
+/* Takes the jumps phi^ - phi at the faces across an axis from the operator's face field. */
+static void load_jumps(const rdg_operator *op, int64_t batch, int axis, const rdg_workspace *work)
+{
+    const rdg_mesh *mesh = op->problem->mesh;
+    const int64_t first = rdg_first_slot(mesh, batch, 2 * axis);
+    const vec *jump = (const vec *)op->junctions.values + first;
+    const vec *z = (const vec *)op->junctions.impedances + first;
+    for (int k = 0; k < 2 * mesh->face_nodes; k++) /* the upper face's follow the lower's */
+        work->jumps[0][k] = (rdg_face_jump){jump[k], z[k] * jump[k]};
+}
+
+/* From the workspace's gradient to its flux. Adds the integral of q^2 to `squares`. */
+RDG_INLINE void flux_from_gradient(int d, const rdg_application *job, int64_t batch,
+                                   const rdg_workspace *work, vec *squares)
+{
+    const rdg_mesh *mesh = job->op->problem->mesh;
+    const vec *nu = rdg_batch(mesh, job->op->problem->nu.values, batch);
+    const vec *inverse_jacobian = rdg_batch(mesh, mesh->inverse_jacobian, batch);
+    const vec *known =
+        job->residual && job->op->known_flux ? rdg_batch(mesh, job->op->known_flux, batch) : NULL;
+    vec *out = job->q && squares ? rdg_batch_out(mesh, job->q, batch) : NULL;
+    const ptrdiff_t field = mesh->field_size / RDG_LANES;
+    for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
+        const vec *cofactors = rdg_cofactors(d, mesh, batch, i);
+        vec q[RDG_AXES], square = {0};
+        RDG_UNROLL
+        for (int a = 0; a < d; a++) {
+            q[a] = nu[i] * inverse_jacobian[i] * rdg_physical_gradient(d, cofactors, a, i, work);
+            if (known)
+                q[a] += known[a * field + i];
+            if (out)
+                out[a * field + i] = q[a];
+            square += q[a] * q[a];
+        }
+        rdg_project_flux(d, cofactors, q, i, work);
+        if (squares)
+            *squares += mesh->node_weights[i] * rdg_jacobian(mesh, batch, i) * square;
+    }
+}
+
+static void form_flux(const rdg_application *job, int64_t batch, const rdg_workspace *work,
+                      vec *squares)
+{
+    RDG_IN_DIMENSION(job->op->problem->mesh, flux_from_gradient, job, batch, work, squares);
+}
+
+/* A Dirichlet face knows its jump from the start. A Robin face adds its own terms to the flux. */
+static void apply_condition(const rdg_application *job, int64_t batch, int side, int lane,
+                            bool with_flux)
+{
+    const rdg_problem *problem = job->op->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
+    const rdg_boundary_data *boundary = &problem->boundary[mixed->boundary[lane]];
+    const vec *phi = rdg_batch(mesh, job->phi, batch);
+    vec *values = (vec *)job->op->junctions.values + rdg_first_slot(mesh, batch, side);
+    for (int k = 0; k < mesh->face_nodes; k++) {
+        const int64_t on_side = mixed->face[lane] * mesh->face_nodes + k;
+        const int node = rdg_nodes_on(mesh, side)[k];
+        const double g = job->residual ? boundary->value[on_side] : 0;
+        if (boundary->condition == RDG_DIRICHLET)
+            values[k][lane] = g - phi[node][lane];
+        else if (with_flux && (g != 0 || boundary->alpha[on_side] != 0))
+            values[k][lane] += rdg_node_area(mesh, lane * mesh->batches + batch, node, side / 2) *
+                               (boundary->alpha[on_side] * phi[node][lane] - g);
+    }
+}
+
+/* Gives the junctions phi, and as their values the workspace's outward flux or else zero. */
+static void store_traces(const rdg_application *job, int64_t batch, const rdg_workspace *work)
+{
+    const rdg_mesh *mesh = job->op->problem->mesh;
+    const vec *phi = rdg_batch(mesh, job->phi, batch);
+    for (int side = 0; side < 2 * mesh->dimension; side++) {
+        vec *values = (vec *)job->op->junctions.values + rdg_first_slot(mesh, batch, side);
+        vec *traces = (vec *)job->op->junctions.phi + rdg_first_slot(mesh, batch, side);
+        const int *nodes = rdg_nodes_on(mesh, side);
+        const double normal = side % 2 ? 1 : -1;
+        for (int k = 0; k < mesh->face_nodes; k++) {
+            values[k] = work ? normal * work->flux[side / 2][nodes[k]] : (vec){0};
+            traces[k] = phi[nodes[k]];
+        }
+        const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
+        for (int lane = 0; mixed && mixed->on_boundary >> lane; lane++)
+            if (mixed->on_boundary >> lane & 1U)
+                apply_condition(job, batch, side, lane, work != NULL);
+    }
+}
+
+/* With the jumps as they stand in the junctions' values. */
+RDG_INLINE void curved_flux(const rdg_application *job, int64_t batch, int n,
+                            const rdg_workspace *work, vec *squares)
+{
+    const rdg_mesh *mesh = job->op->problem->mesh;
+    for (int axis = 0; axis < mesh->dimension; axis++) {
+        load_jumps(job->op, batch, axis, work);
+        rdg_gradient_along(mesh, n, axis, rdg_batch(mesh, job->phi, batch), work);
+    }
+    form_flux(job, batch, work, squares);
+}
+
+/* ---- All meshes. ---- */
+
 /* out = M (f - sigma phi + div q), or without f its negative. Leaves the divergence zero. */
 static void finish_batch(const rdg_application *job, int64_t batch, vec *divergence, vec *sums)
 {
@@ -167,13 +276,14 @@ static void finish_batch(const rdg_application *job, int64_t batch, vec *diverge
     const vec *f = job->residual ? rdg_batch(mesh, problem->source, batch) : NULL;
     const vec *sigma = nu ? rdg_batch(mesh, problem->sigma.values, batch) : NULL;
     vec *out = rdg_batch_out(mesh, job->out, batch);
-    const vec jacobian = ((const vec *)mesh->jacobian)[batch];
+    const vec *per_jacobian = mesh->curved ? rdg_batch(mesh, mesh->inverse_jacobian, batch) : NULL;
     const vec uniform_nu = rdg_broadcast(problem->nu.min);
     const vec uniform_sigma = rdg_broadcast(problem->sigma.min);
     vec dot = {0}, squares = {0}, flux_squares = {0};
     for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
-        const vec mass = jacobian * mesh->node_weights[i], value = phi[i];
-        const vec loss = (sigma ? sigma[i] : uniform_sigma) * value - divergence[i];
+        const vec mass = rdg_jacobian(mesh, batch, i) * mesh->node_weights[i], value = phi[i];
+        const vec loss = (sigma ? sigma[i] : uniform_sigma) * value -
+                         (per_jacobian ? per_jacobian[i] * divergence[i] : divergence[i]);
         const vec result = mass * (f ? f[i] - loss : loss),
                   scaled = nu_at(nu, i, uniform_nu) * value;
         out[i] = result;
@@ -191,9 +301,17 @@ static void finish_batch(const rdg_application *job, int64_t batch, vec *diverge
 
 RDG_INLINE void own_flux_share(const rdg_application *job, const rdg_share *share, int n)
 {
-    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
-        for (int axis = 0; axis < job->op->problem->mesh->dimension; axis++)
+    const rdg_mesh *mesh = job->op->problem->mesh;
+    const rdg_workspace work = rdg_workspace_of(mesh, job->op->scratch, share->thread);
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        if (mesh->curved) {
+            store_traces(job, batch, NULL);
+            curved_flux(job, batch, n, &work, NULL);
+            store_traces(job, batch, &work);
+        }
+        for (int axis = 0; !mesh->curved && axis < mesh->dimension; axis++)
             own_flux_along(job, batch, axis, n);
+    }
 }
 
 RDG_INLINE void balance_share(const rdg_application *job, rdg_share *share, int n)
@@ -202,11 +320,18 @@ RDG_INLINE void balance_share(const rdg_application *job, rdg_share *share, int 
     const rdg_workspace work = rdg_workspace_of(mesh, job->op->scratch, share->thread);
     vec sums[RDG_PRODUCTS] = {{0}};
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        if (mesh->curved)
+            curved_flux(job, batch, n, &work, &sums[RDG_Q_NORM]);
         for (int axis = 0; axis < mesh->dimension; axis++) {
+            if (mesh->curved) {
+                load_jumps(job->op, batch, axis, &work);
+                rdg_divergence_along(mesh, n, axis, &work);
+                continue;
+            }
             face_jumps(job, batch, 2 * axis, &work);
             face_jumps(job, batch, 2 * axis + 1, &work);
             sums[RDG_Q_NORM] +=
-                ((const vec *)mesh->jacobian)[batch] * divergence_along(job, batch, axis, n, &work);
+                rdg_jacobian(mesh, batch, 0) * divergence_along(job, batch, axis, n, &work);
         }
         finish_batch(job, batch, work.divergence, sums);
     }

@@ -3,11 +3,10 @@
 #ifndef RDG_ELLIPTIC_OPERATOR_H
 #define RDG_ELLIPTIC_OPERATOR_H
 
-#include "mesh/sweep.h"
-#include "problem/problem.h"
+#include "elliptic/junctions.h"
 
 typedef struct rdg_elliptic_kernels {
-    rdg_task own_flux;     /* G = nu D phi */
+    rdg_task own_flux;     /* G = nu D phi; on a curved mesh, its traces */
     rdg_task balance;      /* from phi and G: q, and the result */
     rdg_task change_basis; /* its context is an rdg_basis_change */
 } rdg_elliptic_kernels;
@@ -23,9 +22,10 @@ typedef struct rdg_basis_change {
 typedef struct rdg_operator {
     const rdg_problem *problem;
     rdg_elliptic_kernels kernels;
-    double *own_flux;         /* G: one field per axis */
+    double *own_flux;         /* G: one field per axis; not kept on a curved mesh */
     const double *known_flux; /* data that a residual adds to G, shaped like it; or NULL */
     rdg_halo halo;            /* of phi and G */
+    rdg_junctions junctions;  /* in their place on a curved mesh */
     double *scratch;
 } rdg_operator;
 

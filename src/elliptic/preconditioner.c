@@ -14,8 +14,8 @@ const char *rdg_preconditioner_name(int kind)
 
 static bool has_constant_coefficients(const rdg_problem *problem)
 {
-    for (int side = 0; side < 2 * problem->mesh->dimension; side++)
-        if (problem->side[side].robin.min != problem->side[side].robin.max)
+    for (int b = 0; b < problem->mesh->boundary_count; b++)
+        if (problem->boundary[b].robin.min != problem->boundary[b].robin.max)
             return false;
     return !problem->variable;
 }
@@ -27,6 +27,8 @@ static const char *obstacle(const rdg_problem *problem, rdg_preconditioner_kind 
     const double nodes = (double)mesh->total_nodes;
     if (kind == RDG_PRECONDITIONER_NONE)
         return NULL;
+    if (kind == RDG_PRECONDITIONER_SEPARABLE && !mesh->box)
+        return "needs a whole box with straight axes, along which the operator separates";
     if (kind == RDG_PRECONDITIONER_SEPARABLE)
         return has_constant_coefficients(problem)
                    ? NULL
@@ -47,8 +49,8 @@ static bool is_quick_to_factorise(const rdg_mesh *mesh)
 {
     double thickness = 1, longest = 1;
     for (int a = 0; a < mesh->dimension; a++) {
-        thickness *= (double)mesh->axis[a].elements;
-        longest = fmax(longest, (double)mesh->axis[a].elements);
+        thickness *= rdg_elements_along(mesh, a);
+        longest = fmax(longest, rdg_elements_along(mesh, a));
     }
     const double separator = thickness / longest * mesh->element_nodes;
     return separator <= 64 || separator * separator * (double)mesh->total_nodes < 1e9;

@@ -1,6 +1,7 @@
 #include "mesh/field.h"
 
 #include "base/memory.h"
+#include "mesh/box/view.h"
 #include "mesh/sweep.h"
 
 #include <math.h>
@@ -25,6 +26,32 @@ void rdg_field_set(const rdg_mesh *mesh, double *field, int64_t element, const d
         field[node * mesh->lanes] = values[node];
 }
 
+int64_t rdg_array_stride(const rdg_mesh *mesh, int axis)
+{
+    if (!mesh->box)
+        return rdg_power(mesh->basis.n, axis);
+    return (axis > 0 ? rdg_nodes_along(mesh, 0) : 1) * (axis > 1 ? rdg_nodes_along(mesh, 1) : 1);
+}
+
+int64_t rdg_array_index(const rdg_mesh *mesh, int64_t element, int node)
+{
+    if (!mesh->box)
+        return element * mesh->element_nodes + node;
+    const int n = mesh->basis.n;
+    int64_t index = 0;
+    for (int a = 0; a < mesh->dimension; node /= n, element /= mesh->box->axis[a++].count)
+        index += (element % mesh->box->axis[a].count * n + node % n) * rdg_array_stride(mesh, a);
+    return index;
+}
+
+int64_t rdg_boundary_array_index(const rdg_mesh *mesh, int boundary, int64_t face, int k)
+{
+    if (!mesh->box || mesh->dimension < 3)
+        return face * mesh->face_nodes + k;
+    const int64_t n = mesh->basis.n, along = mesh->box->axis[boundary < 2 ? 1 : 0].count;
+    return ((face / along * n + k / n) * along + face % along) * n + k % n;
+}
+
 typedef struct reordering {
     const rdg_mesh *mesh;
     const double *from;
@@ -32,15 +59,12 @@ typedef struct reordering {
     bool to_array;
 } reordering;
 
-static void reorder_element(const reordering *job, int64_t element)
+static void reorder_element(const reordering *job, int64_t element, int64_t row, int64_t plane)
 {
     const rdg_mesh *mesh = job->mesh;
-    const int64_t n = mesh->basis.n, lanes = mesh->lanes;
+    const int64_t n = mesh->basis.n, lanes = mesh->lanes,
+                  corner = rdg_array_index(mesh, element, 0);
     const int64_t ny = mesh->dimension > 1 ? n : 1, nz = mesh->dimension > 2 ? n : 1;
-    const int64_t along_x = mesh->axis[0].count, along_y = mesh->axis[1].count;
-    const int64_t row = along_x * n, plane = row * along_y * ny;
-    const int64_t corner = element % along_x * n + element / along_x % along_y * ny * row +
-                           element / (along_x * along_y) * nz * plane;
     int64_t in_field = rdg_field_index(mesh, element, 0);
     for (int64_t k = 0; k < nz; k++)
         for (int64_t j = 0; j < ny; j++, in_field += n * lanes) {
@@ -57,9 +81,10 @@ static void reorder_element(const reordering *job, int64_t element)
 static void reorder(const void *context, rdg_share *share)
 {
     const reordering *job = context;
+    const int64_t row = rdg_array_stride(job->mesh, 1), plane = rdg_array_stride(job->mesh, 2);
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
         for (int64_t element = batch; element < job->mesh->elements; element += job->mesh->batches)
-            reorder_element(job, element);
+            reorder_element(job, element, row, plane);
 }
 
 void rdg_field_to_array(const rdg_mesh *mesh, const double *field, double *array)
@@ -108,16 +133,17 @@ static void integrate_share(const void *context, rdg_share *share)
         double sums[RDG_MAX_LANES] = {0};
         for (int node = 0; node < mesh->element_nodes; node++) {
             const int64_t at = (batch * mesh->element_nodes + node) * lanes;
+            const double *jacobian = rdg_jacobians(mesh, batch, node);
             for (int lane = 0; lane < lanes; lane++) {
                 const double a = job.a[at + lane], b = job.b ? job.b[at + lane] : job.constant;
                 const double value = job.kind == PRODUCT     ? a * b
                                      : job.kind == MAGNITUDE ? fabs(a)
                                                              : (a - b) * (a - b);
-                sums[lane] += mesh->node_weights[node] * value;
+                sums[lane] += mesh->node_weights[node] * jacobian[lane] * value;
             }
         }
         for (int lane = 0; lane < lanes; lane++)
-            share->sums[0] += mesh->jacobian[batch * lanes + lane] * sums[lane];
+            share->sums[0] += sums[lane];
     }
 }
 
@@ -135,7 +161,7 @@ double rdg_field_integral(const rdg_mesh *mesh, const double *a, const double *b
 
 double rdg_field_mean(const rdg_mesh *mesh, const double *a)
 {
-    return rdg_field_integral(mesh, a, NULL) / rdg_mesh_volume(mesh);
+    return rdg_field_integral(mesh, a, NULL) / mesh->volume;
 }
 
 double rdg_field_distance(const rdg_mesh *mesh, const double *a, const double *b)

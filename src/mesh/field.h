@@ -1,9 +1,10 @@
-/* Fields: one double per node of this rank's box, in an array of mesh->field_size.
+/* Fields: one double per node of this rank's elements, in an array of mesh->field_size.
  *
  * A field is stored as [batch][node][lane], so that a SIMD vector holds the same node of `lanes`
  * elements. Lane l of batch b is element l * batches + b: the lanes walk through distant parts of
- * the box side by side, and most batches find all their neighbours in one other batch, in the same
- * lanes. The lanes left over after the last element are padding; there a solution is zero. */
+ * the mesh side by side, and in a box most batches find all their neighbours in one other batch, in
+ * the same lanes. The lanes left over after the last element are padding; there a solution is zero.
+ */
 #ifndef RDG_MESH_FIELD_H
 #define RDG_MESH_FIELD_H
 
@@ -18,24 +19,41 @@ static inline int64_t rdg_field_index(const rdg_mesh *mesh, int64_t element, int
     return (batch * mesh->element_nodes + node) * mesh->lanes + lane;
 }
 
+/* The element that an index belongs to. */
+static inline int64_t rdg_element_at(const rdg_mesh *mesh, int64_t index)
+{
+    return index % mesh->lanes * mesh->batches + index / mesh->lanes / mesh->element_nodes;
+}
+
+/* A face field has a slot for each node on each side of an element: [batch][side][k][lane]. */
+static inline int64_t rdg_slot_count(const rdg_mesh *mesh)
+{
+    return mesh->batches * 2 * mesh->dimension * mesh->face_nodes * mesh->lanes;
+}
+
+static inline int64_t rdg_slot_index(const rdg_mesh *mesh, rdg_element_side face, int k)
+{
+    const int64_t batch = face.element % mesh->batches, lane = face.element / mesh->batches;
+    return ((batch * 2 * mesh->dimension + face.side) * mesh->face_nodes + k) * mesh->lanes + lane;
+}
+
 /* Copy the element_nodes values of one element. */
 void rdg_field_get(const rdg_mesh *mesh, const double *field, int64_t element, double *values);
 void rdg_field_set(const rdg_mesh *mesh, double *field, int64_t element, const double *values);
 
-/* Copy to and from a plain array over this rank's box, shaped (nz, ny, nx) in nodes. */
+/* Copy to and from a plain array of this rank's nodes. That of a box with straight axes is shaped
+ * (nz, ny, nx) in nodes, any other [element][node]. */
 void rdg_field_to_array(const rdg_mesh *mesh, const double *field, double *array);
 void rdg_field_from_array(const rdg_mesh *mesh, const double *array, double *field);
 
-/* The shape of that array; 1 beyond the dimension. */
-static inline int64_t rdg_nodes_along(const rdg_mesh *mesh, int axis)
-{
-    return axis < mesh->dimension ? mesh->axis[axis].count * mesh->basis.n : 1;
-}
+/* In that array: the distance between an element's nodes along a reference axis, and where a
+ * node is. */
+int64_t rdg_array_stride(const rdg_mesh *mesh, int axis);
+int64_t rdg_array_index(const rdg_mesh *mesh, int64_t element, int node);
 
-static inline int64_t rdg_array_stride(const rdg_mesh *mesh, int axis)
-{
-    return (axis > 0 ? rdg_nodes_along(mesh, 0) : 1) * (axis > 1 ? rdg_nodes_along(mesh, 1) : 1);
-}
+/* Where the k-th node of a face is in the plain array of a boundary. That of a box's side has the
+ * shape of the box's array without one axis, any other is [face][node]. */
+int64_t rdg_boundary_array_index(const rdg_mesh *mesh, int boundary, int64_t face, int k);
 
 void rdg_field_fill_padding(const rdg_mesh *mesh, double *field, double value);
 

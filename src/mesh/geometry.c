@@ -1,87 +1,170 @@
 /* Where elements, faces and nodes are, and what they weigh. Declared in mesh/mesh.h. */
-#include "mesh/mesh.h"
+#include "mesh/box/view.h"
+#include "mesh/field.h"
 
-void rdg_element_position(const rdg_mesh *mesh, int64_t element, int64_t position[RDG_AXES])
+#include <math.h>
+
+static const double LEAST_AREA = 1e-100;
+
+rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh)
 {
-    for (int a = 0; a < RDG_AXES; a++) {
-        position[a] = mesh->axis[a].first + element % mesh->axis[a].count;
-        element /= mesh->axis[a].count;
+    rdg_mesh_summary summary = {.spec = {.dimension = mesh->dimension,
+                                         .degree = mesh->basis.degree,
+                                         .curved = mesh->curved},
+                                .nodes = mesh->total_nodes,
+                                .volume = mesh->volume,
+                                .has_sides = !mesh->coarse,
+                                .group_count = mesh->group_count,
+                                .groups = mesh->groups,
+                                .worst = mesh->worst};
+    for (int a = 0, side = 0; a < RDG_AXES; a++, side += 2) {
+        summary.lower[a] = mesh->lower[a];
+        summary.upper[a] = mesh->upper[a];
+        summary.spec.elements[a] = mesh->counts[a];
+        summary.spec.periodic[a] =
+            !mesh->coarse && side < mesh->boundary_count && mesh->boundaries[side].joined;
     }
+    return summary;
 }
 
-int64_t rdg_element_number(const rdg_mesh *mesh, const int64_t position[RDG_AXES])
+int64_t rdg_parent_of(const rdg_mesh *mesh, int64_t element)
 {
-    int64_t element = 0;
-    for (int a = mesh->dimension - 1; a >= 0; a--) {
-        const int64_t local = position[a] - mesh->axis[a].first;
-        if (local < 0 || local >= mesh->axis[a].count)
-            return -1;
-        element = element * mesh->axis[a].count + local;
-    }
-    return element;
+    return mesh->numbers[element] / (mesh->counts[0] / mesh->coarse->elements);
 }
 
-uint64_t rdg_first_node_number(const rdg_mesh *mesh, int64_t element)
+int64_t rdg_global_element(const rdg_mesh *mesh, int64_t element)
 {
-    int64_t position[RDG_AXES], number = 0;
-    rdg_element_position(mesh, element, position);
-    for (int a = mesh->dimension - 1; a >= 0; a--)
-        number = number * mesh->axis[a].elements + position[a];
-    return (uint64_t)(number * mesh->element_nodes);
-}
-
-int64_t rdg_element_across(const rdg_mesh *mesh, int64_t element, int side)
-{
-    const rdg_axis *axis = &mesh->axis[side / 2];
+    if (mesh->numbers)
+        return mesh->numbers[element];
     int64_t position[RDG_AXES];
     rdg_element_position(mesh, element, position);
-    position[side / 2] += side % 2 ? 1 : -1;
-    if (axis->periodic)
-        position[side / 2] = (position[side / 2] + axis->elements) % axis->elements;
-    return rdg_element_number(mesh, position);
+    return rdg_global_element_at(mesh, position);
 }
 
-double rdg_element_width(const rdg_mesh *mesh, int axis, int64_t position)
+rdg_bounds rdg_element_bounds(const rdg_mesh *mesh, int64_t element)
 {
-    return mesh->axis[axis].edges[position + 1] - mesh->axis[axis].edges[position];
+    if (!mesh->curved)
+        return rdg_box_element_bounds(mesh, element);
+    rdg_bounds bounds = {0};
+    const double *first = mesh->points + rdg_field_index(mesh, element, 0);
+    for (int a = 0; a < mesh->dimension; a++, first += mesh->field_size) {
+        bounds.lower[a] = bounds.upper[a] = *first;
+        for (int64_t node = 1; node < mesh->element_nodes; node++) {
+            const double x = first[node * mesh->lanes];
+            bounds.lower[a] = x < bounds.lower[a] ? x : bounds.lower[a];
+            bounds.upper[a] = x > bounds.upper[a] ? x : bounds.upper[a];
+        }
+    }
+    return bounds;
 }
 
-double rdg_coordinate(const rdg_mesh *mesh, int axis, int64_t position, double reference)
+void rdg_node_point(const rdg_mesh *mesh, const rdg_bounds *bounds, int64_t index, int node,
+                    double point[RDG_AXES])
 {
-    const double *edges = mesh->axis[axis].edges + position;
-    return (1 - reference) / 2 * edges[0] + (1 + reference) / 2 * edges[1];
+    point[1] = point[2] = 0;
+    for (int a = 0; a < mesh->dimension; a++, node /= mesh->basis.n)
+        point[a] = mesh->curved ? mesh->points[a * mesh->field_size + index]
+                                : rdg_between(bounds, a, mesh->basis.nodes[node % mesh->basis.n]);
+}
+
+double rdg_element_width(const rdg_mesh *mesh, int64_t element, int axis)
+{
+    const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
+    return 2 / mesh->metric[(batch * mesh->dimension + axis) * mesh->lanes + lane];
+}
+
+rdg_element_size rdg_size_of(const rdg_mesh *mesh, int64_t element)
+{
+    rdg_element_size size = {0};
+    const int64_t first = rdg_field_index(mesh, element, 0), lanes = mesh->lanes;
+    for (int node = 0; node < mesh->element_nodes; node++)
+        size.volume += mesh->node_weights[node] * mesh->jacobian[first + node * lanes];
+    for (int i = 0; i < mesh->dimension; i++) {
+        const int64_t span = (int64_t)mesh->basis.degree * rdg_node_stride(mesh, i) * lanes;
+        for (int k = 0; k < mesh->face_nodes; k++) {
+            const double *x = mesh->points + first + rdg_face_node(mesh, 2 * i, k) * lanes;
+            double square = 0;
+            for (int a = 0; a < mesh->dimension; a++, x += mesh->field_size)
+                square += (x[span] - x[0]) * (x[span] - x[0]);
+            size.length[i] += sqrt(square) / mesh->face_nodes;
+        }
+    }
+    return size;
 }
 
 double rdg_mesh_extent(const rdg_mesh *mesh, int axis)
 {
-    return mesh->axis[axis].edges[mesh->axis[axis].elements] - mesh->axis[axis].edges[0];
+    return mesh->upper[axis] - mesh->lower[axis];
 }
 
-double rdg_mesh_volume(const rdg_mesh *mesh)
+double rdg_elements_along(const rdg_mesh *mesh, int axis)
 {
-    double volume = 1;
-    for (int a = 0; a < mesh->dimension; a++)
-        volume *= rdg_mesh_extent(mesh, a);
-    return volume;
+    return round(mesh->curved
+                     ? pow((double)mesh->total_nodes, 1.0 / mesh->dimension) / mesh->basis.n
+                     : rdg_mesh_extent(mesh, axis) / mesh->mean_width[axis]);
+}
+
+double rdg_node_jacobian(const rdg_mesh *mesh, int64_t element, int node)
+{
+    return rdg_jacobians(mesh, element % mesh->batches, node)[element / mesh->batches];
 }
 
 double rdg_node_weight(const rdg_mesh *mesh, int64_t element, int node)
 {
-    const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
-    return mesh->jacobian[batch * mesh->lanes + lane] * mesh->node_weights[node];
+    return rdg_node_jacobian(mesh, element, node) * mesh->node_weights[node];
 }
 
-double rdg_cross_section(const rdg_mesh *mesh, int64_t element, int axis, int node)
+double rdg_node_cofactor(const rdg_mesh *mesh, int64_t element, int node, int axis,
+                         double cofactor[RDG_AXES])
 {
     const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
-    return rdg_node_weight(mesh, element, node) *
-           mesh->metric[(batch * mesh->dimension + axis) * mesh->lanes + lane] /
-           mesh->basis.weights[node / rdg_node_stride(mesh, axis) % mesh->basis.n];
+    const int64_t d = mesh->dimension, lanes = mesh->lanes;
+    cofactor[0] = cofactor[1] = cofactor[2] = 0;
+    if (!mesh->curved)
+        return cofactor[axis] = mesh->jacobian[batch * lanes + lane] *
+                                mesh->metric[(batch * d + axis) * lanes + lane];
+    const double *stored =
+        mesh->cofactors + ((batch * mesh->element_nodes + node) * d + axis) * d * lanes + lane;
+    double square = LEAST_AREA * LEAST_AREA;
+    for (int a = 0; a < d; a++) {
+        cofactor[a] = stored[a * lanes];
+        square += cofactor[a] * cofactor[a];
+    }
+    return sqrt(square);
+}
+
+double rdg_node_area(const rdg_mesh *mesh, int64_t element, int node, int axis)
+{
+    double cofactor[RDG_AXES];
+    return rdg_node_cofactor(mesh, element, node, axis, cofactor);
+}
+
+double rdg_node_flux(const rdg_mesh *mesh, const double *vector, int64_t element, int node,
+                     int axis)
+{
+    double cofactor[RDG_AXES], flux = 0;
+    rdg_node_cofactor(mesh, element, node, axis, cofactor);
+    vector += rdg_field_index(mesh, element, node);
+    for (int a = 0; a < mesh->dimension; a++)
+        flux += cofactor[a] * vector[a * mesh->field_size];
+    return flux;
 }
 
 int rdg_node_stride(const rdg_mesh *mesh, int axis)
 {
     return rdg_power(mesh->basis.n, axis);
+}
+
+int rdg_face_node(const rdg_mesh *mesh, int side, int k)
+{
+    const int stride = rdg_node_stride(mesh, side / 2), n = mesh->basis.n;
+    return (k / stride * n + (side % 2 ? n - 1 : 0)) * stride + k % stride;
+}
+
+int rdg_line_number(const rdg_mesh *mesh, int axis, int node)
+{
+    const int stride = rdg_node_stride(mesh, axis);
+    return node / (stride * mesh->basis.n) * stride + node % stride;
 }
 
 const char *rdg_side_name(int side)
@@ -90,51 +173,17 @@ const char *rdg_side_name(int side)
     return names[side];
 }
 
-static int64_t element_stride(const rdg_mesh *mesh, int axis)
+double rdg_face_weight(const rdg_mesh *mesh, rdg_element_side face, int k)
 {
-    int64_t stride = 1;
-    for (int a = 0; a < axis; a++)
-        stride *= mesh->axis[a].count;
-    return stride;
+    const int node = rdg_face_node(mesh, face.side, k);
+    return mesh->node_weights[node] / mesh->basis.weights[0] *
+           rdg_node_area(mesh, face.element, node, face.side / 2);
 }
 
-/* The number in a box of the entry that has number `face` on the box's lower or upper end. */
-static int64_t from_face(int64_t face, int64_t stride, int64_t count, bool upper)
+void rdg_face_normal(const rdg_mesh *mesh, rdg_element_side face, int k, double normal[RDG_AXES])
 {
-    return (face / stride * count + (upper ? count - 1 : 0)) * stride + face % stride;
-}
-
-int64_t rdg_side_faces(const rdg_mesh *mesh, int side)
-{
-    return mesh->elements / mesh->axis[side / 2].count;
-}
-
-int64_t rdg_face_element(const rdg_mesh *mesh, int side, int64_t face)
-{
-    return from_face(face, element_stride(mesh, side / 2), mesh->axis[side / 2].count, side % 2);
-}
-
-int rdg_face_node(const rdg_mesh *mesh, int side, int face_node)
-{
-    return (int)from_face(face_node, rdg_node_stride(mesh, side / 2), mesh->basis.n, side % 2);
-}
-
-int64_t rdg_element_face(const rdg_mesh *mesh, int side, int64_t element)
-{
-    const int64_t stride = element_stride(mesh, side / 2);
-    return element / (stride * mesh->axis[side / 2].count) * stride + element % stride;
-}
-
-double rdg_face_weight(const rdg_mesh *mesh, int side, int64_t face, int face_node)
-{
-    return rdg_cross_section(mesh, rdg_face_element(mesh, side, face), side / 2,
-                             rdg_face_node(mesh, side, face_node));
-}
-
-bool rdg_side_is_boundary(const rdg_mesh *mesh, int side)
-{
-    const rdg_axis *axis = &mesh->axis[side / 2];
-    if (side / 2 >= mesh->dimension || axis->periodic)
-        return false;
-    return side % 2 ? axis->first + axis->count == axis->elements : axis->first == 0;
+    const double area = rdg_node_cofactor(mesh, face.element, rdg_face_node(mesh, face.side, k),
+                                          face.side / 2, normal);
+    for (int a = 0; a < RDG_AXES; a++)
+        normal[a] = (face.side % 2 ? normal[a] : 0 - normal[a]) / area;
 }

@@ -1,38 +1,48 @@
-/* The values on the faces of other ranks' elements that touch this rank's box. */
+/* The values on the neighbours' side of the faces of kind RDG_FACE_HALO. */
 #ifndef RDG_MESH_HALO_H
 #define RDG_MESH_HALO_H
 
+#include "mesh/links.h"
 #include "mesh/sweep.h"
 
 typedef enum rdg_halo_part {
     RDG_HALO_SCALAR,
-    RDG_HALO_NORMAL, /* of a vector, the component along the side's axis */
-    RDG_HALO_PARTS
+    RDG_HALO_NORMAL /* of one field per axis, that of the axis across the neighbour's face */
 } rdg_halo_part;
 
 typedef struct rdg_halo {
     const rdg_mesh *mesh;
-    /* Shaped [face][face node]; NULL on a side without another rank. */
-    double *received[RDG_SIDES][RDG_HALO_PARTS];
-    double *outgoing[RDG_SIDES];
-    int64_t *faces[RDG_SIDES]; /* the field index of node 0 of each face's element */
+    int parts;
+    double *outgoing, *received; /* [face][part][node], in the sender's order of nodes */
 } rdg_halo;
 
-/* Not collective. Release the halo even after a failure. */
-rdg_status rdg_halo_init(rdg_halo *halo, const rdg_mesh *mesh, rdg_error *error);
+/* For a scalar, and perhaps a vector. Not collective. Release the halo even after a failure. */
+rdg_status rdg_halo_init(rdg_halo *halo, const rdg_mesh *mesh, bool vector, rdg_error *error);
 void rdg_halo_release(rdg_halo *halo);
 
-/* Collective. `vector` is one field per axis, or NULL. */
-void rdg_halo_exchange(const rdg_halo *halo, const double *scalar, const double *vector);
+/* Collective. `per_axis` is NULL if the halo has no vector. */
+void rdg_halo_exchange(const rdg_halo *halo, const double *scalar, const double *per_axis);
 
-/* The exchange, and an rdg_sweep() that needs it. Batches that do not touch the halo are done while
- * the messages travel, so the task may run several times on a share and must add to its sums. */
-void rdg_halo_sweep(const rdg_halo *halo, const double *scalar, const double *vector, rdg_task task,
+/* Likewise with a flux. On a curved mesh, its product with the sender's cofactor travels. */
+void rdg_halo_exchange_flux(const rdg_halo *halo, const double *scalar, const double *flux);
+
+/* That exchange, and an rdg_sweep() that needs it. Batches that do not touch the halo are done
+ * while the messages do, so the task may run several times on a share and must add to its sums. */
+void rdg_halo_sweep(const rdg_halo *halo, const double *scalar, const double *flux, rdg_task task,
                     const void *context, int sum_count, double *sums);
 
-/* The value at the node that touches the k-th node on a side of an element, from the field or, if
- * that is another rank's, from the values received on that side. */
-double rdg_value_across(const rdg_mesh *mesh, const double *field, const double *received,
-                        int64_t element, int side, int k);
+static inline const double *rdg_received(const rdg_halo *halo, int64_t face, rdg_halo_part part)
+{
+    return halo->received + (face * halo->parts + part) * halo->mesh->face_nodes;
+}
+
+/* The value at the k-th node of the neighbour's face, in the neighbour's order, from the fields
+ * that were exchanged as that part. */
+double rdg_value_on(const rdg_halo *halo, const double *fields, rdg_halo_part part,
+                    const rdg_face *face, int k);
+
+/* Likewise at the node that touches the k-th node of our face. */
+double rdg_value_across(const rdg_halo *halo, const double *fields, rdg_halo_part part,
+                        const rdg_face *face, int k);
 
 #endif

@@ -3,86 +3,219 @@
 #include "base/memory.h"
 #include "mesh/field.h"
 
-static double width_across(const rdg_mesh *mesh, int64_t element, int side)
+/* A face of ours, RDG_SIDES times its element's global number + side, and where in the halo its
+ * neighbour's values arrive. */
+typedef struct arrival {
+    int64_t face, place;
+} arrival;
+
+typedef struct linker {
+    const rdg_builder *builder;
+    rdg_mesh *mesh;
+    int64_t halo_count, mixed_count;
+    struct departure {
+        rdg_element_side from;
+        int64_t to;
+    } * departures;
+    int *ranks;
+    double *messages;
+    arrival *arrivals; /* by face */
+} linker;
+
+static bool is_in_halo(const rdg_mesh *mesh, const rdg_contact *contact)
 {
-    const int64_t elements = mesh->axis[side / 2].elements;
-    int64_t position[RDG_AXES];
-    rdg_element_position(mesh, element, position);
-    const int64_t next = position[side / 2] + (side % 2 ? 1 : -1);
-    return rdg_element_width(mesh, side / 2, (next + elements) % elements);
+    return contact->number >= 0 &&
+           (contact->rank != mesh->team.rank || (mesh->curved && contact->boundary >= 0));
 }
 
-static rdg_mixed_face describe_face(const rdg_mesh *mesh, int64_t batch, int side, double *metric)
+/* Notes the batch that a side leads into, or else that it is mixed. Counts the special faces. */
+static void classify(linker *job, int64_t batch, int side)
 {
-    rdg_mixed_face face = {0};
+    const rdg_mesh *mesh = job->mesh;
+    const int64_t f = batch * 2 * mesh->dimension + side;
+    int64_t across = -1;
+    bool plain = true;
     for (int lane = 0; lane < mesh->lanes; lane++) {
         const int64_t element = lane * mesh->batches + batch;
-
-        int64_t neighbour = element; /* padding sees only itself, and so stays zero */
+        /* Padding sees only itself, and so stays zero. */
+        rdg_contact contact = {-1, 0, mesh->team.rank, element, side ^ 1, 0, 1};
         if (element < mesh->elements)
-            neighbour = rdg_element_across(mesh, element, side);
-        if (neighbour < 0) {
-            face.face[lane] = rdg_element_face(mesh, side, element);
-            *(rdg_side_is_boundary(mesh, side) ? &face.on_boundary : &face.on_halo) |= 1U << lane;
-            neighbour = element;
-        }
-        face.neighbour[lane] = rdg_field_index(mesh, neighbour, 0);
-        metric[lane] = 2 / width_across(mesh, element, side);
+            contact = job->builder->contact(job->builder, element, side);
+        if (contact.boundary >= 0)
+            mesh->boundaries[contact.boundary].count++;
+        if (!mesh->curved)
+            mesh->links->outer_metric[f * mesh->lanes + lane] = 2 / contact.width;
+        const bool in_halo = element < mesh->elements && is_in_halo(mesh, &contact);
+        job->halo_count += in_halo;
+        mesh->links->touches_halo[batch] |= in_halo;
+        across = lane == 0 ? contact.element : across;
+        plain &= contact.boundary < 0 && !in_halo && contact.side == (side ^ 1) &&
+                 contact.orientation == 0 && across < mesh->batches &&
+                 contact.element == across + lane * mesh->batches;
     }
-    return face;
+    mesh->links->across[f] = plain ? across : ~job->mixed_count++;
 }
 
-static bool leads_into_one_batch(const rdg_mesh *mesh, const rdg_mixed_face *face)
+static rdg_status classify_faces(linker *job, rdg_error *error)
 {
-    for (int lane = 0; lane < mesh->lanes; lane++)
-        if (face->neighbour[lane] != face->neighbour[0] + lane)
-            return false;
-    return !face->on_boundary && !face->on_halo;
-}
-
-static rdg_status link_faces(const rdg_mesh *mesh, rdg_links *links, rdg_error *error)
-{
-    const int sides = 2 * mesh->dimension;
-    const int64_t faces = mesh->batches * sides;
-    RDG_NEW(links->across, faces, error);
-    RDG_NEW(links->outer_metric, faces * mesh->lanes, error);
+    rdg_mesh *mesh = job->mesh;
+    const int sides = 2 * mesh->dimension, nodes = mesh->face_nodes;
+    RDG_NEW(mesh->links, 1, error);
+    rdg_links *links = mesh->links;
+    RDG_NEW(links->touching, (int64_t)sides * RDG_ORIENTATIONS * nodes, error);
+    for (int turn = 0; turn < sides * RDG_ORIENTATIONS; turn++)
+        for (int k = 0;
+             k < nodes && (mesh->dimension == 3 || turn % RDG_ORIENTATIONS < mesh->dimension); k++)
+            links->touching[turn * nodes + k] =
+                rdg_face_node(mesh, turn / RDG_ORIENTATIONS,
+                              (int)rdg_orient(turn % RDG_ORIENTATIONS, mesh->basis.n, k));
+    RDG_NEW(links->across, mesh->batches * sides, error);
+    RDG_NEW(links->outer_metric, mesh->curved ? 0 : mesh->batches * sides * mesh->lanes, error);
     RDG_NEW(links->touches_halo, mesh->batches, error);
-    int64_t mixed = 0;
-    for (int64_t f = 0; f < faces; f++) {
-        const rdg_mixed_face face =
-            describe_face(mesh, f / sides, (int)(f % sides), links->outer_metric + f * mesh->lanes);
-        links->touches_halo[f / sides] |= face.on_halo != 0;
-        links->across[f] = leads_into_one_batch(mesh, &face)
-                               ? face.neighbour[0] / mesh->lanes / mesh->element_nodes
-                               : ~mixed++;
-    }
-    RDG_NEW(links->mixed, mixed, error);
-    for (int64_t f = 0; f < faces; f++)
-        if (links->across[f] < 0)
-            links->mixed[~links->across[f]] = describe_face(mesh, f / sides, (int)(f % sides),
-                                                            links->outer_metric + f * mesh->lanes);
+    for (int64_t batch = 0; batch < mesh->batches; batch++)
+        for (int side = 0; side < sides; side++)
+            classify(job, batch, side);
     return RDG_OK;
 }
 
-rdg_status rdg_links_create(const rdg_mesh *mesh, rdg_links **links, rdg_error *error)
+static void describe_lane(linker *job, int64_t element, int side, rdg_mixed_face *face)
 {
-    RDG_NEW(*links, 1, error);
-    RDG_NEW((*links)->face_node, (int64_t)RDG_SIDES * mesh->face_nodes, error);
-    for (int side = 0; side < 2 * mesh->dimension; side++)
-        for (int k = 0; k < mesh->face_nodes; k++)
-            (*links)->face_node[side * mesh->face_nodes + k] = rdg_face_node(mesh, side, k);
-    return link_faces(mesh, *links, error);
+    const rdg_mesh *mesh = job->mesh;
+    const int64_t lane = element / mesh->batches;
+    face->neighbour[lane] = rdg_field_index(mesh, element, 0);
+    face->turn[lane] = (uint8_t)((side ^ 1) * RDG_ORIENTATIONS);
+    if (element >= mesh->elements)
+        return;
+    const rdg_contact contact = job->builder->contact(job->builder, element, side);
+    if (contact.boundary >= 0) {
+        rdg_boundary *boundary = &mesh->boundaries[contact.boundary];
+        face->boundary[lane] = contact.boundary;
+        face->face[lane] = boundary->count;
+        boundary->face[boundary->count++] = RDG_SIDES * element + side;
+    }
+    if (contact.number < 0) {
+        face->on_boundary |= 1U << lane;
+        return;
+    }
+    face->turn[lane] = (uint8_t)(contact.side * RDG_ORIENTATIONS + contact.orientation);
+    if (!is_in_halo(mesh, &contact)) {
+        face->neighbour[lane] = rdg_field_index(mesh, contact.element, 0);
+        return;
+    }
+    face->on_halo |= 1U << lane;
+    job->ranks[job->halo_count] = contact.rank;
+    job->departures[job->halo_count++] =
+        (struct departure){{element, side}, RDG_SIDES * contact.number + contact.side};
+}
+
+/* In the order of the elements, which the faces of a boundary keep. */
+static rdg_status describe_mixed_faces(linker *job, rdg_error *error)
+{
+    const rdg_mesh *mesh = job->mesh;
+    RDG_NEW(mesh->links->mixed, job->mixed_count, error);
+    RDG_NEW(mesh->links->sent, job->halo_count, error);
+    RDG_NEW(job->departures, job->halo_count, error);
+    RDG_NEW(job->ranks, job->halo_count, error);
+    RDG_NEW(job->messages, 2 * job->halo_count, error);
+    RDG_NEW(job->arrivals, job->halo_count, error);
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        RDG_NEW(mesh->boundaries[b].face, mesh->boundaries[b].count, error);
+        mesh->boundaries[b].count = 0;
+    }
+    job->halo_count = 0;
+    for (int lane = 0; lane < mesh->lanes; lane++)
+        for (int64_t batch = 0; batch < mesh->batches; batch++)
+            for (int side = 0; side < 2 * mesh->dimension; side++) {
+                const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
+                if (across < 0)
+                    describe_lane(job, lane * mesh->batches + batch, side,
+                                  &mesh->links->mixed[~across]);
+            }
+    return RDG_OK;
+}
+
+static int by_face(const void *a, const void *b)
+{
+    const int64_t left = ((const arrival *)a)->face, right = ((const arrival *)b)->face;
+    return (left > right) - (left < right);
+}
+
+/* Each face tells its neighbour's rank which face it is meant for. */
+static void match_halo(const linker *job)
+{
+    const rdg_mesh *mesh = job->mesh;
+    rdg_links *links = mesh->links;
+    const int64_t count = job->halo_count;
+    for (int64_t k = 0; k < count; k++) {
+        links->sent[links->halo.place[k]] = job->departures[k].from;
+        job->messages[links->halo.place[k]] = (double)job->departures[k].to;
+    }
+    rdg_route_start(&links->halo, 1, job->messages, job->messages + count);
+    rdg_route_finish(&links->halo);
+    for (int64_t k = 0; k < count; k++)
+        job->arrivals[k] = (arrival){(int64_t)job->messages[count + k], k};
+    qsort(job->arrivals, (size_t)count, sizeof *job->arrivals, by_face);
+    for (int64_t k = 0; k < count; k++) {
+        const rdg_element_side own = links->sent[k];
+        const arrival key = {.face = RDG_SIDES * rdg_global_element(mesh, own.element) + own.side};
+        const arrival *found = bsearch(&key, job->arrivals, (size_t)count, sizeof key, by_face);
+        const int64_t across =
+            links->across[own.element % mesh->batches * 2 * mesh->dimension + own.side];
+        links->mixed[~across].face[own.element / mesh->batches] = found->place;
+    }
+}
+
+static rdg_status link_faces(linker *job, rdg_error *error)
+{
+    const rdg_mesh *mesh = job->mesh;
+    RDG_TRY(rdg_team_agree(&mesh->team, classify_faces(job, error), error));
+    RDG_TRY(rdg_team_agree(&mesh->team, describe_mixed_faces(job, error), error));
+    RDG_TRY(rdg_route_init(&mesh->links->halo, &mesh->team, job->halo_count, job->ranks,
+                           2 * mesh->face_nodes, error));
+    match_halo(job);
+    return RDG_OK;
+}
+
+rdg_status rdg_link_faces(const rdg_builder *builder, rdg_error *error)
+{
+    linker job = {.builder = builder, .mesh = builder->mesh};
+    const rdg_status status = link_faces(&job, error);
+    free(job.departures);
+    free(job.ranks);
+    free(job.messages);
+    free(job.arrivals);
+    return status;
 }
 
 void rdg_links_destroy(rdg_links **links)
 {
     if (!*links)
         return;
+    rdg_route_release(&(*links)->halo);
     free((*links)->across);
     free((*links)->mixed);
     free((*links)->outer_metric);
     free((*links)->touches_halo);
-    free((*links)->face_node);
+    free((*links)->touching);
+    free((*links)->sent);
     free(*links);
     *links = NULL;
+}
+
+rdg_face rdg_face_of(const rdg_mesh *mesh, int64_t element, int side)
+{
+    const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
+    const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
+    if (across >= 0)
+        return (rdg_face){.index = lane * mesh->batches + across, .side = side ^ 1};
+    const rdg_mixed_face *mixed = &mesh->links->mixed[~across];
+    rdg_face face = {RDG_FACE_INNER, mixed->face[lane], mixed->boundary[lane],
+                     mixed->turn[lane] / RDG_ORIENTATIONS, mixed->turn[lane] % RDG_ORIENTATIONS};
+    if (mixed->on_boundary >> lane & 1U)
+        face.kind = RDG_FACE_BOUNDARY;
+    else if (mixed->on_halo >> lane & 1U)
+        face.kind = RDG_FACE_HALO;
+    else
+        face.index = rdg_element_at(mesh, mixed->neighbour[lane]);
+    return face;
 }

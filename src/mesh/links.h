@@ -1,32 +1,72 @@
-/* What lies across each face of a batch. Kernels reach their neighbours only through this table. */
+/* What lies across each face. Kernels reach their neighbours only through this table. */
 #ifndef RDG_MESH_LINKS_H
 #define RDG_MESH_LINKS_H
 
-#include "mesh/mesh.h"
+#include "base/route.h"
+#include "mesh/builder.h"
 
-/* A face whose lanes do not all lead into the same lanes of one batch. */
+#include <stddef.h>
+
+/* A hanging face would be a fourth kind. */
+typedef enum rdg_face_kind {
+    RDG_FACE_INNER,
+    /* The neighbour's values arrive through the halo. It belongs to another rank, or lies across a
+     * joined boundary of a curved mesh, where its normal may point another way than ours. */
+    RDG_FACE_HALO,
+    RDG_FACE_BOUNDARY
+} rdg_face_kind;
+
+typedef struct rdg_face {
+    rdg_face_kind kind;
+    int64_t
+        index; /* the neighbouring element, or the face's number in the halo or on its boundary */
+    int boundary;          /* of a face of that kind */
+    int side, orientation; /* of the neighbour's face */
+} rdg_face;
+
+/* A side of a batch whose lanes do not all lead straight into the same lanes of one batch. */
 typedef struct rdg_mixed_face {
     int64_t neighbour[RDG_MAX_LANES]; /* field index of its node 0; the element itself if none */
-    int64_t face[RDG_MAX_LANES];      /* on the side of the box: the face's number there */
-    unsigned on_boundary, on_halo;    /* one bit per lane */
+    int64_t face[RDG_MAX_LANES];      /* the number in the halo or on the boundary */
+    int boundary[RDG_MAX_LANES];
+    uint8_t turn[RDG_MAX_LANES];   /* RDG_ORIENTATIONS times the neighbour's side + orientation */
+    unsigned on_boundary, on_halo; /* one bit per lane */
 } rdg_mixed_face;
 
 typedef struct rdg_links {
     int64_t *across; /* [batch][side]: the neighbouring batch, or ~k for mixed[k] */
     rdg_mixed_face *mixed;
-    double *outer_metric; /* [batch][side][lane]: the neighbour's 2 / h along the normal */
-    bool *touches_halo;   /* per batch */
-    int *face_node;       /* [side][face node]: rdg_face_node() */
+    double
+        *outer_metric;  /* straight: [batch][side][lane], the neighbour's 2 / h along the normal */
+    bool *touches_halo; /* per batch */
+    int *touching;      /* [turn][k]: the neighbour's node at the k-th node of our face */
+    rdg_route halo;     /* its items are faces */
+    rdg_element_side *sent; /* those faces */
 } rdg_links;
 
-rdg_status rdg_links_create(const rdg_mesh *mesh, rdg_links **links, rdg_error *error);
+/* Collective. Fills in the mesh's links, and the faces of its boundaries. */
+rdg_status rdg_link_faces(const rdg_builder *builder, rdg_error *error);
 void rdg_links_destroy(rdg_links **links);
 
-/* NULL if the face leads into one batch. */
+/* NULL if the side leads into one batch. */
 static inline const rdg_mixed_face *rdg_mixed_face_of(const rdg_mesh *mesh, int64_t batch, int side)
 {
     const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
-    return across < 0 ? &mesh->links->mixed[~across] : (const rdg_mixed_face *)0;
+    return across < 0 ? &mesh->links->mixed[~across] : NULL;
+}
+
+/* The nodes on a side of an element. Those of a lower side start the lines along its axis. */
+static inline const int *rdg_nodes_on(const rdg_mesh *mesh, int side)
+{
+    return mesh->links->touching + (ptrdiff_t)side * RDG_ORIENTATIONS * mesh->face_nodes;
+}
+
+rdg_face rdg_face_of(const rdg_mesh *mesh, int64_t element, int side);
+
+/* The node of the neighbour that touches the k-th node of our face. */
+static inline int rdg_touching_node(const rdg_mesh *mesh, const rdg_face *face, int k)
+{
+    return rdg_nodes_on(mesh, face->side)[face->orientation * mesh->face_nodes + k];
 }
 
 #endif

@@ -1,11 +1,10 @@
-#include "mesh/mesh.h"
-
 #include "base/memory.h"
 #include "base/throttle.h"
-#include "mesh/box/partition.h"
+#include "mesh/box/view.h"
+#include "mesh/labels.h"
 #include "mesh/links.h"
 
-#include <string.h>
+#include <inttypes.h>
 
 /* Leaves room to count bytes of many fields in 64 bits. */
 static const int64_t MAX_NODES = INT64_C(1) << 50;
@@ -21,65 +20,15 @@ static rdg_status count_nodes(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_err
             mesh->total_nodes > MAX_NODES)
             return RDG_FAIL(error, RDG_ERROR_INPUT,
                             "mesh: needs at least one element per axis and at most 2^50 nodes");
+    if ((spec->coarse || spec->loose) && spec->elements[0] < mesh->team.ranks)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "%s: %" PRId64 " elements cannot be shared among %d ranks; use fewer ranks "
+                        "or more elements",
+                        spec->origin, spec->elements[0], mesh->team.ranks);
     return RDG_OK;
 }
 
-static rdg_status copy_axis(const rdg_mesh_spec *spec, int a, rdg_axis *axis, rdg_error *error)
-{
-    const int64_t elements = spec->elements[a];
-    *axis = (rdg_axis){.elements = elements, .periodic = spec->periodic[a]};
-    for (int64_t e = 0; e < elements; e++)
-        if (!(spec->edges[a][e] < spec->edges[a][e + 1]))
-            return RDG_FAIL(error, RDG_ERROR_INPUT,
-                            "mesh: the edges along %c do not increase at %g", "xyz"[a],
-                            spec -> edges[a][e]);
-    RDG_NEW(axis->edges, elements + 1, error);
-    memcpy(axis->edges, spec->edges[a], (size_t)(elements + 1) * sizeof *axis->edges);
-    return RDG_OK;
-}
-
-static rdg_status weigh_nodes(rdg_mesh *mesh, rdg_error *error)
-{
-    const int n = mesh->basis.n;
-    RDG_NEW(mesh->node_weights, mesh->element_nodes, error);
-    for (int node = 0; node < mesh->element_nodes; node++) {
-        mesh->node_weights[node] = 1;
-        for (int a = 0, rest = node; a < mesh->dimension; a++, rest /= n)
-            mesh->node_weights[node] *= mesh->basis.weights[rest % n];
-    }
-    return RDG_OK;
-}
-
-static void measure_element(rdg_mesh *mesh, int64_t batch, int lane)
-{
-    const int64_t element = lane * mesh->batches + batch;
-    const bool padding = element >= mesh->elements;
-    int64_t position[RDG_AXES];
-    rdg_element_position(mesh, padding ? 0 : element, position);
-    double jacobian = padding ? 0 : 1;
-    for (int a = 0; a < mesh->dimension; a++) {
-        const double width = rdg_element_width(mesh, a, position[a]);
-        mesh->metric[(batch * mesh->dimension + a) * mesh->lanes + lane] = 2 / width;
-        jacobian *= width / 2;
-    }
-    mesh->jacobian[batch * mesh->lanes + lane] = jacobian;
-}
-
-static rdg_status form_batches(rdg_mesh *mesh, rdg_error *error)
-{
-    mesh->elements = mesh->axis[0].count * mesh->axis[1].count * mesh->axis[2].count;
-    mesh->lanes = rdg_isa_lanes(mesh->isa);
-    mesh->batches = (mesh->elements + mesh->lanes - 1) / mesh->lanes;
-    mesh->field_size = mesh->batches * mesh->element_nodes * mesh->lanes;
-    RDG_NEW(mesh->metric, mesh->batches * mesh->dimension * mesh->lanes, error);
-    RDG_NEW(mesh->jacobian, mesh->batches * mesh->lanes, error);
-    for (int64_t batch = 0; batch < mesh->batches; batch++)
-        for (int lane = 0; lane < mesh->lanes; lane++)
-            measure_element(mesh, batch, lane);
-    return RDG_OK;
-}
-
-static rdg_status build(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_error *error)
+static rdg_status choose_nodes(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_error *error)
 {
     if (spec->dimension < 1 || spec->dimension > RDG_AXES || spec->degree < 1 ||
         spec->degree > RDG_MAX_DEGREE)
@@ -90,30 +39,112 @@ static rdg_status build(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_error *er
         return RDG_FAIL(error, RDG_ERROR_INPUT, "this processor lacks the instruction set %s",
                         rdg_isa_name(spec->isa));
     mesh->dimension = spec->dimension;
+    mesh->curved = spec->curved;
+    mesh->coarse = spec->coarse;
+    for (int a = 0; a < RDG_AXES; a++)
+        mesh->counts[a] = a < spec->dimension ? spec->elements[a] : 1;
     mesh->isa = rdg_isa_resolve(spec->isa);
+    mesh->pieces = 1;
     rdg_basis_init(&mesh->basis, spec->degree);
     RDG_TRY(count_nodes(mesh, spec, error));
-    for (int a = 0; a < RDG_AXES; a++)
-        mesh->axis[a] = (rdg_axis){.elements = 1};
-    for (int a = 0; a < spec->dimension; a++)
-        RDG_TRY(copy_axis(spec, a, &mesh->axis[a], error));
-    RDG_TRY(rdg_partition(mesh, error));
-    RDG_TRY(weigh_nodes(mesh, error));
-    RDG_TRY(form_batches(mesh, error));
     RDG_NEW(mesh->throttle, 1, error);
-    return rdg_links_create(mesh, &mesh->links, error);
+    RDG_NEW(mesh->node_weights, mesh->element_nodes, error);
+    for (int node = 0, n = mesh->basis.n; node < mesh->element_nodes; node++) {
+        mesh->node_weights[node] = 1;
+        for (int a = 0, rest = node; a < mesh->dimension; a++, rest /= n)
+            mesh->node_weights[node] *= mesh->basis.weights[rest % n];
+    }
+    return RDG_OK;
+}
+
+static rdg_status place_loose(const void *context, int64_t first, int64_t count, double *points,
+                              rdg_error *error)
+{
+    const rdg_builder *builder = context;
+    const rdg_mesh *mesh = builder->mesh;
+    for (int64_t run = 0; count > 0; first += run, count -= run) {
+        run = rdg_run_length(mesh, first, count);
+        RDG_TRY(builder->spec->loose(builder->spec->loose_context, mesh->numbers[first], run,
+                                     points, error));
+        points += run * mesh->element_nodes * RDG_AXES;
+    }
+    return RDG_OK;
+}
+
+static rdg_status start_loose(rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    const int64_t total = builder->spec->elements[0];
+    const int64_t first = rdg_part_start(total, mesh->team.ranks, mesh->team.rank);
+    builder->place = place_loose;
+    mesh->elements = rdg_part_start(total, mesh->team.ranks, mesh->team.rank + 1) - first;
+    RDG_NEW(mesh->numbers, mesh->elements, error);
+    for (int64_t element = 0; element < mesh->elements; element++)
+        mesh->numbers[element] = builder->spec->loose_numbers
+                                     ? builder->spec->loose_numbers[first + element]
+                                     : first + element;
+    return RDG_OK;
+}
+
+static void measure_straight(rdg_mesh *mesh, int64_t batch, int lane)
+{
+    const int64_t element = lane * mesh->batches + batch;
+    const bool padding = element >= mesh->elements;
+    const rdg_bounds bounds = rdg_element_bounds(mesh, padding ? 0 : element);
+    double jacobian = padding ? 0 : 1;
+    for (int a = 0; a < mesh->dimension; a++) {
+        const double width = bounds.upper[a] - bounds.lower[a];
+        mesh->metric[(batch * mesh->dimension + a) * mesh->lanes + lane] = 2 / width;
+        jacobian *= width / 2;
+    }
+    mesh->jacobian[batch * mesh->lanes + lane] = jacobian;
+}
+
+static rdg_status form_batches(rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    RDG_TRY((builder->spec->coarse  ? rdg_start_division
+             : builder->spec->loose ? start_loose
+                                    : rdg_start_box)(builder, error));
+    mesh->lanes = rdg_isa_lanes(mesh->isa);
+    mesh->batches = (mesh->elements + mesh->lanes - 1) / mesh->lanes;
+    mesh->field_size = mesh->batches * mesh->element_nodes * mesh->lanes;
+    RDG_NEW(mesh->metric, mesh->batches * mesh->dimension * mesh->lanes, error);
+    for (int64_t i = 0; i < mesh->batches * mesh->dimension * mesh->lanes; i++)
+        mesh->metric[i] = 1; /* padding lanes are divided by too */
+    if (mesh->curved)
+        return RDG_OK;
+    RDG_NEW(mesh->jacobian, mesh->batches * mesh->lanes, error);
+    for (int64_t batch = 0; batch < mesh->batches; batch++)
+        for (int lane = 0; lane < mesh->lanes; lane++)
+            measure_straight(mesh, batch, lane);
+    return RDG_OK;
+}
+
+static rdg_status build(rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    RDG_TRY(rdg_team_agree(&mesh->team, choose_nodes(mesh, builder->spec, error), error));
+    RDG_TRY(rdg_team_agree(&mesh->team, form_batches(builder, error), error));
+    if (mesh->curved)
+        RDG_TRY(rdg_measure_curved(builder, error));
+    if (builder->contact)
+        RDG_TRY(rdg_link_faces(builder, error));
+    if (mesh->curved)
+        rdg_box_view_destroy(&mesh->box);
+    if (builder->contact)
+        RDG_TRY(rdg_measure_groups(builder, error));
+    return builder->spec->coarse ? rdg_find_pieces(mesh, error) : RDG_OK;
 }
 
 rdg_status rdg_mesh_create(const rdg_mesh_spec *spec, const rdg_team *team, rdg_mesh **mesh,
                            rdg_error *error)
 {
-    rdg_status status = RDG_ERROR_MEMORY;
-    *mesh = rdg_allocate(1, sizeof **mesh, error);
-    if (*mesh) {
-        (*mesh)->team = *team;
-        status = build(*mesh, spec, error);
-    }
-    status = rdg_team_agree(team, status, error);
+    RDG_TEAM_NEW(team, *mesh, 1, error);
+    (*mesh)->team = *team;
+    rdg_builder builder = {.mesh = *mesh, .spec = spec};
+    const rdg_status status = build(&builder, error);
+    free(builder.turn);
     if (status != RDG_OK)
         rdg_mesh_destroy(mesh);
     return status;
@@ -121,15 +152,15 @@ rdg_status rdg_mesh_create(const rdg_mesh_spec *spec, const rdg_team *team, rdg_
 
 void rdg_mesh_destroy(rdg_mesh **mesh)
 {
-    if (!*mesh)
+    rdg_mesh *old = *mesh;
+    if (!old)
         return;
-    for (int a = 0; a < RDG_AXES; a++)
-        free((*mesh)->axis[a].edges);
-    free((*mesh)->node_weights);
-    free((*mesh)->metric);
-    free((*mesh)->jacobian);
-    free((*mesh)->throttle);
-    rdg_links_destroy(&(*mesh)->links);
-    free(*mesh);
+    for (int b = 0; b < old->boundary_count; b++)
+        free(old->boundaries[b].face);
+    rdg_box_view_destroy(&old->box);
+    rdg_links_destroy(&old->links);
+    RDG_FREE(old->node_weights, old->metric, old->jacobian, old->inverse_jacobian, old->cofactors,
+             old->points, old->boundaries, old->groups, old->numbers, old->region, old->piece,
+             old->piece_start, old->throttle, old);
     *mesh = NULL;
 }

@@ -1,110 +1,258 @@
-/* A tensor-product mesh, of which this rank owns one box of elements.
+/* A mesh of lines, quadrilaterals or hexahedra, of which this rank owns some.
  *
- * Elements of the box, and nodes of an element, are numbered with x running fastest. Axes beyond
- * the dimension have one element and no edges. Side 2 a is the lower end of axis a, side 2 a + 1
- * the upper end. */
+ * The nodes of an element are numbered with its first reference axis running fastest. Its side 2 a
+ * is the lower end of reference axis a, side 2 a + 1 the upper end.
+ *
+ * A mesh is straight if each element is a box along x, y and z. Any other is called curved. */
 #ifndef RDG_MESH_MESH_H
 #define RDG_MESH_MESH_H
 
 #include "base/isa.h"
 #include "base/team.h"
 #include "mesh/basis.h"
+#include "mesh/coarse.h"
 
 enum {
     RDG_AXES = 3,
     RDG_SIDES = 6
 };
 
+/* Evaluates at `count` points of three coordinates each. Several threads call it at once, each
+ * with thousands of points. Values that are not finite are the caller's concern. */
+typedef rdg_status (*rdg_function)(void *context, int64_t count, const double *points,
+                                   double *values, rdg_error *error);
+
+/* Gives the nodes of `count` elements from `first` on, as [element][node][3]. */
+typedef rdg_status (*rdg_placer)(const void *context, int64_t first, int64_t count, double *points,
+                                 rdg_error *error);
+
+/* One of three things: a coarse mesh to be divided, loose elements, or else a box. */
 typedef struct rdg_mesh_spec {
     int dimension;
     int degree;
-    int64_t elements[RDG_AXES];
+    rdg_isa isa;
+    bool curved;        /* it is anything but a box without a map */
+    const char *origin; /* starts the messages about a curved mesh */
+
+    int64_t elements[RDG_AXES];    /* along each axis of a box; else their count, 1 and 1 */
     const double *edges[RDG_AXES]; /* elements + 1 increasing coordinates */
     bool periodic[RDG_AXES];
-    rdg_isa isa;
+    rdg_function map; /* if set, the mesh is the box's image, with a context for each coordinate */
+    void *map_context[RDG_AXES];
+
+    const rdg_coarse_mesh *coarse;
+    int64_t divisions;  /* of each element along each axis */
+    const bool *joined; /* for each boundary: whether its faces keep their neighbours */
+
+    rdg_placer loose; /* elements without faces, which serve to evaluate a stored solution */
+    const void *loose_context;
+    const int64_t *loose_numbers; /* by which that knows them, if not 0, 1, 2, ... */
 } rdg_mesh_spec;
 
-typedef struct rdg_axis {
-    int64_t elements; /* of the whole mesh */
-    double *edges;    /* of the whole mesh */
-    bool periodic;
-    int64_t first; /* this rank owns `count` elements from `first` on */
-    int64_t count;
-    int parts, part; /* the ranks along the axis, and which of them this one is */
-} rdg_axis;
+/* Faces that take one condition. Those of a box are its sides, in the order of rdg_side_name(). */
+typedef struct rdg_boundary {
+    const char *name;
+    bool joined;   /* its faces have neighbours, as periodic ones do, and take no data */
+    bool inner;    /* it lies inside the mesh, and has both sides of its faces */
+    double area;   /* on all ranks */
+    int64_t count; /* of this rank's faces */
+    int64_t *face; /* RDG_SIDES element + side, increasing */
+} rdg_boundary;
 
 typedef struct rdg_mesh {
     rdg_team team;
     int dimension;
     rdg_basis basis;
-    rdg_axis axis[RDG_AXES];
-    int element_nodes;    /* n^dimension */
-    int face_nodes;       /* n^(dimension - 1) */
-    int64_t elements;     /* of this rank */
-    int64_t total_nodes;  /* of the whole mesh */
-    double *node_weights; /* quadrature weights of the reference element */
+    int element_nodes;        /* n^dimension */
+    int face_nodes;           /* n^(dimension - 1) */
+    int64_t elements;         /* of this rank */
+    int64_t total_nodes;      /* of the whole mesh */
+    int64_t counts[RDG_AXES]; /* of its elements, as in the spec */
+    double *node_weights;     /* quadrature weights of the reference element */
+    double lower[RDG_AXES], upper[RDG_AXES], volume; /* of the whole mesh */
 
     /* The layout of fields: see mesh/field.h. */
     rdg_isa isa;
     int lanes;
     int64_t batches;
     int64_t field_size;
-    double *metric;          /* [batch][axis][lane]: 2 / h */
-    double *jacobian;        /* [batch][lane]: volume / 2^dimension; 0 in padding lanes */
-    struct rdg_links *links; /* see mesh/links.h */
 
+    /* Geometry. J is the determinant of the map from the reference element, and its cofactor Ja^i
+     * is J times the gradient of reference coordinate i. Both are 0 in padding lanes. */
+    bool curved;
+    double mean_width[RDG_AXES]; /* straight: of the elements */
+    double *metric;              /* [batch][axis][lane]: 2 / h; if curved, the mean of |Ja^i| / J */
+    double *jacobian;            /* J: [batch][lane]; if curved, a field */
+    double *inverse_jacobian;    /* curved: a field */
+    double *cofactors;           /* curved: Ja^i as [batch][node][i][component][lane] */
+    double *points;              /* curved: a field for each coordinate */
+    rdg_shape_quality worst;     /* curved: the most distorted element */
+
+    /* Topology. */
+    struct rdg_links *links; /* see mesh/links.h */
+    int boundary_count;
+    rdg_boundary *boundaries;
+    int group_count;
+    rdg_group *groups;
+    const rdg_coarse_mesh *coarse; /* that was divided, or NULL */
+    int64_t *numbers;              /* of the elements in the whole mesh; NULL with a box view */
+    int *region;                   /* of each element; NULL in a box */
+    int pieces;                    /* that share no face */
+    int *piece;                    /* of each element; NULL if there is one piece */
+    int64_t *piece_start;          /* one element of each piece, on one rank; -1 on the others */
+
+    struct rdg_box_view *box;      /* of a whole box with straight axes, or NULL: mesh/box/view.h */
     struct rdg_throttle *throttle; /* of the sweeps' threads; it changes while the mesh does not */
 } rdg_mesh;
 
-/* Collective. Copies the edges. */
+/* Collective. A coarse mesh must outlive the mesh; the rest of the spec need not. */
 rdg_status rdg_mesh_create(const rdg_mesh_spec *spec, const rdg_team *team, rdg_mesh **mesh,
                            rdg_error *error);
 void rdg_mesh_destroy(rdg_mesh **mesh);
 
-/* Between this rank's element numbers and positions in the whole mesh. The number is -1 for an
- * element of another rank. */
-void rdg_element_position(const rdg_mesh *mesh, int64_t element, int64_t position[RDG_AXES]);
-int64_t rdg_element_number(const rdg_mesh *mesh, const int64_t position[RDG_AXES]);
+/* The boundaries or regions that make up one of the groups. */
+static inline int rdg_member_count(const rdg_mesh *mesh, int group)
+{
+    return mesh->coarse ? mesh->coarse->groups[group].count : 1;
+}
 
-/* The number of an element's first node in the whole mesh, which does not depend on the ranks. */
-uint64_t rdg_first_node_number(const rdg_mesh *mesh, int64_t element);
+static inline int rdg_member(const rdg_mesh *mesh, int group, int k)
+{
+    return mesh->coarse ? mesh->coarse->groups[group].members[k] : group;
+}
 
-/* The neighbour across a side, or -1 where this rank has none. */
-int64_t rdg_element_across(const rdg_mesh *mesh, int64_t element, int side);
+/* ---- geometry.c ---- */
 
-double rdg_element_width(const rdg_mesh *mesh, int axis, int64_t position);
+/* What a report or a result file says of a mesh. */
+typedef struct rdg_mesh_summary {
+    rdg_mesh_spec spec; /* without its pointers, but for the edges of a box that was read */
+    int64_t nodes;
+    double lower[RDG_AXES], upper[RDG_AXES], volume;
+    bool has_sides;
+    int group_count;
+    rdg_group *groups;
+    rdg_shape_quality worst;
+} rdg_mesh_summary;
 
-/* The coordinate of the point `reference` in [-1, 1] of an element; exact at the edges. */
-double rdg_coordinate(const rdg_mesh *mesh, int axis, int64_t position, double reference);
+rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh);
+
+/* The coarse element that an element is a part of. */
+int64_t rdg_parent_of(const rdg_mesh *mesh, int64_t element);
+
+/* An element's number in the whole mesh, which does not depend on the ranks. */
+int64_t rdg_global_element(const rdg_mesh *mesh, int64_t element);
+
+/* How many elements from `first` on, up to `most`, have consecutive numbers in a curved mesh. */
+static inline int64_t rdg_run_length(const rdg_mesh *mesh, int64_t first, int64_t most)
+{
+    int64_t run = 1;
+    while (run < most && mesh->numbers[first + run] == mesh->numbers[first] + run)
+        run++;
+    return run;
+}
+
+/* The box along x, y and z around something; 0 beyond the dimension. */
+typedef struct rdg_bounds {
+    double lower[RDG_AXES], upper[RDG_AXES];
+} rdg_bounds;
+
+/* Of its nodes. */
+rdg_bounds rdg_element_bounds(const rdg_mesh *mesh, int64_t element);
+
+/* The coordinate of `reference` in [-1, 1] within bounds; exact at their ends. */
+static inline double rdg_between(const rdg_bounds *bounds, int axis, double reference)
+{
+    return (1 - reference) / 2 * bounds->lower[axis] + (1 + reference) / 2 * bounds->upper[axis];
+}
+
+/* The position of a node, given its element's bounds and its index into a field. */
+void rdg_node_point(const rdg_mesh *mesh, const rdg_bounds *bounds, int64_t index, int node,
+                    double point[RDG_AXES]);
+
+/* Along a reference axis; in a curved element, the mean. */
+double rdg_element_width(const rdg_mesh *mesh, int64_t element, int axis);
+
+/* Of a curved element. A length is the mean distance between two opposite faces' nodes. */
+typedef struct rdg_element_size {
+    double volume, length[RDG_AXES];
+} rdg_element_size;
+
+rdg_element_size rdg_size_of(const rdg_mesh *mesh, int64_t element);
 
 double rdg_mesh_extent(const rdg_mesh *mesh, int axis);
-double rdg_mesh_volume(const rdg_mesh *mesh);
+
+/* The elements across the whole mesh. Of a curved one, as if it were a cube. */
+double rdg_elements_along(const rdg_mesh *mesh, int axis);
+
+/* J at a node of each lane of a batch. */
+static inline const double *rdg_jacobians(const rdg_mesh *mesh, int64_t batch, int node)
+{
+    return mesh->jacobian +
+           (mesh->curved ? batch * mesh->element_nodes + node : batch) * mesh->lanes;
+}
+
+double rdg_node_jacobian(const rdg_mesh *mesh, int64_t element, int node);
 
 /* The quadrature weight of a node, its element's size included. */
 double rdg_node_weight(const rdg_mesh *mesh, int64_t element, int node);
 
-/* The same without the factor for one axis: the weight of the node's line along it. */
-double rdg_cross_section(const rdg_mesh *mesh, int64_t element, int axis, int node);
+/* Ja^axis. Returns its length, which is the area element of a face across that axis, and is kept
+ * positive where a face has collapsed. */
+double rdg_node_cofactor(const rdg_mesh *mesh, int64_t element, int node, int axis,
+                         double cofactor[RDG_AXES]);
+
+/* That length alone. */
+double rdg_node_area(const rdg_mesh *mesh, int64_t element, int node, int axis);
+
+/* Ja^i . Ja^j at an index into a field of a curved mesh. */
+static inline double rdg_cofactor_product(const rdg_mesh *mesh, int64_t index, int i, int j)
+{
+    const int64_t d = mesh->dimension, lanes = mesh->lanes, lane = index & (lanes - 1);
+    const double *first = mesh->cofactors + (index - lane) * d * d + lane;
+    double product = 0;
+    for (int a = 0; a < d; a++)
+        product += first[(i * d + a) * lanes] * first[(j * d + a) * lanes];
+    return product;
+}
+
+/* Ja^axis . v, for a vector of one field per axis. */
+double rdg_node_flux(const rdg_mesh *mesh, const double *vector, int64_t element, int node,
+                     int axis);
 
 /* The distance in node numbers between neighbours along an axis: 1, n or n^2. */
 int rdg_node_stride(const rdg_mesh *mesh, int axis);
 
+/* The element's number for the k-th node on one of its sides: see mesh/orientation.h. */
+int rdg_face_node(const rdg_mesh *mesh, int side, int k);
+
+/* The reverse: where the line through a node along an axis meets the faces across it. */
+int rdg_line_number(const rdg_mesh *mesh, int axis, int node);
+
 /* "xmin", "xmax", "ymin", ... */
 const char *rdg_side_name(int side);
 
-/* The element faces on a side of this rank's box, and the nodes of a face, are numbered along the
- * remaining axes with the lowest running fastest. */
-int64_t rdg_side_faces(const rdg_mesh *mesh, int side);
-int64_t rdg_face_element(const rdg_mesh *mesh, int side, int64_t face);
-int rdg_face_node(const rdg_mesh *mesh, int side, int face_node);
+/* One of this rank's faces on a boundary. */
+typedef struct rdg_element_side {
+    int64_t element;
+    int side;
+} rdg_element_side;
 
-/* The number of the element's face on a side, were that side of the box next to it. */
-int64_t rdg_element_face(const rdg_mesh *mesh, int side, int64_t element);
+static inline rdg_element_side rdg_boundary_face(const rdg_mesh *mesh, int boundary, int64_t face)
+{
+    const int64_t code = mesh->boundaries[boundary].face[face];
+    return (rdg_element_side){code / RDG_SIDES, (int)(code % RDG_SIDES)};
+}
 
-/* The weight of a face node in an integral over the side. */
-double rdg_face_weight(const rdg_mesh *mesh, int side, int64_t face, int face_node);
+/* The faces on a boundary that take data: none if it is joined. */
+static inline int64_t rdg_open_faces(const rdg_mesh *mesh, int boundary)
+{
+    return mesh->boundaries[boundary].joined ? 0 : mesh->boundaries[boundary].count;
+}
 
-/* Whether this side of the rank's box lies on a side of the domain that is not periodic. */
-bool rdg_side_is_boundary(const rdg_mesh *mesh, int side);
+/* The weight of the k-th node of a face in an integral over the face. */
+double rdg_face_weight(const rdg_mesh *mesh, rdg_element_side face, int k);
+
+/* The outward unit normal there. */
+void rdg_face_normal(const rdg_mesh *mesh, rdg_element_side face, int k, double normal[RDG_AXES]);
 
 #endif

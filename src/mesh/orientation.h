@@ -18,6 +18,8 @@ enum {
 /* The neighbour's number for place i + n j of a face with n places along each axis. */
 static inline int64_t rdg_orient(int orientation, int64_t n, int64_t place)
 {
+    if (orientation == 0)
+        return place;
     const int64_t i = orientation & RDG_REVERSE_FIRST ? n - 1 - place % n : place % n;
     const int64_t j = orientation & RDG_REVERSE_SECOND ? n - 1 - place / n : place / n;
     return orientation & RDG_SWAP_AXES ? j + n * i : i + n * j;

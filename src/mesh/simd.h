@@ -3,8 +3,7 @@
 #ifndef RDG_MESH_SIMD_H
 #define RDG_MESH_SIMD_H
 
-#include "mesh/links.h"
-#include "mesh/sweep.h"
+#include "mesh/halo.h"
 
 #include <stddef.h>
 #ifdef __AVX512F__
@@ -33,6 +32,12 @@ typedef double vec __attribute__((vector_size(RDG_LANES * sizeof(double))));
     X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14) X(15) X(16)
 /* clang-format on */
 
+/* Calls function(d, ...) with the dimension d as a constant. */
+#define RDG_IN_DIMENSION(mesh, function, ...)                                                      \
+    ((mesh)->dimension == 3   ? function(3, __VA_ARGS__)                                           \
+     : (mesh)->dimension == 2 ? function(2, __VA_ARGS__)                                           \
+                              : function(1, __VA_ARGS__))
+
 /* What the numerical fluxes add at a face node: phi^ - phi, and (q^ - q).n with n outward. */
 typedef struct rdg_face_jump {
     vec phi, q;
@@ -43,6 +48,8 @@ typedef struct rdg_workspace {
     vec *divergence;         /* summed over the axes done so far; zero between batches */
     vec *outer[3];           /* room for rdg_neighbours() */
     rdg_face_jump *jumps[2]; /* at the lower and upper face along the current axis */
+    vec *gradient[RDG_AXES]; /* on a curved mesh: of phi along each reference axis */
+    vec *flux[RDG_AXES];     /* on a curved mesh: Q_i = Ja^i . q */
 } rdg_workspace;
 
 RDG_INLINE rdg_workspace rdg_workspace_of(const rdg_mesh *mesh, double *scratch, int thread)
@@ -50,8 +57,14 @@ RDG_INLINE rdg_workspace rdg_workspace_of(const rdg_mesh *mesh, double *scratch,
     const ptrdiff_t nodes = mesh->element_nodes;
     vec *own = (vec *)(scratch + thread * rdg_kernel_scratch_size(mesh));
     rdg_face_jump *jumps = (rdg_face_jump *)(own + 4 * nodes);
-    return (rdg_workspace){
-        own, {own + nodes, own + 2 * nodes, own + 3 * nodes}, {jumps, jumps + mesh->face_nodes}};
+    rdg_workspace work = {.divergence = own,
+                          .outer = {own + nodes, own + 2 * nodes, own + 3 * nodes},
+                          .jumps = {jumps, jumps + mesh->face_nodes}};
+    for (ptrdiff_t i = 0; mesh->curved && i < RDG_AXES; i++) {
+        work.gradient[i] = (vec *)(work.jumps[1] + mesh->face_nodes) + 2 * i * nodes;
+        work.flux[i] = work.gradient[i] + nodes;
+    }
+    return work;
 }
 
 RDG_INLINE vec rdg_broadcast(double value)
@@ -116,35 +129,103 @@ RDG_INLINE vec rdg_outer_metric(const rdg_mesh *mesh, int64_t batch, int side)
     return ((const vec *)mesh->links->outer_metric)[batch * 2 * mesh->dimension + side];
 }
 
-/* The nodes on a side of an element. Those of a lower side start the lines along its axis. */
-RDG_INLINE const int *rdg_nodes_on(const rdg_mesh *mesh, int side)
+/* Where one side of a batch starts in a face field, in vectors. */
+RDG_INLINE int64_t rdg_first_slot(const rdg_mesh *mesh, int64_t batch, int side)
 {
-    return mesh->links->face_node + (ptrdiff_t)side * mesh->face_nodes;
+    return (batch * 2 * mesh->dimension + side) * mesh->face_nodes;
+}
+
+/* J at a node. */
+RDG_INLINE vec rdg_jacobian(const rdg_mesh *mesh, int64_t batch, int node)
+{
+    return ((const vec *)mesh->jacobian)[mesh->curved ? batch * mesh->element_nodes + node : batch];
+}
+
+/* Of a curved mesh in d dimensions: Ja^i at a node, as [i][component]. */
+RDG_INLINE const vec *rdg_cofactors(int d, const rdg_mesh *mesh, int64_t batch, int node)
+{
+    return (const vec *)mesh->cofactors + (batch * mesh->element_nodes + node) * d * d;
+}
+
+/* Sets the workspace's flux at a node from the physical components of q. */
+RDG_INLINE void rdg_project_flux(int d, const vec *cofactors, const vec *q, int node,
+                                 const rdg_workspace *work)
+{
+    RDG_UNROLL
+    for (int i = 0; i < d; i++) {
+        vec flux = {0};
+        RDG_UNROLL
+        for (int a = 0; a < d; a++)
+            flux += cofactors[i * d + a] * q[a];
+        work->flux[i][node] = flux;
+    }
+}
+
+/* J times a physical component of the gradient at a node, from the workspace's. */
+RDG_INLINE vec rdg_physical_gradient(int d, const vec *cofactors, int component, int node,
+                                     const rdg_workspace *work)
+{
+    vec sum = {0};
+    RDG_UNROLL
+    for (int i = 0; i < d; i++)
+        sum += cofactors[i * d + component] * work->gradient[i][node];
+    return sum;
 }
 
 /* The neighbours across a side, shaped like a batch in which only the nodes that touch us are
- * valid. Where they lie in several batches or with another rank, whose values are `received`, they
- * are gathered into `scratch`. */
-RDG_INLINE const vec *rdg_neighbours(const rdg_mesh *mesh, const double *field,
-                                     const double *received, int64_t batch, int side, vec *scratch)
+ * valid. Where they lie in several batches they are gathered into `scratch`, and if the mesh is
+ * `curved`, turned as if they lay like us. Lanes on a boundary or in the halo mean nothing. */
+RDG_INLINE const vec *rdg_own_neighbours(const rdg_mesh *mesh, bool curved, const double *field,
+                                         int64_t batch, int side, vec *scratch)
 {
     const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
     if (!mixed)
         return rdg_batch(mesh, field, mesh->links->across[batch * 2 * mesh->dimension + side]);
-    const int *touching = rdg_nodes_on(mesh, side ^ 1);
-    const rdg_mixed_face face = *mixed;
-    for (int k = 0, count = mesh->face_nodes; k < count; k++) {
-        const double *node = field + (ptrdiff_t)touching[k] * RDG_LANES;
+    const int *touching = rdg_nodes_on(mesh, side ^ 1), *theirs[RDG_LANES];
+    const double *first[RDG_LANES];
+    const ptrdiff_t count = mesh->face_nodes;
+    RDG_UNROLL
+    for (int lane = 0; lane < RDG_LANES; lane++) {
+        first[lane] = field + mixed->neighbour[lane];
+        theirs[lane] = curved ? mesh->links->touching + mixed->turn[lane] * count : touching;
+    }
+    for (int k = 0; k < count; k++) {
         vec gathered = {0};
         RDG_UNROLL
         for (int lane = 0; lane < RDG_LANES; lane++)
-            gathered[lane] = node[face.neighbour[lane]];
+            gathered[lane] = first[lane][(ptrdiff_t)theirs[lane][k] * RDG_LANES];
         scratch[touching[k]] = gathered;
     }
-    for (int lane = 0; face.on_halo >> lane; lane++)
-        for (int k = 0; (face.on_halo >> lane & 1U) && k < mesh->face_nodes; k++)
-            scratch[touching[k]][lane] = received[face.face[lane] * mesh->face_nodes + k];
     return scratch;
+}
+
+/* Fills in the lanes of the scratch that lie in the halo. A flux changes its sign if the
+ * neighbour's axis points against ours. */
+RDG_INLINE void rdg_take_halo(const rdg_halo *halo, rdg_halo_part part, int64_t batch, int side,
+                              vec *scratch)
+{
+    const rdg_mesh *mesh = halo->mesh;
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
+    for (int lane = 0; mixed && mixed->on_halo >> lane; lane++) {
+        if (!(mixed->on_halo >> lane & 1U))
+            continue;
+        const int *touching = rdg_nodes_on(mesh, side ^ 1), turn = mixed->turn[lane];
+        const double *received = rdg_received(halo, mixed->face[lane], part);
+        const double sign =
+            part == RDG_HALO_NORMAL && turn / RDG_ORIENTATIONS % 2 == side % 2 ? -1 : 1;
+        for (int k = 0; k < mesh->face_nodes; k++)
+            scratch[touching[k]][lane] =
+                sign * received[rdg_orient(turn % RDG_ORIENTATIONS, mesh->basis.n, k)];
+    }
+}
+
+/* Both, for a field that the halo has exchanged as that part. */
+RDG_INLINE const vec *rdg_neighbours(const rdg_halo *halo, rdg_halo_part part, bool curved,
+                                     const double *field, int64_t batch, int side, vec *scratch)
+{
+    const vec *outer = rdg_own_neighbours(halo->mesh, curved, field, batch, side, scratch);
+    rdg_take_halo(halo, part, batch, side, scratch);
+    return outer;
 }
 
 RDG_INLINE void rdg_load_line(int n, const vec *first, ptrdiff_t stride, vec *line)
@@ -165,6 +246,48 @@ RDG_INLINE void rdg_differentiate(int n, const double *derivative, const vec *u,
         for (int i = 0; i < n; i++)
             slope[i] =
                 j == 1 ? derivative[i * n + j] * rise : slope[i] + derivative[i * n + j] * rise;
+    }
+}
+
+/* On a curved mesh: the workspace's gradient along an axis, D phi +- (phi^ - phi) / w_0. */
+RDG_INLINE void rdg_gradient_along(const rdg_mesh *mesh, int n, int axis, const vec *phi,
+                                   const rdg_workspace *work)
+{
+    const double lift = 1 / mesh->basis.weights[0];
+    const ptrdiff_t stride = rdg_power(n, axis);
+    const int *starts = rdg_nodes_on(mesh, 2 * axis);
+    vec *gradient = work->gradient[axis];
+    for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
+        vec line[RDG_MAX_DEGREE + 1], slope[RDG_MAX_DEGREE + 1];
+        const ptrdiff_t start = starts[k];
+        rdg_load_line(n, phi + start, stride, line);
+        rdg_differentiate(n, mesh->basis.derivative, line, slope);
+        slope[0] -= lift * work->jumps[0][k].phi;
+        slope[n - 1] += lift * work->jumps[1][k].phi;
+        RDG_UNROLL
+        for (int i = 0; i < n; i++)
+            gradient[start + i * stride] = slope[i];
+    }
+}
+
+/* Likewise, adds D Q + (Q^ - Q).n / w_0 to the workspace's divergence, which is J div q. */
+RDG_INLINE void rdg_divergence_along(const rdg_mesh *mesh, int n, int axis,
+                                     const rdg_workspace *work)
+{
+    const double lift = 1 / mesh->basis.weights[0];
+    const ptrdiff_t stride = rdg_power(n, axis);
+    const int *starts = rdg_nodes_on(mesh, 2 * axis);
+    vec *divergence = work->divergence;
+    for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
+        vec line[RDG_MAX_DEGREE + 1], slope[RDG_MAX_DEGREE + 1];
+        const ptrdiff_t start = starts[k];
+        rdg_load_line(n, work->flux[axis] + start, stride, line);
+        rdg_differentiate(n, mesh->basis.derivative, line, slope);
+        slope[0] += lift * work->jumps[0][k].q;
+        slope[n - 1] += lift * work->jumps[1][k].q;
+        RDG_UNROLL
+        for (int i = 0; i < n; i++)
+            divergence[start + i * stride] += slope[i];
     }
 }
 

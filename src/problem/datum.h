@@ -9,14 +9,9 @@ typedef enum rdg_datum_kind {
     RDG_DATUM_FUNCTION,
     RDG_DATUM_CELLS,  /* a grid of piecewise constant cells over the whole domain */
     RDG_DATUM_POINTS, /* a grid that includes both ends, interpolated linearly */
-    RDG_DATUM_ARRAY,  /* a plain array of the nodes of this rank's box, or of its side */
+    RDG_DATUM_ARRAY,  /* a plain array of this rank's nodes, or of those on a boundary */
     RDG_DATUM_SAMPLED /* what an earlier sampling on the same nodes gave */
 } rdg_datum_kind;
-
-/* Evaluates at `count` points of three coordinates each. Several threads call it at once, each
- * with thousands of points. Values that are not finite are the caller's concern. */
-typedef rdg_status (*rdg_function)(void *context, int64_t count, const double *points,
-                                   double *values, rdg_error *error);
 
 /* Reads a window of a grid, x running fastest. Refuses values that are not finite. */
 typedef rdg_status (*rdg_grid_reader)(void *context, const int64_t first[RDG_AXES],
@@ -28,10 +23,12 @@ typedef struct rdg_datum {
     rdg_datum_kind kind;
     double constant;
     rdg_function function;
+    bool takes_normal;    /* each point is followed by the outward normal of its boundary */
     bool serial;          /* only the sampling thread may call the function */
     const double *values; /* of an array, or as sampled */
     rdg_grid_reader read;
     int64_t grid_size[RDG_AXES]; /* along x, y, z; 1 beyond the dimension */
+    rdg_bounds frame;            /* that the grid covers, on a curved mesh */
     void *context;
     const char *origin; /* starts every message, as in "case.yaml:7: problem.source" */
 } rdg_datum;
@@ -66,9 +63,26 @@ rdg_status rdg_refuse_at(const rdg_datum *datum, const char *complaint, int dime
 rdg_status rdg_sample_field(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
                             double *field, rdg_error *error);
 
-/* Likewise on a side of this rank's box, at the nodes of `basis` on each face: [face][node]. */
-rdg_status rdg_sample_side(const rdg_mesh *mesh, const rdg_basis *basis, int side,
-                           const rdg_datum *datum, rdg_range range, double *values,
-                           rdg_error *error);
+/* Some of this rank's elements. Without a list, the first `count`. */
+typedef struct rdg_selection {
+    int64_t count;
+    int64_t *elements;
+} rdg_selection;
+
+static inline int64_t rdg_selected(const rdg_selection *selection, int64_t k)
+{
+    return selection->elements ? selection->elements[k] : k;
+}
+
+/* Likewise in those elements alone. */
+rdg_status rdg_sample_elements(const rdg_mesh *mesh, rdg_selection selection,
+                               const rdg_datum *datum, rdg_range range, double *field,
+                               rdg_error *error);
+
+/* Likewise on this rank's faces of a boundary, at the nodes of `basis`: [face][node]. On a curved
+ * mesh that must be the mesh's own basis. */
+rdg_status rdg_sample_boundary(const rdg_mesh *mesh, const rdg_basis *basis, int boundary,
+                               const rdg_datum *datum, rdg_range range, double *values,
+                               rdg_error *error);
 
 #endif

@@ -2,10 +2,11 @@
 
 #include "base/memory.h"
 #include "mesh/field.h"
+#include "problem/curved_resample.h"
+#include "problem/level.h"
 #include "problem/projection.h"
 #include "problem/scales.h"
 
-#include <float.h>
 #include <math.h>
 
 /* The paper's L_r. */
@@ -17,42 +18,54 @@ static double reference_length(const rdg_mesh *mesh)
     return 1 / (2 * M_PI * inverse);
 }
 
-const rdg_datum *rdg_volume_datum(const rdg_problem_spec *spec, rdg_quantity quantity)
+static rdg_status sample_choice(rdg_problem *problem, const rdg_problem_spec *spec,
+                                rdg_quantity quantity, int choice, double *field, rdg_error *error)
 {
-    return quantity == RDG_SOURCE        ? &spec->source
-           : quantity == RDG_DIFFUSIVITY ? &spec->diffusivity
-                                         : &spec->reaction;
-}
-
-rdg_range rdg_volume_range(rdg_quantity quantity)
-{
-    return quantity == RDG_SOURCE        ? RDG_ANY_SIGN
-           : quantity == RDG_DIFFUSIVITY ? RDG_POSITIVE
-                                         : RDG_NOT_NEGATIVE;
-}
-
-const char *rdg_volume_key(rdg_quantity quantity)
-{
-    static const char *const keys[] = {"problem.source", "problem.diffusivity", "problem.reaction"};
-    return keys[quantity];
+    const rdg_mesh *mesh = problem->mesh;
+    const rdg_range range = rdg_volume_range(quantity);
+    rdg_grid_survey *survey = &problem->survey[quantity];
+    const rdg_datum *datum = NULL;
+    rdg_selection chosen = {0};
+    RDG_TRY(rdg_select_datum(mesh, spec, quantity, choice, &datum, &chosen, error));
+    const rdg_status status =
+        !rdg_is_grid(datum) ? rdg_sample_elements(mesh, chosen, datum, range, field, error)
+        : mesh->curved      ? rdg_resample_curved(mesh, chosen, datum, range, field, survey, error)
+                            : rdg_resample_grid(mesh, datum, range, field, survey, error);
+    free(chosen.elements);
+    return status;
 }
 
 static rdg_status sample_new_field(rdg_problem *problem, const rdg_problem_spec *spec,
                                    rdg_quantity quantity, double **field, rdg_error *error)
 {
-    const rdg_datum *datum = rdg_volume_datum(spec, quantity);
-    const rdg_range range = rdg_volume_range(quantity);
     RDG_TRY(rdg_field_create(problem->mesh, field, error));
-    return rdg_is_grid(datum) ? rdg_resample_grid(problem->mesh, datum, range, *field,
-                                                  &problem->survey[quantity], error)
-                              : rdg_sample_field(problem->mesh, datum, range, *field, error);
+    for (int choice = RDG_EVERYWHERE_ELSE; choice < spec->regional[quantity].count; choice++)
+        RDG_TRY(sample_choice(problem, spec, quantity, choice, *field, error));
+    return RDG_OK;
 }
 
-static rdg_status sample_new_side(const rdg_mesh *mesh, int side, const rdg_datum *datum,
-                                  rdg_range range, double **values, rdg_error *error)
+static int64_t nodes_on(const rdg_mesh *mesh, int boundary)
 {
-    RDG_NEW(*values, rdg_side_faces(mesh, side) * mesh->face_nodes, error);
-    return rdg_sample_side(mesh, &mesh->basis, side, datum, range, *values, error);
+    return rdg_open_faces(mesh, boundary) * mesh->face_nodes;
+}
+
+static rdg_status sample_boundary(const rdg_mesh *mesh, int b, const rdg_boundary_spec *spec,
+                                  rdg_boundary_data *data, rdg_error *error)
+{
+    if (mesh->boundaries[b].joined)
+        return RDG_OK;
+    if (spec->condition == RDG_JOINED)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "boundary.%s: no condition is set",
+                        mesh->boundaries[b].name);
+    data->condition = spec->condition;
+    RDG_NEW(data->value, nodes_on(mesh, b), error);
+    RDG_TRY(
+        rdg_sample_boundary(mesh, &mesh->basis, b, &spec->value, RDG_ANY_SIGN, data->value, error));
+    if (data->condition != RDG_ROBIN)
+        return RDG_OK;
+    RDG_NEW(data->alpha, nodes_on(mesh, b), error);
+    return rdg_sample_boundary(mesh, &mesh->basis, b, &spec->alpha, RDG_NOT_NEGATIVE, data->alpha,
+                               error);
 }
 
 static bool is_valid_constant(const rdg_datum *datum, rdg_range range)
@@ -63,25 +76,19 @@ static bool is_valid_constant(const rdg_datum *datum, rdg_range range)
 static rdg_status sample_data(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
-    if (!is_valid_constant(&spec->diffusivity, RDG_POSITIVE) ||
+    if (mesh->curved || !is_valid_constant(&spec->diffusivity, RDG_POSITIVE) ||
         !is_valid_constant(&spec->reaction, RDG_NOT_NEGATIVE)) {
         RDG_TRY(sample_new_field(problem, spec, RDG_DIFFUSIVITY, &problem->nu.values, error));
         RDG_TRY(sample_new_field(problem, spec, RDG_REACTION, &problem->sigma.values, error));
     }
-    RDG_TRY(rdg_halo_init(&problem->nu_halo, mesh, error));
+    RDG_TRY(rdg_halo_init(&problem->nu_halo, mesh, false, error));
     RDG_TRY(sample_new_field(problem, spec, RDG_SOURCE, &problem->source, error));
-    for (int s = 0; s < 2 * mesh->dimension; s++) {
-        rdg_side *side = &problem->side[s];
-        side->condition = mesh->axis[s / 2].periodic ? RDG_PERIODIC : spec->side[s].condition;
-        if (!rdg_side_is_boundary(mesh, s))
-            continue;
-        if (side->condition == RDG_PERIODIC)
-            return RDG_FAIL(error, RDG_ERROR_INPUT, "boundary.%s: no condition is set",
-                            rdg_side_name(s));
-        RDG_TRY(sample_new_side(mesh, s, &spec->side[s].value, RDG_ANY_SIGN, &side->value, error));
-        if (side->condition == RDG_ROBIN)
-            RDG_TRY(sample_new_side(mesh, s, &spec->side[s].alpha, RDG_NOT_NEGATIVE, &side->alpha,
-                                    error));
+    RDG_NEW(problem->boundary, mesh->boundary_count, error);
+    for (int b = 0; b < mesh->boundary_count; b++)
+        RDG_TRY(sample_boundary(mesh, b, &spec->boundary[b], &problem->boundary[b], error));
+    if (mesh->pieces > 1) {
+        RDG_NEW(problem->pieces, mesh->pieces, error);
+        RDG_NEW(problem->piece_sums, (int64_t)2 * mesh->pieces, error);
     }
     return RDG_OK;
 }
@@ -107,20 +114,6 @@ static double find_largest(const rdg_team *team, const double *values, int64_t c
     return fmax(0, fmax(range.max, -range.min));
 }
 
-/* The integrals of the values on a side, and of their magnitude. */
-static void integrate_side(const rdg_mesh *mesh, int side, const double *values, double sums[2])
-{
-    sums[0] = sums[1] = 0;
-    for (int64_t face = 0; values && face < rdg_side_faces(mesh, side); face++)
-        for (int k = 0; k < mesh->face_nodes; k++) {
-            const double part =
-                rdg_face_weight(mesh, side, face, k) * values[face * mesh->face_nodes + k];
-            sums[0] += part;
-            sums[1] += fabs(part);
-        }
-    rdg_team_sum(&mesh->team, sums, 2);
-}
-
 static void summarise_coefficient(const rdg_mesh *mesh, double constant,
                                   rdg_coefficient *coefficient)
 {
@@ -133,16 +126,18 @@ static void summarise_coefficient(const rdg_mesh *mesh, double constant,
     coefficient->mean = rdg_field_mean(mesh, coefficient->values);
 }
 
-static bool is_on_neumann_side(const rdg_problem *problem, const int64_t position[RDG_AXES],
-                               int node)
+static bool is_on_neumann_side(const rdg_problem *problem, int64_t element, int node)
 {
     const rdg_mesh *mesh = problem->mesh;
     const int n = mesh->basis.n;
     for (int a = 0; a < mesh->dimension; a++, node /= n) {
-        const int64_t along = position[a] * n + node % n, last = mesh->axis[a].elements * n - 1;
-        const rdg_side *side = &problem->side[2 * a + (along > 0)];
-        if (last > 1 && (along == 0 || along == last) && side->condition == RDG_ROBIN &&
-            side->robin.max == 0)
+        if (node % n > 0 && node % n < n - 1)
+            continue;
+        const int side = 2 * a + (node % n > 0);
+        const rdg_face face = rdg_face_of(mesh, element, side);
+        if (rdg_condition_on(problem, &face) == RDG_ROBIN &&
+            problem->boundary[face.boundary].robin.max == 0 &&
+            (n > 2 || rdg_face_of(mesh, element, side ^ 1).kind != RDG_FACE_BOUNDARY))
             return true;
     }
     return false;
@@ -157,11 +152,9 @@ static double find_least_conducting_nu(const rdg_problem *problem)
         return problem->nu.min;
     double negated = -problem->nu.max;
     for (int64_t element = 0; element < mesh->elements; element++) {
-        int64_t position[RDG_AXES];
-        rdg_element_position(mesh, element, position);
         const double *nu = problem->nu.values + rdg_field_index(mesh, element, 0);
         for (int node = 0; node < mesh->element_nodes; node++, nu += mesh->lanes)
-            if (-*nu > negated && !is_on_neumann_side(problem, position, node))
+            if (-*nu > negated && !is_on_neumann_side(problem, element, node))
                 negated = -*nu;
     }
     rdg_team_max(&mesh->team, &negated, 1);
@@ -173,8 +166,8 @@ static void summarise_coefficients(rdg_problem *problem, const rdg_problem_spec 
     const rdg_mesh *mesh = problem->mesh;
     summarise_coefficient(mesh, spec->diffusivity.constant, &problem->nu);
     summarise_coefficient(mesh, spec->reaction.constant, &problem->sigma);
-    problem->variable =
-        problem->nu.min < problem->nu.max || problem->sigma.min < problem->sigma.max;
+    problem->variable = mesh->curved || problem->nu.min < problem->nu.max ||
+                        problem->sigma.min < problem->sigma.max;
     if (problem->variable) {
         rdg_halo_exchange(&problem->nu_halo, problem->nu.values, NULL);
     } else {
@@ -182,43 +175,11 @@ static void summarise_coefficients(rdg_problem *problem, const rdg_problem_spec 
         free(problem->sigma.values);
         problem->nu.values = problem->sigma.values = NULL;
     }
-    problem->singular = problem->sigma.max == 0;
-    for (int s = 0; s < 2 * mesh->dimension; s++) {
-        rdg_side *side = &problem->side[s];
-        if (side->condition == RDG_ROBIN) {
-            double sums[2];
-            find_range(&mesh->team, side->alpha, rdg_side_faces(mesh, s) * mesh->face_nodes,
-                       &side->robin);
-            integrate_side(mesh, s, side->alpha, sums);
-            side->robin.mean = sums[0] * rdg_mesh_extent(mesh, s / 2) / rdg_mesh_volume(mesh);
-        }
-        if (side->condition == RDG_DIRICHLET || side->robin.max > 0)
-            problem->singular = false;
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        rdg_boundary_data *boundary = &problem->boundary[b];
+        if (boundary->condition == RDG_ROBIN)
+            find_range(&mesh->team, boundary->alpha, nodes_on(mesh, b), &boundary->robin);
     }
-}
-
-/* A singular problem has a solution only if the source and the boundary flux add up to zero. */
-static void make_compatible(rdg_problem *problem)
-{
-    const rdg_mesh *mesh = problem->mesh;
-    const double volume = rdg_mesh_volume(mesh);
-    double inflow = 0, size = rdg_field_magnitude(mesh, problem->source);
-    for (int s = 0; s < 2 * mesh->dimension; s++) {
-        double sums[2];
-        integrate_side(mesh, s, problem->side[s].value, sums);
-        inflow += sums[0];
-        size += sums[1];
-    }
-    for (int pass = 0; pass < 2; pass++) { /* the second removes the rounding of a large mean */
-        const double mean = rdg_field_mean(mesh, problem->source) + inflow / volume;
-        rdg_field_shift(mesh, problem->source, -mean);
-        problem->removed_mean += mean;
-    }
-    problem->removed_share = size > 0 ? fabs(problem->removed_mean) * volume / size : 0;
-    if (find_largest(&mesh->team, problem->source, mesh->field_size) <=
-        4 * DBL_EPSILON * fabs(problem->removed_mean))
-        for (int64_t i = 0; i < mesh->field_size; i++)
-            problem->source[i] = 0; /* it was a constant, and only its rounding is left */
 }
 
 /* The order of magnitude of phi, from the size of the data. Zero only if all data is. */
@@ -229,9 +190,9 @@ static double estimate_magnitude(rdg_problem *problem)
     double data = find_largest(&mesh->team, problem->source, mesh->field_size);
     double magnitude = data / (problem->sigma.mean + conductance / rdg_longest_extent(mesh));
     problem->trivial = data == 0;
-    for (int s = 0; s < 2 * mesh->dimension; s++) {
-        const rdg_side *side = &problem->side[s];
-        data = find_largest(&mesh->team, side->value, rdg_side_faces(mesh, s) * mesh->face_nodes);
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        const rdg_boundary_data *side = &problem->boundary[b];
+        data = find_largest(&mesh->team, side->value, nodes_on(mesh, b));
         problem->trivial &= data == 0;
         if (side->condition == RDG_ROBIN)
             data /= side->robin.mean + conductance;
@@ -260,9 +221,9 @@ static bool has_constant_solution(const rdg_problem *problem)
              i += mesh->lanes)
             require_level(rdg_coefficient_at(&problem->sigma, i), problem->source[i], largest);
     }
-    for (int s = 0; s < 2 * mesh->dimension; s++) {
-        const rdg_side *side = &problem->side[s];
-        for (int64_t i = 0; side->value && i < rdg_side_faces(mesh, s) * mesh->face_nodes; i++)
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        const rdg_boundary_data *side = &problem->boundary[b];
+        for (int64_t i = 0; i < nodes_on(mesh, b); i++)
             require_level(side->alpha ? side->alpha[i] : 1, side->value[i], largest);
     }
     rdg_team_max(&mesh->team, largest, 2);
@@ -306,12 +267,20 @@ static rdg_status set_scheme(rdg_problem *problem, const rdg_problem_spec *spec,
 
     problem->length = spec->length > 0 ? spec->length : reference_length(mesh);
     problem->penalty = spec->penalty;
-    for (int s = 0; s < 2 * mesh->dimension; s++)
-        if (spec->penalty == 0 && !mesh->axis[s / 2].periodic &&
-            spec->side[s].condition == RDG_DIRICHLET)
+    for (int b = 0; b < mesh->boundary_count; b++)
+        if (spec->penalty == 0 && !mesh->boundaries[b].joined &&
+            spec->boundary[b].condition == RDG_DIRICHLET)
             return RDG_FAIL(error, RDG_ERROR_INPUT,
                             "scheme.dirichlet_penalty: must not be 0 with a Dirichlet side, as "
                             "nothing would then determine the highest mode of phi");
+    if (mesh->curved && spec->penalty < 0)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "scheme.dirichlet_penalty: must be positive on a mesh from a file or a "
+                        "map, where no preconditioner takes an indefinite operator");
+    if (mesh->curved && spec->project_dirichlet)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "scheme.dirichlet_data: projected needs a box with straight axes, along "
+                        "whose flat sides the projection is made; use sampled");
     return RDG_OK;
 }
 
@@ -324,8 +293,9 @@ static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, r
     problem->sourceless = rdg_is_zero(&mesh->team, problem->source, mesh->field_size);
     summarise_coefficients(problem, spec);
     problem->least_conducting_nu = find_least_conducting_nu(problem);
-    if (problem->singular)
-        make_compatible(problem);
+    rdg_survey_levels(problem);
+    if (!mesh->box)
+        problem->shape_stiffness = rdg_chain_stiffness(problem);
     problem->magnitude = estimate_magnitude(problem);
     problem->constant = has_constant_solution(problem);
     RDG_TRY(check_scales(problem, error));
@@ -372,17 +342,16 @@ void rdg_problem_lend_data(const rdg_problem *problem, rdg_problem_spec *spec)
 {
     lend_coefficient(&problem->nu, &spec->diffusivity);
     lend_coefficient(&problem->sigma, &spec->reaction);
-    for (int s = 0; s < RDG_SIDES; s++) {
-        lend_values(problem->side[s].value, &spec->side[s].value);
-        lend_values(problem->side[s].alpha, &spec->side[s].alpha);
+    spec->regional[RDG_DIFFUSIVITY].count = spec->regional[RDG_REACTION].count = 0;
+    for (int b = 0; b < problem->mesh->boundary_count; b++) {
+        lend_values(problem->boundary[b].value, &spec->boundary[b].value);
+        lend_values(problem->boundary[b].alpha, &spec->boundary[b].alpha);
     }
 }
 
 static void copy_right_side(const rdg_problem *from, rdg_problem *to)
 {
     to->source = from->source;
-    for (int s = 0; s < RDG_SIDES; s++)
-        to->side[s].value = from->side[s].value;
     to->trivial = from->trivial;
     to->sourceless = from->sourceless;
     to->constant = from->constant;
@@ -396,6 +365,11 @@ void rdg_problem_swap_right_sides(rdg_problem *a, rdg_problem *b)
     const rdg_problem former = *a;
     copy_right_side(b, a);
     copy_right_side(&former, b);
+    for (int k = 0; k < a->mesh->boundary_count; k++) {
+        double *value = a->boundary[k].value;
+        a->boundary[k].value = b->boundary[k].value;
+        b->boundary[k].value = value;
+    }
 }
 
 void rdg_problem_destroy(rdg_problem **problem)
@@ -406,10 +380,13 @@ void rdg_problem_destroy(rdg_problem **problem)
     free((*problem)->source);
     free((*problem)->nu.values);
     free((*problem)->sigma.values);
-    for (int s = 0; s < RDG_SIDES; s++) {
-        free((*problem)->side[s].value);
-        free((*problem)->side[s].alpha);
+    for (int b = 0; (*problem)->boundary && b < (*problem)->mesh->boundary_count; b++) {
+        free((*problem)->boundary[b].value);
+        free((*problem)->boundary[b].alpha);
     }
+    free((*problem)->boundary);
+    free((*problem)->pieces);
+    free((*problem)->piece_sums);
     free(*problem);
     *problem = NULL;
 }

@@ -82,20 +82,19 @@ static double project_face(const rdg_problem *problem, const projector *p, int s
 {
     const rdg_mesh *mesh = problem->mesh;
     const int n = mesh->basis.n, m = p->fine.n, tangents = mesh->dimension - 1;
-    int64_t position[RDG_AXES];
-    rdg_element_position(mesh, rdg_face_element(mesh, side, face), position);
+    const int64_t element = rdg_boundary_face(mesh, side, face).element;
     double stages[RDG_AXES][ENTRIES] = {{0}}, matrix[ENTRIES];
     for (int i = 0; i < rdg_power(m, tangents); i++)
         stages[0][i] = samples[i] - samples[0];
     for (int t = 0; t < tangents; t++) {
         const int a = t < side / 2 ? t : t + 1;
-        const double stretch = 2 * problem->length / rdg_element_width(mesh, a, position[a]);
+        const double stretch = 2 * problem->length / rdg_element_width(mesh, element, a);
         for (int i = 0; i < n * m; i++)
             matrix[i] = p->interpolation[i] + p->fixed[i] + stretch * p->stretched[i];
         rdg_axis_apply(rdg_power(m, tangents - 1 - t), rdg_power(n, t), n, m, matrix, stages[t],
                        stages[t + 1]);
     }
-    double *values = problem->side[side].value + face * mesh->face_nodes, correction = 0;
+    double *values = problem->boundary[side].value + face * mesh->face_nodes, correction = 0;
     for (int k = 0; k < mesh->face_nodes; k++) {
         const double projected = samples[0] + stages[tangents][k];
         correction = fmax(correction, fabs(projected - values[k]));
@@ -126,11 +125,10 @@ static double largest_coefficient(const rdg_basis *basis, int lowest, int tangen
 static rdg_status refuse_face(const rdg_mesh *mesh, const rdg_datum *datum, int side, int64_t face,
                               rdg_error *error)
 {
-    int64_t position[RDG_AXES];
-    rdg_element_position(mesh, rdg_face_element(mesh, side, face), position);
+    const rdg_bounds bounds = rdg_element_bounds(mesh, rdg_boundary_face(mesh, side, face).element);
     double centre[RDG_AXES] = {0};
     for (int a = 0; a < mesh->dimension; a++)
-        centre[a] = rdg_coordinate(mesh, a, position[a], a != side / 2 ? 0 : side % 2 ? 1 : -1);
+        centre[a] = rdg_between(&bounds, a, a != side / 2 ? 0 : side % 2 ? 1 : -1);
     return rdg_refuse_at(datum,
                          "too rough for dirichlet_data: projected. Put jumps and kinks on element "
                          "edges, refine the mesh, or use dirichlet_data: sampled. It is not smooth "
@@ -152,8 +150,8 @@ static rdg_status sample(const rdg_mesh *mesh, const rdg_basis *basis, side_work
 {
     free(work->samples);
     RDG_NEW(work->samples, work->faces * rdg_power(basis->n, mesh->dimension - 1), error);
-    return rdg_sample_side(mesh, basis, work->side, work->datum, RDG_ANY_SIGN, work->samples,
-                           error);
+    return rdg_sample_boundary(mesh, basis, work->side, work->datum, RDG_ANY_SIGN, work->samples,
+                               error);
 }
 
 static rdg_status project_side(rdg_problem *problem, const projector *p, side_work *work,
@@ -161,7 +159,7 @@ static rdg_status project_side(rdg_problem *problem, const projector *p, side_wo
 {
     const rdg_mesh *mesh = problem->mesh;
     const int nodes = rdg_power(p->fine.n, mesh->dimension - 1);
-    work->faces = rdg_side_faces(mesh, work->side);
+    work->faces = rdg_open_faces(mesh, work->side);
     RDG_NEW(work->correction, work->faces, error);
     RDG_TRY(sample(mesh, &p->fine, work, error));
     for (int64_t face = 0; face < work->faces; face++)
@@ -209,12 +207,11 @@ rdg_status rdg_project_dirichlet(rdg_problem *problem, const rdg_problem_spec *s
     init_projector(&p, &mesh->basis);
     rdg_status status = RDG_OK;
     for (int side = 0; side < 2 * mesh->dimension && status == RDG_OK; side++) {
-        const rdg_datum *datum = &spec->side[side].value;
-        if (problem->side[side].condition != RDG_DIRICHLET || datum->kind != RDG_DATUM_FUNCTION)
+        const rdg_datum *datum = &spec->boundary[side].value;
+        if (problem->boundary[side].condition != RDG_DIRICHLET || datum->kind != RDG_DATUM_FUNCTION)
             continue;
         side_work work = {.side = side, .datum = datum, .largest = {-INFINITY, -INFINITY}};
-        if (rdg_side_is_boundary(mesh, side))
-            status = project_side(problem, &p, &work, error);
+        status = project_side(problem, &p, &work, error);
         rdg_team_max(&mesh->team, work.largest, 2);
         if (status == RDG_OK)
             status = judge_side(mesh, &work, problem->magnitude, error);

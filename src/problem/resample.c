@@ -1,6 +1,7 @@
 #include "problem/resample.h"
 
 #include "base/memory.h"
+#include "mesh/box/view.h"
 #include "mesh/field.h"
 #include "mesh/sweep.h"
 
@@ -27,7 +28,7 @@ typedef struct resampling {
 /* Snaps to grid lines within rounding, so that no sliver of a neighbouring cell leaks in. */
 static double grid_coordinate(const rdg_mesh *mesh, int a, double x, int64_t intervals)
 {
-    const rdg_axis *axis = &mesh->axis[a];
+    const rdg_axis *axis = &mesh->box->axis[a];
     const double per_length = (double)intervals / rdg_mesh_extent(mesh, a);
     const double t = (x - axis->edges[0]) * per_length;
     const double rounding =
@@ -66,7 +67,7 @@ static void span_element(const resampling *job, int a, int64_t position, span *s
 
 static rdg_status span_axis(resampling *job, int a, rdg_error *error)
 {
-    const rdg_axis *axis = &job->mesh->axis[a];
+    const rdg_axis *axis = &job->mesh->box->axis[a];
     const int n = a < job->mesh->dimension ? job->mesh->basis.n : 1;
     RDG_NEW(job->spans[a], axis->count * n, error);
     if (a < job->mesh->dimension)
@@ -111,7 +112,7 @@ static void resample_element(const resampling *job, int64_t element, double *fie
     rdg_element_position(mesh, element, position);
     const span *spans[RDG_AXES];
     for (int a = 0; a < RDG_AXES; a++)
-        spans[a] = job->spans[a] + (position[a] - mesh->axis[a].first) * n;
+        spans[a] = job->spans[a] + (position[a] - mesh->box->axis[a].first) * n;
     for (int node = 0; node < mesh->element_nodes; node++)
         field[rdg_field_index(mesh, element, node)] =
             average(job, &spans[0][node % n], &spans[1][node / n % n], &spans[2][node / n / n]);
@@ -130,7 +131,7 @@ static rdg_status refuse_entry(const resampling *job, rdg_range range, int64_t e
         const double index = (double)(job->first[a] + entry % job->count[a]);
         const double size = (double)job->datum->grid_size[a];
         const double fraction = cells ? (index + 0.5) / size : index / fmax(size - 1, 1);
-        point[a] = job->mesh->axis[a].edges[0] + fraction * rdg_mesh_extent(job->mesh, a);
+        point[a] = job->mesh->box->axis[a].edges[0] + fraction * rdg_mesh_extent(job->mesh, a);
     }
     return rdg_refuse_at(job->datum, complaint, job->mesh->dimension, point, error);
 }
@@ -142,7 +143,7 @@ static rdg_status find_shares(resampling *job, int a, rdg_error *error)
     job->shares[a][0] = 1;
     if (a >= job->mesh->dimension)
         return RDG_OK;
-    const rdg_axis *axis = &job->mesh->axis[a];
+    const rdg_axis *axis = &job->mesh->box->axis[a];
     const int64_t intervals = rdg_grid_intervals(job->datum, a);
     const double low = grid_coordinate(job->mesh, a, axis->edges[axis->first], intervals);
     const double high =
@@ -176,7 +177,7 @@ static rdg_status survey_window(const resampling *job, rdg_range range, rdg_grid
 static void survey_nodes(const rdg_mesh *mesh, rdg_range range, const double *field,
                          rdg_grid_survey *survey)
 {
-    const double per_volume = 1 / rdg_mesh_volume(mesh);
+    const double per_volume = 1 / mesh->volume;
     for (int64_t batch = 0; batch < mesh->batches; batch++)
         for (int node = 0; node < mesh->element_nodes; node++)
             for (int lane = 0; lane < mesh->lanes; lane++, field++) {
@@ -197,7 +198,7 @@ static double barrier_ratio(const resampling *job, int64_t element, const double
     span box[RDG_AXES] = {{0}};
     bool coarse = false;
     for (int a = 0; a < mesh->dimension; a++) {
-        const double *edges = mesh->axis[a].edges + position[a];
+        const double *edges = mesh->box->axis[a].edges + position[a];
         const int64_t intervals = rdg_grid_intervals(job->datum, a);
         box[a] = make_span(grid_coordinate(mesh, a, edges[0], intervals) + shift,
                            grid_coordinate(mesh, a, edges[1], intervals) + shift,
@@ -223,24 +224,27 @@ static double find_lost_barrier(resampling *job, const double *field)
     return largest;
 }
 
-static rdg_status resample(resampling *job, rdg_range range, double *field, rdg_grid_survey *survey,
-                           rdg_error *error)
+rdg_status rdg_read_window(const rdg_datum *datum, const int64_t first[RDG_AXES],
+                           const int64_t count[RDG_AXES], double **window, rdg_error *error)
 {
-    double entries = 1;
-    for (int a = 0; a < RDG_AXES; a++) {
-        RDG_TRY(span_axis(job, a, error));
-        entries *= (double)job->count[a];
-    }
+    const double entries = (double)count[0] * (double)count[1] * (double)count[2];
     if (entries * sizeof(double) > rdg_available_memory())
         return RDG_FAIL(
             error, RDG_ERROR_MEMORY,
             "%s: the data file's %.3g values need %.4g GB of memory, but there are only %.4g GB",
-            job->datum->origin, entries, entries * sizeof(double) / 1e9,
-            rdg_available_memory() / 1e9);
+            datum->origin, entries, entries * sizeof(double) / 1e9, rdg_available_memory() / 1e9);
+    RDG_NEW(*window, (int64_t)entries, error);
+    return datum->read(datum->context, first, count, *window, error);
+}
+
+static rdg_status resample(resampling *job, rdg_range range, double *field, rdg_grid_survey *survey,
+                           rdg_error *error)
+{
+    for (int a = 0; a < RDG_AXES; a++)
+        RDG_TRY(span_axis(job, a, error));
+    RDG_TRY(rdg_read_window(job->datum, job->first, job->count, &job->window, error));
     for (int a = 0; a < RDG_AXES; a++)
         RDG_TRY(find_shares(job, a, error));
-    RDG_NEW(job->window, (int64_t)entries, error);
-    RDG_TRY(job->datum->read(job->datum->context, job->first, job->count, job->window, error));
     RDG_TRY(survey_window(job, range, survey, error));
 #pragma omp parallel for num_threads(rdg_threads_now(job->mesh))
     for (int64_t element = 0; element < job->mesh->elements; element++)
@@ -277,10 +281,12 @@ void rdg_join_surveys(const rdg_team *team, rdg_grid_survey *survey)
 
 bool rdg_mesh_follows_grid(const rdg_mesh *mesh, const rdg_datum *datum)
 {
+    if (!mesh->box)
+        return false;
     for (int a = 0; a < mesh->dimension; a++) {
         const int64_t intervals = rdg_grid_intervals(datum, a);
-        const double *edges = mesh->axis[a].edges;
-        for (int64_t e = 0; e < mesh->axis[a].elements; e++)
+        const double *edges = mesh->box->axis[a].edges;
+        for (int64_t e = 0; e < mesh->box->axis[a].elements; e++)
             if (floor(grid_coordinate(mesh, a, edges[e], intervals)) + 1 <
                 grid_coordinate(mesh, a, edges[e + 1], intervals))
                 return false;

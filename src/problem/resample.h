@@ -23,8 +23,12 @@ static inline double rdg_companion(rdg_range range, double value)
     return range == RDG_POSITIVE ? 1 / value : value < 0 ? -value : value;
 }
 
-/* For cells and points, into a field of zeros. Reads only the window of the grid that covers this
- * rank's box, and surveys only that box. Not collective. */
+/* A new array with a window of the grid. The caller frees it, even after a failure. */
+rdg_status rdg_read_window(const rdg_datum *datum, const int64_t first[RDG_AXES],
+                           const int64_t count[RDG_AXES], double **window, rdg_error *error);
+
+/* On a box with straight axes. For cells and points, into a field of zeros. Reads only the window
+ * of the grid that covers this rank's box, and surveys only that box. Not collective. */
 rdg_status rdg_resample_grid(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
                              double *field, rdg_grid_survey *survey, rdg_error *error);
 

@@ -1,6 +1,7 @@
 #include "problem/scales.h"
 
 #include <math.h>
+#include <stddef.h>
 
 double rdg_longest_extent(const rdg_mesh *mesh)
 {
@@ -30,8 +31,8 @@ static double axis_stiffness(const rdg_problem *problem, int axis)
     int dirichlet_sides = 0;
     double alpha = 0;
     for (int s = 2 * axis; s < 2 * axis + 2; s++) {
-        dirichlet_sides += problem->side[s].condition == RDG_DIRICHLET;
-        alpha += problem->side[s].robin.min;
+        dirichlet_sides += problem->boundary[s].condition == RDG_DIRICHLET;
+        alpha += problem->boundary[s].robin.min;
     }
     if (dirichlet_sides == 0)
         return in_series(half_wave(problem, axis) / 4, alpha / extent);
@@ -50,26 +51,56 @@ static double free_stiffness(const rdg_problem *problem)
     for (int a = 0; a < problem->mesh->dimension; a++) {
         const double jumps =
             problem->least_conducting_nu / problem->length / rdg_mesh_extent(problem->mesh, a);
-        lowest =
-            fmin(lowest, fmin(half_wave(problem, a) * (problem->mesh->axis[a].periodic ? 4 : 1),
-                              2 * M_PI * jumps));
+        lowest = fmin(lowest, fmin(half_wave(problem, a) *
+                                       (problem->mesh->boundaries[2 * (ptrdiff_t)a].joined ? 4 : 1),
+                                   2 * M_PI * jumps));
     }
     return lowest;
 }
 
 double rdg_level_stiffness(const rdg_problem *problem)
 {
-    double stiffness = problem->sigma.mean;
-    for (int s = 0; s < 2 * problem->mesh->dimension; s++) {
-        if (problem->side[s].condition == RDG_DIRICHLET)
+    const rdg_mesh *mesh = problem->mesh;
+    double stiffness = problem->pieces ? INFINITY : problem->sigma.mean;
+    for (int piece = 0; problem->pieces && piece < mesh->pieces; piece++)
+        if (problem->pieces[piece].level_stiffness > 0)
+            stiffness = fmin(stiffness, problem->pieces[piece].level_stiffness);
+    if (problem->pieces)
+        return stiffness;
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        if (problem->boundary[b].condition == RDG_DIRICHLET)
             return INFINITY;
-        stiffness += problem->side[s].robin.mean / rdg_mesh_extent(problem->mesh, s / 2);
+        stiffness += problem->boundary[b].robin.mean * mesh->boundaries[b].area / mesh->volume;
     }
     return problem->singular ? INFINITY : stiffness;
 }
 
+/* No two points are further apart than the resistances of all elements in a row. */
+double rdg_chain_stiffness(const rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    double resistance = 0;
+    for (int64_t element = 0; element < mesh->elements; element++) {
+        const rdg_element_size size = rdg_size_of(mesh, element);
+        for (int a = 0; a < mesh->dimension; a++)
+            resistance += size.length[a] * size.length[a] / size.volume;
+    }
+    rdg_team_sum(&mesh->team, &resistance, 1);
+    return in_series(rdg_level_stiffness(problem),
+                     problem->least_conducting_nu / (resistance * mesh->volume));
+}
+
+/* A top Legendre mode is held by nothing but the impedance at the faces. */
+static double jump_stiffness(const rdg_problem *problem)
+{
+    return fmin(1, problem->penalty) * problem->least_conducting_nu / problem->length /
+           rdg_longest_extent(problem->mesh);
+}
+
 double rdg_lowest_stiffness(const rdg_problem *problem)
 {
+    if (!problem->mesh->box)
+        return fmax(problem->sigma.min, fmin(problem->shape_stiffness, jump_stiffness(problem)));
     if (problem->singular)
         return free_stiffness(problem);
     double separable = problem->sigma.min;

@@ -7,12 +7,17 @@
 
 double rdg_longest_extent(const rdg_mesh *mesh);
 
-/* A pessimistic estimate of lambda: that of the box filled with the smallest nu. In a singular
- * problem, of the lowest eigenvalue after zero. */
+/* A pessimistic estimate of lambda: that of the domain filled with the smallest nu. In a singular
+ * problem, of the lowest eigenvalue after zero. Unless the domain is a box, this rests on the
+ * problem's shape_stiffness. */
 double rdg_lowest_stiffness(const rdg_problem *problem);
 
-/* The energy of phi = 1 per volume, a bound on lambda from above. Infinite with a Dirichlet side,
- * and in a singular problem. */
+/* Collective. A first shape_stiffness, which is cheap and holds for any shape, but is far too low.
+ * problem/network.h improves on it. */
+double rdg_chain_stiffness(const rdg_problem *problem);
+
+/* The energy of phi = 1 per volume, a bound on lambda from above; of several pieces, the least.
+ * Infinite with a Dirichlet side, and in a piece that floats. */
 double rdg_level_stiffness(const rdg_problem *problem);
 
 /* The length l for which a residual r can hide an error r l in q. */

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "mesh/field.h"
+#include "problem/level.h"
 #include "problem/scales.h"
 
 #include <math.h>
@@ -55,16 +56,9 @@ bool rdg_solution_begin(const rdg_problem *problem, const char *method, rdg_solu
     return problem->trivial;
 }
 
-void rdg_solution_centre(const rdg_problem *problem, rdg_solution *solution)
-{
-    if (problem->singular)
-        rdg_field_shift(problem->mesh, solution->phi,
-                        -rdg_field_mean(problem->mesh, solution->phi));
-}
-
 void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_solution *solution)
 {
-    rdg_solution_centre(problem, solution);
+    rdg_remove_level(problem, NULL, solution->phi);
     if (solution->run.outcome == RDG_ROUNDOFF && !(solution->run.residual < NO_DIGITS)) {
         solution->run.outcome = RDG_DIVERGED;
         rdg_solution_note(solution,
@@ -132,31 +126,48 @@ const char *rdg_solution_note(rdg_solution *solution, const char *format, ...)
     return solution->run.note + used;
 }
 
-void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, int axis, int node,
-                  double *flux)
+/* D phi along a reference axis, by differences, so that a constant gives 0. */
+static void own_slope(const rdg_mesh *mesh, const double *phi, int axis, int node, double *slope)
 {
-    const rdg_mesh *mesh = problem->mesh;
     const int n = mesh->basis.n, lanes = mesh->lanes, stride = rdg_node_stride(mesh, axis);
     const int i = node / stride % n;
-    const int64_t at = (batch * mesh->element_nodes + node) * lanes;
-    const double *metric = mesh->metric + (batch * mesh->dimension + axis) * lanes;
-    double slope[RDG_MAX_LANES] = {0};
     for (int j = 0; j < n; j++) {
-        const double *other = phi + at + (int64_t)(j - i) * stride * lanes;
-        for (int lane = 0; lane < lanes; lane++) /* by differences, so that a constant gives 0 */
-            slope[lane] += mesh->basis.derivative[i * n + j] * (other[lane] - phi[at + lane]);
+        const double *other = phi + (int64_t)(j - i) * stride * lanes;
+        for (int lane = 0; lane < lanes; lane++)
+            slope[lane] += mesh->basis.derivative[i * n + j] * (other[lane] - phi[lane]);
     }
-    for (int lane = 0; lane < lanes; lane++)
-        flux[lane] = rdg_coefficient_at(&problem->nu, at + lane) * metric[lane] * slope[lane];
+}
+
+void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, int node,
+                  double flux[RDG_AXES][RDG_MAX_LANES])
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const int64_t d = mesh->dimension, lanes = mesh->lanes;
+    const int64_t at = (batch * mesh->element_nodes + node) * lanes;
+    double slope[RDG_AXES][RDG_MAX_LANES] = {{0}};
+    for (int i = 0; i < d; i++)
+        own_slope(mesh, phi + at, i, node, slope[i]);
+    for (int a = 0; a < d; a++)
+        for (int lane = 0; lane < lanes; lane++) {
+            double gradient =
+                mesh->curved ? 0 : mesh->metric[(batch * d + a) * lanes + lane] * slope[a][lane];
+            for (int i = 0; mesh->curved && i < d; i++)
+                gradient += mesh->cofactors[at * d * d + (i * d + a) * lanes + lane] *
+                            slope[i][lane] * mesh->inverse_jacobian[at + lane];
+            flux[a][lane] = rdg_coefficient_at(&problem->nu, at + lane) * gradient;
+        }
 }
 
 void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution)
 {
     const rdg_mesh *mesh = problem->mesh;
-    for (int a = 0; a < mesh->dimension; a++)
-        for (int64_t batch = 0, at = 0; batch < mesh->batches; batch++)
-            for (int node = 0; node < mesh->element_nodes; node++, at += mesh->lanes)
-                rdg_own_flux(problem, solution->phi, batch, a, node, solution->q[a] + at);
+    double flux[RDG_AXES][RDG_MAX_LANES];
+    for (int64_t batch = 0, at = 0; batch < mesh->batches; batch++)
+        for (int node = 0; node < mesh->element_nodes; node++, at += mesh->lanes) {
+            rdg_own_flux(problem, solution->phi, batch, node, flux);
+            for (int a = 0; a < mesh->dimension; a++)
+                memcpy(solution->q[a] + at, flux[a], (size_t)mesh->lanes * sizeof **flux);
+        }
 }
 
 double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_norm)
@@ -167,7 +178,8 @@ double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_no
                     problem->nu.mean * rdg_field_distance(mesh, phi, NULL) / problem->length);
     /* By Poincare's inequality a resolved q is larger than this. The top mode alone has none. */
     const double variation = rdg_field_deviation(mesh, phi, rdg_field_mean(mesh, phi));
-    return fmax(q_norm, problem->nu.min * variation / rdg_longest_extent(mesh));
+    const double wave = mesh->box ? INFINITY : sqrt(problem->nu.min * problem->shape_stiffness);
+    return fmax(q_norm, variation * fmin(wave, problem->nu.min / rdg_longest_extent(mesh)));
 }
 
 const char *rdg_outcome_name(rdg_outcome outcome)

@@ -56,9 +56,6 @@ bool rdg_observer_stops(const rdg_observer *observer, const rdg_team *team, rdg_
  * and then leaves its zero solution. */
 bool rdg_solution_begin(const rdg_problem *problem, const char *method, rdg_solution *solution);
 
-/* Collective. In a singular problem, gives phi zero mean. */
-void rdg_solution_centre(const rdg_problem *problem, rdg_solution *solution);
-
 /* Collective. A solver's last act: centres phi, and explains an outcome of RDG_ROUNDOFF, which
  * becomes RDG_DIVERGED if no digit is left. */
 void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_solution *solution);
@@ -73,9 +70,9 @@ rdg_status rdg_solution_record_together(rdg_solution *solution, const rdg_team *
 /* Appends a sentence to the note, and returns it. */
 const char *rdg_solution_note(rdg_solution *solution, const char *format, ...) RDG_PRINTF(2);
 
-/* A component of each element's own nu grad phi, at one node of every lane of a batch. */
-void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, int axis, int node,
-                  double *flux);
+/* Each element's own nu grad phi, at one node of every lane of a batch. */
+void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, int node,
+                  double flux[RDG_AXES][RDG_MAX_LANES]);
 
 /* Sets q to that, to complete an initial guess. */
 void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution);

@@ -1,4 +1,4 @@
 target_sources(relaxdg_core PRIVATE
-  explicit.c hyperbolic.c implicit.c march.c method.c monitor.c pointwise.c relax.c slow_mode.c
-  stable_step.c store.c tuned_data.c vector.c)
+  explicit.c hyperbolic.c implicit.c march.c method.c monitor.c pointwise.c relax.c scaling.c
+  slow_mode.c stable_step.c store.c tuned_data.c vector.c)
 relaxdg_add_kernels(relax change.c kernel.c)

@@ -32,12 +32,12 @@ RDG_INLINE void measure_phi(const rdg_change *change, int64_t batch, vec *sums)
     const vec *earlier = rdg_batch(mesh, change->earlier, batch);
     const vec *inverse_capacity = variable ? rdg_batch(mesh, system->inverse_capacity, batch)
                                            : (const vec *)system->inverse_capacity + batch;
-    const vec jacobian = ((const vec *)mesh->jacobian)[batch], uniform = 1 / inverse_capacity[0];
+    const vec uniform = 1 / inverse_capacity[0];
     const rdg_coefficient *reaction = &system->problem->sigma;
     const vec *sigma = variable ? rdg_batch(mesh, reaction->values, batch) : NULL;
     const vec stiffness = nodal_stiffness(system->problem, batch);
     for (int i = 0; i < mesh->element_nodes; i++) {
-        const vec w = jacobian * mesh->node_weights[i], d = phi[i] - earlier[i];
+        const vec w = rdg_jacobian(mesh, batch, i) * mesh->node_weights[i], d = phi[i] - earlier[i];
         const vec capacity = w * (variable ? 1 / inverse_capacity[i] : uniform);
         vec passed_on = capacity;
         if (reaction->max > 0)
@@ -64,11 +64,14 @@ RDG_INLINE void measure_q(const rdg_change *change, int64_t batch, int axis, vec
     const vec *q = rdg_batch(mesh, change->state + offset, batch);
     const vec *earlier = rdg_batch(mesh, change->earlier + offset, batch);
     const vec *nu = problem->variable ? rdg_batch(mesh, problem->nu.values, batch) : NULL;
-    const vec jacobian = ((const vec *)mesh->jacobian)[batch];
-    const vec slowness = 1 / ((const vec *)system->pace)[batch * mesh->dimension + axis];
+    const vec *pace = mesh->curved ? rdg_batch(mesh, system->pace, batch)
+                                   : (const vec *)system->pace + batch * mesh->dimension + axis;
+    vec slowness = 1 / pace[0];
     const vec uniform = rdg_broadcast(1 / problem->nu.min);
     for (int i = 0; i < mesh->element_nodes; i++) {
-        const vec w = jacobian * mesh->node_weights[i], d = q[i] - earlier[i];
+        const vec w = rdg_jacobian(mesh, batch, i) * mesh->node_weights[i], d = q[i] - earlier[i];
+        if (mesh->curved)
+            slowness = 1 / pace[i];
         const vec inertia = w * system->relaxation_time * slowness * (nu ? 1 / nu[i] : uniform);
         sums[RDG_Q_SQUARED] += w * q[i] * q[i];
         sums[RDG_ENERGY] += inertia * q[i] * q[i];

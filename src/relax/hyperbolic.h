@@ -19,7 +19,7 @@ typedef struct rdg_hyperbolic {
     double relaxation_time; /* T_r */
 
     double *inverse_capacity; /* 1 / C: a field if problem->variable, else [batch][lane] */
-    double *pace;             /* s_a: [batch][axis][lane] */
+    double *pace;             /* s_a: [batch][axis][lane]; on a curved mesh a field, for all axes */
     double min_pace, max_pace;
 
     /* What the stable step depends on. */
@@ -28,6 +28,10 @@ typedef struct rdg_hyperbolic {
     double mean_share;    /* the sum of the squares of the shares */
     bool irregular;       /* scaled, or with other sides than the paper's and Neumann */
     bool weak_penalty;    /* a Dirichlet side has theta < 1/2 */
+
+    /* Of a curved mesh: a face field with two vectors for each slot, z and the neighbour's z_o. On
+     * a boundary the second is the area element. */
+    double *impedances;
 
     rdg_task kernel;
     bool past_cache; /* the states are far larger than the cache */
@@ -54,9 +58,9 @@ void rdg_hyperbolic_release(rdg_hyperbolic *system);
 /* Collective. */
 void rdg_hyperbolic_stage(const rdg_stage *stage);
 
-/* The kernel for n nodes along a line; its context is an rdg_stage. */
-rdg_task rdg_relax_kernel_baseline(int n, bool variable);
-rdg_task rdg_relax_kernel_avx2(int n, bool variable);
-rdg_task rdg_relax_kernel_avx512(int n, bool variable);
+/* The kernel for a problem; its context is an rdg_stage. */
+rdg_task rdg_relax_kernel_baseline(const rdg_problem *problem);
+rdg_task rdg_relax_kernel_avx2(const rdg_problem *problem);
+rdg_task rdg_relax_kernel_avx512(const rdg_problem *problem);
 
 #endif

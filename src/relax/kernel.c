@@ -2,46 +2,87 @@
  * line of nodes it is the paper's 1D scheme,
  *
  *   grad phi = D phi + M^-1 t_R (phi^ - phi) - M^-1 t_L (phi^ - phi)
- *   div q    = D q   + M^-1 t_R (q^ - q)     - M^-1 t_L (q^ - q). */
+ *   div q    = D q   + M^-1 t_R (q^ - q)     - M^-1 t_L (q^ - q).
+ *
+ * On a curved mesh the lines follow the reference axes. There Q_i = Ja^i . q takes the place of the
+ * component of q, and z = |Ja^i| Z that of the impedance. */
 #include "mesh/simd.h"
 #include "relax/hyperbolic.h"
+
+typedef enum variant {
+    UNIFORM,
+    VARIABLE,
+    CURVED /* and variable */
+} variant;
 
 RDG_INLINE const vec *q_of(const rdg_mesh *mesh, const double *state, int axis, int64_t batch)
 {
     return rdg_batch(mesh, state + (1 + axis) * mesh->field_size, batch);
 }
 
+/* Of a curved mesh: the neighbours' Q along our axis, shaped as rdg_neighbours() gives it. */
+RDG_INLINE const vec *outer_flux(int d, const rdg_stage *stage, int64_t batch, int side,
+                                 const rdg_workspace *work)
+{
+    const rdg_mesh *mesh = stage->system->problem->mesh;
+    const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
+    vec *flux = work->outer[1];
+    for (int a = 0; a < d; a++) {
+        const vec *q_o = rdg_own_neighbours(mesh, true, stage->state + (1 + a) * mesh->field_size,
+                                            batch, side, work->outer[2]);
+        for (int k = 0, count = mesh->face_nodes; k < count; k++) {
+            const vec part =
+                rdg_cofactors(d, mesh, batch, own[k])[side / 2 * d + a] * q_o[outer[k]];
+            flux[outer[k]] = a == 0 ? part : flux[outer[k]] + part;
+        }
+    }
+    rdg_take_halo(&stage->system->halo, RDG_HALO_NORMAL, batch, side, flux);
+    return flux;
+}
+
+/* Of a curved mesh: z and z_o in turn, at the nodes of a side. */
+RDG_INLINE const vec *impedances(const rdg_hyperbolic *system, int64_t batch, int side)
+{
+    return (const vec *)system->impedances + 2 * rdg_first_slot(system->problem->mesh, batch, side);
+}
+
 /* Upwind fluxes between a node and its neighbour o, with the impedance Z = nu / L_r:
  *
  *   phi^ = (Z phi + Z_o phi_o + (q_o - q).n) / (Z + Z_o),     q^.n = q.n + Z (phi^ - phi). */
-RDG_INLINE void interface_jumps(const rdg_stage *stage, int64_t batch, int side, bool variable,
-                                const rdg_workspace *work)
+RDG_INLINE void interface_jumps(const rdg_stage *stage, int64_t batch, int side, variant kind,
+                                const vec *q, const rdg_workspace *work)
 {
     const rdg_problem *problem = stage->system->problem;
     const rdg_mesh *mesh = problem->mesh;
+    const rdg_halo *halo = &stage->system->halo;
     const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
     const double *q_field = stage->state + (1 + side / 2) * mesh->field_size;
-    const vec *phi = rdg_batch(mesh, stage->state, batch), *q = rdg_batch(mesh, q_field, batch);
-    double *const *halo = stage->system->halo.received[side];
-    const double *nu_halo = problem->nu_halo.received[side][RDG_HALO_SCALAR];
-    const vec *phi_o =
-        rdg_neighbours(mesh, stage->state, halo[RDG_HALO_SCALAR], batch, side, work->outer[0]);
-    const vec *q_o =
-        rdg_neighbours(mesh, q_field, halo[RDG_HALO_NORMAL], batch, side, work->outer[1]);
-    const vec *nu = variable ? rdg_batch(mesh, problem->nu.values, batch) : NULL;
-    const vec *nu_o =
-        variable ? rdg_neighbours(mesh, problem->nu.values, nu_halo, batch, side, work->outer[2])
-                 : NULL;
+    const vec *phi = rdg_batch(mesh, stage->state, batch);
+    const vec *phi_o = rdg_neighbours(halo, RDG_HALO_SCALAR, kind == CURVED, stage->state, batch,
+                                      side, work->outer[0]);
+    const vec *q_o = kind == CURVED ? RDG_IN_DIMENSION(mesh, outer_flux, stage, batch, side, work)
+                                    : rdg_neighbours(halo, RDG_HALO_NORMAL, false, q_field, batch,
+                                                     side, work->outer[1]);
+    const vec *nu = kind == VARIABLE ? rdg_batch(mesh, problem->nu.values, batch) : NULL;
+    const vec *nu_o = kind == VARIABLE
+                          ? rdg_neighbours(&problem->nu_halo, RDG_HALO_SCALAR, false,
+                                           problem->nu.values, batch, side, work->outer[2])
+                          : NULL;
+    const vec *stored = kind == CURVED ? impedances(stage->system, batch, side) : NULL;
     const vec uniform_z = rdg_broadcast(problem->nu.min * per_length);
     const vec uniform_inverse = rdg_broadcast(problem->length / (2 * problem->nu.min));
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
     rdg_face_jump *jumps = work->jumps[side % 2];
-    for (int k = 0, count = mesh->face_nodes; k < count; k++) {
+    for (ptrdiff_t k = 0, count = mesh->face_nodes; k < count; k++) {
         const int i = own[k], o = outer[k];
-        const vec z = variable ? nu[i] * per_length : uniform_z;
-        const vec z_o = variable ? nu_o[o] * per_length : uniform_z;
+        const vec z = kind == CURVED     ? stored[2 * k]
+                      : kind == VARIABLE ? nu[i] * per_length
+                                         : uniform_z;
+        const vec z_o = kind == CURVED     ? stored[2 * k + 1]
+                        : kind == VARIABLE ? nu_o[o] * per_length
+                                           : uniform_z;
         const vec imbalance = z_o * (phi_o[o] - phi[i]) + normal * (q_o[o] - q[i]);
-        const vec jump = variable ? imbalance / (z + z_o) : imbalance * uniform_inverse;
+        const vec jump = kind == UNIFORM ? imbalance * uniform_inverse : imbalance / (z + z_o);
         jumps[k] = (rdg_face_jump){jump, z * jump};
     }
 }
@@ -50,26 +91,30 @@ RDG_INLINE void interface_jumps(const rdg_stage *stage, int64_t batch, int side,
  *
  *   Dirichlet:  phi^ = g,                                q^.n = q.n + theta Z (phi^ - phi)
  *   Robin:      phi^ = (Z phi - q.n + g) / (Z + alpha),  q^.n = q.n + Z (phi^ - phi). */
-static void boundary_jumps(const rdg_stage *stage, int64_t batch, int side, int lane, int64_t face,
+static void boundary_jumps(const rdg_stage *stage, int64_t batch, int side, int lane, const vec *q,
                            rdg_face_jump *jumps)
 {
     const rdg_problem *problem = stage->system->problem;
     const rdg_mesh *mesh = problem->mesh;
-    const rdg_side *boundary = &problem->side[side];
-    const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
-    const double *phi = stage->state, *q = phi + (1 + side / 2) * mesh->field_size;
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
+    const rdg_boundary_data *boundary = &problem->boundary[mixed->boundary[lane]];
+    const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length, *phi = stage->state;
+    const vec *stored = mesh->curved ? impedances(stage->system, batch, side) : NULL;
     const int *own = rdg_nodes_on(mesh, side);
-    for (int k = 0; k < mesh->face_nodes; k++) {
+    for (ptrdiff_t k = 0; k < mesh->face_nodes; k++) {
         const int64_t i = (batch * mesh->element_nodes + own[k]) * RDG_LANES + lane;
-        const int64_t on_side = face * mesh->face_nodes + k;
-        const double z = rdg_coefficient_at(&problem->nu, i) * per_length;
+        const int64_t on_side = mixed->face[lane] * mesh->face_nodes + k;
+        const double z =
+            stored ? stored[2 * k][lane] : rdg_coefficient_at(&problem->nu, i) * per_length;
         const double g = stage->homogeneous ? 0 : boundary->value[on_side];
         if (boundary->condition == RDG_DIRICHLET) {
             jumps[k].phi[lane] = g - phi[i];
             jumps[k].q[lane] = problem->penalty * z * (g - phi[i]);
         } else {
             const double alpha = boundary->alpha[on_side];
-            const double jump = (g - alpha * phi[i] - normal * q[i]) / (z + alpha);
+            const double area = stored ? stored[2 * k + 1][lane] : 1;
+            const double jump =
+                (area * (g - alpha * phi[i]) - normal * q[own[k]][lane]) / (z + area * alpha);
             jumps[k].phi[lane] = jump;
             jumps[k].q[lane] = z * jump;
         }
@@ -79,14 +124,18 @@ static void boundary_jumps(const rdg_stage *stage, int64_t batch, int side, int 
 static void face_jumps(const rdg_stage *stage, int64_t batch, int side, const rdg_workspace *work)
 {
     const rdg_problem *problem = stage->system->problem;
-    if (problem->variable)
-        interface_jumps(stage, batch, side, true, work);
+    const rdg_mesh *mesh = problem->mesh;
+    const vec *q = mesh->curved ? work->flux[side / 2] : q_of(mesh, stage->state, side / 2, batch);
+    if (mesh->curved)
+        interface_jumps(stage, batch, side, CURVED, q, work);
+    else if (problem->variable)
+        interface_jumps(stage, batch, side, VARIABLE, q, work);
     else
-        interface_jumps(stage, batch, side, false, work);
-    const rdg_mixed_face *mixed = rdg_mixed_face_of(problem->mesh, batch, side);
-    for (int lane = 0; mixed && lane < RDG_LANES; lane++)
+        interface_jumps(stage, batch, side, UNIFORM, q, work);
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
+    for (int lane = 0; mixed && mixed->on_boundary >> lane; lane++)
         if (mixed->on_boundary >> lane & 1U)
-            boundary_jumps(stage, batch, side, lane, mixed->face[lane], work->jumps[side % 2]);
+            boundary_jumps(stage, batch, side, lane, q, work->jumps[side % 2]);
 }
 
 /* Lines along y and z jump through a batch, which defeats the hardware's prefetcher. So each line
@@ -183,35 +232,95 @@ RDG_INLINE void advance_phi(const rdg_stage *stage, int64_t batch, bool variable
     }
 }
 
-RDG_INLINE void advance_share(const rdg_stage *stage, const rdg_share *share, int n, bool variable)
+RDG_INLINE void project_q(int d, const rdg_stage *stage, int64_t batch, const rdg_workspace *work)
+{
+    const rdg_mesh *mesh = stage->system->problem->mesh;
+    for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
+        vec q[RDG_AXES];
+        RDG_UNROLL
+        for (int a = 0; a < d; a++)
+            q[a] = q_of(mesh, stage->state, a, batch)[i];
+        rdg_project_flux(d, rdg_cofactors(d, mesh, batch, i), q, i, work);
+    }
+}
+
+/* From the workspace's gradient, dq/dt = s (nu grad phi - q) / T_r. Divides its divergence by J. */
+RDG_INLINE void advance_curved_q(int d, const rdg_stage *stage, int64_t batch,
+                                 const rdg_workspace *work)
+{
+    const rdg_hyperbolic *system = stage->system;
+    const rdg_mesh *mesh = system->problem->mesh;
+    const vec *nu = rdg_batch(mesh, system->problem->nu.values, batch);
+    const vec *pace = rdg_batch(mesh, system->pace, batch);
+    const vec *inverse_jacobian = rdg_batch(mesh, mesh->inverse_jacobian, batch);
+    const vec *q = q_of(mesh, stage->state, 0, batch);
+    const vec *base = stage->base ? q_of(mesh, stage->base, 0, batch) : q;
+    vec *out = rdg_batch_out(mesh, stage->out + mesh->field_size, batch);
+    const double rate = stage->weight / system->relaxation_time, base_weight = stage->base ? 1 : 0;
+    const ptrdiff_t field = mesh->field_size / RDG_LANES;
+    const bool past_cache = system->past_cache;
+    for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
+        const vec *cofactors = rdg_cofactors(d, mesh, batch, i);
+        const vec conductance = nu[i] * inverse_jacobian[i], paced = rate * pace[i];
+        RDG_UNROLL
+        for (int a = 0; a < d; a++) {
+            const ptrdiff_t at = a * field + i;
+            const vec flux = conductance * rdg_physical_gradient(d, cofactors, a, i, work);
+            rdg_store(out + at, base_weight * base[at] + paced * (flux - q[at]), past_cache);
+        }
+        work->divergence[i] *= inverse_jacobian[i];
+    }
+}
+
+/* These two do not depend on the degree, and are compiled once. */
+static void begin_curved(const rdg_stage *stage, int64_t batch, const rdg_workspace *work)
+{
+    RDG_IN_DIMENSION(stage->system->problem->mesh, project_q, stage, batch, work);
+}
+
+static void end_curved(const rdg_stage *stage, int64_t batch, const rdg_workspace *work)
+{
+    RDG_IN_DIMENSION(stage->system->problem->mesh, advance_curved_q, stage, batch, work);
+}
+
+RDG_INLINE void advance_share(const rdg_stage *stage, const rdg_share *share, int n, variant kind)
 {
     const rdg_mesh *mesh = stage->system->problem->mesh;
     const rdg_workspace work = rdg_workspace_of(mesh, stage->system->scratch, share->thread);
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        if (kind == CURVED)
+            begin_curved(stage, batch, &work);
         for (int axis = 0; axis < mesh->dimension; axis++) {
             face_jumps(stage, batch, 2 * axis, &work);
             face_jumps(stage, batch, 2 * axis + 1, &work);
-            advance_q(stage, batch, axis, n, variable, &work);
+            if (kind == CURVED) {
+                rdg_gradient_along(mesh, n, axis, rdg_batch(mesh, stage->state, batch), &work);
+                rdg_divergence_along(mesh, n, axis, &work);
+            } else {
+                advance_q(stage, batch, axis, n, kind == VARIABLE, &work);
+            }
         }
-        advance_phi(stage, batch, variable, work.divergence);
+        if (kind == CURVED)
+            end_curved(stage, batch, &work);
+        advance_phi(stage, batch, kind != UNIFORM, work.divergence);
     }
     rdg_finish_stores();
 }
 
-#define DEFINE_KERNELS(n)                                                                          \
-    static void uniform_##n(const void *stage, rdg_share *share)                                   \
+#define DEFINE_KERNEL(n, name, kind)                                                               \
+    static void name##_##n(const void *stage, rdg_share *share)                                    \
     {                                                                                              \
-        advance_share(stage, share, n, false);                                                     \
-    }                                                                                              \
-    static void variable_##n(const void *stage, rdg_share *share)                                  \
-    {                                                                                              \
-        advance_share(stage, share, n, true);                                                      \
+        advance_share(stage, share, n, kind);                                                      \
     }
+#define DEFINE_KERNELS(n)                                                                          \
+    DEFINE_KERNEL(n, uniform, UNIFORM)                                                             \
+    DEFINE_KERNEL(n, variable, VARIABLE) DEFINE_KERNEL(n, curved, CURVED)
 RDG_FOR_EACH_N(DEFINE_KERNELS)
 
-rdg_task RDG_FOR_THIS_ISA(rdg_relax_kernel)(int n, bool variable)
+rdg_task RDG_FOR_THIS_ISA(rdg_relax_kernel)(const rdg_problem *problem)
 {
-#define LIST_KERNELS(n) [n] = {uniform_##n, variable_##n},
-    static const rdg_task kernels[][2] = {RDG_FOR_EACH_N(LIST_KERNELS)};
-    return kernels[n][variable];
+#define LIST_KERNELS(n) [n] = {uniform_##n, variable_##n, curved_##n},
+    static const rdg_task kernels[][CURVED + 1] = {RDG_FOR_EACH_N(LIST_KERNELS)};
+    const rdg_mesh *mesh = problem->mesh;
+    return kernels[mesh->basis.n][mesh->curved ? CURVED : problem->variable ? VARIABLE : UNIFORM];
 }

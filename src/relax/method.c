@@ -131,7 +131,7 @@ void rdg_method_release(rdg_method *method)
     method->table = NULL;
 }
 
-double rdg_relax_workspace(const rdg_relax_settings *settings, int dimension)
+double rdg_relax_workspace(const rdg_relax_settings *settings, const rdg_mesh_spec *mesh)
 {
     /* The step's start, two stages and the monitor's earlier state; one of them is the solution. */
     double states = 3;
@@ -143,5 +143,6 @@ double rdg_relax_workspace(const rdg_relax_settings *settings, int dimension)
         if (table)
             ARKodeButcherTable_Free(table);
     }
-    return states * (1 + dimension);
+    const double pace_and_impedances = 1 + 4.0 * mesh->dimension / (mesh->degree + 1);
+    return states * (1 + mesh->dimension) + (mesh->curved ? pace_and_impedances : 0);
 }

@@ -49,11 +49,12 @@ static void find_scales(rdg_monitor *monitor, const rdg_change *change, const do
                         double scales[2])
 {
     const rdg_problem *problem = change->system->problem;
-    const double mean = sums[RDG_PHI] / rdg_mesh_volume(problem->mesh);
+    const bool floating = problem->singular && problem->mesh->pieces == 1;
+    const double mean = sums[RDG_PHI] / problem->mesh->volume;
     const double varying = sums[RDG_PHI_SQUARED] - mean * sums[RDG_PHI];
-    scales[0] = sqrt(problem->singular ? fmax(varying, 0) : sums[RDG_PHI_SQUARED]);
+    scales[0] = sqrt(floating ? fmax(varying, 0) : sums[RDG_PHI_SQUARED]);
     scales[1] = sqrt(sums[RDG_Q_SQUARED]);
-    monitor->offset = problem->singular && varying < 1e-2 * sums[RDG_PHI_SQUARED] ? mean : 0;
+    monitor->offset = floating && varying < 1e-2 * sums[RDG_PHI_SQUARED] ? mean : 0;
     const double least = problem->nu.min / rdg_longest_extent(problem->mesh);
     if (problem->constant || sums[RDG_Q_SQUARED] < least * least * varying)
         scales[1] = rdg_flux_scale(problem, change->state, scales[1]);
@@ -63,7 +64,7 @@ static evidence weigh(const rdg_window *window, const double *sums, const double
 {
     const rdg_hyperbolic *system = window->change.system;
     const rdg_problem *problem = system->problem;
-    const double volume = rdg_mesh_volume(problem->mesh), time = system->relaxation_time;
+    const double volume = problem->mesh->volume, time = system->relaxation_time;
     /* Where the capacity varies it may all sit at the crest of the slowest mode. */
     const double crest = system->irregular ? 1 << problem->mesh->dimension : 1;
     const double stiffness = rdg_lowest_stiffness(problem);

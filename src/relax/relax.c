@@ -1,6 +1,7 @@
 #include "relax/relax.h"
 
 #include "mesh/field.h"
+#include "problem/level.h"
 #include "relax/march.h"
 #include "relax/pointwise.h"
 
@@ -76,7 +77,7 @@ static rdg_status run(rdg_march *march, const rdg_problem *problem, rdg_error *e
         march->settings->integrator != RDG_CVODE && solution->run.explicit_steps == 0;
     rdg_bookmark *bookmark = march->settings->resume;
     if (!bookmark)
-        rdg_solution_centre(problem, solution);
+        rdg_remove_level(problem, NULL, solution->phi);
     RDG_TRY(rdg_hyperbolic_init(&march->system, problem, explicit, error));
     RDG_TRY(rdg_team_agree(&problem->mesh->team, create_vectors(march, error), error));
     if (bookmark)

@@ -50,6 +50,6 @@ rdg_status rdg_relax(const rdg_problem *problem, const rdg_relax_settings *setti
                      const rdg_observer *observer, rdg_solution *solution, rdg_error *error);
 
 /* The doubles per node that a march holds at its peak, beyond the problem and the solution. */
-double rdg_relax_workspace(const rdg_relax_settings *settings, int dimension);
+double rdg_relax_workspace(const rdg_relax_settings *settings, const rdg_mesh_spec *mesh);
 
 #endif

@@ -89,7 +89,7 @@ static void reads_every_key(void **state)
     assert_true(side[0].condition == RDG_DIRICHLET && side[0].value.constant == 7);
     assert_true(side[1].condition == RDG_ROBIN && side[1].alpha.constant == 3);
     assert_true(value_at(&side[1].value, 3, 0.5) == 1.5);
-    assert_true(side[2].condition == RDG_PERIODIC && side[3].condition == RDG_PERIODIC);
+    assert_true(side[2].condition == RDG_JOINED && side[3].condition == RDG_JOINED);
     assert_true(c->has_exact_phi && value_at(&c->exact_phi, -3, -0.5) == -0.5);
     assert_true(c->has_exact_q && value_at(&c->exact_q[0], 0, 1) == M_PI_2);
     assert_true(c->exact_q[1].constant == 6 && c->remove_mean && c->problem.project_dirichlet);

@@ -36,7 +36,7 @@ static double label(const rdg_mesh *mesh, int64_t element, int node, int field)
     rdg_element_position(mesh, element, position);
     double value = 0;
     for (int axis = 0; axis < mesh->dimension; axis++)
-        value = 64 * value + mesh->axis[axis].edges[position[axis]];
+        value = 64 * value + mesh->box->axis[axis].edges[position[axis]];
     return 4096 * (4 * value + field) + node;
 }
 
@@ -55,7 +55,7 @@ static sample create_sample(rdg_mesh_spec spec)
     rdg_problem_spec data = {.diffusivity.constant = 3, .penalty = 0.5, .length = 0.25};
     for (int side = 0; side < 2 * spec.dimension; side++) {
         spec.edges[side / 2] = edges;
-        data.side[side].condition = side < 2 ? RDG_PERIODIC : RDG_DIRICHLET;
+        data.side[side].condition = side < 2 ? RDG_JOINED : RDG_DIRICHLET;
     }
     sample made = {0};
     const rdg_team team = rdg_team_alone(1);
@@ -113,7 +113,7 @@ static void check_round_trip(rdg_mesh_spec spec, rdg_view view)
     sample found = load(NULL);
     assert_int_equal(found.mesh->total_nodes, made.mesh->total_nodes);
     for (int axis = 0; axis < spec.dimension; axis++)
-        assert_int_equal(found.mesh->axis[axis].periodic, axis == 0);
+        assert_int_equal(found.mesh->box->axis[axis].periodic, axis == 0);
     destroy_sample(&found);
     destroy_sample(&made);
     assert_int_equal(remove("out.hdf"), 0);
@@ -199,10 +199,10 @@ static void a_region_gets_the_elements_that_touch_it(void **state)
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         sample found = load(&cases[i].region);
         for (int axis = 0; axis < 2; axis++) {
-            assert_true(found.mesh->axis[axis].edges[0] == cases[i].first[axis]);
-            assert_int_equal(found.mesh->axis[axis].elements, cases[i].count[axis]);
+            assert_true(found.mesh->box->axis[axis].edges[0] == cases[i].first[axis]);
+            assert_int_equal(found.mesh->box->axis[axis].elements, cases[i].count[axis]);
         }
-        assert_int_equal(found.mesh->axis[0].periodic, cases[i].count[0] == 6);
+        assert_int_equal(found.mesh->box->axis[0].periodic, cases[i].count[0] == 6);
         destroy_sample(&found);
     }
     destroy_sample(&made);

@@ -1,24 +1,32 @@
-/* The assembled elliptic operator, on all elements or on some of them. */
+/* The elliptic operator as a matrix, on all elements or on some of them.
+ *
+ * Its unknowns are phi at the nodes, followed by phi^ on the faces that are not Dirichlet. The
+ * operator is what remains when those are eliminated. They are kept because they alone couple the
+ * elements, which makes a Cholesky factor far smaller. */
 #ifndef RDG_ELLIPTIC_MATRIX_ASSEMBLY_H
 #define RDG_ELLIPTIC_MATRIX_ASSEMBLY_H
 
-#include "elliptic/matrix/sparse.h"
 #include "problem/problem.h"
 
-typedef struct rdg_numbering {
-    int64_t *first_row; /* of each element's nodes, increasing; or -1, and phi is zero on it */
-    int64_t rows;       /* of this rank */
-    bool across_ranks;  /* all ranks number their rows in one sequence; else only ours count */
-} rdg_numbering;
+/* The upper triangle of a symmetric matrix, in any order. Entries in the same place add up. */
+typedef struct rdg_triplets {
+    int64_t size;  /* of the matrix */
+    int64_t nodes; /* its first unknowns, in the order of the ranks and their elements */
+    int64_t count;
+    int64_t *row, *column;
+    double *value;
+} rdg_triplets;
 
-static inline int rdg_entries_per_row(const rdg_mesh *mesh)
-{
-    return 1 + mesh->dimension * (3 * mesh->basis.n - 1);
-}
+/* A bound. */
+double rdg_entries_per_node(const rdg_mesh *mesh);
 
-/* This rank's rows, each starting with its diagonal. Collective if the numbering is across ranks,
- * though it may fail on one alone. Release the matrix even after a failure. */
-rdg_status rdg_assemble(const rdg_problem *problem, const rdg_numbering *numbering,
-                        rdg_sparse *matrix, rdg_error *error);
+/* Takes the elements that are marked, or without marks all; on the others phi is zero. A piece that
+ * floats is tied to zero at one node.
+ *
+ * Collective over `team`, which is the mesh's or this rank alone, and whose first rank gets the
+ * entries. Release the matrix even after a failure. */
+rdg_status rdg_assemble(const rdg_problem *problem, const rdg_team *team, const bool *marks,
+                        rdg_triplets *matrix, rdg_error *error);
+void rdg_triplets_release(rdg_triplets *matrix);
 
 #endif

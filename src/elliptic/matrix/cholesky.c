@@ -26,23 +26,23 @@ static rdg_status check(const rdg_cholesky *self, bool produced, rdg_error *erro
 }
 
 /* If rounding makes a pivot negative, a slightly stiffer matrix still preconditions well. */
-static rdg_status factorise(rdg_cholesky *self, rdg_sparse *matrix, cholmod_sparse *view,
-                            rdg_error *error)
+static rdg_status factorise(rdg_cholesky *self, cholmod_sparse *matrix, rdg_error *error)
 {
+    const int64_t *start = matrix->p;
     for (int digits = 15; digits > 3; digits -= 2) {
         const int levels = omp_get_max_active_levels();
         omp_set_max_active_levels(0); /* CHOLMOD would start four threads, whatever it is told */
-        const bool done = cholmod_l_factorize(view, self->factor, &self->common);
+        const bool done = cholmod_l_factorize(matrix, self->factor, &self->common);
         omp_set_max_active_levels(levels);
         if (self->common.status != CHOLMOD_NOT_POSDEF)
             return check(self, done, error);
-        for (int64_t row = 0; row < matrix->rows; row++)
-            matrix->value[matrix->start[row]] *= 1 + pow(10, -digits);
+        for (size_t column = 0; column < matrix->ncol; column++) /* its last entry is diagonal */
+            ((double *)matrix->x)[start[column + 1] - 1] *= 1 + pow(10, -digits);
     }
     return RDG_FAIL(error, RDG_ERROR_INTERNAL, "the elliptic operator is not positive definite");
 }
 
-rdg_status rdg_cholesky_create(rdg_sparse *matrix, double most_entries, rdg_cholesky **cholesky,
+rdg_status rdg_cholesky_create(rdg_triplets *triplets, double most_entries, rdg_cholesky **cholesky,
                                rdg_error *error)
 {
     RDG_NEW(*cholesky, 1, error);
@@ -50,23 +50,25 @@ rdg_status rdg_cholesky_create(rdg_sparse *matrix, double most_entries, rdg_chol
     (void)cholmod_l_start(&self->common); /* only sets defaults */
     self->common.print = 0;
     self->common.final_ll = true; /* LDL' would accept negative pivots */
-    const size_t rows = (size_t)matrix->rows;
-    cholmod_sparse view = {.nrow = rows,
-                           .ncol = rows,
-                           .nzmax = (size_t)matrix->start[rows],
-                           .p = matrix->start,
-                           .i = matrix->column,
-                           .x = matrix->value,
-                           .stype = 1,
-                           .itype = CHOLMOD_LONG,
-                           .xtype = CHOLMOD_REAL,
-                           .dtype = CHOLMOD_DOUBLE,
-                           .packed = true};
-    self->factor = cholmod_l_analyze(&view, &self->common);
+    cholmod_triplet view = {.nrow = (size_t)triplets->size,
+                            .ncol = (size_t)triplets->size,
+                            .nzmax = (size_t)triplets->count,
+                            .nnz = (size_t)triplets->count,
+                            .i = triplets->row,
+                            .j = triplets->column,
+                            .x = triplets->value,
+                            .stype = 1,
+                            .itype = CHOLMOD_LONG,
+                            .xtype = CHOLMOD_REAL,
+                            .dtype = CHOLMOD_DOUBLE};
+    cholmod_sparse *matrix = cholmod_l_triplet_to_sparse(&view, 0, &self->common);
+    rdg_triplets_release(triplets);
+    self->factor = matrix ? cholmod_l_analyze(matrix, &self->common) : NULL;
     rdg_status status = check(self, self->factor, error);
     const bool fits = self->common.lnz <= most_entries;
-    if (status == RDG_OK && fits)
-        status = factorise(self, matrix, &view, error);
+    if (status == RDG_OK && matrix && fits)
+        status = factorise(self, matrix, error);
+    (void)cholmod_l_free_sparse(&matrix, &self->common);
     if (status != RDG_OK || !fits)
         rdg_cholesky_destroy(cholesky);
     return status;

@@ -2,13 +2,13 @@
 #ifndef RDG_ELLIPTIC_MATRIX_CHOLESKY_H
 #define RDG_ELLIPTIC_MATRIX_CHOLESKY_H
 
-#include "elliptic/matrix/sparse.h"
+#include "elliptic/matrix/assembly.h"
 
 typedef struct rdg_cholesky rdg_cholesky;
 
-/* Each row of the symmetric matrix starts with its diagonal, which may be raised by rounding-sized
+/* Releases the triplets as soon as it has a copy, whose diagonal may be raised by rounding-sized
  * amounts. Leaves NULL if the factor would have more than `most_entries`. */
-rdg_status rdg_cholesky_create(rdg_sparse *matrix, double most_entries, rdg_cholesky **cholesky,
+rdg_status rdg_cholesky_create(rdg_triplets *triplets, double most_entries, rdg_cholesky **cholesky,
                                rdg_error *error);
 void rdg_cholesky_destroy(rdg_cholesky **cholesky);
 

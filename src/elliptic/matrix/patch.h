@@ -6,8 +6,8 @@
 
 typedef struct rdg_patch rdg_patch;
 
-/* Takes the elements that are marked, or without marks all. Leaves NULL if there are none, or if
- * the factor would have more than `most_entries`.
+/* Takes the elements that are marked, or without marks all; the marks must outlive it. Leaves NULL
+ * if there are none, or if the factor would have more than `most_entries`.
  *
  * Collective over `team`, which is the mesh's or this rank alone, and whose first rank factorises.
  */

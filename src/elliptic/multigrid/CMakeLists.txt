@@ -1,1 +1,1 @@
-target_sources(relaxdg_core PRIVATE amg.c hypre_system.c multigrid.c roughness.c subcell.c)
+target_sources(relaxdg_core PRIVATE amg.c hypre_system.c multigrid.c roughness.c sparse.c subcell.c)

@@ -3,7 +3,7 @@
 #define RDG_ELLIPTIC_MULTIGRID_AMG_H
 
 #include "base/team.h"
-#include "elliptic/matrix/sparse.h"
+#include "elliptic/multigrid/sparse.h"
 
 typedef struct rdg_amg rdg_amg;
 

@@ -3,7 +3,7 @@
 #define RDG_ELLIPTIC_MULTIGRID_HYPRE_SYSTEM_H
 
 #include "base/team.h"
-#include "elliptic/matrix/sparse.h"
+#include "elliptic/multigrid/sparse.h"
 
 #include <HYPRE.h>
 #include <HYPRE_IJ_mv.h>

@@ -36,30 +36,25 @@ static double largest_jump(const rdg_problem *problem, int64_t element, int axis
 /* The subcells leave out the penalty on jumps, Z. That matters where it exceeds the face node's
  * own stiffness nu / m: on coarse meshes of thin boxes, whose L_r is small, or with a large theta.
  * `stiffness` is what every mode has anyway, over nu. */
-static double penalty_excess(const rdg_problem *problem, int axis, int64_t position,
+static double penalty_excess(const rdg_problem *problem, int64_t element, int axis,
                              double stiffness)
 {
     const rdg_mesh *mesh = problem->mesh;
-    const rdg_side *sides = problem->side + (ptrdiff_t)2 * axis;
-    const bool penalised =
-        (position == 0 && sides[0].condition == RDG_DIRICHLET) ||
-        (position == mesh->axis[axis].elements - 1 && sides[1].condition == RDG_DIRICHLET);
-    const double m = mesh->basis.weights[0] * rdg_element_width(mesh, axis, position) / 2;
-    const double penalty = (penalised ? fmax(problem->penalty, 1) : 1) / problem->length;
+    const bool penalised = problem->penalty > 1 && rdg_ends_at_dirichlet(problem, element, axis);
+    const double m = mesh->basis.weights[0] * rdg_element_width(mesh, element, axis) / 2;
+    const double penalty = (penalised ? problem->penalty : 1) / problem->length;
     return 1 + 2 * penalty / (1 / m + m * stiffness);
 }
 
 double rdg_roughness(const rdg_problem *problem, int64_t element)
 {
     const rdg_mesh *mesh = problem->mesh;
-    int64_t position[RDG_AXES];
-    rdg_element_position(mesh, element, position);
     const double stiffness = rdg_lowest_stiffness(problem) / problem->nu.min;
     double roughness = 1;
     for (int a = 0; a < mesh->dimension; a++) {
-        const double k = M_PI / rdg_element_width(mesh, a, position[a]);
-        roughness = fmax(roughness, penalty_excess(problem, a, position[a], stiffness));
-        if (problem->variable)
+        const double k = M_PI / rdg_element_width(mesh, element, a);
+        roughness = fmax(roughness, penalty_excess(problem, element, a, stiffness));
+        if (problem->nu.min < problem->nu.max || problem->sigma.min < problem->sigma.max)
             roughness = fmax(roughness, largest_jump(problem, element, a, k * k));
     }
     return roughness;

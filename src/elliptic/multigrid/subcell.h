@@ -8,7 +8,7 @@
 #ifndef RDG_ELLIPTIC_MULTIGRID_SUBCELL_H
 #define RDG_ELLIPTIC_MULTIGRID_SUBCELL_H
 
-#include "elliptic/matrix/sparse.h"
+#include "elliptic/multigrid/sparse.h"
 #include "problem/problem.h"
 
 /* The n x n map T of one axis, or its transpose. */

@@ -1,7 +1,8 @@
 #include "elliptic/separable/axis_matrix.h"
 
 #include "base/memory.h"
-#include "elliptic/matrix/line_stiffness.h"
+#include "elliptic/separable/line_stiffness.h"
+#include "mesh/box/view.h"
 
 /* The place of an element: 0, 2, 4, ... on the way out, and ..., 3, 1 on the way back. */
 static int64_t place_of(const rdg_axis *axis, int64_t position)
@@ -23,14 +24,14 @@ static void add_block(rdg_axis_matrix *matrix, int64_t place, int64_t other, con
 static void add_element(rdg_axis_matrix *matrix, const rdg_problem *problem, int a,
                         int64_t position)
 {
-    const rdg_axis *axis = &problem->mesh->axis[a];
+    const rdg_axis *axis = &problem->mesh->box->axis[a];
     const int64_t place = place_of(axis, position), n = matrix->block;
     const rdg_line line = rdg_uniform_line(problem, a, position);
     rdg_line_blocks blocks;
     rdg_line_stiffness(problem, &line, &blocks);
     add_block(matrix, place, place, blocks.own);
     for (int end = 0; end < 2; end++)
-        if (line.end[end].condition == RDG_PERIODIC)
+        if (line.end[end].condition == RDG_JOINED)
             add_block(matrix, place, place_of(axis, position + (end ? 1 : -1)), blocks.outer[end]);
         else if (line.end[end].condition == RDG_DIRICHLET || line.end[end].alpha > 0)
             matrix->floating = false;
@@ -43,7 +44,7 @@ static void add_element(rdg_axis_matrix *matrix, const rdg_problem *problem, int
 rdg_status rdg_axis_matrix_init(rdg_axis_matrix *matrix, const rdg_problem *problem, int axis,
                                 rdg_error *error)
 {
-    const rdg_axis *along = &problem->mesh->axis[axis];
+    const rdg_axis *along = &problem->mesh->box->axis[axis];
     const int n = problem->mesh->basis.n;
     *matrix = (rdg_axis_matrix){.size = along->elements * n,
                                 .bandwidth = (along->periodic ? 3 : 2) * n - 1,

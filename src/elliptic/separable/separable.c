@@ -74,9 +74,8 @@ static double shift_of(const separable *self, int64_t line)
     double shift = self->problem->sigma.min;
     for (int a = 0; a < mesh->dimension; a++)
         if (a != self->longest) {
-            shift +=
-                self->modes[a]
-                    .lambda[mesh->axis[a].first * mesh->basis.n + line % rdg_nodes_along(mesh, a)];
+            shift += self->modes[a].lambda[mesh->box->axis[a].first * mesh->basis.n +
+                                           line % rdg_nodes_along(mesh, a)];
             line /= rdg_nodes_along(mesh, a);
         }
     return shift;
@@ -181,7 +180,7 @@ static rdg_status set_up(separable *self, rdg_error *error)
 {
     const rdg_mesh *mesh = self->problem->mesh;
     for (int a = 1; a < mesh->dimension; a++)
-        if (mesh->axis[a].elements >= mesh->axis[self->longest].elements)
+        if (mesh->box->axis[a].elements >= mesh->box->axis[self->longest].elements)
             self->longest = a;
     RDG_TRY(rdg_axis_matrix_init(&self->band, self->problem, self->longest, error));
     for (int a = 0; a < mesh->dimension; a++)

@@ -160,6 +160,33 @@ void rdg_attribute_text(rdg_attributes set, const char *name, size_t size, char 
     rdg_hdf_release(set.hdf, mark);
 }
 
+static void read_texts(rdg_attributes set, const char *name, int count, const char **texts)
+{
+    rdg_hdf *hdf = set.hdf;
+    const hid_t attribute = open_attribute(set, name, count);
+    char **stored = (char **)rdg_hdf_allocate(hdf, count, sizeof *stored);
+    if (stored)
+        read_values(hdf, attribute, name, create_utf8_type(hdf), (void *)stored);
+    for (int k = 0; stored && k < count; k++) {
+        char *copy = NULL;
+        if (rdg_hdf_ok(hdf))
+            hdf->status = rdg_copy_text(stored[k] ? stored[k] : "", &copy, hdf->error);
+        texts[k] = copy;
+        rdg_hdf_check(hdf, H5free_memory(stored[k]), name);
+    }
+    free((void *)stored);
+}
+
+void rdg_attribute_texts(rdg_attributes set, const char *name, int count, const char **texts)
+{
+    const int mark = set.hdf->held;
+    if (set.writing)
+        write_attribute(set, name, create_utf8_type(set.hdf), count, (const void *)texts);
+    else
+        read_texts(set, name, count, texts);
+    rdg_hdf_release(set.hdf, mark);
+}
+
 int rdg_attribute_choice(rdg_attributes set, const char *name, const char *(*name_of)(int),
                          int count, int choice)
 {

@@ -27,6 +27,9 @@ void rdg_attribute_integers(rdg_attributes set, const char *name, int count, int
 /* UTF-8 of any length in the file; cut to `size` bytes when read. */
 void rdg_attribute_text(rdg_attributes set, const char *name, size_t size, char *text);
 
+/* A list of such texts. Those that are read are released with free(), even after a failure. */
+void rdg_attribute_texts(rdg_attributes set, const char *name, int count, const char **texts);
+
 /* One of `count` choices, stored by its name. Returns the choice. */
 int rdg_attribute_choice(rdg_attributes set, const char *name, const char *(*name_of)(int),
                          int count, int choice);

@@ -1,6 +1,7 @@
 #include "io/hdf5/nodal_array.h"
 
 #include "io/hdf5/element_chunks.h"
+#include "mesh/box/view.h"
 #include "mesh/field.h"
 
 #include <stdlib.h>
@@ -18,9 +19,41 @@ rdg_shape rdg_nodal_shape(const rdg_mesh_spec *spec, bool vector)
     rdg_shape shape = {0};
     if (vector)
         shape.size[shape.rank++] = (hsize_t)spec->dimension;
+    if (spec->curved)
+        shape.size[shape.rank++] =
+            (hsize_t)(spec->elements[0] * spec->elements[1] * spec->elements[2]);
     for (int axis = spec->dimension - 1; axis >= 0; axis--)
-        shape.size[shape.rank++] = (hsize_t)spec->elements[axis] * (hsize_t)(spec->degree + 1);
+        shape.size[shape.rank++] =
+            (hsize_t)(spec->curved ? 1 : spec->elements[axis]) * (hsize_t)(spec->degree + 1);
     return shape;
+}
+
+static rdg_slab start_slab(int component)
+{
+    return component == RDG_NO_COMPONENT ? (rdg_slab){0}
+                                         : (rdg_slab){{1, {1}}, {(hsize_t)component}};
+}
+
+rdg_slab rdg_slab_of_elements(int dimension, int n, int component, int64_t first, int64_t count)
+{
+    rdg_slab slab = start_slab(component);
+    slab.first[slab.shape.rank] = (hsize_t)first;
+    slab.shape.size[slab.shape.rank++] = (hsize_t)count;
+    for (int axis = 0; axis < dimension; axis++)
+        slab.shape.size[slab.shape.rank++] = (hsize_t)n;
+    return slab;
+}
+
+/* Of a curved mesh: the elements at the start of a chunk that follow each other in the array. */
+static block take_run(const rdg_nodal_array *array, const rdg_mesh *mesh, rdg_chunk *chunk)
+{
+    block taken = {.first = chunk->first,
+                   .count = rdg_run_length(mesh, chunk->first, chunk->count)};
+    taken.slab = rdg_slab_of_elements(mesh->dimension, mesh->basis.n, array->component,
+                                      mesh->numbers[taken.first], taken.count);
+    chunk->first += taken.count;
+    chunk->count -= taken.count;
+    return taken;
 }
 
 /* The largest block at the start of a chunk, which it is taken from: part of a row, whole rows,
@@ -31,7 +64,7 @@ static block take_block(const rdg_nodal_array *array, const rdg_mesh *mesh, rdg_
     rdg_element_position(mesh, chunk->first, position);
     block taken = {.first = chunk->first, .count = 1, .size = {1, 1, 1}};
     for (int axis = 0; axis < mesh->dimension; axis++) {
-        const rdg_axis *own = &mesh->axis[axis];
+        const rdg_axis *own = &mesh->box->axis[axis];
         const int64_t room = own->first + own->count - position[axis];
         const int64_t supply = chunk->count / taken.count;
         taken.size[axis] = room < supply ? room : supply;
@@ -42,9 +75,8 @@ static block take_block(const rdg_nodal_array *array, const rdg_mesh *mesh, rdg_
     chunk->first += taken.count;
     chunk->count -= taken.count;
 
+    taken.slab = start_slab(array->component);
     rdg_slab *slab = &taken.slab;
-    if (array->component != RDG_NO_COMPONENT)
-        *slab = (rdg_slab){{1, {1}}, {(hsize_t)array->component}};
     for (int axis = RDG_AXES - 1; axis >= 0; axis--) {
         if (axis >= mesh->dimension)
             continue;
@@ -95,9 +127,11 @@ void rdg_nodal_array_write(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg
     for (rdg_chunk chunk = {0}; rdg_hdf_ok(hdf) && rdg_chunk_next(mesh, &chunk);) {
         double *elements = rdg_chunk_values(mesh, &chunk, (rdg_chunk_source){.plus = field}, store);
         while (chunk.count > 0) {
-            const block box = take_block(array, mesh, &chunk);
-            reorder(mesh, &box, elements, slab, true);
-            rdg_dataset_write(hdf, array->dataset, box.slab, H5T_NATIVE_DOUBLE, slab);
+            const block box = (mesh->curved ? take_run : take_block)(array, mesh, &chunk);
+            if (!mesh->curved)
+                reorder(mesh, &box, elements, slab, true);
+            rdg_dataset_write(hdf, array->dataset, box.slab, H5T_NATIVE_DOUBLE,
+                              mesh->curved ? elements : slab);
             elements += box.count * mesh->element_nodes;
         }
     }
@@ -112,9 +146,11 @@ void rdg_nodal_array_read(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg_
     double *slab = allocate_chunk(hdf, mesh);
     for (rdg_chunk chunk = {0}; rdg_hdf_ok(hdf) && rdg_chunk_next(mesh, &chunk);)
         while (chunk.count > 0) {
-            const block box = take_block(array, mesh, &chunk);
-            rdg_dataset_read(hdf, array->dataset, array->name, box.slab, slab);
-            reorder(mesh, &box, elements, slab, false);
+            const block box = (mesh->curved ? take_run : take_block)(array, mesh, &chunk);
+            rdg_dataset_read(hdf, array->dataset, array->name, box.slab,
+                             mesh->curved ? elements : slab);
+            if (!mesh->curved)
+                reorder(mesh, &box, elements, slab, false);
             for (int64_t i = 0; i < box.count; i++)
                 rdg_field_set(mesh, field, box.first + i, elements + i * mesh->element_nodes);
         }

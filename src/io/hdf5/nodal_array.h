@@ -1,4 +1,5 @@
-/* Fields as plain arrays in a file: (nz, ny, nx) in nodes, with unused axes dropped. */
+/* Fields as plain arrays in a file: (nz, ny, nx) in nodes, with unused axes dropped. On a
+ * curved mesh they run element by element, as (elements, n, n, n). */
 #ifndef RDG_IO_HDF5_NODAL_ARRAY_H
 #define RDG_IO_HDF5_NODAL_ARRAY_H
 
@@ -19,7 +20,10 @@ typedef struct rdg_nodal_array {
 /* A vector field has a leading index of size spec->dimension. */
 rdg_shape rdg_nodal_shape(const rdg_mesh_spec *spec, bool vector);
 
-/* These copy this rank's box. */
+/* Some elements of a curved mesh's array, with n nodes along each axis. */
+rdg_slab rdg_slab_of_elements(int dimension, int n, int component, int64_t first, int64_t count);
+
+/* These copy this rank's elements. */
 void rdg_nodal_array_write(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg_mesh *mesh,
                            const double *field);
 void rdg_nodal_array_read(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg_mesh *mesh,

@@ -10,7 +10,6 @@
 #include <string.h>
 
 enum {
-    FORMAT_VERSION = 1,
     STATES = 2
 };
 
@@ -70,19 +69,19 @@ static void enter(ledger *book, hid_t file, const char *group)
         book->set.writing ? rdg_hdf_create_group(hdf, file, group) : rdg_hdf_open(hdf, file, group);
 }
 
-static void copy_format(ledger *book)
+static void copy_format(ledger *book, const rdg_mesh *mesh)
 {
     char format[sizeof FORMAT + 1] = "", program[64] = RDG_VERSION;
-    int64_t version = FORMAT_VERSION;
+    int64_t version = mesh ? rdg_format_version(mesh) : 0;
     memcpy(format, FORMAT, sizeof FORMAT);
     copy_text(book, "format", sizeof format, format);
     if (strcmp(format, FORMAT) != 0)
         rdg_hdf_fail(book->set.hdf, "this HDF5 file is not a relaxdg checkpoint");
     copy_integer(book, "format_version", &version);
-    if (version != FORMAT_VERSION)
+    if (version < 1 || version > RDG_FORMAT_VERSION)
         rdg_hdf_fail(book->set.hdf,
-                     "its format version is %" PRId64 ", but relaxdg %s reads version %d", version,
-                     RDG_VERSION, FORMAT_VERSION);
+                     "its format version is %" PRId64 ", but relaxdg %s reads versions 1 to %d",
+                     version, RDG_VERSION, RDG_FORMAT_VERSION);
     copy_text(book, "version", sizeof program, program);
 }
 
@@ -91,8 +90,11 @@ static void copy_fingerprint(ledger *book, const rdg_fingerprint *fingerprint)
     for (int i = 0; i < fingerprint->count && rdg_hdf_ok(book->set.hdf); i++) {
         const rdg_trait *ours = &fingerprint->trait[i];
         double values[2] = {ours->projection, ours->norm};
-        copy_reals(book, ours->name, 2, values);
-        if (!rdg_traits_agree(ours, &(rdg_trait){.projection = values[0], .norm = values[1]}))
+        bool present = true;
+        if (rdg_attribute_present(book->set, ours->name, &present))
+            copy_reals(book, ours->name, 2, values);
+        if (!present ||
+            !rdg_traits_agree(ours, &(rdg_trait){.projection = values[0], .norm = values[1]}))
             rdg_hdf_fail(book->set.hdf,
                          "it belongs to a different problem: %s has changed since it was written",
                          ours->name);
@@ -150,7 +152,7 @@ static void copy_checksum(rdg_attributes set, const char *name, const char *what
 static void copy_members(rdg_attributes root, rdg_checkpoint *checkpoint)
 {
     ledger book = {.set = root};
-    copy_format(&book);
+    copy_format(&book, checkpoint->mesh);
     enter(&book, root.object, "/problem");
     copy_fingerprint(&book, checkpoint->fingerprint);
     enter(&book, root.object, "/march");
@@ -190,9 +192,7 @@ static void copy_array_checksums(rdg_attributes root, const checked *sums)
 /* The shape of q, with phi as one more component in front. */
 static rdg_shape state_shape(const rdg_mesh *mesh)
 {
-    rdg_mesh_spec spec = {.dimension = mesh->dimension, .degree = mesh->basis.degree};
-    for (int a = 0; a < mesh->dimension; a++)
-        spec.elements[a] = mesh->axis[a].elements;
+    const rdg_mesh_spec spec = rdg_summarise_mesh(mesh).spec;
     rdg_shape shape = rdg_nodal_shape(&spec, true);
     shape.size[0]++;
     return shape;

@@ -5,6 +5,12 @@
 
 #include "mesh/mesh.h"
 
+/* The place of an element's node 0. */
+static inline uint64_t rdg_first_place(const rdg_mesh *mesh, int64_t element)
+{
+    return (uint64_t)(rdg_global_element(mesh, element) * mesh->element_nodes);
+}
+
 /* Changes with any bit of any value. Checksums of parts may be added up. */
 uint64_t rdg_checksum_reals(uint64_t place, int64_t count, const double *values);
 uint64_t rdg_checksum_text(uint64_t place, const char *text);

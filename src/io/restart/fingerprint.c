@@ -2,6 +2,7 @@
 
 #include "base/hash.h"
 #include "io/restart/checksum.h"
+#include "mesh/box/view.h"
 #include "mesh/field.h"
 
 #include <math.h>
@@ -38,7 +39,7 @@ static inline void add_field(const rdg_mesh *mesh, const double *field, double s
 {
     for (int64_t batch = 0; batch < mesh->batches; batch++)
         for (int64_t element = batch; element < mesh->elements; element += mesh->batches) {
-            const uint64_t place = rdg_first_node_number(mesh, element);
+            const uint64_t place = rdg_first_place(mesh, element);
             const int64_t first = rdg_field_index(mesh, element, 0);
             for (int64_t node = 0; node < mesh->element_nodes; node++) {
                 const double value = field[first + node * mesh->lanes];
@@ -79,14 +80,22 @@ static void append_mesh(rdg_fingerprint *print, const rdg_mesh *mesh)
     tally counts = {0}, edges = {0};
     uint64_t place = 0;
     for (int a = 0; a < mesh->dimension; a++) {
-        add_to_trait(&counts, (uint64_t)a, (double)mesh->axis[a].elements);
-        for (int64_t i = 0; i <= mesh->axis[a].elements; i++)
-            add_to_trait(&edges, place++, mesh->axis[a].edges[i]);
+        add_to_trait(&counts, (uint64_t)a, (double)mesh->counts[a]);
+        for (int64_t i = 0; mesh->box && i <= mesh->counts[a]; i++)
+            add_to_trait(&edges, place++, mesh->box->axis[a].edges[i]);
     }
     append_number(print, "mesh (dimension)", mesh->dimension);
     append_number(print, "mesh.degree", mesh->basis.degree);
     append(print, "mesh.elements", counts, NULL);
-    append(print, "mesh (edges)", edges, NULL);
+    if (mesh->box)
+        append(print, "mesh (edges)", edges, NULL);
+    for (int a = 0; mesh->curved && a < mesh->dimension; a++) {
+        char name[sizeof print->trait->name];
+        tally coordinate = {0};
+        (void)snprintf(name, sizeof name, "mesh (%c of the nodes)", 'x' + a);
+        add_field(mesh, mesh->points + a * mesh->field_size, 0, add_to_trait, &coordinate);
+        append(print, name, coordinate, &mesh->team);
+    }
 }
 
 static void append_coefficient(rdg_fingerprint *print, const char *name, const rdg_mesh *mesh,
@@ -101,17 +110,27 @@ static void append_coefficient(rdg_fingerprint *print, const char *name, const r
     append(print, name, sum, &mesh->team);
 }
 
-static void append_side(rdg_fingerprint *print, const rdg_mesh *mesh, int side, const char *part,
-                        const double *values)
+/* The sides of a box have a trait each. The boundaries of a mesh file, which may be many, share
+ * one.
+ */
+static void append_boundaries(rdg_fingerprint *print, const rdg_problem *problem, int first,
+                              int end, bool alpha)
 {
+    const rdg_mesh *mesh = problem->mesh;
     tally sum = {0};
-    for (int64_t face = 0; values && face < rdg_side_faces(mesh, side); face++) {
-        const uint64_t place = rdg_first_node_number(mesh, rdg_face_element(mesh, side, face));
-        for (int k = 0; k < mesh->face_nodes; k++)
-            add_to_trait(&sum, place + (uint64_t)k, values[face * mesh->face_nodes + k]);
+    for (int b = first; b < end; b++) {
+        const double *values = alpha ? problem->boundary[b].alpha : problem->boundary[b].value;
+        for (int64_t f = 0; values && f < rdg_open_faces(mesh, b); f++) {
+            const rdg_element_side face = rdg_boundary_face(mesh, b, f);
+            const uint64_t place = rdg_first_place(mesh, face.element) +
+                                   (mesh->coarse ? (uint64_t)(face.side * mesh->total_nodes) : 0);
+            for (int k = 0; k < mesh->face_nodes; k++)
+                add_to_trait(&sum, place + (uint64_t)k, values[f * mesh->face_nodes + k]);
+        }
     }
     char name[sizeof print->trait->name];
-    (void)snprintf(name, sizeof name, "boundary.%s (%s)", rdg_side_name(side), part);
+    (void)snprintf(name, sizeof name, "boundary%s%s (%s)", mesh->coarse ? "" : ".",
+                   mesh->coarse ? "" : rdg_side_name(first), alpha ? "alpha" : "value");
     append(print, name, sum, &mesh->team);
 }
 
@@ -119,12 +138,13 @@ static void append_data(rdg_fingerprint *print, const rdg_problem *problem)
 {
     const rdg_mesh *mesh = problem->mesh;
     tally conditions = {0}, source = {0};
-    for (int s = 0; s < 2 * mesh->dimension; s++)
-        add_to_trait(&conditions, (uint64_t)s, problem->side[s].condition);
+    for (int b = 0; b < mesh->boundary_count; b++)
+        add_to_trait(&conditions, (uint64_t)b, problem->boundary[b].condition);
     append(print, "boundary (conditions)", conditions, NULL);
-    for (int s = 0; s < 2 * mesh->dimension; s++) {
-        append_side(print, mesh, s, "value", problem->side[s].value);
-        append_side(print, mesh, s, "alpha", problem->side[s].alpha);
+    for (int b = 0, step = mesh->coarse ? mesh->boundary_count : 1; b < mesh->boundary_count;
+         b += step) {
+        append_boundaries(print, problem, b, b + step, false);
+        append_boundaries(print, problem, b, b + step, true);
     }
     append_coefficient(print, "problem.diffusivity", mesh, &problem->nu);
     append_coefficient(print, "problem.reaction", mesh, &problem->sigma);

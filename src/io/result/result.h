@@ -5,9 +5,15 @@
 #include "problem/solution.h"
 
 enum {
-    RDG_FORMAT_VERSION = 1,
-    RDG_RESULT_MODES = 2 /* arrays of this length are indexed by rdg_mode */
+    RDG_FORMAT_VERSION = 2, /* the newest, of results and of checkpoints */
+    RDG_RESULT_MODES = 2    /* arrays of this length are indexed by rdg_mode */
 };
+
+/* A box with straight axes keeps the first, which any release reads. */
+static inline int rdg_format_version(const rdg_mesh *mesh)
+{
+    return mesh->box ? 1 : 2;
+}
 
 /* How ParaView sees the elements. */
 typedef enum rdg_view {
@@ -21,8 +27,9 @@ const char *rdg_view_name(int view);
 
 /* What was measured on a solution. All zero bytes is "nothing". */
 typedef struct rdg_result_measures {
-    bool has_phi_error, has_q_error, has_indicator, has_flux[RDG_SIDES];
-    double phi_error, q_error[RDG_AXES], indicator, flux[RDG_SIDES];
+    bool has_phi_error, has_q_error, has_indicator;
+    double phi_error, q_error[RDG_AXES], indicator;
+    double *flux; /* through each of the mesh's groups, or NaN; may be NULL */
 } rdg_result_measures;
 
 /* The relative differences between the two modes. */
@@ -65,8 +72,7 @@ typedef struct rdg_result_summary {
     int64_t format_version;
     char program_version[64];
     const char *config;
-    rdg_mesh_spec mesh;
-    int64_t nodes;
+    rdg_mesh_summary mesh;
     int64_t ranks, threads; /* of the run that wrote the file */
     double length;          /* L_r */
     double removed_mean;
@@ -88,17 +94,12 @@ void rdg_result_file_close(rdg_result_file **file);
 
 const rdg_result_summary *rdg_result_file_summary(const rdg_result_file *file);
 
-/* A closed box of coordinates; lower = upper is a point. */
-typedef struct rdg_region {
-    double lower[RDG_AXES], upper[RDG_AXES];
-} rdg_region;
-
 /* Collective. Loads a mode's phi, q, outcome and history; the caller destroys mesh and solution.
  *
- * With a region, the mesh has only the elements that touch it (the nearest, if none does), and
- * an axis stays periodic only if it is whole. */
+ * With a region, the mesh has only the elements near it, and at least one. An axis stays periodic
+ * only if it is whole. A curved mesh has loose elements, without faces. */
 rdg_status rdg_result_file_load(const rdg_result_file *file, rdg_mode mode,
-                                const rdg_region *region, const rdg_team *team, rdg_mesh **mesh,
+                                const rdg_bounds *region, const rdg_team *team, rdg_mesh **mesh,
                                 rdg_solution **solution, rdg_error *error);
 
 #endif

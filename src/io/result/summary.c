@@ -1,4 +1,5 @@
 #include "io/result/summary.h"
+#include "io/result/groups.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -56,8 +57,8 @@ static void copy_format(rdg_attributes root, rdg_result_summary *summary)
 static void copy_root(rdg_attributes root, rdg_result_summary *summary)
 {
     rdg_attribute_text(root, "version", sizeof summary->program_version, summary->program_version);
-    rdg_attribute_count(root, "dimension", RDG_AXES, &summary->mesh.dimension);
-    rdg_attribute_count(root, "degree", RDG_MAX_DEGREE, &summary->mesh.degree);
+    rdg_attribute_count(root, "dimension", RDG_AXES, &summary->mesh.spec.dimension);
+    rdg_attribute_count(root, "degree", RDG_MAX_DEGREE, &summary->mesh.spec.degree);
     rdg_attribute_real(root, "length", &summary->length);
     rdg_attribute_flag(root, "singular", &summary->singular);
     rdg_attribute_flag(root, "constant", &summary->constant);
@@ -73,8 +74,23 @@ static void copy_root(rdg_attributes root, rdg_result_summary *summary)
     }
 }
 
-static void copy_mesh(rdg_attributes group, rdg_mesh_spec *mesh)
+static void copy_shape(rdg_attributes group, rdg_result_summary *summary)
 {
+    const int dimension = summary->mesh.spec.dimension;
+    rdg_attribute_reals(group, "lower", dimension, summary->mesh.lower);
+    rdg_attribute_reals(group, "upper", dimension, summary->mesh.upper);
+    rdg_attribute_real(group, "volume", &summary->mesh.volume);
+    rdg_attribute_flag(group, "has_sides", &summary->mesh.has_sides);
+    rdg_attribute_real(group, "worst_quality", &summary->mesh.worst.quality);
+    rdg_attribute_integer(group, "worst_tag", &summary->mesh.worst.tag);
+    rdg_attribute_reals(group, "worst_point", dimension, summary->mesh.worst.point);
+    rdg_groups_copy(group, summary);
+}
+
+static void copy_mesh(rdg_attributes group, rdg_result_summary *summary)
+{
+    rdg_mesh_spec *mesh = &summary->mesh.spec;
+    mesh->curved = summary->format_version > 1;
     int64_t periodic[RDG_AXES];
     for (int axis = 0; axis < RDG_AXES; axis++)
         periodic[axis] = mesh->periodic[axis];
@@ -82,6 +98,10 @@ static void copy_mesh(rdg_attributes group, rdg_mesh_spec *mesh)
     rdg_attribute_integers(group, "periodic", mesh->dimension, periodic);
     for (int axis = 0; axis < RDG_AXES; axis++)
         mesh->periodic[axis] = periodic[axis] != 0;
+    if (mesh->curved)
+        copy_shape(group, summary);
+    else if (!group.writing)
+        rdg_groups_of_box(group.hdf, summary);
 }
 
 static void copy_measures(rdg_attributes group, int dimension, rdg_result_measures *measures)
@@ -92,12 +112,6 @@ static void copy_measures(rdg_attributes group, int dimension, rdg_result_measur
         rdg_attribute_reals(group, "error_q", dimension, measures->q_error);
     if (rdg_attribute_present(group, "indicator", &measures->has_indicator))
         rdg_attribute_real(group, "indicator", &measures->indicator);
-    for (int side = 0; side < 2 * dimension; side++) {
-        char name[sizeof "flux_xmin"];
-        (void)snprintf(name, sizeof name, "flux_%s", rdg_side_name(side));
-        if (rdg_attribute_present(group, name, &measures->has_flux[side]))
-            rdg_attribute_real(group, name, &measures->flux[side]);
-    }
 }
 
 static void copy_run(rdg_attributes group, rdg_mode mode, int dimension, rdg_result_run *stored)
@@ -136,13 +150,16 @@ void rdg_summary_copy(rdg_attributes root, rdg_result_summary *summary)
     const int mark = root.hdf->held;
     copy_format(root, summary);
     copy_root(root, summary);
-    copy_mesh(of_group(root, "/mesh"), &summary->mesh);
+    copy_mesh(of_group(root, "/mesh"), summary);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_path path = rdg_mode_path(mode, "");
         const htri_t exists = H5Lexists(root.object, path.text, H5P_DEFAULT);
         summary->run[mode].present = rdg_hdf_check(root.hdf, exists, path.text) && exists > 0;
-        if (summary->run[mode].present)
-            copy_run(of_group(root, path.text), mode, summary->mesh.dimension, &summary->run[mode]);
+        if (!summary->run[mode].present)
+            continue;
+        const rdg_attributes group = of_group(root, path.text);
+        copy_run(group, mode, summary->mesh.spec.dimension, &summary->run[mode]);
+        rdg_fluxes_copy(group, summary, &summary->run[mode].measures.flux);
     }
     rdg_hdf_release(root.hdf, mark);
 }

@@ -12,6 +12,8 @@ enum {
 _Static_assert(sizeof(rdg_history_row) == RDG_HISTORY_COLUMNS * sizeof(double),
                "a history is copied as a table of doubles");
 
+#define RDG_POINTS_PATH "/mesh/points"
+
 typedef struct rdg_path {
     char text[32];
 } rdg_path;

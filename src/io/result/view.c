@@ -19,7 +19,7 @@ typedef struct point_array {
     double shift;
     const rdg_coefficient *range; /* if set, interpolation may not overshoot it */
     int columns;                  /* 1, or 3 in every dimension */
-    bool coordinates;             /* the points themselves, in place of fields */
+    bool coordinates;             /* the points of a straight mesh, in place of fields */
 } point_array;
 
 /* Takes an element's values from its nodes to the view's points. */
@@ -63,7 +63,11 @@ static int list_arrays(const rdg_result_contents *contents, point_array arrays[M
     const rdg_solution *solved = contents->solution[RDG_ELLIPTIC];
     const rdg_solution *shown = rdg_shown_solution(contents);
     int count = 0;
-    arrays[count++] = (point_array){.path = "Points", .columns = RDG_AXES, .coordinates = true};
+    const rdg_mesh *mesh = problem->mesh;
+    arrays[count++] =
+        (point_array){.path = "Points", .columns = RDG_AXES, .coordinates = !mesh->curved};
+    for (int axis = 0; mesh->curved && axis < mesh->dimension; axis++)
+        arrays[0].plus[axis] = mesh->points + axis * mesh->field_size;
     arrays[count++] = scalar("PointData/phi", shown->phi, NULL);
     arrays[count++] = vector("PointData/q", shown->q, NULL);
     arrays[count] = scalar("PointData/source", problem->source, NULL);
@@ -116,14 +120,13 @@ static void place_points(sampler *view, rdg_view kind)
 static void locate_element(const sampler *view, int64_t element, double *rows)
 {
     const rdg_mesh *mesh = view->mesh;
-    int64_t position[RDG_AXES];
-    rdg_element_position(mesh, element, position);
+    const rdg_bounds bounds = rdg_element_bounds(mesh, element);
     int n[RDG_AXES] = {1, 1, 1};
     double along[RDG_AXES][RDG_MAX_NODES] = {{0}};
     for (int axis = 0; axis < mesh->dimension; axis++) {
         n[axis] = mesh->basis.n;
         for (int i = 0; i < n[axis]; i++)
-            along[axis][i] = rdg_coordinate(mesh, axis, position[axis], view->points[i]);
+            along[axis][i] = rdg_between(&bounds, axis, view->points[i]);
     }
     for (int k = 0; k < n[2]; k++)
         for (int j = 0; j < n[1]; j++)

@@ -1,35 +1,30 @@
 #include "io/atomic/new_file.h"
 #include "io/hdf5/element_chunks.h"
 #include "io/hdf5/nodal_array.h"
+#include "io/result/groups.h"
 #include "io/result/summary.h"
 #include "io/result/view.h"
+#include "mesh/box/view.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+static const char WEIGHTS_PATH[] = "/mesh/weights";
 
 typedef struct job {
     const rdg_result_contents *contents;
     rdg_view_pieces pieces;
 } job;
 
-static rdg_mesh_spec describe_mesh(const rdg_mesh *mesh)
-{
-    rdg_mesh_spec spec = {.dimension = mesh->dimension, .degree = mesh->basis.degree};
-    for (int axis = 0; axis < mesh->dimension; axis++) {
-        spec.elements[axis] = mesh->axis[axis].elements;
-        spec.periodic[axis] = mesh->axis[axis].periodic;
-    }
-    return spec;
-}
-
 static rdg_result_summary summarise(const rdg_result_contents *contents)
 {
     const rdg_problem *problem = contents->problem;
-    rdg_result_summary summary = {.format_version = RDG_FORMAT_VERSION,
+    const rdg_mesh *mesh = problem->mesh;
+    rdg_result_summary summary = {.format_version = rdg_format_version(mesh),
                                   .program_version = RDG_VERSION,
-                                  .mesh = describe_mesh(problem->mesh),
-                                  .ranks = problem->mesh->team.ranks,
-                                  .threads = problem->mesh->team.threads,
+                                  .mesh = rdg_summarise_mesh(mesh),
+                                  .ranks = mesh->team.ranks,
+                                  .threads = mesh->team.threads,
                                   .length = problem->length,
                                   .removed_mean = problem->removed_mean,
                                   .mean_diffusivity = problem->nu.mean,
@@ -56,8 +51,16 @@ static int64_t outline_mesh(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
 {
     int64_t bytes = 0;
     rdg_hdf_create_group(hdf, file, "/mesh");
+    if (mesh->curved) {
+        const rdg_mesh_spec spec = rdg_summarise_mesh(mesh).spec;
+        bytes += rdg_dataset_declare(hdf, file, RDG_POINTS_PATH, H5T_NATIVE_DOUBLE,
+                                     rdg_nodal_shape(&spec, true));
+        bytes += rdg_dataset_declare(hdf, file, WEIGHTS_PATH, H5T_NATIVE_DOUBLE,
+                                     rdg_nodal_shape(&spec, false));
+        return bytes + rdg_regions_outline(hdf, file, mesh);
+    }
     for (int axis = 0; axis < mesh->dimension; axis++) {
-        const int64_t elements = mesh->axis[axis].elements, nodes = elements * mesh->basis.n;
+        const int64_t elements = mesh->box->axis[axis].elements, nodes = elements * mesh->basis.n;
         bytes += declare_list(hdf, file, rdg_axis_path("", axis), nodes);
         bytes += declare_list(hdf, file, rdg_axis_path("weights_", axis), nodes);
         bytes += declare_list(hdf, file, rdg_axis_path("edges_", axis), elements + 1);
@@ -88,7 +91,7 @@ static int64_t outline(rdg_hdf *hdf, hid_t file, const void *context)
     int64_t bytes = outline_mesh(hdf, file, contents->problem->mesh);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
         if (contents->solution[mode])
-            bytes += outline_mode(hdf, file, mode, &summary.mesh, contents->solution[mode]);
+            bytes += outline_mode(hdf, file, mode, &summary.mesh.spec, contents->solution[mode]);
     rdg_summary_copy((rdg_attributes){hdf, file, true}, &summary);
     rdg_text_dataset_write(hdf, file, "/config", contents->config ? contents->config : "");
     const rdg_path solution = rdg_mode_path(summary.solution, "");
@@ -112,7 +115,7 @@ static void write_list(rdg_hdf *hdf, hid_t file, rdg_path path, int64_t first, i
 static bool writes_axis(const rdg_mesh *mesh, int axis)
 {
     for (int other = 0; other < mesh->dimension; other++)
-        if (other != axis && mesh->axis[other].first > 0)
+        if (other != axis && mesh->box->axis[other].first > 0)
             return false;
     return true;
 }
@@ -121,7 +124,7 @@ static bool writes_axis(const rdg_mesh *mesh, int axis)
 static void fill_axis(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh, int axis)
 {
     const rdg_basis *basis = &mesh->basis;
-    const rdg_axis *own = &mesh->axis[axis];
+    const rdg_axis *own = &mesh->box->axis[axis];
     const int64_t end = own->first + own->count, n = basis->n;
     const int64_t part = own->count * n < RDG_CHUNK_NODES ? own->count : RDG_CHUNK_NODES / n;
     double *nodes = rdg_hdf_allocate(hdf, part * n, sizeof *nodes);
@@ -129,7 +132,7 @@ static void fill_axis(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh, int axis)
     for (int64_t first = own->first; first < end && rdg_hdf_ok(hdf); first += part) {
         int64_t count = 0;
         for (int64_t position = first; position < first + part && position < end; position++) {
-            const double half_width = rdg_element_width(mesh, axis, position) / 2;
+            const double half_width = rdg_width_at(mesh, axis, position) / 2;
             for (int i = 0; i < n; i++, count++) {
                 nodes[count] = rdg_coordinate(mesh, axis, position, basis->nodes[i]);
                 weights[count] = half_width * basis->weights[i];
@@ -144,17 +147,28 @@ static void fill_axis(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh, int axis)
     free(weights);
 }
 
-static void fill_mode(rdg_hdf *hdf, hid_t file, rdg_mode mode, const rdg_mesh *mesh,
-                      const rdg_solution *solution)
+static void fill_fields(rdg_hdf *hdf, hid_t file, const char *path, const rdg_mesh *mesh,
+                        bool vector, const double *fields)
 {
     const int mark = hdf->held;
-    rdg_nodal_array array = {.dataset = rdg_hdf_open(hdf, file, rdg_mode_path(mode, "/phi").text),
-                             .component = RDG_NO_COMPONENT};
-    rdg_nodal_array_write(hdf, &array, mesh, solution->phi);
-    array.dataset = rdg_hdf_open(hdf, file, rdg_mode_path(mode, "/q").text);
-    for (array.component = 0; array.component < mesh->dimension; array.component++)
-        rdg_nodal_array_write(hdf, &array, mesh, solution->q[array.component]);
+    rdg_nodal_array array = {.dataset = rdg_hdf_open(hdf, file, path)};
+    for (int k = 0; k < (vector ? mesh->dimension : 1); k++) {
+        array.component = vector ? k : RDG_NO_COMPONENT;
+        rdg_nodal_array_write(hdf, &array, mesh, fields + k * mesh->field_size);
+    }
     rdg_hdf_release(hdf, mark);
+}
+
+static void fill_curved_mesh(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
+{
+    fill_fields(hdf, file, RDG_POINTS_PATH, mesh, true, mesh->points);
+    double *weights = rdg_hdf_allocate(hdf, mesh->field_size, sizeof *weights);
+    for (int64_t i = 0; weights && i < mesh->field_size; i++)
+        weights[i] = mesh->jacobian[i] * mesh->node_weights[i / mesh->lanes % mesh->element_nodes];
+    if (weights)
+        fill_fields(hdf, file, WEIGHTS_PATH, mesh, false, weights);
+    free(weights);
+    rdg_regions_fill(hdf, file, mesh);
 }
 
 static void fill(rdg_hdf *hdf, hid_t file, const void *context)
@@ -162,12 +176,18 @@ static void fill(rdg_hdf *hdf, hid_t file, const void *context)
     const job *work = context;
     const rdg_result_contents *contents = work->contents;
     const rdg_mesh *mesh = contents->problem->mesh;
-    for (int axis = 0; axis < mesh->dimension; axis++)
+    if (mesh->curved)
+        fill_curved_mesh(hdf, file, mesh);
+    for (int axis = 0; mesh->box && axis < mesh->dimension; axis++)
         if (writes_axis(mesh, axis))
             fill_axis(hdf, file, mesh, axis);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
-        if (contents->solution[mode])
-            fill_mode(hdf, file, mode, mesh, contents->solution[mode]);
+        if (contents->solution[mode]) {
+            fill_fields(hdf, file, rdg_mode_path(mode, "/phi").text, mesh, false,
+                        contents->solution[mode]->phi);
+            fill_fields(hdf, file, rdg_mode_path(mode, "/q").text, mesh, true,
+                        contents->solution[mode]->q[0]);
+        }
     if (contents->view != RDG_VIEW_NONE)
         rdg_view_fill(hdf, file, contents, &work->pieces);
 }

@@ -1,1 +1,1 @@
-target_sources(relaxdg_core PRIVATE partition.c transpose.c)
+target_sources(relaxdg_core PRIVATE builder.c partition.c transpose.c view.c)

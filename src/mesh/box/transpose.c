@@ -8,7 +8,7 @@
 #include <mpi.h>
 
 enum {
-    TAG = RDG_SIDES /* the halo's tags are the sides */
+    TAG = 2 /* differs from that of the routes */
 };
 
 static int64_t lines_through_box(const rdg_mesh *mesh, int axis)
@@ -18,17 +18,18 @@ static int64_t lines_through_box(const rdg_mesh *mesh, int axis)
 
 static int64_t first_line(const rdg_mesh *mesh, int axis, int part)
 {
-    return rdg_part_start(lines_through_box(mesh, axis), mesh->axis[axis].parts, part);
+    return rdg_part_start(lines_through_box(mesh, axis), mesh->box->axis[axis].parts, part);
 }
 
 static int64_t first_node(const rdg_mesh *mesh, int axis, int part)
 {
-    return rdg_part_start(mesh->axis[axis].elements, mesh->axis[axis].parts, part) * mesh->basis.n;
+    return rdg_part_start(mesh->box->axis[axis].elements, mesh->box->axis[axis].parts, part) *
+           mesh->basis.n;
 }
 
 rdg_lines rdg_lines_shape(const rdg_mesh *mesh, int axis)
 {
-    const rdg_axis *along = &mesh->axis[axis];
+    const rdg_axis *along = &mesh->box->axis[axis];
     rdg_lines lines = {.length = along->elements * mesh->basis.n,
                        .first = first_line(mesh, axis, along->part)};
     lines.count = first_line(mesh, axis, along->part + 1) - lines.first;
@@ -55,7 +56,7 @@ static void sort_pieces(const rdg_mesh *mesh, int axis, bool to_pieces, double *
                         double *pieces)
 {
     const int64_t length = rdg_nodes_along(mesh, axis), inner = rdg_array_stride(mesh, axis);
-    for (int part = 0; part < mesh->axis[axis].parts; part++) {
+    for (int part = 0; part < mesh->box->axis[axis].parts; part++) {
         const int64_t first = first_line(mesh, axis, part), end = first_line(mesh, axis, part + 1);
 #pragma omp parallel for num_threads(rdg_threads_now(mesh))
         for (int64_t i = 0; i < length; i++) {
@@ -101,7 +102,7 @@ static message in_pieces(const rdg_mesh *mesh, int axis, int part, double *piece
 /* In round k each part sends to the one k further on. */
 static void exchange(const rdg_mesh *mesh, int axis, bool to_whole, double *whole, double *pieces)
 {
-    const int parts = mesh->axis[axis].parts, own = mesh->axis[axis].part;
+    const int parts = mesh->box->axis[axis].parts, own = mesh->box->axis[axis].part;
     for (int round = 0; round < parts; round++) {
         const int to = (own + round) % parts, from = (own + parts - round) % parts;
         const message out =
@@ -118,7 +119,7 @@ rdg_lines rdg_lines_gather(const rdg_mesh *mesh, int axis, double *array, double
 {
     rdg_lines lines = rdg_lines_shape(mesh, axis);
     lines.values = array;
-    if (mesh->axis[axis].parts > 1) {
+    if (mesh->box->axis[axis].parts > 1) {
         sort_pieces(mesh, axis, true, array, spare);
         exchange(mesh, axis, true, array, spare);
     }
@@ -127,7 +128,7 @@ rdg_lines rdg_lines_gather(const rdg_mesh *mesh, int axis, double *array, double
 
 void rdg_lines_put_back(const rdg_mesh *mesh, int axis, double *array, double *spare)
 {
-    if (mesh->axis[axis].parts > 1) {
+    if (mesh->box->axis[axis].parts > 1) {
         exchange(mesh, axis, false, array, spare);
         sort_pieces(mesh, axis, false, array, spare);
     }

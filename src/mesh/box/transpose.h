@@ -5,7 +5,7 @@
 #ifndef RDG_MESH_BOX_TRANSPOSE_H
 #define RDG_MESH_BOX_TRANSPOSE_H
 
-#include "mesh/mesh.h"
+#include "mesh/box/view.h"
 
 /* An array shaped (count / inner, length, inner). */
 typedef struct rdg_lines {

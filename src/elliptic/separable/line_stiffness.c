@@ -4,56 +4,30 @@
  *   interface:  (K K_o J^2 + 2 J (K G_o + K_o G) - (G_o - G)^2) / (K + K_o)
  *   Robin:      the same with K_o = alpha and phi_o = G_o = 0
  *   Dirichlet:  K phi^2 - 2 G phi,  with theta Z for Z in K. */
-#include "elliptic/matrix/line_stiffness.h"
+#include "elliptic/separable/line_stiffness.h"
 
-#include "mesh/field.h"
+#include "mesh/box/view.h"
 
 #include <string.h>
 
-/* The end of a line in the element at `position`, but for the data that varies along the side. */
+/* The end of a line in the element at `position`. */
 static rdg_line_end describe_end(const rdg_problem *problem, int side, int64_t position)
 {
-    const rdg_axis *axis = &problem->mesh->axis[side / 2];
+    const rdg_axis *axis = &problem->mesh->box->axis[side / 2];
     const int64_t next = position + (side % 2 ? 1 : -1);
     if (!axis->periodic && (next < 0 || next == axis->elements))
-        return (rdg_line_end){.condition = problem->side[side].condition,
-                              .alpha = problem->side[side].robin.min};
+        return (rdg_line_end){.condition = problem->boundary[side].condition,
+                              .alpha = problem->boundary[side].robin.min};
     const int64_t wrapped = (next + axis->elements) % axis->elements;
-    return (rdg_line_end){.condition = RDG_PERIODIC,
-                          .width = rdg_element_width(problem->mesh, side / 2, wrapped),
-                          .nu = problem->nu.min};
+    return (rdg_line_end){.condition = RDG_JOINED,
+                          .width = rdg_width_at(problem->mesh, side / 2, wrapped)};
 }
 
 rdg_line rdg_uniform_line(const rdg_problem *problem, int axis, int64_t position)
 {
-    rdg_line line = {.width = rdg_element_width(problem->mesh, axis, position)};
-    for (int i = 0; i < problem->mesh->basis.n; i++)
-        line.nu[i] = problem->nu.min;
+    rdg_line line = {.width = rdg_width_at(problem->mesh, axis, position)};
     for (int end = 0; end < 2; end++)
         line.end[end] = describe_end(problem, 2 * axis + end, position);
-    return line;
-}
-
-rdg_line rdg_line_of(const rdg_problem *problem, int64_t element, int axis, int k)
-{
-    const rdg_mesh *mesh = problem->mesh;
-    int64_t position[RDG_AXES];
-    rdg_element_position(mesh, element, position);
-    rdg_line line = rdg_uniform_line(problem, axis, position[axis]);
-    const int64_t first = rdg_field_index(mesh, element, rdg_face_node(mesh, 2 * axis, k));
-    const int64_t stride = (int64_t)rdg_node_stride(mesh, axis) * mesh->lanes;
-    for (int i = 0; i < mesh->basis.n; i++)
-        line.nu[i] = rdg_coefficient_at(&problem->nu, first + i * stride);
-    for (int side = 2 * axis; side < 2 * axis + 2; side++) {
-        rdg_line_end *end = &line.end[side % 2];
-        if (end->condition == RDG_ROBIN)
-            end->alpha = problem->side[side]
-                             .alpha[rdg_element_face(mesh, side, element) * mesh->face_nodes + k];
-        else if (end->condition == RDG_PERIODIC && problem->variable)
-            end->nu = rdg_value_across(mesh, problem->nu.values,
-                                       problem->nu_halo.received[side][RDG_HALO_SCALAR], element,
-                                       side, k);
-    }
     return line;
 }
 
@@ -76,13 +50,14 @@ static void add_face(const rdg_problem *problem, const rdg_line *line, int upper
     const rdg_basis *basis = &problem->mesh->basis;
     const rdg_line_end *end = &line->end[upper];
     const int n = basis->n, at = upper ? n - 1 : 0, at_o = n - 1 - at;
-    const bool dirichlet = end->condition == RDG_DIRICHLET, inner = end->condition == RDG_PERIODIC;
+    const bool dirichlet = end->condition == RDG_DIRICHLET, inner = end->condition == RDG_JOINED;
     const double normal = upper ? 1 : -1, lift = 2 / basis->weights[0];
-    const double k =
-        line->nu[at] * ((dirichlet ? problem->penalty : 1) / problem->length + lift / line->width);
-    const double k_o = inner ? end->nu * (1 / problem->length + lift / end->width) : end->alpha;
-    const double slope = normal * line->nu[at] * 2 / line->width;
-    const double slope_o = inner ? normal * end->nu * 2 / end->width : 0;
+    const double k = problem->nu.min *
+                     ((dirichlet ? problem->penalty : 1) / problem->length + lift / line->width);
+    const double k_o =
+        inner ? problem->nu.min * (1 / problem->length + lift / end->width) : end->alpha;
+    const double slope = normal * problem->nu.min * 2 / line->width;
+    const double slope_o = inner ? normal * problem->nu.min * 2 / end->width : 0;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++) {
             const trace u = {-(i == at), slope * basis->derivative[at * n + i], 0};
@@ -102,7 +77,7 @@ void rdg_line_stiffness(const rdg_problem *problem, const rdg_line *line, rdg_li
     memset(blocks->own, 0, (size_t)n * n * sizeof *blocks->own);
     for (int k = 0; k < n; k++) {
         const double *row = basis->derivative + (ptrdiff_t)k * n;
-        const double weight = basis->weights[k] * line->nu[k] * 2 / line->width;
+        const double weight = basis->weights[k] * problem->nu.min * 2 / line->width;
         for (int i = 0; i < n; i++)
             for (int j = 0; j < n; j++)
                 blocks->own[i * n + j] += weight * row[i] * row[j];

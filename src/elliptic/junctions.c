@@ -1,0 +1,391 @@
+#include "elliptic/junctions.h"
+
+#include "base/memory.h"
+#include "mesh/field.h"
+#include "mesh/labels.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    NONE = -1,
+    THREAD_GAP = 16 /* keeps the threads off each other's cache lines */
+};
+
+/* The two sides of a face at a junction; the second slot is NONE on a boundary. */
+typedef struct rdg_junction_unknown {
+    int64_t slot[2];
+    double stiffness[2]; /* the sum of the slot's row of H */
+} unknown;
+
+typedef struct rdg_junction_cursor {
+    int64_t junction, unknown, entry;
+} cursor;
+
+/* ---- Solving. ---- */
+
+/* All is measured from the phi of the first slot, which is the stiffest. So a constant gives no
+ * jump, and the rounding of a large phi gives no flux. */
+static void solve_junction(const rdg_junctions *self, int size, const unknown *unknowns,
+                           const double *inverse, double *restrict room)
+{
+    const double *phi = self->phi, level = phi[unknowns->slot[0]];
+    double *values = self->values, *restrict rise = room;
+    for (int u = 0; u < size; u++)
+        rise[u] = 0;
+    for (const unknown *face = unknowns; face < unknowns + size; face++, inverse += size) {
+        double load = face->stiffness[0] * (phi[face->slot[0]] - level) - values[face->slot[0]];
+        if (face->slot[1] != NONE)
+            load += face->stiffness[1] * (phi[face->slot[1]] - level) - values[face->slot[1]];
+        for (int u = 0; u < size; u++)
+            rise[u] += inverse[u] * load;
+    }
+    for (int u = 0; u < size; u++)
+        for (int s = 0; s < 2 && unknowns[u].slot[s] != NONE; s++)
+            values[unknowns[u].slot[s]] = rise[u] - (phi[unknowns[u].slot[s]] - level);
+}
+
+static void solve_share(const void *context, rdg_share *share)
+{
+    const rdg_junctions *self = context;
+    double *room = self->room + (int64_t)share->thread * (self->largest + THREAD_GAP);
+    for (cursor at = self->start[share->first_batch];
+         at.junction < self->start[share->end_batch].junction; at.junction++) {
+        const int size = self->sizes[at.junction];
+        solve_junction(self, size, self->unknowns + at.unknown, self->inverses + at.entry, room);
+        at.unknown += size;
+        at.entry += (int64_t)size * size;
+    }
+}
+
+static void send_slots(const rdg_junctions *self, double *field)
+{
+    for (int64_t k = 0; k < self->route.sent; k++)
+        self->outgoing[self->route.place[k]] = field[self->sent[k]];
+    rdg_route_start(&self->route, 1, self->outgoing, field + rdg_slot_count(self->mesh));
+    rdg_route_finish(&self->route);
+}
+
+void rdg_junctions_solve(const rdg_junctions *self)
+{
+    send_slots(self, self->phi);
+    send_slots(self, self->values);
+    rdg_sweep(self->mesh, solve_share, self, 0, NULL);
+    rdg_route_start_back(&self->route, 1, self->outgoing,
+                         self->values + rdg_slot_count(self->mesh));
+    rdg_route_finish(&self->route);
+    for (int64_t k = 0; k < self->route.sent; k++)
+        self->values[self->sent[k]] = self->outgoing[self->route.place[k]];
+}
+
+/* ---- Setting up. ---- */
+
+/* What a junction must know of a slot, in doubles, so that it can be sent. */
+typedef struct member {
+    double junction;      /* the label of its point; NONE if the slot has no unknown */
+    double name;          /* RDG_SIDES times the name of its node, + side */
+    double face;          /* the lesser of that and the name of the slot across */
+    double row[RDG_AXES]; /* of H, by the axes of the node's faces, with a Robin face's alpha */
+} member;
+
+enum {
+    MEMBER_SIZE = sizeof(member) / sizeof(double)
+};
+
+typedef struct builder {
+    rdg_junctions *self;
+    const rdg_problem *problem;
+    double *labels, *names; /* fields */
+    rdg_halo halo;          /* of the names */
+    member *members;        /* one for each slot, then those received */
+    member *outgoing;
+    int *ranks;
+    int64_t *first; /* for each index into a field: where its junction starts in `order` */
+    int64_t *order; /* the members by junction */
+    int *unknown_of;
+} builder;
+
+static void couple_faces(const rdg_problem *problem, int64_t element, int side, int node,
+                         const rdg_face *faces, double *row)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const int64_t index = rdg_field_index(mesh, element, node);
+    const double scale =
+        problem->nu.values[index] * mesh->inverse_jacobian[index] / mesh->basis.weights[0];
+    for (int j = 0, n = mesh->basis.n, rest = node; j < mesh->dimension; j++, rest /= n) {
+        const int other = 2 * j + (rest % n > 0);
+        if ((rest % n == 0 || rest % n == n - 1) &&
+            rdg_condition_on(problem, &faces[other]) != RDG_DIRICHLET)
+            row[j] = ((side ^ other) % 2 ? -scale : scale) *
+                     rdg_cofactor_product(mesh, index, side / 2, j);
+    }
+}
+
+static void describe_slots(const builder *job, int64_t element, int side, const rdg_face *faces)
+{
+    const rdg_problem *problem = job->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const rdg_face *face = &faces[side];
+    const rdg_condition condition = rdg_condition_on(problem, face);
+    int64_t slot = rdg_slot_index(mesh, (rdg_element_side){element, side}, 0);
+    for (int k = 0; k < mesh->face_nodes; k++, slot += mesh->lanes) {
+        const int node = rdg_nodes_on(mesh, side)[k];
+        const int64_t index = rdg_field_index(mesh, element, node);
+        const double area = rdg_node_area(mesh, element, node, side / 2);
+        const double z = area * problem->nu.values[index] / problem->length;
+        job->self->impedances[slot] = condition == RDG_DIRICHLET ? problem->penalty * z : z;
+        if (condition == RDG_DIRICHLET)
+            continue;
+        member *own = &job->members[slot];
+        own->junction = job->labels[index];
+        own->face = own->name = RDG_SIDES * job->names[index] + side;
+        couple_faces(problem, element, side, node, faces, own->row);
+        own->row[side / 2] += z;
+        if (condition == RDG_ROBIN)
+            own->row[side / 2] +=
+                area * problem->boundary[face->boundary].alpha[face->index * mesh->face_nodes + k];
+        else
+            own->face = fmin(own->name, RDG_SIDES * rdg_value_across(&job->halo, job->names,
+                                                                     RDG_HALO_SCALAR, face, k) +
+                                            face->side);
+    }
+}
+
+static int rank_of(const rdg_mesh *mesh, const member *slot)
+{
+    return slot->junction == NONE ? mesh->team.rank
+                                  : (int)((int64_t)slot->junction % mesh->team.ranks);
+}
+
+/* Collective. Returns how many belong to the junctions of other ranks. */
+static int64_t describe_members(const builder *job)
+{
+    const rdg_mesh *mesh = job->problem->mesh;
+    for (int64_t i = 0; i < mesh->field_size; i++)
+        job->names[i] = (double)(i * mesh->team.ranks + mesh->team.rank);
+    rdg_halo_exchange(&job->halo, job->names, NULL);
+    for (int64_t slot = 0; slot < rdg_slot_count(mesh); slot++)
+        job->members[slot].junction = NONE;
+    for (int64_t batch = 0; batch < mesh->batches; batch++)
+        for (int64_t element = batch; element < mesh->elements; element += mesh->batches) {
+            rdg_face faces[RDG_SIDES] = {0};
+            for (int side = 0; side < 2 * mesh->dimension; side++)
+                faces[side] = rdg_face_of(mesh, element, side);
+            for (int side = 0; side < 2 * mesh->dimension; side++)
+                describe_slots(job, element, side, faces);
+        }
+    int64_t foreign = 0;
+    for (int64_t slot = 0; mesh->team.ranks > 1 && slot < rdg_slot_count(mesh); slot++)
+        foreign += rank_of(mesh, &job->members[slot]) != mesh->team.rank;
+    return foreign;
+}
+
+/* Collective. Moves the members to the ranks of their junctions. */
+static rdg_status send_members(builder *job, int64_t count, rdg_error *error)
+{
+    rdg_junctions *self = job->self;
+    const rdg_mesh *mesh = self->mesh;
+    const int64_t slots = rdg_slot_count(mesh);
+    RDG_TEAM_NEW(&mesh->team, self->sent, count, error);
+    RDG_TEAM_NEW(&mesh->team, self->outgoing, count, error);
+    RDG_TEAM_NEW(&mesh->team, job->ranks, count, error);
+    for (int64_t slot = 0, k = 0; k < count; slot++)
+        if ((job->ranks[k] = rank_of(mesh, &job->members[slot])) != mesh->team.rank)
+            self->sent[k++] = slot;
+    RDG_TRY(rdg_route_init(&self->route, &mesh->team, count, job->ranks, MEMBER_SIZE, error));
+    RDG_TEAM_NEW(&mesh->team, job->outgoing, count + self->route.received, error);
+    for (int64_t k = 0; k < count; k++) {
+        job->outgoing[self->route.place[k]] = job->members[self->sent[k]];
+        job->members[self->sent[k]].junction = NONE;
+    }
+    rdg_route_start(&self->route, MEMBER_SIZE, (double *)job->outgoing,
+                    (double *)(job->outgoing + count));
+    rdg_route_finish(&self->route);
+    RDG_TEAM_NEW(&mesh->team, self->phi, slots + self->route.received, error);
+    RDG_TEAM_NEW(&mesh->team, self->values, slots + self->route.received, error);
+    return RDG_OK;
+}
+
+static const member *member_at(const builder *job, int64_t slot)
+{
+    const int64_t own = rdg_slot_count(job->self->mesh);
+    return slot < own ? &job->members[slot] : &job->outgoing[job->self->route.sent + slot - own];
+}
+
+/* A counting sort. */
+static rdg_status sort_members(builder *job, rdg_error *error)
+{
+    const rdg_mesh *mesh = job->self->mesh;
+    const int64_t slots = rdg_slot_count(mesh) + job->self->route.received;
+    RDG_NEW(job->first, mesh->field_size + 2, error);
+    RDG_NEW(job->order, slots, error);
+    for (int pass = 0; pass < 2; pass++) {
+        for (int64_t slot = 0; slot < slots; slot++) {
+            const int64_t label = (int64_t)member_at(job, slot)->junction;
+            if (label != NONE && pass == 0)
+                job->first[label / mesh->team.ranks + 2]++;
+            else if (label != NONE)
+                job->order[job->first[label / mesh->team.ranks + 1]++] = slot;
+        }
+        for (int64_t i = 0; pass == 0 && i < mesh->field_size; i++)
+            job->first[i + 2] += job->first[i + 1];
+    }
+    return RDG_OK;
+}
+
+/* One member of each face gives it its name. */
+static int count_unknowns(const builder *job, int64_t label)
+{
+    int size = 0;
+    for (int64_t k = job->first[label]; k < job->first[label + 1]; k++)
+        size += member_at(job, job->order[k])->face == member_at(job, job->order[k])->name;
+    return size;
+}
+
+static rdg_status lay_out(builder *job, rdg_error *error)
+{
+    rdg_junctions *self = job->self;
+    const rdg_mesh *mesh = self->mesh;
+    RDG_NEW(self->start, mesh->batches + 1, error);
+    cursor end = {0};
+    for (int64_t batch = 0, label = 0; batch < mesh->batches; self->start[++batch] = end)
+        for (int k = 0; k < mesh->element_nodes * mesh->lanes; k++) {
+            const int size = count_unknowns(job, label++);
+            end = (cursor){end.junction + (size > 0), end.unknown + size,
+                           end.entry + (int64_t)size * size};
+            self->largest = size > self->largest ? size : self->largest;
+        }
+    RDG_NEW(self->sizes, end.junction, error);
+    RDG_NEW(self->unknowns, end.unknown, error);
+    RDG_NEW(self->inverses, end.entry, error);
+    RDG_NEW(self->room, (int64_t)rdg_sweep_threads(mesh) * (self->largest + THREAD_GAP), error);
+    RDG_NEW(job->unknown_of, (int64_t)2 * self->largest, error);
+    return RDG_OK;
+}
+
+/* Gauss-Jordan in place. A positive definite matrix needs no pivoting. */
+static void invert(int64_t size, double *matrix)
+{
+    for (int64_t p = 0; p < size; p++) {
+        double *pivot_row = matrix + p * size;
+        const double pivot = 1 / pivot_row[p];
+        pivot_row[p] = 1;
+        for (int64_t j = 0; j < size; j++)
+            pivot_row[j] *= pivot;
+        for (double *row = matrix; row < matrix + size * size; row += size) {
+            const double factor = row[p];
+            if (row == pivot_row || factor == 0)
+                continue;
+            row[p] = 0;
+            for (int64_t j = 0; j < size; j++)
+                row[j] -= factor * pivot_row[j];
+        }
+    }
+}
+
+static double own_stiffness(const member *slot)
+{
+    return slot->row[(int64_t)slot->name % RDG_SIDES / 2];
+}
+
+static void put_stiffest_first(const builder *job, int count, int64_t *slots)
+{
+    for (int k = 1; k < count; k++)
+        if (own_stiffness(member_at(job, slots[k])) > own_stiffness(member_at(job, slots[0]))) {
+            const int64_t former = slots[0];
+            slots[0] = slots[k];
+            slots[k] = former;
+        }
+}
+
+static void pair_members(const builder *job, int count, const int64_t *slots, unknown *unknowns)
+{
+    for (int k = 0, size = 0; k < count; k++) {
+        const member *own = member_at(job, slots[k]);
+        int u = 0;
+        while (u < size && member_at(job, unknowns[u].slot[0])->face != own->face)
+            u++;
+        const int second = u < size;
+        if (!second)
+            unknowns[size++].slot[1] = NONE;
+        unknowns[u].slot[second] = slots[k];
+        unknowns[u].stiffness[second] = own->row[0] + own->row[1] + own->row[2];
+        job->unknown_of[k] = u;
+    }
+}
+
+static void build_junction(const builder *job, int64_t label, int size, cursor at)
+{
+    int64_t *slots = job->order + job->first[label];
+    const int count = (int)(job->first[label + 1] - job->first[label]);
+    double *matrix = job->self->inverses + at.entry;
+    put_stiffest_first(job, count, slots);
+    pair_members(job, count, slots, job->self->unknowns + at.unknown);
+    for (int k = 0; k < count; k++) {
+        const member *own = member_at(job, slots[k]);
+        const int64_t first_name = (int64_t)own->name / RDG_SIDES * RDG_SIDES;
+        for (int other = 0; other < count; other++) {
+            const int64_t side = (int64_t)member_at(job, slots[other])->name - first_name;
+            if (side >= 0 && side < RDG_SIDES)
+                matrix[(int64_t)job->unknown_of[k] * size + job->unknown_of[other]] +=
+                    own->row[side / 2];
+        }
+    }
+    invert(size, matrix);
+    job->self->sizes[at.junction] = size;
+}
+
+static void build_junctions(const builder *job)
+{
+    cursor at = {0};
+    for (int64_t label = 0; label < job->self->mesh->field_size; label++) {
+        const int size = count_unknowns(job, label);
+        if (size == 0)
+            continue;
+        build_junction(job, label, size, at);
+        at = (cursor){at.junction + 1, at.unknown + size, at.entry + (int64_t)size * size};
+    }
+}
+
+static rdg_status allocate(builder *job, rdg_error *error)
+{
+    const rdg_mesh *mesh = job->self->mesh;
+    RDG_TRY(rdg_field_create(mesh, &job->labels, error));
+    RDG_TRY(rdg_field_create(mesh, &job->names, error));
+    RDG_TRY(rdg_halo_init(&job->halo, mesh, false, error));
+    RDG_NEW(job->members, rdg_slot_count(mesh), error);
+    RDG_NEW(job->self->impedances, rdg_slot_count(mesh), error);
+    return RDG_OK;
+}
+
+static rdg_status build(builder *job, rdg_error *error)
+{
+    const rdg_team *team = &job->self->mesh->team;
+    RDG_TRY(rdg_team_agree(team, allocate(job, error), error));
+    RDG_TRY(rdg_label_points(job->self->mesh, job->labels, error));
+    RDG_TRY(send_members(job, describe_members(job), error));
+    RDG_TRY(rdg_team_agree(team, sort_members(job, error), error));
+    RDG_TRY(rdg_team_agree(team, lay_out(job, error), error));
+    build_junctions(job);
+    return RDG_OK;
+}
+
+rdg_status rdg_junctions_init(rdg_junctions *junctions, const rdg_problem *problem,
+                              rdg_error *error)
+{
+    *junctions = (rdg_junctions){.mesh = problem->mesh};
+    builder job = {.self = junctions, .problem = problem};
+    const rdg_status status = build(&job, error);
+    rdg_halo_release(&job.halo);
+    RDG_FREE(job.labels, job.names, job.members, job.outgoing, job.ranks, job.first, job.order,
+             job.unknown_of);
+    return status;
+}
+
+void rdg_junctions_release(rdg_junctions *self)
+{
+    rdg_route_release(&self->route);
+    RDG_FREE(self->phi, self->values, self->impedances, self->start, self->sizes, self->unknowns,
+             self->inverses, self->room, self->sent, self->outgoing);
+    *self = (rdg_junctions){0};
+}

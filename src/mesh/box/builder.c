@@ -1,0 +1,116 @@
+/* The elements of a box, or of its image under a map. */
+#include "mesh/builder.h"
+
+#include "base/memory.h"
+#include "mesh/box/partition.h"
+
+#include <string.h>
+
+static rdg_status copy_axis(const rdg_mesh_spec *spec, int a, rdg_axis *axis, rdg_error *error)
+{
+    const int64_t elements = spec->elements[a];
+    *axis = (rdg_axis){.elements = elements, .periodic = spec->periodic[a]};
+    for (int64_t e = 0; e < elements; e++)
+        if (!(spec->edges[a][e] < spec->edges[a][e + 1]))
+            return RDG_FAIL(error, RDG_ERROR_INPUT,
+                            "mesh: the edges along %c do not increase at %g", 'x' + a,
+                            spec->edges[a][e]);
+    RDG_NEW(axis->edges, elements + 1, error);
+    memcpy(axis->edges, spec->edges[a], (size_t)(elements + 1) * sizeof *axis->edges);
+    return RDG_OK;
+}
+
+static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int side)
+{
+    const rdg_mesh *mesh = builder->mesh;
+    const int a = side / 2;
+    const rdg_axis *axis = &mesh->box->axis[a];
+    int64_t position[RDG_AXES];
+    rdg_element_position(mesh, element, position);
+    position[a] += side % 2 ? 1 : -1;
+    const bool at_end = position[a] < 0 || position[a] == axis->elements;
+    if (at_end)
+        position[a] = side % 2 ? 0 : axis->elements - 1;
+    rdg_contact contact = {.boundary = at_end ? side : -1,
+                           .number = -1,
+                           .side = side ^ 1,
+                           .width = rdg_width_at(mesh, a, position[a])};
+    if (at_end && !axis->periodic)
+        return contact;
+    contact.number = rdg_global_element_at(mesh, position);
+    contact.element = rdg_element_number(mesh, position);
+    contact.rank = contact.element < 0 ? rdg_rank_across(mesh, side) : mesh->team.rank;
+    return contact;
+}
+
+/* `room` has four doubles for each node. */
+static rdg_status map_nodes(const rdg_builder *builder, int64_t first, int64_t count, double *room,
+                            double *points, rdg_error *error)
+{
+    const rdg_mesh *mesh = builder->mesh;
+    const int64_t nodes = count * mesh->element_nodes;
+    const int n = mesh->basis.n;
+    double *point = room, *values = room + RDG_AXES * nodes;
+    for (int64_t element = first; element < first + count; element++) {
+        const rdg_bounds bounds = rdg_box_element_bounds(mesh, element);
+        for (int node = 0; node < mesh->element_nodes; node++, point += RDG_AXES)
+            for (int a = 0, rest = node; a < mesh->dimension; a++, rest /= n)
+                point[a] = rdg_between(&bounds, a, mesh->basis.nodes[rest % n]);
+    }
+    for (int a = 0; a < mesh->dimension; a++) {
+        RDG_TRY(builder->spec->map(builder->spec->map_context[a], nodes, room, values, error));
+        for (int64_t i = 0; i < nodes; i++)
+            points[RDG_AXES * i + a] = values[i];
+    }
+    return RDG_OK;
+}
+
+static rdg_status place_mapped(const void *context, int64_t first, int64_t count, double *points,
+                               rdg_error *error)
+{
+    const rdg_builder *builder = context;
+    double *room = NULL;
+    RDG_NEW(room, (RDG_AXES + 1) * count * builder->mesh->element_nodes, error);
+    const rdg_status status = map_nodes(builder, first, count, room, points, error);
+    free(room);
+    return status;
+}
+
+static rdg_status number_elements(rdg_mesh *mesh, rdg_error *error)
+{
+    RDG_NEW(mesh->numbers, mesh->elements, error);
+    for (int64_t element = 0; element < mesh->elements; element++) {
+        int64_t position[RDG_AXES];
+        rdg_element_position(mesh, element, position);
+        mesh->numbers[element] = rdg_global_element_at(mesh, position);
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_start_box(rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    const rdg_mesh_spec *spec = builder->spec;
+    builder->contact = find_contact;
+    builder->place = place_mapped;
+    RDG_NEW(mesh->box, 1, error);
+    rdg_axis *axes = mesh->box->axis;
+    for (int a = 0; a < RDG_AXES; a++)
+        axes[a].elements = 1;
+    mesh->volume = 1;
+    for (int a = 0; a < mesh->dimension; a++) {
+        RDG_TRY(copy_axis(spec, a, &axes[a], error));
+        mesh->lower[a] = axes[a].edges[0];
+        mesh->upper[a] = axes[a].edges[axes[a].elements];
+        mesh->mean_width[a] = rdg_mesh_extent(mesh, a) / (double)axes[a].elements;
+        mesh->volume *= rdg_mesh_extent(mesh, a);
+    }
+    RDG_TRY(rdg_partition(mesh, error));
+    mesh->elements = axes[0].count * axes[1].count * axes[2].count;
+    RDG_NEW(mesh->boundaries, (int64_t)2 * mesh->dimension, error);
+    mesh->boundary_count = 2 * mesh->dimension;
+    for (int side = 0; side < mesh->boundary_count; side++)
+        mesh->boundaries[side] =
+            (rdg_boundary){.name = rdg_side_name(side), .joined = spec->periodic[side / 2]};
+    return spec->map ? number_elements(mesh, error) : RDG_OK;
+}

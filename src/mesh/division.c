@@ -1,0 +1,133 @@
+/* The elements into which a coarse mesh is divided, and the ranks that own them.
+ *
+ * The m^d children of a coarse element have consecutive numbers, the first axis running fastest.
+ * The coarse elements take turns in the order of their METIS parts, and the ranks take equal runs
+ * of their children. So the load is even, however few the coarse elements are. */
+#include "base/memory.h"
+#include "mesh/builder.h"
+#include "mesh/graph_partition.h"
+
+static int64_t children(const rdg_mesh_spec *spec)
+{
+    return spec->elements[0] / spec->coarse->elements;
+}
+
+static int64_t first_of_rank(const rdg_builder *builder, int rank)
+{
+    return rdg_part_start(builder->spec->elements[0], builder->mesh->team.ranks, rank);
+}
+
+static void find_owner(const rdg_builder *builder, rdg_contact *contact)
+{
+    const int64_t each = children(builder->spec);
+    const int64_t turn = builder->turn[contact->number / each] * each + contact->number % each;
+    int low = 0, high = builder->mesh->team.ranks;
+    while (high - low > 1) {
+        const int middle = low + (high - low) / 2;
+        *(turn < first_of_rank(builder, middle) ? &high : &low) = middle;
+    }
+    contact->rank = low;
+    contact->element = turn - first_of_rank(builder, low);
+}
+
+static int64_t child_stride(int64_t m, int side)
+{
+    return side < 2 ? 1 : side < 4 ? m : m * m;
+}
+
+static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int side)
+{
+    const rdg_mesh_spec *spec = builder->spec;
+    const int64_t m = spec->divisions, each = children(spec), stride = child_stride(m, side);
+    const int64_t number = builder->mesh->numbers[element], child = number % each;
+    rdg_contact contact = {
+        .boundary = -1, .number = number + (side % 2 ? stride : -stride), .side = side ^ 1};
+    if (child / stride % m == (side % 2 ? m - 1 : 0)) {
+        const rdg_coarse_face face =
+            spec->coarse->faces[number / each * 2 * spec->dimension + side];
+        contact = (rdg_contact){.boundary = face.boundary, .number = -1};
+        if (face.boundary >= 0 && !spec->joined[face.boundary])
+            return contact;
+        const int64_t k =
+            rdg_orient(face.orientation, m, child / (stride * m) * stride + child % stride);
+        const int64_t outer = child_stride(m, face.side);
+        contact.number = face.neighbour * each +
+                         (k / outer * m + (face.side % 2 ? m - 1 : 0)) * outer + k % outer;
+        contact.side = face.side;
+        contact.orientation = face.orientation;
+    }
+    find_owner(builder, &contact);
+    return contact;
+}
+
+static rdg_status place_children(const void *context, int64_t first, int64_t count, double *points,
+                                 rdg_error *error)
+{
+    const rdg_builder *builder = context;
+    const rdg_mesh *mesh = builder->mesh;
+    const int64_t m = builder->spec->divisions, each = children(builder->spec);
+    const int n = mesh->basis.n, nodes = mesh->element_nodes;
+    double(*reference)[RDG_AXES] = NULL;
+    RDG_NEW(reference, nodes, error);
+    for (int64_t element = first; element < first + count; element++) {
+        int64_t child = mesh->numbers[element] % each;
+        for (int a = 0, stride = 1; a < mesh->dimension; a++, stride *= n, child /= m) {
+            const double centre = (double)(2 * (child % m) + 1 - m);
+            for (int node = 0; node < nodes; node++)
+                reference[node][a] = (centre + mesh->basis.nodes[node / stride % n]) / (double)m;
+        }
+        rdg_coarse_place(builder->spec->coarse, mesh->numbers[element] / each, nodes, *reference,
+                         points + (element - first) * nodes * RDG_AXES);
+    }
+    free(reference);
+    return RDG_OK;
+}
+
+static rdg_status take_elements(const rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    const rdg_coarse_mesh *coarse = builder->spec->coarse;
+    const int64_t each = children(builder->spec), first = first_of_rank(builder, mesh->team.rank);
+    mesh->elements = first_of_rank(builder, mesh->team.rank + 1) - first;
+    RDG_NEW(mesh->numbers, mesh->elements, error);
+    RDG_NEW(mesh->region, mesh->elements, error);
+    for (int64_t parent = 0; parent < coarse->elements; parent++) {
+        const int64_t start = builder->turn[parent] * each - first;
+        for (int64_t e = start > 0 ? start : 0; e < start + each && e < mesh->elements; e++) {
+            mesh->numbers[e] = parent * each + e - start;
+            mesh->region[e] = coarse->region[parent];
+        }
+    }
+    return RDG_OK;
+}
+
+static rdg_status name_boundaries(const rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    const rdg_coarse_mesh *coarse = builder->spec->coarse;
+    RDG_NEW(mesh->boundaries, coarse->boundaries, error);
+    mesh->boundary_count = coarse->boundaries;
+    for (int g = 0; g < coarse->group_count; g++)
+        for (int k = 0; !coarse->groups[g].is_region && k < coarse->groups[g].count; k++) {
+            const int b = coarse->groups[g].members[k];
+            mesh->boundaries[b] =
+                (rdg_boundary){.name = coarse->groups[g].name,
+                               .joined = builder->spec->joined[b],
+                               .inner = coarse->boundary_kind[b] == RDG_INNER_BOUNDARY};
+        }
+    return RDG_OK;
+}
+
+rdg_status rdg_start_division(rdg_builder *builder, rdg_error *error)
+{
+    const rdg_team *team = &builder->mesh->team;
+    const rdg_coarse_mesh *coarse = builder->spec->coarse;
+    builder->contact = find_contact;
+    builder->place = place_children;
+    for (int a = 0; a < RDG_AXES; a++)
+        builder->origin[a] = coarse->lower[a];
+    RDG_TEAM_NEW(team, builder->turn, coarse->elements, error);
+    RDG_TRY(rdg_order_by_part(coarse, team, builder->turn, error));
+    RDG_TRY(take_elements(builder, error));
+    return name_boundaries(builder, error);
+}

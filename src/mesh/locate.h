@@ -1,0 +1,44 @@
+/* From a position to an element and a point in it, and back. */
+#ifndef RDG_MESH_LOCATE_H
+#define RDG_MESH_LOCATE_H
+
+#include "mesh/frame.h"
+#include "mesh/mesh.h"
+
+typedef struct rdg_location {
+    int64_t element;            /* -1 if none of this rank's is near */
+    double reference[RDG_AXES]; /* within [-1, 1] */
+    double gap; /* the distance that is left, over the element's diameter; 0 within rounding */
+} rdg_location;
+
+/* A tree of boxes around this rank's elements. A box with straight axes needs none. */
+typedef struct rdg_locator {
+    const rdg_mesh *mesh;
+    struct rdg_branch *branches;
+} rdg_locator;
+
+/* Not collective. Release the locator even after a failure. */
+rdg_status rdg_locator_init(rdg_locator *locator, const rdg_mesh *mesh, rdg_error *error);
+void rdg_locator_release(rdg_locator *locator);
+
+/* Of the elements that hold the point, the one with the highest global number; or else a near one.
+ * `guess` is tried first, unless it is -1. */
+rdg_location rdg_find_location(const rdg_locator *locator, const double point[RDG_AXES],
+                               int64_t guess);
+
+/* The point of an element that is at the position, or else close to it. */
+rdg_location rdg_locate_in(const rdg_mesh *mesh, int64_t element, const double point[RDG_AXES]);
+
+/* The values there of `count` consecutive fields. */
+void rdg_interpolate(const rdg_mesh *mesh, const rdg_location *at, int count, const double *fields,
+                     double *values);
+
+/* The geometry of an element between its nodes. */
+typedef struct rdg_local_map {
+    double point[RDG_AXES];
+    rdg_frame frame; /* in a left-handed element its signs are reversed */
+} rdg_local_map;
+
+rdg_local_map rdg_map_at(const rdg_mesh *mesh, int64_t element, const double reference[RDG_AXES]);
+
+#endif

@@ -1,0 +1,207 @@
+#include "problem/level.h"
+
+#include "mesh/field.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+static int piece_of(const rdg_mesh *mesh, int64_t element)
+{
+    return mesh->piece ? mesh->piece[element] : 0;
+}
+
+bool rdg_floats(const rdg_problem *problem, int piece)
+{
+    return problem->pieces ? problem->pieces[piece].level_stiffness == 0 : problem->singular;
+}
+
+bool rdg_anchors_level(const rdg_problem *problem, int64_t element)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const int piece = piece_of(mesh, element);
+    return rdg_floats(problem, piece) && (mesh->piece ? mesh->piece_start[piece] == element
+                                                      : mesh->team.rank == 0 && element == 0);
+}
+
+/* ---- Sums over the pieces: two numbers for each. ---- */
+
+typedef double pair[2];
+
+static pair *clear_sums(const rdg_problem *problem)
+{
+    return memset(problem->piece_sums, 0, (size_t)problem->mesh->pieces * sizeof(pair));
+}
+
+static void share_sums(const rdg_mesh *mesh, pair *sums)
+{
+    rdg_team_sum(&mesh->team, *sums, 2 * mesh->pieces);
+}
+
+/* Adds this rank's integrals of the values on a boundary, and of their magnitude. */
+static void add_boundary(const rdg_mesh *mesh, int boundary, const double *values, pair *sums)
+{
+    for (int64_t f = 0; f < rdg_open_faces(mesh, boundary); f++) {
+        const rdg_element_side face = rdg_boundary_face(mesh, boundary, f);
+        double *sum = sums[piece_of(mesh, face.element)];
+        for (int k = 0; k < mesh->face_nodes; k++) {
+            const double part = rdg_face_weight(mesh, face, k) * values[f * mesh->face_nodes + k];
+            sum[0] += part;
+            sum[1] += fabs(part);
+        }
+    }
+}
+
+typedef enum weighing {
+    MEAN,      /* the integrals of weights times field, and of the weights */
+    MAGNITUDE, /* those of the field, and of its magnitude */
+    RESIDUAL   /* the field's sum, and the volume */
+} weighing;
+
+static void add_field(const rdg_mesh *mesh, weighing kind, const double *weights,
+                      const double *field, pair *sums)
+{
+    for (int64_t batch = 0, i = 0; batch < mesh->batches; batch++)
+        for (int node = 0; node < mesh->element_nodes; node++, i += mesh->lanes)
+            for (int64_t lane = 0, e = batch; e < mesh->elements; lane++, e += mesh->batches) {
+                const double mass = rdg_jacobians(mesh, batch, node)[lane] *
+                                    mesh->node_weights[node] * (weights ? weights[i + lane] : 1);
+                sums[mesh->piece[e]][0] += (kind == RESIDUAL ? 1 : mass) * field[i + lane];
+                sums[mesh->piece[e]][1] += kind == MAGNITUDE ? mass * fabs(field[i + lane]) : mass;
+            }
+}
+
+/* In each floating piece, subtracts the quotient of its sums. */
+static void subtract(const rdg_problem *problem, pair *sums, bool times_mass, double *field)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    for (int64_t batch = 0, i = 0; batch < mesh->batches; batch++)
+        for (int node = 0; node < mesh->element_nodes; node++, i += mesh->lanes)
+            for (int64_t lane = 0, e = batch; e < mesh->elements; lane++, e += mesh->batches) {
+                const double *sum = sums[mesh->piece[e]];
+                const double mass =
+                    rdg_jacobians(mesh, batch, node)[lane] * mesh->node_weights[node];
+                if (rdg_floats(problem, mesh->piece[e]))
+                    field[i + lane] -= (times_mass ? mass : 1) * sum[0] / sum[1];
+            }
+}
+
+static void remove_levels(const rdg_problem *problem, weighing kind, const double *weights,
+                          double *field)
+{
+    pair *sums = clear_sums(problem);
+    add_field(problem->mesh, kind, weights, field, sums);
+    share_sums(problem->mesh, sums);
+    subtract(problem, sums, kind == RESIDUAL, field);
+}
+
+void rdg_remove_level(const rdg_problem *problem, const double *weights, double *field)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    if (problem->singular && problem->pieces)
+        remove_levels(problem, MEAN, weights, field);
+    else if (problem->singular)
+        rdg_field_shift(mesh, field,
+                        -rdg_field_integral(mesh, field, weights) /
+                            (weights ? rdg_field_integral(mesh, weights, NULL) : mesh->volume));
+}
+
+void rdg_remove_residual_levels(const rdg_problem *problem, double *residual)
+{
+    remove_levels(problem, RESIDUAL, NULL, residual);
+}
+
+/* ---- The survey. ---- */
+
+static void survey_pieces(rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    pair *sums = clear_sums(problem);
+    add_field(mesh, MEAN, NULL, problem->sigma.values, sums);
+    for (int piece = 0; piece < mesh->pieces; piece++)
+        problem->pieces[piece].volume = sums[piece][1];
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        const rdg_boundary_data *boundary = &problem->boundary[b];
+        if (boundary->condition == RDG_ROBIN)
+            add_boundary(mesh, b, boundary->alpha, sums);
+        for (int64_t f = 0; boundary->condition == RDG_DIRICHLET && f < rdg_open_faces(mesh, b);
+             f++)
+            sums[mesh->piece[rdg_boundary_face(mesh, b, f).element]][0] = INFINITY;
+    }
+    for (int piece = 0; piece < mesh->pieces; piece++)
+        sums[piece][1] = problem->pieces[piece].volume;
+    share_sums(mesh, sums);
+    problem->singular = false;
+    for (int piece = 0; piece < mesh->pieces; piece++) {
+        problem->pieces[piece] = (rdg_piece){sums[piece][1], sums[piece][0] / sums[piece][1]};
+        problem->singular |= sums[piece][0] == 0;
+    }
+}
+
+static void make_pieces_compatible(rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    for (int pass = 0; pass < 2; pass++) { /* the second removes the rounding of a large mean */
+        pair *sums = clear_sums(problem);
+        add_field(mesh, MAGNITUDE, NULL, problem->source, sums);
+        for (int b = 0; b < mesh->boundary_count; b++)
+            add_boundary(mesh, b, problem->boundary[b].value, sums);
+        share_sums(mesh, sums);
+        for (int piece = 0; piece < mesh->pieces; piece++) {
+            if (pass == 0 && rdg_floats(problem, piece) && sums[piece][1] > 0)
+                problem->removed_share =
+                    fmax(problem->removed_share, fabs(sums[piece][0]) / sums[piece][1]);
+            sums[piece][1] = problem->pieces[piece].volume;
+        }
+        subtract(problem, sums, false, problem->source);
+    }
+}
+
+static void make_compatible(rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    pair inflow = {0};
+    for (int b = 0; b < mesh->boundary_count; b++)
+        add_boundary(mesh, b, problem->boundary[b].value, &inflow);
+    share_sums(mesh, &inflow);
+    const double size = inflow[1] + rdg_field_magnitude(mesh, problem->source);
+    for (int pass = 0; pass < 2; pass++) { /* the second removes the rounding of a large mean */
+        const double mean = rdg_field_mean(mesh, problem->source) + inflow[0] / mesh->volume;
+        rdg_field_shift(mesh, problem->source, -mean);
+        problem->removed_mean += mean;
+    }
+    problem->removed_share = size > 0 ? fabs(problem->removed_mean) * mesh->volume / size : 0;
+    double largest = 0;
+    for (int64_t i = 0; i < mesh->field_size; i++)
+        largest = fabs(problem->source[i]) > largest ? fabs(problem->source[i]) : largest;
+    rdg_team_max(&mesh->team, &largest, 1);
+    if (largest <= 4 * DBL_EPSILON * fabs(problem->removed_mean)) /* the rounding of a constant */
+        memset(problem->source, 0, (size_t)mesh->field_size * sizeof *problem->source);
+}
+
+static double mean_alpha(const rdg_mesh *mesh, int boundary, const double *alpha)
+{
+    double sum = 0;
+    for (int64_t f = 0; f < rdg_open_faces(mesh, boundary); f++)
+        for (int k = 0; k < mesh->face_nodes; k++)
+            sum += rdg_face_weight(mesh, rdg_boundary_face(mesh, boundary, f), k) * *alpha++;
+    rdg_team_sum(&mesh->team, &sum, 1);
+    return sum / mesh->boundaries[boundary].area;
+}
+
+void rdg_survey_levels(rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    problem->singular = problem->sigma.max == 0;
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        rdg_boundary_data *boundary = &problem->boundary[b];
+        if (boundary->robin.max > 0)
+            boundary->robin.mean = mean_alpha(mesh, b, boundary->alpha);
+        if (boundary->condition == RDG_DIRICHLET || boundary->robin.max > 0)
+            problem->singular = false;
+    }
+    if (problem->pieces)
+        survey_pieces(problem);
+    if (problem->singular)
+        (problem->pieces ? make_pieces_compatible : make_compatible)(problem);
+}

@@ -1,0 +1,12 @@
+/* The lowest eigenvalue of a shape, from a network of resistors with one node for each element.
+ * The bounding box says nothing about it: a narrow neck can make it a thousand times smaller. */
+#ifndef RDG_PROBLEM_NETWORK_H
+#define RDG_PROBLEM_NETWORK_H
+
+#include "problem/problem.h"
+
+/* Collective. Raises the problem's shape_stiffness to within a small factor of the truth. It does
+ * nothing on a box, or if it has been done. */
+rdg_status rdg_measure_shape(rdg_problem *problem, rdg_error *error);
+
+#endif
