@@ -26,6 +26,10 @@ add_library(faulty_disk OBJECT EXCLUDE_FROM_ALL support/faulty_disk.c)
 add_executable(mpi_host support/mpi_host.c)
 target_link_libraries(mpi_host PRIVATE relaxdg_core)
 
+# What the mesh reader makes of a file, for test_gmsh_reader.py.
+add_executable(mesh_dump support/mesh_dump.c)
+target_link_libraries(mesh_dump PRIVATE relaxdg_core)
+
 # The example checks its own solution.
 add_executable(gravity_example ${PROJECT_SOURCE_DIR}/examples/gravity.c)
 target_link_libraries(gravity_example PRIVATE relaxdg m)

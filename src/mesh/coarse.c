@@ -4,6 +4,7 @@
 #include <math.h>
 
 #define SAVED_GROUPS "Once there is any physical group, Gmsh saves only the elements of such groups"
+#define ADD_VOLUME "add a Physical Volume and mesh with gmsh -3"
 
 static const double LARGEST_COORDINATE = 1e100; /* so that volumes do not overflow */
 static const double FLATNESS = 1e-8;            /* of a 2D mesh, relative to its width */
@@ -18,18 +19,17 @@ rdg_status rdg_start_draft(rdg_coarse_draft *draft, double scale, rdg_error *err
     return RDG_OK;
 }
 
-static rdg_status find_dimension(rdg_coarse_mesh *mesh, rdg_error *error)
+static rdg_status find_dimension(const rdg_coarse_draft *draft, rdg_error *error)
 {
-    const rdg_coarse_shapes *shapes = mesh->shapes;
-    mesh->dimension = shapes->cells[3].count ? 3 : 2;
-    if (shapes->cells[mesh->dimension].count)
+    rdg_coarse_mesh *mesh = draft->mesh;
+    mesh->dimension = draft->has_volumes || mesh->shapes->cells[3].count ? 3 : 2;
+    if (mesh->shapes->cells[mesh->dimension].count)
         return RDG_OK;
-    return RDG_FAIL(error, RDG_ERROR_INPUT,
-                    "the file has %s. " SAVED_GROUPS ": add a Physical Surface in 2D or a Physical "
-                    "Volume in 3D, and mesh with gmsh -2 or gmsh -3",
-                    shapes->cells[0].count || shapes->cells[1].count
-                        ? "boundary elements only: lines or points"
-                        : "no elements");
+    return RDG_FAIL(error, RDG_ERROR_INPUT, "the file has %s. " SAVED_GROUPS ": %s",
+                    mesh->shapes->cell_nodes.count ? "boundary elements only" : "no elements",
+                    draft->has_volumes
+                        ? ADD_VOLUME
+                        : "add a Physical Surface and mesh with gmsh -2, or in 3D " ADD_VOLUME);
 }
 
 typedef struct bounds {
@@ -76,14 +76,14 @@ static rdg_status measure(rdg_coarse_mesh *mesh, double *width, rdg_error *error
                     "the file has no volume elements, and its surface is not parallel to z = 0: z "
                     "rises from %.10g to %.10g, in %s. If the part is 2D, turn it into such a "
                     "plane. If it is 3D, the file has boundary elements only. " SAVED_GROUPS
-                    ": add a Physical Volume, and mesh with gmsh -3",
+                    ": " ADD_VOLUME,
                     box.lower[2], box.upper[2], rdg_format_cell(mesh, box.highest).text);
 }
 
 rdg_status rdg_finish_draft(rdg_coarse_draft *draft, rdg_coarse_mesh **mesh, rdg_error *error)
 {
     double width = 0;
-    RDG_TRY(find_dimension(draft->mesh, error));
+    RDG_TRY(find_dimension(draft, error));
     RDG_TRY(measure(draft->mesh, &width, error));
     RDG_TRY(rdg_order_cells(draft, width, error));
     RDG_TRY(rdg_match_cells(draft, error));

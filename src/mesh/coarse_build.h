@@ -18,11 +18,12 @@ typedef struct rdg_cell_face {
     uint8_t image[RDG_CELL_VERTICES]; /* of the cell's vertices on this face, in the neighbour */
 } rdg_cell_face;
 
-/* A reader starts one, and fills in `groups`, `periodic` and the lists in the mesh's shapes. */
+/* A reader starts one, and fills in its first paragraph and the lists in the mesh's shapes. */
 typedef struct rdg_coarse_draft {
     rdg_coarse_mesh *mesh;
     rdg_file_groups groups;
     RDG_LIST(rdg_periodic_node) periodic;
+    bool has_volumes; /* in the drawing, whether or not their elements were saved */
 
     rdg_cell_face *faces; /* [cell][RDG_CELL_FACES] */
     rdg_map face_of;      /* by a hash of its vertices */

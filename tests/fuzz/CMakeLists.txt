@@ -1,12 +1,14 @@
 # With RELAXDG_FUZZ the targets get libFuzzer's main. Without it they get replay.c, and are tests.
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/config/*)
+file(GLOB meshes CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/data/meshes/*.msh)
+list(FILTER meshes INCLUDE REGEX "/(ball|plate|wedge)[.]msh$") # small enough for replay.c
 
 if(RELAXDG_FUZZ)
   target_compile_options(relaxdg_core PRIVATE -fsanitize=fuzzer-no-link)
   add_custom_target(fuzzers)
 endif()
 
-foreach(subject config override expression data netcdf)
+foreach(subject config override expression data netcdf mesh)
   set(name fuzz_${subject})
   add_executable(${name} ${name}.c harness.c data_file.c)
   target_link_libraries(${name} PRIVATE relaxdg_core)
@@ -17,5 +19,9 @@ foreach(subject config override expression data netcdf)
   else()
     target_sources(${name} PRIVATE replay.c)
   endif()
-  add_test(NAME ${name} COMMAND ${name} ${examples})
+  if(subject STREQUAL mesh)
+    add_test(NAME ${name} COMMAND ${name} ${meshes})
+  else()
+    add_test(NAME ${name} COMMAND ${name} ${examples})
+  endif()
 endforeach()

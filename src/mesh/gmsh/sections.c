@@ -129,6 +129,7 @@ static rdg_status read_entities(msh_reader *reader)
     int64_t counts[4];
     for (int dimension = 0; dimension <= 3; dimension++)
         counts[dimension] = rdg_scan_size(reader->in);
+    reader->draft->has_volumes = counts[3] > 0;
     for (int dimension = 0; dimension <= 3; dimension++)
         for (int64_t i = 0; i < counts[dimension]; i++)
             RDG_TRY(read_entity(reader, dimension));
