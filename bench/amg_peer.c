@@ -8,7 +8,9 @@
 #include <HYPRE_krylov.h>
 
 typedef struct peer {
-    rdg_numbering numbering;
+    rdg_triplets hybrid;
+    int64_t *last, *earlier; /* for each face node, its entries as a linked list */
+    double *pivot;
     double *right_side;
     rdg_solution *fields;
     rdg_operator op;
@@ -16,11 +18,49 @@ typedef struct peer {
     rdg_hypre_system system;
 } peer;
 
+static void add_pair(rdg_sparse *matrix, int64_t i, int64_t j, double value)
+{
+    rdg_sparse_add(matrix, i, j, value);
+    if (i != j)
+        rdg_sparse_add(matrix, j, i, value);
+}
+
+/* The matrix on phi alone. On a box no two phi^ are coupled, so each is eliminated by itself. */
+static rdg_status eliminate_faces(peer *self, const rdg_mesh *mesh, rdg_error *error)
+{
+    const rdg_triplets *hybrid = &self->hybrid;
+    RDG_TRY(rdg_sparse_init(&self->matrix, hybrid->nodes,
+                            1 + mesh->dimension * (3 * mesh->basis.n - 1), error));
+    RDG_NEW(self->last, hybrid->size, error);
+    RDG_NEW(self->pivot, hybrid->size, error);
+    RDG_NEW(self->earlier, hybrid->count, error);
+    for (int64_t row = 0; row < hybrid->nodes; row++)
+        rdg_sparse_add(&self->matrix, row, row, 0);
+    for (int64_t k = 0; k < hybrid->count; k++) {
+        const int64_t row = hybrid->row[k], column = hybrid->column[k];
+        if (column < hybrid->nodes) {
+            add_pair(&self->matrix, row, column, hybrid->value[k]);
+        } else if (row == column) {
+            self->pivot[row] += hybrid->value[k];
+        } else {
+            self->earlier[k] = self->last[column];
+            self->last[column] = k + 1;
+        }
+    }
+    for (int64_t face = hybrid->nodes; face < hybrid->size; face++)
+        for (int64_t a = self->last[face]; a > 0; a = self->earlier[a - 1])
+            for (int64_t b = a; b > 0; b = self->earlier[b - 1])
+                add_pair(&self->matrix, hybrid->row[a - 1], hybrid->row[b - 1],
+                         -hybrid->value[a - 1] * hybrid->value[b - 1] / self->pivot[face]);
+    rdg_sparse_pack(&self->matrix);
+    return RDG_OK;
+}
+
 static rdg_status assemble(peer *self, const rdg_problem *problem, rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
-    self->numbering.rows = mesh->total_nodes;
-    RDG_NEW(self->numbering.first_row, mesh->elements, error);
+    if (mesh->curved)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "this yardstick needs a box");
     RDG_TRY(rdg_field_create(mesh, &self->right_side, error));
     RDG_TRY(rdg_solution_create(mesh, &self->fields, error));
     RDG_TRY(rdg_operator_init(&self->op, problem, error));
@@ -29,10 +69,10 @@ static rdg_status assemble(peer *self, const rdg_problem *problem, rdg_error *er
         &(rdg_application){.op = &self->op, .phi = self->fields->phi, .residual = true, .out = b},
         products);
     for (int64_t element = 0; element < mesh->elements; element++) {
-        self->numbering.first_row[element] = element * mesh->element_nodes;
         rdg_field_get(mesh, b, element, self->right_side + element * mesh->element_nodes);
     }
-    RDG_TRY(rdg_assemble(problem, &self->numbering, &self->matrix, error));
+    RDG_TRY(rdg_assemble(problem, &mesh->team, NULL, &self->hybrid, error));
+    RDG_TRY(eliminate_faces(self, mesh, error));
     RDG_TRY(rdg_start_mpi(error));
     return rdg_hypre_system_init(&self->system, &mesh->team, 0, &self->matrix, error);
 }
@@ -71,7 +111,7 @@ rdg_status rdg_time_amg_peer(const rdg_problem *problem, rdg_timing *timing, rdg
     rdg_sparse_release(&self.matrix);
     rdg_operator_release(&self.op);
     rdg_solution_destroy(&self.fields);
-    free(self.right_side);
-    free(self.numbering.first_row);
+    rdg_triplets_release(&self.hybrid);
+    RDG_FREE(self.right_side, self.last, self.earlier, self.pivot);
     return status;
 }

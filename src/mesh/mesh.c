@@ -130,10 +130,10 @@ static rdg_status build(rdg_builder *builder, rdg_error *error)
         RDG_TRY(rdg_measure_curved(builder, error));
     if (builder->contact)
         RDG_TRY(rdg_link_faces(builder, error));
-    if (mesh->curved)
-        rdg_box_view_destroy(&mesh->box);
     if (builder->contact)
         RDG_TRY(rdg_measure_groups(builder, error));
+    if (mesh->curved)
+        rdg_box_view_destroy(&mesh->box);
     return builder->spec->coarse ? rdg_find_pieces(mesh, error) : RDG_OK;
 }
 

@@ -3,6 +3,7 @@
 #define RDG_TESTS_RANDOM_PROBLEM_H
 
 #include "mesh/field.h"
+#include "mesh/gmsh/gmsh.h"
 #include "problem/solution.h"
 
 #include <math.h>
@@ -86,19 +87,77 @@ typedef struct recipe {
     bool plain;        /* uniform mesh and coefficients, and the default scheme */
     double contrast;   /* of the coefficients; at most 1 for constant ones */
     rdg_isa isa;
+    bool warped; /* the box is mapped */
+    const char
+        *file; /* in place of a box: a mesh of this dimension, divided up to most_elements times */
 } recipe;
 
 typedef struct random_problem {
     generator random;
+    rdg_coarse_mesh *coarse;
     rdg_mesh *mesh;
     rdg_problem *problem;
 } random_problem;
+
+/* One coordinate of a smooth map, which repeats with the box's extents. */
+typedef struct warp {
+    int axis;
+    double size, phase[RDG_AXES], wave_number[RDG_AXES];
+} warp;
+
+static inline rdg_status evaluate_warp(void *context, int64_t count, const double *points,
+                                       double *values, rdg_error *error)
+{
+    (void)error;
+    const warp *shape = context;
+    for (int64_t i = 0; i < count; i++, points += RDG_AXES) {
+        values[i] = points[shape->axis];
+        for (int a = 0; a < RDG_AXES; a++)
+            values[i] += shape->size * sin(shape->phase[a] + shape->wave_number[a] * points[a]);
+    }
+    return RDG_OK;
+}
+
+static inline void warp_box(generator *random, warp *shapes, rdg_mesh_spec *spec)
+{
+    spec->curved = true;
+    spec->origin = "warp";
+    spec->map = evaluate_warp;
+    for (int i = 0; i < spec->dimension; i++) {
+        shapes[i] = (warp){.axis = i, .size = uniform(random, 0.005, 0.025)};
+        for (int a = 0; a < spec->dimension; a++) {
+            shapes[i].phase[a] = uniform(random, 0, 6);
+            shapes[i].wave_number[a] = 2 * M_PI / spec->edges[a][spec->elements[a]];
+        }
+        spec->map_context[i] = &shapes[i];
+    }
+}
+
+static inline void divide_file(random_problem *drawn, recipe wanted)
+{
+    static const bool none_joined[RDG_SIDES];
+    OK(rdg_gmsh_read(wanted.file, 1, &drawn->coarse, NULL));
+    assert_true(drawn->coarse->boundaries <= RDG_SIDES);
+    rdg_mesh_spec spec = {.dimension = wanted.dimension,
+                          .degree = wanted.degree,
+                          .isa = wanted.isa,
+                          .curved = true,
+                          .origin = wanted.file,
+                          .coarse = drawn->coarse,
+                          .divisions = 1 + below(&drawn->random, wanted.most_elements),
+                          .joined = none_joined};
+    spec.elements[0] = drawn->coarse->elements * rdg_power((int)spec.divisions, spec.dimension);
+    spec.elements[1] = spec.elements[2] = 1;
+    const rdg_team team = rdg_team_alone(1);
+    OK(rdg_mesh_create(&spec, &team, &drawn->mesh, NULL));
+}
 
 static inline rdg_mesh *random_mesh(generator *random, recipe wanted)
 {
     rdg_mesh_spec spec = {
         .dimension = wanted.dimension, .degree = wanted.degree, .isa = wanted.isa};
     double edges[RDG_AXES][65] = {{0}};
+    warp shapes[RDG_AXES];
     for (int a = 0; a < wanted.dimension; a++) {
         spec.elements[a] = 1 + below(random, wanted.most_elements);
         spec.periodic[a] = below(random, 3) == 0;
@@ -108,6 +167,8 @@ static inline rdg_mesh *random_mesh(generator *random, recipe wanted)
         for (int e = 0; e <= spec.elements[a]; e++)
             edges[a][e] = extent * pow(e / (double)spec.elements[a], power);
     }
+    if (wanted.warped)
+        warp_box(random, shapes, &spec);
     rdg_mesh *mesh = NULL;
     const rdg_team team = rdg_team_alone(1);
     OK(rdg_mesh_create(&spec, &team, &mesh, NULL));
@@ -118,10 +179,15 @@ static inline random_problem draw_problem(recipe wanted)
 {
     random_problem drawn = {.random = seeded(wanted.seed)};
     generator *random = &drawn.random;
-    drawn.mesh = random_mesh(random, wanted);
+    if (wanted.file)
+        divide_file(&drawn, wanted);
+    else
+        drawn.mesh = random_mesh(random, wanted);
+    rdg_boundary_spec sides[RDG_SIDES] = {0};
     pattern shapes[3 + 2 * RDG_SIDES];
     const double contrast = fmax(wanted.contrast, 1), nu = log_uniform(random, 0.1, 10);
-    rdg_problem_spec spec = {.source = random_datum(random, 1, 9, &shapes[0]), .penalty = 0.5};
+    rdg_problem_spec spec = {
+        .source = random_datum(random, 1, 9, &shapes[0]), .boundary = sides, .penalty = 0.5};
     spec.diffusivity = random_datum(random, nu, contrast, &shapes[1]);
     if (!wanted.plain && below(random, 2))
         spec.reaction = random_datum(random, log_uniform(random, 1, 1e6), contrast, &shapes[2]);
@@ -129,12 +195,12 @@ static inline random_problem draw_problem(recipe wanted)
         spec.penalty = log_uniform(random, 0.05, 20);
     if (!wanted.plain && below(random, 2))
         spec.length = log_uniform(random, 0.02, 2);
-    for (int s = 0; s < 2 * wanted.dimension; s++) {
+    for (int s = 0; s < drawn.mesh->boundary_count; s++) {
         const int kind = below(random, wanted.plain ? 3 : 4);
-        spec.side[s].condition = kind < 2 ? RDG_DIRICHLET : RDG_ROBIN;
-        spec.side[s].value = random_datum(random, 1, 4, &shapes[3 + 2 * s]);
+        sides[s].condition = kind < 2 ? RDG_DIRICHLET : RDG_ROBIN;
+        sides[s].value = random_datum(random, 1, 4, &shapes[3 + 2 * s]);
         if (kind == 3)
-            spec.side[s].alpha =
+            sides[s].alpha =
                 random_datum(random, log_uniform(random, 1, 1e3), contrast, &shapes[4 + 2 * s]);
     }
     OK(rdg_problem_create(drawn.mesh, &spec, &drawn.problem, NULL));
@@ -145,6 +211,7 @@ static inline void discard_problem(random_problem *drawn)
 {
     rdg_problem_destroy(&drawn->problem);
     rdg_mesh_destroy(&drawn->mesh);
+    rdg_coarse_destroy(&drawn->coarse);
 }
 
 /* Fields of noise in the shape of a solution. They depend on the seed, not on the layout. */

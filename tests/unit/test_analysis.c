@@ -134,7 +134,7 @@ static void a_singular_problem_ignores_the_exact_mean(void **state)
 {
     (void)state;
     fixture f = box(1, 2, 3, true);
-    pose(&f, (rdg_problem_spec){0});
+    pose(&f, (rdg_problem_spec){.boundary = (rdg_boundary_spec[RDG_SIDES]){{0}}});
     formula exact = lifted_ramp;
     const rdg_datum phi = datum_of(&exact);
     rdg_norms errors;
@@ -176,7 +176,7 @@ static void probes_reproduce_polynomials(void **state)
                     seed = seed * 6364136223846793005U + 1442695040888963407U;
                     sample.point[a] = (a + 1) * (double)(seed >> 11) / 0x1p53;
                 }
-                assert_int_equal(rdg_probe(f.mesh, f.solution, 1, &sample, NULL), RDG_OK);
+                assert_int_equal(rdg_probe(f.mesh, f.solution, true, 1, &sample, NULL), RDG_OK);
                 assert_near(sample.phi, quadratic(sample.point), 1e-12);
                 assert_near(sample.q[dimension - 1], sample.point[0], 1e-13);
             }
@@ -192,13 +192,13 @@ static void an_edge_belongs_to_the_upper_element(void **state)
     const double x[] = {0, 0.5 - 1e-12, nextafter(0.5, 0), 0.5, 1, nextafter(1, 2)};
     for (int i = 0; i < 6; i++) {
         rdg_sample sample = {.point = {x[i]}};
-        assert_int_equal(rdg_probe(f.mesh, f.solution, 1, &sample, NULL), RDG_OK);
+        assert_int_equal(rdg_probe(f.mesh, f.solution, true, 1, &sample, NULL), RDG_OK);
         assert_near(sample.phi, i >= 2, 1e-15);
     }
     const double outside[] = {-1e-12, 1 + 1e-12, NAN};
     for (int i = 0; i < 3; i++) {
         rdg_sample sample = {.point = {outside[i]}};
-        assert_int_equal(rdg_probe(f.mesh, f.solution, 1, &sample, NULL), RDG_ERROR_INPUT);
+        assert_int_equal(rdg_probe(f.mesh, f.solution, true, 1, &sample, NULL), RDG_ERROR_INPUT);
     }
     release(&f);
 }
@@ -208,11 +208,9 @@ static void an_interpolant_keeps_both_sides_of_a_jump(void **state)
     (void)state;
     fixture coarse = box(1, 1, 2, false), fine = box(1, 4, 6, false);
     fill(&coarse, coarse.solution->phi, step_at_a_half);
-    fill(&fine, fine.solution->q[0], step_at_a_half);
-    rdg_interpolant source = {coarse.mesh, coarse.solution->phi};
-    const rdg_datum datum = rdg_interpolant_datum(&source, "test");
-    assert_int_equal(rdg_sample_field(fine.mesh, &datum, RDG_ANY_SIGN, fine.solution->phi, NULL),
+    assert_int_equal(rdg_transfer(coarse.mesh, coarse.solution, fine.mesh, fine.solution, NULL),
                      RDG_OK);
+    fill(&fine, fine.solution->q[0], step_at_a_half);
     assert_near(rdg_field_distance(fine.mesh, fine.solution->phi, fine.solution->q[0]), 0, 1e-15);
     release(&coarse);
     release(&fine);
@@ -248,12 +246,14 @@ static void boundary_fluxes_are_the_upwind_ones(void **state)
     pose(&f, (rdg_problem_spec){
                  .source.constant = 5,
                  .reaction.constant = 2,
-                 .side = {{.condition = RDG_DIRICHLET, .value.constant = 1},
-                          {.condition = RDG_ROBIN, .value.constant = 7, .alpha.constant = 6}}});
+                 .boundary = (rdg_boundary_spec[]){
+                     {.condition = RDG_DIRICHLET, .value.constant = 1},
+                     {.condition = RDG_ROBIN, .value.constant = 7, .alpha.constant = 6}}});
     fill(&f, f.solution->phi, lifted_ramp);
     fill(&f, f.solution->q[0], lifted_ramp);
     rdg_balance balance;
-    assert_int_equal(rdg_measure_balance(f.problem, f.solution, &balance, NULL), RDG_OK);
+    assert_int_equal(
+        rdg_measure_balance(f.problem, f.solution, &balance, (double[RDG_SIDES]){0}, NULL), RDG_OK);
     assert_near(balance.flux[0], -3 + 0.5 * 4 * (1 - 3), 1e-13);
     assert_near(balance.flux[1], 7 - 6 * (4 * 4 - 4 + 7) / (4 + 6.0), 1e-13);
     assert_near(balance.source, 5, 1e-13);
@@ -266,12 +266,13 @@ static void periodic_sides_share_the_interface_flux(void **state)
 {
     (void)state;
     fixture f = box(3, 2, 2, true);
-    pose(&f, (rdg_problem_spec){0});
+    pose(&f, (rdg_problem_spec){.boundary = (rdg_boundary_spec[RDG_SIDES]){{0}}});
     fill(&f, f.solution->phi, ramp);
     fill(&f, f.solution->q[0], lifted_ramp);
     fill(&f, f.solution->q[2], ramp);
     rdg_balance balance;
-    assert_int_equal(rdg_measure_balance(f.problem, f.solution, &balance, NULL), RDG_OK);
+    assert_int_equal(
+        rdg_measure_balance(f.problem, f.solution, &balance, (double[RDG_SIDES]){0}, NULL), RDG_OK);
     const double phi_hat = (4 * 1 + 4 * 0 + 3 - 4) / 8.0, q_hat = 4 + 4 * (phi_hat - 1);
     const double expected[] = {-6 * q_hat, 6 * q_hat, 0, 0, -1, 1};
     for (int side = 0; side < RDG_SIDES; side++)

@@ -85,7 +85,7 @@ static void reads_every_key(void **state)
     assert_true(value_at(&c->problem.diffusivity, 2, 0) == 50);
     assert_true(c->problem.reaction.kind == RDG_DATUM_CONSTANT &&
                 c->problem.reaction.constant == 4);
-    const rdg_side_spec *side = c->problem.side;
+    const rdg_boundary_spec *side = c->problem.boundary;
     assert_true(side[0].condition == RDG_DIRICHLET && side[0].value.constant == 7);
     assert_true(side[1].condition == RDG_ROBIN && side[1].alpha.constant == 3);
     assert_true(value_at(&side[1].value, 3, 0.5) == 1.5);
@@ -117,7 +117,7 @@ static void applies_overrides_in_order(void **state)
                   "boundary.ymax={dirichlet: if(x < 0.5, 1, 9)}", "output.file=#1 'a'.hdf"));
     assert_true(c->mesh.degree == 4 && c->mesh.elements[1] == 3 && !c->mesh.periodic[1]);
     assert_true(value_at(&c->problem.source, 1, 2) == 2 && !c->has_exact_phi && c->relax.cfl == 0);
-    const rdg_side_spec *side = c->problem.side;
+    const rdg_boundary_spec *side = c->problem.boundary;
     assert_true(side[0].condition == RDG_DIRICHLET && side[0].value.constant == 5);
     assert_true(side[1].value.constant == 6 && side[1].alpha.constant == 2);
     assert_true(side[2].condition == RDG_ROBIN && side[2].alpha.constant == 0);
@@ -148,9 +148,9 @@ static void assert_same_config(const rdg_config *a, const rdg_config *b)
                             (size_t)(a->mesh.elements[axis] + 1) * sizeof(double));
     }
     for (int side = 0; side < RDG_SIDES; side++) {
-        assert_int_equal(a->problem.side[side].condition, b->problem.side[side].condition);
-        assert_same_datum(&a->problem.side[side].value, &b->problem.side[side].value);
-        assert_same_datum(&a->problem.side[side].alpha, &b->problem.side[side].alpha);
+        assert_int_equal(a->problem.boundary[side].condition, b->problem.boundary[side].condition);
+        assert_same_datum(&a->problem.boundary[side].value, &b->problem.boundary[side].value);
+        assert_same_datum(&a->problem.boundary[side].alpha, &b->problem.boundary[side].alpha);
     }
     assert_same_datum(&a->problem.source, &b->problem.source);
     assert_same_datum(&a->exact_phi, &b->exact_phi);

@@ -11,7 +11,7 @@
 #include <cmocka.h>
 
 static const rdg_constant CONSTANTS[] = {{"k", 2.5}, {"e1", 7}, {"sin_0", -3}};
-static const rdg_scope PLANE = {"xy", CONSTANTS, 3};
+static const rdg_scope PLANE = {"xy", CONSTANTS, 3, false};
 
 static double evaluate(const char *text, double x, double y)
 {

@@ -1,18 +1,44 @@
 /* Invariants of the two discrete operators, on every dimension, degree and instruction set. */
 #include "elliptic/operator.h"
+#include "elliptic/preconditioner.h"
+#include "problem/level.h"
 #include "random_problem.h"
 #include "relax/hyperbolic.h"
 
 enum {
-    CASES = 90
+    BOXES = 90,
+    WARPED = 45,
+    FILES = 16,
+    CASES = BOXES + WARPED + FILES
 };
+
+#define MESH(name) RDG_SOURCE_DIR "/tests/data/meshes/" name ".msh"
 
 static recipe case_number(int index)
 {
+    static const char *const files[] = {MESH("coax"), MESH("plate"), MESH("ball"), MESH("wedge")};
+    if (index >= BOXES + WARPED)
+        return (recipe){index, 2 + index % 4 / 2, 2 + index / 4 % 4,
+                        2,     .contrast = 100,   .file = files[index % 4]};
     const int dimension = 1 + index % 3, degree = 1 + index / 3 % RDG_MAX_DEGREE;
     const int most[] = {20, 5, degree > 6 ? 2 : 3};
-    return (recipe){index, dimension, degree, most[dimension - 1],
-                    .contrast = index < CASES / 2 ? 1 : 100};
+    return (recipe){index,
+                    dimension,
+                    degree,
+                    most[dimension - 1],
+                    .contrast = index < BOXES / 2 ? 1 : 100,
+                    .warped = index >= BOXES};
+}
+
+/* Rounding errors of q grow with 1 / J: a thousandfold at a corner of 180 degrees. 1 on a box. */
+static double distortion(const rdg_mesh *mesh)
+{
+    double largest = 1;
+    for (int64_t element = 0; mesh->curved && element < mesh->elements; element++)
+        for (int node = 0; node < mesh->element_nodes; node++)
+            largest = fmax(largest, rdg_size_of(mesh, element).volume / (1 << mesh->dimension) /
+                                        rdg_node_jacobian(mesh, element, node));
+    return largest;
 }
 
 static void apply_elliptic(const rdg_problem *problem, const double *phi, bool residual,
@@ -135,10 +161,38 @@ static void local_gradient_is_the_steady_one(void **state)
             drawn.problem, false,
             (rdg_stage){.state = y->phi, .base = y->phi, .weight = time, .out = later->phi});
         for (int a = 0; a < mesh->dimension; a++)
-            ASSERT_BELOW(largest_difference(mesh, y->q[a], mesh, later->q[a]), 1e-9);
+            ASSERT_BELOW(largest_difference(mesh, y->q[a], mesh, later->q[a]),
+                         1e-9 * distortion(mesh));
         rdg_solution_destroy(&given);
         rdg_solution_destroy(&y);
         rdg_solution_destroy(&later);
+        discard_problem(&drawn);
+    }
+}
+
+/* The matrix comes from the energy, and shares no code with the kernels. */
+static void the_factorised_matrix_inverts_the_operator(void **state)
+{
+    (void)state;
+    for (int index = 0; index < CASES; index++) {
+        random_problem drawn = draw_problem(case_number(index));
+        const rdg_mesh *mesh = drawn.mesh;
+        rdg_solution *u = random_fields(&drawn), *au = random_fields(&drawn);
+        rdg_operator op;
+        rdg_preconditioner *direct = NULL;
+        OK(rdg_operator_init(&op, drawn.problem, NULL));
+        if (mesh->element_nodes <= 216 && mesh->total_nodes < 12000) {
+            rdg_remove_level(drawn.problem, NULL, u->phi);
+            apply_elliptic(drawn.problem, u->phi, false, au);
+            OK(rdg_preconditioner_create(&op, RDG_PRECONDITIONER_DIRECT, &direct, NULL));
+            OK(direct->apply(direct, au->phi, au->q[0], NULL));
+            rdg_remove_level(drawn.problem, NULL, au->q[0]);
+            ASSERT_BELOW(largest_difference(mesh, u->phi, mesh, au->q[0]), 1e-7);
+        }
+        rdg_preconditioner_destroy(&direct);
+        rdg_operator_release(&op);
+        rdg_solution_destroy(&u);
+        rdg_solution_destroy(&au);
         discard_problem(&drawn);
     }
 }
@@ -169,7 +223,7 @@ static void compare_with_baseline(recipe wanted, rdg_isa isa)
         for (int field = 0; field <= wanted.dimension; field++)
             ASSERT_BELOW(largest_difference(a.mesh, expected[k]->phi + field * a.mesh->field_size,
                                             b.mesh, found[k]->phi + field * b.mesh->field_size),
-                         1e-13);
+                         1e-13 * distortion(a.mesh));
         rdg_solution_destroy(&expected[k]);
         rdg_solution_destroy(&found[k]);
     }
@@ -214,6 +268,7 @@ int main(void)
         cmocka_unit_test(elliptic_operator_is_symmetric_and_positive),
         cmocka_unit_test(energy_decays_by_damping_and_jumps_alone),
         cmocka_unit_test(local_gradient_is_the_steady_one),
+        cmocka_unit_test(the_factorised_matrix_inverts_the_operator),
         cmocka_unit_test(storing_past_the_cache_changes_no_bit),
         cmocka_unit_test(every_instruction_set_gives_the_baseline)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -4,6 +4,7 @@
 #include "io/atomic/new_file.h"
 #include "io/hdf5/dataset.h"
 #include "io/result/result.h"
+#include "mesh/box/view.h"
 #include "mesh/field.h"
 
 #include <fcntl.h>
@@ -52,10 +53,12 @@ static sample create_sample(rdg_mesh_spec spec)
     for (int i = 0; i < 10000; i++)
         edges[i] = i;
     spec.periodic[0] = true;
-    rdg_problem_spec data = {.diffusivity.constant = 3, .penalty = 0.5, .length = 0.25};
+    rdg_boundary_spec sides[RDG_SIDES] = {0};
+    rdg_problem_spec data = {
+        .boundary = sides, .diffusivity.constant = 3, .penalty = 0.5, .length = 0.25};
     for (int side = 0; side < 2 * spec.dimension; side++) {
         spec.edges[side / 2] = edges;
-        data.side[side].condition = side < 2 ? RDG_JOINED : RDG_DIRICHLET;
+        sides[side].condition = side < 2 ? RDG_JOINED : RDG_DIRICHLET;
     }
     sample made = {0};
     const rdg_team team = rdg_team_alone(1);
@@ -84,7 +87,7 @@ static void destroy_sample(sample *made)
 }
 
 /* Loads out.hdf, and checks every value. */
-static sample load(const rdg_region *region)
+static sample load(const rdg_bounds *region)
 {
     rdg_result_file *file = NULL;
     sample found = {0};
@@ -156,7 +159,7 @@ static void summary_survives(void **state)
     OK(rdg_solution_record(made.solution, (rdg_history_row){4, 5, 6}, &error));
     made.contents.config = "mesh: %s \xCF\x86\n";
     made.contents.measures[RDG_RELAXATION] = (rdg_result_measures){
-        .has_q_error = true, .q_error = {1, 2}, .has_flux[3] = true, .flux[3] = -7};
+        .has_q_error = true, .q_error = {1, 2}, .flux = (double[]){NAN, NAN, NAN, -7}};
     OK(rdg_result_write("out.hdf", &made.contents, &error));
 
     rdg_result_file *file = NULL;
@@ -165,7 +168,7 @@ static void summary_survives(void **state)
     const rdg_result_run *run = &summary->run[RDG_RELAXATION];
     assert_string_equal(summary->config, made.contents.config);
     assert_string_equal(summary->program_version, RDG_VERSION);
-    assert_true(summary->nodes == 270 && summary->length == 0.25 && !summary->singular);
+    assert_true(summary->mesh.nodes == 270 && summary->length == 0.25 && !summary->singular);
     assert_true(summary->solution == RDG_RELAXATION && !summary->run[RDG_ELLIPTIC].present);
     assert_true(run->record.outcome == RDG_MAX_STEPS &&
                 run->record.steps == made.solution->run.steps);
@@ -173,7 +176,7 @@ static void summary_survives(void **state)
     assert_string_equal(run->record.method, "tuned");
     assert_string_equal(run->record.note, made.solution->run.note);
     assert_true(!run->measures.has_phi_error && run->measures.q_error[1] == 2);
-    assert_true(!run->measures.has_flux[2] && run->measures.flux[3] == -7);
+    assert_true(isnan(run->measures.flux[2]) && run->measures.flux[3] == -7);
     rdg_result_file_close(&file);
 
     sample found = load(NULL);
@@ -187,7 +190,7 @@ static void a_region_gets_the_elements_that_touch_it(void **state)
 {
     (void)state;
     const struct {
-        rdg_region region;
+        rdg_bounds region;
         int first[2], count[2];
     } cases[] = {{{{2.5, 1.5}, {2.5, 1.5}}, {2, 1}, {1, 1}},
                  {{{3, 0}, {3, 2}}, {2, 0}, {2, 3}},

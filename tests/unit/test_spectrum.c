@@ -77,15 +77,16 @@ static void the_safe_step_damps_every_eigenvalue(void **state)
 {
     (void)state;
     const char *wider = getenv("RDG_STABILITY_CASES");
-    const long cases = wider ? strtol(wider, NULL, 10) : 240;
+    const long cases = wider ? strtol(wider, NULL, 10) : 320;
     int checked = 0;
     for (int seed = 0; seed < cases; seed++) {
         const int dimension = 1 + seed % 3, kind = seed / 3 % 4;
         const int highest[] = {RDG_MAX_DEGREE, wider ? 13 : 7, wider ? 4 : 2};
         const double contrast[] = {1, 1, 5, 1e5};
-        random_problem drawn = draw_problem((recipe){
-            seed, dimension, 1 + seed / 12 % highest[dimension - 1],
-            1 + seed / 7 % (dimension == 1 ? 8 : 3), kind == 0, contrast[kind], RDG_ISA_BEST});
+        random_problem drawn =
+            draw_problem((recipe){seed, dimension, 1 + seed / 12 % highest[dimension - 1],
+                                  1 + seed / 7 % (dimension == 1 ? 8 : 3), kind == 0,
+                                  contrast[kind], .warped = seed >= 3 * cases / 4});
         const int64_t size = (1 + dimension) * drawn.mesh->total_nodes;
         if (size <= (wider ? 600 : 300)) {
             check_problem(drawn.problem, (int)size, seed);
