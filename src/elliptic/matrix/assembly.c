@@ -354,7 +354,8 @@ static rdg_status assemble(assembler *job, rdg_error *error)
 rdg_status rdg_assemble(const rdg_problem *problem, const rdg_team *team, const bool *marks,
                         rdg_triplets *matrix, rdg_error *error)
 {
-    *matrix = (rdg_triplets){0};
+    *matrix = (rdg_triplets){.element_nodes = problem->mesh->element_nodes,
+                             .face_nodes = problem->mesh->face_nodes};
     assembler job = {
         .problem = problem, .mesh = problem->mesh, .team = team, .marks = marks, .matrix = matrix};
     const rdg_status status = assemble(&job, error);

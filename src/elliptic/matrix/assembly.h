@@ -12,6 +12,7 @@
 typedef struct rdg_triplets {
     int64_t size;  /* of the matrix */
     int64_t nodes; /* its first unknowns, in the order of the ranks and their elements */
+    int element_nodes, face_nodes; /* the unknowns come in blocks of these sizes */
     int64_t count;
     int64_t *row, *column;
     double *value;

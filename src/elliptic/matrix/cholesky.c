@@ -42,14 +42,67 @@ static rdg_status factorise(rdg_cholesky *self, cholmod_sparse *matrix, rdg_erro
     return RDG_FAIL(error, RDG_ERROR_INTERNAL, "the elliptic operator is not positive definite");
 }
 
-rdg_status rdg_cholesky_create(rdg_triplets *triplets, double most_entries, rdg_cholesky **cholesky,
-                               rdg_error *error)
+/* Which faces each element has, as a pattern of faces by elements. NULL after a failure. */
+static cholmod_sparse *find_incidence(const rdg_triplets *triplets, cholmod_common *common)
 {
-    RDG_NEW(*cholesky, 1, error);
-    rdg_cholesky *self = *cholesky;
-    (void)cholmod_l_start(&self->common); /* only sets defaults */
-    self->common.print = 0;
-    self->common.final_ll = true; /* LDL' would accept negative pivots */
+    const int64_t nodes = triplets->nodes, block = triplets->face_nodes;
+    const int64_t elements = nodes / triplets->element_nodes;
+    cholmod_triplet *list =
+        cholmod_l_allocate_triplet((size_t)((triplets->size - nodes) / block), (size_t)elements,
+                                   (size_t)(elements * RDG_SIDES), 0, CHOLMOD_PATTERN, common);
+    int64_t element = -1, first = 0; /* an element's entries follow each other */
+    for (int64_t k = 0; list && k < triplets->count; k++) {
+        if (triplets->row[k] >= nodes || triplets->column[k] < nodes)
+            continue;
+        int64_t *faces = list->i, known = (int64_t)list->nnz;
+        first = triplets->row[k] / triplets->element_nodes == element ? first : known;
+        element = triplets->row[k] / triplets->element_nodes;
+        const int64_t face = (triplets->column[k] - nodes) / block;
+        while (known > first && faces[known - 1] != face)
+            known--;
+        if (known == first) {
+            faces[list->nnz] = face;
+            ((int64_t *)list->j)[list->nnz++] = element;
+        }
+    }
+    cholmod_sparse *incidence = list ? cholmod_l_triplet_to_sparse(list, 0, common) : NULL;
+    (void)cholmod_l_free_triplet(&list, common);
+    return incidence;
+}
+
+/* The nodes come first, as each element's couple only its faces. Those follow whole, in an order
+ * that is far quicker to find for them than for all unknowns. */
+static rdg_status order_unknowns(rdg_cholesky *self, const rdg_triplets *triplets, int64_t *order,
+                                 rdg_error *error)
+{
+    for (int64_t k = 0; k < triplets->size; k++)
+        order[k] = k;
+    if (triplets->size == triplets->nodes)
+        return RDG_OK;
+    self->common.method[0].ordering = CHOLMOD_AMD;
+    self->common.method[1].ordering = CHOLMOD_METIS;
+    /* METIS pays only in 3D. */
+    self->common.nmethods =
+        triplets->element_nodes < triplets->face_nodes * triplets->face_nodes ? 2 : 1;
+    cholmod_sparse *incidence = find_incidence(triplets, &self->common);
+    cholmod_factor *faces = incidence ? cholmod_l_analyze(incidence, &self->common) : NULL;
+    const rdg_status status = check(self, faces, error);
+    for (int64_t k = 0, block = triplets->face_nodes; faces && k < triplets->size - triplets->nodes;
+         k++)
+        order[triplets->nodes + k] =
+            triplets->nodes + ((int64_t *)faces->Perm)[k / block] * block + k % block;
+    (void)cholmod_l_free_sparse(&incidence, &self->common);
+    (void)cholmod_l_free_factor(&faces, &self->common);
+    self->common.nmethods = 1;
+    self->common.method[0].ordering = CHOLMOD_GIVEN;
+    return status;
+}
+
+/* Leaves no factor if it would be too large. */
+static rdg_status decompose(rdg_cholesky *self, rdg_triplets *triplets, int64_t *order,
+                            double most_entries, rdg_error *error)
+{
+    RDG_TRY(order_unknowns(self, triplets, order, error));
     cholmod_triplet view = {.nrow = (size_t)triplets->size,
                             .ncol = (size_t)triplets->size,
                             .nzmax = (size_t)triplets->count,
@@ -63,13 +116,30 @@ rdg_status rdg_cholesky_create(rdg_triplets *triplets, double most_entries, rdg_
                             .dtype = CHOLMOD_DOUBLE};
     cholmod_sparse *matrix = cholmod_l_triplet_to_sparse(&view, 0, &self->common);
     rdg_triplets_release(triplets);
-    self->factor = matrix ? cholmod_l_analyze(matrix, &self->common) : NULL;
+    self->factor = matrix ? cholmod_l_analyze_p(matrix, order, NULL, 0, &self->common) : NULL;
     rdg_status status = check(self, self->factor, error);
     const bool fits = self->common.lnz <= most_entries;
     if (status == RDG_OK && matrix && fits)
         status = factorise(self, matrix, error);
     (void)cholmod_l_free_sparse(&matrix, &self->common);
-    if (status != RDG_OK || !fits)
+    if (!fits)
+        (void)cholmod_l_free_factor(&self->factor, &self->common);
+    return status;
+}
+
+rdg_status rdg_cholesky_create(rdg_triplets *triplets, double most_entries, rdg_cholesky **cholesky,
+                               rdg_error *error)
+{
+    RDG_NEW(*cholesky, 1, error);
+    rdg_cholesky *self = *cholesky;
+    (void)cholmod_l_start(&self->common); /* only sets defaults */
+    self->common.print = 0;
+    self->common.final_ll = true; /* LDL' would accept negative pivots */
+    int64_t *order = rdg_allocate(triplets->size, sizeof *order, error);
+    const rdg_status status =
+        order ? decompose(self, triplets, order, most_entries, error) : RDG_ERROR_MEMORY;
+    free(order);
+    if (status != RDG_OK || !self->factor)
         rdg_cholesky_destroy(cholesky);
     return status;
 }
