@@ -266,7 +266,7 @@ def test_positions_are_those_of_gmsh(single, read, family, order, incomplete):
 
 @pytest.mark.parametrize("family, order", HIGH_ORDERS)
 def test_a_polynomial_at_the_nodes_of_gmsh_is_exact_to_rounding(single, read, family, order):
-    """At these orders Gmsh's own positions are too poor a yardstick: 2e-5 off in a hexahedron."""
+    """Gmsh's own positions are no yardstick here: at order 9 it misplaces a cube by 3e-7."""
     def bend(x):
         return x + np.outer(0.1 * (x @ [0.5, -0.3, 0.2]) ** order, x.any(axis=0))
 

@@ -210,11 +210,11 @@ static void join_original(rdg_coarse_draft *draft, const rdg_map *first_pair, in
 static rdg_status match_outer_faces(rdg_coarse_draft *draft, int64_t faces, rdg_error *error)
 {
     rdg_periodic_node *pairs = draft->periodic.items;
-    if (pairs)
+    if (draft->periodic.count > 0)
         qsort(pairs, (size_t)draft->periodic.count, sizeof *pairs, compare_periodic);
     rdg_map first_pair = {0};
     rdg_status status = RDG_OK;
-    for (int64_t p = draft->periodic.count - 1; pairs && p >= 0 && status == RDG_OK; p--)
+    for (int64_t p = draft->periodic.count - 1; p >= 0 && status == RDG_OK; p--)
         status = rdg_map_put(&first_pair, (uint64_t)pairs[p].node, p, error);
     for (int64_t face = 0; face < faces && status == RDG_OK; face++)
         if (draft->faces[face].neighbour < 0) {
