@@ -9,19 +9,21 @@ examples:
 import argparse
 import csv
 import sys
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.tri import Triangulation
 from scipy.interpolate import BarycentricInterpolator
 
 Array = Any
 
 AXES = "xyz"
 MODES = {"relax": "relaxation", "solve": "elliptic"}
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SAMPLES = 400  # per axis, or as many as there are nodes if that is more
 
 
@@ -40,6 +42,10 @@ def open_result(path: Path) -> Any:
     if file.attrs["format_version"] > FORMAT_VERSION:
         raise InputError("written in a newer format than this script reads")
     return file
+
+
+def is_curved(file: Any) -> bool:
+    return "points" in file["mesh"]
 
 
 def lagrange_matrix(nodes: Array, points: Array) -> Array:
@@ -65,7 +71,10 @@ def parse_slice(file: Any, text: str | None) -> tuple[str, float]:
     name, _, position = (text or "z").partition("=")
     if name not in tuple(AXES):
         raise InputError(f"--slice should be like z=0.5, not '{text}'")
-    lower, upper = file[f"mesh/edges_{name}"][[0, -1]]
+    if is_curved(file):
+        lower, upper = (file["mesh"].attrs[end][AXES.index(name)] for end in ("lower", "upper"))
+    else:
+        lower, upper = file[f"mesh/edges_{name}"][[0, -1]]
     try:
         at = float(position) if position else (lower + upper) / 2
     except ValueError:
@@ -85,6 +94,76 @@ def read_plane(file: Any, group: Any, name: str, at: float) -> Array:
     values = np.concatenate([group["phi"][index][None], group["q"][index]])
     weights = lagrange_matrix(file[f"mesh/{name}"][layer], np.array([at]))[0]
     return np.tensordot(values, weights, (-1 - AXES.index(name), 0))
+
+
+def sample_elements(nodal: Array, count: int) -> Array:
+    """From (rows, elements, n, ...) at the Lobatto nodes to `count` even points along each axis."""
+    inner = np.polynomial.Legendre.basis(nodal.shape[-1] - 1).deriv().roots()
+    matrix = lagrange_matrix(np.array([-1, *inner, 1]), np.linspace(-1, 1, count))
+    for _ in range(nodal.ndim - 2):
+        nodal = np.moveaxis(nodal @ matrix.T, -1, 2)
+    return nodal
+
+
+def split_into_simplices(lattice: Array) -> Array:
+    """Triangles or tetrahedra between the points, as (rows, simplices, vertices)."""
+    parts = []
+    for order in permutations(range(lattice.ndim - 2)):
+        corners = [lattice[(..., *(slice(1, None) if axis in order[:step] else slice(-1)
+                                   for axis in range(len(order))))]
+                   for step in range(len(order) + 1)]
+        parts.append(np.stack(corners, -1).reshape(len(lattice), -1, len(corners)))
+    return np.concatenate(parts, 1)
+
+
+def cut_tetrahedra(tetrahedra: Array, heights: Array) -> Array:
+    """The triangles on which the heights of the vertices, interpolated linearly, are zero."""
+    order = np.argsort(heights)
+    heights = np.take_along_axis(heights, order, 1)
+    tetrahedra = np.take_along_axis(tetrahedra, order[None], 2)
+    triangles = []
+    for below, low, high in ((1, [0, 0, 0], [1, 2, 3]), (2, [0, 0, 1], [2, 3, 3]),
+                             (2, [0, 1, 1], [2, 3, 2]), (3, [0, 1, 2], [3, 3, 3])):
+        chosen = (heights < 0).sum(1) == below
+        ends, values = heights[chosen], tetrahedra[:, chosen]
+        share = ends[:, low] / (ends[:, low] - ends[:, high])
+        triangles.append((1 - share) * values[..., low] + share * values[..., high])
+    return np.concatenate(triangles, 1)
+
+
+def read_curved(file: Any, group: Any, cut: tuple[str, float] | None) -> tuple[list[Any], Array]:
+    """As read_box(), but a plane's points are a triangulation."""
+    dimension = int(file.attrs["dimension"])
+    nodal = np.concatenate([file["mesh/points"], group["phi"][...][None], group["q"]])
+    count = max(nodal.shape[-1], int(SAMPLES / 2 / nodal.shape[1] ** (1 / dimension)))
+    if dimension == 1:
+        x, *values = sample_elements(nodal, count).reshape(3, -1)
+        return [x], np.array(values)
+    if not cut:
+        triangles = split_into_simplices(sample_elements(nodal, count))
+    else:
+        axis = AXES.index(cut[0])
+        # A plane on the lower boundary must still have something below it.
+        level = max(cut[1], nodal[axis].min() + 1e-9 * np.ptp(nodal[axis]))
+        heights = nodal[axis].reshape(nodal.shape[1], -1) - level
+        near = np.abs(heights).min(1) <= np.ptp(heights, axis=1)
+        tetrahedra = split_into_simplices(sample_elements(nodal[:, near], min(count, 8)))
+        triangles = np.delete(cut_tetrahedra(tetrahedra, tetrahedra[axis] - level), axis, 0)
+    if triangles.size == 0:
+        raise InputError("--slice: the plane misses the domain")
+    x, y, *values = triangles.reshape(len(triangles), -1)
+    return [Triangulation(x, y, np.arange(len(x)).reshape(-1, 3))], np.array(values)
+
+
+def read_box(file: Any, group: Any, cut: tuple[str, float] | None) -> tuple[list[Any], Array]:
+    """The points along each axis that is shown, and phi and the components of q there."""
+    shown = [name for name in AXES[:group["phi"].ndim] if not cut or name != cut[0]]
+    values = read_plane(file, group, *cut) if cut else np.array([group["phi"], *group["q"]])
+    points = []
+    for axis, name in enumerate(shown):
+        along, values = refine(file, name, values, -1 - axis)
+        points.append(along)
+    return points, values
 
 
 def draw_curve(panel: Any, points: Array, values: Array) -> None:
@@ -107,9 +186,12 @@ def draw_map(figure: Any, panel: Any, points: list[Array], values: Array) -> Non
     signed = min(-low, high) > 0.1 * size
     if signed:
         low, high = -size, size
-    image = panel.pcolormesh(*points, values, shading="gouraud", rasterized=True, vmin=low,
-                             vmax=high, cmap="RdBu_r" if signed else "viridis")
-    panel.set_box_aspect(np.clip(np.ptp(points[1]) / np.ptp(points[0]), 1 / 3, 3))
+    on_grid = len(points) == 2
+    image = (panel.pcolormesh if on_grid else panel.tripcolor)(
+        *points, values, shading="gouraud", rasterized=True, vmin=low, vmax=high,
+        cmap="RdBu_r" if signed else "viridis")
+    across, up = points if on_grid else (points[0].x, points[0].y)
+    panel.set_box_aspect(np.clip(np.ptp(up) / np.ptp(across), 1 / 3, 3))
     clipped = values.min() < low or values.max() > high
     figure.colorbar(image, ax=panel, shrink=0.8, extend="both" if clipped else "neither")
 
@@ -120,21 +202,15 @@ def plot_fields(path: Path, mode: str | None = None, plane: str | None = None) -
         group = file.get(MODES[mode] if mode else "solution")
         if group is None:
             raise InputError(f"holds no result of {mode}")
-        shown = list(AXES[:group["phi"].ndim])
+        shown = list(AXES[:file.attrs["dimension"]])
         labels = [r"$\phi$", *(f"$q_{name}$" for name in shown)]
-        if len(shown) == 3:
-            name, at = parse_slice(file, plane)
-            values = read_plane(file, group, name, at)
-            shown.remove(name)
-            title += f", {name} = {at:g}"
+        cut = parse_slice(file, plane) if len(shown) == 3 else None
+        if cut:
+            shown.remove(cut[0])
+            title += f", {cut[0]} = {cut[1]:g}"
         elif plane:
             raise InputError("--slice applies to 3D results only")
-        else:
-            values = np.concatenate([group["phi"][...][None], group["q"][...]])
-        points = []
-        for axis, name in enumerate(shown):
-            along, values = refine(file, name, values, -1 - axis)
-            points.append(along)
+        points, values = (read_curved if is_curved(file) else read_box)(file, group, cut)
 
     figure = Figure(figsize=(4.4 * len(labels), 3.8), layout="constrained")
     figure.suptitle(title, parse_math=False)

@@ -1,8 +1,8 @@
 #!/usr/bin/env pvpython
 """Renders a field of a relaxdg result to a PNG picture with ParaView.
 
-A 1D result is drawn as a graph, a 2D result as a map, and a 3D result as the box without its
-nearest eighth. Without a display, put `xvfb-run -a` before the command.
+A 1D result is drawn as a graph, a 2D result as a map, and a 3D result as the body without the
+nearest eighth of its box. Without a display, put `xvfb-run -a` before the command.
 
 example:
   pvpython render.py result.hdf --field q --edges -o flux.png

@@ -158,8 +158,8 @@ def test_a_missing_or_foreign_checkpoint_is_refused(relaxdg):
     pause(relaxdg, PLATE, 10)
     whole = path.read_bytes()
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
-    assert "format version is 2" in refusal(relaxdg)
+        file.attrs["format_version"] = 3
+    assert "format version is 3" in refusal(relaxdg)
     for content, reason in [(b"", "empty"), (b"text", "not an HDF5 file"),
                             (whole[:1000], "truncated"), (whole[:-1], "truncated"),
                             ((relaxdg.directory / "case.hdf").read_bytes(), "not a relaxdg check")]:

@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 
+from support.meshes import from_geo
 from support.program import BLOCK, EXAMPLES
 from support.references import errors_of
 
@@ -63,3 +64,27 @@ def test_boundary_layer_is_resolved_by_the_grading(relaxdg):
     for block in both_modes(relaxdg, "boundary_layer"):
         assert block["flux"]["xmin"] == pytest.approx(1000, rel=1e-6)
         assert max(np.divide(errors_of(block)[:2], norms)) < 1e-4
+
+
+def test_cable_has_the_capacitance_of_two_layers_in_series(relaxdg):
+    inner, outer = math.log(1 / 0.5) / 2.25, math.log(1.75 / 1) / 1.5
+    capacitance = 2 * math.pi * 8.8541878e-12 / (inner + outer)
+    for block in both_modes(relaxdg, "cable"):
+        assert block["flux"]["core"] / capacitance == pytest.approx(1, rel=1e-5)
+        assert block["probes"][0]["phi"] == pytest.approx(outer / (inner + outer), rel=1e-4)
+
+
+def test_tank_follows_resistances_in_series(relaxdg):
+    loss = math.pi / 2 * 70 / ((1 - 1 / 1.3) / 1.4 + (1 / 1.3 - 1 / 1.6) / 0.2 + 1 / (8 * 1.6**2))
+    for block in both_modes(relaxdg, "tank"):
+        assert block["flux"] == pytest.approx({"liquid": loss, "air": -loss, "symmetry": 0},
+                                              rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["cable", "tank"])
+def test_the_drawings_give_the_meshes(relaxdg, name):
+    from_geo(relaxdg.directory / "new.msh", (EXAMPLES / f"{name}.geo").read_text())
+    kept, new = ({group["name"]: group["size"] for group in relaxdg.json(
+        "check", EXAMPLES / f"{name}.yaml", settings=settings)["groups"]}
+        for settings in ({}, {"mesh.file": "new.msh"}))
+    assert new == pytest.approx(kept, rel=1e-3)

@@ -20,7 +20,7 @@ HOMES = {
     r"_?HYPRE|_hypre|cholmod|cblas|lapacke": ["elliptic"],
     r"mpi\.h|omp\.h": ["base", "mesh", "elliptic"],
     r"sanitizer/": ["base"],
-    r"immintrin\.h": ["mesh"],
+    r"immintrin\.h|metis\.h": ["mesh"],
     r"sys/ioctl\.h": ["cli"],
 }
 STANDARD = re.compile(r"(sys/\w+|std\w+|assert|complex|ctype|dirent|dlfcn|errno|fcntl|fenv|float|"
@@ -69,6 +69,18 @@ def test_no_files_call_each_other_in_a_circle(relaxdg):
              for name, symbols in needs.items()}
     order = list(graphlib.TopologicalSorter(calls).static_order())
     assert order.index("base/error.c") < order.index("api/solver.c") < order.index("cli/main.c")
+
+
+def test_only_what_needs_a_box_sees_one():
+    allowed = ("mesh/", "elliptic/separable/",
+               "analysis/cross_mesh_difference.c",  # exact between two boxes
+               "problem/resample.c",  # data files, exact on a box
+               "io/hdf5/nodal_array.c", "io/result/writer.c", "io/restart/fingerprint.c",  # format 1
+               "analysis/evaluate.c", "api/result.c", "api/fields.c")  # the released box functions
+    users = [str(path.relative_to(SOURCE)) for path in SOURCE.rglob("*.[ch]")
+             if any(header.startswith("mesh/box/") for header in includes(path))]
+    assert "elliptic/separable/separable.c" in users
+    assert not [user for user in users if not user.startswith(allowed)]
 
 
 def test_the_public_header_needs_only_the_c_library():

@@ -6,6 +6,7 @@ import matplotlib.image
 import numpy as np
 import pytest
 
+from support import meshes
 from support.mpi import Ranks
 from support.program import ROOT, SCRIPTS, Program
 
@@ -20,6 +21,8 @@ CELL_TYPES = {"lagrange": [68, 70, 72], "linear": [3, 9, 12]}
 CASES = [("lagrange", dimension, degree) for dimension in (1, 2, 3) for degree in (1, 2, 3, 4, 7)]
 CASES += [("lagrange", 1, 15), ("lagrange", 2, 15)] + [("linear", d, 3) for d in (1, 2, 3)]
 IN_PIECES = [("lagrange", 2, 4), ("lagrange", 3, 3), ("linear", 3, 3)]
+CURVED = {"mesh": {"file": "part.msh", "degree": 6}, "boundary": {"all": {"dirichlet": "x*y - y"}}}
+INSIDE = np.array([[13, 21, 19], [37, 50, 45], [51, 23, 35]]) / 64
 
 
 def polynomial(view, dimension, degree):
@@ -53,6 +56,10 @@ def seen(program_path, tmp_path_factory):
     for number, case in enumerate(IN_PIECES):
         Ranks(relaxdg, 4).run("solve", polynomial(*case), "-o", f"pieces{number}.hdf")
         request[f"{case} in pieces"] = {**request[str(case)], "file": f"pieces{number}.hdf"}
+    for kind, dimension in meshes.RANDOM_KINDS.items():
+        meshes.random_mesh(relaxdg.directory / "part.msh", kind, order=2)
+        Ranks(relaxdg, dimension - 1).run("solve", CURVED, "-o", f"{kind}.hdf")
+        request[kind] = {"file": f"{kind}.hdf", "points": (INSIDE * (np.arange(3) < dimension)).tolist()}
     relaxdg.run("solve", polynomial("lagrange", 2, 2), "-o", "held.hdf")
     rewrite = Ranks(relaxdg, 2).command("solve", "case.yaml", "-o", "held.hdf")
     request["held"] = {"file": "held.hdf", "rewrite": rewrite + ["--set", "problem.source=42"],
@@ -62,6 +69,16 @@ def seen(program_path, tmp_path_factory):
                            "answer.json"])
     assert "ERR|" not in run.stderr and "WARN|" not in run.stderr and "HDF5" not in run.stderr
     return json.loads((relaxdg.directory / "answer.json").read_text())
+
+
+@pytest.mark.parametrize("kind", meshes.RANDOM_KINDS)
+def test_a_probe_in_curved_cells(seen, kind):
+    """ParaView finds the point in the straight pieces between a cell's points, hence the bound."""
+    for (x, y, _), probe in zip(INSIDE, seen[kind]["probes"], strict=True):
+        assert probe["vtkValidPointMask"] == [1]
+        assert probe["phi"] == pytest.approx([x * y - y], abs=2e-4)
+        assert probe["q"] == pytest.approx([y, x - 1, 0], abs=5e-4)
+        assert probe["region"] in ([0], [1])
 
 
 @pytest.mark.parametrize("view, dimension, degree, how", [(*case, "") for case in CASES] + [

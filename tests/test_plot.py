@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
+from support import meshes
 from support.assembly import evaluate
 from support.program import EXAMPLES, SCRIPTS
 from support.references import paper_rows
@@ -43,6 +44,23 @@ def test_maps_are_the_right_way_round(relaxdg, dimension, plane, fixed):
         across, up = image.get_coordinates().reshape(-1, 2).T
         expected = evaluate(field, **{panel.get_xlabel(): across, panel.get_ylabel(): up}, **fixed)
         assert np.abs(image.get_array().ravel() - expected).max() < 1e-7
+
+
+@pytest.mark.parametrize("kind, plane, fixed", [
+    ("mixed", None, {}), ("prisms", "x=0.7", {"x": 0.7}), ("prisms", "z=0", {"z": 0})])
+def test_maps_of_unstructured_meshes(relaxdg, kind, plane, fixed):
+    dimension = meshes.RANDOM_KINDS[kind]
+    meshes.random_mesh(relaxdg.directory / "part.msh", kind)
+    relaxdg.run("solve", {"mesh": {"file": "part.msh", "degree": 4}, "problem": {"source": -2},
+                          "boundary": {"all": {"dirichlet": FIELDS[dimension][0]}}})
+    figure = PLOT["plot_fields"](relaxdg.directory / "case.hdf", plane=plane)
+    for panel, field in zip(figure.axes, FIELDS[dimension]):
+        image = panel.collections[0]
+        corners = np.array([path.vertices[:3] for path in image.get_paths()])
+        assert np.abs(np.linalg.det(np.diff(corners, axis=1))).sum() / 2 == pytest.approx(1)
+        across, up = corners.reshape(-1, 2).T
+        expected = evaluate(field, **{panel.get_xlabel(): across, panel.get_ylabel(): up}, **fixed)
+        assert np.abs(image.get_array() - expected).max() < 5e-3  # a cut is linear between points
 
 
 def test_history_ends_where_each_solver_stopped(relaxdg):

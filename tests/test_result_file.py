@@ -194,7 +194,7 @@ def test_a_truncated_result_is_refused(relaxdg, result, kept, cause):
 @pytest.mark.parametrize("path, attribute, value, cause", [
     ("/", "format", None, "not a relaxdg result"),
     ("/", "format", "relaxdg2", "not a relaxdg result"),
-    ("/", "format_version", 2, "format version 2 is newer"),
+    ("/", "format_version", 3, "format version 3 is newer"),
     ("/", "dimension", 4, "'dimension' is 4"),
     ("/", "degree", 3, "has shape (9, 12), but (12, 16) is needed"),
     ("/", "degree", "two", "'degree' is not a number"),

@@ -158,9 +158,11 @@ static void transfer_element(const transfer *job, int64_t element, int64_t *gues
 static void transfer_share(const void *context, rdg_share *share)
 {
     const transfer *job = context;
-    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
-        for (int64_t e = batch, guess = -1; e < job->mesh->elements; e += job->mesh->batches)
-            transfer_element(job, e, &guess);
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        int64_t guess = -1;
+        RDG_FOR_LANES (lane, element, job->mesh, batch)
+            transfer_element(job, element, &guess);
+    }
 }
 
 rdg_status rdg_transfer(const rdg_mesh *from, const rdg_solution *earlier, const rdg_mesh *to,

@@ -2,6 +2,7 @@
 
 #include "analysis/norms.h"
 #include "base/memory.h"
+#include "mesh/field.h"
 
 #include <float.h>
 #include <math.h>
@@ -44,8 +45,7 @@ static void compare_batch(const comparison *job, int64_t batch, double *sums)
                 flux[lane] += weight * q * q;
             }
     }
-    for (int64_t lane = 0, element = batch; element < mesh->elements;
-         lane++, element += mesh->batches) {
+    RDG_FOR_LANES (lane, element, mesh, batch) {
         job->squares[element] = defect[lane];
         sums[DEFECT] += defect[lane];
         sums[FLUX] += flux[lane];

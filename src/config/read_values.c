@@ -79,17 +79,21 @@ rdg_status rdg_read_whole(const rdg_reader *reader, rdg_node *node, int64_t most
     return RDG_OK;
 }
 
+static bool takes_auto(const rdg_key *key)
+{
+    return key->fallback && strcmp(key->fallback, "auto") == 0;
+}
+
 static bool is_auto(const rdg_key *key, const rdg_node *node)
 {
-    return strcmp(key->fallback, "auto") == 0 && strcasecmp(node->text, "auto") == 0;
+    return takes_auto(key) && strcasecmp(node->text, "auto") == 0;
 }
 
 /* After the value has failed as a number. */
 static rdg_status suggest_auto(const rdg_reader *reader, const rdg_key *key, const rdg_node *node,
                                rdg_status status)
 {
-    if (status != RDG_ERROR_INPUT || strcmp(key->fallback, "auto") != 0 ||
-        !rdg_closer_word(node->text, NULL, "auto"))
+    if (status != RDG_ERROR_INPUT || !takes_auto(key) || !rdg_closer_word(node->text, NULL, "auto"))
         return status;
     return RDG_REFUSE(node, reader->error, "unknown value '%.100s'%s", node->text,
                       rdg_did_you_mean("auto").text);

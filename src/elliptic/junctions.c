@@ -167,7 +167,7 @@ static int64_t describe_members(const builder *job)
     for (int64_t slot = 0; slot < rdg_slot_count(mesh); slot++)
         job->members[slot].junction = NONE;
     for (int64_t batch = 0; batch < mesh->batches; batch++)
-        for (int64_t element = batch; element < mesh->elements; element += mesh->batches) {
+        RDG_FOR_LANES (lane, element, mesh, batch) {
             rdg_face faces[RDG_SIDES] = {0};
             for (int side = 0; side < 2 * mesh->dimension; side++)
                 faces[side] = rdg_face_of(mesh, element, side);

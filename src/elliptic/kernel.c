@@ -11,6 +11,7 @@
  *
  * The relaxation shares none of these formulas, so that the two modes check each other. */
 #include "elliptic/operator.h"
+#include "mesh/field.h"
 #include "mesh/simd.h"
 
 /* nu at a node, of a batch that is NULL if nu is uniform. */
@@ -58,13 +59,12 @@ static void interface_jumps(const rdg_application *job, int64_t batch, int side,
     const double *flux_field = job->op->own_flux + side / 2 * mesh->field_size;
     const vec *phi = rdg_batch(mesh, job->phi, batch), *flux = rdg_batch(mesh, flux_field, batch);
     const rdg_halo *halo = &job->op->halo;
-    const vec *phi_o =
-        rdg_neighbours(halo, RDG_HALO_SCALAR, false, job->phi, batch, side, work->outer[0]);
+    const vec *phi_o = rdg_neighbours(halo, RDG_HALO_SCALAR, job->phi, batch, side, work->outer[0]);
     const vec *flux_o =
-        rdg_neighbours(halo, RDG_HALO_NORMAL, false, flux_field, batch, side, work->outer[1]);
+        rdg_neighbours(halo, RDG_HALO_NORMAL, flux_field, batch, side, work->outer[1]);
     const vec *nu = nu_of(problem, batch);
-    const vec *nu_o = nu ? rdg_neighbours(&problem->nu_halo, RDG_HALO_SCALAR, false,
-                                          problem->nu.values, batch, side, work->outer[2])
+    const vec *nu_o = nu ? rdg_neighbours(&problem->nu_halo, RDG_HALO_SCALAR, problem->nu.values,
+                                          batch, side, work->outer[2])
                          : NULL;
     const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
     const vec per_m = rdg_metric(mesh, batch, side / 2) / mesh->basis.weights[0];
@@ -227,8 +227,9 @@ static void apply_condition(const rdg_application *job, int64_t batch, int side,
         if (boundary->condition == RDG_DIRICHLET)
             values[k][lane] = g - phi[node][lane];
         else if (with_flux && (g != 0 || boundary->alpha[on_side] != 0))
-            values[k][lane] += rdg_node_area(mesh, lane * mesh->batches + batch, node, side / 2) *
-                               (boundary->alpha[on_side] * phi[node][lane] - g);
+            values[k][lane] +=
+                rdg_node_area(mesh, rdg_element_in(mesh, batch, lane), node, side / 2) *
+                (boundary->alpha[on_side] * phi[node][lane] - g);
     }
 }
 

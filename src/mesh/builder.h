@@ -28,7 +28,7 @@ struct rdg_builder {
 /* box/builder.c. Leaves a box view in the mesh, even if it is mapped. */
 rdg_status rdg_start_box(rdg_builder *builder, rdg_error *error);
 
-/* division.c. Collective. */
+/* coarse/division.c. Collective. */
 rdg_status rdg_start_division(rdg_builder *builder, rdg_error *error);
 
 /* curved.c. Collective. Fills in the geometry, and refuses tangled elements. */

@@ -112,7 +112,7 @@ static double store_frames(const survey *job, int64_t element, double mean)
 {
     rdg_mesh *mesh = job->builder->mesh;
     const int64_t d = mesh->dimension, lanes = mesh->lanes;
-    const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
+    const int64_t batch = rdg_batch_of(mesh, element), lane = rdg_lane_of(mesh, element);
     const double sign = copysign(1, mean);
     double quality = 1, volume = 0, areas[RDG_AXES] = {0};
     for (int node = 0; node < mesh->element_nodes; node++) {

@@ -83,7 +83,7 @@ static void reorder(const void *context, rdg_share *share)
     const reordering *job = context;
     const int64_t row = rdg_array_stride(job->mesh, 1), plane = rdg_array_stride(job->mesh, 2);
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
-        for (int64_t element = batch; element < job->mesh->elements; element += job->mesh->batches)
+        RDG_FOR_LANES (lane, element, job->mesh, batch)
             reorder_element(job, element, row, plane);
 }
 

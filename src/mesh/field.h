@@ -1,10 +1,12 @@
 /* Fields: one double per node of this rank's elements, in an array of mesh->field_size.
  *
  * A field is stored as [batch][node][lane], so that a SIMD vector holds the same node of `lanes`
- * elements. Lane l of batch b is element l * batches + b: the lanes walk through distant parts of
- * the mesh side by side, and in a box most batches find all their neighbours in one other batch, in
- * the same lanes. The lanes left over after the last element are padding; there a solution is zero.
- */
+ * elements. In a box, lane l of batch b is element l * batches + b: the lanes walk through distant
+ * parts side by side, and most batches find all their neighbours in one other batch, in the same
+ * lanes. In a mesh from a file it is element b * lanes + l: neighbours must be gathered anyway, and
+ * those of a compact batch share their cache lines.
+ *
+ * The lanes left over after the last element are padding; there a solution is zero. */
 #ifndef RDG_MESH_FIELD_H
 #define RDG_MESH_FIELD_H
 
@@ -13,16 +15,42 @@
 /* A field of zeros, released with free(). */
 rdg_status rdg_field_create(const rdg_mesh *mesh, double **field, rdg_error *error);
 
+static inline int64_t rdg_element_in(const rdg_mesh *mesh, int64_t batch, int64_t lane)
+{
+    return batch * mesh->batch_step + lane * mesh->lane_step;
+}
+
+static inline int64_t rdg_batch_of(const rdg_mesh *mesh, int64_t element)
+{
+    return mesh->batch_step == 1 ? element % mesh->batches : element / mesh->lanes;
+}
+
+static inline int64_t rdg_lane_of(const rdg_mesh *mesh, int64_t element)
+{
+    return mesh->batch_step == 1 ? element / mesh->batches : element % mesh->lanes;
+}
+
+/* Loops over the elements of a batch, without its padding. */
+#define RDG_FOR_LANES(lane, element, mesh, batch)                                                  \
+    for (int64_t lane = 0, element = rdg_element_in(mesh, batch, 0);                               \
+         lane < (mesh)->lanes && element < (mesh)->elements; lane++, element += (mesh)->lane_step)
+
+/* Where an element's `row` is in an array shaped [batch][rows][lane]. */
+static inline int64_t rdg_row_index(const rdg_mesh *mesh, int64_t element, int64_t rows,
+                                    int64_t row)
+{
+    return (rdg_batch_of(mesh, element) * rows + row) * mesh->lanes + rdg_lane_of(mesh, element);
+}
+
 static inline int64_t rdg_field_index(const rdg_mesh *mesh, int64_t element, int node)
 {
-    const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
-    return (batch * mesh->element_nodes + node) * mesh->lanes + lane;
+    return rdg_row_index(mesh, element, mesh->element_nodes, node);
 }
 
 /* The element that an index belongs to. */
 static inline int64_t rdg_element_at(const rdg_mesh *mesh, int64_t index)
 {
-    return index % mesh->lanes * mesh->batches + index / mesh->lanes / mesh->element_nodes;
+    return rdg_element_in(mesh, index / mesh->lanes / mesh->element_nodes, index % mesh->lanes);
 }
 
 /* A face field has a slot for each node on each side of an element: [batch][side][k][lane]. */
@@ -33,8 +61,8 @@ static inline int64_t rdg_slot_count(const rdg_mesh *mesh)
 
 static inline int64_t rdg_slot_index(const rdg_mesh *mesh, rdg_element_side face, int k)
 {
-    const int64_t batch = face.element % mesh->batches, lane = face.element / mesh->batches;
-    return ((batch * 2 * mesh->dimension + face.side) * mesh->face_nodes + k) * mesh->lanes + lane;
+    const int64_t nodes = mesh->face_nodes;
+    return rdg_row_index(mesh, face.element, 2 * nodes * mesh->dimension, face.side * nodes + k);
 }
 
 /* Copy the element_nodes values of one element. */

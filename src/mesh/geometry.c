@@ -69,8 +69,7 @@ void rdg_node_point(const rdg_mesh *mesh, const rdg_bounds *bounds, int64_t inde
 
 double rdg_element_width(const rdg_mesh *mesh, int64_t element, int axis)
 {
-    const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
-    return 2 / mesh->metric[(batch * mesh->dimension + axis) * mesh->lanes + lane];
+    return 2 / mesh->metric[rdg_row_index(mesh, element, mesh->dimension, axis)];
 }
 
 rdg_element_size rdg_size_of(const rdg_mesh *mesh, int64_t element)
@@ -106,7 +105,7 @@ double rdg_elements_along(const rdg_mesh *mesh, int axis)
 
 double rdg_node_jacobian(const rdg_mesh *mesh, int64_t element, int node)
 {
-    return rdg_jacobians(mesh, element % mesh->batches, node)[element / mesh->batches];
+    return rdg_jacobians(mesh, rdg_batch_of(mesh, element), node)[rdg_lane_of(mesh, element)];
 }
 
 double rdg_node_weight(const rdg_mesh *mesh, int64_t element, int node)
@@ -117,7 +116,7 @@ double rdg_node_weight(const rdg_mesh *mesh, int64_t element, int node)
 double rdg_node_cofactor(const rdg_mesh *mesh, int64_t element, int node, int axis,
                          double cofactor[RDG_AXES])
 {
-    const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
+    const int64_t batch = rdg_batch_of(mesh, element), lane = rdg_lane_of(mesh, element);
     const int64_t d = mesh->dimension, lanes = mesh->lanes;
     cofactor[0] = cofactor[1] = cofactor[2] = 0;
     if (!mesh->curved)

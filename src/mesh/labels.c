@@ -57,7 +57,7 @@ static rdg_status plant(forest *sets, bool whole, rdg_error *error)
     for (int64_t i = 0; i < mesh->field_size; i++)
         sets->parent[i] = i;
     for (int64_t batch = 0; batch < mesh->batches; batch++)
-        for (int64_t element = batch; element < mesh->elements; element += mesh->batches)
+        RDG_FOR_LANES (lane, element, mesh, batch)
             join_element(sets, element, whole);
     for (int64_t i = 0; i < mesh->field_size; i++)
         sets->parent[i] = sets->parent[sets->parent[i]];

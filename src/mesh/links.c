@@ -36,7 +36,7 @@ static void classify(linker *job, int64_t batch, int side)
     int64_t across = -1;
     bool plain = true;
     for (int lane = 0; lane < mesh->lanes; lane++) {
-        const int64_t element = lane * mesh->batches + batch;
+        const int64_t element = rdg_element_in(mesh, batch, lane);
         /* Padding sees only itself, and so stays zero. */
         rdg_contact contact = {-1, 0, mesh->team.rank, element, side ^ 1, 0, 1};
         if (element < mesh->elements)
@@ -48,10 +48,9 @@ static void classify(linker *job, int64_t batch, int side)
         const bool in_halo = element < mesh->elements && is_in_halo(mesh, &contact);
         job->halo_count += in_halo;
         mesh->links->touches_halo[batch] |= in_halo;
-        across = lane == 0 ? contact.element : across;
+        across = lane == 0 ? rdg_batch_of(mesh, contact.element) : across;
         plain &= contact.boundary < 0 && !in_halo && contact.side == (side ^ 1) &&
-                 contact.orientation == 0 && across < mesh->batches &&
-                 contact.element == across + lane * mesh->batches;
+                 contact.orientation == 0 && contact.element == rdg_element_in(mesh, across, lane);
     }
     mesh->links->across[f] = plain ? across : ~job->mixed_count++;
 }
@@ -81,7 +80,7 @@ static rdg_status classify_faces(linker *job, rdg_error *error)
 static void describe_lane(linker *job, int64_t element, int side, rdg_mixed_face *face)
 {
     const rdg_mesh *mesh = job->mesh;
-    const int64_t lane = element / mesh->batches;
+    const int64_t lane = rdg_lane_of(mesh, element);
     face->neighbour[lane] = rdg_field_index(mesh, element, 0);
     face->turn[lane] = (uint8_t)((side ^ 1) * RDG_ORIENTATIONS);
     if (element >= mesh->elements)
@@ -123,14 +122,13 @@ static rdg_status describe_mixed_faces(linker *job, rdg_error *error)
         mesh->boundaries[b].count = 0;
     }
     job->halo_count = 0;
-    for (int lane = 0; lane < mesh->lanes; lane++)
-        for (int64_t batch = 0; batch < mesh->batches; batch++)
-            for (int side = 0; side < 2 * mesh->dimension; side++) {
-                const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
-                if (across < 0)
-                    describe_lane(job, lane * mesh->batches + batch, side,
-                                  &mesh->links->mixed[~across]);
-            }
+    for (int64_t element = 0; element < mesh->batches * mesh->lanes; element++) {
+        const int64_t *across =
+            mesh->links->across + rdg_batch_of(mesh, element) * 2 * mesh->dimension;
+        for (int side = 0; side < 2 * mesh->dimension; side++)
+            if (across[side] < 0)
+                describe_lane(job, element, side, &mesh->links->mixed[~across[side]]);
+    }
     return RDG_OK;
 }
 
@@ -160,8 +158,8 @@ static void match_halo(const linker *job)
         const arrival key = {.face = RDG_SIDES * rdg_global_element(mesh, own.element) + own.side};
         const arrival *found = bsearch(&key, job->arrivals, (size_t)count, sizeof key, by_face);
         const int64_t across =
-            links->across[own.element % mesh->batches * 2 * mesh->dimension + own.side];
-        links->mixed[~across].face[own.element / mesh->batches] = found->place;
+            links->across[rdg_batch_of(mesh, own.element) * 2 * mesh->dimension + own.side];
+        links->mixed[~across].face[rdg_lane_of(mesh, own.element)] = found->place;
     }
 }
 
@@ -204,10 +202,10 @@ void rdg_links_destroy(rdg_links **links)
 
 rdg_face rdg_face_of(const rdg_mesh *mesh, int64_t element, int side)
 {
-    const int64_t batch = element % mesh->batches, lane = element / mesh->batches;
+    const int64_t batch = rdg_batch_of(mesh, element), lane = rdg_lane_of(mesh, element);
     const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
     if (across >= 0)
-        return (rdg_face){.index = lane * mesh->batches + across, .side = side ^ 1};
+        return (rdg_face){.index = rdg_element_in(mesh, across, lane), .side = side ^ 1};
     const rdg_mixed_face *mixed = &mesh->links->mixed[~across];
     rdg_face face = {RDG_FACE_INNER, mixed->face[lane], mixed->boundary[lane],
                      mixed->turn[lane] / RDG_ORIENTATIONS, mixed->turn[lane] % RDG_ORIENTATIONS};

@@ -1,6 +1,7 @@
 #include "base/memory.h"
 #include "base/throttle.h"
 #include "mesh/box/view.h"
+#include "mesh/field.h"
 #include "mesh/labels.h"
 #include "mesh/links.h"
 
@@ -88,7 +89,7 @@ static rdg_status start_loose(rdg_builder *builder, rdg_error *error)
 
 static void measure_straight(rdg_mesh *mesh, int64_t batch, int lane)
 {
-    const int64_t element = lane * mesh->batches + batch;
+    const int64_t element = rdg_element_in(mesh, batch, lane);
     const bool padding = element >= mesh->elements;
     const rdg_bounds bounds = rdg_element_bounds(mesh, padding ? 0 : element);
     double jacobian = padding ? 0 : 1;
@@ -108,6 +109,8 @@ static rdg_status form_batches(rdg_builder *builder, rdg_error *error)
                                     : rdg_start_box)(builder, error));
     mesh->lanes = rdg_isa_lanes(mesh->isa);
     mesh->batches = (mesh->elements + mesh->lanes - 1) / mesh->lanes;
+    mesh->batch_step = builder->spec->coarse ? mesh->lanes : 1;
+    mesh->lane_step = builder->spec->coarse ? 1 : mesh->batches;
     mesh->field_size = mesh->batches * mesh->element_nodes * mesh->lanes;
     RDG_NEW(mesh->metric, mesh->batches * mesh->dimension * mesh->lanes, error);
     for (int64_t i = 0; i < mesh->batches * mesh->dimension * mesh->lanes; i++)

@@ -10,7 +10,7 @@
 #include "base/isa.h"
 #include "base/team.h"
 #include "mesh/basis.h"
-#include "mesh/coarse.h"
+#include "mesh/coarse/coarse.h"
 
 enum {
     RDG_AXES = 3,
@@ -75,6 +75,7 @@ typedef struct rdg_mesh {
     rdg_isa isa;
     int lanes;
     int64_t batches;
+    int64_t batch_step, lane_step; /* between the numbers of their elements */
     int64_t field_size;
 
     /* Geometry. J is the determinant of the map from the reference element, and its cofactor Ja^i

@@ -172,33 +172,6 @@ RDG_INLINE vec rdg_physical_gradient(int d, const vec *cofactors, int component,
     return sum;
 }
 
-/* The neighbours across a side, shaped like a batch in which only the nodes that touch us are
- * valid. Where they lie in several batches they are gathered into `scratch`, and if the mesh is
- * `curved`, turned as if they lay like us. Lanes on a boundary or in the halo mean nothing. */
-RDG_INLINE const vec *rdg_own_neighbours(const rdg_mesh *mesh, bool curved, const double *field,
-                                         int64_t batch, int side, vec *scratch)
-{
-    const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
-    if (!mixed)
-        return rdg_batch(mesh, field, mesh->links->across[batch * 2 * mesh->dimension + side]);
-    const int *touching = rdg_nodes_on(mesh, side ^ 1), *theirs[RDG_LANES];
-    const double *first[RDG_LANES];
-    const ptrdiff_t count = mesh->face_nodes;
-    RDG_UNROLL
-    for (int lane = 0; lane < RDG_LANES; lane++) {
-        first[lane] = field + mixed->neighbour[lane];
-        theirs[lane] = curved ? mesh->links->touching + mixed->turn[lane] * count : touching;
-    }
-    for (int k = 0; k < count; k++) {
-        vec gathered = {0};
-        RDG_UNROLL
-        for (int lane = 0; lane < RDG_LANES; lane++)
-            gathered[lane] = first[lane][(ptrdiff_t)theirs[lane][k] * RDG_LANES];
-        scratch[touching[k]] = gathered;
-    }
-    return scratch;
-}
-
 /* Fills in the lanes of the scratch that lie in the halo. A flux changes its sign if the
  * neighbour's axis points against ours. */
 RDG_INLINE void rdg_take_halo(const rdg_halo *halo, rdg_halo_part part, int64_t batch, int side,
@@ -219,13 +192,27 @@ RDG_INLINE void rdg_take_halo(const rdg_halo *halo, rdg_halo_part part, int64_t 
     }
 }
 
-/* Both, for a field that the halo has exchanged as that part. */
-RDG_INLINE const vec *rdg_neighbours(const rdg_halo *halo, rdg_halo_part part, bool curved,
-                                     const double *field, int64_t batch, int side, vec *scratch)
+/* Of a straight mesh: the neighbours across a side, shaped like a batch in which only the nodes
+ * that touch us are valid. Where they lie in several batches, or in the halo, which has exchanged
+ * the field as that part, they are gathered into `scratch`. Lanes on a boundary mean nothing. */
+RDG_INLINE const vec *rdg_neighbours(const rdg_halo *halo, rdg_halo_part part, const double *field,
+                                     int64_t batch, int side, vec *scratch)
 {
-    const vec *outer = rdg_own_neighbours(halo->mesh, curved, field, batch, side, scratch);
+    const rdg_mesh *mesh = halo->mesh;
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
+    if (!mixed)
+        return rdg_batch(mesh, field, mesh->links->across[batch * 2 * mesh->dimension + side]);
+    const int *touching = rdg_nodes_on(mesh, side ^ 1);
+    for (int k = 0, count = mesh->face_nodes; k < count; k++) {
+        const double *node = field + (ptrdiff_t)touching[k] * RDG_LANES;
+        vec gathered = {0};
+        RDG_UNROLL
+        for (int lane = 0; lane < RDG_LANES; lane++)
+            gathered[lane] = node[mixed->neighbour[lane]];
+        scratch[touching[k]] = gathered;
+    }
     rdg_take_halo(halo, part, batch, side, scratch);
-    return outer;
+    return scratch;
 }
 
 RDG_INLINE void rdg_load_line(int n, const vec *first, ptrdiff_t stride, vec *line)

@@ -63,7 +63,7 @@ static void add_field(const rdg_mesh *mesh, weighing kind, const double *weights
 {
     for (int64_t batch = 0, i = 0; batch < mesh->batches; batch++)
         for (int node = 0; node < mesh->element_nodes; node++, i += mesh->lanes)
-            for (int64_t lane = 0, e = batch; e < mesh->elements; lane++, e += mesh->batches) {
+            RDG_FOR_LANES (lane, e, mesh, batch) {
                 const double mass = rdg_jacobians(mesh, batch, node)[lane] *
                                     mesh->node_weights[node] * (weights ? weights[i + lane] : 1);
                 sums[mesh->piece[e]][0] += (kind == RESIDUAL ? 1 : mass) * field[i + lane];
@@ -77,7 +77,7 @@ static void subtract(const rdg_problem *problem, pair *sums, bool times_mass, do
     const rdg_mesh *mesh = problem->mesh;
     for (int64_t batch = 0, i = 0; batch < mesh->batches; batch++)
         for (int node = 0; node < mesh->element_nodes; node++, i += mesh->lanes)
-            for (int64_t lane = 0, e = batch; e < mesh->elements; lane++, e += mesh->batches) {
+            RDG_FOR_LANES (lane, e, mesh, batch) {
                 const double *sum = sums[mesh->piece[e]];
                 const double mass =
                     rdg_jacobians(mesh, batch, node)[lane] * mesh->node_weights[node];

@@ -55,7 +55,7 @@ rdg_status rdg_hyperbolic_init(rdg_hyperbolic *system, const rdg_problem *proble
     for (int64_t batch = 0; mesh->curved && batch < mesh->batches; batch++)
         for (int lane = 0; lane < mesh->lanes; lane++)
             for (int side = 0; side < 2 * mesh->dimension; side++)
-                store_impedances(system, lane * mesh->batches + batch, side);
+                store_impedances(system, rdg_element_in(mesh, batch, lane), side);
     return RDG_OK;
 }
 

@@ -20,24 +20,46 @@ RDG_INLINE const vec *q_of(const rdg_mesh *mesh, const double *state, int axis, 
     return rdg_batch(mesh, state + (1 + axis) * mesh->field_size, batch);
 }
 
-/* Of a curved mesh: the neighbours' Q along our axis, shaped as rdg_neighbours() gives it. */
-RDG_INLINE const vec *outer_flux(int d, const rdg_stage *stage, int64_t batch, int side,
-                                 const rdg_workspace *work)
+/* The neighbours' phi and q at the k-th node of a side of a curved mesh. */
+RDG_INLINE void outer_state(int d, const rdg_stage *stage, int64_t batch, int side, int k, vec *y)
+{
+    const rdg_mesh *mesh = stage->system->problem->mesh;
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
+    const int64_t across = mesh->links->across[batch * 2 * d + side];
+    if (!mixed) {
+        const int node = rdg_nodes_on(mesh, side ^ 1)[k];
+        RDG_UNROLL
+        for (int c = 0; c <= d; c++)
+            y[c] = rdg_batch(mesh, stage->state + c * mesh->field_size, across)[node];
+        return;
+    }
+    RDG_UNROLL
+    for (int lane = 0; lane < RDG_LANES; lane++) {
+        const ptrdiff_t node = mesh->links->touching[mixed->turn[lane] * mesh->face_nodes + k];
+        const double *theirs = stage->state + mixed->neighbour[lane] + node * RDG_LANES;
+        RDG_UNROLL
+        for (int c = 0; c <= d; c++)
+            y[c][lane] = theirs[c * mesh->field_size];
+    }
+}
+
+/* Puts their phi, and their Q along our axis, into the workspace as if they lay like us. */
+RDG_INLINE void gather_curved(int d, const rdg_stage *stage, int64_t batch, int side,
+                              const rdg_workspace *work)
 {
     const rdg_mesh *mesh = stage->system->problem->mesh;
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
-    vec *flux = work->outer[1];
-    for (int a = 0; a < d; a++) {
-        const vec *q_o = rdg_own_neighbours(mesh, true, stage->state + (1 + a) * mesh->field_size,
-                                            batch, side, work->outer[2]);
-        for (int k = 0, count = mesh->face_nodes; k < count; k++) {
-            const vec part =
-                rdg_cofactors(d, mesh, batch, own[k])[side / 2 * d + a] * q_o[outer[k]];
-            flux[outer[k]] = a == 0 ? part : flux[outer[k]] + part;
-        }
+    for (int k = 0, count = mesh->face_nodes; k < count; k++) {
+        vec y[1 + RDG_AXES] = {{0}}, flux = {0};
+        outer_state(d, stage, batch, side, k, y);
+        RDG_UNROLL
+        for (int a = 0; a < d; a++)
+            flux += rdg_cofactors(d, mesh, batch, own[k])[side / 2 * d + a] * y[1 + a];
+        work->outer[0][outer[k]] = y[0];
+        work->outer[1][outer[k]] = flux;
     }
-    rdg_take_halo(&stage->system->halo, RDG_HALO_NORMAL, batch, side, flux);
-    return flux;
+    rdg_take_halo(&stage->system->halo, RDG_HALO_SCALAR, batch, side, work->outer[0]);
+    rdg_take_halo(&stage->system->halo, RDG_HALO_NORMAL, batch, side, work->outer[1]);
 }
 
 /* Of a curved mesh: z and z_o in turn, at the nodes of a side. */
@@ -58,15 +80,17 @@ RDG_INLINE void interface_jumps(const rdg_stage *stage, int64_t batch, int side,
     const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
     const double *q_field = stage->state + (1 + side / 2) * mesh->field_size;
     const vec *phi = rdg_batch(mesh, stage->state, batch);
-    const vec *phi_o = rdg_neighbours(halo, RDG_HALO_SCALAR, kind == CURVED, stage->state, batch,
-                                      side, work->outer[0]);
-    const vec *q_o = kind == CURVED ? RDG_IN_DIMENSION(mesh, outer_flux, stage, batch, side, work)
-                                    : rdg_neighbours(halo, RDG_HALO_NORMAL, false, q_field, batch,
-                                                     side, work->outer[1]);
+    const vec *phi_o = work->outer[0], *q_o = work->outer[1];
+    if (kind == CURVED) {
+        RDG_IN_DIMENSION(mesh, gather_curved, stage, batch, side, work);
+    } else {
+        phi_o = rdg_neighbours(halo, RDG_HALO_SCALAR, stage->state, batch, side, work->outer[0]);
+        q_o = rdg_neighbours(halo, RDG_HALO_NORMAL, q_field, batch, side, work->outer[1]);
+    }
     const vec *nu = kind == VARIABLE ? rdg_batch(mesh, problem->nu.values, batch) : NULL;
     const vec *nu_o = kind == VARIABLE
-                          ? rdg_neighbours(&problem->nu_halo, RDG_HALO_SCALAR, false,
-                                           problem->nu.values, batch, side, work->outer[2])
+                          ? rdg_neighbours(&problem->nu_halo, RDG_HALO_SCALAR, problem->nu.values,
+                                           batch, side, work->outer[2])
                           : NULL;
     const vec *stored = kind == CURVED ? impedances(stage->system, batch, side) : NULL;
     const vec uniform_z = rdg_broadcast(problem->nu.min * per_length);

@@ -96,7 +96,7 @@ static void set_capacity(rdg_hyperbolic *system, int64_t element, bool scaled)
     const rdg_problem *problem = system->problem;
     const rdg_mesh *mesh = problem->mesh;
     const int64_t first = rdg_field_index(mesh, element, 0);
-    const int64_t slot = element % mesh->batches * mesh->lanes + element / mesh->batches;
+    const int64_t slot = rdg_row_index(mesh, element, 1, 0);
     /* The term sigma / C never exceeds this rate, which lies well inside the waves' spectrum. */
     const double reaction_limit = system->wave_rate / mesh->basis.weights[0];
     const double crowded = crowding(problem, element),
@@ -121,7 +121,8 @@ static void set_pace(rdg_hyperbolic *system, bool scaled)
     double largest[2] = {1, -1};
     for (int64_t batch = 0, i = 0; batch < mesh->batches; batch++)
         for (int row = 0; row < rows; row++)
-            for (int64_t lane = 0, e = batch; lane < mesh->lanes; lane++, e += mesh->batches, i++) {
+            for (int lane = 0; lane < mesh->lanes; lane++, i++) {
+                const int64_t e = rdg_element_in(mesh, batch, lane);
                 double *pace = &system->pace[i];
                 if (!scaled || e >= mesh->elements)
                     *pace = 1;
@@ -158,7 +159,7 @@ void rdg_scale_system(rdg_hyperbolic *system, bool scaled)
     for (int64_t i = 0; i < count; i++)
         system->inverse_capacity[i] = 1; /* padding lanes are divided by too */
     for (int64_t batch = 0; batch < mesh->batches; batch++)
-        for (int64_t element = batch; element < mesh->elements; element += mesh->batches)
+        RDG_FOR_LANES (lane, element, mesh, batch)
             set_capacity(system, element, scaled);
     set_pace(system, scaled);
     survey_data(system);

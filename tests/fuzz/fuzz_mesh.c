@@ -1,4 +1,4 @@
-/* The input is a mesh file. What is accepted keeps the promises of mesh/coarse.h. */
+/* The input is a mesh file. What is accepted keeps the promises of mesh/coarse/coarse.h. */
 #include "harness.h"
 
 #include "base/text.h"

@@ -296,7 +296,7 @@ class CurvedAssembly:
         if self.length == "auto":
             self.length = 1 / (2 * np.pi * np.linalg.norm(1 / np.ptp(self.points, axis=1)))
 
-        known(config.get("problem", {}), "diffusivity", "reaction", "source")
+        known(config.get("problem", {}), "diffusivity", "reaction", "source", "remove_mean")
         self.nu = self._coefficient("diffusivity", 1, self._sample_tensor)
         self.sigma = self._coefficient("reaction", 0, self.sample)
         self.source = self._coefficient("source", 0, self.sample)

@@ -23,3 +23,13 @@ class Reference:
                   for field, exact in zip(read_fields(path, group), (self.phi, self.q))]
         assert all(error >= 0 for error in errors), "the result is not finite"
         return max(errors)
+
+
+def curved_error(reference, path, group="solution"):
+    """As Reference.error(), for a solution of the curved assembly."""
+    with h5py.File(path) as file:
+        exact = reference.ordered_like(file["mesh/points"][...])
+    errors = [exact.norm(field - wanted) / exact.norm(wanted)
+              for field, wanted in zip(read_fields(path, group), (exact.phi, exact.q))]
+    assert all(error >= 0 for error in errors), "the result is not finite"
+    return max(errors)

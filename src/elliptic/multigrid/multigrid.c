@@ -1,7 +1,9 @@
 /* The multigrid preconditioner: T (one V-cycle on the subcell matrix) T'.
  *
  * The subcell matrix misrepresents elements that a jump of a coefficient cuts through. Those are
- * solved exactly, before and after the cycle, which keeps the preconditioner symmetric. */
+ * solved exactly, before and after the cycle, which keeps the preconditioner symmetric. It is less
+ * wrong about slivers, for which an exact solve beside the cycle is enough, and spares two
+ * residuals. */
 #include "base/memory.h"
 #include "elliptic/cg_vectors.h"
 #include "elliptic/matrix/patch.h"
@@ -11,10 +13,12 @@
 #include "elliptic/preconditioner.h"
 #include "mesh/field.h"
 
+#include <math.h>
 #include <string.h>
 
-/* An element counts as cut from this rdg_roughness() on. */
-static const double CUT_ROUGHNESS = 3;
+/* An element counts as cut from this rdg_roughness() on, and as a sliver from this
+ * rdg_skewness() on. */
+static const double CUT_ROUGHNESS = 3, SLIVER_SKEWNESS = 2.8;
 
 /* Where nu is rough everywhere, only the roughest elements are solved exactly: the factor may have
  * so many entries per node of the mesh, or in all. */
@@ -29,10 +33,10 @@ typedef struct multigrid {
     double to_nodes[RDG_MAX_NODES * RDG_MAX_NODES], to_cells[RDG_MAX_NODES * RDG_MAX_NODES];
     rdg_amg *amg;
     double *array;
-    bool any_cut;     /* on any rank */
-    bool *marks;      /* of the cut elements */
-    rdg_patch *cut;   /* NULL if this rank has none */
-    double *residual; /* if any_cut */
+    bool any_cut, any_patch; /* on any rank */
+    bool *marks;             /* of the cut elements and the slivers */
+    rdg_patch *patch;        /* of those; NULL if this rank has none */
+    double *residual;        /* if any_cut */
 } multigrid;
 
 /* z = T B^-1 T' r, where z may be r. */
@@ -58,10 +62,9 @@ static void update_residual(multigrid *self, const double *r, const double *z)
     rdg_turn(self->op->problem->mesh, -1, r, self->residual);
 }
 
-static rdg_status correct_cut_elements(multigrid *self, const double *r, double *z,
-                                       rdg_error *error)
+static rdg_status correct_patch(multigrid *self, const double *r, double *z, rdg_error *error)
 {
-    const rdg_status status = self->cut ? rdg_patch_correct(self->cut, r, z, error) : RDG_OK;
+    const rdg_status status = self->patch ? rdg_patch_correct(self->patch, r, z, error) : RDG_OK;
     return rdg_team_agree(&self->op->problem->mesh->team, status, error);
 }
 
@@ -69,34 +72,40 @@ static rdg_status apply(rdg_preconditioner *base, const double *r, double *z, rd
 {
     multigrid *self = (multigrid *)base;
     const rdg_mesh *mesh = self->op->problem->mesh;
-    if (!self->any_cut)
-        return cycle(self, r, z, error);
+    if (!self->any_cut) {
+        RDG_TRY(cycle(self, r, z, error));
+        return self->any_patch ? correct_patch(self, r, z, error) : RDG_OK;
+    }
     memset(z, 0, (size_t)mesh->field_size * sizeof *z);
-    RDG_TRY(correct_cut_elements(self, r, z, error));
+    RDG_TRY(correct_patch(self, r, z, error));
     update_residual(self, r, z);
     RDG_TRY(cycle(self, self->residual, self->residual, error));
     rdg_turn(mesh, 1, self->residual, z);
     update_residual(self, r, z);
-    return correct_cut_elements(self, self->residual, z, error);
+    return correct_patch(self, self->residual, z, error);
 }
 
 static void destroy(rdg_preconditioner *base)
 {
     multigrid *self = (multigrid *)base;
     rdg_amg_destroy(&self->amg);
-    rdg_patch_destroy(&self->cut);
+    rdg_patch_destroy(&self->patch);
     free(self->marks);
     free(self->array);
     free(self->residual);
     free(self);
 }
 
-/* Returns whether any element of this rank is that rough. */
-static bool mark_cut_elements(multigrid *self, double roughness)
+/* Marks the elements that exceed the limits by a factor. Returns whether this rank has any. */
+static bool mark_elements(multigrid *self, double factor)
 {
-    bool any = false;
-    for (int64_t element = 0; element < self->op->problem->mesh->elements; element++) {
-        self->marks[element] = rdg_roughness(self->op->problem, element) >= roughness;
+    const rdg_problem *problem = self->op->problem;
+    bool any = self->any_cut = false;
+    for (int64_t element = 0; element < problem->mesh->elements; element++) {
+        const bool cut = rdg_roughness(problem, element) >= factor * CUT_ROUGHNESS;
+        self->marks[element] =
+            cut || rdg_skewness(problem->mesh, element) >= sqrt(factor) * SLIVER_SKEWNESS;
+        self->any_cut |= cut;
         any |= self->marks[element];
     }
     return any;
@@ -104,7 +113,7 @@ static bool mark_cut_elements(multigrid *self, double roughness)
 
 /* One patch for all ranks keeps the iterations of one rank. If that is too large, each rank takes
  * its own cut elements, and what they miss at their borders costs iterations. */
-static rdg_status factorise_cut_elements(multigrid *self, rdg_error *error)
+static rdg_status factorise_patch(multigrid *self, rdg_error *error)
 {
     const rdg_problem *problem = self->op->problem;
     const rdg_mesh *mesh = problem->mesh;
@@ -112,14 +121,14 @@ static rdg_status factorise_cut_elements(multigrid *self, rdg_error *error)
     const double most =
         ENTRIES_ANYWAY + ENTRIES_PER_NODE * (double)mesh->total_nodes / mesh->team.ranks;
     RDG_TEAM_NEW(&mesh->team, self->marks, mesh->elements, error);
-    double roughness = CUT_ROUGHNESS;
-    bool any = mark_cut_elements(self, roughness);
+    double factor = 1;
+    bool any = mark_elements(self, factor);
     if (mesh->team.ranks > 1)
-        RDG_TRY(rdg_patch_create(problem, &mesh->team, self->marks, most, &self->cut, error));
-    while (any && !self->cut) {
-        RDG_TRY(rdg_patch_create(problem, &alone, self->marks, most, &self->cut, error));
-        roughness *= 10;
-        any = !self->cut && mark_cut_elements(self, roughness);
+        RDG_TRY(rdg_patch_create(problem, &mesh->team, self->marks, most, &self->patch, error));
+    while (any && !self->patch) {
+        RDG_TRY(rdg_patch_create(problem, &alone, self->marks, most, &self->patch, error));
+        factor *= 10;
+        any = !self->patch && mark_elements(self, factor);
     }
     return RDG_OK;
 }
@@ -138,10 +147,11 @@ static rdg_status set_up(multigrid *self, rdg_error *error)
     const rdg_mesh *mesh = problem->mesh;
     rdg_subcell_basis(&mesh->basis, false, self->to_nodes);
     rdg_subcell_basis(&mesh->basis, true, self->to_cells);
-    RDG_TRY(rdg_team_agree(&mesh->team, factorise_cut_elements(self, error), error));
-    double any_cut = self->cut != NULL;
-    rdg_team_max(&mesh->team, &any_cut, 1);
-    self->any_cut = any_cut > 0;
+    RDG_TRY(rdg_team_agree(&mesh->team, factorise_patch(self, error), error));
+    double any[] = {self->any_cut, self->patch != NULL};
+    rdg_team_max(&mesh->team, any, 2);
+    self->any_cut = any[0] > 0;
+    self->any_patch = any[1] > 0;
 
     const int64_t first_row =
         rdg_team_sum_before(&mesh->team, mesh->elements * mesh->element_nodes);

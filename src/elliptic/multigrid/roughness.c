@@ -59,3 +59,13 @@ double rdg_roughness(const rdg_problem *problem, int64_t element)
     }
     return roughness;
 }
+
+double rdg_skewness(const rdg_mesh *mesh, int64_t element)
+{
+    if (!mesh->curved)
+        return 1;
+    double ratio = rdg_size_of(mesh, element).volume;
+    for (int a = 0; a < mesh->dimension; a++)
+        ratio /= rdg_element_width(mesh, element, a);
+    return ratio;
+}

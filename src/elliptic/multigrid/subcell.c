@@ -286,13 +286,13 @@ static void build(builder *self, rdg_sparse *matrix)
     rdg_field_from_array(mesh, numbers, self->row);
     describe_cells(self);
     for (int64_t batch = 0; batch < mesh->batches; batch++)
-        for (int64_t element = batch; element < mesh->elements; element += mesh->batches) {
+        RDG_FOR_LANES (lane, element, mesh, batch) {
             describe_element(self, element);
             tie_level(self, element);
         }
     rdg_halo_exchange(&self->halo, self->row, self->resistance[0]);
     for (int64_t batch = 0; batch < mesh->batches; batch++)
-        for (int64_t element = batch; element < mesh->elements; element += mesh->batches) {
+        RDG_FOR_LANES (lane, element, mesh, batch) {
             place at = place_of(mesh, element);
             do
                 add_row(self, &at, matrix);

@@ -26,14 +26,16 @@ bool rdg_chunk_next(const rdg_mesh *mesh, rdg_chunk *chunk)
 {
     const int64_t limit = rdg_chunk_limit(mesh);
     do {
-        const int64_t lane = chunk->visited % mesh->lanes;
+        const int64_t turn = chunk->visited % mesh->lanes;
         const int64_t batch = chunk->visited / mesh->lanes * limit;
         if (batch >= mesh->batches)
             return false;
         chunk->visited++;
-        chunk->first = lane * mesh->batches + batch;
-        chunk->count =
-            smaller(limit, smaller(mesh->batches - batch, mesh->elements - chunk->first));
+        const bool by_lane = mesh->batch_step == 1;
+        chunk->first =
+            by_lane ? rdg_element_in(mesh, batch, turn) : batch * mesh->lanes + turn * limit;
+        chunk->count = smaller(by_lane ? smaller(limit, mesh->batches - batch) : limit,
+                               mesh->elements - chunk->first);
     } while (chunk->count <= 0);
     return true;
 }
@@ -108,22 +110,33 @@ static const double *evaluate(const rdg_mesh *mesh, const rdg_chunk_source *sour
     return tile;
 }
 
+/* From [node][lane] to [lane][node], with `gap` doubles from one lane to the next. */
+static void separate_lanes(const rdg_mesh *mesh, const double *batch, int64_t gap, double *out)
+{
+    const int64_t lanes = mesh->lanes, nodes = mesh->element_nodes;
+    for (int64_t lane = 0; lane < lanes; lane += 2)
+        for (int64_t i = 0; i < nodes; i++) {
+            out[lane * gap + i] = batch[i * lanes + lane];
+            out[(lane + 1) * gap + i] = batch[i * lanes + lane + 1];
+        }
+}
+
 double *rdg_chunk_values(const rdg_mesh *mesh, const rdg_chunk *chunk, rdg_chunk_source source,
                          double *store)
 {
     const int64_t lanes = mesh->lanes, size = lane_size(mesh), step = tile_nodes(mesh);
-    const int64_t own_lane = chunk->first / mesh->batches;
-    const int64_t start = rdg_field_index(mesh, chunk->first, 0);
-    const int64_t total = own_lane == 0 ? chunk->count * mesh->element_nodes : 0;
+    const int64_t turn = (chunk->visited - 1) % lanes, each = mesh->element_nodes;
+    const int64_t limit = rdg_chunk_limit(mesh), start = rdg_field_index(mesh, chunk->first, 0);
+    const int64_t total =
+        turn == 0 ? smaller(limit, mesh->batches - rdg_batch_of(mesh, chunk->first)) * each : 0;
+    const bool by_lane = mesh->batch_step == 1;
     for (int64_t done = 0; done < total; done += step) {
         const int64_t nodes = smaller(step, total - done);
         const double *tile =
             evaluate(mesh, &source, start + done * lanes, nodes, store + lanes * size);
-        for (int64_t lane = 0; lane < lanes; lane += 2)
-            for (int64_t i = 0; i < nodes; i++) {
-                store[lane * size + done + i] = tile[i * lanes + lane];
-                store[(lane + 1) * size + done + i] = tile[i * lanes + lane + 1];
-            }
+        for (int64_t i = 0; i < nodes; i += each)
+            separate_lanes(mesh, tile + i * lanes, by_lane ? size : each,
+                           store + (done + i) * mesh->batch_step);
     }
-    return store + own_lane * size;
+    return store + turn * (by_lane ? size : limit * each);
 }

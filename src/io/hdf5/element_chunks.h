@@ -1,8 +1,8 @@
 /* A walk over this rank's elements in chunks of consecutive numbers, so that fields go to a
  * file and back through a small buffer.
  *
- * The lanes of a batch share their cache lines (see mesh/field.h). So the walk takes the same
- * batches in each lane in turn, and a field is read from memory once, not once per lane. */
+ * The lanes of a batch share their cache lines (see mesh/field.h). So the walk takes all chunks
+ * of the same batches in turn, and a field is read from memory once, not once per lane. */
 #ifndef RDG_IO_HDF5_ELEMENT_CHUNKS_H
 #define RDG_IO_HDF5_ELEMENT_CHUNKS_H
 

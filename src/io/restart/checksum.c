@@ -30,7 +30,7 @@ static uint64_t checksum_field(const rdg_mesh *mesh, const double *field, uint64
 {
     uint64_t sum = 0;
     for (int64_t batch = 0; batch < mesh->batches; batch++)
-        for (int64_t element = batch; element < mesh->elements; element += mesh->batches) {
+        RDG_FOR_LANES (lane, element, mesh, batch) {
             const uint64_t place = first_place + rdg_first_place(mesh, element);
             const double *values = field + rdg_field_index(mesh, element, 0);
             for (int64_t node = 0; node < mesh->element_nodes; node++)

@@ -38,7 +38,7 @@ static inline void add_field(const rdg_mesh *mesh, const double *field, double s
                              tally *sum)
 {
     for (int64_t batch = 0; batch < mesh->batches; batch++)
-        for (int64_t element = batch; element < mesh->elements; element += mesh->batches) {
+        RDG_FOR_LANES (lane, element, mesh, batch) {
             const uint64_t place = rdg_first_place(mesh, element);
             const int64_t first = rdg_field_index(mesh, element, 0);
             for (int64_t node = 0; node < mesh->element_nodes; node++) {

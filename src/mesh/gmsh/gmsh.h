@@ -2,7 +2,7 @@
 #ifndef RDG_MESH_GMSH_GMSH_H
 #define RDG_MESH_GMSH_GMSH_H
 
-#include "mesh/coarse.h"
+#include "mesh/coarse/coarse.h"
 
 /* Reads the file, multiplies its coordinates by `scale`, splits its elements into quadrilaterals or
  * hexahedra if it has others, and joins their faces. Needs the C locale. Every message starts with

@@ -2,7 +2,7 @@
 #ifndef RDG_MESH_GMSH_SECTIONS_H
 #define RDG_MESH_GMSH_SECTIONS_H
 
-#include "mesh/coarse_build.h"
+#include "mesh/coarse/build.h"
 #include "mesh/gmsh/scanner.h"
 
 /* Reads all of them into the draft. After a failure `scanner->latest` tells where, and `is_binary`

@@ -3,7 +3,7 @@
  * Let R_i(t) = t (t - 1) ... (t - i + 1) / i!. The Lagrange polynomial of a lattice point is the
  * product of R_i(order lambda) over the cell's barycentric coordinates lambda, with i the point's
  * own order lambda. That needs no matrix to be inverted, which would cost digits at high order. */
-#include "mesh/coarse_cells.h"
+#include "mesh/coarse/cells.h"
 
 enum {
     LANES = 8 /* points that are placed together, for the compiler to vectorise */

@@ -1,5 +1,5 @@
 /* Numbering the combinations of groups that occur. */
-#include "mesh/coarse_groups.h"
+#include "mesh/coarse/groups.h"
 
 enum {
     LARGEST_SET = 100, /* adding a group takes time and memory in proportion to the set */

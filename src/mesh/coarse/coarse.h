@@ -5,8 +5,8 @@
  *
  * Physical groups may overlap. So the elements are sorted into regions, and the faces into
  * boundaries, whose members all belong to the same groups; a group is a list of those. */
-#ifndef RDG_MESH_COARSE_H
-#define RDG_MESH_COARSE_H
+#ifndef RDG_MESH_COARSE_COARSE_H
+#define RDG_MESH_COARSE_COARSE_H
 
 #include "mesh/orientation.h"
 #include "relaxdg.h"

@@ -1,6 +1,6 @@
 /* A file may give each element either handedness. So one that is turned inside out shows only in
  * how it lies against its neighbours. */
-#include "mesh/coarse_build.h"
+#include "mesh/coarse/build.h"
 
 #include <math.h>
 

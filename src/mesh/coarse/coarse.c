@@ -1,4 +1,4 @@
-#include "mesh/coarse_build.h"
+#include "mesh/coarse/build.h"
 
 #include <float.h>
 #include <math.h>

@@ -5,8 +5,8 @@
 #ifndef RDG_MESH_COARSE_CELLS_H
 #define RDG_MESH_COARSE_CELLS_H
 
-#include "mesh/coarse.h"
-#include "mesh/coarse_tables.h"
+#include "mesh/coarse/coarse.h"
+#include "mesh/coarse/tables.h"
 
 enum {
     RDG_CELL_VERTICES = 8,
@@ -59,7 +59,7 @@ typedef struct rdg_cell {
     const rdg_cell_kind *kind;
     int64_t tag;
     int64_t first; /* of its nodes, in `cell_nodes` */
-    int set;       /* of its groups: see mesh/coarse_groups.h */
+    int set;       /* of its groups: see mesh/coarse/groups.h */
 } rdg_cell;
 
 typedef struct rdg_node {

@@ -2,7 +2,7 @@
  *
  * Face f of cell c has the number RDG_CELL_FACES c + f. */
 #include "base/hash.h"
-#include "mesh/coarse_build.h"
+#include "mesh/coarse/build.h"
 
 #include <math.h>
 

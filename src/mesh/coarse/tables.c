@@ -1,4 +1,4 @@
-#include "mesh/coarse_tables.h"
+#include "mesh/coarse/tables.h"
 
 #include "base/hash.h"
 

@@ -5,7 +5,7 @@
  * of their children. So the load is even, however few the coarse elements are. */
 #include "base/memory.h"
 #include "mesh/builder.h"
-#include "mesh/graph_partition.h"
+#include "mesh/coarse/graph_partition.h"
 
 static int64_t children(const rdg_mesh_spec *spec)
 {

@@ -1,4 +1,4 @@
-#include "mesh/graph_partition.h"
+#include "mesh/coarse/graph_partition.h"
 
 #include "base/memory.h"
 

@@ -1,5 +1,5 @@
 /* Splitting cells into quadrilaterals or hexahedra, one at each vertex, and joining those. */
-#include "mesh/coarse_build.h"
+#include "mesh/coarse/build.h"
 
 #include <string.h>
 

@@ -2,8 +2,8 @@
 #ifndef RDG_MESH_COARSE_BUILD_H
 #define RDG_MESH_COARSE_BUILD_H
 
-#include "mesh/coarse_cells.h"
-#include "mesh/coarse_groups.h"
+#include "mesh/coarse/cells.h"
+#include "mesh/coarse/groups.h"
 
 /* A link makes one curve or surface the copy of another. */
 typedef struct rdg_periodic_node {

@@ -1,4 +1,4 @@
-#include "mesh/coarse_cells.h"
+#include "mesh/coarse/cells.h"
 
 #include <inttypes.h>
 #include <stdio.h>

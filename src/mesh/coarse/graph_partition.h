@@ -1,9 +1,9 @@
 /* Sharing a coarse mesh among the ranks, with few faces between them. */
-#ifndef RDG_MESH_GRAPH_PARTITION_H
-#define RDG_MESH_GRAPH_PARTITION_H
+#ifndef RDG_MESH_COARSE_GRAPH_PARTITION_H
+#define RDG_MESH_COARSE_GRAPH_PARTITION_H
 
 #include "base/team.h"
-#include "mesh/coarse.h"
+#include "mesh/coarse/coarse.h"
 
 /* Collective. METIS cuts the mesh into one part for each rank. `turn` takes each element's place
  * when they are sorted by part; within a part they keep their order. */

@@ -2,8 +2,8 @@
 #ifndef RDG_MESH_COARSE_GROUPS_H
 #define RDG_MESH_COARSE_GROUPS_H
 
-#include "mesh/coarse.h"
-#include "mesh/coarse_tables.h"
+#include "mesh/coarse/coarse.h"
+#include "mesh/coarse/tables.h"
 
 /* A set of groups is its largest number and the set of the rest. */
 typedef struct rdg_group_set {

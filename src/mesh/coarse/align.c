@@ -3,7 +3,7 @@
  * Axis a of element e has the number dimension e + a. Each pair of faces makes the axes along it
  * parallel, and parallel axes form trees. A turn first reverses some axes, and then may exchange
  * the first two, which changes the handedness but the direction of no edge. */
-#include "mesh/coarse_cells.h"
+#include "mesh/coarse/cells.h"
 
 enum {
     EXCHANGE = 8 /* in a turn, whose bit a reverses axis a */

@@ -1,5 +1,5 @@
 /* The named groups of a coarse mesh. */
-#include "mesh/coarse_groups.h"
+#include "mesh/coarse/groups.h"
 
 #include <inttypes.h>
 #include <limits.h>

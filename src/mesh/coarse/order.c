@@ -1,5 +1,5 @@
 /* Ordering cells along a Hilbert curve. */
-#include "mesh/coarse_build.h"
+#include "mesh/coarse/build.h"
 
 #include <math.h>
 
