@@ -8,27 +8,18 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from runner import ROOT, Bench, Case, box, fastest, paper_setup, table
+from runner import (MATERIALS, ROOT, SMOOTH, Bench, Case, Rows, box, fastest, material,
+                    paper_setup, table)
+from shapes import fenicsx, gmsh
 
-Rows = Iterator[Sequence[object]]
-
-MATERIALS = {
-    "constant": "1",
-    "smooth, contrast 400": "exp(3*sin(2*pi*x)*cos(2*pi*y))",
-    "jumps of 1e6 on edges": "if((x < 0.5) == (y < 0.25), 1, 1e6)",
-}
 ELEMENTS = {2: 128, 3: 16}          # 262,144 unknowns at degree 3
 TEN_TIMES = {2: 404, 3: 36}
 # Bytes per node and evaluation for one read and write by the kernel, and one update.
 MODEL_BYTES = {2: 128, 3: 168}
-
-
-def material(case: Case, name: str) -> Case:
-    return case.plus(f"problem.diffusivity={MATERIALS[name]}")
 
 
 def elliptic(bench: Bench) -> None:
@@ -55,7 +46,7 @@ def memory(bench: Bench) -> None:
         large, medium = box(3, bench.size(63)), box(3, bench.size(36))
         for name, command, case in (
                 ("solve, separable", "solve", large),
-                ("solve, multigrid", "solve", material(medium, "smooth, contrast 400")),
+                ("solve, multigrid", "solve", material(medium, SMOOTH)),
                 ("relax, arkode", "relax", large.plus("relax.max_steps=8")),
                 ("relax, cvode", "relax", medium.plus("relax.integrator=cvode"))):
             with tempfile.TemporaryDirectory() as folder:
@@ -172,13 +163,12 @@ def handover(bench: Bench) -> None:
 
 def ranks(bench: Bench) -> None:
     def rows() -> Rows:
-        smooth = "smooth, contrast 400"
         for name, command, case in (
                 ("relax", "relax", paper_setup(4, bench.size(96))),
                 ("relax", "relax", large_march(bench, 2)),
                 ("relax", "relax", large_march(bench, 3)),
-                ("multigrid", "solve", material(box(2, bench.size(320)), smooth)),
-                ("multigrid", "solve", material(box(3, bench.size(28)), smooth)),
+                ("multigrid", "solve", material(box(2, bench.size(320)), SMOOTH)),
+                ("multigrid", "solve", material(box(3, bench.size(28)), SMOOTH)),
                 ("separable", "solve", box(3, bench.size(48)))):
             pairs = [[bench.once(command, case, ranks=count) for count in (1, 2)]
                      for _ in range(bench.repeats)]
@@ -236,10 +226,45 @@ def degrees(bench: Bench) -> None:
           ([degree, *(cell(degree, n) for n in counts)] for degree in range(2, 9)))
 
 
+def build_release(bench: Bench) -> Bench:
+    """Release 0.1.0, from this clone's history."""
+    folder = bench.build / "release-0.1.0"
+    if not (folder / "build/relaxdg").exists():
+        folder.mkdir(exist_ok=True)
+        for command in (["git", "-C", ROOT, "archive", "-o", folder.resolve() / "source.tar",
+                         "2d947d1"],
+                        ["tar", "-C", folder, "-xf", folder / "source.tar"],
+                        ["cmake", "-S", folder, "-B", folder / "build"],
+                        ["cmake", "--build", folder / "build", "--parallel", os.cpu_count()]):
+            subprocess.run([str(word) for word in command], check=True, stdout=subprocess.DEVNULL)
+    return Bench(folder / "build", bench.repeats, bench.shrink)
+
+
+def release(bench: Bench) -> None:
+    def rows() -> Rows:
+        earlier = build_release(bench)
+        variable = {d: material(box(d, bench.size(ELEMENTS[d])), SMOOTH) for d in (2, 3)}
+        for name, command, case in (
+                ("relax, setup 3", "relax", paper_setup(3, bench.size(64))),
+                ("relax, 2D, variable", "relax", variable[2].plus("relax.max_steps=40")),
+                ("relax, 3D, variable", "relax", variable[3].plus("relax.max_steps=40")),
+                ("relax, 3D", "relax", large_march(bench, 3)),
+                ("separable, 3D", "solve", box(3, bench.size(40))),
+                ("multigrid, 2D", "solve", variable[2]), ("multigrid, 3D", "solve", variable[3])):
+            pairs = [[program.once(command, case) for program in (bench, earlier)]
+                     for _ in range(3 * bench.repeats)]
+            now, then = (fastest(runs) for runs in zip(*pairs))
+            yield (name, f"{now.nodes:,}", f"{now.seconds / then.seconds:.2f}",
+                   f"{now.peak / then.peak:.2f}")
+
+    table("Boxes against release 0.1.0", ["case", "nodes", "time over 0.1.0's",
+                                          "peak memory over 0.1.0's"], rows())
+
+
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     section.__name__: section
     for section in (elliptic, memory, bandwidth, to_solution, threads, crowded, handover, ranks,
-                    output, degrees)}
+                    output, degrees, gmsh, release, fenicsx)}
 
 
 def describe_machine(bench: Bench) -> None:

@@ -3,12 +3,21 @@ import json
 import os
 import subprocess
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
+
+Rows = Iterator[Sequence[object]]
+
+SMOOTH = "smooth, contrast 400"
+MATERIALS = {
+    "constant": "1",
+    SMOOTH: "exp(3*sin(2*pi*x)*cos(2*pi*y))",
+    "jumps of 1e6 on edges": "if((x < 0.5) == (y < 0.25), 1, 1e6)",
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,10 @@ def box(dimension: int, elements: int, degree: int = 3) -> Case:
     depth = ("mesh.z=[0, 1]", "problem.source=1 + exp(x)*sin(5*x*y + z)") if dimension == 3 else ()
     return Case(ROOT / "bench/box.yaml", depth).plus(f"mesh.elements={elements}",
                                                      f"mesh.degree={degree}")
+
+
+def material(case: Case, name: str) -> Case:
+    return case.plus(f"problem.diffusivity={MATERIALS[name]}")
 
 
 def paper_setup(number: int, elements: int, degree: int = 3) -> Case:

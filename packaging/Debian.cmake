@@ -11,7 +11,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
-"relaxdg solves -div(nu grad phi) + sigma phi = f on a box in 1D, 2D or 3D,
+"relaxdg solves -div(nu grad phi) + sigma phi = f on a box or a Gmsh mesh,
 and gives the potential and its flux at the same high order. This package has
 the program, the C library with its header, examples, scripts and the manual.")
 

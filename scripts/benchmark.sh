@@ -5,6 +5,6 @@ set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
 
-install_packages test >&2
+install_packages benchmark >&2
 build -DRELAXDG_BENCHMARK=ON >&2
 python3 -B "$root/bench/benchmark.py" --build "$build_dir" "$@"

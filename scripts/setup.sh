@@ -23,6 +23,7 @@ test_packages=(
 check_packages=(
     clang libomp-dev libclang-rt-dev llvm clang-format clang-tidy flake8 mypy shellcheck
 )
+benchmark_packages=(python3-dolfinx)
 
 fail() {
     printf '%s\n' "$@" >&2
@@ -33,11 +34,13 @@ is_installed() {
     dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
 }
 
-# install_packages build|test|check: installs what is missing for that job and those before it.
+# install_packages build|test|check|benchmark: installs what is missing for that job. The last two
+# include the tests' packages.
 install_packages() {
     local wanted=("${build_packages[@]}") missing=() as_root=() package
     [[ $1 == build ]] || wanted+=("${test_packages[@]}")
     [[ $1 != check ]] || wanted+=("${check_packages[@]}")
+    [[ $1 != benchmark ]] || wanted+=("${benchmark_packages[@]}")
 
     command -v dpkg-query >/dev/null ||
         fail "This script needs Debian or Ubuntu. Elsewhere, install the equivalents of" \

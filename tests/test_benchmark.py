@@ -10,13 +10,16 @@ pytestmark = pytest.mark.long
 
 
 def test_the_benchmark_prints_the_tables_of_the_docs(relaxdg):
+    """But for the last two, which build the earlier release and need FEniCSx."""
+    sections = ("elliptic memory bandwidth to_solution threads crowded handover ranks output "
+                "degrees gmsh")
     run = relaxdg.execute([sys.executable, "-B", ROOT / "bench/benchmark.py", "--shrink", 16,
-                           "--repeats", 1, "--build", relaxdg.path.parent])
+                           "--repeats", 1, "--build", relaxdg.path.parent, *sections.split()])
 
     def headings(text):
         return re.findall(r"^### .*\n\n.*", text, re.MULTILINE)
 
-    assert headings(run.stdout) == headings((ROOT / "docs/performance.md").read_text())
+    assert headings(run.stdout) == headings((ROOT / "docs/performance.md").read_text())[:-2]
     assert "nan" not in run.stdout
 
 

@@ -62,9 +62,11 @@ def test_probes(relaxdg, config):
         assert found == pytest.approx(expected, abs=1e-3)
         assert found[:, 0] == pytest.approx(expected[:, 0], abs=2e-5)
     for outside in ("0.9,0", "2.5,2.5", "1e9,0"):
-        assert "outside the domain" in relaxdg("probe", "case.hdf", "--at", outside, expect=2).stderr
+        assert "outside the domain" in relaxdg("probe", "case.hdf", "--at", outside,
+                                               expect=2).stderr
     line = relaxdg("probe", "case.hdf", "--line=-2,0:2,0", "--samples", 5, "--json").json["probes"]
-    assert [probe["phi"] for probe in line] == pytest.approx([np.log(2), 0, None, 0, np.log(2)], abs=2e-5)
+    assert [probe["phi"] for probe in line] == pytest.approx([np.log(2), 0, None, 0, np.log(2)],
+                                                             abs=2e-5)
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
@@ -92,7 +94,8 @@ def test_diff_between_a_box_and_a_file_and_between_other_domains(relaxdg):
 def test_converge_without_an_exact_solution(relaxdg):
     config = {"mesh": {"file": str(DATA / "meshes/plate.msh"), "degree": 2},
               "problem": {"source": f"3*{PHI}"}, "boundary": {"all": {"dirichlet": PHI}}}
-    found, exact = (relaxdg.json("converge", config, "--elements", "1,3", settings=settings)["rows"][0]
+    found, exact = (relaxdg.json("converge", config, "--elements", "1,3",
+                                 settings=settings)["rows"][0]
                     for settings in ({}, {"exact.phi": PHI}))
     assert 0.3 < found["error"]["phi"] / exact["error"]["phi"] < 1.2
 
@@ -113,11 +116,13 @@ def test_a_march_resumes_on_other_ranks_with_its_snapshots(relaxdg):
     Ranks(relaxdg, 3).run("relax", PLATE, settings={**settings, "relax.max_steps": 250}, expect=3)
     with h5py.File(relaxdg.directory / "plate.hdf.checkpoint") as file:
         assert file.attrs["format_version"] == 2
-    for change, trait in (("mesh.scale=1.001", "x of the nodes"), ("boundary.hole.alpha=3", "alpha")):
+    for change, trait in (("mesh.scale=1.001", "x of the nodes"),
+                          ("boundary.hole.alpha=3", "alpha")):
         assert trait in relaxdg("relax", PLATE, "--resume", "--set", change, expect=2).stderr
     report = Ranks(relaxdg, 2).json("relax", PLATE, "--resume", settings=settings)
     assert (report["resumed_step"], report["relaxation"]["steps"]) == (250, whole["steps"])
-    for ours, theirs in zip(*(read_fields(relaxdg.directory / name) for name in ("plate.hdf", "whole.hdf"))):
+    for ours, theirs in zip(*(read_fields(relaxdg.directory / name)
+                              for name in ("plate.hdf", "whole.hdf"))):
         assert np.abs(ours - theirs).max() < 1e-10
     frames = json.loads((relaxdg.directory / "plate.hdf.series").read_text())["files"]
     assert [frame["step"] for frame in frames] == [*range(0, whole["steps"], 200), whole["steps"]]

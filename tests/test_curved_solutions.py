@@ -49,7 +49,8 @@ def by_element(path, degree):
     phi, q = read_fields(path)
     fields = np.array([*np.meshgrid(*axes[::-1], indexing="ij")[::-1], phi, *q])
     d, n = len(axes), degree + 1
-    split = fields.reshape(len(fields), *(size for axis in axes[::-1] for size in (len(axis) // n, n)))
+    split = fields.reshape(len(fields),
+                           *(size for axis in axes[::-1] for size in (len(axis) // n, n)))
     return split.transpose(0, *range(1, 2 * d, 2), *range(2, 2 * d + 1, 2)).reshape(
         len(fields), -1, *[n] * d)
 
@@ -70,7 +71,8 @@ def test_a_shuffled_box_gives_the_solution_of_the_box(relaxdg, shuffled, ranks, 
     degree = 3 if d == 2 else 3 - divisions
     data = {"problem": {"source": "exp(x)*cos(pi*y)", "diffusivity": "2 + x*sin(pi*y)",
                         "reaction": "x"},
-            "boundary": {"xmin": {"dirichlet": "sin(pi*y)"}, "all": {"robin": "x + nx", "alpha": 2}}}
+            "boundary": {"xmin": {"dirichlet": "sin(pi*y)"},
+                         "all": {"robin": "x + nx", "alpha": 2}}}
     box = {**dict(zip("xyz"[:d], ([0, 1], [0, 2], [0, 1.5]))), "elements": 5 * divisions}
     plain = relaxdg.json("solve", {**data, "mesh": {**box, "degree": degree}}, "-o", "box.hdf",
                          settings={"boundary.y": "periodic"})["elliptic"]
@@ -92,13 +94,15 @@ def random_problem(folder, seed):
     kind = list(meshes.RANDOM_KINDS)[seed % 4]
     flat = meshes.RANDOM_KINDS[kind] == 2
     order = int(rng.integers(1, 4 if flat else 3))
-    meshes.random_mesh(folder / "random.msh", kind, seed, 2 if flat or kind == "prisms" else 1, order)
+    meshes.random_mesh(folder / "random.msh", kind, seed, 2 if flat or kind == "prisms" else 1,
+                       order)
     conditions = [{"dirichlet": "1 + x*y"}, {"neumann": "nx - y*ny"},
                   {"robin": "sin(3*x) + ny", "alpha": "2 + y"}]
     names = ["all", "left", "right", "bottom"] + ["seam"] * (seed % 3 == 0)
     singular = seed % 5 == 4
     return {
-        "mesh": {"file": "random.msh", "degree": int(rng.integers(1, 6) if flat else rng.integers(1, 4)),
+        "mesh": {"file": "random.msh",
+                 "degree": int(rng.integers(1, 6) if flat else rng.integers(1, 4)),
                  "elements": int(rng.integers(1, 3)) if flat else 1},
         "problem": {"source": "3*cos(2*x + y)", "diffusivity": "1 + x*x", "remove_mean": True},
         "regions": {"east": {"diffusivity": float(10 ** rng.uniform(-2, 2)), "source": "y",
@@ -175,15 +179,18 @@ def test_orders(relaxdg, mesh, robin, degree):
     side = {"robin": f"{PHI}*(1 + nx) + ny*{Q[1]}", "alpha": 1} if robin else {"dirichlet": PHI}
     config = {"mesh": {**mesh, "degree": degree}, "problem": {"source": f"3*{PHI}"},
               "boundary": {"all": side}, "exact": {"phi": PHI, "q": Q}}
-    rows = relaxdg.json("converge", config, "--elements", "12,24" if "file" in mesh else "24,48")["rows"]
+    rows = relaxdg.json("converge", config, "--elements", "12,24" if "file" in mesh
+                        else "24,48")["rows"]
     (slack,) = promised("the orders on curved")
     assert rows[-1]["order"]["phi"] == pytest.approx(degree + 1, abs=slack)
-    assert degree + (0.5 if not robin else 0.75 if "file" in mesh else 1) - slack < min(rows[-1]["order"]["q"])
+    assert degree + (0.5 if not robin else 0.75 if "file" in mesh
+                     else 1) - slack < min(rows[-1]["order"]["q"])
 
 
 def test_a_linear_solution_is_exact(relaxdg, mode):
     meshes.random_mesh(relaxdg.directory / "random.msh", "mixed", 5, order=3)
-    config = {"mesh": {"file": "random.msh", "degree": 2}, "exact": {"phi": "x - 2*y", "q": [1, -2]},
+    config = {"mesh": {"file": "random.msh", "degree": 2},
+              "exact": {"phi": "x - 2*y", "q": [1, -2]},
               "boundary": {"left": {"dirichlet": "x - 2*y"}, "all": {"neumann": "nx - 2*ny"}}}
     assert max(errors_of(relaxdg.json(mode, config)[BLOCK[mode]])) < 1e-9
 

@@ -75,7 +75,8 @@ def test_only_what_needs_a_box_sees_one():
     allowed = ("mesh/", "elliptic/separable/",
                "analysis/cross_mesh_difference.c",  # exact between two boxes
                "problem/resample.c",  # data files, exact on a box
-               "io/hdf5/nodal_array.c", "io/result/writer.c", "io/restart/fingerprint.c",  # format 1
+               "io/hdf5/nodal_array.c", "io/result/writer.c", "io/restart/fingerprint.c",
+               # format 1
                "analysis/evaluate.c", "api/result.c", "api/fields.c")  # the released box functions
     users = [str(path.relative_to(SOURCE)) for path in SOURCE.rglob("*.[ch]")
              if any(header.startswith("mesh/box/") for header in includes(path))]

@@ -44,7 +44,8 @@ def test_groups_by_name_and_number_and_later_entries_win(relaxdg, pair, mode):
     flux = {"côté chaud": 8, "12": -8, "ends": 0, "joint": -8, "unnamed": 0}
     assert relaxdg.json(mode, WALL)[BLOCK[mode]]["flux"] == pytest.approx(flux, abs=1e-8)
     numbered = {**WALL, "regions": {9: {"diffusivity": 4}},
-                "boundary": {11: {"dirichlet": 10}, 12: {"dirichlet": 0}, "unnamed": {"neumann": 0}}}
+                "boundary": {11: {"dirichlet": 10}, 12: {"dirichlet": 0},
+                             "unnamed": {"neumann": 0}}}
     assert relaxdg.json(mode, numbered)[BLOCK[mode]]["flux"] == pytest.approx(flux, abs=1e-8)
     assert relaxdg("info", "case.hdf", "--json").json[BLOCK[mode]]["flux"] == pytest.approx(
         flux, abs=1e-8)
@@ -156,8 +157,10 @@ def test_a_periodic_pair_is_joined_unless_it_is_given_a_condition(relaxdg):
 def test_parts_that_touch_without_sharing_nodes(relaxdg, start, touching, ranks):
     meshes.from_geo(relaxdg.directory / "part.msh", OCC + "Rectangle(1) = {0, 0, 0, 1, 1};"
                     f"Rectangle(2) = {{{start}, 0.2, 0, 1, 0.7}}; Mesh.MeshSizeMin = 0.4;")
-    report = Ranks(relaxdg, ranks).json("check", {"mesh": {"file": "part.msh"}, "boundary": GROUNDED})
-    assert ["without sharing their nodes" in text for text in report["warnings"]] == [True] * touching
+    report = Ranks(relaxdg, ranks).json("check",
+                                        {"mesh": {"file": "part.msh"}, "boundary": GROUNDED})
+    assert ["without sharing their nodes" in text
+            for text in report["warnings"]] == [True] * touching
 
 
 @pytest.mark.parametrize("command, ranks, settings", [
@@ -167,14 +170,17 @@ def test_a_piece_that_nothing_holds(relaxdg, command, ranks, settings):
     meshes.from_geo(relaxdg.directory / "part.msh", OCC + """
         Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {2, 0, 0, 1, 1}; Mesh.MeshSizeMin = 0.4;
         Physical Surface(1) = {1, 2}; Physical Curve("held") = {4};""")
-    config = {"mesh": {"file": "part.msh"}, "problem": {"source": "if(x < 1.5, 2, 7 + 6*(x - 2.5))"},
+    config = {"mesh": {"file": "part.msh"},
+              "problem": {"source": "if(x < 1.5, 2, 7 + 6*(x - 2.5))"},
               "boundary": {"all": {"neumann": 0}, "held": {"dirichlet": 1}},
               "probes": [[1, 0.5], [3, 0.5]]}
-    report = (Ranks(relaxdg, ranks) if ranks > 1 else relaxdg).json(command, config, settings=settings)
+    report = (Ranks(relaxdg, ranks) if ranks > 1 else relaxdg).json(command, config,
+                                                                    settings=settings)
     (warning,) = report["warnings"]
     assert "nothing holds the level of phi in 1 of them, such as the one near x = 2." in warning
     assert "a mean was removed" in warning
-    assert [probe["phi"] for probe in report["elliptic"]["probes"]] == pytest.approx([2, 0.25], rel=1e-3)
+    assert [probe["phi"] for probe in report["elliptic"]["probes"]] == pytest.approx([2, 0.25],
+                                                                                     rel=1e-3)
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

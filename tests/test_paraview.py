@@ -59,7 +59,8 @@ def seen(program_path, tmp_path_factory):
     for kind, dimension in meshes.RANDOM_KINDS.items():
         meshes.random_mesh(relaxdg.directory / "part.msh", kind, order=2)
         Ranks(relaxdg, dimension - 1).run("solve", CURVED, "-o", f"{kind}.hdf")
-        request[kind] = {"file": f"{kind}.hdf", "points": (INSIDE * (np.arange(3) < dimension)).tolist()}
+        request[kind] = {"file": f"{kind}.hdf",
+                         "points": (INSIDE * (np.arange(3) < dimension)).tolist()}
     relaxdg.run("solve", polynomial("lagrange", 2, 2), "-o", "held.hdf")
     rewrite = Ranks(relaxdg, 2).command("solve", "case.yaml", "-o", "held.hdf")
     request["held"] = {"file": "held.hdf", "rewrite": rewrite + ["--set", "problem.source=42"],

@@ -51,7 +51,8 @@ const rdg_command rdg_commands[] = {
      COMMON | TAKES(AT) | TAKES(LINE) | TAKES(SAMPLES) | TAKES(STORED_MODE),
      "FILE --at X,Y | --line X,Y:X,Y", "evaluate a result at points or along a line",
      "A point has one coordinate per dimension. On an edge between elements it takes\n"
-     "its value from the element on the upper side. Outside the domain it is an error.",
+     "its value from the element on the upper side. Outside the domain it is an error,\n"
+     "but a line may pass through holes.",
      "probe case.hdf --line 0,0.5:1,0.5 --samples 200 > line.csv"},
     {0}};
 
@@ -71,7 +72,7 @@ static void print_options(unsigned shown)
 static void print_overview(void)
 {
     puts("Usage: relaxdg COMMAND FILE [options]\n\n"
-         "Solves -div(nu grad phi) + sigma phi = f on a box in 1D, 2D or 3D, and gives the\n"
+         "Solves -div(nu grad phi) + sigma phi = f on a box or a Gmsh mesh, and gives the\n"
          "potential phi and its flux q = nu grad phi at the same high order.\n\n"
          "Commands:");
     for (const rdg_command *command = rdg_commands; command->name; command++)

@@ -9,9 +9,9 @@ ROUNDING = 1e-8  # what rounding and the solvers' tolerance leave open in figure
 
 
 def saved_files(page):
-    """The YAML blocks that follow a line which ends in "`NAME`:"."""
+    """The YAML and Gmsh blocks that follow a line which ends in "`NAME`:"."""
     return {name[1]: body for before, kind, body in BLOCK.findall(page)
-            if kind == "yaml" and (name := re.search(r"`(\S+)`:$", before))}
+            if kind in ("yaml", "geo") and (name := re.search(r"`(\S+)`:$", before))}
 
 
 def sessions(page):

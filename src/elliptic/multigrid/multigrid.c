@@ -17,8 +17,8 @@
 #include <string.h>
 
 /* An element counts as cut from this rdg_roughness() on, and as a sliver from this
- * rdg_skewness() on. */
-static const double CUT_ROUGHNESS = 3, SLIVER_SKEWNESS = 2.8;
+ * rdg_skewness() on, which is lower in 2D, where a factor is cheap. */
+static const double CUT_ROUGHNESS = 3, SLIVER_SKEWNESS[] = {[1] = 1.6, [2] = 1.6, [3] = 2.8};
 
 /* Where nu is rough everywhere, only the roughest elements are solved exactly: the factor may have
  * so many entries per node of the mesh, or in all. */
@@ -100,11 +100,12 @@ static void destroy(rdg_preconditioner *base)
 static bool mark_elements(multigrid *self, double factor)
 {
     const rdg_problem *problem = self->op->problem;
+    const double skewness = sqrt(factor) * SLIVER_SKEWNESS[problem->mesh->dimension];
     bool any = self->any_cut = false;
     for (int64_t element = 0; element < problem->mesh->elements; element++) {
         const bool cut = rdg_roughness(problem, element) >= factor * CUT_ROUGHNESS;
         self->marks[element] =
-            cut || rdg_skewness(problem->mesh, element) >= sqrt(factor) * SLIVER_SKEWNESS;
+            cut || rdg_skewness(problem->mesh, element) >= skewness;
         self->any_cut |= cut;
         any |= self->marks[element];
     }
