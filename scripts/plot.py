@@ -18,6 +18,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 from scipy.interpolate import BarycentricInterpolator
+from scipy.special import roots_jacobi
 
 Array = Any
 
@@ -98,7 +99,7 @@ def read_plane(file: Any, group: Any, name: str, at: float) -> Array:
 
 def sample_elements(nodal: Array, count: int) -> Array:
     """From (rows, elements, n, ...) at the Lobatto nodes to `count` even points along each axis."""
-    inner = np.polynomial.Legendre.basis(nodal.shape[-1] - 1).deriv().roots()
+    inner = roots_jacobi(nodal.shape[-1] - 2, 1, 1)[0] if nodal.shape[-1] > 2 else []
     matrix = lagrange_matrix(np.array([-1, *inner, 1]), np.linspace(-1, 1, count))
     for _ in range(nodal.ndim - 2):
         nodal = np.moveaxis(nodal @ matrix.T, -1, 2)

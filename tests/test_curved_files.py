@@ -161,3 +161,8 @@ def test_the_checkpoint_of_release_0_2_0_is_resumed(relaxdg, isa):
                           env={"RELAXDG_ISA": isa})
     assert report["resumed_step"] == 10
     check_probe(relaxdg, "on.hdf")
+
+
+def test_converge_takes_meshes_that_hardly_follow_the_map(relaxdg):
+    rows = relaxdg.json("converge", POLAR, "--elements", "3,6,12", "--degrees", "1,3")["rows"]
+    assert [row["status"] for row in rows] == ["converged"] * 6

@@ -207,3 +207,41 @@ def test_check_finds_what_the_nodes_of_a_region_miss(relaxdg):
         "boundary.core.dirichlet": "1 + nx"})
     (warning,) = report["warnings"]
     assert "regions.foam.source" in warning and "Mesh more finely" in warning
+
+
+def test_periodic_pairs_that_a_refinement_has_lost(relaxdg):
+    relaxdg.write(OCC + """Rectangle(1) = {0, 0, 0, 1, 1}; Mesh.MeshSizeMin = 0.4;
+        Periodic Curve{2} = {4} Translate{1, 0, 0};""", "part.geo")
+    relaxdg.execute(["gmsh", "-2", "part.geo"])
+    relaxdg.execute(["gmsh", "part.msh", "-refine", "-o", "fine.msh"])
+    whole, lost = (relaxdg.json("check", {"mesh": {"file": name}, "boundary": GROUNDED})["warnings"]
+                   for name in ("part.msh", "fine.msh"))
+    assert whole == [] and "gmsh -refine" in lost[0]
+
+
+def test_an_entry_that_later_ones_override_everywhere(relaxdg, pair):
+    boundary = {"côté chaud": {"dirichlet": 10}, "ends": {"dirichlet": 0}, "all": {"neumann": 0}}
+    (warning,) = relaxdg.json("check", {**WALL, "boundary": boundary})["warnings"]
+    assert "côté chaud: it applies nowhere" in warning
+    assert "does not pair" in refusal(relaxdg, {**WALL, "boundary": {"all": "periodic"}})
+
+
+SPHERICAL = {"y": [0, "pi"], "z": [0, "2*pi"], "elements": 4,
+             "map": {"x": "x*sin(y)*cos(z)", "y": "x*sin(y)*sin(z)", "z": "x*cos(y)"}}
+
+
+@pytest.mark.parametrize("mesh, periodic", [
+    ({**SPHERICAL, "x": [1, 2]}, "z"),
+    ({"x": [0, 1], "y": [0, "2*pi"], "z": [0, 1], "elements": 4,
+      "map": {"x": "x*cos(y)", "y": "x*sin(y)"}}, "y")], ids=["shell", "cylinder"])
+def test_a_map_that_shrinks_a_side_to_a_line(relaxdg, mesh, periodic):
+    config = {"mesh": mesh, "exact": {"phi": "x*y + z"},
+              "boundary": {"all": {"dirichlet": "x*y + z"}, periodic: "periodic"}}
+    report = relaxdg.json("solve", config, settings={"elliptic.preconditioner": "multigrid"})
+    assert report["warnings"] == [] and report["elliptic"]["iterations"] < 60
+    assert report["elliptic"]["error"]["phi"] < 2e-2
+
+
+def test_the_centre_of_spherical_coordinates_is_refused(relaxdg):
+    assert "spherical coordinates" in refusal(
+        relaxdg, {"mesh": {**SPHERICAL, "x": [0, 1]}, "boundary": {**GROUNDED, "z": "periodic"}})

@@ -124,8 +124,11 @@ static void add_up_fluxes(const ledger *book, rdg_balance *balance, double *grou
         balance->boundary += mesh->boundaries[b].joined ? 0 : book->flux[b];
     for (int g = 0; g < mesh->group_count; g++) {
         group_flux[g] = mesh->groups[g].is_region ? NAN : 0;
-        for (int k = 0; !mesh->groups[g].is_region && k < rdg_member_count(mesh, g); k++)
-            group_flux[g] += book->flux[rdg_member(mesh, g, k)];
+        for (int k = 0; !mesh->groups[g].is_region && k < rdg_member_count(mesh, g); k++) {
+            const int b = rdg_member(mesh, g, k);
+            const bool undirected = mesh->boundaries[b].joined && isnan(book->flux[b]);
+            group_flux[g] += undirected && !mesh->groups[g].joined ? 0 : book->flux[b];
+        }
     }
     for (int side = 0; !mesh->coarse && side < 2 * mesh->dimension; side++)
         balance->flux[side] = group_flux[side];

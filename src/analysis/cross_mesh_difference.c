@@ -9,9 +9,6 @@
 #include <math.h>
 #include <string.h>
 
-/* Of an extent. The nodes of a coarse mesh can miss the crest of a curved boundary. */
-static const double CURVED_SLACK = 0.05;
-
 /* A stretch of an axis that lies within one element of each mesh. */
 typedef struct piece {
     double low, high;
@@ -59,7 +56,7 @@ rdg_status rdg_check_same_domain(const rdg_mesh *a, const char *name_a, const rd
                         name_a, a->dimension, name_b, b->dimension);
     for (int i = 0; i < a->dimension; i++) {
         const double slack = a->curved || b->curved
-                                 ? CURVED_SLACK * rdg_mesh_extent(a, i)
+                                 ? rdg_allowed_mismatch(a, b) / 2 * rdg_mesh_extent(a, i)
                                  : rdg_edge_slack(1, (double[]){a->lower[i], a->upper[i]});
         if (fabs(a->lower[i] - b->lower[i]) > slack || fabs(a->upper[i] - b->upper[i]) > slack)
             return RDG_FAIL(error, RDG_ERROR_INPUT,

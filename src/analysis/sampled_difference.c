@@ -9,8 +9,16 @@
  */
 static const double LARGEST_GAP = 0.1;
 
-/* Of the volume. Coarse straight elements cut this much off a ball. */
-static const double LARGEST_MISMATCH = 0.1;
+/* With 8 nodes along an axis, a ring may be a square. */
+static double roughness_of(const rdg_mesh *mesh)
+{
+    return mesh->curved ? 40 / pow((double)mesh->total_nodes, 2.0 / mesh->dimension) : 0;
+}
+
+double rdg_allowed_mismatch(const rdg_mesh *a, const rdg_mesh *b)
+{
+    return fmin(0.9, fmax(0.1, fmax(roughness_of(a), roughness_of(b))));
+}
 
 typedef struct sampler {
     const rdg_mesh *mesh; /* the finer one */
@@ -74,7 +82,7 @@ static rdg_status measure(sampler *job, const rdg_mesh *mesh, const rdg_solution
     integrate(job);
     const double shared = job->mesh->volume - job->missed;
     const double mismatch = 1 - shared / fmax(job->mesh->volume, mesh->volume);
-    if (mismatch > LARGEST_MISMATCH)
+    if (mismatch > rdg_allowed_mismatch(job->mesh, mesh))
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "the domains differ: %.2g%% of one lies outside the other", 100 * mismatch);
     return RDG_OK;

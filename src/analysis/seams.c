@@ -32,6 +32,8 @@ static int64_t ask_next(const rdg_mesh *mesh, cursor *at, rdg_query *queries, in
             continue;
         }
         const rdg_element_side face = rdg_boundary_face(mesh, at->boundary, at->face++);
+        if (rdg_is_collapsed(mesh, face))
+            continue;
         askers[count] = rdg_global_element(mesh, face.element);
         queries[count++] = beyond(mesh, face);
     }

@@ -19,7 +19,9 @@ static rdg_status transfer(const rdg_config *config, const rdg_mesh *from,
 static rdg_status check_domain(const rdg_config *config, const rdg_mesh_summary *earlier,
                                const rdg_mesh *mesh, rdg_error *error)
 {
-    rdg_mesh outline = {.dimension = earlier->spec.dimension, .curved = earlier->spec.curved};
+    rdg_mesh outline = {.dimension = earlier->spec.dimension,
+                        .curved = earlier->spec.curved,
+                        .total_nodes = earlier->nodes};
     memcpy(outline.lower, earlier->lower, sizeof outline.lower);
     memcpy(outline.upper, earlier->upper, sizeof outline.upper);
     return rdg_check_same_domain(&outline, config->initial_file, mesh, config->name, error);

@@ -125,6 +125,18 @@ static const rdg_coarse_group *group_with(const rdg_coarse_mesh *coarse, int bou
     return group;
 }
 
+static rdg_status refuse_unpaired(const assignment *job, const rdg_node *entry)
+{
+    if (job->coarse->lacks_pairs)
+        return RDG_REFUSE(entry, job->reader->error,
+                          "the mesh file pairs too few nodes of these faces, as happens after gmsh "
+                          "-refine. Use the mesh from before, and refine it with mesh.elements");
+    return RDG_REFUSE(entry, job->reader->error,
+                      "the mesh file does not pair these faces with others. In Gmsh, do so with "
+                      "Periodic %s, and for format 2.2 put both sides in physical groups",
+                      job->coarse->dimension == 2 ? "Curve" : "Surface");
+}
+
 static rdg_status assign_group(const assignment *job, rdg_node *entry)
 {
     const rdg_coarse_group *group = NULL;
@@ -134,10 +146,7 @@ static rdg_status assign_group(const assignment *job, rdg_node *entry)
     for (const int *b = group->members; b < group->members + group->count; b++) {
         if (condition.condition == RDG_JOINED &&
             job->coarse->boundary_kind[*b] != RDG_PERIODIC_PAIR)
-            return RDG_REFUSE(entry, job->reader->error,
-                              "the mesh file does not pair these faces with others. In Gmsh, do so "
-                              "with Periodic %s",
-                              job->coarse->dimension == 2 ? "Curve" : "Surface");
+            return refuse_unpaired(job, entry);
         job->conditions[*b] = condition;
         job->given[*b] = entry;
     }
@@ -204,6 +213,8 @@ static rdg_status assign_rest(const assignment *job, const rdg_node *node, rdg_n
         any_open |= !job->joined[b];
         if (job->joined[b] || job->given[b])
             continue;
+        if (condition.condition == RDG_JOINED && all)
+            return refuse_unpaired(job, all);
         if (condition.condition == RDG_JOINED)
             return refuse_bare(job, node, b);
         job->conditions[b] = condition;
@@ -214,6 +225,19 @@ static rdg_status assign_rest(const assignment *job, const rdg_node *node, rdg_n
                  "Only a condition on a group's own name parts a periodic pair.",
                  condition.value.origin);
     return RDG_OK;
+}
+
+static void warn_if_overridden(const assignment *job, const rdg_node *entry)
+{
+    for (int b = 0; b < job->coarse->boundaries; b++)
+        if (job->given[b] == entry)
+            return;
+    char origin[RDG_MESSAGE_SIZE];
+    rdg_node_origin(entry, origin);
+    rdg_warn(&job->reader->config->warnings,
+             "%.500s: it applies nowhere, since later entries have all its faces too. Move it "
+             "below them.",
+             origin);
 }
 
 static rdg_status read_groups(const rdg_reader *reader, rdg_node *node)
@@ -232,6 +256,9 @@ static rdg_status read_groups(const rdg_reader *reader, rdg_node *node)
     for (rdg_node *entry = node->first; entry; entry = entry->next)
         if (strcmp(entry->key, "all") != 0)
             RDG_TRY(assign_group(&job, entry));
+    for (rdg_node *entry = node->first; entry; entry = entry->next)
+        if (strcmp(entry->key, "all") != 0)
+            warn_if_overridden(&job, entry);
     for (int b = 0; b < count; b++)
         job.joined[b] = job.conditions[b].condition == RDG_JOINED &&
                         job.coarse->boundary_kind[b] != RDG_OUTER_BOUNDARY;

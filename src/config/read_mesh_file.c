@@ -16,6 +16,12 @@ rdg_status rdg_key_mesh_file(rdg_reader *reader, const rdg_key *key, rdg_node *n
     RDG_TRY(rdg_gmsh_read(config->mesh.origin, config->mesh_scale > 0 ? config->mesh_scale : 1,
                           coarse, reader->error));
     RDG_TRY(rdg_coarse_align(*coarse, reader->error));
+    if ((*coarse)->lacks_pairs)
+        rdg_warn(&config->warnings,
+                 "%s: the file makes sides periodic, but pairs too few of their nodes, as happens "
+                 "after gmsh -refine. Those sides are not joined, and take boundary conditions. "
+                 "Use the mesh from before, and refine it with mesh.elements.",
+                 config->mesh.origin);
     config->mesh.coarse = *coarse;
     config->mesh.curved = true;
     config->mesh.dimension = (*coarse)->dimension;

@@ -13,6 +13,9 @@
 /* As shares of the element's mean. At a corner of 180 degrees J is zero or slightly negative. */
 static const double LEAST_JACOBIAN = 1e-3, TANGLED_JACOBIAN = -0.2;
 
+/* Of the largest cofactors in the element. */
+static const double PINCHED_AREA = 1e-10;
+
 enum {
     NODES_PER_CALL = 16384
 };
@@ -88,6 +91,26 @@ static rdg_status refuse_element(const rdg_builder *builder, int64_t element, rd
                     spec->origin, shape.tag, place.text);
 }
 
+/* Such a node is coupled to no other, and its phi would be arbitrary. */
+static rdg_status refuse_pinched(const rdg_builder *builder, int64_t element, rdg_error *error)
+{
+    return RDG_FAIL(
+        error, RDG_ERROR_INPUT,
+        "%s: all faces of the element near %s shrink to nothing at one point, as at the "
+        "centre of spherical coordinates. Leave out a small core there, or use a mesh "
+        "from Gmsh",
+        builder->spec->origin,
+        rdg_format_point(builder->spec->dimension, identify(builder, element).point).text);
+}
+
+static double squared_areas(int dimension, const rdg_frame *at)
+{
+    double sum = 0;
+    for (int i = 0; i < dimension; i++)
+        sum += rdg_dot3(at->cofactor[i], at->cofactor[i]);
+    return sum;
+}
+
 static rdg_status store_points(const rdg_builder *builder, int64_t element, const double *points,
                                rdg_error *error)
 {
@@ -140,15 +163,21 @@ static rdg_status measure_element(survey *job, int64_t element, const double *po
     RDG_TRY(store_points(job->builder, element, points, error));
     find_tangents(job, points);
     double mean = 0, lowest = INFINITY, highest = -INFINITY, lengths = 0;
+    double least_areas = INFINITY, most_areas = 0;
     for (int node = 0; node < mesh->element_nodes; node++) {
         const rdg_frame at = frame_at(job, node);
         mean += mesh->node_weights[node] * at.jacobian / (1 << mesh->dimension);
         lowest = fmin(lowest, at.jacobian);
         highest = fmax(highest, at.jacobian);
+        const double areas = squared_areas(mesh->dimension, &at);
+        least_areas = fmin(least_areas, areas);
+        most_areas = fmax(most_areas, areas);
         lengths = fmax(lengths, product_of_lengths(&at));
     }
     if (!(fabs(mean) > 1e-13 * lengths && (mean > 0 ? lowest : highest) / mean > TANGLED_JACOBIAN))
         return refuse_element(job->builder, element, error);
+    if (least_areas < PINCHED_AREA * PINCHED_AREA * most_areas)
+        return refuse_pinched(job->builder, element, error);
     job->handed[mean < 0] = 1;
     const double quality = store_frames(job, element, mean);
     if (quality < mesh->worst.quality) {

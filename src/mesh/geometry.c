@@ -179,6 +179,20 @@ double rdg_face_weight(const rdg_mesh *mesh, rdg_element_side face, int k)
            rdg_node_area(mesh, face.element, node, face.side / 2);
 }
 
+double rdg_face_area(const rdg_mesh *mesh, rdg_element_side face)
+{
+    double area = 0;
+    for (int k = 0; k < mesh->face_nodes; k++)
+        area += rdg_face_weight(mesh, face, k);
+    return area;
+}
+
+bool rdg_is_collapsed(const rdg_mesh *mesh, rdg_element_side face)
+{
+    return rdg_face_area(mesh, face) <
+           1e-8 * rdg_face_area(mesh, (rdg_element_side){face.element, face.side ^ 1});
+}
+
 void rdg_face_normal(const rdg_mesh *mesh, rdg_element_side face, int k, double normal[RDG_AXES])
 {
     const double area = rdg_node_cofactor(mesh, face.element, rdg_face_node(mesh, face.side, k),

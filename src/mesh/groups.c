@@ -7,20 +7,12 @@
 /* Of the area of two faces that are joined. */
 static const double MISFIT = 1e-4;
 
-static double area_of(const rdg_mesh *mesh, rdg_element_side face)
-{
-    double area = 0;
-    for (int k = 0; k < mesh->face_nodes; k++)
-        area += rdg_face_weight(mesh, face, k);
-    return area;
-}
-
 /* `sizes` takes those of the boundaries, then those of the regions. */
 static void measure(rdg_mesh *mesh, int count, double *sizes)
 {
     for (int b = 0; b < mesh->boundary_count; b++)
         for (int64_t face = 0; face < mesh->boundaries[b].count; face++)
-            sizes[b] += area_of(mesh, rdg_boundary_face(mesh, b, face));
+            sizes[b] += rdg_face_area(mesh, rdg_boundary_face(mesh, b, face));
     for (int64_t element = 0; mesh->region && element < mesh->elements; element++)
         sizes[mesh->boundary_count + mesh->region[element]] += rdg_size_of(mesh, element).volume;
     rdg_team_sum(&mesh->team, sizes, count);
@@ -53,7 +45,7 @@ static rdg_status check_fit(const rdg_builder *builder, double *areas, rdg_error
     const rdg_mesh *mesh = builder->mesh;
     const rdg_links *links = mesh->links;
     for (int64_t f = 0; f < links->halo.sent; f++)
-        areas[f] = area_of(mesh, links->sent[f]);
+        areas[f] = rdg_face_area(mesh, links->sent[f]);
     rdg_route_start(&links->halo, 1, areas, areas + links->halo.sent);
     rdg_route_finish(&links->halo);
     for (int64_t f = 0; f < links->halo.sent; f++) {

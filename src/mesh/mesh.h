@@ -253,7 +253,12 @@ static inline int64_t rdg_open_faces(const rdg_mesh *mesh, int boundary)
 /* The weight of the k-th node of a face in an integral over the face. */
 double rdg_face_weight(const rdg_mesh *mesh, rdg_element_side face, int k);
 
-/* The outward unit normal there. */
+double rdg_face_area(const rdg_mesh *mesh, rdg_element_side face);
+
+/* Whether a face has no area, as at the centre of polar coordinates. */
+bool rdg_is_collapsed(const rdg_mesh *mesh, rdg_element_side face);
+
+/* The outward unit normal at the k-th node. */
 void rdg_face_normal(const rdg_mesh *mesh, rdg_element_side face, int k, double normal[RDG_AXES]);
 
 #endif

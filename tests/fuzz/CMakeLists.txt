@@ -1,5 +1,6 @@
 # With RELAXDG_FUZZ the targets get libFuzzer's main. Without it they get replay.c, and are tests.
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/config/*)
+list(FILTER examples EXCLUDE REGEX "[.]msh$")
 file(GLOB meshes CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/data/meshes/*.msh)
 list(FILTER meshes INCLUDE REGEX "/(ball|plate|wedge)[.]msh$") # small enough for replay.c
 
@@ -22,6 +23,7 @@ foreach(subject config override expression data netcdf mesh)
   if(subject STREQUAL mesh)
     add_test(NAME ${name} COMMAND ${name} ${meshes})
   else()
+    target_link_options(${name} PRIVATE LINKER:--wrap=rdg_gmsh_read)
     add_test(NAME ${name} COMMAND ${name} ${examples})
   endif()
 endforeach()

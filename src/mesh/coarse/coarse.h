@@ -45,6 +45,7 @@ typedef struct rdg_coarse_mesh {
     /* Regions first, each kind by number. The outer and periodic faces that are in none of the
      * file's groups, if there are any, form the last group, "unnamed". */
     rdg_coarse_group *groups;
+    bool lacks_pairs; /* some periodic link lists too few nodes to pair any face */
 
     struct rdg_coarse_shapes *shapes; /* private */
 } rdg_coarse_mesh;

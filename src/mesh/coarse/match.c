@@ -186,8 +186,10 @@ static bool are_congruent(const rdg_coarse_draft *draft, const outline *a, const
     return difference <= CONGRUENCE * size;
 }
 
-/* `first_pair` gives a node's first place in the sorted list of periodic nodes. */
-static void join_original(rdg_coarse_draft *draft, const rdg_map *first_pair, int64_t face)
+/* `first_pair` gives a node's first place in the sorted list of periodic nodes. Notes each link
+ * that has all the face's vertices. */
+static void join_original(rdg_coarse_draft *draft, const rdg_map *first_pair, int64_t face,
+                          bool *covers_face)
 {
     const outline ours = outline_of(draft, face);
     const rdg_periodic_node *pairs = draft->periodic.items;
@@ -197,12 +199,12 @@ static void join_original(rdg_coarse_draft *draft, const rdg_map *first_pair, in
         if (pairs[p].dimension != draft->mesh->dimension - 1 ||
             !find_original(draft, pairs[p].link, &original))
             continue;
+        covers_face[pairs[p].link] = true;
         const match found = find_face(draft, &original);
-        if (found.face >= 0 && found.face != face && draft->faces[found.face].neighbour < 0 &&
-            are_congruent(draft, &ours, &original)) {
+        if (found.face >= 0 && found.face != face && draft->faces[face].neighbour < 0 &&
+            draft->faces[found.face].neighbour < 0 && are_congruent(draft, &ours, &original)) {
             join(draft, face, ours.count, &found);
             draft->faces[face].is_periodic = draft->faces[found.face].is_periodic = true;
-            return;
         }
     }
 }
@@ -212,15 +214,23 @@ static rdg_status match_outer_faces(rdg_coarse_draft *draft, int64_t faces, rdg_
     rdg_periodic_node *pairs = draft->periodic.items;
     if (draft->periodic.count > 0)
         qsort(pairs, (size_t)draft->periodic.count, sizeof *pairs, compare_periodic);
+    bool *covers_face = NULL;
+    RDG_NEW(covers_face, draft->links, error);
     rdg_map first_pair = {0};
     rdg_status status = RDG_OK;
     for (int64_t p = draft->periodic.count - 1; p >= 0 && status == RDG_OK; p--)
         status = rdg_map_put(&first_pair, (uint64_t)pairs[p].node, p, error);
-    for (int64_t face = 0; face < faces && status == RDG_OK; face++)
-        if (draft->faces[face].neighbour < 0) {
+    for (int64_t face = 0; face < faces && status == RDG_OK; face++) {
+        if (draft->faces[face].neighbour < 0)
             status = refuse_triangles_on(draft, face, error);
-            join_original(draft, &first_pair, face);
-        }
+        if (draft->periodic.count > 0 &&
+            face % RDG_CELL_FACES < cell_of(draft, face)->kind->shape->faces)
+            join_original(draft, &first_pair, face, covers_face);
+    }
+    for (int64_t p = 0; p < draft->periodic.count; p++)
+        draft->mesh->lacks_pairs |=
+            pairs[p].dimension == draft->mesh->dimension - 1 && !covers_face[pairs[p].link];
+    free(covers_face);
     free(first_pair.slots);
     return status;
 }

@@ -17,7 +17,6 @@ typedef struct msh_reader {
     bool is_binary, has_elements;
     rdg_map node_of; /* by tag */
     rdg_map set_of;  /* by an entity's dimension and tag */
-    int64_t links;
     RDG_LIST(int64_t) block_tags;
 } msh_reader;
 
@@ -291,7 +290,7 @@ static rdg_status read_periodic(msh_reader *reader)
     rdg_scanner *in = reader->in;
     in->is_raw &= reader->version == 4;
     for (int64_t links = rdg_scan_size(in); links > 0 && !in->status; links--) {
-        rdg_periodic_node pair = {.link = reader->links++, .dimension = rdg_scan_int(in)};
+        rdg_periodic_node pair = {.link = reader->draft->links++, .dimension = rdg_scan_int(in)};
         skip_ints(in, 2);
         skip_transformation(reader);
         for (int64_t left = rdg_scan_size(in); left > 0 && !in->status; left--) {
