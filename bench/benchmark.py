@@ -14,7 +14,7 @@ from pathlib import Path
 
 from runner import (MATERIALS, ROOT, SMOOTH, Bench, Case, Rows, box, fastest, material,
                     paper_setup, table)
-from shapes import fenicsx, gmsh
+from shapes import fenicsx, gmsh, image
 
 ELEMENTS = {2: 128, 3: 16}          # 262,144 unknowns at degree 3
 TEN_TIMES = {2: 404, 3: 36}
@@ -264,7 +264,7 @@ def release(bench: Bench) -> None:
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     section.__name__: section
     for section in (elliptic, memory, bandwidth, to_solution, threads, crowded, handover, ranks,
-                    output, degrees, gmsh, release, fenicsx)}
+                    output, degrees, gmsh, image, release, fenicsx)}
 
 
 def describe_machine(bench: Bench) -> None:

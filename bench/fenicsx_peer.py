@@ -63,7 +63,8 @@ def assemble(domain: Any, k: float, degree: int) -> tuple[Any, Any, Any, float]:
 
 def solve(name: str, matrix: Any, right_side: Any, phi: Any) -> float:
     options = PETSc.Options()
-    options.clear()
+    for key in options.getAll():
+        del options[key]
     for key, value in SOLVERS[name].items():
         options[key] = value
     started = time.perf_counter()

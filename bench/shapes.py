@@ -1,4 +1,4 @@
-"""The benchmark's sections on meshes from Gmsh."""
+"""The benchmark's sections on meshes from Gmsh, and on images."""
 import json
 import math
 import subprocess
@@ -6,6 +6,9 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
 
 from runner import ROOT, SMOOTH, Bench, Case, Rows, Run, box, execute, fastest, material, table
 
@@ -64,6 +67,32 @@ def gmsh(bench: Bench) -> None:
           ["elements", "nodes", "an evaluation of the march, over the box's",
            "`solve`, over the box's", "iterations", "growth of the time per node",
            "bytes per node"], rows())
+
+
+def porous_image(bench: Bench, dimension: int, voxels: int, solid: float) -> Path:
+    """Smoothed noise, which is 1 where it is highest."""
+    noise = gaussian_filter(np.random.default_rng(1).normal(size=[voxels] * dimension), 1.5)
+    path = bench.build / "bench-meshes" / "image.npy"
+    path.parent.mkdir(exist_ok=True)
+    np.save(path, noise > np.quantile(noise, 1 - solid))
+    return path
+
+
+def image(bench: Bench) -> None:
+    def rows() -> Rows:
+        for dimension, voxels, solid in ((2, 160, 0.35), (3, 20, 0.4), (3, 26, 0.7)):
+            path = json.dumps(str(porous_image(bench, dimension, bench.size(voxels), solid)))
+            pores = box(dimension, bench.size(voxels)).plus(
+                f"regions={{solid: {{where: {{file: {path}}}, remove: true}}}}", "problem.source=0",
+                "boundary={all: {neumann: 0}, xmin: {dirichlet: 1}, xmax: {dirichlet: 0}}",
+                "elliptic.preconditioner=multigrid")
+            plain = material(box(dimension, bench.size(128 if dimension == 2 else 16)), SMOOTH)
+            ours, full = in_turns(bench, "solve", pores, plain)
+            yield (f"{dimension}D, {solid:.0%} solid", f"{ours.nodes:,}", ours.solver["iterations"],
+                   f"{ours.per_node / full.per_node:.2f}")
+
+    table("A porous image with its solid removed",
+          ["image", "nodes", "iterations", "time per node, over a full box's multigrid"], rows())
 
 
 # ---- FEniCSx as a peer, on phi = sin(k r^2). ----

@@ -107,10 +107,17 @@ typedef struct rdg_balance {
     double imbalance; /* source - reaction + boundary */
 } rdg_balance;
 
-/* A named part of the mesh: a side of a box, or a physical group of a mesh file. Will not grow. */
+/* Over the domain or a region; with axisymmetry, over the whole body. Will not grow. */
+typedef struct rdg_integrals {
+    double volume, phi, energy; /* of 1, of phi, and of q . grad phi */
+    double min, max;            /* of phi at the nodes; NaN in a region without elements */
+} rdg_integrals;
+
+/* A named part of the mesh: a side of a box, a physical group of a mesh file, or a hole, a region
+ * or a patch of the configuration. Will not grow. */
 typedef struct rdg_group {
     const char *name;
-    int64_t number; /* in the mesh file; 0 for a side, and for the boundary "unnamed" */
+    int64_t number; /* in the mesh file; 0 for any other, and for the boundary "unnamed" */
     bool is_region; /* else it is made of faces */
     bool joined;    /* phi continues across all of them: they are periodic, or inside the mesh */
     double size;    /* its volume, area or length */
@@ -153,6 +160,9 @@ typedef struct rdg_run {
 
     /* The flux through each of the report's groups; NaN for a region. May be NULL. */
     const double *group_flux;
+
+    /* Of the domain, and of each group; NaN for one of faces. NULL in a file that lacks them. */
+    const rdg_integrals *integrals, *group_integrals;
 } rdg_run;
 
 /* A data file as it was read, after its `map`. Will not grow. */
@@ -169,7 +179,8 @@ typedef struct rdg_report {
     const char *config;  /* YAML that reproduces the run, but for data marked {host: ...} */
     int dimension;
     int degree;
-    int64_t elements[3]; /* along each axis of a box; with a mesh file their count, and then ones */
+    int64_t elements[3]; /* along each axis of a box; with a mesh file or holes their count, and
+                            then ones */
     int64_t nodes;
     double lower[3], upper[3]; /* corners of the box around the domain */
     bool periodic[3];
@@ -203,13 +214,14 @@ typedef struct rdg_report {
     int data_file_count;
     const rdg_data_file *data_files;
 
-    bool curved;    /* the mesh is no box with straight axes */
+    bool curved;    /* the mesh is no whole box with straight axes */
     bool has_sides; /* it is a box or its image, and its first groups are the sides */
     int64_t element_count;
     double volume;
     int group_count;
     const rdg_group *groups;
     rdg_shape_quality worst; /* of a curved mesh: its most distorted element */
+    bool axisymmetric; /* volumes, areas, norms and fluxes are those of the body of revolution */
 } rdg_report;
 
 /* The exponent k in error ~ elements^-k, for any ratio of element counts along an axis. NaN where
@@ -242,6 +254,9 @@ RDG_API rdg_status rdg_world_agree(const rdg_world *world, rdg_status status, rd
 /* Collective. The largest of the ranks' values. */
 RDG_API int rdg_world_max(const rdg_world *world, int value);
 
+/* Collective. Gives all ranks the bytes of the first. */
+RDG_API void rdg_world_broadcast(const rdg_world *world, void *bytes, size_t size);
+
 /* ---- A setup: the description of a problem and of how to solve it. It holds no fields. ---- */
 
 typedef struct rdg_setup rdg_setup;
@@ -255,6 +270,11 @@ RDG_API rdg_status rdg_setup_read(const char *path, int override_count,
 RDG_API rdg_status rdg_setup_create(const char *yaml, int override_count,
                                     const char *const *overrides, rdg_setup **setup,
                                     rdg_error *error);
+
+/* As rdg_setup_read(), with the file's contents given. The name stands in for its path. */
+RDG_API rdg_status rdg_setup_parse(const char *name, const void *bytes, size_t size,
+                                   int override_count, const char *const *overrides,
+                                   rdg_setup **setup, rdg_error *error);
 
 /* An independent copy with further overrides. */
 RDG_API rdg_status rdg_setup_derive(const rdg_setup *base, int override_count,

@@ -247,7 +247,8 @@ def read_table(path: Path) -> dict[str, dict[int, list[tuple[int, float]]]]:
         with open(path, newline="", encoding="utf-8-sig") as file:
             for row in csv.DictReader(file):
                 for column, text in row.items():
-                    if column.endswith("_error") and text and float(text) > 0:
+                    if column.endswith("_error") and not column.startswith("flux_") \
+                            and text and float(text) > 0:
                         curves = table.setdefault(column.removesuffix("_error"), {})
                         curves.setdefault(int(row["degree"]), []).append(
                             (int(row["elements"]), float(text)))

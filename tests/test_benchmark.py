@@ -12,7 +12,7 @@ pytestmark = pytest.mark.long
 def test_the_benchmark_prints_the_tables_of_the_docs(relaxdg):
     """But for the last two, which build the earlier release and need FEniCSx."""
     sections = ("elliptic memory bandwidth to_solution threads crowded handover ranks output "
-                "degrees gmsh")
+                "degrees gmsh image")
     run = relaxdg.execute([sys.executable, "-B", ROOT / "bench/benchmark.py", "--shrink", 16,
                            "--repeats", 1, "--build", relaxdg.path.parent, *sections.split()])
 

@@ -3,8 +3,9 @@ import csv
 import math
 
 import pytest
+import yaml
 
-from support.program import BLOCK
+from support.program import BLOCK, EXAMPLES
 
 UNKNOWN = {
     "mesh": {"x": [0, 1], "elements": 2, "degree": 2},
@@ -33,7 +34,7 @@ def test_text_and_csv_show_the_same_figures(relaxdg):
     rows = relaxdg.json("converge", KNOWN, "--elements", "4,8")["rows"]
     text = relaxdg.run("converge", KNOWN, "--elements", "4,8", "--csv", "t.csv", "-o", "f.hdf")
     error, order = rows[1]["error"], rows[1]["order"]
-    assert text.stdout.splitlines()[-1].split()[:5] == [
+    assert text.stdout.splitlines()[5].split()[:5] == [
         "8", f"{error['phi']:.2e}", f"{order['phi']:.2f}", f"{error['q'][0]:.2e}",
         f"{order['q'][0]:.2f}"]
     printed = relaxdg.run("converge", KNOWN, "--elements", "4,8", "--csv", "-").stdout
@@ -52,6 +53,39 @@ def test_without_an_exact_solution_the_finest_mesh_stands_in(relaxdg):
     assert middle["order"]["q"] == pytest.approx([3], abs=0.1)
     assert middle["order"]["phi"] == pytest.approx(
         math.log(coarse["error"]["phi"] / middle["error"]["phi"]) / math.log(40 / 24))
+
+
+def figures_of(relaxdg, config, elements):
+    return {figure["name"]: figure
+            for figure in relaxdg.json("converge", config, "--elements", elements)["figures"]}
+
+
+@pytest.mark.parametrize("elements", ["4,8,16,32", "6,10,16,30"])
+def test_figures_are_extrapolated_at_the_order_of_a_singular_corner(relaxdg, elements):
+    uniform = {**yaml.safe_load((EXAMPLES / "l_shape.yaml").read_text()),
+               "mesh": {"x": [-1, 0, 1], "y": [-1, 0, 1], "degree": 2}}
+    figure = figures_of(relaxdg, uniform, elements)["integral_phi"]
+    assert figure["orders"][:2] == [None, None]
+    assert abs(figure["extrapolated"] - 0.2140758) < abs(figure["values"][-1] - 0.2140758) / 2
+
+
+def test_figures_that_do_not_change_get_no_order(relaxdg):
+    linear = {"mesh": {"x": [0, 1]}, "boundary": {"all": {"dirichlet": "3*x"}}, "probes": [0.3]}
+    figures = figures_of(relaxdg, linear, "2,4,8,16")
+    expected = {"flux_xmin": -3, "flux_xmax": 3, "integral_phi": 1.5, "energy": 9,
+                "probe1_phi": 0.9, "probe1_qx": 3}
+    assert list(figures) == list(expected)
+    for name, value in expected.items():
+        assert figures[name]["values"] == pytest.approx([value] * 4)
+        assert figures[name]["orders"] == [None] * 4 and figures[name]["extrapolated"] is None
+
+
+def test_the_name_of_a_patch_stays_one_csv_cell(relaxdg):
+    name = 'pad, "ü" %s'
+    config = {**KNOWN, "boundary": {**KNOWN["boundary"], name: {"side": "xmax", "neumann": 2}}}
+    table = relaxdg.run("converge", config, "--elements", "4,8", "--csv", "-").stdout
+    assert [float(row["flux_" + name]) for row in csv.DictReader(table.splitlines())] \
+        == pytest.approx([2, 2])
 
 
 def test_an_exact_phi_alone_gives_no_figures_for_q(relaxdg):

@@ -10,7 +10,7 @@ from support.curved_assembly import CurvedAssembly, match_nodes
 from support.mpi import Ranks
 from support.program import BLOCK, ROOT
 from support.references import errors_of, promised
-from support.results import curved_error, read_fields
+from support.results import by_element, curved_error, read_fields
 
 DATA = ROOT / "tests/data/meshes"
 VALUES = json.loads((DATA / "values.json").read_text())
@@ -23,36 +23,20 @@ def long(*values):
     return pytest.param(*values, marks=pytest.mark.long)
 
 
-@pytest.mark.parametrize("name", ["coax", "plate", "ball", "wedge"])
+@pytest.mark.parametrize("name", ["coax", "plate", "plate_tensor", "ball", "wedge"])
 def test_the_reference_cases(relaxdg, name):
     expected = VALUES[f"{name}.yaml"]
     report = relaxdg.json("compare", DATA / f"{name}.yaml", "-o", "both.hdf")
     (bound,) = promised("four Gmsh meshes")
     with h5py.File(relaxdg.directory / "both.hdf") as file:
         weights = file["mesh/weights"][...]
-        names = file["mesh/region"].attrs["names"][file["mesh/region"][...]]
-        nu = np.select([names == "inner layer", names == "rim"], [4, 10], 1)
         for block in BLOCK.values():
-            phi, q = file[block]["phi"][...], file[block]["q"][...]
             found = {"nodes": report["nodes"], "length": report["length"], "volume": weights.sum(),
-                     "integral_of_phi": np.sum(weights * phi),
-                     "energy": np.sum((weights * q * q).sum(0).T / nu)}
+                     "integral_of_phi": np.sum(weights * file[block]["phi"]),
+                     "energy": report[block]["integrals"]["energy"]}
             assert found == pytest.approx({key: expected[key] for key in found}, rel=bound)
             if "error" in expected:
                 assert errors_of(report[block]) == pytest.approx(errors_of(expected), rel=bound)
-
-
-def by_element(path, degree):
-    """A box's result, with the shapes of format version 2."""
-    with h5py.File(path) as file:
-        axes = [file[f"mesh/{name}"][...] for name in "xyz"[:file.attrs["dimension"]]]
-    phi, q = read_fields(path)
-    fields = np.array([*np.meshgrid(*axes[::-1], indexing="ij")[::-1], phi, *q])
-    d, n = len(axes), degree + 1
-    split = fields.reshape(len(fields),
-                           *(size for axis in axes[::-1] for size in (len(axis) // n, n)))
-    return split.transpose(0, *range(1, 2 * d, 2), *range(2, 2 * d + 1, 2)).reshape(
-        len(fields), -1, *[n] * d)
 
 
 @pytest.fixture(scope="module", params=[2, 3])
@@ -76,7 +60,7 @@ def test_a_shuffled_box_gives_the_solution_of_the_box(relaxdg, shuffled, ranks, 
     box = {**dict(zip("xyz"[:d], ([0, 1], [0, 2], [0, 1.5]))), "elements": 5 * divisions}
     plain = relaxdg.json("solve", {**data, "mesh": {**box, "degree": degree}}, "-o", "box.hdf",
                          settings={"boundary.y": "periodic"})["elliptic"]
-    expected = by_element(relaxdg.directory / "box.hdf", degree)
+    expected = by_element(relaxdg.directory / "box.hdf")
     config = {**data, "mesh": {"file": str(path), "elements": divisions, "degree": degree}}
     report = (Ranks(relaxdg, ranks) if ranks > 1 else relaxdg).json("compare", config)
     with h5py.File(relaxdg.directory / "case.hdf") as file:

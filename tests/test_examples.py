@@ -3,6 +3,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.special import ellipk
 
 from support.meshes import from_geo
 from support.program import BLOCK, EXAMPLES
@@ -81,7 +82,82 @@ def test_tank_follows_resistances_in_series(relaxdg):
                                               rel=1e-3)
 
 
-@pytest.mark.parametrize("name", ["cable", "tank"])
+def test_nafems_t4(relaxdg):
+    for block in both_modes(relaxdg, "nafems_t4"):
+        assert block["probes"][0]["phi"] == pytest.approx(18.25, abs=0.005)
+
+
+def test_l_shape_has_the_published_integral(relaxdg):
+    for block in both_modes(relaxdg, "l_shape"):
+        assert block["integrals"]["volume"] == pytest.approx(3)
+        assert block["integrals"]["phi"] == pytest.approx(0.2140758, rel=1e-4)
+        assert block["integrals"]["energy"] == pytest.approx(0.2140758, rel=1e-4)
+
+
+def test_dam_has_the_discharge_of_the_conformal_map(relaxdg):
+    square = math.tanh(math.pi / 4) ** 2
+    discharge = ellipk(1 - square) / (2 * ellipk(square))
+    assert discharge == pytest.approx(0.533, abs=5e-4)
+    for block in both_modes(relaxdg, "dam"):
+        assert block["flux"]["reservoir"] / 1e-4 == pytest.approx(discharge, rel=1e-3)
+        assert block["flux"]["river"] / 1e-4 == pytest.approx(-discharge, rel=1e-3)
+
+
+def test_well_follows_the_series_at_full_order(relaxdg, mode):
+    k = np.pi * np.arange(1, 40)
+    green = np.sum(2 * np.sin(0.3 * k) * np.sin(0.75 * k) * np.sinh(0.4 * k) * np.sinh(0.25 * k)
+                   / (k * np.sinh(k)))
+    assert green == pytest.approx(0.0292565027, abs=1e-10)
+    out = relaxdg.json("converge", EXAMPLES / "well.yaml", "--elements", "8,16,32", "--mode", mode)
+    (values,) = (figure["values"] for figure in out["figures"] if figure["name"] == "probe1_phi")
+    errors = np.abs(np.divide(values, -5 * green) - 1)
+    assert errors[1] < 2e-5 and out["warnings"] == []
+    assert np.log2(errors[:-1] / errors[1:]) == pytest.approx(4, abs=0.15)
+
+
+def test_microstrip_has_the_capacitance_of_the_design_formulas(relaxdg):
+    for block in both_modes(relaxdg, "microstrip"):
+        assert block["flux"]["strip"] == pytest.approx(19.6, rel=5e-3)
+        assert block["integrals"]["energy"] == pytest.approx(19.6, rel=5e-3)
+
+
+def test_insulated_pipe_follows_resistances_in_series(relaxdg):
+    film = 1 / (10 * 0.105)
+    total = 1 / (500 * 0.05) + math.log(1.1) / 45 + math.log(0.105 / 0.055) / 0.04 + film
+    for block in both_modes(relaxdg, "insulated_pipe"):
+        assert block["flux"]["xmin"] == pytest.approx(2 * math.pi * 145 / total, rel=1e-6)
+        assert block["probes"][0]["phi"] == pytest.approx(20 + 145 * film / total, rel=1e-6)
+        assert block["regions"]["steel"]["volume"] == pytest.approx(math.pi * (0.055**2 - 0.05**2))
+
+
+def test_heated_cylinder_has_its_closed_form(relaxdg):
+    for block in both_modes(relaxdg, "heated_cylinder"):
+        assert block["flux"]["xmax"] == pytest.approx(-2e6 * math.pi * 0.01**2 * 0.05)
+        assert block["probes"][0]["phi"] == pytest.approx(40 + 50 / 3)
+        assert max(errors_of(block)) < 1e-7
+
+
+def test_layered_soil_conducts_in_parallel_and_in_series(relaxdg):
+    t, kx, ky = np.array([[4, 1, 3], [16, 0.06, 2], [4, 0.001, 0.5]])
+    for block in both_modes(relaxdg, "layered_soil"):
+        assert [block["flux"]["xmin"], block["flux"]["ymax"]] == pytest.approx(
+            [0.01 * t @ kx, 50 * 2 / np.sum(t / ky)])
+
+
+def test_fibre_cell_follows_rayleigh(relaxdg):
+    f, t = math.pi * 0.35**2, 11 / 9
+    for block in both_modes(relaxdg, "fibre_cell"):
+        assert block["flux"]["right"] == pytest.approx(1 + 2 * f / (t - f - 0.305827 * f**4 / t),
+                                                       rel=1e-4)
+        assert block["flux"]["top"] == pytest.approx(0, abs=1e-6)
+
+
+def test_plummer_sphere_has_its_central_potential(relaxdg):
+    for block in both_modes(relaxdg, "plummer"):
+        assert block["probes"][0]["phi"] == pytest.approx(-1, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["cable", "tank", "fibre_cell"])
 def test_the_drawings_give_the_meshes(relaxdg, name):
     from_geo(relaxdg.directory / "new.msh", (EXAMPLES / f"{name}.geo").read_text())
     kept, new = ({group["name"]: group["size"] for group in relaxdg.json(

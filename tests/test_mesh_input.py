@@ -77,7 +77,6 @@ def test_the_configuration_as_run_repeats_the_run(relaxdg, pair):
     ({"boundary.both.neumann": 0}, "no such boundary; it has 'côté chaud', '12', 'ends'"),
     ({"regions.bothh.source": 1}, "did you mean 'both'"),
     ({"regions.both.nu": 1}, "the keys here are source, diffusivity, reaction"),
-    ({"regions.both.source": "{file: part.msh}"}, "a region takes an expression"),
     ({"regions.both.diffusivity": "x - 1.5"}, "regions.both.diffusivity: must be positive"),
     ({"boundary.all": "null"}, "in no physical group have no condition, such as that of element"),
     ({"boundary.ends": "null", "boundary.all": "null", "boundary.unnamed.neumann": 0},
@@ -111,7 +110,8 @@ def test_refusals_with_a_file(relaxdg, pair, settings, message):
     ({"mesh.map.z": "x"}, "the mesh has no z axis"),
     ({"mesh.map.y": "y*(1 + x)", "boundary.x": "periodic"}, "must be congruent"),
     ({"mesh.scale": 2}, "this scales a mesh.file"),
-    ({"regions.a.source": 1}, "physical groups of a mesh.file")], ids=lambda value: str(value)[:40])
+    ({"regions.a.source": 1}, "needs a condition on the position")],
+                         ids=lambda value: str(value)[:40])
 def test_refusals_with_a_box(relaxdg, settings, message):
     config = {"mesh": {"x": [0, 1], "y": [0, 1]}, "boundary": GROUNDED}
     assert message in refusal(relaxdg, config, settings=settings)
@@ -237,9 +237,10 @@ SPHERICAL = {"y": [0, "pi"], "z": [0, "2*pi"], "elements": 4,
 def test_a_map_that_shrinks_a_side_to_a_line(relaxdg, mesh, periodic):
     config = {"mesh": mesh, "exact": {"phi": "x*y + z"},
               "boundary": {"all": {"dirichlet": "x*y + z"}, periodic: "periodic"}}
-    report = relaxdg.json("solve", config, settings={"elliptic.preconditioner": "multigrid"})
-    assert report["warnings"] == [] and report["elliptic"]["iterations"] < 60
-    assert report["elliptic"]["error"]["phi"] < 2e-2
+    table = relaxdg.json("converge", config, "--elements", "4,8",
+                         settings={"elliptic.preconditioner": "multigrid"})
+    assert table["warnings"] == [] and table["rows"][1]["iterations"] < 60
+    assert table["rows"][1]["order"]["phi"] > 3  # four elements around a circle are few
 
 
 def test_the_centre_of_spherical_coordinates_is_refused(relaxdg):

@@ -224,7 +224,7 @@ def test_converge_compares_meshes_that_are_split_differently(relaxdg, dimension,
     tables = [np.genfromtxt(program.run("converge", *arguments).stdout.splitlines(),
                             delimiter=",", names=True)
               for program in (relaxdg, Ranks(relaxdg, ranks))]
-    columns = [name for name in tables[0].dtype.names if "phi" in name or "q" in name]
+    columns = [name for name in tables[0].dtype.names if name.endswith(("_error", "_order"))]
     assert len(columns) == 2 * (1 + dimension)
     for name in columns:
         assert np.isfinite(tables[0][name]).any()

@@ -201,7 +201,7 @@ def test_elements_follow_several_files_and_keep_breakpoints(relaxdg):
         assert cause in relaxdg.run("check", config, settings={key: value}, expect=2).stderr
 
 
-@pytest.mark.parametrize("command", ["check", "compare"])
+@pytest.mark.parametrize("command", ["check", "solve"])
 @pytest.mark.parametrize("path",
                          sorted(set(EXAMPLES.glob("*.yaml")) - {EXAMPLES / "capacitor.yaml"}),
                          ids=lambda path: path.stem)

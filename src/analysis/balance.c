@@ -17,7 +17,7 @@ typedef struct ledger {
     const rdg_solution *solution;
     rdg_halo halo;
     double *flux;     /* through each boundary */
-    int *first_group; /* of each region */
+    int *first_group; /* of each region of the coarse mesh */
 } ledger;
 
 static trace inside(const ledger *book, rdg_element_side own, int k)
@@ -30,7 +30,7 @@ static trace inside(const ledger *book, rdg_element_side own, int k)
     for (int a = 0; a < mesh->dimension; a++)
         q_n += normal[a] != 0 ? normal[a] * book->solution->q[a][index] : 0;
     return (trace){book->solution->phi[index], q_n,
-                   rdg_coefficient_at(&book->problem->nu, index) / book->problem->length};
+                   rdg_impedance(book->problem, index, own.side / 2)};
 }
 
 static trace outside(const ledger *book, rdg_element_side own, const rdg_face *face, int k)
@@ -40,11 +40,8 @@ static trace outside(const ledger *book, rdg_element_side own, const rdg_face *f
     double q = rdg_value_across(&book->halo, book->solution->q[0], RDG_HALO_NORMAL, face, k);
     if (mesh->curved)
         q /= rdg_node_area(mesh, own.element, rdg_nodes_on(mesh, own.side)[k], own.side / 2);
-    const double nu = problem->variable ? rdg_value_across(&problem->nu_halo, problem->nu.values,
-                                                           RDG_HALO_SCALAR, face, k)
-                                        : problem->nu.min;
     return (trace){rdg_value_across(&book->halo, book->solution->phi, RDG_HALO_SCALAR, face, k),
-                   face->side % 2 ? q : -q, nu / problem->length};
+                   face->side % 2 ? q : -q, rdg_outer_impedance(problem, face, k)};
 }
 
 static double boundary_flux(const rdg_problem *problem, const rdg_boundary_data *side, int64_t at,
@@ -73,7 +70,7 @@ static double share_of(const ledger *book, const rdg_boundary *boundary, rdg_ele
     const rdg_mesh *mesh = book->problem->mesh;
     if (!boundary->inner || !boundary->joined)
         return 1;
-    const int64_t parent = rdg_parent_of(mesh, own.element);
+    const int64_t parent = mesh->parent[own.element];
     const int64_t other = mesh->coarse->faces[parent * 2 * mesh->dimension + own.side].neighbour;
     const int ours = book->first_group[mesh->coarse->region[parent]];
     const int theirs = book->first_group[mesh->coarse->region[other]];
@@ -102,21 +99,22 @@ static double flux_through(const ledger *book, int b)
 static rdg_status open_ledger(ledger *book, rdg_error *error)
 {
     const rdg_mesh *mesh = book->problem->mesh;
-    const int regions = mesh->coarse ? mesh->coarse->regions : 0;
+    const rdg_coarse_mesh *coarse = mesh->coarse;
     RDG_NEW(book->flux, mesh->boundary_count, error);
-    RDG_NEW(book->first_group, regions, error);
-    for (int region = 0; region < regions; region++)
-        book->first_group[region] = mesh->group_count;
-    for (int g = mesh->group_count - 1; g >= 0; g--)
-        for (int k = 0; mesh->groups[g].is_region && k < rdg_member_count(mesh, g); k++)
-            book->first_group[rdg_member(mesh, g, k)] = g;
+    RDG_NEW(book->first_group, coarse ? coarse->regions : 0, error);
+    for (int region = 0; coarse && region < coarse->regions; region++)
+        book->first_group[region] = coarse->group_count;
+    for (int g = coarse ? coarse->group_count - 1 : -1; g >= 0; g--)
+        for (int k = 0; coarse->groups[g].is_region && k < coarse->groups[g].count; k++)
+            book->first_group[coarse->groups[g].members[k]] = g;
     return rdg_halo_init(&book->halo, mesh, true, error);
 }
 
 static void add_up_fluxes(const ledger *book, rdg_balance *balance, double *group_flux)
 {
     const rdg_mesh *mesh = book->problem->mesh;
-    rdg_halo_exchange_flux(&book->halo, book->solution->phi, book->solution->q[0]);
+    rdg_halo_exchange_flux(&book->halo, book->solution->phi, book->solution->q[0],
+                           book->problem->jumps);
     for (int b = 0; b < mesh->boundary_count; b++)
         book->flux[b] = flux_through(book, b);
     rdg_team_sum(&mesh->team, book->flux, mesh->boundary_count);

@@ -54,8 +54,12 @@ rdg_status rdg_check_same_domain(const rdg_mesh *a, const char *name_a, const rd
     if (a->dimension != b->dimension)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "the domains differ: %s is %dD, but %s is %dD",
                         name_a, a->dimension, name_b, b->dimension);
+    if (a->axisymmetric != b->axisymmetric)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "the domains differ: %s is axisymmetric, but %s is not",
+                        a->axisymmetric ? name_a : name_b, a->axisymmetric ? name_b : name_a);
     for (int i = 0; i < a->dimension; i++) {
-        const double slack = a->curved || b->curved
+        const double slack = (a->curved && !a->box) || (b->curved && !b->box)
                                  ? rdg_allowed_mismatch(a, b) / 2 * rdg_mesh_extent(a, i)
                                  : rdg_edge_slack(1, (double[]){a->lower[i], a->upper[i]});
         if (fabs(a->lower[i] - b->lower[i]) > slack || fabs(a->upper[i] - b->upper[i]) > slack)
@@ -76,9 +80,10 @@ static bool same_points(const rdg_mesh *a, const rdg_mesh *b)
 
 static bool same_mesh(const rdg_mesh *a, const rdg_mesh *b)
 {
-    if (a->basis.degree != b->basis.degree || a->lanes != b->lanes || a->curved != b->curved)
+    if (a->basis.degree != b->basis.degree || a->lanes != b->lanes ||
+        a->batch_step != b->batch_step || !a->box != !b->box)
         return false;
-    if (a->curved)
+    if (!a->box)
         return same_points(a, b);
     for (int i = 0; i < a->dimension; i++) {
         const rdg_axis *u = &a->box->axis[i], *v = &b->box->axis[i];
@@ -334,7 +339,7 @@ rdg_status rdg_measure_gap_across(const rdg_mesh *mesh_a, const rdg_solution *a,
         *gap = rdg_measure_gap(mesh_a, a, b);
         return RDG_OK;
     }
-    if (mesh_a->curved || mesh_b->curved)
+    if (!mesh_a->box || !mesh_b->box || mesh_a->axisymmetric)
         return rdg_sample_gap(mesh_a, a, mesh_b, b, gap, error);
     overlay o = {.mesh = {mesh_a, mesh_b}, .solution = {a, b}, .dimension = mesh_a->dimension};
     const rdg_status status = measure(&o, gap, error);

@@ -8,9 +8,6 @@
 #include <math.h>
 #include <string.h>
 
-/* Elements only approximate a curved boundary, so a point on that may lie this far outside them. */
-static const double LARGEST_GAP = 1e-2;
-
 /* The share of the way to its element's centre by which a node looks for its side of a jump. */
 static const double INSET = 1e-6;
 
@@ -100,7 +97,7 @@ static rdg_status probe_some(rdg_evaluator *evaluator, bool strict, int64_t coun
     for (int64_t i = 0; i < count; i++) {
         rdg_query *query = &evaluator->queries[i];
         const bool outside =
-            mesh->box ? snap(mesh, query->point, NULL) != RDG_OK : !(query->gap <= LARGEST_GAP);
+            mesh->box ? snap(mesh, query->point, NULL) != RDG_OK : !(query->gap <= RDG_LARGEST_GAP);
         if (outside && strict)
             return RDG_FAIL(error, RDG_ERROR_INPUT, "the point with %s is outside the domain",
                             rdg_format_point(mesh->dimension, query->point).text);

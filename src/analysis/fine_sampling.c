@@ -131,8 +131,10 @@ static rdg_status integrate_finely(const sampler *job, int64_t group, rdg_error 
                               place(job, of.side, 2, row / count[1], &reference[2]);
         for (int64_t i = 0; i < count[0]; i++) {
             const double weight = across * place(job, of.side, 0, i, reference);
-            queue->weights[queue->count] = weight * map_point(job, of, &centre, &bounds, reference,
-                                                              queue->points + queue->count * size);
+            double *point = queue->points + queue->count * size;
+            queue->weights[queue->count] =
+                weight * map_point(job, of, &centre, &bounds, reference, point);
+            queue->weights[queue->count] *= rdg_revolution(job->mesh, point[0]);
             queue->targets[queue->count++] = &job->sums[group];
             if (queue->count == PIECE)
                 RDG_TRY(flush(job, error));

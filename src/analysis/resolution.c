@@ -10,6 +10,7 @@
 enum {
     DEFECT,
     FLUX,
+    ELEMENTS, /* that count */
     SUMS
 };
 
@@ -24,7 +25,8 @@ static void compare_batch(const comparison *job, int64_t batch, double *sums)
 {
     const rdg_mesh *mesh = job->problem->mesh;
     const int lanes = mesh->lanes;
-    const double gain = 2 * DBL_EPSILON * mesh->basis.n * mesh->basis.n;
+    const double gain =
+        2 * DBL_EPSILON * mesh->basis.n * mesh->basis.n * job->problem->anisotropy.most;
     double defect[RDG_MAX_LANES] = {0}, flux[RDG_MAX_LANES] = {0}, own[RDG_AXES][RDG_MAX_LANES];
     double metric[RDG_AXES][RDG_MAX_LANES] = {{0}}; /* in a curved element, all axes add to each */
     for (int a = 0; a < mesh->dimension; a++)
@@ -46,6 +48,9 @@ static void compare_batch(const comparison *job, int64_t batch, double *sums)
             }
     }
     RDG_FOR_LANES (lane, element, mesh, batch) {
+        if (job->problem->near_source && job->problem->near_source[element])
+            continue; /* q is infinite there, on any mesh */
+        sums[ELEMENTS] += 1;
         job->squares[element] = defect[lane];
         sums[DEFECT] += defect[lane];
         sums[FLUX] += flux[lane];
@@ -80,7 +85,8 @@ rdg_status rdg_measure_resolution(const rdg_problem *problem, const rdg_solution
     const double scale = rdg_flux_scale(problem, solution->phi, sqrt(sums[FLUX]));
     for (int64_t element = 0; element < mesh->elements; element++)
         values[element] = rdg_relative(sqrt(values[element]), scale, scale);
-    resolution->indicator = rdg_relative(sqrt(sums[DEFECT]), scale, scale);
+    resolution->indicator =
+        sums[ELEMENTS] > 0 ? rdg_relative(sqrt(sums[DEFECT]), scale, scale) : NAN;
     resolution->worst = rdg_find_worst_element(mesh, values);
     if (parts)
         *parts = values;

@@ -12,7 +12,8 @@ static const double LARGEST_GAP = 0.1;
 /* With 8 nodes along an axis, a ring may be a square. */
 static double roughness_of(const rdg_mesh *mesh)
 {
-    return mesh->curved ? 40 / pow((double)mesh->total_nodes, 2.0 / mesh->dimension) : 0;
+    return mesh->curved && !mesh->box ? 40 / pow((double)mesh->total_nodes, 2.0 / mesh->dimension)
+                                      : 0;
 }
 
 double rdg_allowed_mismatch(const rdg_mesh *a, const rdg_mesh *b)
@@ -45,7 +46,7 @@ static void place_query(const sampler *job, int64_t number, rdg_query *query, st
     }
     at.element = number;
     const rdg_local_map map = rdg_map_at(mesh, at.element, at.reference);
-    own->weight *= fabs(map.frame.jacobian);
+    own->weight *= fabs(map.frame.jacobian) * rdg_revolution(mesh, map.point[0]);
     *query = (rdg_query){.point = {map.point[0], map.point[1], map.point[2]}};
     rdg_interpolate(mesh, &at, 1 + mesh->dimension, job->solution->phi, own->values);
 }

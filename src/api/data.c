@@ -50,6 +50,9 @@ static rdg_status call_host(void *context, int64_t count, const double *points, 
 static const char *obstacle_on(const rdg_solver *solver, const rdg_data *data, int boundary)
 {
     const rdg_condition condition = solver->problem->boundary[boundary].condition;
+    if (solver->mesh->boundaries[boundary].on_axis &&
+        rdg_member_count(solver->mesh, data->side) == 1)
+        return "the axis takes no data";
     if (condition == RDG_JOINED)
         return solver->mesh->boundaries[boundary].inner
                    ? "faces inside the mesh take no data, unless the setup gives them a condition"
@@ -147,7 +150,7 @@ static rdg_status start_from_solver(const rdg_solver *solver, change *c, rdg_err
     RDG_NEW(c->slots, RDG_VOLUME_DATA + (int64_t)2 * mesh->group_count, error);
     RDG_NEW(c->spec.boundary, mesh->boundary_count, error);
     RDG_NEW(c->marks.group, mesh->group_count, error);
-    memcpy(c->spec.boundary, solver->config->problem.boundary,
+    memcpy(c->spec.boundary, solver->spec.boundary,
            (size_t)mesh->boundary_count * sizeof *c->spec.boundary);
     memcpy((void *)c->marks.group, (void *)solver->marks.group,
            (size_t)mesh->group_count * sizeof *c->marks.group);

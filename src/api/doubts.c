@@ -20,6 +20,9 @@ static const double MATERIAL_BARRIER = 2;
 
 static const double LARGEST_INDICATOR = 0.1;
 
+/* Within so many of them from a point source, phi was measured to be off by over 1%. */
+static const double RIPPLE_LENGTHS = 4;
+
 /* The points of the finer sampling: of check, and of every run on a side whose nodes find nothing.
  */
 static const double VOLUME_POINTS = 4e6, SIDE_POINTS = 2.5e5, GLANCE_POINTS = 1e4;
@@ -92,6 +95,53 @@ static const char *warn_of_mean(const rdg_solver *solver, rdg_warnings *warnings
         problem->removed_mean, 100 * problem->removed_share);
 }
 
+static void warn_of_findings(const rdg_mesh *mesh, rdg_warnings *warnings)
+{
+    for (const rdg_finding *found = mesh->findings; found < mesh->findings + mesh->finding_count;
+         found++) {
+        const char *item = found->of_faces ? "face" : "element";
+        if (found->chosen == 0)
+            rdg_warn(warnings, "%s: it selects nothing, as it holds at the centre of no %s%s.%s",
+                     found->origin, item, found->of_faces ? " that it may take" : "",
+                     found->cut > 0 ? " It is finer than the mesh." : "");
+        else if (found->cut > 0)
+            rdg_warn(
+                warnings,
+                "%s: it cuts through %.0f %s%s, such as the one around %s. Each counts whole or "
+                "not at all, by its centre, so the shape is only approximate. %s",
+                found->origin, found->cut, item, found->cut > 1 ? "s" : "",
+                rdg_format_point(mesh->dimension, found->point).text,
+                mesh->coarse ? "Draw that outline in Gmsh."
+                             : "Put breakpoints on its edges; an image needs mesh.elements: data, "
+                               "and a curved shape a mesh from Gmsh.");
+    }
+}
+
+static bool is_zero(const rdg_datum *datum)
+{
+    return datum->kind == RDG_DATUM_CONSTANT && datum->constant == 0;
+}
+
+static void warn_of_axis(const rdg_solver *solver, rdg_warnings *warnings)
+{
+    const rdg_mesh *mesh = solver->mesh;
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        const rdg_boundary_spec *given =
+            &solver->config->problem.boundary[mesh->boundaries[b].entry];
+        bool lost =
+            mesh->boundaries[b].on_axis && given->by_name &&
+            !(given->condition == RDG_ROBIN && is_zero(&given->value) && is_zero(&given->alpha));
+        for (int other = 0; lost && other < mesh->boundary_count; other++)
+            lost = mesh->boundaries[other].on_axis ||
+                   solver->spec.boundary[other].value.origin != given->value.origin;
+        if (lost)
+            rdg_warn(warnings,
+                     "%s: it has no effect, since the axis has no area. For a thin wire, start the "
+                     "mesh at the wire's radius.",
+                     given->value.origin);
+    }
+}
+
 static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
 {
     const rdg_problem *problem = solver->problem;
@@ -119,10 +169,10 @@ static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
                                                     : "");
 }
 
-static void warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_quantity quantity,
+static void warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
                               const rdg_grid_survey *survey, rdg_warnings *warnings)
 {
-    const bool reciprocal = rdg_volume_range(quantity) == RDG_POSITIVE;
+    const bool reciprocal = range == RDG_POSITIVE;
     const double *grid = survey->grid_mean, *nodal = survey->nodal_mean;
     const double change[] = {fabs(nodal[0] - grid[0]) / grid[reciprocal ? 0 : 1],
                              fabs(nodal[1] - grid[1]) / grid[1]};
@@ -205,18 +255,34 @@ static void warn_of_samplings(const rdg_solver *solver, rdg_warnings *warnings)
     }
 }
 
-static void report_datum(rdg_solver *solver, rdg_quantity quantity)
+static bool is_in_use(const rdg_solver *solver, const rdg_config_file *file)
+{
+    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
+        if (strcmp(strchr(file->key, '.'), strchr(rdg_volume_key(quantity), '.')) == 0)
+            return own_datum(solver, quantity) != NULL;
+    return true;
+}
+
+static void report_file(rdg_solver *solver, int number)
+{
+    const rdg_config_file *given = &solver->config->files[number];
+    const rdg_grid_survey *survey = &solver->doubts.survey[number];
+    if (!is_in_use(solver, given))
+        return;
+    rdg_data_file *file = &solver->doubts.files[solver->report.data_file_count++];
+    *file =
+        (rdg_data_file){given->key, given->path, .min = given->is_image ? given->min : survey->min,
+                        .max = given->is_image ? given->max : survey->max};
+    memcpy(file->size, given->datum.grid_size, sizeof file->size);
+    if (!given->is_image)
+        warn_of_averaging(solver->mesh, &given->datum, given->range, survey,
+                          &solver->doubts.warnings);
+}
+
+static void warn_if_lost(rdg_solver *solver, rdg_quantity quantity)
 {
     rdg_doubts *doubts = &solver->doubts;
     const rdg_datum *datum = own_datum(solver, quantity);
-    const rdg_grid_survey *survey = &doubts->survey[quantity];
-    if (datum && rdg_is_grid(datum)) {
-        rdg_data_file *file = &doubts->files[solver->report.data_file_count++];
-        *file = (rdg_data_file){rdg_volume_key(quantity), solver->config->data_file[quantity],
-                                .min = survey->min, .max = survey->max};
-        memcpy(file->size, datum->grid_size, sizeof file->size);
-        warn_of_averaging(solver->mesh, datum, quantity, survey, &doubts->warnings);
-    }
     const bool vanishes = quantity == RDG_SOURCE
                               ? solver->problem->sourceless
                               : quantity == RDG_REACTION && solver->problem->sigma.max == 0;
@@ -226,6 +292,30 @@ static void report_datum(rdg_solver *solver, rdg_quantity quantity)
                  "nodes, add breakpoints around it or raise mesh.elements; the check command "
                  "samples more finely, and may find it. If it is meant to be zero, write 0.",
                  datum->origin);
+}
+
+static void warn_of_ripples(const rdg_solver *solver, rdg_warnings *warnings)
+{
+    const rdg_config *config = solver->config;
+    const int dimension = solver->mesh->dimension;
+    for (int64_t i = 0; dimension > 1 && i < config->probe_count; i++)
+        for (int k = 0; k < solver->spec.point_source_count; k++) {
+            const double *probe = config->probes + i * RDG_AXES,
+                         *source = solver->spec.point_sources[k].point;
+            const double reach = RIPPLE_LENGTHS * solver->problem->ripple_length,
+                         distance = hypot(hypot(probe[0] - source[0], probe[1] - source[1]),
+                                          probe[2] - source[2]);
+            if (distance >= reach)
+                continue;
+            rdg_warn(warnings,
+                     "%s: the probe at %s is within %.2g of this source, where phi ripples along "
+                     "the mesh lines and may be off by over 1%%. Smaller elements around the "
+                     "source confine the ripples, and so does a scheme.length below the present "
+                     "%.2g.",
+                     solver->spec.point_sources[k].origin, rdg_format_point(dimension, probe).text,
+                     reach, solver->problem->length);
+            return;
+        }
 }
 
 /* The modes share their steady state, so one warning serves both. */
@@ -268,11 +358,16 @@ void rdg_report_doubts(rdg_solver *solver)
     warnings->count = report->data_file_count = 0;
     for (int i = 0; i < solver->config->warnings.count; i++)
         rdg_warn(warnings, "%s", solver->config->warnings.text[i]);
+    warn_of_findings(solver->mesh, warnings);
+    warn_of_axis(solver, warnings);
     warn_of_mesh(solver, warnings);
     report->warning = warn_of_mean(solver, warnings);
+    for (int file = 0; file < solver->spec.file_count; file++)
+        report_file(solver, file);
     for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
-        report_datum(solver, quantity);
+        warn_if_lost(solver, quantity);
     warn_of_samplings(solver, warnings);
+    warn_of_ripples(solver, warnings);
     warn_of_resolution(solver, warnings);
     for (int i = 0; i < warnings->count; i++)
         doubts->texts[i] = warnings->text[i];
@@ -281,31 +376,37 @@ void rdg_report_doubts(rdg_solver *solver)
     report->data_files = doubts->files;
 }
 
-static void add_sampling(rdg_doubts *doubts, const rdg_datum *datum, rdg_quantity quantity,
+/* Of a tensor, its diagonal is sampled. */
+static void add_sampling(rdg_solver *solver, const rdg_datum *datum, rdg_quantity quantity,
                          int place)
 {
-    if (is_expression(datum))
-        doubts->samplings[doubts->sampling_count++] =
-            (rdg_sampling){datum, quantity, .place = place};
+    rdg_doubts *doubts = &solver->doubts;
+    const int dimension = solver->mesh->dimension;
+    for (int a = 0; a < (datum->entries ? dimension : 1); a++) {
+        const rdg_datum *own = datum->entries ? &datum->entries[a * dimension + a] : datum;
+        if (is_expression(own))
+            doubts->samplings[doubts->sampling_count++] =
+                (rdg_sampling){own, quantity, .place = place};
+    }
 }
 
 static rdg_status list_samplings(rdg_solver *solver, rdg_error *error)
 {
-    const rdg_problem_spec *spec = &solver->config->problem;
+    const rdg_problem_spec *spec = &solver->spec;
     rdg_doubts *doubts = &solver->doubts;
     int64_t room = (int64_t)2 * solver->mesh->boundary_count;
     for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
-        room += 1 + spec->regional[quantity].count;
+        room += (int64_t)RDG_AXES * (1 + spec->regional[quantity].count);
     RDG_TEAM_NEW(&solver->team, doubts->samplings, room, error);
     for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++) {
-        add_sampling(doubts, rdg_volume_datum(spec, quantity), quantity, RDG_EVERYWHERE_ELSE);
+        add_sampling(solver, rdg_volume_datum(spec, quantity), quantity, RDG_EVERYWHERE_ELSE);
         for (int choice = 0; choice < spec->regional[quantity].count; choice++)
-            add_sampling(doubts, &spec->regional[quantity].data[choice], quantity, choice);
+            add_sampling(solver, &spec->regional[quantity].data[choice], quantity, choice);
     }
     for (int b = 0; b < solver->mesh->boundary_count; b++)
-        add_sampling(doubts, &spec->boundary[b].value, RDG_SIDE_VALUE, b);
+        add_sampling(solver, &spec->boundary[b].value, RDG_SIDE_VALUE, b);
     for (int b = 0; b < solver->mesh->boundary_count; b++)
-        add_sampling(doubts, &spec->boundary[b].alpha, RDG_SIDE_ALPHA, b);
+        add_sampling(solver, &spec->boundary[b].alpha, RDG_SIDE_ALPHA, b);
     return RDG_OK;
 }
 
@@ -322,6 +423,7 @@ static rdg_status sample_finely(const rdg_solver *solver, rdg_sampling *sampling
                                    .vanishing = solver->problem->least_conducting_nu / 10};
         status = rdg_select_datum(solver->mesh, &solver->config->problem, sampling->quantity,
                                   sampling->place, &task.datum, &task.elements, error);
+        task.datum = sampling->datum;
     }
     status = rdg_team_agree(&solver->team, status, error);
     if (status == RDG_OK)
@@ -356,7 +458,7 @@ static void find_loose_piece(const rdg_problem *problem, double *point)
 rdg_status rdg_first_doubts(rdg_solver *solver, rdg_error *error)
 {
     rdg_doubts *doubts = &solver->doubts;
-    if (solver->mesh->curved)
+    if (solver->mesh->coarse || solver->config->mesh.map)
         RDG_TRY(rdg_find_seams(solver->mesh, &doubts->seams, error));
     if (solver->problem->pieces)
         find_loose_piece(solver->problem, doubts->loose_point);

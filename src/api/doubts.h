@@ -16,14 +16,14 @@ typedef struct rdg_sampling {
 
 typedef struct rdg_doubts {
     rdg_grid_survey
-        survey[RDG_VOLUME_DATA]; /* of the data files, which a new problem no longer has */
+        survey[RDG_MOST_DATA_FILES]; /* of the data files, which a new problem no longer has */
     int sampling_count;
     rdg_sampling *samplings; /* one for each expression of the configuration */
     rdg_seams seams;
     double loose_point[RDG_AXES]; /* in the first piece of the mesh that floats */
 
     /* What the report points to. */
-    rdg_data_file files[RDG_VOLUME_DATA];
+    rdg_data_file files[RDG_MOST_DATA_FILES];
     rdg_warnings warnings;
     const char *texts[RDG_MAX_WARNINGS];
 } rdg_doubts;

@@ -33,6 +33,7 @@ typedef struct rdg_mode_state {
     rdg_norms error;
     rdg_balance balance;
     double *group_flux;
+    rdg_integrals *integrals; /* of the groups, then of the domain */
     rdg_resolution resolution;
     rdg_sample *probes;
 } rdg_mode_state;
@@ -42,6 +43,7 @@ struct rdg_solver {
     rdg_plan plan;
     rdg_team team;
     rdg_mesh *mesh;
+    rdg_problem_spec spec; /* the configuration's, with its own list of conditions for the mesh */
     rdg_problem *problem;
     rdg_observer observer;
     rdg_journal *journal; /* or NULL */

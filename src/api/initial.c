@@ -21,6 +21,7 @@ static rdg_status check_domain(const rdg_config *config, const rdg_mesh_summary 
 {
     rdg_mesh outline = {.dimension = earlier->spec.dimension,
                         .curved = earlier->spec.curved,
+                        .axisymmetric = earlier->spec.axisymmetric,
                         .total_nodes = earlier->nodes};
     memcpy(outline.lower, earlier->lower, sizeof outline.lower);
     memcpy(outline.upper, earlier->upper, sizeof outline.upper);

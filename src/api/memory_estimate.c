@@ -30,10 +30,12 @@ double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan)
     const rdg_config *config = solver->config;
     const rdg_problem *problem = solver->problem;
     const int dimension = config->mesh.dimension;
-    const bool curved = config->mesh.curved; /* then points, cofactors, J and 1 / J are fields */
+    const bool curved =
+        rdg_needs_curved(&config->mesh); /* then points, cofactors, J and 1 / J are fields */
     const double geometry =
         (1.0 + dimension * (curved ? 7 : 1)) / pow(config->mesh.degree + 1, dimension) +
-        (curved ? dimension * (1 + dimension) + 2 : 0);
+        (curved ? dimension * (1 + dimension) + 2 : 0) +
+        (config->mesh.for_tensor ? rdg_entry_count(dimension) + dimension : 0);
     const double data = curved || (problem && problem->variable) ? 3 : 1, solution = 1 + dimension;
     double kept = geometry + data + (solver->host_source != NULL), peak = 0; /* doubles per node */
     if (plan & RDG_PLAN_RELAXATION) {
@@ -69,11 +71,15 @@ static rdg_status check_share(const rdg_solver *solver, rdg_plan plan, rdg_error
     return RDG_FAIL(error, RDG_ERROR_MEMORY,
                     "%s: a mesh of %.3g nodes needs at least %.4g GB of memory%s, but there are "
                     "only %.4g GB; lower mesh.elements or mesh.degree",
-                    solver->config->name, count_nodes(&solver->config->mesh), needed / 1e9, where,
-                    limit / 1e9);
+                    solver->config->name,
+                    solver->mesh ? (double)solver->mesh->total_nodes
+                                 : count_nodes(&solver->config->mesh),
+                    needed / 1e9, where, limit / 1e9);
 }
 
 rdg_status rdg_check_memory(const rdg_solver *solver, rdg_plan plan, rdg_error *error)
 {
+    if (!solver->problem && solver->config->mesh.cuts.count > 0)
+        return RDG_OK; /* nobody knows yet how much is left */
     return rdg_team_agree(&solver->team, check_share(solver, plan, error), error);
 }

@@ -69,6 +69,7 @@ static rdg_result_contents contents_of(const rdg_solver *solver)
             contents.solution[mode] = solver->state[mode].solution;
             contents.measures[mode] = measures_of(report, run);
             contents.measures[mode].flux = solver->state[mode].group_flux;
+            contents.measures[mode].integrals = solver->state[mode].integrals;
         }
     }
     if (report->difference)

@@ -16,6 +16,7 @@ void rdg_report_mesh(rdg_report *report, const rdg_mesh_summary *mesh)
     report->volume = mesh->volume;
     report->group_count = mesh->group_count;
     report->groups = mesh->groups;
+    report->axisymmetric = mesh->spec.axisymmetric;
     report->worst = mesh->worst;
     for (int a = 0; a < report->dimension; a++) {
         report->elements[a] = mesh->spec.elements[a];

@@ -41,6 +41,8 @@ static void describe_run(rdg_result *result, rdg_mode mode)
     run->indicator = measures->has_indicator ? measures->indicator : NAN;
     run->error = measures->has_phi_error ? &result->error[mode] : NULL;
     run->group_flux = measures->flux;
+    run->group_integrals = measures->integrals;
+    run->integrals = measures->integrals ? measures->integrals + result->report.group_count : NULL;
     run->flux = result->report.has_sides ? measures->flux : NULL;
     result->report.has_exact_phi |= measures->has_phi_error;
     result->report.has_exact_q |= measures->has_q_error;

@@ -53,6 +53,20 @@ rdg_status rdg_setup_create(const char *yaml, int override_count, const char *co
     return wrap(contents, setup, error);
 }
 
+rdg_status rdg_setup_parse(const char *name, const void *bytes, size_t size, int override_count,
+                           const char *const *overrides, rdg_setup **setup, rdg_error *error)
+{
+    RDG_REQUIRE(setup, error);
+    *setup = NULL;
+    RDG_REQUIRE(name, error);
+    RDG_REQUIRE(bytes, error);
+    RDG_TRY(check_overrides(override_count, overrides, error));
+    rdg_setup contents = {.communicator = RDG_NO_COMMUNICATOR};
+    RDG_TRY(rdg_read_config_bytes(bytes, size, name, override_count, overrides, &contents.config,
+                                  error));
+    return wrap(contents, setup, error);
+}
+
 rdg_status rdg_setup_derive(const rdg_setup *base, int override_count, const char *const *overrides,
                             rdg_setup **setup, rdg_error *error)
 {

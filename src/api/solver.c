@@ -1,6 +1,7 @@
 #include "analysis/balance.h"
 #include "analysis/cross_mesh_difference.h"
 #include "analysis/evaluate.h"
+#include "analysis/integrals.h"
 #include "api/handles.h"
 #include "base/hash.h"
 #include "base/memory.h"
@@ -76,6 +77,7 @@ static rdg_status prepare_measures(const rdg_solver *solver, rdg_mode_state *sta
 {
     const rdg_config *config = solver->config;
     RDG_TEAM_NEW(&solver->team, state->group_flux, solver->mesh->group_count, error);
+    RDG_TEAM_NEW(&solver->team, state->integrals, solver->mesh->group_count + 1, error);
     RDG_TEAM_NEW(&solver->team, state->probes, config->probe_count, error);
     for (int64_t i = 0; i < config->probe_count; i++)
         memcpy(state->probes[i].point, config->probes + i * RDG_AXES,
@@ -116,7 +118,11 @@ static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *e
     rdg_mesh_spec spec = config->mesh;
     spec.isa = setup->isa;
     RDG_TRY(rdg_mesh_create(&spec, &solver->team, &solver->mesh, error));
-    RDG_TRY(rdg_problem_create(solver->mesh, &config->problem, &solver->problem, error));
+    solver->spec = config->problem;
+    RDG_TEAM_NEW(&solver->team, solver->spec.boundary, solver->mesh->boundary_count, error);
+    RDG_TRY(rdg_assign_conditions(solver->mesh, config->problem.boundary, config->boundary_origin,
+                                  solver->spec.boundary, error));
+    RDG_TRY(rdg_problem_create(solver->mesh, &solver->spec, &solver->problem, error));
     RDG_TRY(rdg_check_problem(solver, error));
     RDG_TEAM_NEW(&solver->team, solver->marks.group, solver->mesh->group_count, error);
     RDG_TRY(rdg_first_doubts(solver, error));
@@ -161,10 +167,11 @@ void rdg_solver_destroy(rdg_solver **solver)
         return;
     rdg_drop_set_up(*solver);
     RDG_FREE((*solver)->marked_text, (void *)(*solver)->marks.group, (*solver)->host_source,
-             (*solver)->doubts.samplings);
+             (*solver)->doubts.samplings, (*solver)->spec.boundary);
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
         rdg_solution_destroy(&(*solver)->state[mode].solution);
-        RDG_FREE((*solver)->state[mode].probes, (*solver)->state[mode].group_flux);
+        RDG_FREE((*solver)->state[mode].probes, (*solver)->state[mode].group_flux,
+                 (*solver)->state[mode].integrals);
     }
     rdg_journal_destroy(&(*solver)->journal);
     rdg_problem_destroy(&(*solver)->problem);
@@ -223,6 +230,7 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
                                    error));
     RDG_TRY(
         rdg_measure_balance(solver->problem, solution, &state->balance, state->group_flux, error));
+    RDG_TRY(rdg_measure_integrals(solver->problem, solution, state->integrals, error));
     RDG_TRY(rdg_measure_resolution(solver->problem, solution, &state->resolution, NULL, error));
     RDG_TRY(rdg_probe(solver->mesh, solution, true, config->probe_count, state->probes, error));
     rdg_run *run = &state->run;
@@ -230,6 +238,8 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
     run->error = config->has_exact_phi ? &state->error : NULL;
     run->flux = solver->report.has_sides ? state->balance.flux : NULL;
     run->group_flux = state->group_flux;
+    run->group_integrals = state->integrals;
+    run->integrals = state->integrals + solver->mesh->group_count;
     run->balance = &state->balance;
     run->probe_count = config->probe_count;
     run->probes = state->probes;

@@ -50,3 +50,11 @@ int rdg_world_max(const rdg_world *world, int value)
     rdg_team_max(&team, &largest, 1);
     return (int)largest;
 }
+
+void rdg_world_broadcast(const rdg_world *world, void *bytes, size_t size)
+{
+    if (!world || !bytes)
+        return;
+    const rdg_team team = team_of(world);
+    rdg_team_broadcast(&team, bytes, (int64_t)size);
+}

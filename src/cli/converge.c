@@ -1,6 +1,7 @@
 /* The command converge: one problem on a series of meshes. */
 #include "commands.h"
 #include "converge_table.h"
+#include "figures.h"
 #include "ranks.h"
 #include "report.h"
 #include "signals.h"
@@ -13,7 +14,7 @@
 
 enum {
     MOST_ELEMENTS = 1000000000,
-    MOST_FILES = 3,
+    MOST_FILES = 32,
     MOST_WARNINGS = 32,
     MOST_TEXTS = MOST_WARNINGS + MOST_FILES
 };
@@ -178,8 +179,11 @@ static int run_trial(study *s, int index, const rdg_solver *finest, trial *t)
     }
     rdg_table_row *row = &table->row[index];
     *row = row_of(report, table->mode, elements);
-
-    rdg_error error;
+    rdg_error error = {RDG_ERROR_MEMORY, "out of memory"};
+    const int kept = rdg_agreed_exit_status(
+        rdg_take_figures(table, report, row) ? RDG_OK : error.status, &error);
+    row->present = kept == RDG_EXIT_DONE;
+    RDG_STEP(kept);
     if (finest) {
         rdg_difference difference;
         const rdg_status status =
@@ -257,6 +261,8 @@ static int run_study(study *s)
     rdg_table *table = &s->table;
     RDG_STEP(read_options(s));
     RDG_STEP(rdg_load_setup(s->arguments, &s->base));
+    for (int i = 0; i < table->degrees * table->meshes; i++)
+        table->row[i].elements = s->elements[i % table->meshes];
     rdg_catch_interruptions();
     int status = RDG_EXIT_DONE;
     for (int i = table->degrees - 1; i >= 0 && goes_on(status); i--)
@@ -283,6 +289,7 @@ int rdg_command_converge(const rdg_arguments *arguments)
     study s = {.arguments = arguments, .table = {.name = arguments->file[0], .mode = RDG_ELLIPTIC}};
     const int status = run_study(&s);
     rdg_setup_destroy(&s.base);
+    rdg_free_figures(&s.table);
     for (int i = 0; i < MOST_TEXTS; i++)
         free(s.kept[i]);
     return status;

@@ -1,10 +1,12 @@
 #include "converge_table.h"
 
+#include "figures.h"
 #include "report.h"
 #include "terminal.h"
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 /* Field 0 is phi, and the components of q follow. */
 static double field_of(const rdg_norms *norms, int field)
@@ -58,6 +60,8 @@ void rdg_print_table(const rdg_table *table)
             print_header(table, row->degree);
         degree = row->degree;
         print_row(table, row);
+        if ((i + 1) % table->meshes == 0)
+            rdg_print_figures(table, i + 1 - table->meshes);
     }
 }
 
@@ -90,6 +94,7 @@ void rdg_print_table_json(const rdg_table *table)
         rdg_json_close(&json);
     }
     rdg_json_close(&json);
+    rdg_json_figures(&json, table);
     rdg_json_close(&json);
 }
 
@@ -98,12 +103,25 @@ static void put_cell(FILE *file, double value)
     fprintf(file, ",%s", isfinite(value) ? rdg_format_exact(value).s : "");
 }
 
+/* A name starts with a word of ours, so a spreadsheet takes none for a formula. */
+static void put_name(FILE *file, const char *name)
+{
+    const char *quote = strpbrk(name, ",\"\r\n;\t") ? "\"" : "";
+    fprintf(file, ",%s", quote);
+    for (; *name; name++)
+        fprintf(file, *name == '"' ? "\"%c" : "%c", *name);
+    fputs(quote, file);
+}
+
 void rdg_print_table_csv(const rdg_table *table, FILE *file)
 {
     fputs("degree,elements,nodes", file);
     for (int field = 0; field <= table->components; field++)
         fprintf(file, ",%s_error,%s_order", field_name(field).s, field_name(field).s);
-    fputs(",status,steps,evaluations,seconds\n", file);
+    fputs(",status,steps,evaluations,seconds", file);
+    for (int k = 0; k < table->figure_count; k++)
+        put_name(file, table->figure_names[k]);
+    fputc('\n', file);
     for (int i = 0; i < table->degrees * table->meshes; i++) {
         const rdg_table_row *row = &table->row[i];
         if (!row->present)
@@ -113,7 +131,10 @@ void rdg_print_table_csv(const rdg_table *table, FILE *file)
             put_cell(file, field_of(&row->error, field));
             put_cell(file, field_of(&row->order, field));
         }
-        fprintf(file, ",%s,%" PRId64 ",%" PRId64 ",%.6f\n", row->status, row->steps,
-                row->evaluations, row->seconds);
+        fprintf(file, ",%s,%" PRId64 ",%" PRId64 ",%.6f", row->status, row->steps, row->evaluations,
+                row->seconds);
+        for (int k = 0; k < table->figure_count; k++)
+            put_cell(file, row->figures[k].value);
+        fputc('\n', file);
     }
 }

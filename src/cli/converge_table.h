@@ -11,6 +11,11 @@ enum {
     RDG_MOST_DEGREES = 15
 };
 
+/* See figures.h. */
+typedef struct rdg_figure {
+    double value, scale;
+} rdg_figure;
+
 typedef struct rdg_table_row {
     bool present; /* false if an interruption or an error came first */
     int degree;
@@ -21,6 +26,7 @@ typedef struct rdg_table_row {
     int64_t steps, evaluations;
     double residual, indicator, seconds;
     rdg_norms error, order; /* NaN where there is none */
+    rdg_figure *figures;
 } rdg_table_row;
 
 typedef struct rdg_table {
@@ -30,7 +36,8 @@ typedef struct rdg_table {
     bool exact;               /* else errors are against the finest mesh */
     int components;           /* of q that have an error: 0 or the dimension */
     const rdg_report *finest; /* its warnings and data files stand for the study */
-    int degrees, meshes;
+    int degrees, meshes, figure_count;
+    char **figure_names;
     rdg_table_row row[RDG_MOST_DEGREES * RDG_MOST_MESHES]; /* by degree, then from coarse to fine */
 } rdg_table;
 

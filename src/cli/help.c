@@ -31,8 +31,9 @@ const rdg_command rdg_commands[] = {
      ON_CONFIG | TAKES(ELEMENTS) | TAKES(DEGREES) | TAKES(SOLVER_MODE) | TAKES(CSV),
      "CONFIG --elements N,N,...", "tabulate errors and orders on a series of meshes",
      "Errors are L2 norms against the configuration's exact solution or, without one,\n"
-     "against the finest mesh of the same degree. Only with -o is a result file\n"
-     "written: that of the finest mesh and the highest degree.",
+     "against the finest mesh of the same degree. A second table follows the fluxes,\n"
+     "the energy and the probes, and extrapolates them where their order is steady.\n"
+     "Only with -o is a result file written: that of the finest mesh and degree.",
      "converge case.yaml --elements 4,8,16 --degrees 2,3 --csv table.csv"},
     {"check", rdg_command_check, 1, ON_CONFIG, "CONFIG", "validate a configuration without solving",
      "Samples all data on the mesh, then prints the resolved settings, the size of the\n"
@@ -80,6 +81,7 @@ static void print_overview(void)
     print_options(ON_CONFIG);
     puts("\nExit status: 0 done, 1 compare or diff over its tolerance, 2 bad input,\n"
          "3 not converged, 4 I/O or memory, 128 + signal when interrupted.\n\n"
+         "With - for FILE, a configuration is read from standard input.\n"
          "'relaxdg COMMAND --help' describes a command.");
 }
 

@@ -4,6 +4,12 @@
 
 #include "json.h"
 
+/* In characters, of which an accented letter is one. */
+int rdg_width_of(const char *text);
+
+/* Indented, and padded to a width. */
+void rdg_print_label(int width, const char *label);
+
 /* One line on the mesh, under a name. */
 void rdg_print_heading(const char *name, const rdg_report *report);
 
@@ -12,6 +18,9 @@ void rdg_print_data_files(const rdg_report *report);
 
 /* On standard error, all warnings from number `first` on. */
 void rdg_say_warnings(const rdg_report *report, int first, const char *label);
+
+/* Whether the groups are worth listing: the plain sides of a box are not. */
+bool rdg_has_own_groups(const rdg_report *report);
 
 /* Whether a flux through the group means anything. */
 bool rdg_has_flux(const rdg_report *report, const rdg_run *run, int group);

@@ -54,6 +54,27 @@ static void put_balance(rdg_json *json, const rdg_balance *balance)
     rdg_json_close(json);
 }
 
+static void put_integrals(rdg_json *json, const char *key, const rdg_integrals *integrals)
+{
+    rdg_json_object(json, key);
+    rdg_json_number(json, "volume", integrals->volume);
+    rdg_json_number(json, "phi", integrals->phi);
+    rdg_json_number(json, "energy", integrals->energy);
+    rdg_json_number(json, "min", integrals->min);
+    rdg_json_number(json, "max", integrals->max);
+    rdg_json_close(json);
+}
+
+static void put_all_integrals(rdg_json *json, const rdg_report *report, const rdg_run *run)
+{
+    put_integrals(json, "integrals", run->integrals);
+    rdg_json_object(json, "regions");
+    for (int g = 0; g < report->group_count; g++)
+        if (report->groups[g].is_region)
+            put_integrals(json, report->groups[g].name, &run->group_integrals[g]);
+    rdg_json_close(json);
+}
+
 static void put_run(rdg_json *json, const rdg_report *report, rdg_mode mode)
 {
     const rdg_run *run = rdg_run_of(report, mode);
@@ -78,6 +99,8 @@ static void put_run(rdg_json *json, const rdg_report *report, rdg_mode mode)
                 rdg_json_number(json, report->groups[g].name, run->group_flux[g]);
         rdg_json_close(json);
     }
+    if (run->integrals)
+        put_all_integrals(json, report, run);
     if (run->balance)
         put_balance(json, run->balance);
     if (run->probes)
@@ -106,7 +129,7 @@ void rdg_json_doubts(rdg_json *json, const rdg_report *report)
     rdg_json_close(json);
 }
 
-static void put_shape(rdg_json *json, const rdg_report *report)
+static void put_groups(rdg_json *json, const rdg_report *report)
 {
     rdg_json_integer(json, "element_count", report->element_count);
     rdg_json_number(json, "volume", report->volume);
@@ -122,6 +145,10 @@ static void put_shape(rdg_json *json, const rdg_report *report)
         rdg_json_close(json);
     }
     rdg_json_close(json);
+}
+
+static void put_worst(rdg_json *json, const rdg_report *report)
+{
     rdg_json_object(json, "worst_element");
     rdg_json_integer(json, "tag", report->worst.tag);
     rdg_json_numbers(json, "point", report->dimension, report->worst.point);
@@ -138,8 +165,11 @@ void rdg_json_report(rdg_json *json, const rdg_report *report)
     rdg_json_integer(json, "nodes", report->nodes);
     rdg_json_numbers(json, "lower", report->dimension, report->lower);
     rdg_json_numbers(json, "upper", report->dimension, report->upper);
+    rdg_json_bool(json, "axisymmetric", report->axisymmetric);
+    if (rdg_has_own_groups(report))
+        put_groups(json, report);
     if (report->curved)
-        put_shape(json, report);
+        put_worst(json, report);
     rdg_json_number(json, "length", report->length);
     rdg_json_integer(json, "ranks", report->ranks);
     rdg_json_integer(json, "threads", report->threads);

@@ -24,7 +24,7 @@ typedef struct table {
 /* Prints a row whose cells are the rdg_text `cell`, an expression of `run`. */
 #define ROW(table, label, cell)                                                                    \
     do {                                                                                           \
-        print_label((table)->label_width, label);                                                  \
+        rdg_print_label((table)->label_width, label);                                              \
         for (int column_ = 0; column_ < (table)->columns; column_++) {                             \
             const rdg_run *run = (table)->run[column_];                                            \
             printf(" %*s", (table)->width[column_], (cell).s);                                     \
@@ -32,8 +32,7 @@ typedef struct table {
         putchar('\n');                                                                             \
     } while (0)
 
-/* In characters, of which an accented letter is one. */
-static int width_of(const char *text)
+int rdg_width_of(const char *text)
 {
     int width = 0;
     for (; *text; text++)
@@ -41,9 +40,9 @@ static int width_of(const char *text)
     return width;
 }
 
-static void print_label(int width, const char *label)
+void rdg_print_label(int width, const char *label)
 {
-    printf("  %s%*s", label, width > width_of(label) ? width - width_of(label) : 0, "");
+    printf("  %s%*s", label, width > rdg_width_of(label) ? width - rdg_width_of(label) : 0, "");
 }
 
 /* Of labels that hold a group's name after so many characters. */
@@ -51,16 +50,28 @@ static int label_width(const rdg_report *report, int before)
 {
     int width = LABEL_WIDTH;
     for (int g = 0; g < report->group_count; g++) {
-        const int needed = before + width_of(report->groups[g].name);
+        const int needed = before + rdg_width_of(report->groups[g].name);
         width = needed > width && needed <= 2 * LABEL_WIDTH ? needed : width;
     }
     return width;
+}
+
+bool rdg_has_own_groups(const rdg_report *report)
+{
+    return report->curved || report->axisymmetric || report->group_count > 2 * report->dimension;
 }
 
 bool rdg_has_flux(const rdg_report *report, const rdg_run *run, int group)
 {
     return !report->groups[group].is_region &&
            !(report->groups[group].joined && isnan(run->group_flux[group]));
+}
+
+/* Of the domain, or with a codimension of 1 of its faces. */
+static const char *size_name(const rdg_report *report, int codimension)
+{
+    static const char *const names[] = {"points", "length", "area", "volume"};
+    return names[report->dimension + report->axisymmetric - codimension];
 }
 
 static rdg_text small(double value)
@@ -115,6 +126,27 @@ static void print_fluxes(const table *t)
     ROW(t, "imbalance", rdg_format("%.1e", run->balance->imbalance));
 }
 
+/* Of a region, or with RDG_WHOLE_DOMAIN of the domain. */
+static const rdg_integrals *integrals_of(const rdg_run *run, int group)
+{
+    return group == RDG_WHOLE_DOMAIN ? run->integrals : &run->group_integrals[group];
+}
+
+static void print_integrals(const table *t, int g)
+{
+    const int indent = g == RDG_WHOLE_DOMAIN ? 0 : 2;
+    putchar('\n');
+    if (indent > 0) {
+        printf("  in %s\n", t->report->groups[g].name);
+        ROW(t, rdg_format("  %s", size_name(t->report, 0)).s,
+            precise(integrals_of(run, g)->volume));
+    }
+    ROW(t, rdg_format("%*sintegral of phi", indent, "").s, precise(integrals_of(run, g)->phi));
+    ROW(t, rdg_format("%*senergy", indent, "").s, precise(integrals_of(run, g)->energy));
+    ROW(t, rdg_format("%*sleast phi", indent, "").s, precise(integrals_of(run, g)->min));
+    ROW(t, rdg_format("%*slargest phi", indent, "").s, precise(integrals_of(run, g)->max));
+}
+
 static void print_probe(const table *t, int64_t i)
 {
     const int dimension = t->report->dimension;
@@ -128,8 +160,8 @@ static void print_probe(const table *t, int64_t i)
 
 void rdg_print_runs(const rdg_report *report)
 {
-    table t = {.report = report, .label_width = label_width(report, width_of(THROUGH))};
-    bool errors = true, fluxes = true;
+    table t = {.report = report, .label_width = label_width(report, rdg_width_of(THROUGH))};
+    bool errors = true, fluxes = true, integrals = true;
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_run *run = rdg_run_of(report, mode);
         if (!run)
@@ -139,6 +171,7 @@ void rdg_print_runs(const rdg_report *report)
         t.run[t.columns++] = run;
         errors = errors && run->error;
         fluxes = fluxes && run->group_flux;
+        integrals = integrals && run->integrals;
     }
     if (t.columns == 0)
         return;
@@ -148,6 +181,9 @@ void rdg_print_runs(const rdg_report *report)
         print_errors(&t);
     if (fluxes)
         print_fluxes(&t);
+    for (int g = RDG_WHOLE_DOMAIN; integrals && g < report->group_count; g++)
+        if (integrals_of(t.run[0], g)->volume > 0)
+            print_integrals(&t, g);
     for (int64_t i = 0; i < t.run[0]->probe_count; i++)
         print_probe(&t, i);
     if (report->difference)
@@ -156,12 +192,13 @@ void rdg_print_runs(const rdg_report *report)
 
 void rdg_print_heading(const char *name, const rdg_report *report)
 {
-    printf("%s: %dD, ", name, report->dimension);
-    for (int a = 0; a < (report->has_sides ? report->dimension : 1); a++)
+    const bool counted = report->curved && report->elements[0] == report->element_count;
+    printf("%s: %dD%s, ", name, report->dimension, report->axisymmetric ? " axisymmetric" : "");
+    for (int a = 0; a < (counted ? 1 : report->dimension); a++)
         printf("%s%s", a > 0 ? " x " : "", rdg_format_count(report->elements[a]).s);
     printf(" element%s of degree %d, %s nodes\n", report->nodes > report->degree + 1 ? "s" : "",
            report->degree, rdg_format_count(report->nodes).s);
-    if (report->singular && (report->has_sides || report->removed_mean != 0))
+    if (report->singular && (!report->curved || report->removed_mean != 0))
         printf("Singular problem: phi has zero mean, and %.6g was subtracted from the source.\n",
                report->removed_mean + 0.0);
     else if (report->singular)
@@ -187,16 +224,10 @@ void rdg_say_warnings(const rdg_report *report, int first, const char *label)
         rdg_say("warning", "%s%s%s", label, *label ? ": " : "", report->warnings[i]);
 }
 
-static const char *size_name(int dimension)
-{
-    static const char *const names[] = {"points", "length", "area", "volume"};
-    return names[dimension];
-}
-
 static void print_shape(const rdg_report *report)
 {
     const rdg_shape_quality *worst = &report->worst;
-    printf("  %-*s %.10g\n", LABEL_WIDTH, size_name(report->dimension), report->volume);
+    printf("  %-*s %.10g\n", LABEL_WIDTH, size_name(report, 0), report->volume);
     printf("  %-*s ", LABEL_WIDTH, "worst element");
     if (!report->has_sides)
         printf("%" PRId64 ", ", worst->tag);
@@ -211,11 +242,10 @@ static void print_groups(const rdg_report *report)
     putchar('\n');
     for (const rdg_group *group = report->groups; group < report->groups + report->group_count;
          group++) {
-        print_label(width, group->name);
+        rdg_print_label(width, group->name);
         printf(" %-8s %6s  %s %.8g%s\n", group->is_region ? "region" : "boundary",
                group->number ? rdg_format("%" PRId64, group->number).s : "",
-               size_name(report->dimension - !group->is_region), group->size,
-               group->joined ? ", joined" : "");
+               size_name(report, !group->is_region), group->size, group->joined ? ", joined" : "");
     }
 }
 
@@ -231,7 +261,7 @@ void rdg_print_problem(const rdg_report *report)
     printf("  %-*s %d x %d\n", LABEL_WIDTH, "ranks x threads", report->ranks, report->threads);
     if (report->isa)
         printf("  %-*s %s\n", LABEL_WIDTH, "instruction set", report->isa);
-    if (report->curved)
+    if (rdg_has_own_groups(report))
         print_groups(report);
 }
 

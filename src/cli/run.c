@@ -7,12 +7,14 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
 enum {
-    MOST_THREADS = 4096
+    MOST_THREADS = 4096,
+    MOST_BYTES = (1 << 22) + 1 /* of a configuration, and enough to be refused */
 };
 
 typedef struct job {
@@ -23,13 +25,34 @@ typedef struct job {
     const char *output;
 } job;
 
+/* A launcher gives standard input to the first rank alone. */
+static rdg_status read_standard_input(const rdg_values *set, rdg_setup **setup, rdg_error *error)
+{
+    char *bytes = malloc(MOST_BYTES);
+    size_t size = bytes && rdg_is_first_rank() ? fread(bytes, 1, MOST_BYTES, stdin) : 0;
+    *error = bytes ? (rdg_error){RDG_ERROR_INPUT, "stdin: cannot read the configuration"}
+                   : (rdg_error){RDG_ERROR_MEMORY, "out of memory"};
+    rdg_status status =
+        rdg_world_agree(rdg_ranks(), !bytes || ferror(stdin) ? error->status : RDG_OK, error);
+    if (status == RDG_OK) {
+        rdg_world_broadcast(rdg_ranks(), &size, sizeof size);
+        rdg_world_broadcast(rdg_ranks(), bytes, size);
+        status = rdg_setup_parse("stdin", bytes, size, set->count, set->item, setup, error);
+    }
+    free(bytes);
+    return status;
+}
+
 int rdg_load_setup(const rdg_arguments *arguments, rdg_setup **setup)
 {
     int64_t threads = 0;
     RDG_STEP(rdg_read_counts(arguments, RDG_OPTION_THREADS, 1, MOST_THREADS, &threads, NULL));
     const rdg_values *set = &arguments->option[RDG_OPTION_SET];
     rdg_error error;
-    rdg_status status = rdg_setup_read(arguments->file[0], set->count, set->item, setup, &error);
+    rdg_status status =
+        strcmp(arguments->file[0], "-") == 0
+            ? read_standard_input(set, setup, &error)
+            : rdg_setup_read(arguments->file[0], set->count, set->item, setup, &error);
     if (status == RDG_OK)
         status = rdg_setup_set_threads(*setup, (int)threads, &error);
     RDG_STEP(rdg_agreed_exit_status(status, &error));

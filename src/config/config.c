@@ -23,7 +23,7 @@ void rdg_free_config(rdg_config **config)
         return;
     struct rdg_config_store *store = (*config)->store;
     if (store) {
-        for (int i = 0; i < RDG_VOLUME_DATA; i++)
+        for (int i = 0; i < RDG_MOST_DATA_FILES; i++)
             rdg_grid_file_close(&store->data_files[i]);
         rdg_coarse_destroy(&store->coarse);
         rdg_pool_release(&store->pool);
@@ -142,12 +142,12 @@ static rdg_status start_from_file(const char *path, rdg_config **config, rdg_err
     return status;
 }
 
-static rdg_status start_from_text(const char *text, const char *name, rdg_config **config,
-                                  rdg_error *error)
+static rdg_status start_from_text(const char *text, size_t length, const char *name,
+                                  rdg_config **config, rdg_error *error)
 {
     RDG_TRY(create(name, config, error));
     RDG_TRY(keep_directory(*config, error));
-    return keep_source(*config, text, strlen(text), error);
+    return keep_source(*config, text, length, error);
 }
 
 static rdg_status start_from_config(const rdg_config *base, rdg_config **config, rdg_error *error)
@@ -171,8 +171,16 @@ rdg_status rdg_read_config_file(const char *path, int override_count, const char
 rdg_status rdg_read_config_text(const char *text, const char *name, int override_count,
                                 const char *const *overrides, rdg_config **config, rdg_error *error)
 {
-    return finish(start_from_text(text, name, config, error), override_count, overrides, config,
-                  error);
+    return rdg_read_config_bytes(text, strlen(text), name, override_count, overrides, config,
+                                 error);
+}
+
+rdg_status rdg_read_config_bytes(const char *bytes, size_t length, const char *name,
+                                 int override_count, const char *const *overrides,
+                                 rdg_config **config, rdg_error *error)
+{
+    return finish(start_from_text(bytes, length, name, config, error), override_count, overrides,
+                  config, error);
 }
 
 rdg_status rdg_derive_config(const rdg_config *base, int override_count,

@@ -9,18 +9,27 @@
 
 typedef struct rdg_config rdg_config;
 
+typedef struct rdg_config_file {
+    const char *key, *path; /* the first is static */
+    rdg_datum datum;
+    rdg_range range;
+    bool is_image; /* for a `where`; its range of values is then known */
+    double min, max;
+} rdg_config_file;
+
 /* Everything here, the data's contexts included, belongs to the configuration and does not change.
  * Paths of input files are absolute. */
 struct rdg_config {
     const char *name; /* the file as the caller named it, or the name given with a text */
     const char *text; /* as run: YAML with overrides and defaults, valid in any directory */
 
-    rdg_mesh_spec mesh; /* its isa is left zero */
-    double mesh_scale;  /* 0 unless the user gave one */
-    rdg_problem_spec problem;
-    bool remove_mean;                       /* an incompatible source is intended: do not warn */
-    const char *data_file[RDG_VOLUME_DATA]; /* by rdg_quantity; NULL for an expression */
-    rdg_warnings warnings;                  /* about those files, and conditions without effect */
+    rdg_mesh_spec mesh;       /* its isa is left zero */
+    double mesh_scale;        /* 0 unless the user gave one */
+    rdg_problem_spec problem; /* its conditions go by the boundaries' entries */
+    const char *boundary_origin;
+    bool remove_mean; /* an incompatible source is intended: do not warn */
+    rdg_config_file files[RDG_MOST_DATA_FILES]; /* problem.file_count of them */
+    rdg_warnings warnings; /* about those files, and conditions without effect */
 
     bool has_exact_phi, has_exact_q;
     rdg_datum exact_phi;
@@ -55,6 +64,11 @@ rdg_status rdg_read_config_file(const char *path, int override_count, const char
 rdg_status rdg_read_config_text(const char *text, const char *name, int override_count,
                                 const char *const *overrides, rdg_config **config,
                                 rdg_error *error);
+
+/* Likewise with `length` bytes in any of the encodings that a file may have. */
+rdg_status rdg_read_config_bytes(const char *bytes, size_t length, const char *name,
+                                 int override_count, const char *const *overrides,
+                                 rdg_config **config, rdg_error *error);
 
 /* The same configuration with further overrides, without reading its file again. The two are
  * independent afterwards. */

@@ -20,11 +20,16 @@ struct rdg_config_store {
     int override_count;
     const char **overrides;
     int input_capacity;
-    rdg_coarse_mesh *coarse;                    /* or NULL */
-    rdg_grid_file *data_files[RDG_VOLUME_DATA]; /* by rdg_quantity; or NULL */
+    rdg_coarse_mesh *coarse; /* or NULL */
+    rdg_grid_file *data_files[RDG_MOST_DATA_FILES];
 };
 
 typedef struct rdg_key rdg_key;
+
+/* A region that is removed: its key, and the name of its boundary. */
+typedef struct rdg_hole {
+    const char *key, *name;
+} rdg_hole;
 
 /* What has been read so far. Keys are read in the order of the table. */
 typedef struct rdg_reader {
@@ -37,6 +42,8 @@ typedef struct rdg_reader {
     rdg_node *elements, *grading;         /* kept until the data files are open */
     const rdg_key *keys;                  /* the table */
     int key_count;
+    int hole_count;
+    rdg_hole *holes;
 } rdg_reader;
 
 /* Checks a value and stores it. It may complete the node, which becomes the text as run. */
@@ -86,7 +93,10 @@ rdg_key_reader rdg_key_method;
 /* read_mesh.c */
 rdg_key_reader rdg_key_axis, rdg_key_degree, rdg_key_elements, rdg_key_grading, rdg_key_probes;
 
-rdg_key_reader rdg_key_map;
+rdg_key_reader rdg_key_map, rdg_key_axisymmetric;
+
+/* Three coordinates, of which those beyond the dimension stay as they are. */
+rdg_status rdg_read_point(const rdg_reader *reader, rdg_node *node, double *point);
 
 /* The box around the domain, which data files cover. */
 rdg_status rdg_find_bounds(const rdg_reader *reader, rdg_bounds *bounds);
@@ -95,21 +105,51 @@ rdg_status rdg_find_bounds(const rdg_reader *reader, rdg_bounds *bounds);
 rdg_status rdg_complete_mesh(rdg_reader *reader);
 
 /* read_mesh_file.c */
-rdg_key_reader rdg_key_mesh_file, rdg_key_regions;
+rdg_key_reader rdg_key_mesh_file;
 
 /* The mesh file's region or boundary that an entry's key names, or numbers. */
 rdg_status rdg_find_group(const rdg_reader *reader, const rdg_node *entry, bool is_region,
                           const rdg_coarse_group **group);
 
+/* read_regions.c */
+rdg_key_reader rdg_key_regions;
+
+/* group_names.c. The words all, x, ..., xmin, ..., of which a later one overrides an earlier one;
+ * then NULL. */
+extern const char *const rdg_side_entries[];
+
+/* A word's place among those; -1 for any other. */
+int rdg_side_entry(const char *name);
+
+/* The groups of the box or the file, which those of holes, regions and patches follow. */
+int rdg_own_groups(const rdg_mesh_spec *mesh);
+
+/* -1 if there is none of that name. */
+int rdg_find_hole(const rdg_reader *reader, const char *name);
+
+/* Refuses an entry that would make a second region, or boundary, of a name. */
+rdg_status rdg_expect_new_name(const rdg_reader *reader, const rdg_node *entry, const char *name,
+                               bool is_region);
+
+/* read_where.c. A selector with the entry's name and its `where`, if it has one. `key` is that of a
+ * data file in the report. */
+rdg_status rdg_read_where(const rdg_reader *reader, rdg_node *entry, const char *key,
+                          rdg_selector *selector);
+
 /* read_boundary.c */
 rdg_key_reader rdg_key_boundary;
 
 /* read_data_file.c. `map` has the key `file`. */
-rdg_status rdg_read_data_file(rdg_reader *reader, rdg_node *map, rdg_quantity quantity,
-                              rdg_datum *datum);
+rdg_status rdg_read_data_file(const rdg_reader *reader, rdg_node *map, const char *key,
+                              rdg_range range, rdg_datum *datum);
 
 /* read_data.c */
-rdg_key_reader rdg_key_data, rdg_key_exact_phi, rdg_key_exact_q, rdg_key_initial;
+rdg_key_reader rdg_key_data, rdg_key_point_sources, rdg_key_exact_phi, rdg_key_exact_q,
+    rdg_key_initial;
+
+/* An expression or a data file, and for the diffusivity also a tensor of those. */
+rdg_status rdg_read_volume_datum(const rdg_reader *reader, rdg_node *node, rdg_quantity quantity,
+                                 const char *key, rdg_datum *datum);
 
 /* read_paths.c */
 rdg_key_reader rdg_key_output_file;

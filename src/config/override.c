@@ -29,13 +29,15 @@ static void drop_other_conditions(rdg_node *side, const char *kind)
     if (!section || !section->key || strcmp(section->key, "boundary") != 0)
         return;
     const bool robin = strcmp(kind, "robin") == 0;
-    if (!robin && strcmp(kind, "dirichlet") != 0 && strcmp(kind, "neumann") != 0)
+    if (!robin && strcmp(kind, "dirichlet") != 0 && strcmp(kind, "neumann") != 0 &&
+        strcmp(kind, "periodic") != 0)
         return;
     if (!robin && rdg_node_find(side, "robin"))
         rdg_node_remove(side, "alpha");
     rdg_node_remove(side, "dirichlet");
     rdg_node_remove(side, "neumann");
     rdg_node_remove(side, "robin");
+    rdg_node_remove(side, "periodic");
 }
 
 /* Keeps the node's position, which matters among the constants. */
@@ -102,11 +104,13 @@ rdg_status rdg_tree_override(rdg_pool *pool, rdg_node *root, const char *assignm
         const char *end = start + strcspn(start, ".=");
         const char *key = NULL;
         RDG_TRY(copy_trimmed(pool, start, end, &key, error));
+        const char *spelling = key;
         RDG_TRY(rdg_node_fold_key(pool, node, &key, error));
         if (!key[0] || depth == RDG_MAX_NESTING)
             return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: expected a key such as mesh.degree",
                             place.source);
         RDG_TRY(descend(pool, key, place, &node, error));
+        node->spelling = node->is_added ? spelling : node->spelling;
         start = end + 1;
     }
     const char *value = NULL;

@@ -16,15 +16,95 @@ rdg_status rdg_read_datum(const rdg_reader *reader, rdg_node *node, rdg_datum *d
     return rdg_find_origin(reader, node, &datum->origin);
 }
 
+static rdg_status read_scalar(const rdg_reader *reader, rdg_node *node, const char *key,
+                              rdg_range range, rdg_datum *datum)
+{
+    return node->kind == RDG_NODE_MAP ? rdg_read_data_file(reader, node, key, range, datum)
+                                      : rdg_read_datum(reader, node, datum);
+}
+
+/* An item of the outer list is a row, or else the entry on the diagonal. */
+static rdg_status read_row(const rdg_reader *reader, rdg_node *item, int a, const char *key,
+                           rdg_datum *row)
+{
+    if (item->kind != RDG_NODE_LIST)
+        return read_scalar(reader, item, key, RDG_POSITIVE, &row[a]);
+    int b = 0;
+    for (rdg_node *entry = item->first; entry; entry = entry->next, b++)
+        RDG_TRY(read_scalar(reader, entry, key, a == b ? RDG_POSITIVE : RDG_ANY_SIGN, &row[b]));
+    return RDG_OK;
+}
+
+static rdg_status read_tensor(const rdg_reader *reader, rdg_node *node, const char *key,
+                              rdg_datum *tensor)
+{
+    const int d = reader->config->mesh.dimension;
+    bool fits = node->count == d;
+    for (const rdg_node *item = node->first; item; item = item->next)
+        fits &= node->first->kind == RDG_NODE_LIST ? item->kind == RDG_NODE_LIST && item->count == d
+                                                   : item->kind != RDG_NODE_LIST;
+    if (!fits)
+        return RDG_REFUSE(
+            node, reader->error,
+            "the mesh is %dD, so a tensor is a list of its %d diagonal entries, or of "
+            "%d rows of %d entries",
+            d, d, d, d);
+    rdg_datum *entries = NULL;
+    RDG_POOL_NEW(reader->pool, entries, (int64_t)d * d, reader->error);
+    *tensor = (rdg_datum){.kind = RDG_DATUM_TENSOR, .entries = entries};
+    int a = 0;
+    for (rdg_node *item = node->first; item; item = item->next, entries += d)
+        RDG_TRY(read_row(reader, item, a++, key, entries));
+    return rdg_find_origin(reader, node, &tensor->origin);
+}
+
+rdg_status rdg_read_volume_datum(const rdg_reader *reader, rdg_node *node, rdg_quantity quantity,
+                                 const char *key, rdg_datum *datum)
+{
+    return quantity == RDG_DIFFUSIVITY && node->kind == RDG_NODE_LIST
+               ? read_tensor(reader, node, key, datum)
+               : read_scalar(reader, node, key, rdg_volume_range(quantity), datum);
+}
+
 rdg_status rdg_key_data(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
     (void)key;
-    if (node->kind != RDG_NODE_MAP)
-        return rdg_read_datum(reader, node, target);
     rdg_quantity quantity = RDG_SOURCE;
     while (rdg_volume_datum(&reader->config->problem, quantity) != target)
         quantity++;
-    return rdg_read_data_file(reader, node, quantity, target);
+    return rdg_read_volume_datum(reader, node, quantity, rdg_volume_key(quantity), target);
+}
+
+static rdg_status read_point_source(const rdg_reader *reader, rdg_node *node,
+                                    rdg_point_source *source)
+{
+    static const char *const keys[] = {"at", "strength", NULL};
+    static const char form[] = "a source such as {at: [1, 0.5], strength: -1000}";
+    RDG_TRY(rdg_expect(reader, node, RDG_NODE_MAP, form));
+    RDG_TRY(rdg_expect_keys(reader, node, keys));
+    rdg_node *at = rdg_node_find(node, "at"), *strength = rdg_node_find(node, "strength");
+    if (!at || !strength)
+        return RDG_REFUSE(node, reader->error, "'%s' is missing, for %s", at ? "strength" : "at",
+                          form);
+    RDG_TRY(rdg_read_point(reader, at, source->point));
+    RDG_TRY(rdg_read_number(reader, strength, &source->strength));
+    return rdg_find_origin(reader, at, &source->origin);
+}
+
+rdg_status rdg_key_point_sources(rdg_reader *reader, const rdg_key *key, rdg_node *node,
+                                 void *target)
+{
+    (void)key, (void)target;
+    rdg_problem_spec *problem = &reader->config->problem;
+    if (node->kind == RDG_NODE_EMPTY)
+        return RDG_OK;
+    RDG_TRY(rdg_expect(reader, node, RDG_NODE_LIST,
+                       "a list such as [{at: [1, 0.5], strength: -1000}]"));
+    RDG_POOL_NEW(reader->pool, problem->point_sources, node->count, reader->error);
+    for (rdg_node *item = node->first; item; item = item->next)
+        RDG_TRY(read_point_source(reader, item,
+                                  &problem->point_sources[problem->point_source_count++]));
+    return RDG_OK;
 }
 
 rdg_status rdg_key_initial(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)

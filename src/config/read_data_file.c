@@ -125,22 +125,27 @@ static rdg_status add_holder(void *context, const char *name)
     return rdg_add_input(reader, path);
 }
 
-rdg_status rdg_read_data_file(rdg_reader *reader, rdg_node *map, rdg_quantity quantity,
-                              rdg_datum *datum)
+rdg_status rdg_read_data_file(const rdg_reader *reader, rdg_node *map, const char *key,
+                              rdg_range range, rdg_datum *datum)
 {
     rdg_config *config = reader->config;
     rdg_grid_spec spec = {0};
     RDG_TRY(read_spec(reader, map, &spec));
-    rdg_grid_file **file = &config->store->data_files[quantity];
+    const int number = config->problem.file_count;
+    if (number == RDG_MOST_DATA_FILES)
+        return RDG_REFUSE(map, reader->error, "a configuration may name at most %d data files",
+                          RDG_MOST_DATA_FILES);
+    rdg_grid_file **file = &config->store->data_files[number];
     RDG_TRY(rdg_grid_file_open(&spec, &config->warnings, file, reader->error));
-    config->data_file[quantity] = spec.path;
     *datum = rdg_grid_file_datum(*file);
     memcpy(datum->frame.lower, spec.lower, sizeof spec.lower);
     memcpy(datum->frame.upper, spec.upper, sizeof spec.upper);
+    datum->file = config->problem.file_count++;
+    config->files[number] = (rdg_config_file){key, spec.path, *datum, .range = range};
     rdg_node *location = NULL;
     if (spec.any_kind)
         RDG_TRY(rdg_node_add(reader->pool, map, "location",
                              location_name(datum->kind == RDG_DATUM_POINTS), &location,
                              reader->error));
-    return rdg_grid_file_visit_holders(*file, add_holder, reader, reader->error);
+    return rdg_grid_file_visit_holders(*file, add_holder, (void *)reader, reader->error);
 }

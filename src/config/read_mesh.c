@@ -87,7 +87,7 @@ rdg_status rdg_key_elements(rdg_reader *reader, const rdg_key *key, rdg_node *no
         return RDG_REFUSE(
             node, reader->error,
             "with a mesh file, give one number: the elements' axes are not x, y and z");
-    if (node->kind == RDG_NODE_LIST && node->count != dimension)
+    if (node->kind == RDG_NODE_LIST && node->count != dimension && dimension > 1)
         return RDG_REFUSE(node, reader->error,
                           "expected one number, or one per axis: the list has %d, the mesh is %dD",
                           node->count, dimension);
@@ -114,11 +114,9 @@ static rdg_status count_from_data(rdg_reader *reader, const rdg_node *node, int 
         return RDG_REFUSE(
             node, reader->error,
             "'data' needs a box with straight axes, whose elements can follow the grid");
-    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++) {
-        if (!reader->config->data_file[quantity] || *count > MAX_AXIS_ELEMENTS)
-            continue;
-        const int64_t own =
-            rdg_grid_intervals(rdg_volume_datum(&reader->config->problem, quantity), axis);
+    for (int file = 0; file < reader->config->problem.file_count && *count <= MAX_AXIS_ELEMENTS;
+         file++) {
+        const int64_t own = rdg_grid_intervals(&reader->config->files[file].datum, axis);
         *count = *count == 0 || own > MAX_AXIS_ELEMENTS
                      ? own
                      : *count / rdg_common_divisor(*count, own) * own;
@@ -145,27 +143,54 @@ static rdg_status count_from_data(rdg_reader *reader, const rdg_node *node, int 
     return RDG_OK;
 }
 
-/* `each` takes the elements in each interval of each axis. */
-static rdg_status count_elements(rdg_reader *reader, int64_t each[RDG_AXES])
+/* For a key that takes one value for an axis, or a list with one for each interval. */
+static rdg_status expect_per_interval(const rdg_reader *reader, const rdg_node *node, int axis)
+{
+    const int intervals = reader->axis_nodes[axis]->count - 1;
+    if (!node || node->kind != RDG_NODE_LIST || node->count == intervals)
+        return RDG_OK;
+    return RDG_REFUSE(
+        node, reader->error,
+        "expected one value, or one per interval: the list has %d, and %s has %d interval%s",
+        node->count, AXIS_NAMES[axis], intervals, intervals == 1 ? "" : "s");
+}
+
+/* `counts` takes the elements in each interval of the axis. */
+static rdg_status count_along(rdg_reader *reader, rdg_node *node, int axis, int64_t **counts)
+{
+    rdg_mesh_spec *mesh = &reader->config->mesh;
+    const bool from_data = follows_data(reader, node), list = node->kind == RDG_NODE_LIST;
+    const int intervals = from_data || mesh->coarse ? 1 : reader->axis_nodes[axis]->count - 1;
+    RDG_POOL_NEW(reader->pool, *counts, intervals, reader->error);
+    if (list)
+        RDG_TRY(expect_per_interval(reader, node, axis));
+    rdg_node *item = list ? node->first : node;
+    for (int i = 0; i < intervals; i++, item = list ? item->next : item) {
+        (*counts)[i] = **counts;
+        if (i == 0 || list)
+            RDG_TRY(from_data ? count_from_data(reader, item, axis, *counts)
+                              : rdg_read_whole(reader, item, MAX_AXIS_ELEMENTS, *counts + i));
+        mesh->elements[axis] += (*counts)[i];
+    }
+    if (mesh->elements[axis] > MAX_AXIS_ELEMENTS)
+        return RDG_REFUSE(node, reader->error,
+                          "the mesh is too large: more than %d elements along %s",
+                          MAX_AXIS_ELEMENTS, AXIS_NAMES[axis]);
+    return RDG_OK;
+}
+
+static rdg_status count_elements(rdg_reader *reader, int64_t *counts[RDG_AXES])
 {
     rdg_mesh_spec *mesh = &reader->config->mesh;
     rdg_node *node = reader->elements;
-    const bool list = node->kind == RDG_NODE_LIST;
+    const bool list = node->kind == RDG_NODE_LIST && node->count == mesh->dimension;
     for (int axis = mesh->dimension; axis < RDG_AXES; axis++)
         mesh->elements[axis] = 1;
 
     double nodes = mesh->coarse ? (double)mesh->coarse->elements : 1;
     rdg_node *item = list ? node->first : node;
     for (int axis = 0; axis < mesh->dimension; axis++, item = list ? item->next : item) {
-        const bool from_data = follows_data(reader, item);
-        RDG_TRY(from_data ? count_from_data(reader, item, axis, &each[axis])
-                          : rdg_read_whole(reader, item, MAX_AXIS_ELEMENTS, &each[axis]));
-        mesh->elements[axis] =
-            each[axis] * (from_data || mesh->coarse ? 1 : reader->axis_nodes[axis]->count - 1);
-        if (mesh->elements[axis] > MAX_AXIS_ELEMENTS)
-            return RDG_REFUSE(item, reader->error,
-                              "the mesh is too large: more than %d elements along %s",
-                              MAX_AXIS_ELEMENTS, AXIS_NAMES[axis]);
+        RDG_TRY(count_along(reader, item, axis, &counts[axis]));
         nodes *= (double)mesh->elements[axis] * (mesh->degree + 1);
     }
     if (nodes > MAX_NODES)
@@ -249,19 +274,27 @@ static rdg_status check_widths(const rdg_reader *reader, const rdg_node *node, i
     return RDG_OK;
 }
 
-static rdg_status build_edges(const rdg_reader *reader, int axis, int64_t n)
+static rdg_status build_edges(const rdg_reader *reader, int axis, const int64_t *counts)
 {
     const int64_t elements = reader->config->mesh.elements[axis];
     rdg_node *grading = rdg_node_find(reader->grading, AXIS_NAMES[axis]);
-    const double *breakpoints = reader->breakpoints[axis];
+    const bool list = grading && grading->kind == RDG_NODE_LIST;
+    const double *ends = reader->breakpoints[axis];
     double *edges = NULL;
+    RDG_TRY(expect_per_interval(reader, grading, axis));
     RDG_POOL_NEW(reader->pool, edges, elements + 1, reader->error);
-    RDG_TRY(find_fractions(reader, grading, n, edges));
-    /* Backwards, because the first interval's edges replace the fractions. */
-    for (int64_t i = elements; i >= 0; i--) {
-        const double *ends = breakpoints + i / n;
-        edges[i] = i % n == 0 ? ends[0] : ends[0] + (ends[1] - ends[0]) * edges[i % n];
+    rdg_node *item = list ? grading->first : grading;
+    for (int64_t first = 0, i = 0; first < elements;
+         first += counts[i++], item = list ? item->next : item)
+        if (list || i == 0 || counts[i] != counts[i - 1])
+            RDG_TRY(find_fractions(reader, item, counts[i], edges + first));
+        else
+            memcpy(edges + first, edges + first - counts[i], (size_t)counts[i] * sizeof *edges);
+    for (double *edge = edges; edge < edges + elements; edge += *counts++, ends++) {
+        for (int64_t k = 0; k < *counts; k++)
+            edge[k] = k == 0 ? ends[0] : ends[0] + (ends[1] - ends[0]) * edge[k];
     }
+    edges[elements] = *ends;
     reader->config->mesh.edges[axis] = edges;
     return check_widths(reader, grading ? grading : reader->axis_nodes[axis], elements, edges);
 }
@@ -309,6 +342,18 @@ rdg_status rdg_key_map(rdg_reader *reader, const rdg_key *key, rdg_node *node, v
     return rdg_find_origin(reader, node, &mesh->origin);
 }
 
+rdg_status rdg_key_axisymmetric(rdg_reader *reader, const rdg_key *key, rdg_node *node,
+                                void *target)
+{
+    (void)key, (void)target;
+    rdg_mesh_spec *mesh = &reader->config->mesh;
+    RDG_TRY(rdg_read_flag(reader, node, &mesh->axisymmetric));
+    if (mesh->axisymmetric && mesh->dimension == 3)
+        return RDG_REFUSE(node, reader->error,
+                          "this needs a 1D or 2D mesh, with x as the radius and y along the axis");
+    return mesh->origin ? RDG_OK : rdg_find_origin(reader, node->parent, &mesh->origin);
+}
+
 /* On a lattice, so that the bounds do not depend on the elements. `room` has four doubles a point.
  */
 static rdg_status bound_image(const rdg_reader *reader, int along, double *room, rdg_bounds *bounds)
@@ -351,35 +396,61 @@ rdg_status rdg_find_bounds(const rdg_reader *reader, rdg_bounds *bounds)
     return status;
 }
 
+/* A straight mesh takes only one tensor, which is constant and diagonal. */
+static bool has_general_tensor(const rdg_problem_spec *problem, int dimension)
+{
+    const rdg_regional_data *regional = &problem->regional[RDG_DIFFUSIVITY];
+    const rdg_datum *entries = problem->diffusivity.entries;
+    bool general = entries && regional->count > 0;
+    for (int k = 0; entries && k < dimension * dimension; k++)
+        general |= entries[k].kind != RDG_DATUM_CONSTANT ||
+                   (k % (dimension + 1) != 0 && entries[k].constant != 0);
+    for (int k = 0; k < regional->count; k++)
+        general |= regional->data[k].kind == RDG_DATUM_TENSOR;
+    return general;
+}
+
 rdg_status rdg_complete_mesh(rdg_reader *reader)
 {
-    int64_t each[RDG_AXES] = {1, 1, 1};
-    RDG_TRY(count_elements(reader, each));
+    int64_t *counts[RDG_AXES] = {0};
+    RDG_TRY(count_elements(reader, counts));
     rdg_mesh_spec *mesh = &reader->config->mesh;
+    mesh->curved |= mesh->cuts.count > 0;
+    mesh->for_tensor = has_general_tensor(&reader->config->problem, mesh->dimension);
     if (mesh->coarse) {
-        mesh->divisions = each[0];
-        mesh->elements[0] = mesh->coarse->elements * each[0] * each[1] * each[2];
+        mesh->divisions = mesh->elements[0];
+        mesh->elements[0] *= mesh->coarse->elements * mesh->elements[1] * mesh->elements[2];
         mesh->elements[1] = mesh->elements[2] = 1;
     }
     for (int axis = 0; !mesh->coarse && axis < mesh->dimension; axis++)
-        RDG_TRY(build_edges(reader, axis, each[axis]));
+        RDG_TRY(build_edges(reader, axis, counts[axis]));
     return RDG_OK;
 }
 
-static rdg_status read_probe(const rdg_reader *reader, rdg_node *node, double *point)
+rdg_status rdg_read_point(const rdg_reader *reader, rdg_node *node, double *point)
 {
     const rdg_mesh_spec *mesh = &reader->config->mesh;
     const bool list = node->kind != RDG_NODE_SCALAR || mesh->dimension > 1;
     if (list)
-        RDG_TRY(rdg_expect(reader, node, RDG_NODE_LIST, "a point, as in probes: [[0.5, 0.25]]"));
+        RDG_TRY(rdg_expect(reader, node, RDG_NODE_LIST,
+                           strcmp(node->parent->key ? node->parent->key : "", "probes") == 0
+                               ? "a point, as in probes: [[0.5, 0.25]]"
+                               : "a point such as [0.5, 0.25]"));
     if (list && node->count != mesh->dimension)
         return RDG_REFUSE(node, reader->error, "the point has %d coordinate%s, but the mesh is %dD",
                           node->count, node->count == 1 ? "" : "s", mesh->dimension);
     rdg_node *item = list ? node->first : node;
-    for (int axis = 0; axis < mesh->dimension; axis++, item = item->next) {
+    for (int axis = 0; axis < mesh->dimension; axis++, item = item->next)
         RDG_TRY(rdg_read_number(reader, item, &point[axis]));
-        if (mesh->curved) /* the solver checks it, once there are elements */
-            continue;
+    return RDG_OK;
+}
+
+/* On any other mesh than a box the solver checks the point, once there are elements. */
+static rdg_status read_probe(const rdg_reader *reader, rdg_node *node, double *point)
+{
+    const rdg_mesh_spec *mesh = &reader->config->mesh;
+    RDG_TRY(rdg_read_point(reader, node, point));
+    for (int axis = 0; !mesh->curved && axis < mesh->dimension; axis++) {
         const double low = mesh->edges[axis][0];
         const double high = mesh->edges[axis][mesh->elements[axis]];
         /* 0.1 + 0.2 is meant to be on a side at 0.3. */

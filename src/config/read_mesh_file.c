@@ -1,4 +1,4 @@
-/* A mesh file, and the data of its regions. */
+/* A mesh file, and its groups by name. */
 #include "base/spelling.h"
 #include "config/keys.h"
 #include "mesh/gmsh/gmsh.h"
@@ -89,54 +89,4 @@ rdg_status rdg_find_group(const rdg_reader *reader, const rdg_node *entry, bool 
     RDG_TRY(status);
     *found = *found ? *found : numbered;
     return *found ? RDG_OK : refuse_group(reader, entry, is_region);
-}
-
-static rdg_status read_region(const rdg_reader *reader, rdg_node *entry)
-{
-    static const char *const keys[] = {"source", "diffusivity", "reaction", NULL};
-    const rdg_coarse_group *group = NULL;
-    RDG_TRY(rdg_find_group(reader, entry, true, &group));
-    RDG_TRY(rdg_expect(reader, entry, RDG_NODE_MAP, "its data, as in {diffusivity: 400}"));
-    RDG_TRY(rdg_expect_keys(reader, entry, keys));
-    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++) {
-        rdg_regional_data *regional = &reader->config->problem.regional[quantity];
-        rdg_node *node = rdg_node_find(entry, keys[quantity]);
-        if (!node)
-            continue;
-        if (rdg_node_find(node, "file"))
-            return RDG_REFUSE(node, reader->error,
-                              "a region takes an expression. A data file covers the whole domain: "
-                              "give it as %s, and let the other regions override it",
-                              rdg_volume_key(quantity));
-        RDG_TRY(rdg_read_datum(reader, node, &regional->data[regional->count]));
-        for (int k = 0; k < group->count; k++)
-            regional->choice[group->members[k]] = regional->count;
-        regional->count++;
-    }
-    return RDG_OK;
-}
-
-rdg_status rdg_key_regions(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
-{
-    (void)key, (void)target;
-    const rdg_coarse_mesh *coarse = reader->config->mesh.coarse;
-    if (node->kind == RDG_NODE_EMPTY)
-        return RDG_OK;
-    if (!coarse)
-        return RDG_REFUSE(
-            node, reader->error,
-            "regions are the physical groups of a mesh.file. On a box, write the data "
-            "as if(x < 0.3, 1, 50), with a breakpoint at the jump");
-    RDG_TRY(rdg_expect(reader, node, RDG_NODE_MAP, "groups, as in {copper: {diffusivity: 400}}"));
-    rdg_node_drop_nulls(node);
-    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++) {
-        rdg_regional_data *regional = &reader->config->problem.regional[quantity];
-        RDG_POOL_NEW(reader->pool, regional->data, node->count, reader->error);
-        RDG_POOL_NEW(reader->pool, regional->choice, coarse->regions, reader->error);
-        for (int region = 0; region < coarse->regions; region++)
-            regional->choice[region] = RDG_EVERYWHERE_ELSE;
-    }
-    for (rdg_node *entry = node->first; entry; entry = entry->next)
-        RDG_TRY(read_region(reader, entry));
-    return RDG_OK;
 }

@@ -18,6 +18,7 @@ rdg_status rdg_node_create(rdg_pool *pool, rdg_node_kind kind, rdg_place place, 
 void rdg_node_append(rdg_node *parent, const char *key, rdg_node *child)
 {
     child->key = key;
+    child->spelling = child->spelling ? child->spelling : key;
     child->parent = parent;
     child->next = NULL;
     *(parent->last ? &parent->last->next : &parent->first) = child;

@@ -28,11 +28,12 @@ typedef struct rdg_place {
 typedef struct rdg_node {
     rdg_node_kind kind;
     rdg_place place;
-    const char *key;  /* within a map */
-    const char *text; /* of a scalar */
-    int count;        /* of children */
-    bool is_added;    /* by an override: the key was not there before */
-    bool is_default;  /* the user did not give it */
+    const char *key;      /* within a map */
+    const char *spelling; /* of the key, before it was folded */
+    const char *text;     /* of a scalar */
+    int count;            /* of children */
+    bool is_added;        /* by an override: the key was not there before */
+    bool is_default;      /* the user did not give it */
     struct rdg_node *parent, *first, *last, *next;
 } rdg_node;
 

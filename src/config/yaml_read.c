@@ -198,10 +198,12 @@ static rdg_status read_entry(builder *b, rdg_node *map, bool flow)
         return RDG_REFUSE(map, b->error, "more than %d keys", RDG_MAX_MAP_KEYS);
     const char *key = NULL;
     RDG_TRY(take_text(b, map, &key));
+    const char *spelling = key;
     RDG_TRY(rdg_node_fold_key(b->pool, map, &key, b->error));
     const rdg_node *earlier = rdg_node_find(map, key);
     rdg_node *value = NULL;
     RDG_TRY(add_child(b, map, key, place, &value));
+    value->spelling = spelling;
     if (earlier && earlier->place.line > 0)
         return RDG_REFUSE(value, b->error, "repeated key, first given on line %d",
                           earlier->place.line);

@@ -12,10 +12,27 @@ typedef struct update {
     double *out[2];
 } update;
 
+/* A node on an axis has no mass, but its residual acts like that of one a little way out. */
+static const double *invert_off_axis(const rdg_mesh *mesh, int64_t batch, int node, double *room)
+{
+    const int64_t at = (batch * mesh->element_nodes + node) * mesh->lanes;
+    for (int lane = 0; lane < mesh->lanes; lane++) {
+        const double *metric = mesh->metric + batch * mesh->dimension * mesh->lanes + lane;
+        const double way =
+            mesh->basis.weights[0] / (metric[0] + metric[(mesh->dimension - 1) * mesh->lanes]);
+        const double radius = mesh->points[at + lane];
+        room[lane] = mesh->inverse_jacobian[at + lane] *
+                     (radius < way ? rdg_revolution(mesh, radius) / rdg_revolution(mesh, way) : 1);
+    }
+    return room;
+}
+
 /* 1 / J at a node of each lane of a batch; zero in padding lanes, which have no mass. `room` keeps
  * that of a straight batch from node 0 on. */
 static const double *invert_jacobian(const rdg_mesh *mesh, int64_t batch, int node, double *room)
 {
+    if (mesh->axisymmetric)
+        return invert_off_axis(mesh, batch, node, room);
     if (mesh->curved)
         return mesh->inverse_jacobian + (batch * mesh->element_nodes + node) * mesh->lanes;
     for (int lane = 0; node == 0 && lane < mesh->lanes; lane++) {
@@ -104,7 +121,7 @@ static double corner_stiffness(const rdg_problem *problem, int64_t batch, int no
         const double per_m = metric / mesh->basis.weights[0];
         stiffness += per_m * (per_m + fmax(1, fabs(problem->penalty)) / problem->length);
     }
-    return stiffness;
+    return stiffness * problem->anisotropy.most;
 }
 
 static void find_largest(const rdg_mesh *mesh, const double *field, int64_t batch, double *largest)

@@ -55,6 +55,7 @@ static rdg_status allocate(const rdg_problem *problem, rdg_preconditioner_kind k
     self->problem.boundary = self->boundary;
     self->problem.source = self->fields;
     self->problem.constant = false;
+    self->problem.jumps = NULL;
     if (problem->variable) {
         self->problem.nu.values = self->fields + (1 + mesh->dimension) * mesh->field_size;
         self->problem.sigma.values = self->problem.nu.values + mesh->field_size;

@@ -117,7 +117,7 @@ static void couple_faces(const rdg_problem *problem, int64_t element, int side, 
         if ((rest % n == 0 || rest % n == n - 1) &&
             rdg_condition_on(problem, &faces[other]) != RDG_DIRICHLET)
             row[j] = ((side ^ other) % 2 ? -scale : scale) *
-                     rdg_cofactor_product(mesh, index, side / 2, j);
+                     rdg_stretched_product(mesh, &problem->anisotropy, index, side / 2, j);
     }
 }
 
@@ -132,7 +132,7 @@ static void describe_slots(const builder *job, int64_t element, int side, const 
         const int node = rdg_nodes_on(mesh, side)[k];
         const int64_t index = rdg_field_index(mesh, element, node);
         const double area = rdg_node_area(mesh, element, node, side / 2);
-        const double z = area * problem->nu.values[index] / problem->length;
+        const double z = area * rdg_impedance(problem, index, side / 2);
         job->self->impedances[slot] = condition == RDG_DIRICHLET ? problem->penalty * z : z;
         if (condition == RDG_DIRICHLET)
             continue;

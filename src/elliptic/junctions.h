@@ -5,7 +5,7 @@
  * zero,
  *
  *   Q^_i = Q_i + sum over the node's faces j of H_ij (phi^_j - phi),
- *   H_ij = +-G_ij / w_0, plus z if i = j,       G_ij = nu Ja^i . Ja^j / J,
+ *   H_ij = +-G_ij / w_0, plus z if i = j,       G_ij = Ja^i . nu Ja^j / J,
  *
  * where the sign is the product of the two faces'. The Q^ of a face's two sides add up to zero.
  * That is a small symmetric positive definite system, which is inverted once, by the rank of one of

@@ -31,7 +31,8 @@ RDG_INLINE void own_flux_along(const rdg_application *job, int64_t batch, int ax
     const rdg_mesh *mesh = problem->mesh;
     const vec *phi = rdg_batch(mesh, job->phi, batch), *nu = nu_of(problem, batch);
     vec *flux = rdg_batch_out(mesh, job->op->own_flux + axis * mesh->field_size, batch);
-    const vec metric = rdg_metric(mesh, batch, axis), uniform = rdg_broadcast(problem->nu.min);
+    const vec metric = rdg_metric(mesh, batch, axis) * problem->anisotropy.diagonal[axis];
+    const vec uniform = rdg_broadcast(problem->nu.min);
     const ptrdiff_t stride = rdg_power(n, axis);
     const int *starts = rdg_nodes_on(mesh, 2 * axis);
     for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
@@ -66,9 +67,11 @@ static void interface_jumps(const rdg_application *job, int64_t batch, int side,
     const vec *nu_o = nu ? rdg_neighbours(&problem->nu_halo, RDG_HALO_SCALAR, problem->nu.values,
                                           batch, side, work->outer[2])
                          : NULL;
-    const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
-    const vec per_m = rdg_metric(mesh, batch, side / 2) / mesh->basis.weights[0];
-    const vec per_m_o = rdg_outer_metric(mesh, batch, side) / mesh->basis.weights[0];
+    const double normal = side % 2 ? 1 : -1;
+    const double per_length = problem->anisotropy.root[side / 2] / problem->length;
+    const double lift = problem->anisotropy.diagonal[side / 2] / mesh->basis.weights[0];
+    const vec per_m = rdg_metric(mesh, batch, side / 2) * lift;
+    const vec per_m_o = rdg_outer_metric(mesh, batch, side) * lift;
     const vec uniform = rdg_broadcast(problem->nu.min);
     const vec uniform_inverse = 1 / (uniform * (2 * per_length + per_m + per_m_o));
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
@@ -95,8 +98,10 @@ static void boundary_jumps(const rdg_application *job, int64_t batch, int side, 
     const rdg_mesh *mesh = problem->mesh;
     const rdg_boundary_data *boundary = &problem->boundary[mixed->boundary[lane]];
     const double *flux = job->op->own_flux + side / 2 * mesh->field_size;
-    const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
-    const double per_m = rdg_metric(mesh, batch, side / 2)[lane] / mesh->basis.weights[0];
+    const double normal = side % 2 ? 1 : -1;
+    const double per_length = problem->anisotropy.root[side / 2] / problem->length;
+    const double lift = problem->anisotropy.diagonal[side / 2] / mesh->basis.weights[0];
+    const double per_m = rdg_metric(mesh, batch, side / 2)[lane] * lift;
     const int *own = rdg_nodes_on(mesh, side);
     for (int k = 0; k < mesh->face_nodes; k++) {
         const int64_t i = (batch * mesh->element_nodes + own[k]) * RDG_LANES + lane;
@@ -139,14 +144,15 @@ RDG_INLINE vec divergence_along(const rdg_application *job, int64_t batch, int a
     const rdg_face_jump *lower = work->jumps[0], *upper = work->jumps[1];
     const double lift = 1 / mesh->basis.weights[0], *weights = mesh->node_weights;
     const vec metric = rdg_metric(mesh, batch, axis), uniform = rdg_broadcast(problem->nu.min);
+    const vec per_m = lift * problem->anisotropy.diagonal[axis] * metric;
     const ptrdiff_t stride = rdg_power(n, axis);
     const int *starts = rdg_nodes_on(mesh, 2 * axis);
     for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
         const ptrdiff_t start = starts[k], end = start + (n - 1) * stride;
         vec q[RDG_MAX_DEGREE + 1], slope[RDG_MAX_DEGREE + 1];
         rdg_load_line(n, flux + start, stride, q);
-        q[0] -= nu_at(nu, start, uniform) * (lift * metric) * lower[k].phi;
-        q[n - 1] += nu_at(nu, end, uniform) * (lift * metric) * upper[k].phi;
+        q[0] -= nu_at(nu, start, uniform) * per_m * lower[k].phi;
+        q[n - 1] += nu_at(nu, end, uniform) * per_m * upper[k].phi;
         rdg_differentiate(n, mesh->basis.derivative, q, slope);
         slope[0] += lift * lower[k].q;
         slope[n - 1] += lift * upper[k].q;
@@ -182,6 +188,8 @@ RDG_INLINE void flux_from_gradient(int d, const rdg_application *job, int64_t ba
     const rdg_mesh *mesh = job->op->problem->mesh;
     const vec *nu = rdg_batch(mesh, job->op->problem->nu.values, batch);
     const vec *inverse_jacobian = rdg_batch(mesh, mesh->inverse_jacobian, batch);
+    const double *tensor = job->op->problem->anisotropy.entries;
+    const vec *entries = tensor ? rdg_batch(mesh, tensor, batch) : NULL;
     const vec *known =
         job->residual && job->op->known_flux ? rdg_batch(mesh, job->op->known_flux, batch) : NULL;
     vec *out = job->q && squares ? rdg_batch_out(mesh, job->q, batch) : NULL;
@@ -189,9 +197,10 @@ RDG_INLINE void flux_from_gradient(int d, const rdg_application *job, int64_t ba
     for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
         const vec *cofactors = rdg_cofactors(d, mesh, batch, i);
         vec q[RDG_AXES], square = {0};
+        rdg_driving_gradient(d, cofactors, entries, field, i, work, q);
         RDG_UNROLL
         for (int a = 0; a < d; a++) {
-            q[a] = nu[i] * inverse_jacobian[i] * rdg_physical_gradient(d, cofactors, a, i, work);
+            q[a] *= nu[i] * inverse_jacobian[i];
             if (known)
                 q[a] += known[a * field + i];
             if (out)
@@ -233,6 +242,27 @@ static void apply_condition(const rdg_application *job, int64_t batch, int side,
     }
 }
 
+/* Where phi jumps across a periodic pair, each side's phi^ lies half of that from the junction's
+ * unknown. Adds this to the values, or as a flux, z times it. */
+static void add_periodic_jumps(const rdg_application *job, int64_t batch, bool as_flux)
+{
+    const rdg_problem *problem = job->op->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    for (int side = 0; job->residual && problem->jumps && side < 2 * mesh->dimension; side++) {
+        const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
+        vec *values = (vec *)job->op->junctions.values + rdg_first_slot(mesh, batch, side);
+        const vec *z =
+            (const vec *)job->op->junctions.impedances + rdg_first_slot(mesh, batch, side);
+        for (int lane = 0; mixed && lane < RDG_LANES; lane++) {
+            if (!(mixed->on_halo >> lane & 1U) || mixed->boundary[lane] < 0)
+                continue;
+            for (int k = 0; k < mesh->face_nodes; k++)
+                values[k][lane] +=
+                    (as_flux ? z[k][lane] : 1) * problem->jumps[mixed->boundary[lane]] / 2;
+        }
+    }
+}
+
 /* Gives the junctions phi, and as their values the workspace's outward flux or else zero. */
 static void store_traces(const rdg_application *job, int64_t batch, const rdg_workspace *work)
 {
@@ -252,6 +282,7 @@ static void store_traces(const rdg_application *job, int64_t batch, const rdg_wo
             if (mixed->on_boundary >> lane & 1U)
                 apply_condition(job, batch, side, lane, work != NULL);
     }
+    add_periodic_jumps(job, batch, work != NULL);
 }
 
 /* With the jumps as they stand in the junctions' values. */
@@ -321,8 +352,10 @@ RDG_INLINE void balance_share(const rdg_application *job, rdg_share *share, int 
     const rdg_workspace work = rdg_workspace_of(mesh, job->op->scratch, share->thread);
     vec sums[RDG_PRODUCTS] = {{0}};
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
-        if (mesh->curved)
+        if (mesh->curved) {
+            add_periodic_jumps(job, batch, false);
             curved_flux(job, batch, n, &work, &sums[RDG_Q_NORM]);
+        }
         for (int axis = 0; axis < mesh->dimension; axis++) {
             if (mesh->curved) {
                 load_jumps(job->op, batch, axis, &work);

@@ -52,11 +52,12 @@ void rdg_operator_apply(const rdg_application *application, double products[RDG_
         rdg_junctions_solve(&op->junctions);
         rdg_sweep(mesh, op->kernels.balance, application, RDG_PRODUCTS, products);
     } else {
-        rdg_halo_sweep(&op->halo, application->phi, op->own_flux, op->kernels.balance, application,
-                       RDG_PRODUCTS, products);
+        rdg_halo_sweep(&op->halo, application->phi, op->own_flux,
+                       application->residual ? op->problem->jumps : NULL, op->kernels.balance,
+                       application, RDG_PRODUCTS, products);
     }
     products[RDG_PHI_NORM] = sqrt(products[RDG_PHI_NORM]);
     products[RDG_Q_NORM] = sqrt(products[RDG_Q_NORM]);
-    products[RDG_Q_ROUNDING] =
-        DBL_EPSILON / 4 * noise_gain(&mesh->basis) * sqrt(products[RDG_Q_ROUNDING]);
+    products[RDG_Q_ROUNDING] = DBL_EPSILON / 4 * noise_gain(&mesh->basis) *
+                               op->problem->anisotropy.most * sqrt(products[RDG_Q_ROUNDING]);
 }

@@ -27,8 +27,9 @@ static const char *obstacle(const rdg_problem *problem, rdg_preconditioner_kind 
     const double nodes = (double)mesh->total_nodes;
     if (kind == RDG_PRECONDITIONER_NONE)
         return NULL;
-    if (kind == RDG_PRECONDITIONER_SEPARABLE && !mesh->box)
-        return "needs a whole box with straight axes, along which the operator separates";
+    if (kind == RDG_PRECONDITIONER_SEPARABLE && !rdg_is_plain_box(mesh))
+        return "needs a whole box with straight axes, along which the operator separates; holes, "
+               "patches, axisymmetry and a general tensor prevent that";
     if (kind == RDG_PRECONDITIONER_SEPARABLE)
         return has_constant_coefficients(problem)
                    ? NULL

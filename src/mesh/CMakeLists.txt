@@ -1,5 +1,6 @@
 target_sources(relaxdg_core PRIVATE
-  basis.c curved.c field.c geometry.c groups.c halo.c labels.c links.c locate.c mesh.c sweep.c)
+  basis.c curved.c field.c geometry.c groups.c halo.c holes.c labels.c links.c locate.c mesh.c
+  parts.c runs.c selection.c sweep.c)
 add_subdirectory(box)
 add_subdirectory(coarse)
 add_subdirectory(gmsh)

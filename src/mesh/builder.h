@@ -20,10 +20,29 @@ struct rdg_builder {
     rdg_mesh *mesh;
     const rdg_mesh_spec *spec;
     rdg_contact (*contact)(const rdg_builder *builder, int64_t element, int side); /* or NULL */
-    rdg_placer place;        /* of a curved mesh; its context is the builder */
+    /* Replaces `each` reference points of each of these elements by their positions. */
+    rdg_status (*locate)(const rdg_builder *builder, int64_t count, const int64_t *elements,
+                         int each, double *points, rdg_error *error);
     double origin[RDG_AXES]; /* from which that measures */
     int64_t *turn;           /* a coarse element's place in the order in which ranks take them */
+    struct rdg_holes *holes; /* or NULL */
+    int *boundary_of;        /* [element][side], if patches may have changed it; or NULL */
 };
+
+static inline rdg_contact rdg_contact_of(const rdg_builder *builder, int64_t element, int side)
+{
+    rdg_contact contact = builder->contact(builder, element, side);
+    if (builder->boundary_of)
+        contact.boundary = builder->boundary_of[element * 2 * builder->mesh->dimension + side];
+    return contact;
+}
+
+/* runs.c. Where the ranks take equal runs of the elements in some order: counts this rank's, and
+ * returns its first turn. */
+int64_t rdg_take_run(rdg_mesh *mesh);
+
+/* Fills in the rank and the element that have a turn. */
+void rdg_find_owner(const rdg_mesh *mesh, int64_t turn, rdg_contact *contact);
 
 /* box/builder.c. Leaves a box view in the mesh, even if it is mapped. */
 rdg_status rdg_start_box(rdg_builder *builder, rdg_error *error);
@@ -31,10 +50,22 @@ rdg_status rdg_start_box(rdg_builder *builder, rdg_error *error);
 /* coarse/division.c. Collective. */
 rdg_status rdg_start_division(rdg_builder *builder, rdg_error *error);
 
+/* holes.c. Applies the cuts to either of those, and starts the groups. */
+rdg_status rdg_start_holes(rdg_builder *builder, rdg_error *error);
+void rdg_holes_destroy(struct rdg_holes **holes);
+
+/* parts.c. Lists the groups of the box or the file, with room for those of the selectors. */
+rdg_status rdg_start_groups(const rdg_builder *builder, rdg_error *error);
+rdg_status rdg_add_hole(rdg_mesh *mesh, const char *name, rdg_error *error);
+
+/* Collective. The faces on an axis are set apart with the patches. */
+rdg_status rdg_select_patches(rdg_builder *builder, rdg_error *error);
+rdg_status rdg_select_regions(const rdg_builder *builder, rdg_error *error);
+
 /* curved.c. Collective. Fills in the geometry, and refuses tangled elements. */
 rdg_status rdg_measure_curved(const rdg_builder *builder, rdg_error *error);
 
-/* groups.c. Collective. Measures the boundaries and lists the groups. Refuses periodic faces that
+/* groups.c. Collective. Measures the boundaries and the groups. Refuses periodic faces that
  * do not fit each other. */
 rdg_status rdg_measure_groups(const rdg_builder *builder, rdg_error *error);
 

@@ -9,6 +9,7 @@
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 /* As shares of the element's mean. At a corner of 180 degrees J is zero or slightly negative. */
 static const double LEAST_JACOBIAN = 1e-3, TANGLED_JACOBIAN = -0.2;
@@ -22,9 +23,10 @@ enum {
 
 typedef struct survey {
     const rdg_builder *builder;
-    double *points;   /* of some elements, as the builder gives them */
-    double *values;   /* of one element: a coordinate, then the tangents as [i][component][node] */
-    double handed[2]; /* 1 if some element is right-handed; if some is left-handed */
+    double *points;    /* of some elements, as the builder gives them */
+    int64_t *elements; /* those */
+    double *values;    /* of one element: a coordinate, then the tangents as [i][component][node] */
+    double handed[2];  /* 1 if some element is right-handed; if some is left-handed */
 } survey;
 
 static void find_tangents(const survey *job, const double *points)
@@ -69,7 +71,7 @@ static rdg_shape_quality identify(const rdg_builder *builder, int64_t element)
     const rdg_bounds bounds = rdg_element_bounds(mesh, element);
     rdg_shape_quality shape = {0};
     if (coarse)
-        shape.tag = coarse->tag[rdg_parent_of(mesh, element)];
+        shape.tag = coarse->tag[mesh->parent[element]];
     for (int a = 0; a < mesh->dimension; a++)
         shape.point[a] = rdg_between(&bounds, a, 0);
     return shape;
@@ -187,12 +189,30 @@ static rdg_status measure_element(survey *job, int64_t element, const double *po
     return RDG_OK;
 }
 
+static rdg_status locate_nodes(const survey *job, int64_t first, int64_t count, rdg_error *error)
+{
+    const rdg_mesh *mesh = job->builder->mesh;
+    const int n = mesh->basis.n;
+    const size_t each = (size_t)mesh->element_nodes * RDG_AXES;
+    for (int node = 0; node < mesh->element_nodes; node++)
+        for (int a = 0, rest = node; a < RDG_AXES; a++, rest /= n)
+            job->points[RDG_AXES * node + a] =
+                a < mesh->dimension ? mesh->basis.nodes[rest % n] : 0;
+    for (int64_t k = 0; k < count; k++) {
+        job->elements[k] = first + k;
+        memmove(job->points + (size_t)k * each, job->points, each * sizeof *job->points);
+    }
+    return job->builder->locate(job->builder, count, job->elements, mesh->element_nodes,
+                                job->points, error);
+}
+
 static rdg_status measure_elements(survey *job, rdg_error *error)
 {
     rdg_mesh *mesh = job->builder->mesh;
     const int64_t d = mesh->dimension, nodes = mesh->element_nodes;
     const int64_t per_call = 1 + NODES_PER_CALL / nodes;
     RDG_NEW(job->points, per_call * nodes * RDG_AXES, error);
+    RDG_NEW(job->elements, per_call, error);
     RDG_NEW(job->values, (1 + d * d) * nodes, error);
     RDG_NEW(mesh->points, d * mesh->field_size, error);
     RDG_NEW(mesh->cofactors, d * d * mesh->field_size, error);
@@ -200,7 +220,7 @@ static rdg_status measure_elements(survey *job, rdg_error *error)
     RDG_NEW(mesh->inverse_jacobian, mesh->field_size, error);
     for (int64_t first = 0; first < mesh->elements; first += per_call) {
         const int64_t count = mesh->elements - first < per_call ? mesh->elements - first : per_call;
-        RDG_TRY(job->builder->place(job->builder, first, count, job->points, error));
+        RDG_TRY(locate_nodes(job, first, count, error));
         for (int64_t k = 0; k < count; k++)
             RDG_TRY(measure_element(job, first + k, job->points + k * nodes * RDG_AXES, error));
     }
@@ -218,11 +238,36 @@ static void join_ranks(rdg_mesh *mesh)
         mesh->lower[a] = 0 - largest[a];
     rdg_team_share(team, mesh->worst.quality == -largest[RDG_AXES], &mesh->worst,
                    sizeof mesh->worst);
+}
+
+/* With 2 pi r in J and Ja^i, the scheme is that of the plane with nu, sigma, f and the boundary
+ * data times 2 pi r, and q is still the body's own flux. */
+static rdg_status revolve(const rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    const int64_t lanes = mesh->lanes, entries = (int64_t)mesh->dimension * mesh->dimension;
+    if (!(mesh->lower[0] >= -rdg_axis_radius(mesh)))
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "%s: the mesh is axisymmetric, so x is the radius and cannot be negative, "
+                        "but it goes down to %g. Keep the half with x >= 0",
+                        builder->spec->origin, mesh->lower[0]);
+    for (int64_t i = 0; i < mesh->field_size; i++) {
+        const double factor = rdg_revolution(mesh, mesh->points[i]);
+        mesh->jacobian[i] *= factor;
+        mesh->inverse_jacobian[i] /= factor;
+        for (int64_t k = 0; k < entries; k++)
+            mesh->cofactors[(i / lanes * entries + k) * lanes + i % lanes] *= factor;
+    }
+    return RDG_OK;
+}
+
+static void add_up_volume(rdg_mesh *mesh)
+{
     mesh->volume = 0;
     for (int64_t i = 0; i < mesh->field_size; i++)
         mesh->volume +=
             mesh->jacobian[i] * mesh->node_weights[i / mesh->lanes % mesh->element_nodes];
-    rdg_team_sum(team, &mesh->volume, 1);
+    rdg_team_sum(&mesh->team, &mesh->volume, 1);
 }
 
 rdg_status rdg_measure_curved(const rdg_builder *builder, rdg_error *error)
@@ -235,8 +280,7 @@ rdg_status rdg_measure_curved(const rdg_builder *builder, rdg_error *error)
     mesh->worst.quality = INFINITY;
     survey job = {.builder = builder};
     const rdg_status status = measure_elements(&job, error);
-    free(job.points);
-    free(job.values);
+    RDG_FREE(job.points, job.elements, job.values);
     RDG_TRY(rdg_team_agree(&mesh->team, status, error));
     rdg_team_max(&mesh->team, job.handed, 2);
     if (builder->spec->map && job.handed[0] > 0 && job.handed[1] > 0)
@@ -244,5 +288,8 @@ rdg_status rdg_measure_curved(const rdg_builder *builder, rdg_error *error)
                         "%s: the mesh is tangled, as the map folds the box over itself",
                         builder->spec->origin);
     join_ranks(mesh);
+    if (mesh->axisymmetric)
+        RDG_TRY(revolve(builder, error));
+    add_up_volume(mesh);
     return RDG_OK;
 }

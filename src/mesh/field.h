@@ -3,7 +3,7 @@
  * A field is stored as [batch][node][lane], so that a SIMD vector holds the same node of `lanes`
  * elements. In a box, lane l of batch b is element l * batches + b: the lanes walk through distant
  * parts side by side, and most batches find all their neighbours in one other batch, in the same
- * lanes. In a mesh from a file it is element b * lanes + l: neighbours must be gathered anyway, and
+ * lanes. In any other mesh it is element b * lanes + l: neighbours must be gathered anyway, and
  * those of a compact batch share their cache lines.
  *
  * The lanes left over after the last element are padding; there a solution is zero. */
@@ -80,7 +80,8 @@ int64_t rdg_array_stride(const rdg_mesh *mesh, int axis);
 int64_t rdg_array_index(const rdg_mesh *mesh, int64_t element, int node);
 
 /* Where the k-th node of a face is in the plain array of a boundary. That of a box's side has the
- * shape of the box's array without one axis, any other is [face][node]. */
+ * shape of the box's array without one axis, unless patches split some side. Any other is
+ * [face][node]. */
 int64_t rdg_boundary_array_index(const rdg_mesh *mesh, int boundary, int64_t face, int k);
 
 void rdg_field_fill_padding(const rdg_mesh *mesh, double *field, double value);

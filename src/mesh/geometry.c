@@ -10,7 +10,8 @@ rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh)
 {
     rdg_mesh_summary summary = {.spec = {.dimension = mesh->dimension,
                                          .degree = mesh->basis.degree,
-                                         .curved = mesh->curved},
+                                         .curved = !mesh->box,
+                                         .axisymmetric = mesh->axisymmetric},
                                 .nodes = mesh->total_nodes,
                                 .volume = mesh->volume,
                                 .has_sides = !mesh->coarse,
@@ -27,9 +28,10 @@ rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh)
     return summary;
 }
 
-int64_t rdg_parent_of(const rdg_mesh *mesh, int64_t element)
+double rdg_revolution(const rdg_mesh *mesh, double x)
 {
-    return mesh->numbers[element] / (mesh->counts[0] / mesh->coarse->elements);
+    const double axis = rdg_axis_radius(mesh);
+    return mesh->axisymmetric ? 2 * M_PI * (x > axis ? x : 1e-4 * axis) : 1;
 }
 
 int64_t rdg_global_element(const rdg_mesh *mesh, int64_t element)
@@ -75,6 +77,12 @@ double rdg_element_width(const rdg_mesh *mesh, int64_t element, int axis)
 rdg_element_size rdg_size_of(const rdg_mesh *mesh, int64_t element)
 {
     rdg_element_size size = {0};
+    if (!mesh->curved) {
+        size.volume = rdg_node_jacobian(mesh, element, 0) * (1 << mesh->dimension);
+        for (int a = 0; a < mesh->dimension; a++)
+            size.length[a] = rdg_element_width(mesh, element, a);
+        return size;
+    }
     const int64_t first = rdg_field_index(mesh, element, 0), lanes = mesh->lanes;
     for (int node = 0; node < mesh->element_nodes; node++)
         size.volume += mesh->node_weights[node] * mesh->jacobian[first + node * lanes];
@@ -98,9 +106,8 @@ double rdg_mesh_extent(const rdg_mesh *mesh, int axis)
 
 double rdg_elements_along(const rdg_mesh *mesh, int axis)
 {
-    return round(mesh->curved
-                     ? pow((double)mesh->total_nodes, 1.0 / mesh->dimension) / mesh->basis.n
-                     : rdg_mesh_extent(mesh, axis) / mesh->mean_width[axis]);
+    return round(!mesh->box ? pow((double)mesh->total_nodes, 1.0 / mesh->dimension) / mesh->basis.n
+                            : rdg_mesh_extent(mesh, axis) / mesh->mean_width[axis]);
 }
 
 double rdg_node_jacobian(const rdg_mesh *mesh, int64_t element, int node)

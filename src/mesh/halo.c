@@ -18,7 +18,8 @@ void rdg_halo_release(rdg_halo *halo)
     *halo = (rdg_halo){0};
 }
 
-static void start(const rdg_halo *halo, const double *scalar, const double *vector, bool project)
+static void start(const rdg_halo *halo, const double *scalar, const double *vector, bool project,
+                  const double *jumps)
 {
     const rdg_mesh *mesh = halo->mesh;
     const int count = mesh->face_nodes;
@@ -27,8 +28,9 @@ static void start(const rdg_halo *halo, const double *scalar, const double *vect
         const rdg_element_side face = mesh->links->sent[f];
         const int64_t first = rdg_field_index(mesh, face.element, 0), lanes = mesh->lanes;
         const int *nodes = rdg_nodes_on(mesh, face.side), axis = face.side / 2;
+        const int boundary = jumps ? rdg_face_of(mesh, face.element, face.side).boundary : -1;
         for (int k = 0; k < count; k++)
-            *out++ = scalar[first + nodes[k] * lanes];
+            *out++ = scalar[first + nodes[k] * lanes] - (boundary < 0 ? 0 : jumps[boundary]);
         for (int k = 0; vector && k < count; k++)
             *out++ = project ? rdg_node_flux(mesh, vector, face.element, nodes[k], axis)
                              : vector[axis * mesh->field_size + first + nodes[k] * lanes];
@@ -38,13 +40,14 @@ static void start(const rdg_halo *halo, const double *scalar, const double *vect
 
 void rdg_halo_exchange(const rdg_halo *halo, const double *scalar, const double *per_axis)
 {
-    start(halo, scalar, per_axis, false);
+    start(halo, scalar, per_axis, false, NULL);
     rdg_route_finish(&halo->mesh->links->halo);
 }
 
-void rdg_halo_exchange_flux(const rdg_halo *halo, const double *scalar, const double *flux)
+void rdg_halo_exchange_flux(const rdg_halo *halo, const double *scalar, const double *flux,
+                            const double *jumps)
 {
-    start(halo, scalar, flux, halo->mesh->curved);
+    start(halo, scalar, flux, halo->mesh->curved, jumps);
     rdg_route_finish(&halo->mesh->links->halo);
 }
 
@@ -73,11 +76,12 @@ static void run_selected(const void *context, rdg_share *share)
     }
 }
 
-void rdg_halo_sweep(const rdg_halo *halo, const double *scalar, const double *flux, rdg_task task,
-                    const void *context, int sum_count, double *sums)
+void rdg_halo_sweep(const rdg_halo *halo, const double *scalar, const double *flux,
+                    const double *jumps, rdg_task task, const void *context, int sum_count,
+                    double *sums)
 {
     const rdg_mesh *mesh = halo->mesh;
-    start(halo, scalar, flux, mesh->curved);
+    start(halo, scalar, flux, mesh->curved, jumps);
     if (mesh->team.ranks == 1) {
         rdg_sweep(mesh, task, context, sum_count, sums);
         return;

@@ -23,13 +23,16 @@ void rdg_halo_release(rdg_halo *halo);
 /* Collective. `per_axis` is NULL if the halo has no vector. */
 void rdg_halo_exchange(const rdg_halo *halo, const double *scalar, const double *per_axis);
 
-/* Likewise with a flux. On a curved mesh, its product with the sender's cofactor travels. */
-void rdg_halo_exchange_flux(const rdg_halo *halo, const double *scalar, const double *flux);
+/* Likewise with a flux. On a curved mesh, its product with the sender's cofactor travels.
+ * `jumps`, unless it is NULL, has what the scalar loses on leaving each joined boundary. */
+void rdg_halo_exchange_flux(const rdg_halo *halo, const double *scalar, const double *flux,
+                            const double *jumps);
 
 /* That exchange, and an rdg_sweep() that needs it. Batches that do not touch the halo are done
  * while the messages do, so the task may run several times on a share and must add to its sums. */
-void rdg_halo_sweep(const rdg_halo *halo, const double *scalar, const double *flux, rdg_task task,
-                    const void *context, int sum_count, double *sums);
+void rdg_halo_sweep(const rdg_halo *halo, const double *scalar, const double *flux,
+                    const double *jumps, rdg_task task, const void *context, int sum_count,
+                    double *sums);
 
 static inline const double *rdg_received(const rdg_halo *halo, int64_t face, rdg_halo_part part)
 {

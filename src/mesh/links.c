@@ -22,10 +22,11 @@ typedef struct linker {
     arrival *arrivals; /* by face */
 } linker;
 
-static bool is_in_halo(const rdg_mesh *mesh, const rdg_contact *contact)
+static bool is_in_halo(const linker *job, const rdg_contact *contact)
 {
+    const bool changes = job->mesh->curved || job->builder->spec->has_jumps;
     return contact->number >= 0 &&
-           (contact->rank != mesh->team.rank || (mesh->curved && contact->boundary >= 0));
+           (contact->rank != job->mesh->team.rank || (changes && contact->boundary >= 0));
 }
 
 /* Notes the batch that a side leads into, or else that it is mixed. Counts the special faces. */
@@ -40,12 +41,12 @@ static void classify(linker *job, int64_t batch, int side)
         /* Padding sees only itself, and so stays zero. */
         rdg_contact contact = {-1, 0, mesh->team.rank, element, side ^ 1, 0, 1};
         if (element < mesh->elements)
-            contact = job->builder->contact(job->builder, element, side);
+            contact = rdg_contact_of(job->builder, element, side);
         if (contact.boundary >= 0)
             mesh->boundaries[contact.boundary].count++;
         if (!mesh->curved)
             mesh->links->outer_metric[f * mesh->lanes + lane] = 2 / contact.width;
-        const bool in_halo = element < mesh->elements && is_in_halo(mesh, &contact);
+        const bool in_halo = element < mesh->elements && is_in_halo(job, &contact);
         job->halo_count += in_halo;
         mesh->links->touches_halo[batch] |= in_halo;
         across = lane == 0 ? rdg_batch_of(mesh, contact.element) : across;
@@ -85,10 +86,10 @@ static void describe_lane(linker *job, int64_t element, int side, rdg_mixed_face
     face->turn[lane] = (uint8_t)((side ^ 1) * RDG_ORIENTATIONS);
     if (element >= mesh->elements)
         return;
-    const rdg_contact contact = job->builder->contact(job->builder, element, side);
+    const rdg_contact contact = rdg_contact_of(job->builder, element, side);
+    face->boundary[lane] = contact.boundary;
     if (contact.boundary >= 0) {
         rdg_boundary *boundary = &mesh->boundaries[contact.boundary];
-        face->boundary[lane] = contact.boundary;
         face->face[lane] = boundary->count;
         boundary->face[boundary->count++] = RDG_SIDES * element + side;
     }
@@ -97,7 +98,7 @@ static void describe_lane(linker *job, int64_t element, int side, rdg_mixed_face
         return;
     }
     face->turn[lane] = (uint8_t)(contact.side * RDG_ORIENTATIONS + contact.orientation);
-    if (!is_in_halo(mesh, &contact)) {
+    if (!is_in_halo(job, &contact)) {
         face->neighbour[lane] = rdg_field_index(mesh, contact.element, 0);
         return;
     }

@@ -11,7 +11,7 @@
 typedef enum rdg_face_kind {
     RDG_FACE_INNER,
     /* The neighbour's values arrive through the halo. It belongs to another rank, or lies across a
-     * joined boundary of a curved mesh, where its normal may point another way than ours. */
+     * joined boundary, where its normal may point another way than ours, or phi may jump. */
     RDG_FACE_HALO,
     RDG_FACE_BOUNDARY
 } rdg_face_kind;
@@ -20,7 +20,7 @@ typedef struct rdg_face {
     rdg_face_kind kind;
     int64_t
         index; /* the neighbouring element, or the face's number in the halo or on its boundary */
-    int boundary;          /* of a face of that kind */
+    int boundary;          /* of a face of that kind; in the halo, the joined one or -1 */
     int side, orientation; /* of the neighbour's face */
 } rdg_face;
 

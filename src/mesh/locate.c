@@ -140,13 +140,14 @@ static void approach(const rdg_mesh *mesh, const double *point, double rounding,
 rdg_location rdg_locate_in(const rdg_mesh *mesh, int64_t element, const double point[RDG_AXES])
 {
     const rdg_bounds bounds = rdg_element_bounds(mesh, element);
-    rdg_location at = {element, .gap = mesh->curved ? INFINITY : 0};
+    const bool bent = mesh->curved && !mesh->box;
+    rdg_location at = {element, .gap = bent ? INFINITY : 0};
     double rounding = 0;
     for (int a = 0; a < mesh->dimension; a++)
         rounding += 4 * DBL_EPSILON * fmax(fabs(bounds.lower[a]), fabs(bounds.upper[a]));
-    if (mesh->curved)
+    if (bent)
         approach(mesh, point, rounding, &at);
-    for (int a = 0; !mesh->curved && a < mesh->dimension; a++) {
+    for (int a = 0; !bent && a < mesh->dimension; a++) {
         const double below = point[a] - bounds.lower[a], above = bounds.upper[a] - point[a];
         at.reference[a] = fmax(-1, fmin(1, (below - above) / (bounds.upper[a] - bounds.lower[a])));
         at.gap = fmax(at.gap, -fmin(below, above));
@@ -236,14 +237,6 @@ void rdg_locator_release(rdg_locator *locator)
     locator->branches = NULL;
 }
 
-static bool holds(const rdg_bounds *bounds, int dimension, const double *point)
-{
-    for (int a = 0; a < dimension; a++)
-        if (!(point[a] >= bounds->lower[a] && point[a] <= bounds->upper[a]))
-            return false;
-    return true;
-}
-
 /* Then no other element holds the point. */
 static bool is_well_inside(const rdg_location *at)
 {
@@ -273,7 +266,7 @@ rdg_location rdg_find_location(const rdg_locator *locator, const double point[RD
         best = (rdg_location){-1, .gap = INFINITY};
     const struct rdg_branch *branch = locator->branches, *end = branch + 2 * mesh->elements - 1;
     while (branch < end && !is_well_inside(&best)) {
-        const bool near = holds(&branch->bounds, mesh->dimension, point);
+        const bool near = rdg_holds(&branch->bounds, mesh->dimension, point);
         if (near && branch->leaves == 1) {
             const rdg_location at = rdg_locate_in(mesh, branch->element, point);
             if (best.element < 0 || at.gap < best.gap ||

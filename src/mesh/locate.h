@@ -5,6 +5,17 @@
 #include "mesh/frame.h"
 #include "mesh/mesh.h"
 
+/* Elements only approximate a curved boundary, so a point on that may lie this far outside them. */
+#define RDG_LARGEST_GAP 1e-2
+
+static inline bool rdg_holds(const rdg_bounds *bounds, int dimension, const double *point)
+{
+    for (int a = 0; a < dimension; a++)
+        if (!(point[a] >= bounds->lower[a] && point[a] <= bounds->upper[a]))
+            return false;
+    return true;
+}
+
 typedef struct rdg_location {
     int64_t element;            /* -1 if none of this rank's is near */
     double reference[RDG_AXES]; /* within [-1, 1] */

@@ -40,7 +40,8 @@ static rdg_status choose_nodes(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_er
         return RDG_FAIL(error, RDG_ERROR_INPUT, "this processor lacks the instruction set %s",
                         rdg_isa_name(spec->isa));
     mesh->dimension = spec->dimension;
-    mesh->curved = spec->curved;
+    mesh->curved = rdg_needs_curved(spec);
+    mesh->axisymmetric = spec->axisymmetric;
     mesh->coarse = spec->coarse;
     for (int a = 0; a < RDG_AXES; a++)
         mesh->counts[a] = a < spec->dimension ? spec->elements[a] : 1;
@@ -58,16 +59,16 @@ static rdg_status choose_nodes(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_er
     return RDG_OK;
 }
 
-static rdg_status place_loose(const void *context, int64_t first, int64_t count, double *points,
-                              rdg_error *error)
+/* It is asked only for the nodes of consecutive elements. */
+static rdg_status locate_loose(const rdg_builder *builder, int64_t count, const int64_t *elements,
+                               int each, double *points, rdg_error *error)
 {
-    const rdg_builder *builder = context;
     const rdg_mesh *mesh = builder->mesh;
-    for (int64_t run = 0; count > 0; first += run, count -= run) {
+    for (int64_t first = *elements, run = 0; count > 0; first += run, count -= run) {
         run = rdg_run_length(mesh, first, count);
         RDG_TRY(builder->spec->loose(builder->spec->loose_context, mesh->numbers[first], run,
                                      points, error));
-        points += run * mesh->element_nodes * RDG_AXES;
+        points += run * each * RDG_AXES;
     }
     return RDG_OK;
 }
@@ -75,10 +76,8 @@ static rdg_status place_loose(const void *context, int64_t first, int64_t count,
 static rdg_status start_loose(rdg_builder *builder, rdg_error *error)
 {
     rdg_mesh *mesh = builder->mesh;
-    const int64_t total = builder->spec->elements[0];
-    const int64_t first = rdg_part_start(total, mesh->team.ranks, mesh->team.rank);
-    builder->place = place_loose;
-    mesh->elements = rdg_part_start(total, mesh->team.ranks, mesh->team.rank + 1) - first;
+    const int64_t first = rdg_take_run(mesh);
+    builder->locate = locate_loose;
     RDG_NEW(mesh->numbers, mesh->elements, error);
     for (int64_t element = 0; element < mesh->elements; element++)
         mesh->numbers[element] = builder->spec->loose_numbers
@@ -101,16 +100,23 @@ static void measure_straight(rdg_mesh *mesh, int64_t batch, int lane)
     mesh->jacobian[batch * mesh->lanes + lane] = jacobian;
 }
 
+static rdg_status start(rdg_builder *builder, rdg_error *error)
+{
+    const rdg_mesh_spec *spec = builder->spec;
+    if (spec->loose || spec->cuts.count > 0)
+        return (spec->loose ? start_loose : rdg_start_holes)(builder, error);
+    RDG_TRY((spec->coarse ? rdg_start_division : rdg_start_box)(builder, error));
+    return rdg_start_groups(builder, error);
+}
+
 static rdg_status form_batches(rdg_builder *builder, rdg_error *error)
 {
     rdg_mesh *mesh = builder->mesh;
-    RDG_TRY((builder->spec->coarse  ? rdg_start_division
-             : builder->spec->loose ? start_loose
-                                    : rdg_start_box)(builder, error));
+    RDG_TRY(start(builder, error));
     mesh->lanes = rdg_isa_lanes(mesh->isa);
     mesh->batches = (mesh->elements + mesh->lanes - 1) / mesh->lanes;
-    mesh->batch_step = builder->spec->coarse ? mesh->lanes : 1;
-    mesh->lane_step = builder->spec->coarse ? 1 : mesh->batches;
+    mesh->batch_step = mesh->box ? 1 : mesh->lanes;
+    mesh->lane_step = mesh->box ? mesh->batches : 1;
     mesh->field_size = mesh->batches * mesh->element_nodes * mesh->lanes;
     RDG_NEW(mesh->metric, mesh->batches * mesh->dimension * mesh->lanes, error);
     for (int64_t i = 0; i < mesh->batches * mesh->dimension * mesh->lanes; i++)
@@ -131,13 +137,15 @@ static rdg_status build(rdg_builder *builder, rdg_error *error)
     RDG_TRY(rdg_team_agree(&mesh->team, form_batches(builder, error), error));
     if (mesh->curved)
         RDG_TRY(rdg_measure_curved(builder, error));
-    if (builder->contact)
+    if (builder->contact) {
+        RDG_TRY(rdg_select_regions(builder, error));
+        RDG_TRY(rdg_select_patches(builder, error));
         RDG_TRY(rdg_link_faces(builder, error));
-    if (builder->contact)
         RDG_TRY(rdg_measure_groups(builder, error));
-    if (mesh->curved)
+    }
+    if (builder->spec->curved)
         rdg_box_view_destroy(&mesh->box);
-    return builder->spec->coarse ? rdg_find_pieces(mesh, error) : RDG_OK;
+    return mesh->coarse || builder->holes ? rdg_find_pieces(mesh, error) : RDG_OK;
 }
 
 rdg_status rdg_mesh_create(const rdg_mesh_spec *spec, const rdg_team *team, rdg_mesh **mesh,
@@ -147,7 +155,8 @@ rdg_status rdg_mesh_create(const rdg_mesh_spec *spec, const rdg_team *team, rdg_
     (*mesh)->team = *team;
     rdg_builder builder = {.mesh = *mesh, .spec = spec};
     const rdg_status status = build(&builder, error);
-    free(builder.turn);
+    rdg_holes_destroy(&builder.holes);
+    RDG_FREE(builder.turn, builder.boundary_of);
     if (status != RDG_OK)
         rdg_mesh_destroy(mesh);
     return status;
@@ -160,10 +169,12 @@ void rdg_mesh_destroy(rdg_mesh **mesh)
         return;
     for (int b = 0; b < old->boundary_count; b++)
         free(old->boundaries[b].face);
+    for (int g = 0; g < old->group_count; g++)
+        free(old->members[g].items);
     rdg_box_view_destroy(&old->box);
     rdg_links_destroy(&old->links);
     RDG_FREE(old->node_weights, old->metric, old->jacobian, old->inverse_jacobian, old->cofactors,
-             old->points, old->boundaries, old->groups, old->numbers, old->region, old->piece,
-             old->piece_start, old->throttle, old);
+             old->points, old->boundaries, old->groups, old->members, old->findings, old->numbers,
+             old->parent, old->region, old->piece, old->piece_start, old->throttle, old);
     *mesh = NULL;
 }

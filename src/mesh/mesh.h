@@ -3,7 +3,9 @@
  * The nodes of an element are numbered with its first reference axis running fastest. Its side 2 a
  * is the lower end of reference axis a, side 2 a + 1 the upper end.
  *
- * A mesh is straight if each element is a box along x, y and z. Any other is called curved. */
+ * A mesh is straight if its geometry is one width for each element and axis. Any other is called
+ * curved, and has a Jacobian matrix at each node. So has a box that is axisymmetric, or whose
+ * diffusivity is a general tensor. */
 #ifndef RDG_MESH_MESH_H
 #define RDG_MESH_MESH_H
 
@@ -26,13 +28,43 @@ typedef rdg_status (*rdg_function)(void *context, int64_t count, const double *p
 typedef rdg_status (*rdg_placer)(const void *context, int64_t first, int64_t count, double *points,
                                  rdg_error *error);
 
+/* Takes those elements or faces at whose centre a function is not zero. */
+typedef struct rdg_selector {
+    const char *name;   /* of the group that they form, or NULL */
+    const char *origin; /* starts the messages about it */
+    rdg_function where; /* NULL takes all */
+    void *context;
+    int group,
+        group_count; /* it looks only within so many groups from that one on; or if 0, anywhere */
+} rdg_selector;
+
+typedef struct rdg_selectors {
+    int count;
+    rdg_selector *items;
+} rdg_selectors;
+
+/* What a selector found. */
+typedef struct rdg_finding {
+    const char *origin;
+    bool of_faces;
+    double chosen, cut;     /* how many it took, and in how many its function changes */
+    double point[RDG_AXES]; /* the centre of one of the latter */
+} rdg_finding;
+
 /* One of three things: a coarse mesh to be divided, loose elements, or else a box. */
 typedef struct rdg_mesh_spec {
     int dimension;
     int degree;
     rdg_isa isa;
-    bool curved;        /* it is anything but a box without a map */
+    bool curved;        /* it is anything but a whole box without a map */
     const char *origin; /* starts the messages about a curved mesh */
+    bool axisymmetric;  /* x is a radius, and all measures are those of the body of revolution */
+    bool for_tensor;    /* the diffusivity needs the geometry of a curved mesh */
+    bool has_jumps;     /* phi jumps across some periodic pair */
+
+    /* In turn. A cut with a name removes elements, whose neighbours' faces form that boundary; one
+     * without brings them back. Their groups follow the mesh's own in this order. */
+    rdg_selectors cuts, regions, patches;
 
     int64_t elements[RDG_AXES];    /* along each axis of a box; else their count, 1 and 1 */
     const double *edges[RDG_AXES]; /* elements + 1 increasing coordinates */
@@ -49,15 +81,29 @@ typedef struct rdg_mesh_spec {
     const int64_t *loose_numbers; /* by which that knows them, if not 0, 1, 2, ... */
 } rdg_mesh_spec;
 
-/* Faces that take one condition. Those of a box are its sides, in the order of rdg_side_name(). */
+static inline bool rdg_needs_curved(const rdg_mesh_spec *spec)
+{
+    return spec->curved || spec->axisymmetric || spec->for_tensor;
+}
+
+/* Faces that take one condition. A box starts with its sides, in the order of rdg_side_name(). */
 typedef struct rdg_boundary {
     const char *name;
-    bool joined;   /* its faces have neighbours, as periodic ones do, and take no data */
-    bool inner;    /* it lies inside the mesh, and has both sides of its faces */
-    double area;   /* on all ranks */
+    int entry;    /* of its condition, among the mesh's own boundaries, the holes and the patches */
+    bool on_axis; /* of an axisymmetric mesh, where no condition applies */
+    bool empty;   /* on all ranks */
+    bool joined;  /* its faces have neighbours, as periodic ones do, and take no data */
+    bool inner;   /* it lies inside the mesh, and has both sides of its faces */
+    double area;  /* on all ranks */
     int64_t count; /* of this rank's faces */
     int64_t *face; /* RDG_SIDES element + side, increasing */
 } rdg_boundary;
+
+/* The boundaries or regions that make up a group. */
+typedef struct rdg_members {
+    int count;
+    int *items;
+} rdg_members;
 
 typedef struct rdg_mesh {
     rdg_team team;
@@ -81,6 +127,7 @@ typedef struct rdg_mesh {
     /* Geometry. J is the determinant of the map from the reference element, and its cofactor Ja^i
      * is J times the gradient of reference coordinate i. Both are 0 in padding lanes. */
     bool curved;
+    bool axisymmetric;           /* curved, with the factor 2 pi r in J and in its cofactors */
     double mean_width[RDG_AXES]; /* straight: of the elements */
     double *metric;              /* [batch][axis][lane]: 2 / h; if curved, the mean of |Ja^i| / J */
     double *jacobian;            /* J: [batch][lane]; if curved, a field */
@@ -95,32 +142,60 @@ typedef struct rdg_mesh {
     rdg_boundary *boundaries;
     int group_count;
     rdg_group *groups;
+    rdg_members *members; /* of each */
+    int finding_count;
+    rdg_finding *findings;         /* of the spec's selectors */
     const rdg_coarse_mesh *coarse; /* that was divided, or NULL */
     int64_t *numbers;              /* of the elements in the whole mesh; NULL with a box view */
-    int *region;                   /* of each element; NULL in a box */
-    int pieces;                    /* that share no face */
-    int *piece;                    /* of each element; NULL if there is one piece */
-    int64_t *piece_start;          /* one element of each piece, on one rank; -1 on the others */
+    int64_t *parent;               /* the coarse element of each; NULL without a coarse mesh */
+    int region_count;
+    int *region;          /* of each element; NULL if there are none */
+    int pieces;           /* that share no face */
+    int *piece;           /* of each element; NULL if there is one piece */
+    int64_t *piece_start; /* one element of each piece, on one rank; -1 on the others */
 
     struct rdg_box_view *box;      /* of a whole box with straight axes, or NULL: mesh/box/view.h */
     struct rdg_throttle *throttle; /* of the sweeps' threads; it changes while the mesh does not */
 } rdg_mesh;
 
-/* Collective. A coarse mesh must outlive the mesh; the rest of the spec need not. */
+/* Collective. A coarse mesh and the selectors' texts must outlive the mesh; the rest of the spec
+ * need not. */
 rdg_status rdg_mesh_create(const rdg_mesh_spec *spec, const rdg_team *team, rdg_mesh **mesh,
                            rdg_error *error);
 void rdg_mesh_destroy(rdg_mesh **mesh);
 
-/* The boundaries or regions that make up one of the groups. */
 static inline int rdg_member_count(const rdg_mesh *mesh, int group)
 {
-    return mesh->coarse ? mesh->coarse->groups[group].count : 1;
+    return mesh->members[group].count;
 }
 
 static inline int rdg_member(const rdg_mesh *mesh, int group, int k)
 {
-    return mesh->coarse ? mesh->coarse->groups[group].members[k] : group;
+    return mesh->members[group].items[k];
 }
+
+static inline bool rdg_is_member(const rdg_mesh *mesh, int group, int part)
+{
+    for (int k = 0; k < rdg_member_count(mesh, group); k++)
+        if (rdg_member(mesh, group, k) == part)
+            return true;
+    return false;
+}
+
+/* Whether it is a straight box, each side of which is one boundary. */
+static inline bool rdg_is_plain_box(const rdg_mesh *mesh)
+{
+    return !mesh->curved && mesh->boundary_count == 2 * mesh->dimension;
+}
+
+/* Of an axisymmetric mesh: a point with a smaller |x| is on the axis. */
+static inline double rdg_axis_radius(const rdg_mesh *mesh)
+{
+    return 1e-10 * mesh->upper[0];
+}
+
+/* The factor in all measures at a point: 1, or 2 pi r. It stays positive on the axis. */
+double rdg_revolution(const rdg_mesh *mesh, double x);
 
 /* ---- geometry.c ---- */
 
@@ -137,17 +212,15 @@ typedef struct rdg_mesh_summary {
 
 rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh);
 
-/* The coarse element that an element is a part of. */
-int64_t rdg_parent_of(const rdg_mesh *mesh, int64_t element);
-
 /* An element's number in the whole mesh, which does not depend on the ranks. */
 int64_t rdg_global_element(const rdg_mesh *mesh, int64_t element);
 
-/* How many elements from `first` on, up to `most`, have consecutive numbers in a curved mesh. */
+/* How many elements from `first` on, up to `most`, have consecutive numbers. */
 static inline int64_t rdg_run_length(const rdg_mesh *mesh, int64_t first, int64_t most)
 {
     int64_t run = 1;
-    while (run < most && mesh->numbers[first + run] == mesh->numbers[first] + run)
+    while (run < most &&
+           rdg_global_element(mesh, first + run) == rdg_global_element(mesh, first) + run)
         run++;
     return run;
 }
@@ -173,7 +246,7 @@ void rdg_node_point(const rdg_mesh *mesh, const rdg_bounds *bounds, int64_t inde
 /* Along a reference axis; in a curved element, the mean. */
 double rdg_element_width(const rdg_mesh *mesh, int64_t element, int axis);
 
-/* Of a curved element. A length is the mean distance between two opposite faces' nodes. */
+/* A length is the mean distance between two opposite faces' nodes. */
 typedef struct rdg_element_size {
     double volume, length[RDG_AXES];
 } rdg_element_size;

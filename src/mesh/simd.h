@@ -161,15 +161,30 @@ RDG_INLINE void rdg_project_flux(int d, const vec *cofactors, const vec *q, int 
     }
 }
 
-/* J times a physical component of the gradient at a node, from the workspace's. */
-RDG_INLINE vec rdg_physical_gradient(int d, const vec *cofactors, int component, int node,
-                                     const rdg_workspace *work)
+/* The physical components of A grad phi at a node, times J. `entries` are those of A at the batch's
+ * first node, in fields `field` apart, or NULL for the unit matrix: see problem/anisotropy.h. */
+RDG_INLINE void rdg_driving_gradient(int d, const vec *cofactors, const vec *entries,
+                                     ptrdiff_t field, int node, const rdg_workspace *work, vec *out)
 {
-    vec sum = {0};
+    vec gradient[RDG_AXES] = {{0}};
     RDG_UNROLL
-    for (int i = 0; i < d; i++)
-        sum += cofactors[i * d + component] * work->gradient[i][node];
-    return sum;
+    for (int a = 0; a < d; a++) {
+        RDG_UNROLL
+        for (int i = 0; i < d; i++)
+            gradient[a] += cofactors[i * d + a] * work->gradient[i][node];
+        out[a] = entries ? (vec){0} : gradient[a];
+    }
+    if (!entries)
+        return;
+    RDG_UNROLL
+    for (int a = 0; a < d; a++) {
+        RDG_UNROLL
+        for (int b = 0; b <= a; b++, entries += field) {
+            out[a] += entries[node] * gradient[b];
+            if (b < a)
+                out[b] += entries[node] * gradient[a];
+        }
+    }
 }
 
 /* Fills in the lanes of the scratch that lie in the halo. A flux changes its sign if the

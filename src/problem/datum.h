@@ -10,6 +10,7 @@ typedef enum rdg_datum_kind {
     RDG_DATUM_CELLS,  /* a grid of piecewise constant cells over the whole domain */
     RDG_DATUM_POINTS, /* a grid that includes both ends, interpolated linearly */
     RDG_DATUM_ARRAY,  /* a plain array of this rank's nodes, or of those on a boundary */
+    RDG_DATUM_TENSOR, /* a diffusivity with a datum for each entry */
     RDG_DATUM_SAMPLED /* what an earlier sampling on the same nodes gave */
 } rdg_datum_kind;
 
@@ -27,8 +28,11 @@ typedef struct rdg_datum {
     bool serial;          /* only the sampling thread may call the function */
     const double *values; /* of an array, or as sampled */
     rdg_grid_reader read;
-    int64_t grid_size[RDG_AXES]; /* along x, y, z; 1 beyond the dimension */
-    rdg_bounds frame;            /* that the grid covers, on a curved mesh */
+    int64_t grid_size[RDG_AXES];             /* along x, y, z; 1 beyond the dimension */
+    rdg_bounds frame;                        /* that the grid covers, on a curved mesh */
+    int file;                                /* a grid's number among the problem's data files */
+    const struct rdg_datum *entries;         /* of a tensor, row by row */
+    const struct rdg_anisotropy *anisotropy; /* that a diffusivity keeps from an earlier problem */
     void *context;
     const char *origin; /* starts every message, as in "case.yaml:7: problem.source" */
 } rdg_datum;

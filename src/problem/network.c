@@ -45,8 +45,9 @@ static void describe_cell(const network *net, int64_t element)
         own->conductance[side] =
             pow(size.length[side / 2], 2) / (2 * size.volume * net->problem->least_conducting_nu);
     for (int node = 0; net->problem->sigma.max > 0 && node < mesh->element_nodes; node++)
-        own->ground += rdg_node_weight(mesh, element, node) *
-                       net->problem->sigma.values[rdg_field_index(mesh, element, node)];
+        own->ground +=
+            rdg_node_weight(mesh, element, node) *
+            rdg_coefficient_at(&net->problem->sigma, rdg_field_index(mesh, element, node));
     /* A reaction at a few nodes cannot hold the others harder than diffusion does. */
     own->ground /= 1 + own->ground * own->conductance[0];
     if (rdg_anchors_level(net->problem, element))
@@ -173,7 +174,7 @@ static rdg_status allocate(network *net, rdg_error *error)
 
 rdg_status rdg_measure_shape(rdg_problem *problem, rdg_error *error)
 {
-    if (problem->mesh->box || problem->shape_is_measured)
+    if (rdg_is_plain_box(problem->mesh) || problem->shape_is_measured)
         return RDG_OK;
     network net = {.problem = problem, .mesh = problem->mesh};
     const rdg_status status = rdg_team_agree(&net.mesh->team, allocate(&net, error), error);

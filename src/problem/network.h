@@ -6,7 +6,7 @@
 #include "problem/problem.h"
 
 /* Collective. Raises the problem's shape_stiffness to within a small factor of the truth. It does
- * nothing on a box, or if it has been done. */
+ * nothing on a plain box, or if it has been done. */
 rdg_status rdg_measure_shape(rdg_problem *problem, rdg_error *error);
 
 #endif

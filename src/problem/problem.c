@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "mesh/field.h"
-#include "problem/curved_resample.h"
 #include "problem/level.h"
+#include "problem/point_sources.h"
 #include "problem/projection.h"
 #include "problem/scales.h"
 
@@ -16,32 +16,6 @@ static double reference_length(const rdg_mesh *mesh)
     for (int a = 0; a < mesh->dimension; a++)
         inverse = hypot(inverse, 1 / rdg_mesh_extent(mesh, a));
     return 1 / (2 * M_PI * inverse);
-}
-
-static rdg_status sample_choice(rdg_problem *problem, const rdg_problem_spec *spec,
-                                rdg_quantity quantity, int choice, double *field, rdg_error *error)
-{
-    const rdg_mesh *mesh = problem->mesh;
-    const rdg_range range = rdg_volume_range(quantity);
-    rdg_grid_survey *survey = &problem->survey[quantity];
-    const rdg_datum *datum = NULL;
-    rdg_selection chosen = {0};
-    RDG_TRY(rdg_select_datum(mesh, spec, quantity, choice, &datum, &chosen, error));
-    const rdg_status status =
-        !rdg_is_grid(datum) ? rdg_sample_elements(mesh, chosen, datum, range, field, error)
-        : mesh->curved      ? rdg_resample_curved(mesh, chosen, datum, range, field, survey, error)
-                            : rdg_resample_grid(mesh, datum, range, field, survey, error);
-    free(chosen.elements);
-    return status;
-}
-
-static rdg_status sample_new_field(rdg_problem *problem, const rdg_problem_spec *spec,
-                                   rdg_quantity quantity, double **field, rdg_error *error)
-{
-    RDG_TRY(rdg_field_create(problem->mesh, field, error));
-    for (int choice = RDG_EVERYWHERE_ELSE; choice < spec->regional[quantity].count; choice++)
-        RDG_TRY(sample_choice(problem, spec, quantity, choice, *field, error));
-    return RDG_OK;
 }
 
 static int64_t nodes_on(const rdg_mesh *mesh, int boundary)
@@ -73,16 +47,50 @@ static bool is_valid_constant(const rdg_datum *datum, rdg_range range)
     return datum->kind == RDG_DATUM_CONSTANT && !rdg_range_violation(range, datum->constant);
 }
 
-static rdg_status sample_data(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
+/* `spec` is a copy, in which a straight mesh's tensor becomes its scalar. */
+static rdg_status sample_coefficients(rdg_problem *problem, rdg_problem_spec *spec,
+                                      rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
-    if (mesh->curved || !is_valid_constant(&spec->diffusivity, RDG_POSITIVE) ||
-        !is_valid_constant(&spec->reaction, RDG_NOT_NEGATIVE)) {
-        RDG_TRY(sample_new_field(problem, spec, RDG_DIFFUSIVITY, &problem->nu.values, error));
-        RDG_TRY(sample_new_field(problem, spec, RDG_REACTION, &problem->sigma.values, error));
+    rdg_datum *nu = &spec->diffusivity;
+    problem->anisotropy = RDG_ISOTROPY;
+    if (nu->anisotropy)
+        RDG_TRY(rdg_copy_anisotropy(mesh, nu->anisotropy, &problem->anisotropy, error));
+    if (nu->kind == RDG_DATUM_TENSOR && !mesh->curved) {
+        RDG_TRY(
+            rdg_split_diagonal(mesh->dimension, nu, &nu->constant, &problem->anisotropy, error));
+        nu->kind = RDG_DATUM_CONSTANT;
     }
-    RDG_TRY(rdg_halo_init(&problem->nu_halo, mesh, false, error));
-    RDG_TRY(sample_new_field(problem, spec, RDG_SOURCE, &problem->source, error));
+    if (mesh->curved ||
+        spec->regional[RDG_DIFFUSIVITY].count + spec->regional[RDG_REACTION].count > 0 ||
+        !is_valid_constant(nu, RDG_POSITIVE) ||
+        !is_valid_constant(&spec->reaction, RDG_NOT_NEGATIVE)) {
+        RDG_TRY(rdg_sample_volume_data(problem, spec, RDG_DIFFUSIVITY, &problem->nu.values, error));
+        RDG_TRY(rdg_sample_volume_data(problem, spec, RDG_REACTION, &problem->sigma.values, error));
+    }
+    return rdg_halo_init(&problem->nu_halo, mesh, problem->anisotropy.roots != NULL, error);
+}
+
+static rdg_status list_jumps(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        if (!mesh->boundaries[b].joined || mesh->boundaries[b].empty || !spec->boundary ||
+            spec->boundary[b].jump == 0)
+            continue;
+        if (!problem->jumps)
+            RDG_NEW(problem->jumps, mesh->boundary_count, error);
+        problem->jumps[b] = spec->boundary[b].jump;
+    }
+    return RDG_OK;
+}
+
+static rdg_status sample_data(rdg_problem *problem, rdg_problem_spec *spec, rdg_error *error)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    RDG_TRY(sample_coefficients(problem, spec, error));
+    RDG_TRY(rdg_sample_volume_data(problem, spec, RDG_SOURCE, &problem->source, error));
+    RDG_TRY(list_jumps(problem, spec, error));
     RDG_NEW(problem->boundary, mesh->boundary_count, error);
     for (int b = 0; b < mesh->boundary_count; b++)
         RDG_TRY(sample_boundary(mesh, b, &spec->boundary[b], &problem->boundary[b], error));
@@ -169,7 +177,7 @@ static void summarise_coefficients(rdg_problem *problem, const rdg_problem_spec 
     problem->variable = mesh->curved || problem->nu.min < problem->nu.max ||
                         problem->sigma.min < problem->sigma.max;
     if (problem->variable) {
-        rdg_halo_exchange(&problem->nu_halo, problem->nu.values, NULL);
+        rdg_halo_exchange(&problem->nu_halo, problem->nu.values, problem->anisotropy.roots);
     } else {
         free(problem->nu.values);
         free(problem->sigma.values);
@@ -187,12 +195,16 @@ static double estimate_magnitude(rdg_problem *problem)
 {
     const rdg_mesh *mesh = problem->mesh;
     const double conductance = problem->nu.mean / rdg_longest_extent(mesh);
-    double data = find_largest(&mesh->team, problem->source, mesh->field_size);
+    /* The peak of a point source tells only how small a node's mass is. */
+    double data = problem->near_source
+                      ? rdg_field_magnitude(mesh, problem->source) / mesh->volume
+                      : find_largest(&mesh->team, problem->source, mesh->field_size);
     double magnitude = data / (problem->sigma.mean + conductance / rdg_longest_extent(mesh));
     problem->trivial = data == 0;
     for (int b = 0; b < mesh->boundary_count; b++) {
         const rdg_boundary_data *side = &problem->boundary[b];
         data = find_largest(&mesh->team, side->value, nodes_on(mesh, b));
+        data += problem->jumps ? fabs(problem->jumps[b]) : 0;
         problem->trivial &= data == 0;
         if (side->condition == RDG_ROBIN)
             data /= side->robin.mean + conductance;
@@ -227,7 +239,8 @@ static bool has_constant_solution(const rdg_problem *problem)
             require_level(side->alpha ? side->alpha[i] : 1, side->value[i], largest);
     }
     rdg_team_max(&mesh->team, largest, 2);
-    return isfinite(largest[0]) && largest[0] + largest[1] <= 1e-14 * fabs(largest[0]);
+    return !problem->jumps && isfinite(largest[0]) &&
+           largest[0] + largest[1] <= 1e-14 * fabs(largest[0]);
 }
 
 static rdg_status check_scale(const char *name, double value, double limit, rdg_error *error)
@@ -275,26 +288,28 @@ static rdg_status set_scheme(rdg_problem *problem, const rdg_problem_spec *spec,
                             "nothing would then determine the highest mode of phi");
     if (mesh->curved && spec->penalty < 0)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
-                        "scheme.dirichlet_penalty: must be positive on a mesh from a file or a "
-                        "map, where no preconditioner takes an indefinite operator");
+                        "scheme.dirichlet_penalty: must be positive unless the mesh is a whole "
+                        "Cartesian box, as no other preconditioner takes an indefinite operator");
     if (mesh->curved && spec->project_dirichlet)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "scheme.dirichlet_data: projected needs a box with straight axes, along "
-                        "whose flat sides the projection is made; use sampled");
+                        "whose flat sides the projection is made, and neither axisymmetry nor a "
+                        "general tensor; use sampled");
     return RDG_OK;
 }
 
 static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
-    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
-        if (rdg_is_grid(rdg_volume_datum(spec, quantity)))
-            rdg_join_surveys(&mesh->team, &problem->survey[quantity]);
+    for (int file = 0; file < spec->file_count; file++)
+        rdg_join_surveys(&mesh->team, &problem->survey[file]);
     problem->sourceless = rdg_is_zero(&mesh->team, problem->source, mesh->field_size);
     summarise_coefficients(problem, spec);
-    problem->least_conducting_nu = find_least_conducting_nu(problem);
+    rdg_join_anisotropy(&mesh->team, &problem->anisotropy);
+    RDG_TRY(rdg_add_point_sources(problem, spec, error));
+    problem->least_conducting_nu = find_least_conducting_nu(problem) * problem->anisotropy.least;
     rdg_survey_levels(problem);
-    if (!mesh->box)
+    if (!rdg_is_plain_box(mesh))
         problem->shape_stiffness = rdg_chain_stiffness(problem);
     problem->magnitude = estimate_magnitude(problem);
     problem->constant = has_constant_solution(problem);
@@ -309,6 +324,7 @@ static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, r
 rdg_status rdg_problem_create(const rdg_mesh *mesh, const rdg_problem_spec *spec,
                               rdg_problem **problem, rdg_error *error)
 {
+    rdg_problem_spec own = *spec;
     rdg_status status = RDG_ERROR_MEMORY;
     *problem = rdg_allocate(1, sizeof **problem, error);
     if (*problem) {
@@ -316,13 +332,25 @@ rdg_status rdg_problem_create(const rdg_mesh *mesh, const rdg_problem_spec *spec
         status = set_scheme(*problem, spec, error);
     }
     if (status == RDG_OK)
-        status = sample_data(*problem, spec, error);
+        status = sample_data(*problem, &own, error);
     status = rdg_team_agree(&mesh->team, status, error);
     if (status == RDG_OK && *problem)
-        status = complete(*problem, spec, error);
+        status = complete(*problem, &own, error);
     if (status != RDG_OK)
         rdg_problem_destroy(problem);
     return status;
+}
+
+double rdg_outer_impedance(const rdg_problem *problem, const rdg_face *face, int k)
+{
+    const rdg_halo *halo = &problem->nu_halo;
+    const double *roots = problem->anisotropy.roots;
+    const double nu = problem->variable
+                          ? rdg_value_across(halo, problem->nu.values, RDG_HALO_SCALAR, face, k)
+                          : problem->nu.min;
+    return nu / problem->length *
+           (roots ? rdg_value_across(halo, roots, RDG_HALO_NORMAL, face, k)
+                  : problem->anisotropy.root[face->side / 2]);
 }
 
 static void lend_values(const double *values, rdg_datum *datum)
@@ -341,6 +369,7 @@ static void lend_coefficient(const rdg_coefficient *coefficient, rdg_datum *datu
 void rdg_problem_lend_data(const rdg_problem *problem, rdg_problem_spec *spec)
 {
     lend_coefficient(&problem->nu, &spec->diffusivity);
+    spec->diffusivity.anisotropy = &problem->anisotropy;
     lend_coefficient(&problem->sigma, &spec->reaction);
     spec->regional[RDG_DIFFUSIVITY].count = spec->regional[RDG_REACTION].count = 0;
     for (int b = 0; b < problem->mesh->boundary_count; b++) {
@@ -384,9 +413,7 @@ void rdg_problem_destroy(rdg_problem **problem)
         free((*problem)->boundary[b].value);
         free((*problem)->boundary[b].alpha);
     }
-    free((*problem)->boundary);
-    free((*problem)->pieces);
-    free((*problem)->piece_sums);
-    free(*problem);
+    RDG_FREE((*problem)->boundary, (*problem)->pieces, (*problem)->piece_sums,
+             (*problem)->anisotropy.entries, (*problem)->jumps, (*problem)->near_source, *problem);
     *problem = NULL;
 }

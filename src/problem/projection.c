@@ -77,24 +77,25 @@ static void init_projector(projector *p, const rdg_basis *basis)
 
 /* P keeps constants, so it is applied to the difference from one sample: that spares the rounding
  * of a large offset, which S would amplify. Returns the largest change that it makes. */
-static double project_face(const rdg_problem *problem, const projector *p, int side, int64_t face,
-                           const double *samples)
+static double project_face(const rdg_problem *problem, const projector *p, int boundary,
+                           int64_t face, const double *samples)
 {
     const rdg_mesh *mesh = problem->mesh;
     const int n = mesh->basis.n, m = p->fine.n, tangents = mesh->dimension - 1;
-    const int64_t element = rdg_boundary_face(mesh, side, face).element;
+    const rdg_element_side own = rdg_boundary_face(mesh, boundary, face);
     double stages[RDG_AXES][ENTRIES] = {{0}}, matrix[ENTRIES];
     for (int i = 0; i < rdg_power(m, tangents); i++)
         stages[0][i] = samples[i] - samples[0];
     for (int t = 0; t < tangents; t++) {
-        const int a = t < side / 2 ? t : t + 1;
-        const double stretch = 2 * problem->length / rdg_element_width(mesh, element, a);
+        const int a = t < own.side / 2 ? t : t + 1;
+        const double stretch = 2 * problem->length * problem->anisotropy.root[a] /
+                               rdg_element_width(mesh, own.element, a);
         for (int i = 0; i < n * m; i++)
             matrix[i] = p->interpolation[i] + p->fixed[i] + stretch * p->stretched[i];
         rdg_axis_apply(rdg_power(m, tangents - 1 - t), rdg_power(n, t), n, m, matrix, stages[t],
                        stages[t + 1]);
     }
-    double *values = problem->boundary[side].value + face * mesh->face_nodes, correction = 0;
+    double *values = problem->boundary[boundary].value + face * mesh->face_nodes, correction = 0;
     for (int k = 0; k < mesh->face_nodes; k++) {
         const double projected = samples[0] + stages[tangents][k];
         correction = fmax(correction, fabs(projected - values[k]));
@@ -122,13 +123,14 @@ static double largest_coefficient(const rdg_basis *basis, int lowest, int tangen
     return largest;
 }
 
-static rdg_status refuse_face(const rdg_mesh *mesh, const rdg_datum *datum, int side, int64_t face,
-                              rdg_error *error)
+static rdg_status refuse_face(const rdg_mesh *mesh, const rdg_datum *datum, int boundary,
+                              int64_t face, rdg_error *error)
 {
-    const rdg_bounds bounds = rdg_element_bounds(mesh, rdg_boundary_face(mesh, side, face).element);
+    const rdg_element_side own = rdg_boundary_face(mesh, boundary, face);
+    const rdg_bounds bounds = rdg_element_bounds(mesh, own.element);
     double centre[RDG_AXES] = {0};
     for (int a = 0; a < mesh->dimension; a++)
-        centre[a] = rdg_between(&bounds, a, a != side / 2 ? 0 : side % 2 ? 1 : -1);
+        centre[a] = rdg_between(&bounds, a, a != own.side / 2 ? 0 : own.side % 2 ? 1 : -1);
     return rdg_refuse_at(datum,
                          "too rough for dirichlet_data: projected. Put jumps and kinks on element "
                          "edges, refine the mesh, or use dirichlet_data: sampled. It is not smooth "
@@ -206,7 +208,7 @@ rdg_status rdg_project_dirichlet(rdg_problem *problem, const rdg_problem_spec *s
     projector p;
     init_projector(&p, &mesh->basis);
     rdg_status status = RDG_OK;
-    for (int side = 0; side < 2 * mesh->dimension && status == RDG_OK; side++) {
+    for (int side = 0; side < mesh->boundary_count && status == RDG_OK; side++) {
         const rdg_datum *datum = &spec->boundary[side].value;
         if (problem->boundary[side].condition != RDG_DIRICHLET || datum->kind != RDG_DATUM_FUNCTION)
             continue;

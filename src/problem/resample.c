@@ -177,15 +177,18 @@ static rdg_status survey_window(const resampling *job, rdg_range range, rdg_grid
 static void survey_nodes(const rdg_mesh *mesh, rdg_range range, const double *field,
                          rdg_grid_survey *survey)
 {
-    const double per_volume = 1 / mesh->volume;
     for (int64_t batch = 0; batch < mesh->batches; batch++)
-        for (int node = 0; node < mesh->element_nodes; node++)
-            for (int lane = 0; lane < mesh->lanes; lane++, field++) {
-                const double share = mesh->jacobian[batch * mesh->lanes + lane] *
-                                     mesh->node_weights[node] * per_volume;
-                survey->nodal_mean[0] += share * *field;
-                survey->nodal_mean[1] += share > 0 ? share * rdg_companion(range, *field) : 0;
+        RDG_FOR_LANES (lane, element, mesh, batch) {
+            const double *value = field + rdg_field_index(mesh, element, 0);
+            double size = 1;
+            for (int a = 0; a < mesh->dimension; a++)
+                size *= rdg_element_width(mesh, element, a) / (2 * rdg_mesh_extent(mesh, a));
+            for (int node = 0; node < mesh->element_nodes; node++, value += mesh->lanes) {
+                survey->nodal_mean[0] += size * mesh->node_weights[node] * *value;
+                survey->nodal_mean[1] +=
+                    size * mesh->node_weights[node] * rdg_companion(range, *value);
             }
+        }
 }
 
 /* 0 for an element that is no larger than a cell, and so loses nothing that matters. */

@@ -99,7 +99,7 @@ static double jump_stiffness(const rdg_problem *problem)
 
 double rdg_lowest_stiffness(const rdg_problem *problem)
 {
-    if (!problem->mesh->box)
+    if (!rdg_is_plain_box(problem->mesh))
         return fmax(problem->sigma.min, fmin(problem->shape_stiffness, jump_stiffness(problem)));
     if (problem->singular)
         return free_stiffness(problem);

@@ -8,7 +8,7 @@
 double rdg_longest_extent(const rdg_mesh *mesh);
 
 /* A pessimistic estimate of lambda: that of the domain filled with the smallest nu. In a singular
- * problem, of the lowest eigenvalue after zero. Unless the domain is a box, this rests on the
+ * problem, of the lowest eigenvalue after zero. Unless the domain is a plain box, this rests on the
  * problem's shape_stiffness. */
 double rdg_lowest_stiffness(const rdg_problem *problem);
 

@@ -156,6 +156,14 @@ void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, 
                             slope[i][lane] * mesh->inverse_jacobian[at + lane];
             flux[a][lane] = rdg_coefficient_at(&problem->nu, at + lane) * gradient;
         }
+    for (int lane = 0; problem->anisotropy.most > 1 && lane < lanes; lane++) {
+        double plain[RDG_AXES] = {0}, turned[RDG_AXES];
+        for (int a = 0; a < d; a++)
+            plain[a] = flux[a][lane];
+        rdg_apply_anisotropy(mesh, &problem->anisotropy, at + lane, plain, turned);
+        for (int a = 0; a < d; a++)
+            flux[a][lane] = turned[a];
+    }
 }
 
 void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution)
@@ -178,8 +186,9 @@ double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_no
                     problem->nu.mean * rdg_field_distance(mesh, phi, NULL) / problem->length);
     /* By Poincare's inequality a resolved q is larger than this. The top mode alone has none. */
     const double variation = rdg_field_deviation(mesh, phi, rdg_field_mean(mesh, phi));
-    const double wave = mesh->box ? INFINITY : sqrt(problem->nu.min * problem->shape_stiffness);
-    return fmax(q_norm, variation * fmin(wave, problem->nu.min / rdg_longest_extent(mesh)));
+    const double nu = problem->nu.min * problem->anisotropy.least;
+    const double wave = rdg_is_plain_box(mesh) ? INFINITY : sqrt(nu * problem->shape_stiffness);
+    return fmax(q_norm, variation * fmin(wave, nu / rdg_longest_extent(mesh)));
 }
 
 const char *rdg_outcome_name(rdg_outcome outcome)

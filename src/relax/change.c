@@ -20,7 +20,7 @@ RDG_INLINE vec nodal_stiffness(const rdg_problem *problem, int64_t batch)
         const vec per_m = rdg_metric(mesh, batch, axis) / mesh->basis.weights[0];
         sum += per_m * (per_m + 1 / problem->length);
     }
-    return 2 * problem->nu.max * sum;
+    return 2 * problem->nu.max * problem->anisotropy.most * sum;
 }
 
 RDG_INLINE void measure_phi(const rdg_change *change, int64_t batch, vec *sums)
@@ -68,17 +68,43 @@ RDG_INLINE void measure_q(const rdg_change *change, int64_t batch, int axis, vec
                                    : (const vec *)system->pace + batch * mesh->dimension + axis;
     vec slowness = 1 / pace[0];
     const vec uniform = rdg_broadcast(1 / problem->nu.min);
+    const double per_anisotropy =
+        problem->anisotropy.entries ? 0
+                                    : system->relaxation_time / problem->anisotropy.diagonal[axis];
     for (int i = 0; i < mesh->element_nodes; i++) {
         const vec w = rdg_jacobian(mesh, batch, i) * mesh->node_weights[i], d = q[i] - earlier[i];
         if (mesh->curved)
             slowness = 1 / pace[i];
-        const vec inertia = w * system->relaxation_time * slowness * (nu ? 1 / nu[i] : uniform);
+        const vec inertia = w * per_anisotropy * slowness * (nu ? 1 / nu[i] : uniform);
         sums[RDG_Q_SQUARED] += w * q[i] * q[i];
         sums[RDG_ENERGY] += inertia * q[i] * q[i];
         sums[RDG_DQ_SQUARED] += w * d * d;
         sums[RDG_DQ_PACED] += w * (slowness * d) * (slowness * d);
         sums[RDG_CHANGE_ENERGY] += inertia * d * d;
     }
+}
+
+/* Under a general tensor the energy of q is no sum over its components. */
+static void measure_coupled_q(const rdg_change *change, int64_t batch, vec *sums)
+{
+    const rdg_hyperbolic *system = change->system;
+    const rdg_problem *problem = system->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    for (int node = 0; node < mesh->element_nodes; node++)
+        for (int lane = 0; lane < RDG_LANES; lane++) {
+            const int64_t i = (batch * mesh->element_nodes + node) * RDG_LANES + lane;
+            const double inertia = mesh->jacobian[i] * mesh->node_weights[node] *
+                                   system->relaxation_time /
+                                   (system->pace[i] * problem->nu.values[i]);
+            double q[RDG_AXES] = {0}, d[RDG_AXES] = {0};
+            for (int a = 0; a < mesh->dimension; a++) {
+                q[a] = change->state[(1 + a) * mesh->field_size + i];
+                d[a] = q[a] - change->earlier[(1 + a) * mesh->field_size + i];
+            }
+            sums[RDG_ENERGY][lane] += inertia * rdg_inverse_form(mesh, &problem->anisotropy, i, q);
+            sums[RDG_CHANGE_ENERGY][lane] +=
+                inertia * rdg_inverse_form(mesh, &problem->anisotropy, i, d);
+        }
 }
 
 void RDG_FOR_THIS_ISA(rdg_measure_change)(const void *context, rdg_share *share)
@@ -89,6 +115,8 @@ void RDG_FOR_THIS_ISA(rdg_measure_change)(const void *context, rdg_share *share)
         measure_phi(change, batch, sums);
         for (int axis = 0; axis < change->system->problem->mesh->dimension; axis++)
             measure_q(change, batch, axis, sums);
+        if (change->system->problem->anisotropy.entries)
+            measure_coupled_q(change, batch, sums);
     }
     for (int k = 0; k < RDG_INTEGRALS; k++)
         share->sums[k] = rdg_sum_lanes(sums[k]);

@@ -18,13 +18,9 @@ static void store_impedances(const rdg_hyperbolic *system, int64_t element, int 
     for (int k = 0; k < mesh->face_nodes; k++, stored += 2 * lanes) {
         const int node = rdg_nodes_on(mesh, side)[k];
         const double area = rdg_node_area(mesh, element, node, side / 2);
-        stored[0] =
-            area * problem->nu.values[rdg_field_index(mesh, element, node)] / problem->length;
-        stored[lanes] = area;
-        if (face.kind != RDG_FACE_BOUNDARY)
-            stored[lanes] *=
-                rdg_value_across(&problem->nu_halo, problem->nu.values, RDG_HALO_SCALAR, &face, k) /
-                problem->length;
+        stored[0] = area * rdg_impedance(problem, rdg_field_index(mesh, element, node), side / 2);
+        stored[lanes] =
+            area * (face.kind == RDG_FACE_BOUNDARY ? 1 : rdg_outer_impedance(problem, &face, k));
     }
 }
 
@@ -73,5 +69,7 @@ void rdg_hyperbolic_stage(const rdg_stage *stage)
 {
     const rdg_hyperbolic *system = stage->system;
     const double *q = stage->state + system->problem->mesh->field_size;
-    rdg_halo_sweep(&system->halo, stage->state, q, system->kernel, stage, 0, NULL);
+    rdg_halo_sweep(&system->halo, stage->state, q,
+                   stage->homogeneous ? NULL : system->problem->jumps, system->kernel, stage, 0,
+                   NULL);
 }

@@ -77,7 +77,8 @@ RDG_INLINE void interface_jumps(const rdg_stage *stage, int64_t batch, int side,
     const rdg_problem *problem = stage->system->problem;
     const rdg_mesh *mesh = problem->mesh;
     const rdg_halo *halo = &stage->system->halo;
-    const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length;
+    const double normal = side % 2 ? 1 : -1;
+    const double per_length = problem->anisotropy.root[side / 2] / problem->length;
     const double *q_field = stage->state + (1 + side / 2) * mesh->field_size;
     const vec *phi = rdg_batch(mesh, stage->state, batch);
     const vec *phi_o = work->outer[0], *q_o = work->outer[1];
@@ -94,7 +95,7 @@ RDG_INLINE void interface_jumps(const rdg_stage *stage, int64_t batch, int side,
                           : NULL;
     const vec *stored = kind == CURVED ? impedances(stage->system, batch, side) : NULL;
     const vec uniform_z = rdg_broadcast(problem->nu.min * per_length);
-    const vec uniform_inverse = rdg_broadcast(problem->length / (2 * problem->nu.min));
+    const vec uniform_inverse = rdg_broadcast(1 / (2 * problem->nu.min * per_length));
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
     rdg_face_jump *jumps = work->jumps[side % 2];
     for (ptrdiff_t k = 0, count = mesh->face_nodes; k < count; k++) {
@@ -122,7 +123,8 @@ static void boundary_jumps(const rdg_stage *stage, int64_t batch, int side, int 
     const rdg_mesh *mesh = problem->mesh;
     const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
     const rdg_boundary_data *boundary = &problem->boundary[mixed->boundary[lane]];
-    const double normal = side % 2 ? 1 : -1, per_length = 1 / problem->length, *phi = stage->state;
+    const double normal = side % 2 ? 1 : -1, *phi = stage->state;
+    const double per_length = problem->anisotropy.root[side / 2] / problem->length;
     const vec *stored = mesh->curved ? impedances(stage->system, batch, side) : NULL;
     const int *own = rdg_nodes_on(mesh, side);
     for (ptrdiff_t k = 0; k < mesh->face_nodes; k++) {
@@ -196,7 +198,9 @@ RDG_INLINE void advance_q(const rdg_stage *stage, int64_t batch, int axis, int n
 
     const double *derivative = mesh->basis.derivative;
     const double lift = 1 / mesh->basis.weights[0], base_weight = stage->base ? 1 : 0;
-    const vec metric = rdg_metric(mesh, batch, axis), uniform_nu = metric * problem->nu.min;
+    const vec metric = rdg_metric(mesh, batch, axis),
+              stretched = metric * problem->anisotropy.diagonal[axis];
+    const vec uniform_nu = stretched * problem->nu.min;
     const vec rate = ((const vec *)system->pace)[batch * mesh->dimension + axis] *
                      (stage->weight / system->relaxation_time);
     const bool past_cache = system->past_cache;
@@ -217,7 +221,7 @@ RDG_INLINE void advance_q(const rdg_stage *stage, int64_t batch, int axis, int n
         RDG_UNROLL
         for (int i = 0; i < n; i++) {
             const ptrdiff_t node = start + i * stride;
-            const vec flux = (variable ? nu[node] * metric : uniform_nu) * slope[i];
+            const vec flux = (variable ? nu[node] * stretched : uniform_nu) * slope[i];
             rdg_store(out + node, base_weight * base[node] + rate * (flux - line[i]), past_cache);
         }
 
@@ -275,6 +279,8 @@ RDG_INLINE void advance_curved_q(int d, const rdg_stage *stage, int64_t batch,
     const rdg_hyperbolic *system = stage->system;
     const rdg_mesh *mesh = system->problem->mesh;
     const vec *nu = rdg_batch(mesh, system->problem->nu.values, batch);
+    const double *tensor = system->problem->anisotropy.entries;
+    const vec *entries = tensor ? rdg_batch(mesh, tensor, batch) : NULL;
     const vec *pace = rdg_batch(mesh, system->pace, batch);
     const vec *inverse_jacobian = rdg_batch(mesh, mesh->inverse_jacobian, batch);
     const vec *q = q_of(mesh, stage->state, 0, batch);
@@ -284,12 +290,14 @@ RDG_INLINE void advance_curved_q(int d, const rdg_stage *stage, int64_t batch,
     const ptrdiff_t field = mesh->field_size / RDG_LANES;
     const bool past_cache = system->past_cache;
     for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
-        const vec *cofactors = rdg_cofactors(d, mesh, batch, i);
+        vec gradient[RDG_AXES];
+        rdg_driving_gradient(d, rdg_cofactors(d, mesh, batch, i), entries, field, i, work,
+                             gradient);
         const vec conductance = nu[i] * inverse_jacobian[i], paced = rate * pace[i];
         RDG_UNROLL
         for (int a = 0; a < d; a++) {
             const ptrdiff_t at = a * field + i;
-            const vec flux = conductance * rdg_physical_gradient(d, cofactors, a, i, work);
+            const vec flux = conductance * gradient[a];
             rdg_store(out + at, base_weight * base[at] + paced * (flux - q[at]), past_cache);
         }
         work->divergence[i] *= inverse_jacobian[i];

@@ -144,5 +144,5 @@ double rdg_relax_workspace(const rdg_relax_settings *settings, const rdg_mesh_sp
             ARKodeButcherTable_Free(table);
     }
     const double pace_and_impedances = 1 + 4.0 * mesh->dimension / (mesh->degree + 1);
-    return states * (1 + mesh->dimension) + (mesh->curved ? pace_and_impedances : 0);
+    return states * (1 + mesh->dimension) + (rdg_needs_curved(mesh) ? pace_and_impedances : 0);
 }

@@ -17,12 +17,13 @@ static double pace_along(const rdg_mesh *mesh, int64_t element, int axis)
 static void survey_straight(rdg_hyperbolic *system)
 {
     const rdg_mesh *mesh = system->problem->mesh;
+    const double *root = system->problem->anisotropy.root; /* as if it shortened the axis */
     double sum = 0;
     for (int a = 0; a < mesh->dimension; a++)
-        sum += 1 / mesh->mean_width[a];
+        sum += root[a] / mesh->mean_width[a];
     system->wave_rate = sum / system->problem->length;
     for (int a = 0; a < mesh->dimension; a++) {
-        const double share = 1 / (mesh->mean_width[a] * sum);
+        const double share = root[a] / (mesh->mean_width[a] * sum);
         system->largest_share = fmax(system->largest_share, share);
         system->mean_share += share * share;
     }
@@ -30,11 +31,12 @@ static void survey_straight(rdg_hyperbolic *system)
 
 /* J times the sum of 1 / h of the cube whose waves are as fast as those at a curved element's node.
  */
-static double swept_area(const rdg_mesh *mesh, int64_t index)
+static double swept_area(const rdg_problem *problem, int64_t index)
 {
+    const rdg_mesh *mesh = problem->mesh;
     double square = 0;
     for (int i = 0; i < mesh->dimension; i++)
-        square += rdg_cofactor_product(mesh, index, i, i);
+        square += rdg_stretched_product(mesh, &problem->anisotropy, index, i, i);
     return sqrt(mesh->dimension * square) / 2;
 }
 
@@ -45,7 +47,7 @@ static void survey_curved(rdg_hyperbolic *system)
     const rdg_mesh *mesh = system->problem->mesh;
     double logarithms = 0;
     for (int64_t i = 0; i < mesh->field_size; i++) {
-        system->pace[i] = swept_area(mesh, i);
+        system->pace[i] = swept_area(system->problem, i);
         logarithms += system->pace[i] > 0 ? log(system->pace[i] * mesh->inverse_jacobian[i]) : 0;
     }
     rdg_team_sum(&mesh->team, &logarithms, 1);
@@ -64,7 +66,8 @@ static double crowding(const rdg_problem *problem, int64_t element)
     for (int a = 0; a < mesh->dimension; a++) {
         const bool penalised = problem->penalty > 1 && rdg_ends_at_dirichlet(problem, element, a);
         const double mean =
-            mesh->curved ? rdg_element_width(mesh, element, a) : mesh->mean_width[a];
+            (mesh->curved ? rdg_element_width(mesh, element, a) : mesh->mean_width[a]) /
+            problem->anisotropy.root[a];
         sum += (penalised ? 2 * problem->penalty - 1 : 1) /
                (mesh->curved ? mean : pace_along(mesh, element, a) * mean);
         mean_sum += 1 / mean;

@@ -21,6 +21,7 @@ from pathlib import Path
 import gmsh
 import numpy as np
 from scipy import sparse
+from scipy.optimize import fsolve
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
@@ -296,10 +297,17 @@ class CurvedAssembly:
         if self.length == "auto":
             self.length = 1 / (2 * np.pi * np.linalg.norm(1 / np.ptp(self.points, axis=1)))
 
-        known(config.get("problem", {}), "diffusivity", "reaction", "source", "remove_mean")
-        self.nu = self._coefficient("diffusivity", 1, self._sample_tensor)
-        self.sigma = self._coefficient("reaction", 0, self.sample)
-        self.source = self._coefficient("source", 0, self.sample)
+        problem = known(config.get("problem", {}), "diffusivity", "reaction", "source",
+                        "remove_mean", "point_sources")
+        # An axisymmetric problem is a plane one with all data times 2 pi r, and so is its q.
+        self.girth = np.ones(self.size)
+        if config.get("mesh", {}).get("axisymmetric"):
+            self.girth = 2 * np.pi * np.maximum(self.points[0], 1e-13 * self.points[0].max())
+        self.nu = self.girth * self._coefficient("diffusivity", 1, self._sample_tensor)
+        self.sigma = self.girth * self._coefficient("reaction", 0, self.sample)
+        self.source = self.girth * self._coefficient("source", 0, self.sample)
+        for source in problem.get("point_sources", []):
+            self.source += source["strength"] * self._delta(source["at"]) / self.weights
         self._faces = Faces(self)
         self._assemble()
 
@@ -315,8 +323,8 @@ class CurvedAssembly:
         state, removed_means = self._steady_state()
         fields, shape = state.reshape(-1, self.size), self.mesh.shape
         gradient = np.linalg.solve(self.nu.T, fields[1:].T[..., None])[..., 0].T
-        return Solution(self.points.reshape(-1, *shape), self.weights.reshape(shape),
-                        fields[0].reshape(shape), fields[1:].reshape(-1, *shape),
+        return Solution(self.points.reshape(-1, *shape), (self.weights * self.girth).reshape(shape),
+                        fields[0].reshape(shape), (fields[1:] / self.girth).reshape(-1, *shape),
                         self._faces.fluxes(state), np.sum(fields[1:] * gradient * self.weights),
                         removed_means)
 
@@ -325,6 +333,23 @@ class CurvedAssembly:
             return value(points) if normals is None else value(points, normals)
         normal = {} if normals is None else dict(zip(("nx", "ny", "nz"), normals))
         return evaluate(value, **{**normal, **self.constants, **dict(zip(AXES, points))})
+
+    def _delta(self, point):
+        """The Lagrange polynomials at a point, shared among the elements that hold it."""
+        d, n = self.dimension, self.mesh.shape[1]
+        nodes, values = lobatto(n - 1)[0], np.zeros((self.mesh.shape[0], n ** d))
+
+        def shapes(reference):
+            return reduce(np.kron, interpolation(nodes, reference[::-1], 0))
+
+        for row, places in zip(values, self.mesh.points.reshape(len(values), -1, d)):
+            if radii(places[None])[0] * 1.2 > np.linalg.norm(places.mean(0) - point):
+                found = fsolve(lambda r: shapes(r) @ places - point, np.zeros(d), xtol=1e-14,
+                               full_output=True)[0]
+                if (np.abs(found).max() < 1 + 1e-9
+                        and np.linalg.norm(shapes(found) @ places - point) < 1e-12):
+                    row[:] = shapes(found)
+        return values.ravel() / values.sum()
 
     def _load(self, section, folder):
         known(section, "file", "degree", "elements", "scale")
@@ -405,7 +430,7 @@ class CurvedAssembly:
         return columns
 
     def _steady_state(self):
-        pieces = self._floating_pieces()
+        pieces = sparse.diags(np.tile(self.girth, 1 + self.dimension)) @ self._floating_pieces()
         means = pieces.T @ sparse.diags(np.tile(self.weights, 1 + self.dimension))
         matrix = sparse.bmat([[self.matrix, -pieces], [means, None]], "coo")
         load = np.append(self.load, np.zeros(pieces.shape[1]))
@@ -490,5 +515,6 @@ class Faces:
             self.phi_data[mask], self.holding[mask] = sample("dirichlet"), True
         else:
             alpha, value = sample("alpha"), sample("robin" if "robin" in condition else "neumann")
+            areas = areas * system.girth[self.nodes[mask]]
             self.own[mask], self.penalty[mask] = 1 / (z + areas * alpha), z
             self.phi_data[mask], self.holding[mask] = self.own[mask] * areas * value, alpha > 0

@@ -222,6 +222,42 @@ static void writing_and_reading(void **state)
     fail_each_allocation(read_result);
 }
 
+static bool configure_and_solve(void)
+{
+    const char *const overrides[] = {
+        "mesh.axisymmetric=true", "problem.point_sources=[{at: [0.5, 0.5], strength: 1}]",
+        "regions={a: {where: x < 0.5, diffusivity: [[2, 1], [1, 2]]},"
+        " b: {where: {file: table.txt}, remove: true}}",
+        "boundary={all: {dirichlet: 0}, pad: {where: x < 0.5, neumann: 1}, y: {periodic: 1}}"};
+    rdg_setup_destroy(&setup);
+    const bool done = ok(rdg_setup_create(PROBLEM, 4, overrides, &setup, &error)) &&
+                      solve_and_write() && read_result();
+    rdg_solver_destroy(&solver);
+    rdg_setup_destroy(&setup);
+    return done;
+}
+
+static bool read_mesh_file_and_solve(void)
+{
+    static const char text[] = "mesh: {file: two.msh, degree: 2}\nboundary: {all: {dirichlet: x}}";
+    const bool done = ok(rdg_setup_create(text, 0, NULL, &setup, &error)) && solve();
+    rdg_solver_destroy(&solver);
+    rdg_setup_destroy(&setup);
+    return done;
+}
+
+static void holes_patches_and_mesh_files(void **state)
+{
+    (void)state;
+    write_text("table.txt", "0 0\n0 1\n");
+    write_text("two.msh", "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
+                          "$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n$EndNodes\n"
+                          "$Elements\n2\n1 2 2 1 1 1 2 3\n2 2 2 2 2 1 3 4\n$EndElements\n");
+    rdg_setup_destroy(&setup);
+    fail_each_allocation(configure_and_solve);
+    fail_each_allocation(read_mesh_file_and_solve);
+}
+
 static bool pause_and_resume(void)
 {
     (void)remove("r.hdf.checkpoint");
@@ -284,6 +320,7 @@ int main(void)
     const struct CMUnitTest tests[] = {SCRATCH_TEST(configuration_and_data_files),
                                        SCRATCH_TEST(each_integrator),
                                        SCRATCH_TEST(writing_and_reading),
+                                       SCRATCH_TEST(holes_patches_and_mesh_files),
                                        SCRATCH_TEST(checkpoints_and_snapshots),
                                        SCRATCH_TEST(a_change_of_data_that_fails_changes_nothing),
                                        SCRATCH_TEST(each_preconditioner),

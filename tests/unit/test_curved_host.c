@@ -103,6 +103,40 @@ static void the_hosts_data_replaces_that_of_regions_and_boundaries(void **state)
     rdg_setup_destroy(&setup);
 }
 
+/* A tube of radii 1 and 2, as its bore is a hole. It conducts ten times better along its axis. */
+static const char TUBE[] =
+    "mesh: {x: [0, 1, 2], y: [0, 3], degree: 6, elements: 2, axisymmetric: true}\n"
+    "problem: {diffusivity: [2, 20]}\n"
+    "regions: {bore: {where: x < 1, remove: true}, top: {where: y > 1.5}}\n"
+    "boundary: {all: {neumann: 0}, Mantle: {side: xmax, dirichlet: 0}}\n";
+
+static void a_host_heats_a_hole_and_reads_the_integrals(void **state)
+{
+    (void)state;
+    rdg_setup *setup = NULL;
+    rdg_solver *solver = NULL;
+    OK(rdg_setup_parse("tube", TUBE, strlen(TUBE), 0, NULL, &setup, NULL));
+    OK(rdg_solver_create(setup, RDG_PLAN_BOTH, &solver, NULL));
+    const rdg_data data[] = {
+        {RDG_SIDE_VALUE, find_group(solver, "bore"), .callback = constant, .context = &(double){4}},
+        {RDG_SIDE_VALUE, find_group(solver, "Mantle"), .callback = constant,
+         .context = &(double){1}}};
+    OK(rdg_solver_set_data(solver, 2, data, NULL));
+    const rdg_report *report = rdg_solver_report(solver);
+    for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
+        OK(rdg_solver_run(solver, mode, NULL)); /* phi = 1 + 2 log(2 / r) */
+        const rdg_run *run = mode == RDG_ELLIPTIC ? report->elliptic : report->relaxation;
+        const rdg_integrals *top = &run->group_integrals[find_group(solver, "top")];
+        assert_true(fabs(run->group_flux[find_group(solver, "Mantle")] + 24 * M_PI) < 1e-6);
+        assert_true(fabs(run->integrals->energy - 48 * M_PI * log(2)) < 1e-6);
+        assert_true(fabs(top->volume - 4.5 * M_PI) < 1e-12);
+        assert_true(fabs(top->max - 1 - 2 * log(2)) < 1e-6);
+    }
+    assert_true(report->axisymmetric && strstr(report->config, "host: callback"));
+    rdg_solver_destroy(&solver);
+    rdg_setup_destroy(&setup);
+}
+
 static void what_needs_axes_or_faces_is_refused(void **state)
 {
     (void)state;
@@ -132,6 +166,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_hosts_data_replaces_that_of_regions_and_boundaries),
+        cmocka_unit_test(a_host_heats_a_hole_and_reads_the_integrals),
         cmocka_unit_test(what_needs_axes_or_faces_is_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

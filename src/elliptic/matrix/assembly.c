@@ -3,7 +3,7 @@
  *   sum over nodes of w (g . G g + J sigma phi^2)
  *     + sum over face nodes of (w / w_0) (z (phi^ - phi)^2 + |Ja| alpha phi^^2),
  *
- * where g_i = D_i phi +- (phi^ - phi) / w_0 and G_ij = nu Ja^i . Ja^j / J. A phi^ that is no
+ * where g_i = D_i phi +- (phi^ - phi) / w_0 and G_ij = Ja^i . nu Ja^j / J. A phi^ that is no
  * unknown is zero: on a Dirichlet face, and on a face that no marked element of the team has. */
 #include "elliptic/matrix/assembly.h"
 
@@ -185,9 +185,8 @@ static void add_jump(assembler *job, int side, int k, double factor)
     const rdg_condition condition = rdg_condition_on(problem, &face);
     const int node = rdg_nodes_on(mesh, side)[k];
     const double weight = rdg_face_weight(mesh, (rdg_element_side){job->element, side}, k);
-    const double z = (condition == RDG_DIRICHLET ? problem->penalty : 1) * weight /
-                     problem->length *
-                     rdg_coefficient_at(&problem->nu, rdg_field_index(mesh, job->element, node));
+    const double z = (condition == RDG_DIRICHLET ? problem->penalty : 1) * weight *
+                     rdg_impedance(problem, rdg_field_index(mesh, job->element, node), side / 2);
     add(job, unknown_on(mesh, side, k), factor * z);
     add(job, node, -factor * z);
     if (condition == RDG_ROBIN && factor > 0)
@@ -244,15 +243,18 @@ static void find_conductances(const assembler *job)
     const rdg_mesh *mesh = job->mesh;
     double *conductance = job->conductance;
     for (int node = 0; node < mesh->element_nodes; node++) {
-        const double scale =
-            mesh->node_weights[node] / rdg_node_jacobian(mesh, job->element, node) *
-            rdg_coefficient_at(&job->problem->nu, rdg_field_index(mesh, job->element, node));
-        double cofactors[RDG_AXES][RDG_AXES];
+        const int64_t index = rdg_field_index(mesh, job->element, node);
+        const double scale = mesh->node_weights[node] /
+                             rdg_node_jacobian(mesh, job->element, node) *
+                             rdg_coefficient_at(&job->problem->nu, index);
+        double cofactors[RDG_AXES][RDG_AXES], stretched[RDG_AXES];
         for (int i = 0; i < mesh->dimension; i++)
             rdg_node_cofactor(mesh, job->element, node, i, cofactors[i]);
-        for (int i = 0; i < mesh->dimension; i++)
+        for (int i = 0; i < mesh->dimension; i++) {
+            rdg_apply_anisotropy(mesh, &job->problem->anisotropy, index, cofactors[i], stretched);
             for (int j = 0; j < mesh->dimension; j++)
-                *conductance++ = scale * rdg_dot3(cofactors[i], cofactors[j]);
+                *conductance++ = scale * rdg_dot3(stretched, cofactors[j]);
+        }
     }
 }
 

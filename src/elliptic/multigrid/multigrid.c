@@ -104,8 +104,7 @@ static bool mark_elements(multigrid *self, double factor)
     bool any = self->any_cut = false;
     for (int64_t element = 0; element < problem->mesh->elements; element++) {
         const bool cut = rdg_roughness(problem, element) >= factor * CUT_ROUGHNESS;
-        self->marks[element] =
-            cut || rdg_skewness(problem->mesh, element) >= skewness;
+        self->marks[element] = cut || rdg_skewness(problem, element) >= skewness;
         self->any_cut |= cut;
         any |= self->marks[element];
     }

@@ -1,6 +1,7 @@
 #include "elliptic/multigrid/roughness.h"
 
 #include "mesh/field.h"
+#include "mesh/frame.h"
 #include "problem/scales.h"
 
 #include <math.h>
@@ -46,7 +47,8 @@ static double penalty_excess(const rdg_problem *problem, int64_t element, int ax
 {
     const rdg_mesh *mesh = problem->mesh;
     const bool penalised = problem->penalty > 1 && rdg_ends_at_dirichlet(problem, element, axis);
-    const double m = mesh->basis.weights[0] * rdg_element_width(mesh, element, axis) / 2;
+    const double m = mesh->basis.weights[0] * rdg_element_width(mesh, element, axis) /
+                     (2 * problem->anisotropy.root[axis]);
     const double penalty = (penalised ? problem->penalty : 1) / problem->length;
     return 1 + 2 * penalty / (1 / m + m * stiffness);
 }
@@ -57,7 +59,7 @@ double rdg_roughness(const rdg_problem *problem, int64_t element)
     const double stiffness = rdg_lowest_stiffness(problem) / problem->nu.min;
     double roughness = 1;
     for (int side = 0; mesh->curved && side < 2 * mesh->dimension; side++)
-        if (rdg_face_of(mesh, element, side).kind == RDG_FACE_BOUNDARY &&
+        if (!mesh->axisymmetric && rdg_face_of(mesh, element, side).kind == RDG_FACE_BOUNDARY &&
             rdg_is_collapsed(mesh, (rdg_element_side){element, side}))
             roughness = COLLAPSED_ROUGHNESS;
     for (int a = 0; a < mesh->dimension; a++) {
@@ -69,12 +71,28 @@ double rdg_roughness(const rdg_problem *problem, int64_t element)
     return roughness;
 }
 
-double rdg_skewness(const rdg_mesh *mesh, int64_t element)
+/* The root of the product of G's diagonal over its determinant, with G from the mean cofactors. */
+double rdg_skewness(const rdg_problem *problem, int64_t element)
 {
+    const rdg_mesh *mesh = problem->mesh;
     if (!mesh->curved)
         return 1;
-    double ratio = rdg_size_of(mesh, element).volume;
-    for (int a = 0; a < mesh->dimension; a++)
-        ratio /= rdg_element_width(mesh, element, a);
-    return ratio;
+    const int64_t d = mesh->dimension, lanes = mesh->lanes;
+    const double *cofactors =
+        mesh->cofactors + rdg_row_index(mesh, element, mesh->element_nodes * d * d, 0);
+    double mean[RDG_AXES][RDG_AXES] = {{0}}, stretched[RDG_AXES], diagonal = 1;
+    for (int node = 0; node < mesh->element_nodes; node++)
+        for (int i = 0; i < d; i++)
+            for (int a = 0; a < d; a++, cofactors += lanes)
+                mean[i][a] += mesh->node_weights[node] * *cofactors;
+    rdg_frame conductance = RDG_UNIT_FRAME;
+    for (int i = 0; i < d; i++) {
+        rdg_apply_anisotropy(mesh, &problem->anisotropy, rdg_field_index(mesh, element, 0), mean[i],
+                             stretched);
+        for (int j = 0; j < d; j++)
+            conductance.tangent[i][j] = rdg_dot3(stretched, mean[j]) / rdg_dot3(mean[i], mean[i]);
+        diagonal *= conductance.tangent[i][i];
+    }
+    rdg_complete_frame(&conductance);
+    return sqrt(diagonal / conductance.jacobian);
 }

@@ -7,8 +7,8 @@
 /* At least 1; roughly the factor by which some mode's stiffness is wrong. */
 double rdg_roughness(const rdg_problem *problem, int64_t element);
 
-/* The volume over the product of the widths: 1 for a box, and 1 / sin of a parallelogram's angle.
+/* 1 for a box, and 1 / sin of a parallelogram's angle; a tensor that is turned raises it too.
  * The subcell matrix leaves out the coupling of the axes, which grows with it. */
-double rdg_skewness(const rdg_mesh *mesh, int64_t element);
+double rdg_skewness(const rdg_problem *problem, int64_t element);
 
 #endif

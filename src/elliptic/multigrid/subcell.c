@@ -20,7 +20,7 @@ void rdg_subcell_basis(const rdg_basis *basis, bool transposed, double *matrix)
 }
 
 /* Along its axis a Gauss cell k lies between the Lobatto nodes k and k + 1. Node k is the passage
- * between cells k - 1 and k, with resistance (its quadrature weight) / G, where G = nu |Ja|^2 / J.
+ * between cells k - 1 and k, with resistance (its quadrature weight) / G, where G = Ja . nu Ja / J.
  * All sizes are those in the reference element. */
 typedef struct builder {
     const rdg_problem *problem;
@@ -101,7 +101,9 @@ static double geometric_factor(const rdg_problem *problem, const place *at, int 
     const double jacobian = rdg_node_jacobian(problem->mesh, at->element, node);
     if (kind == REACTION)
         return jacobian;
-    const double area = rdg_node_area(problem->mesh, at->element, node, axis);
+    const double area = rdg_node_area(problem->mesh, at->element, node, axis) *
+                        rdg_root_across(problem->mesh, &problem->anisotropy,
+                                        at->first + (int64_t)node * problem->mesh->lanes, axis);
     return area * (kind == CONDUCTANCE ? area / jacobian : 1 / problem->length);
 }
 
@@ -168,7 +170,8 @@ static void describe_element(builder *self, int64_t element)
             hold_top_modes(self, &at, a, 1, on_cells(self, &at, IMPEDANCE, a));
         else
             hold_top_modes(self, &at, a,
-                           rdg_element_width(mesh, element, a) / (2 * problem->length),
+                           rdg_element_width(mesh, element, a) /
+                               (2 * problem->length * problem->anisotropy.root[a]),
                            conductance);
     }
 }

@@ -25,7 +25,7 @@ static rdg_line_end describe_end(const rdg_problem *problem, int side, int64_t p
 
 rdg_line rdg_uniform_line(const rdg_problem *problem, int axis, int64_t position)
 {
-    rdg_line line = {.width = rdg_width_at(problem->mesh, axis, position)};
+    rdg_line line = {.axis = axis, .width = rdg_width_at(problem->mesh, axis, position)};
     for (int end = 0; end < 2; end++)
         line.end[end] = describe_end(problem, 2 * axis + end, position);
     return line;
@@ -52,12 +52,12 @@ static void add_face(const rdg_problem *problem, const rdg_line *line, int upper
     const int n = basis->n, at = upper ? n - 1 : 0, at_o = n - 1 - at;
     const bool dirichlet = end->condition == RDG_DIRICHLET, inner = end->condition == RDG_JOINED;
     const double normal = upper ? 1 : -1, lift = 2 / basis->weights[0];
-    const double k = problem->nu.min *
-                     ((dirichlet ? problem->penalty : 1) / problem->length + lift / line->width);
-    const double k_o =
-        inner ? problem->nu.min * (1 / problem->length + lift / end->width) : end->alpha;
-    const double slope = normal * problem->nu.min * 2 / line->width;
-    const double slope_o = inner ? normal * problem->nu.min * 2 / end->width : 0;
+    const double nu = problem->nu.min * problem->anisotropy.diagonal[line->axis];
+    const double z = rdg_impedance(problem, 0, line->axis);
+    const double k = (dirichlet ? problem->penalty : 1) * z + nu * lift / line->width;
+    const double k_o = inner ? z + nu * lift / end->width : end->alpha;
+    const double slope = normal * nu * 2 / line->width;
+    const double slope_o = inner ? normal * nu * 2 / end->width : 0;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++) {
             const trace u = {-(i == at), slope * basis->derivative[at * n + i], 0};
@@ -77,7 +77,8 @@ void rdg_line_stiffness(const rdg_problem *problem, const rdg_line *line, rdg_li
     memset(blocks->own, 0, (size_t)n * n * sizeof *blocks->own);
     for (int k = 0; k < n; k++) {
         const double *row = basis->derivative + (ptrdiff_t)k * n;
-        const double weight = basis->weights[k] * problem->nu.min * 2 / line->width;
+        const double weight = basis->weights[k] * problem->nu.min *
+                              problem->anisotropy.diagonal[line->axis] * 2 / line->width;
         for (int i = 0; i < n; i++)
             for (int j = 0; j < n; j++)
                 blocks->own[i * n + j] += weight * row[i] * row[j];

@@ -16,6 +16,7 @@ typedef struct rdg_line_end {
 } rdg_line_end;
 
 typedef struct rdg_line {
+    int axis;
     double width;
     rdg_line_end end[2];
 } rdg_line;

@@ -151,7 +151,9 @@ static rdg_status diagonalise(separable *self, int axis, rdg_error *error)
     rdg_status status = rdg_axis_matrix_init(&matrix, self->problem, axis, error);
     if (status == RDG_OK)
         status = rdg_modes_init(&self->modes[axis], &matrix,
-                                10 * self->problem->nu.min / (extent * extent), error);
+                                10 * self->problem->nu.min * self->problem->anisotropy.least /
+                                    (extent * extent),
+                                error);
     rdg_axis_matrix_release(&matrix);
     return status;
 }

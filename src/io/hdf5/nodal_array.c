@@ -127,11 +127,11 @@ void rdg_nodal_array_write(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg
     for (rdg_chunk chunk = {0}; rdg_hdf_ok(hdf) && rdg_chunk_next(mesh, &chunk);) {
         double *elements = rdg_chunk_values(mesh, &chunk, (rdg_chunk_source){.plus = field}, store);
         while (chunk.count > 0) {
-            const block box = (mesh->curved ? take_run : take_block)(array, mesh, &chunk);
-            if (!mesh->curved)
+            const block box = (mesh->box ? take_block : take_run)(array, mesh, &chunk);
+            if (mesh->box)
                 reorder(mesh, &box, elements, slab, true);
             rdg_dataset_write(hdf, array->dataset, box.slab, H5T_NATIVE_DOUBLE,
-                              mesh->curved ? elements : slab);
+                              mesh->box ? slab : elements);
             elements += box.count * mesh->element_nodes;
         }
     }
@@ -146,10 +146,10 @@ void rdg_nodal_array_read(rdg_hdf *hdf, const rdg_nodal_array *array, const rdg_
     double *slab = allocate_chunk(hdf, mesh);
     for (rdg_chunk chunk = {0}; rdg_hdf_ok(hdf) && rdg_chunk_next(mesh, &chunk);)
         while (chunk.count > 0) {
-            const block box = (mesh->curved ? take_run : take_block)(array, mesh, &chunk);
+            const block box = (mesh->box ? take_block : take_run)(array, mesh, &chunk);
             rdg_dataset_read(hdf, array->dataset, array->name, box.slab,
-                             mesh->curved ? elements : slab);
-            if (!mesh->curved)
+                             mesh->box ? slab : elements);
+            if (mesh->box)
                 reorder(mesh, &box, elements, slab, false);
             for (int64_t i = 0; i < box.count; i++)
                 rdg_field_set(mesh, field, box.first + i, elements + i * mesh->element_nodes);

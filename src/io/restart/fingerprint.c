@@ -86,10 +86,12 @@ static void append_mesh(rdg_fingerprint *print, const rdg_mesh *mesh)
     }
     append_number(print, "mesh (dimension)", mesh->dimension);
     append_number(print, "mesh.degree", mesh->basis.degree);
+    if (mesh->axisymmetric)
+        add_to_trait(&counts, RDG_AXES, 1);
     append(print, "mesh.elements", counts, NULL);
     if (mesh->box)
         append(print, "mesh (edges)", edges, NULL);
-    for (int a = 0; mesh->curved && a < mesh->dimension; a++) {
+    for (int a = 0; !mesh->box && a < mesh->dimension; a++) {
         char name[sizeof print->trait->name];
         tally coordinate = {0};
         (void)snprintf(name, sizeof name, "mesh (%c of the nodes)", 'x' + a);
@@ -110,28 +112,55 @@ static void append_coefficient(rdg_fingerprint *print, const char *name, const r
     append(print, name, sum, &mesh->team);
 }
 
-/* The sides of a box have a trait each. The boundaries of a mesh file, which may be many, share
- * one.
- */
+/* The sides of a box have a trait each. Other boundaries, which may be many, share one. */
+static bool shares_trait(const rdg_mesh *mesh)
+{
+    return mesh->coarse || mesh->boundary_count > 2 * mesh->dimension;
+}
+
 static void append_boundaries(rdg_fingerprint *print, const rdg_problem *problem, int first,
                               int end, bool alpha)
 {
     const rdg_mesh *mesh = problem->mesh;
+    const bool shared = shares_trait(mesh);
     tally sum = {0};
     for (int b = first; b < end; b++) {
         const double *values = alpha ? problem->boundary[b].alpha : problem->boundary[b].value;
         for (int64_t f = 0; values && f < rdg_open_faces(mesh, b); f++) {
             const rdg_element_side face = rdg_boundary_face(mesh, b, f);
             const uint64_t place = rdg_first_place(mesh, face.element) +
-                                   (mesh->coarse ? (uint64_t)(face.side * mesh->total_nodes) : 0);
+                                   (shared ? (uint64_t)(face.side * mesh->total_nodes) : 0);
             for (int k = 0; k < mesh->face_nodes; k++)
                 add_to_trait(&sum, place + (uint64_t)k, values[f * mesh->face_nodes + k]);
         }
     }
+    for (int b = first; b < end && !alpha && problem->jumps && mesh->team.rank == 0; b++)
+        add_to_trait(&sum, ~(uint64_t)b, problem->jumps[b]);
     char name[sizeof print->trait->name];
-    (void)snprintf(name, sizeof name, "boundary%s%s (%s)", mesh->coarse ? "" : ".",
-                   mesh->coarse ? "" : rdg_side_name(first), alpha ? "alpha" : "value");
+    (void)snprintf(name, sizeof name, "boundary%s%s (%s)", shared ? "" : ".",
+                   shared ? "" : rdg_side_name(first), alpha ? "alpha" : "value");
     append(print, name, sum, &mesh->team);
+}
+
+/* Into the diffusivity's own trait, which a checkpoint with a scalar one has too. */
+static void add_anisotropy(const rdg_problem *problem, rdg_trait *trait)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const rdg_anisotropy *anisotropy = &problem->anisotropy;
+    if (!(anisotropy->most > 1))
+        return;
+    double projection = 0;
+    for (int k = 0; k < rdg_entry_count(mesh->dimension); k++) {
+        tally sum = {0};
+        if (anisotropy->entries)
+            add_field(mesh, anisotropy->entries + k * mesh->field_size, 0, add_to_trait, &sum);
+        else if (k < mesh->dimension && mesh->team.rank == 0)
+            add_to_trait(&sum, 0, anisotropy->diagonal[k]);
+        projection += (double)sum.projection * sqrt(2 + k);
+    }
+    rdg_team_sum(&mesh->team, &projection, 1);
+    const double size = anisotropy->entries ? sqrt((double)mesh->total_nodes) : 1;
+    trait->projection += trait->norm * projection / (size * anisotropy->most);
 }
 
 static void append_data(rdg_fingerprint *print, const rdg_problem *problem)
@@ -141,12 +170,13 @@ static void append_data(rdg_fingerprint *print, const rdg_problem *problem)
     for (int b = 0; b < mesh->boundary_count; b++)
         add_to_trait(&conditions, (uint64_t)b, problem->boundary[b].condition);
     append(print, "boundary (conditions)", conditions, NULL);
-    for (int b = 0, step = mesh->coarse ? mesh->boundary_count : 1; b < mesh->boundary_count;
+    for (int b = 0, step = shares_trait(mesh) ? mesh->boundary_count : 1; b < mesh->boundary_count;
          b += step) {
         append_boundaries(print, problem, b, b + step, false);
         append_boundaries(print, problem, b, b + step, true);
     }
     append_coefficient(print, "problem.diffusivity", mesh, &problem->nu);
+    add_anisotropy(problem, &print->trait[print->count - 1]);
     append_coefficient(print, "problem.reaction", mesh, &problem->sigma);
     add_field(mesh, problem->source, problem->removed_mean, add_to_trait, &source);
     append(print, "problem.source", source, &mesh->team);

@@ -41,9 +41,12 @@ static void copy_columns(rdg_attributes mesh, int count, rdg_group *groups, colu
 void rdg_groups_copy(rdg_attributes mesh, rdg_result_summary *summary)
 {
     rdg_hdf *hdf = mesh.hdf;
-    bool present = summary->mesh.group_count > 0;
+    const rdg_mesh_spec *spec = &summary->mesh.spec;
+    bool present =
+        spec->curved || spec->axisymmetric || summary->mesh.group_count > 2 * spec->dimension;
     if (!rdg_attribute_present(mesh, "group_count", &present))
         return;
+    summary->has_groups = true;
     rdg_attribute_count(mesh, "group_count", MOST_GROUPS, &summary->mesh.group_count);
     const int count = summary->mesh.group_count;
     if (!mesh.writing)
@@ -60,7 +63,6 @@ void rdg_groups_copy(rdg_attributes mesh, rdg_result_summary *summary)
 
 void rdg_groups_of_box(rdg_hdf *hdf, rdg_result_summary *summary)
 {
-    summary->mesh.has_sides = true;
     summary->mesh.group_count = 2 * summary->mesh.spec.dimension;
     summary->mesh.groups =
         rdg_hdf_allocate(hdf, summary->mesh.group_count, sizeof *summary->mesh.groups);
@@ -69,14 +71,22 @@ void rdg_groups_of_box(rdg_hdf *hdf, rdg_result_summary *summary)
             (rdg_group){rdg_side_name(side), .joined = summary->mesh.spec.periodic[side / 2]};
 }
 
+/* The caller frees it. NULL after a failure. */
+static char *prefixed(rdg_hdf *hdf, const char *prefix, const char *group)
+{
+    const size_t size = strlen(prefix) + strlen(group) + 1;
+    char *name = rdg_hdf_allocate(hdf, (int64_t)size, 1);
+    if (name)
+        (void)snprintf(name, size, "%s%s", prefix, group);
+    return name;
+}
+
 /* Returns whether the file has it. */
 static bool copy_flux(rdg_attributes mode, const char *group, double *flux)
 {
-    const size_t size = sizeof "flux_" + strlen(group);
-    char *name = rdg_hdf_allocate(mode.hdf, (int64_t)size, 1);
+    char *name = prefixed(mode.hdf, "flux_", group);
     bool present = name && !isnan(*flux);
-    if (name && snprintf(name, size, "flux_%s", group) > 0 &&
-        rdg_attribute_present(mode, name, &present))
+    if (name && rdg_attribute_present(mode, name, &present))
         rdg_attribute_real(mode, name, flux);
     free(name);
     return present;
@@ -99,14 +109,37 @@ void rdg_fluxes_copy(rdg_attributes mode, const rdg_result_summary *summary, dou
     }
 }
 
+void rdg_integrals_copy(rdg_attributes mode, const rdg_result_summary *summary,
+                        rdg_integrals **integrals)
+{
+    const int groups = summary->mesh.group_count, each = sizeof **integrals / sizeof(double);
+    bool present = *integrals != NULL;
+    if (!rdg_attribute_present(mode, "integrals", &present))
+        return;
+    if (!mode.writing)
+        *integrals = rdg_hdf_allocate(mode.hdf, groups + 1, sizeof **integrals);
+    if (!*integrals)
+        return;
+    rdg_attribute_reals(mode, "integrals", each, (double *)(*integrals + groups));
+    for (int g = 0; !mode.writing && g < groups; g++)
+        (*integrals)[g] = (rdg_integrals){NAN, NAN, NAN, NAN, NAN};
+    for (int g = 0; g < groups && rdg_hdf_ok(mode.hdf); g++) {
+        const rdg_group *group = &summary->mesh.groups[g];
+        char *name = group->is_region ? prefixed(mode.hdf, "integrals_", group->name) : NULL;
+        if (name)
+            rdg_attribute_reals(mode, name, each, (double *)(*integrals + g));
+        free(name);
+    }
+}
+
 void rdg_groups_release(rdg_result_summary *summary)
 {
-    for (int g = 0;
-         summary->mesh.spec.curved && summary->mesh.groups && g < summary->mesh.group_count; g++)
+    for (int g = 0; summary->has_groups && summary->mesh.groups && g < summary->mesh.group_count;
+         g++)
         free((char *)summary->mesh.groups[g].name);
     free(summary->mesh.groups);
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
-        free(summary->run[mode].measures.flux);
+        RDG_FREE(summary->run[mode].measures.flux, summary->run[mode].measures.integrals);
 }
 
 /* A region of several groups has all their names, with commas between them. */
@@ -124,7 +157,7 @@ int64_t rdg_regions_outline(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
 {
     const rdg_shape shape = rdg_slab_of_rows(0, mesh->total_nodes / mesh->element_nodes, 1).shape;
     const int64_t bytes = rdg_dataset_declare(hdf, file, REGION, H5T_NATIVE_INT, shape);
-    const int count = mesh->coarse ? mesh->coarse->regions : 1, mark = hdf->held;
+    const int count = mesh->region ? mesh->region_count : 1, mark = hdf->held;
     const char **names = (const char **)rdg_hdf_allocate(hdf, count, sizeof *names);
     if (!names)
         return 0;
@@ -151,7 +184,7 @@ void rdg_regions_fill(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
     int *zeros = rdg_hdf_allocate(hdf, mesh->region ? 0 : mesh->elements, sizeof *zeros);
     for (int64_t first = 0, run = 0; first < mesh->elements && rdg_hdf_ok(hdf); first += run) {
         run = rdg_run_length(mesh, first, mesh->elements - first);
-        rdg_dataset_write(hdf, dataset, rdg_slab_of_rows(mesh->numbers[first], run, 1),
+        rdg_dataset_write(hdf, dataset, rdg_slab_of_rows(rdg_global_element(mesh, first), run, 1),
                           H5T_NATIVE_INT, mesh->region ? mesh->region + first : zeros);
     }
     free(zeros);

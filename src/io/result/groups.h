@@ -14,6 +14,10 @@ void rdg_groups_of_box(rdg_hdf *hdf, rdg_result_summary *summary);
 /* Copies those of a mode's fluxes that are not NaN. Reading leaves NULL if there are none. */
 void rdg_fluxes_copy(rdg_attributes mode, const rdg_result_summary *summary, double **flux);
 
+/* Likewise the integrals of the regions and the domain. */
+void rdg_integrals_copy(rdg_attributes mode, const rdg_result_summary *summary,
+                        rdg_integrals **integrals);
+
 /* Frees what those have read. */
 void rdg_groups_release(rdg_result_summary *summary);
 

@@ -55,7 +55,9 @@ static void read_box(rdg_hdf *hdf, hid_t handle, rdg_result_file *file)
         bounds->upper[axis] = file->edges[axis][summary->mesh.spec.elements[axis]];
         summary->mesh.volume *= bounds->upper[axis] - bounds->lower[axis];
     }
-    for (int side = 0; side < summary->mesh.group_count; side++)
+    if (bounds->spec.axisymmetric)
+        bounds->volume *= M_PI * (bounds->lower[0] + bounds->upper[0]);
+    for (int side = 0; !summary->has_groups && side < summary->mesh.group_count; side++)
         summary->mesh.groups[side].size =
             summary->mesh.volume / (bounds->upper[side / 2] - bounds->lower[side / 2]);
 }
@@ -236,6 +238,7 @@ static rdg_status load_curved_mesh(const rdg_result_file *file, const rdg_bounds
         .degree = whole->degree,
         .curved = true,
         .origin = file->path,
+        .axisymmetric = whole->axisymmetric && !region,
         .elements = {whole->elements[0] * whole->elements[1] * whole->elements[2], 1, 1},
         .loose = read_points,
         .loose_context = file};
@@ -302,6 +305,8 @@ rdg_status rdg_result_file_load(const rdg_result_file *file, rdg_mode mode,
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: there is no %s in this result", file->path,
                         rdg_mode_path(mode, "").text);
     rdg_mesh_spec spec = file->summary.mesh.spec;
+    spec.origin = file->path;
+    spec.axisymmetric &= !region; /* a part is only evaluated */
     rdg_nodal_array array = {0};
     for (int axis = 0; region && !spec.curved && axis < spec.dimension; axis++)
         array.origin[axis] = narrow_axis(&spec, axis, region->lower[axis], region->upper[axis]);

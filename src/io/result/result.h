@@ -29,7 +29,8 @@ const char *rdg_view_name(int view);
 typedef struct rdg_result_measures {
     bool has_phi_error, has_q_error, has_indicator;
     double phi_error, q_error[RDG_AXES], indicator;
-    double *flux; /* through each of the mesh's groups, or NaN; may be NULL */
+    double *flux;             /* through each of the mesh's groups, or NaN; may be NULL */
+    rdg_integrals *integrals; /* of each group, then of the domain; may be NULL */
 } rdg_result_measures;
 
 /* The relative differences between the two modes. */
@@ -73,6 +74,7 @@ typedef struct rdg_result_summary {
     char program_version[64];
     const char *config;
     rdg_mesh_summary mesh;
+    bool has_groups;        /* in the file; a plain box's sides go without saying */
     int64_t ranks, threads; /* of the run that wrote the file */
     double length;          /* L_r */
     double removed_mean;

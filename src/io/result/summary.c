@@ -84,7 +84,6 @@ static void copy_shape(rdg_attributes group, rdg_result_summary *summary)
     rdg_attribute_real(group, "worst_quality", &summary->mesh.worst.quality);
     rdg_attribute_integer(group, "worst_tag", &summary->mesh.worst.tag);
     rdg_attribute_reals(group, "worst_point", dimension, summary->mesh.worst.point);
-    rdg_groups_copy(group, summary);
 }
 
 static void copy_mesh(rdg_attributes group, rdg_result_summary *summary)
@@ -100,7 +99,12 @@ static void copy_mesh(rdg_attributes group, rdg_result_summary *summary)
         mesh->periodic[axis] = periodic[axis] != 0;
     if (mesh->curved)
         copy_shape(group, summary);
-    else if (!group.writing)
+    else
+        summary->mesh.has_sides = true;
+    if (rdg_attribute_present(group, "axisymmetric", &mesh->axisymmetric))
+        rdg_attribute_flag(group, "axisymmetric", &mesh->axisymmetric);
+    rdg_groups_copy(group, summary);
+    if (!group.writing && !mesh->curved && !summary->has_groups)
         rdg_groups_of_box(group.hdf, summary);
 }
 
@@ -160,6 +164,7 @@ void rdg_summary_copy(rdg_attributes root, rdg_result_summary *summary)
         const rdg_attributes group = of_group(root, path.text);
         copy_run(group, mode, summary->mesh.spec.dimension, &summary->run[mode]);
         rdg_fluxes_copy(group, summary, &summary->run[mode].measures.flux);
+        rdg_integrals_copy(group, summary, &summary->run[mode].measures.integrals);
     }
     rdg_hdf_release(root.hdf, mark);
 }

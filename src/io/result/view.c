@@ -19,7 +19,7 @@ typedef struct point_array {
     double shift;
     const rdg_coefficient *range; /* if set, interpolation may not overshoot it */
     int columns;                  /* 1, or 3 in every dimension */
-    bool coordinates;             /* the points of a straight mesh, in place of fields */
+    bool coordinates;             /* the points of a box, in place of fields */
 } point_array;
 
 /* Takes an element's values from its nodes to the view's points. */
@@ -65,8 +65,8 @@ static int list_arrays(const rdg_result_contents *contents, point_array arrays[M
     int count = 0;
     const rdg_mesh *mesh = problem->mesh;
     arrays[count++] =
-        (point_array){.path = "Points", .columns = RDG_AXES, .coordinates = !mesh->curved};
-    for (int axis = 0; mesh->curved && axis < mesh->dimension; axis++)
+        (point_array){.path = "Points", .columns = RDG_AXES, .coordinates = mesh->box};
+    for (int axis = 0; !mesh->box && axis < mesh->dimension; axis++)
         arrays[0].plus[axis] = mesh->points + axis * mesh->field_size;
     arrays[count++] = scalar("PointData/phi", shown->phi, NULL);
     arrays[count++] = vector("PointData/q", shown->q, NULL);

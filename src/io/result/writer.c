@@ -51,13 +51,15 @@ static int64_t outline_mesh(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
 {
     int64_t bytes = 0;
     rdg_hdf_create_group(hdf, file, "/mesh");
-    if (mesh->curved) {
+    if (!mesh->box || mesh->region)
+        bytes += rdg_regions_outline(hdf, file, mesh);
+    if (!mesh->box) {
         const rdg_mesh_spec spec = rdg_summarise_mesh(mesh).spec;
         bytes += rdg_dataset_declare(hdf, file, RDG_POINTS_PATH, H5T_NATIVE_DOUBLE,
                                      rdg_nodal_shape(&spec, true));
         bytes += rdg_dataset_declare(hdf, file, WEIGHTS_PATH, H5T_NATIVE_DOUBLE,
                                      rdg_nodal_shape(&spec, false));
-        return bytes + rdg_regions_outline(hdf, file, mesh);
+        return bytes;
     }
     for (int axis = 0; axis < mesh->dimension; axis++) {
         const int64_t elements = mesh->box->axis[axis].elements, nodes = elements * mesh->basis.n;
@@ -168,7 +170,6 @@ static void fill_curved_mesh(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
     if (weights)
         fill_fields(hdf, file, WEIGHTS_PATH, mesh, false, weights);
     free(weights);
-    rdg_regions_fill(hdf, file, mesh);
 }
 
 static void fill(rdg_hdf *hdf, hid_t file, const void *context)
@@ -176,7 +177,9 @@ static void fill(rdg_hdf *hdf, hid_t file, const void *context)
     const job *work = context;
     const rdg_result_contents *contents = work->contents;
     const rdg_mesh *mesh = contents->problem->mesh;
-    if (mesh->curved)
+    if (!mesh->box || mesh->region)
+        rdg_regions_fill(hdf, file, mesh);
+    if (!mesh->box)
         fill_curved_mesh(hdf, file, mesh);
     for (int axis = 0; mesh->box && axis < mesh->dimension; axis++)
         if (writes_axis(mesh, axis))

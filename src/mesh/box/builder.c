@@ -43,35 +43,34 @@ static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int
     return contact;
 }
 
-/* `room` has four doubles for each node. */
-static rdg_status map_nodes(const rdg_builder *builder, int64_t first, int64_t count, double *room,
-                            double *points, rdg_error *error)
+/* `room` has four doubles for each point. */
+static rdg_status map_points(const rdg_mesh_spec *spec, int64_t count, double *room, double *points,
+                             rdg_error *error)
 {
-    const rdg_mesh *mesh = builder->mesh;
-    const int64_t nodes = count * mesh->element_nodes;
-    const int n = mesh->basis.n;
-    double *point = room, *values = room + RDG_AXES * nodes;
-    for (int64_t element = first; element < first + count; element++) {
-        const rdg_bounds bounds = rdg_box_element_bounds(mesh, element);
-        for (int node = 0; node < mesh->element_nodes; node++, point += RDG_AXES)
-            for (int a = 0, rest = node; a < mesh->dimension; a++, rest /= n)
-                point[a] = rdg_between(&bounds, a, mesh->basis.nodes[rest % n]);
-    }
-    for (int a = 0; a < mesh->dimension; a++) {
-        RDG_TRY(builder->spec->map(builder->spec->map_context[a], nodes, room, values, error));
-        for (int64_t i = 0; i < nodes; i++)
+    double *values = room + RDG_AXES * count;
+    memcpy(room, points, (size_t)(RDG_AXES * count) * sizeof *room);
+    for (int a = 0; a < spec->dimension; a++) {
+        RDG_TRY(spec->map(spec->map_context[a], count, room, values, error));
+        for (int64_t i = 0; i < count; i++)
             points[RDG_AXES * i + a] = values[i];
     }
     return RDG_OK;
 }
 
-static rdg_status place_mapped(const void *context, int64_t first, int64_t count, double *points,
-                               rdg_error *error)
+static rdg_status locate(const rdg_builder *builder, int64_t count, const int64_t *elements,
+                         int each, double *points, rdg_error *error)
 {
-    const rdg_builder *builder = context;
-    double *room = NULL;
-    RDG_NEW(room, (RDG_AXES + 1) * count * builder->mesh->element_nodes, error);
-    const rdg_status status = map_nodes(builder, first, count, room, points, error);
+    double *point = points, *room = NULL;
+    for (int64_t k = 0; k < count; k++) {
+        const rdg_bounds bounds = rdg_box_element_bounds(builder->mesh, elements[k]);
+        for (int i = 0; i < each; i++, point += RDG_AXES)
+            for (int a = 0; a < RDG_AXES; a++)
+                point[a] = rdg_between(&bounds, a, point[a]);
+    }
+    if (!builder->spec->map)
+        return RDG_OK;
+    RDG_NEW(room, (RDG_AXES + 1) * count * each, error);
+    const rdg_status status = map_points(builder->spec, count * each, room, points, error);
     free(room);
     return status;
 }
@@ -92,7 +91,7 @@ rdg_status rdg_start_box(rdg_builder *builder, rdg_error *error)
     rdg_mesh *mesh = builder->mesh;
     const rdg_mesh_spec *spec = builder->spec;
     builder->contact = find_contact;
-    builder->place = place_mapped;
+    builder->locate = locate;
     RDG_NEW(mesh->box, 1, error);
     rdg_axis *axes = mesh->box->axis;
     for (int a = 0; a < RDG_AXES; a++)
@@ -112,5 +111,5 @@ rdg_status rdg_start_box(rdg_builder *builder, rdg_error *error)
     for (int side = 0; side < mesh->boundary_count; side++)
         mesh->boundaries[side] =
             (rdg_boundary){.name = rdg_side_name(side), .joined = spec->periodic[side / 2]};
-    return spec->map ? number_elements(mesh, error) : RDG_OK;
+    return spec->map && spec->cuts.count == 0 ? number_elements(mesh, error) : RDG_OK;
 }

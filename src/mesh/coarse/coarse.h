@@ -51,8 +51,8 @@ typedef struct rdg_coarse_mesh {
 } rdg_coarse_mesh;
 
 /* The positions of `count` points of the reference box [-1, 1]^dimension, three coordinates each.
- * They are measured from `lower`, so that a mesh far from the origin keeps its digits. Any number
- * of threads may call this at once. */
+ * They are measured from `lower`, so that a mesh far from the origin keeps its digits. `points` may
+ * be `reference`. Any number of threads may call this at once. */
 void rdg_coarse_place(const rdg_coarse_mesh *mesh, int64_t element, int count,
                       const double *reference, double *points);
 

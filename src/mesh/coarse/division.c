@@ -12,24 +12,6 @@ static int64_t children(const rdg_mesh_spec *spec)
     return spec->elements[0] / spec->coarse->elements;
 }
 
-static int64_t first_of_rank(const rdg_builder *builder, int rank)
-{
-    return rdg_part_start(builder->spec->elements[0], builder->mesh->team.ranks, rank);
-}
-
-static void find_owner(const rdg_builder *builder, rdg_contact *contact)
-{
-    const int64_t each = children(builder->spec);
-    const int64_t turn = builder->turn[contact->number / each] * each + contact->number % each;
-    int low = 0, high = builder->mesh->team.ranks;
-    while (high - low > 1) {
-        const int middle = low + (high - low) / 2;
-        *(turn < first_of_rank(builder, middle) ? &high : &low) = middle;
-    }
-    contact->rank = low;
-    contact->element = turn - first_of_rank(builder, low);
-}
-
 static int64_t child_stride(int64_t m, int side)
 {
     return side < 2 ? 1 : side < 4 ? m : m * m;
@@ -56,30 +38,24 @@ static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int
         contact.side = face.side;
         contact.orientation = face.orientation;
     }
-    find_owner(builder, &contact);
+    rdg_find_owner(builder->mesh,
+                   builder->turn[contact.number / each] * each + contact.number % each, &contact);
     return contact;
 }
 
-static rdg_status place_children(const void *context, int64_t first, int64_t count, double *points,
-                                 rdg_error *error)
+static rdg_status locate(const rdg_builder *builder, int64_t count, const int64_t *elements,
+                         int each, double *points, rdg_error *error)
 {
-    const rdg_builder *builder = context;
+    (void)error;
     const rdg_mesh *mesh = builder->mesh;
-    const int64_t m = builder->spec->divisions, each = children(builder->spec);
-    const int n = mesh->basis.n, nodes = mesh->element_nodes;
-    double(*reference)[RDG_AXES] = NULL;
-    RDG_NEW(reference, nodes, error);
-    for (int64_t element = first; element < first + count; element++) {
-        int64_t child = mesh->numbers[element] % each;
-        for (int a = 0, stride = 1; a < mesh->dimension; a++, stride *= n, child /= m) {
-            const double centre = (double)(2 * (child % m) + 1 - m);
-            for (int node = 0; node < nodes; node++)
-                reference[node][a] = (centre + mesh->basis.nodes[node / stride % n]) / (double)m;
-        }
-        rdg_coarse_place(builder->spec->coarse, mesh->numbers[element] / each, nodes, *reference,
-                         points + (element - first) * nodes * RDG_AXES);
+    const int64_t m = builder->spec->divisions;
+    for (int64_t k = 0; k < count; k++, points += (int64_t)each * RDG_AXES) {
+        int64_t child = mesh->numbers[elements[k]] % children(builder->spec);
+        for (int a = 0; a < mesh->dimension; a++, child /= m)
+            for (int i = a; i < each * RDG_AXES; i += RDG_AXES)
+                points[i] = ((double)(2 * (child % m) + 1 - m) + points[i]) / (double)m;
+        rdg_coarse_place(mesh->coarse, mesh->parent[elements[k]], each, points, points);
     }
-    free(reference);
     return RDG_OK;
 }
 
@@ -87,14 +63,16 @@ static rdg_status take_elements(const rdg_builder *builder, rdg_error *error)
 {
     rdg_mesh *mesh = builder->mesh;
     const rdg_coarse_mesh *coarse = builder->spec->coarse;
-    const int64_t each = children(builder->spec), first = first_of_rank(builder, mesh->team.rank);
-    mesh->elements = first_of_rank(builder, mesh->team.rank + 1) - first;
+    const int64_t each = children(builder->spec), first = rdg_take_run(mesh);
+    mesh->region_count = coarse->regions;
+    RDG_NEW(mesh->parent, mesh->elements, error);
     RDG_NEW(mesh->numbers, mesh->elements, error);
     RDG_NEW(mesh->region, mesh->elements, error);
     for (int64_t parent = 0; parent < coarse->elements; parent++) {
         const int64_t start = builder->turn[parent] * each - first;
         for (int64_t e = start > 0 ? start : 0; e < start + each && e < mesh->elements; e++) {
             mesh->numbers[e] = parent * each + e - start;
+            mesh->parent[e] = parent;
             mesh->region[e] = coarse->region[parent];
         }
     }
@@ -123,7 +101,7 @@ rdg_status rdg_start_division(rdg_builder *builder, rdg_error *error)
     const rdg_team *team = &builder->mesh->team;
     const rdg_coarse_mesh *coarse = builder->spec->coarse;
     builder->contact = find_contact;
-    builder->place = place_children;
+    builder->locate = locate;
     for (int a = 0; a < RDG_AXES; a++)
         builder->origin[a] = coarse->lower[a];
     RDG_TEAM_NEW(team, builder->turn, coarse->elements, error);

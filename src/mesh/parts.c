@@ -1,0 +1,231 @@
+/* The groups of a mesh, as lists of its regions or boundaries. Those do not overlap. So a selector
+ * that takes only some of a region's elements splits it in two, and likewise a boundary. */
+#include "base/memory.h"
+#include "mesh/selection.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Makes room for one more item. */
+static void *lengthen(void *items, int count, size_t size, rdg_error *error)
+{
+    void *longer = rdg_allocate(count + 1, size, error);
+    if (longer && items)
+        memcpy(longer, items, (size_t)count * size);
+    if (longer)
+        free(items);
+    return longer;
+}
+
+static rdg_status add_member(rdg_members *members, int part, rdg_error *error)
+{
+    int *longer = lengthen(members->items, members->count, sizeof *longer, error);
+    if (!longer)
+        return RDG_ERROR_MEMORY;
+    members->items = longer;
+    longer[members->count++] = part;
+    return RDG_OK;
+}
+
+static rdg_status add_boundary(rdg_mesh *mesh, rdg_boundary boundary, rdg_error *error)
+{
+    rdg_boundary *longer = lengthen(mesh->boundaries, mesh->boundary_count, sizeof *longer, error);
+    if (!longer)
+        return RDG_ERROR_MEMORY;
+    mesh->boundaries = longer;
+    longer[mesh->boundary_count++] = boundary;
+    return RDG_OK;
+}
+
+rdg_status rdg_start_groups(const rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    const rdg_mesh_spec *spec = builder->spec;
+    const int own = mesh->coarse ? mesh->coarse->group_count : mesh->boundary_count;
+    const int selectors = spec->cuts.count + spec->patches.count + spec->regions.count;
+    RDG_NEW(mesh->groups, own + selectors, error);
+    RDG_NEW(mesh->members, own + selectors, error);
+    RDG_NEW(mesh->findings, selectors, error);
+    for (int b = 0; b < mesh->boundary_count; b++)
+        mesh->boundaries[b].entry = b;
+    for (int g = 0; g < own; g++) {
+        const rdg_coarse_group *source = mesh->coarse ? &mesh->coarse->groups[g] : NULL;
+        rdg_members *members = &mesh->members[mesh->group_count++];
+        mesh->groups[g] =
+            source ? (rdg_group){source->name, source->number, source->is_region, false, 0}
+                   : (rdg_group){.name = mesh->boundaries[g].name};
+        RDG_NEW(members->items, source ? source->count : 1, error);
+        members->count = source ? source->count : 1;
+        memcpy(members->items, source ? source->members : &g, (size_t)members->count * sizeof(int));
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_add_hole(rdg_mesh *mesh, const char *name, rdg_error *error)
+{
+    mesh->groups[mesh->group_count] = (rdg_group){.name = name};
+    RDG_TRY(add_member(&mesh->members[mesh->group_count++], mesh->boundary_count, error));
+    return add_boundary(mesh, (rdg_boundary){.name = name, .entry = mesh->boundary_count}, error);
+}
+
+/* What one selector does to the regions, or to the boundaries. */
+typedef struct splitting {
+    rdg_mesh *mesh;
+    const rdg_selector *selector;
+    bool of_regions;
+    int entry;         /* that the chosen faces take; -1 on the axis */
+    double (*seen)[2]; /* in each class: 1 if some are left out; if some are chosen */
+    int *successor;    /* the class of its chosen items */
+} splitting;
+
+/* The new class belongs to all groups of the old. */
+static rdg_status split_class(const splitting *job, int part, rdg_error *error)
+{
+    rdg_mesh *mesh = job->mesh;
+    job->successor[part] = job->of_regions ? mesh->region_count++ : mesh->boundary_count;
+    if (!job->of_regions)
+        RDG_TRY(add_boundary(mesh, mesh->boundaries[part], error));
+    for (int g = 0; g < mesh->group_count; g++)
+        if (mesh->groups[g].is_region == job->of_regions && rdg_is_member(mesh, g, part))
+            RDG_TRY(add_member(&mesh->members[g], job->successor[part], error));
+    return RDG_OK;
+}
+
+static rdg_status split_classes(const splitting *job, int classes, rdg_error *error)
+{
+    rdg_mesh *mesh = job->mesh;
+    const char *name = job->selector->name;
+    if (name)
+        mesh->groups[mesh->group_count++] = (rdg_group){name, .is_region = job->of_regions};
+    for (int part = 0; part < classes; part++) {
+        job->successor[part] = part;
+        if (job->seen[part][1] == 0)
+            continue;
+        if (job->seen[part][0] > 0)
+            RDG_TRY(split_class(job, part, error));
+        if (name)
+            RDG_TRY(add_member(&mesh->members[mesh->group_count - 1], job->successor[part], error));
+        rdg_boundary *boundary = job->of_regions ? NULL : &mesh->boundaries[job->successor[part]];
+        if (boundary && job->entry < 0)
+            boundary->on_axis = true;
+        else if (boundary)
+            *boundary = (rdg_boundary){name, .entry = job->entry, .inner = boundary->inner};
+    }
+    return RDG_OK;
+}
+
+static void keep_finding(rdg_mesh *mesh, rdg_finding finding)
+{
+    rdg_team_share(&mesh->team, finding.cut > 0, finding.point, sizeof finding.point);
+    rdg_team_sum(&mesh->team, &finding.chosen, 1);
+    rdg_team_sum(&mesh->team, &finding.cut, 1);
+    if (finding.origin)
+        mesh->findings[mesh->finding_count++] = finding;
+}
+
+static rdg_status reclassify(const rdg_builder *builder, splitting *job,
+                             const rdg_candidates *candidates, bool **chosen, rdg_error *error)
+{
+    const rdg_team *team = &job->mesh->team;
+    const int classes = job->of_regions ? job->mesh->region_count : job->mesh->boundary_count;
+    RDG_TEAM_NEW(team, *chosen, candidates->count, error);
+    RDG_TEAM_NEW(team, job->seen, classes, error);
+    RDG_TEAM_NEW(team, job->successor, classes, error);
+    rdg_finding finding = {0};
+    RDG_TRY(rdg_team_agree(
+        team, rdg_choose(builder, job->selector, candidates, *chosen, &finding, error), error));
+    keep_finding(job->mesh, finding);
+    for (int64_t i = 0; i < candidates->count; i++)
+        job->seen[candidates->classes[i]][(*chosen)[i]] = 1;
+    rdg_team_max(team, *job->seen, 2 * classes);
+    RDG_TRY(rdg_team_agree(team, split_classes(job, classes, error), error));
+    for (int64_t i = 0; i < candidates->count; i++)
+        if ((*chosen)[i])
+            candidates->classes[i] = job->successor[candidates->classes[i]];
+    return RDG_OK;
+}
+
+/* Collective. */
+static rdg_status apply(const rdg_builder *builder, const rdg_selector *selector, int entry,
+                        const rdg_candidates *candidates, rdg_error *error)
+{
+    splitting job = {builder->mesh, selector, !candidates->items, entry, NULL, NULL};
+    bool *chosen = NULL;
+    const rdg_status status = reclassify(builder, &job, candidates, &chosen, error);
+    RDG_FREE(chosen, job.seen, job.successor);
+    return status;
+}
+
+rdg_status rdg_select_regions(const rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    const rdg_selectors *regions = &builder->spec->regions;
+    if (regions->count > 0 && !mesh->coarse) {
+        RDG_TEAM_NEW(&mesh->team, mesh->region, mesh->elements, error);
+        mesh->region_count = 1;
+    }
+    const rdg_candidates all = {mesh->elements, NULL, mesh->region};
+    for (int k = 0; k < regions->count; k++)
+        RDG_TRY(apply(builder, &regions->items[k], 0, &all, error));
+    return RDG_OK;
+}
+
+/* An rdg_function whose context is the mesh. */
+static rdg_status is_on_axis(void *mesh, int64_t count, const double *points, double *values,
+                             rdg_error *error)
+{
+    (void)error;
+    for (int64_t i = 0; i < count; i++)
+        values[i] = fabs(points[RDG_AXES * i]) <= rdg_axis_radius(mesh);
+    return RDG_OK;
+}
+
+/* Notes the boundary of every face, and lists the faces that have no neighbour. */
+static rdg_status list_open_faces(rdg_builder *builder, rdg_candidates *open, rdg_error *error)
+{
+    const rdg_mesh *mesh = builder->mesh;
+    const int sides = 2 * mesh->dimension;
+    RDG_NEW(builder->boundary_of, mesh->elements * sides, error);
+    int64_t count = 0;
+    for (int64_t f = 0; f < mesh->elements * sides; f++) {
+        const int b = builder->contact(builder, f / sides, (int)(f % sides)).boundary;
+        builder->boundary_of[f] = b;
+        count += b >= 0 && !mesh->boundaries[b].joined;
+    }
+    RDG_NEW(open->items, count, error);
+    RDG_NEW(open->classes, count, error);
+    for (int64_t f = 0; open->count < count; f++) {
+        const int b = builder->boundary_of[f];
+        if (b >= 0 && !mesh->boundaries[b].joined) {
+            open->items[open->count] = (rdg_element_side){f / sides, (int)(f % sides)};
+            open->classes[open->count++] = b;
+        }
+    }
+    return RDG_OK;
+}
+
+static rdg_status select_faces(rdg_builder *builder, rdg_candidates *open, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    const rdg_selectors *patches = &builder->spec->patches;
+    RDG_TRY(rdg_team_agree(&mesh->team, list_open_faces(builder, open, error), error));
+    for (int k = 0, first = mesh->boundary_count; k < patches->count; k++)
+        RDG_TRY(apply(builder, &patches->items[k], first + k, open, error));
+    if (mesh->axisymmetric)
+        RDG_TRY(
+            apply(builder, &(rdg_selector){.where = is_on_axis, .context = mesh}, -1, open, error));
+    for (int64_t i = 0; i < open->count; i++)
+        builder->boundary_of[open->items[i].element * 2 * mesh->dimension + open->items[i].side] =
+            open->classes[i];
+    return RDG_OK;
+}
+
+rdg_status rdg_select_patches(rdg_builder *builder, rdg_error *error)
+{
+    rdg_candidates open = {0};
+    if (builder->spec->patches.count == 0 && !builder->mesh->axisymmetric)
+        return RDG_OK;
+    const rdg_status status = select_faces(builder, &open, error);
+    RDG_FREE(open.items, open.classes);
+    return status;
+}

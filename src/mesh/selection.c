@@ -1,0 +1,112 @@
+#include "mesh/selection.h"
+
+#include "base/memory.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    PER_CALL = 2048,
+    MOST_POINTS = 1 + (1 << RDG_AXES)
+};
+
+/* In the reference element. A condition that changes between the centre and these corners cuts
+ * through it. */
+static const double CORNER = 0.99;
+
+typedef struct chooser {
+    const rdg_builder *builder;
+    const rdg_selector *selector;
+    int each; /* points of an item: its centre, then its corners */
+    int64_t count, items[PER_CALL], elements[PER_CALL];
+    double points[PER_CALL * MOST_POINTS][RDG_AXES], values[PER_CALL * MOST_POINTS];
+    bool *chosen;
+    rdg_finding *finding;
+} chooser;
+
+static void enqueue(chooser *job, int64_t item, rdg_element_side place)
+{
+    double(*point)[RDG_AXES] = job->points + job->count * job->each;
+    for (int k = 0; k < job->each; k++)
+        for (int a = 0, bit = 0; a < RDG_AXES; a++)
+            if (place.side != RDG_NO_SIDE && a == place.side / 2)
+                point[k][a] = place.side % 2 ? 1 : -1;
+            else
+                point[k][a] = k == 0 ? 0 : (k - 1) >> bit++ & 1 ? CORNER : -CORNER;
+    job->items[job->count] = item;
+    job->elements[job->count++] = place.element;
+}
+
+static rdg_status judge(const chooser *job, int64_t k, rdg_error *error)
+{
+    const double *values = job->values + k * job->each, *centre = job->points[k * job->each];
+    if (isnan(values[0]))
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: is not a number at %s", job->selector->origin,
+                        rdg_format_point(job->builder->mesh->dimension, centre).text);
+    const bool inside = job->chosen[job->items[k]] = values[0] != 0;
+    bool cut = false;
+    for (int corner = 1; corner < job->each; corner++)
+        cut |= (values[corner] != 0) != inside;
+    if (cut && job->finding->cut++ == 0)
+        memcpy(job->finding->point, centre, sizeof job->finding->point);
+    return RDG_OK;
+}
+
+static rdg_status flush(chooser *job, rdg_error *error)
+{
+    const rdg_builder *builder = job->builder;
+    const int64_t points = job->count * job->each;
+    if (points == 0)
+        return RDG_OK;
+    RDG_TRY(builder->locate(builder, job->count, job->elements, job->each, *job->points, error));
+    for (int64_t i = 0; i < points; i++)
+        for (int a = 0; a < RDG_AXES; a++)
+            job->points[i][a] =
+                a < builder->mesh->dimension ? job->points[i][a] + builder->origin[a] : 0;
+    RDG_TRY(job->selector->where(job->selector->context, points, *job->points, job->values, error));
+    for (int64_t k = 0; k < job->count; k++)
+        RDG_TRY(judge(job, k, error));
+    job->count = 0;
+    return RDG_OK;
+}
+
+static bool is_within(const rdg_mesh *mesh, const rdg_selector *selector, int part)
+{
+    bool within = selector->group_count == 0;
+    for (int g = selector->group; g < selector->group + selector->group_count; g++)
+        within |= rdg_is_member(mesh, g, part);
+    return within;
+}
+
+static rdg_status go_through(chooser *job, const rdg_candidates *candidates, rdg_error *error)
+{
+    for (int64_t i = 0; i < candidates->count; i++) {
+        job->chosen[i] = is_within(job->builder->mesh, job->selector,
+                                   candidates->classes ? candidates->classes[i] : 0);
+        if (job->chosen[i] && job->selector->where)
+            enqueue(job, i,
+                    candidates->items ? candidates->items[i] : (rdg_element_side){i, RDG_NO_SIDE});
+        if (job->count == PER_CALL)
+            RDG_TRY(flush(job, error));
+    }
+    return flush(job, error);
+}
+
+rdg_status rdg_choose(const rdg_builder *builder, const rdg_selector *selector,
+                      const rdg_candidates *candidates, bool *chosen, rdg_finding *finding,
+                      rdg_error *error)
+{
+    chooser *job = NULL;
+    RDG_NEW(job, 1, error);
+    job->builder = builder;
+    job->selector = selector;
+    job->each = 1 + (1 << (builder->mesh->dimension - (candidates->items != NULL)));
+    job->chosen = chosen;
+    job->finding = finding;
+    *finding = (rdg_finding){.origin = selector->origin, .of_faces = candidates->items != NULL};
+    const rdg_status status = go_through(job, candidates, error);
+    free(job);
+    for (int64_t i = 0; i < candidates->count; i++)
+        finding->chosen += chosen[i];
+    return status;
+}

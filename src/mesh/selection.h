@@ -1,0 +1,23 @@
+/* Choosing elements or faces by where they are. */
+#ifndef RDG_MESH_SELECTION_H
+#define RDG_MESH_SELECTION_H
+
+#include "mesh/builder.h"
+
+enum {
+    RDG_NO_SIDE = -1 /* stands for the element itself */
+};
+
+/* Elements or faces, each of which is in one of the mesh's regions or boundaries. */
+typedef struct rdg_candidates {
+    int64_t count;
+    rdg_element_side *items; /* or NULL for the first `count` elements */
+    int *classes;            /* the region or boundary of each; NULL if all are in the first */
+} rdg_candidates;
+
+/* Marks those that a selector takes, and tells what it found among them. Not collective. */
+rdg_status rdg_choose(const rdg_builder *builder, const rdg_selector *selector,
+                      const rdg_candidates *candidates, bool *chosen, rdg_finding *finding,
+                      rdg_error *error);
+
+#endif
