@@ -163,6 +163,9 @@ typedef struct rdg_run {
 
     /* Of the domain, and of each group; NaN for one of faces. NULL in a file that lacks them. */
     const rdg_integrals *integrals, *group_integrals;
+
+    /* Relaxation: the evaluations on coarser meshes, each weighted by its share of the nodes. */
+    double coarse_evaluations;
 } rdg_run;
 
 /* A data file as it was read, after its `map`. Will not grow. */

@@ -3,6 +3,7 @@
 #include "mesh/field.h"
 #include "mesh/locate.h"
 #include "problem/level.h"
+#include "problem/point_sources.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -19,9 +20,6 @@ static const double MATERIAL_AVERAGING = 0.02, MATERIAL_SAMPLING = 0.05;
 static const double MATERIAL_BARRIER = 2;
 
 static const double LARGEST_INDICATOR = 0.1;
-
-/* Within so many of them from a point source, phi was measured to be off by over 1%. */
-static const double RIPPLE_LENGTHS = 4;
 
 /* The points of the finer sampling: of check, and of every run on a side whose nodes find nothing.
  */
@@ -102,7 +100,7 @@ static void warn_of_findings(const rdg_mesh *mesh, rdg_warnings *warnings)
         const char *item = found->of_faces ? "face" : "element";
         if (found->chosen == 0)
             rdg_warn(warnings, "%s: it selects nothing, as it holds at the centre of no %s%s.%s",
-                     found->origin, item, found->of_faces ? " that it may take" : "",
+                     found->origin, item, found->of_faces ? " that it may take" : " that is left",
                      found->cut > 0 ? " It is finer than the mesh." : "");
         else if (found->cut > 0)
             rdg_warn(
@@ -122,23 +120,34 @@ static bool is_zero(const rdg_datum *datum)
     return datum->kind == RDG_DATUM_CONSTANT && datum->constant == 0;
 }
 
-static void warn_of_axis(const rdg_solver *solver, rdg_warnings *warnings)
+/* The axis has no area either. */
+static void warn_of_idle_conditions(const rdg_solver *solver, rdg_warnings *warnings)
 {
     const rdg_mesh *mesh = solver->mesh;
-    for (int b = 0; b < mesh->boundary_count; b++) {
-        const rdg_boundary_spec *given =
-            &solver->config->problem.boundary[mesh->boundaries[b].entry];
-        bool lost =
-            mesh->boundaries[b].on_axis && given->by_name &&
+    const rdg_boundary_spec *entries = solver->config->problem.boundary;
+    for (int k = 0; k < mesh->finding_count; k++)
+        if (mesh->findings[k].chosen == 0)
+            return; /* that has been said */
+    for (int k = 0; k < solver->config->entry_count; k++) {
+        const rdg_boundary_spec *given = &entries[k];
+        bool idle =
+            given->by_name && given->condition != RDG_JOINED &&
             !(given->condition == RDG_ROBIN && is_zero(&given->value) && is_zero(&given->alpha));
-        for (int other = 0; lost && other < mesh->boundary_count; other++)
-            lost = mesh->boundaries[other].on_axis ||
-                   solver->spec.boundary[other].value.origin != given->value.origin;
-        if (lost)
-            rdg_warn(warnings,
-                     "%s: it has no effect, since the axis has no area. For a thin wire, start the "
-                     "mesh at the wire's radius.",
-                     given->value.origin);
+        bool on_axis = false;
+        for (int earlier = 0; idle && earlier < k; earlier++)
+            idle = entries[earlier].value.origin != given->value.origin;
+        for (const rdg_boundary *b = mesh->boundaries; b < mesh->boundaries + mesh->boundary_count;
+             b++)
+            if (entries[b->entry].value.origin == given->value.origin) {
+                idle &= b->on_axis || b->empty;
+                on_axis |= b->on_axis;
+            }
+        if (idle)
+            rdg_warn(
+                warnings, "%s: it has no effect, since %s", given->value.origin,
+                on_axis
+                    ? "the axis has no area. For a thin wire, start the mesh at the wire's radius."
+                    : "holes or later patches have taken all its faces.");
     }
 }
 
@@ -298,13 +307,14 @@ static void warn_of_ripples(const rdg_solver *solver, rdg_warnings *warnings)
 {
     const rdg_config *config = solver->config;
     const int dimension = solver->mesh->dimension;
-    for (int64_t i = 0; dimension > 1 && i < config->probe_count; i++)
+    for (int64_t i = 0; i < config->probe_count; i++)
         for (int k = 0; k < solver->spec.point_source_count; k++) {
             const double *probe = config->probes + i * RDG_AXES,
                          *source = solver->spec.point_sources[k].point;
-            const double reach = RIPPLE_LENGTHS * solver->problem->ripple_length,
-                         distance = hypot(hypot(probe[0] - source[0], probe[1] - source[1]),
-                                          probe[2] - source[2]);
+            const double reach = RDG_RIPPLE_LENGTHS * solver->problem->ripple_length;
+            double distance = 0;
+            for (int a = 0; a < dimension; a++)
+                distance = hypot(distance, rdg_gap_along(solver->mesh, a, probe[a], source[a]));
             if (distance >= reach)
                 continue;
             rdg_warn(warnings,
@@ -359,7 +369,7 @@ void rdg_report_doubts(rdg_solver *solver)
     for (int i = 0; i < solver->config->warnings.count; i++)
         rdg_warn(warnings, "%s", solver->config->warnings.text[i]);
     warn_of_findings(solver->mesh, warnings);
-    warn_of_axis(solver, warnings);
+    warn_of_idle_conditions(solver, warnings);
     warn_of_mesh(solver, warnings);
     report->warning = warn_of_mean(solver, warnings);
     for (int file = 0; file < solver->spec.file_count; file++)

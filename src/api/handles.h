@@ -89,6 +89,8 @@ rdg_status rdg_check_list(const char *name, const void *list, int64_t count, rdg
  * problem, this goes by a lower bound. */
 rdg_status rdg_check_memory(const rdg_solver *solver, rdg_plan plan, rdg_error *error);
 
+bool rdg_has_initial_guess(const rdg_config *config);
+
 /* Collective. Puts relax.initial into a solution that is zero. */
 rdg_status rdg_apply_initial_guess(const rdg_config *config, const rdg_problem *problem,
                                    rdg_solution *solution, rdg_error *error);

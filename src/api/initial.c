@@ -67,13 +67,19 @@ static rdg_status start_from_file(const rdg_config *config, const rdg_mesh *mesh
     return RDG_OK;
 }
 
+bool rdg_has_initial_guess(const rdg_config *config)
+{
+    return config->initial_file || config->initial.kind != RDG_DATUM_CONSTANT ||
+           config->initial.constant != 0;
+}
+
 rdg_status rdg_apply_initial_guess(const rdg_config *config, const rdg_problem *problem,
                                    rdg_solution *solution, rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
     if (config->initial_file)
         return rdg_team_agree(&mesh->team, start_from_file(config, mesh, solution, error), error);
-    if (config->initial.kind == RDG_DATUM_CONSTANT && config->initial.constant == 0)
+    if (!rdg_has_initial_guess(config))
         return RDG_OK;
     const rdg_status status =
         rdg_sample_field(mesh, &config->initial, RDG_ANY_SIGN, solution->phi, error);

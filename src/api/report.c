@@ -54,7 +54,8 @@ rdg_run rdg_publish_run(const rdg_run_record *record)
                      .decay_rate = record->decay_rate,
                      .set_ups = record->set_ups,
                      .explicit_steps = record->explicit_steps,
-                     .given_up = record->given_up};
+                     .given_up = record->given_up,
+                     .coarse_evaluations = record->coarse_evaluations};
 }
 
 rdg_status rdg_require_run(const rdg_report *report, rdg_mode mode, const char *owner,

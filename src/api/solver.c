@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "mesh/field.h"
 #include "problem/network.h"
+#include "relax/coarse_start.h"
 
 #include <string.h>
 
@@ -277,6 +278,19 @@ static rdg_status solve_implicit(void *context, double gamma, const double *r, d
     return rdg_implicit_preconditioner_solve(((rdg_solver *)context)->implicit, gamma, r, z, error);
 }
 
+/* A solution that has taken steps is a better start than any coarse one. */
+static bool starts_coarse(const rdg_solver *solver, const rdg_solution *solution)
+{
+    const rdg_config *config = solver->config;
+    const rdg_relax_settings *relax = &config->relax;
+    if (relax->integrator == RDG_CVODE || solution->run.steps > 0)
+        return false;
+    if (relax->coarse_start != RDG_COARSE_IF_IT_PAYS)
+        return relax->coarse_start == RDG_COARSE_ALWAYS;
+    return config->snapshot_every == 0 && !rdg_has_initial_guess(config) &&
+           rdg_coarse_start_pays(solver->mesh, relax->tolerance);
+}
+
 /* The implicit integrator is handed its preconditioner here: relax/ knows nothing of elliptic/. */
 static rdg_status relax(rdg_solver *solver, rdg_solution *solution, rdg_error *error)
 {
@@ -285,7 +299,10 @@ static rdg_status relax(rdg_solver *solver, rdg_solution *solution, rdg_error *e
     settings.implicit = (rdg_implicit_solver){prepare_implicit, solve_implicit, solver};
     rdg_journal_follow(solver->journal, &settings);
     const int64_t earlier_set_ups = rdg_implicit_preconditioner_set_ups(solver->implicit);
-    RDG_TRY(rdg_relax(solver->problem, &settings, &solver->observer, solution, error));
+    RDG_TRY(starts_coarse(solver, solution)
+                ? rdg_relax_from_coarse(solver->problem, &solver->config->mesh, &settings,
+                                        &solver->observer, solution, error)
+                : rdg_relax(solver->problem, &settings, &solver->observer, solution, error));
     solution->run.set_ups = rdg_implicit_preconditioner_set_ups(solver->implicit) - earlier_set_ups;
     return RDG_OK;
 }

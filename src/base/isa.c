@@ -4,7 +4,7 @@ bool rdg_isa_available(rdg_isa isa)
 {
 #if defined(__x86_64__)
     if (isa == RDG_ISA_AVX512)
-        return __builtin_cpu_supports("avx512f");
+        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl");
     if (isa == RDG_ISA_AVX2)
         return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
 #endif

@@ -19,6 +19,9 @@ enum {
     MOST_TEXTS = MOST_WARNINGS + MOST_FILES
 };
 
+/* Relative. Curved elements of different degrees differ by less. */
+static const double SAME_SIZE = 0.02;
+
 typedef struct study {
     const rdg_arguments *arguments;
     rdg_setup *base;
@@ -31,6 +34,7 @@ typedef struct study {
     rdg_report finest; /* the table's; a copy, since its solver makes room for the next */
     char *kept[MOST_TEXTS];
     rdg_data_file files[MOST_FILES];
+    double *sizes; /* of the finest mesh's groups, then of its domain; NULL once one has differed */
 } study;
 
 /* One mesh of the series. */
@@ -137,6 +141,34 @@ static rdg_table_row row_of(const rdg_report *report, rdg_mode mode, int64_t ele
     return row;
 }
 
+static double size_of(const rdg_report *report, int group)
+{
+    return group < report->group_count ? report->groups[group].size : report->volume;
+}
+
+/* A `where` that cuts through the elements of some mesh gives that row another problem. */
+static void warn_of_shape(study *s, const rdg_report *report, const char *label)
+{
+    const int count = report->group_count, first = report->has_sides ? 2 * report->dimension : 0;
+    for (int g = first; s->sizes && count > first && g <= count; g++) {
+        if (fabs(size_of(report, g) - s->sizes[g]) <= SAME_SIZE * s->sizes[g])
+            continue;
+        char text[512];
+        (void)snprintf(
+            text, sizeof text,
+            "the shape changes from mesh to mesh, which spoils the orders: %.200s has the "
+            "size %.4g at %s, but %.4g on the finest mesh.",
+            g < count ? report->groups[g].name : "the domain", size_of(report, g), label,
+            s->sizes[g]);
+        const int known = s->finest.warning_count;
+        s->kept[known] = strdup(text);
+        s->finest.warning_count += s->kept[known] != NULL;
+        rdg_say_warnings(&s->finest, known, "");
+        free(s->sizes);
+        s->sizes = NULL;
+    }
+}
+
 static int keep_doubts(study *s, const rdg_report *report)
 {
     rdg_report *copy = &s->finest;
@@ -145,7 +177,8 @@ static int keep_doubts(study *s, const rdg_report *report)
                          .data_files = s->files};
     s->table.finest = copy;
     bool failed = false;
-    for (int i = 0; i < report->warning_count && i < MOST_WARNINGS; i++, copy->warning_count++) {
+    for (int i = 0; i < report->warning_count && i + 1 < MOST_WARNINGS;
+         i++, copy->warning_count++) {
         s->kept[i] = strdup(report->warnings[i]);
         failed |= !s->kept[i];
     }
@@ -154,6 +187,10 @@ static int keep_doubts(study *s, const rdg_report *report)
         s->files[i].file = s->kept[MOST_WARNINGS + i] = strdup(report->data_files[i].file);
         failed |= !s->files[i].file;
     }
+    s->sizes = calloc((size_t)report->group_count + 1, sizeof *s->sizes);
+    failed |= !s->sizes;
+    for (int g = 0; s->sizes && g <= report->group_count; g++)
+        s->sizes[g] = size_of(report, g);
     rdg_error error = {RDG_ERROR_MEMORY, "out of memory"};
     return rdg_agreed_exit_status(failed ? RDG_ERROR_MEMORY : RDG_OK, &error);
 }
@@ -177,6 +214,7 @@ static int run_trial(study *s, int index, const rdg_solver *finest, trial *t)
         rdg_say_warnings(report, shown, label.s);
         RDG_STEP(keep_doubts(s, report));
     }
+    warn_of_shape(s, report, label.s);
     rdg_table_row *row = &table->row[index];
     *row = row_of(report, table->mode, elements);
     rdg_error error = {RDG_ERROR_MEMORY, "out of memory"};
@@ -289,6 +327,7 @@ int rdg_command_converge(const rdg_arguments *arguments)
     study s = {.arguments = arguments, .table = {.name = arguments->file[0], .mode = RDG_ELLIPTIC}};
     const int status = run_study(&s);
     rdg_setup_destroy(&s.base);
+    free(s.sizes);
     rdg_free_figures(&s.table);
     for (int i = 0; i < MOST_TEXTS; i++)
         free(s.kept[i]);

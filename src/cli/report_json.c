@@ -86,6 +86,7 @@ static void put_run(rdg_json *json, const rdg_report *report, rdg_mode mode)
         rdg_json_number(json, "time_step", run->time_step);
         rdg_json_number(json, "time", run->time);
         rdg_json_number(json, "decay_rate", run->decay_rate);
+        rdg_json_number(json, "coarse_evaluations", run->coarse_evaluations);
     }
     if (run->explicit_steps > 0)
         rdg_json_integer(json, "explicit_steps", run->explicit_steps);

@@ -97,6 +97,9 @@ static void print_cost(const table *t)
         printf("  %-*s %*s\n", t->label_width, "  of them explicit", t->width[0],
                rdg_format_count(t->run[0]->explicit_steps).s);
     ROW(t, "evaluations", rdg_format_count(run->evaluations));
+    if (t->run[0]->coarse_evaluations > 0)
+        printf("  %-*s %*s\n", t->label_width, "  and on coarser meshes", t->width[0],
+               rdg_format_count(llround(t->run[0]->coarse_evaluations)).s);
     ROW(t, "residual", rdg_format("%.1e", run->residual));
     ROW(t, "time", rdg_format_seconds(run->seconds));
     if (!isnan(t->run[0]->indicator))

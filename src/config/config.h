@@ -26,6 +26,7 @@ struct rdg_config {
     rdg_mesh_spec mesh;       /* its isa is left zero */
     double mesh_scale;        /* 0 unless the user gave one */
     rdg_problem_spec problem; /* its conditions go by the boundaries' entries */
+    int entry_count;          /* of those */
     const char *boundary_origin;
     bool remove_mean; /* an incompatible source is intended: do not warn */
     rdg_config_file files[RDG_MOST_DATA_FILES]; /* problem.file_count of them */

@@ -77,6 +77,9 @@ static const rdg_key KEYS[] = {
      "Explicit steps with `arkode`, implicit ones with `cvode`, or `auto`: the first, then the "
      "second if a slow mode shows",
      rdg_key_choice, INTO(relax.integrator), .words = rdg_integrator_name},
+    {"relax", "coarse_start", "auto",
+     "`true` starts the explicit march from coarser meshes; `auto` does so where it pays",
+     rdg_key_flag_or_auto, INTO(relax.coarse_start)},
     {"relax", "method", "tuned",
      "`tuned`, or one of ARKODE's explicit tables, such as `dormand_prince`", rdg_key_method,
      INTO(relax.method), .words = rdg_relax_method_name},

@@ -79,7 +79,7 @@ const rdg_key *rdg_key_at(int index);
 rdg_status rdg_read_keys(rdg_reader *reader, rdg_node *root, rdg_node **as_run);
 
 /* read_values.c. A key whose default is `auto` accepts that word, and stores 0 for it. */
-rdg_key_reader rdg_key_real, rdg_key_count, rdg_key_flag, rdg_key_constants;
+rdg_key_reader rdg_key_real, rdg_key_count, rdg_key_flag, rdg_key_flag_or_auto, rdg_key_constants;
 rdg_key_reader rdg_key_interval; /* a count, or 0 */
 rdg_key_reader rdg_key_choice;   /* stores the word's index as an int or an enumeration */
 rdg_key_reader rdg_key_switch;   /* stores whether it is the second of two words */

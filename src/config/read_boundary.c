@@ -63,7 +63,8 @@ static rdg_status read_side(const rdg_reader *reader, const rdg_node *node, rdg_
     if (is_open(mesh, patch->group))
         return RDG_OK;
     return RDG_REFUSE(node, reader->error,
-                      "phi continues across '%.200s', so a part of it cannot take a condition",
+                      "phi continues across '%.200s', so a part of it cannot take a condition "
+                      "unless the whole has one",
                       node->text);
 }
 
@@ -101,6 +102,7 @@ rdg_status rdg_key_boundary(rdg_reader *reader, const rdg_key *key, rdg_node *no
     }
     patches->count = aside.count;
     const int first = own_boundaries(&config->mesh) + reader->hole_count;
+    config->entry_count = first + patches->count;
     RDG_POOL_NEW(reader->pool, patches->items, patches->count, reader->error);
     RDG_POOL_NEW(reader->pool, config->problem.boundary, RDG_SIDES + first + patches->count,
                  reader->error);

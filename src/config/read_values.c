@@ -152,6 +152,23 @@ rdg_status rdg_key_flag(rdg_reader *reader, const rdg_key *key, rdg_node *node, 
     return rdg_read_flag(reader, node, target);
 }
 
+static const char *auto_or_truth_name(int index)
+{
+    return index == 0 ? "auto" : truth_name(index - 1);
+}
+
+/* The target is an enumeration of false, true and auto. */
+rdg_status rdg_key_flag_or_auto(rdg_reader *reader, const rdg_key *key, rdg_node *node,
+                                void *target)
+{
+    (void)key;
+    int index = 0;
+    RDG_TRY(rdg_read_word(reader, node, auto_or_truth_name, &index));
+    node->text = index == 0 ? "auto" : truth_name((index - 1) % 2);
+    *(int *)target = index == 0 ? 2 : (index - 1) % 2;
+    return RDG_OK;
+}
+
 rdg_status rdg_key_choice(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
     return rdg_read_word(reader, node, key->words, target);

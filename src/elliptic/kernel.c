@@ -12,7 +12,18 @@
  * The relaxation shares none of these formulas, so that the two modes check each other. */
 #include "elliptic/operator.h"
 #include "mesh/field.h"
-#include "mesh/simd.h"
+#include "mesh/simd_geometry.h"
+
+/* What the numerical fluxes add at a face node: phi^ - phi, and (q^ - q).n with n outward. */
+typedef struct face_jump {
+    vec phi, q;
+} face_jump;
+
+/* In the workspace: those of the lower or the upper face along the current axis. */
+RDG_INLINE face_jump *jumps_on(const rdg_mesh *mesh, const rdg_workspace *work, int upper)
+{
+    return (face_jump *)work->faces + (ptrdiff_t)upper * mesh->face_nodes;
+}
 
 /* nu at a node, of a batch that is NULL if nu is uniform. */
 RDG_INLINE vec nu_at(const vec *nu, ptrdiff_t node, vec uniform)
@@ -75,7 +86,7 @@ static void interface_jumps(const rdg_application *job, int64_t batch, int side,
     const vec uniform = rdg_broadcast(problem->nu.min);
     const vec uniform_inverse = 1 / (uniform * (2 * per_length + per_m + per_m_o));
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
-    rdg_face_jump *jumps = work->jumps[side % 2];
+    face_jump *jumps = jumps_on(mesh, work, side % 2);
     for (int k = 0, count = mesh->face_nodes; k < count; k++) {
         const int i = own[k], o = outer[k];
         const vec nu_i = nu_at(nu, i, uniform);
@@ -83,7 +94,7 @@ static void interface_jumps(const rdg_application *job, int64_t batch, int side,
         const vec stiffness_o = nu_at(nu_o, o, uniform) * (per_length + per_m_o);
         const vec imbalance = stiffness_o * (phi_o[o] - phi[i]) + normal * (flux_o[o] - flux[i]);
         const vec jump = nu ? imbalance / (stiffness + stiffness_o) : imbalance * uniform_inverse;
-        jumps[k] = (rdg_face_jump){jump, nu_i * per_length * jump};
+        jumps[k] = (face_jump){jump, nu_i * per_length * jump};
     }
 }
 
@@ -92,7 +103,7 @@ static void interface_jumps(const rdg_application *job, int64_t batch, int side,
  *   Dirichlet:  phi^ = g, with theta Z for Z;     Robin:  phi^ = (K phi - G.n + g) / (K + alpha).
  */
 static void boundary_jumps(const rdg_application *job, int64_t batch, int side, int lane,
-                           const rdg_mixed_face *mixed, rdg_face_jump *jumps)
+                           const rdg_mixed_face *mixed, face_jump *jumps)
 {
     const rdg_problem *problem = job->op->problem;
     const rdg_mesh *mesh = problem->mesh;
@@ -127,7 +138,8 @@ static void face_jumps(const rdg_application *job, int64_t batch, int side,
     const rdg_mixed_face *mixed = rdg_mixed_face_of(job->op->problem->mesh, batch, side);
     for (int lane = 0; mixed && mixed->on_boundary >> lane; lane++)
         if (mixed->on_boundary >> lane & 1U)
-            boundary_jumps(job, batch, side, lane, mixed, work->jumps[side % 2]);
+            boundary_jumps(job, batch, side, lane, mixed,
+                           jumps_on(job->op->problem->mesh, work, side % 2));
 }
 
 /* Forms the component of q along an axis and adds its part of div q to the workspace. Returns the
@@ -141,7 +153,7 @@ RDG_INLINE vec divergence_along(const rdg_application *job, int64_t batch, int a
     const vec *nu = nu_of(problem, batch);
     vec *q_out = job->q ? rdg_batch_out(mesh, job->q + axis * mesh->field_size, batch) : NULL;
     vec *divergence = work->divergence, squares = {0};
-    const rdg_face_jump *lower = work->jumps[0], *upper = work->jumps[1];
+    const face_jump *lower = jumps_on(mesh, work, 0), *upper = jumps_on(mesh, work, 1);
     const double lift = 1 / mesh->basis.weights[0], *weights = mesh->node_weights;
     const vec metric = rdg_metric(mesh, batch, axis), uniform = rdg_broadcast(problem->nu.min);
     const vec per_m = lift * problem->anisotropy.diagonal[axis] * metric;
@@ -178,7 +190,51 @@ static void load_jumps(const rdg_operator *op, int64_t batch, int axis, const rd
     const vec *jump = (const vec *)op->junctions.values + first;
     const vec *z = (const vec *)op->junctions.impedances + first;
     for (int k = 0; k < 2 * mesh->face_nodes; k++) /* the upper face's follow the lower's */
-        work->jumps[0][k] = (rdg_face_jump){jump[k], z[k] * jump[k]};
+        jumps_on(mesh, work, 0)[k] = (face_jump){jump[k], z[k] * jump[k]};
+}
+
+/* The workspace's gradient along an axis, D phi +- (phi^ - phi) / w_0. */
+RDG_INLINE void gradient_along(const rdg_mesh *mesh, int n, int axis, const vec *phi,
+                               const rdg_workspace *work)
+{
+    const double lift = 1 / mesh->basis.weights[0];
+    const ptrdiff_t stride = rdg_power(n, axis);
+    const face_jump *lower = jumps_on(mesh, work, 0), *upper = jumps_on(mesh, work, 1);
+    const int *starts = rdg_nodes_on(mesh, 2 * axis);
+    vec *gradient = work->gradient[axis];
+    for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
+        vec line[RDG_MAX_DEGREE + 1], slope[RDG_MAX_DEGREE + 1];
+        const ptrdiff_t start = starts[k];
+        rdg_load_line(n, phi + start, stride, line);
+        rdg_differentiate(n, mesh->basis.derivative, line, slope);
+        slope[0] -= lift * lower[k].phi;
+        slope[n - 1] += lift * upper[k].phi;
+        RDG_UNROLL
+        for (int i = 0; i < n; i++)
+            gradient[start + i * stride] = slope[i];
+    }
+}
+
+/* Likewise, adds D Q + (Q^ - Q).n / w_0 to the workspace's divergence, which is J div q. */
+RDG_INLINE void curved_divergence_along(const rdg_mesh *mesh, int n, int axis,
+                                        const rdg_workspace *work)
+{
+    const double lift = 1 / mesh->basis.weights[0];
+    const ptrdiff_t stride = rdg_power(n, axis);
+    const face_jump *lower = jumps_on(mesh, work, 0), *upper = jumps_on(mesh, work, 1);
+    const int *starts = rdg_nodes_on(mesh, 2 * axis);
+    vec *divergence = work->divergence;
+    for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
+        vec line[RDG_MAX_DEGREE + 1], slope[RDG_MAX_DEGREE + 1];
+        const ptrdiff_t start = starts[k];
+        rdg_load_line(n, work->flux[axis] + start, stride, line);
+        rdg_differentiate(n, mesh->basis.derivative, line, slope);
+        slope[0] += lift * lower[k].q;
+        slope[n - 1] += lift * upper[k].q;
+        RDG_UNROLL
+        for (int i = 0; i < n; i++)
+            divergence[start + i * stride] += slope[i];
+    }
 }
 
 /* From the workspace's gradient to its flux. Adds the integral of q^2 to `squares`. */
@@ -292,7 +348,7 @@ RDG_INLINE void curved_flux(const rdg_application *job, int64_t batch, int n,
     const rdg_mesh *mesh = job->op->problem->mesh;
     for (int axis = 0; axis < mesh->dimension; axis++) {
         load_jumps(job->op, batch, axis, work);
-        rdg_gradient_along(mesh, n, axis, rdg_batch(mesh, job->phi, batch), work);
+        gradient_along(mesh, n, axis, rdg_batch(mesh, job->phi, batch), work);
     }
     form_flux(job, batch, work, squares);
 }
@@ -359,7 +415,7 @@ RDG_INLINE void balance_share(const rdg_application *job, rdg_share *share, int 
         for (int axis = 0; axis < mesh->dimension; axis++) {
             if (mesh->curved) {
                 load_jumps(job->op, batch, axis, &work);
-                rdg_divergence_along(mesh, n, axis, &work);
+                curved_divergence_along(mesh, n, axis, &work);
                 continue;
             }
             face_jumps(job, batch, 2 * axis, &work);

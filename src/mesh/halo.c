@@ -18,8 +18,20 @@ void rdg_halo_release(rdg_halo *halo)
     *halo = (rdg_halo){0};
 }
 
-static void start(const rdg_halo *halo, const double *scalar, const double *vector, bool project,
-                  const double *jumps)
+/* What travels: a scalar field, and perhaps one field for each axis. */
+typedef struct cargo {
+    const void *scalar, *vector;
+    bool single;  /* they hold floats */
+    bool project; /* the vector, on the sender's cofactor */
+    const double *jumps;
+} cargo;
+
+static double value_at(const cargo *load, const void *fields, int64_t index)
+{
+    return load->single ? ((const float *)fields)[index] : ((const double *)fields)[index];
+}
+
+static void start(const rdg_halo *halo, const cargo *load)
 {
     const rdg_mesh *mesh = halo->mesh;
     const int count = mesh->face_nodes;
@@ -28,26 +40,28 @@ static void start(const rdg_halo *halo, const double *scalar, const double *vect
         const rdg_element_side face = mesh->links->sent[f];
         const int64_t first = rdg_field_index(mesh, face.element, 0), lanes = mesh->lanes;
         const int *nodes = rdg_nodes_on(mesh, face.side), axis = face.side / 2;
-        const int boundary = jumps ? rdg_face_of(mesh, face.element, face.side).boundary : -1;
+        const int boundary = load->jumps ? rdg_face_of(mesh, face.element, face.side).boundary : -1;
         for (int k = 0; k < count; k++)
-            *out++ = scalar[first + nodes[k] * lanes] - (boundary < 0 ? 0 : jumps[boundary]);
-        for (int k = 0; vector && k < count; k++)
-            *out++ = project ? rdg_node_flux(mesh, vector, face.element, nodes[k], axis)
-                             : vector[axis * mesh->field_size + first + nodes[k] * lanes];
+            *out++ = value_at(load, load->scalar, first + nodes[k] * lanes) -
+                     (boundary < 0 ? 0 : load->jumps[boundary]);
+        for (int k = 0; load->vector && k < count; k++)
+            *out++ = load->project ? rdg_node_flux(mesh, load->vector, face.element, nodes[k], axis)
+                                   : value_at(load, load->vector,
+                                              axis * mesh->field_size + first + nodes[k] * lanes);
     }
     rdg_route_start(&mesh->links->halo, halo->parts * count, halo->outgoing, halo->received);
 }
 
 void rdg_halo_exchange(const rdg_halo *halo, const double *scalar, const double *per_axis)
 {
-    start(halo, scalar, per_axis, false, NULL);
+    start(halo, &(cargo){.scalar = scalar, .vector = per_axis});
     rdg_route_finish(&halo->mesh->links->halo);
 }
 
 void rdg_halo_exchange_flux(const rdg_halo *halo, const double *scalar, const double *flux,
                             const double *jumps)
 {
-    start(halo, scalar, flux, halo->mesh->curved, jumps);
+    start(halo, &(cargo){scalar, flux, false, halo->mesh->curved, jumps});
     rdg_route_finish(&halo->mesh->links->halo);
 }
 
@@ -76,12 +90,9 @@ static void run_selected(const void *context, rdg_share *share)
     }
 }
 
-void rdg_halo_sweep(const rdg_halo *halo, const double *scalar, const double *flux,
-                    const double *jumps, rdg_task task, const void *context, int sum_count,
-                    double *sums)
+static void sweep_meanwhile(const rdg_mesh *mesh, rdg_task task, const void *context, int sum_count,
+                            double *sums)
 {
-    const rdg_mesh *mesh = halo->mesh;
-    start(halo, scalar, flux, mesh->curved, jumps);
     if (mesh->team.ranks == 1) {
         rdg_sweep(mesh, task, context, sum_count, sums);
         return;
@@ -95,6 +106,21 @@ void rdg_halo_sweep(const rdg_halo *halo, const double *scalar, const double *fl
         sums[k] += inner[k];
     if (sum_count > 0)
         rdg_team_sum(&mesh->team, sums, sum_count);
+}
+
+void rdg_halo_sweep(const rdg_halo *halo, const double *scalar, const double *flux,
+                    const double *jumps, rdg_task task, const void *context, int sum_count,
+                    double *sums)
+{
+    start(halo, &(cargo){scalar, flux, false, halo->mesh->curved, jumps});
+    sweep_meanwhile(halo->mesh, task, context, sum_count, sums);
+}
+
+void rdg_halo_sweep_single(const rdg_halo *halo, const float *scalar, const float *flux,
+                           rdg_task task, const void *context)
+{
+    start(halo, &(cargo){.scalar = scalar, .vector = flux, .single = true});
+    sweep_meanwhile(halo->mesh, task, context, 0, NULL);
 }
 
 double rdg_value_on(const rdg_halo *halo, const double *fields, rdg_halo_part part,

@@ -34,6 +34,10 @@ void rdg_halo_sweep(const rdg_halo *halo, const double *scalar, const double *fl
                     const double *jumps, rdg_task task, const void *context, int sum_count,
                     double *sums);
 
+/* Likewise with fields of floats, on a straight mesh. */
+void rdg_halo_sweep_single(const rdg_halo *halo, const float *scalar, const float *flux,
+                           rdg_task task, const void *context);
+
 static inline const double *rdg_received(const rdg_halo *halo, int64_t face, rdg_halo_part part)
 {
     return halo->received + (face * halo->parts + part) * halo->mesh->face_nodes;

@@ -12,7 +12,7 @@ typedef struct arrival {
 typedef struct linker {
     const rdg_builder *builder;
     rdg_mesh *mesh;
-    int64_t halo_count, mixed_count;
+    int64_t halo_count;
     struct departure {
         rdg_element_side from;
         int64_t to;
@@ -53,7 +53,7 @@ static void classify(linker *job, int64_t batch, int side)
         plain &= contact.boundary < 0 && !in_halo && contact.side == (side ^ 1) &&
                  contact.orientation == 0 && contact.element == rdg_element_in(mesh, across, lane);
     }
-    mesh->links->across[f] = plain ? across : ~job->mixed_count++;
+    mesh->links->across[f] = plain ? across : ~mesh->links->mixed_count++;
 }
 
 static rdg_status classify_faces(linker *job, rdg_error *error)
@@ -108,11 +108,26 @@ static void describe_lane(linker *job, int64_t element, int side, rdg_mixed_face
         (struct departure){{element, side}, RDG_SIDES * contact.number + contact.side};
 }
 
+static void find_lanes(const rdg_mesh *mesh, rdg_mixed_face *face)
+{
+    const int64_t size = (int64_t)mesh->element_nodes * mesh->lanes;
+    bool first = true;
+    for (int lane = 0; lane < mesh->lanes; lane++) {
+        const bool own = !((face->on_boundary | face->on_halo) >> lane & 1U);
+        face->lane[lane] = own ? (int32_t)(face->neighbour[lane] % size) : -1;
+        if (own)
+            face->batch = first || face->batch == face->neighbour[lane] / size
+                              ? face->neighbour[lane] / size
+                              : -1;
+        first &= !own;
+    }
+}
+
 /* In the order of the elements, which the faces of a boundary keep. */
 static rdg_status describe_mixed_faces(linker *job, rdg_error *error)
 {
     const rdg_mesh *mesh = job->mesh;
-    RDG_NEW(mesh->links->mixed, job->mixed_count, error);
+    RDG_NEW(mesh->links->mixed, mesh->links->mixed_count, error);
     RDG_NEW(mesh->links->sent, job->halo_count, error);
     RDG_NEW(job->departures, job->halo_count, error);
     RDG_NEW(job->ranks, job->halo_count, error);
@@ -130,6 +145,8 @@ static rdg_status describe_mixed_faces(linker *job, rdg_error *error)
             if (across[side] < 0)
                 describe_lane(job, element, side, &mesh->links->mixed[~across[side]]);
     }
+    for (int64_t k = 0; k < mesh->links->mixed_count; k++)
+        find_lanes(mesh, &mesh->links->mixed[k]);
     return RDG_OK;
 }
 

@@ -28,6 +28,8 @@ typedef struct rdg_face {
 typedef struct rdg_mixed_face {
     int64_t neighbour[RDG_MAX_LANES]; /* field index of its node 0; the element itself if none */
     int64_t face[RDG_MAX_LANES];      /* the number in the halo or on the boundary */
+    int64_t batch;                    /* that holds all the neighbours on this rank; or -1 */
+    int32_t lane[RDG_MAX_LANES];      /* of each of those; -1 for any other face */
     int boundary[RDG_MAX_LANES];
     uint8_t turn[RDG_MAX_LANES];   /* RDG_ORIENTATIONS times the neighbour's side + orientation */
     unsigned on_boundary, on_halo; /* one bit per lane */
@@ -35,6 +37,7 @@ typedef struct rdg_mixed_face {
 
 typedef struct rdg_links {
     int64_t *across; /* [batch][side]: the neighbouring batch, or ~k for mixed[k] */
+    int64_t mixed_count;
     rdg_mixed_face *mixed;
     double
         *outer_metric;  /* straight: [batch][side][lane], the neighbour's 2 / h along the normal */

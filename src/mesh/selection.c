@@ -6,20 +6,21 @@
 #include <string.h>
 
 enum {
-    PER_CALL = 2048,
-    MOST_POINTS = 1 + (1 << RDG_AXES)
+    PER_CALL = 16384, /* points */
+    MOST_PER_AXIS = 24
 };
 
-/* In the reference element. A condition that changes between the centre and these corners cuts
- * through it. */
-static const double CORNER = 0.99;
+/* A condition is also tried on a lattice in each element or face, which reaches this far in the
+ * reference element. If it changes there, it cuts through. The lattices have two points along each
+ * axis, or more if the whole mesh then has no more than so many. */
+static const double CORNER = 0.99, LATTICE_POINTS = 6e4;
 
 typedef struct chooser {
     const rdg_builder *builder;
     const rdg_selector *selector;
-    int each; /* points of an item: its centre, then its corners */
+    int per_axis, each; /* points of an item: its centre, then its lattice */
     int64_t count, items[PER_CALL], elements[PER_CALL];
-    double points[PER_CALL * MOST_POINTS][RDG_AXES], values[PER_CALL * MOST_POINTS];
+    double points[PER_CALL][RDG_AXES], values[PER_CALL];
     bool *chosen;
     rdg_finding *finding;
 } chooser;
@@ -28,11 +29,14 @@ static void enqueue(chooser *job, int64_t item, rdg_element_side place)
 {
     double(*point)[RDG_AXES] = job->points + job->count * job->each;
     for (int k = 0; k < job->each; k++)
-        for (int a = 0, bit = 0; a < RDG_AXES; a++)
-            if (place.side != RDG_NO_SIDE && a == place.side / 2)
+        for (int a = 0, rest = k - 1; a < RDG_AXES; a++)
+            if (place.side != RDG_NO_SIDE && a == place.side / 2) {
                 point[k][a] = place.side % 2 ? 1 : -1;
-            else
-                point[k][a] = k == 0 ? 0 : (k - 1) >> bit++ & 1 ? CORNER : -CORNER;
+            } else {
+                point[k][a] =
+                    k == 0 ? 0 : CORNER * (2.0 * (rest % job->per_axis) / (job->per_axis - 1) - 1);
+                rest /= job->per_axis;
+            }
     job->items[job->count] = item;
     job->elements[job->count++] = place.element;
 }
@@ -86,7 +90,7 @@ static rdg_status go_through(chooser *job, const rdg_candidates *candidates, rdg
         if (job->chosen[i] && job->selector->where)
             enqueue(job, i,
                     candidates->items ? candidates->items[i] : (rdg_element_side){i, RDG_NO_SIDE});
-        if (job->count == PER_CALL)
+        if ((job->count + 1) * job->each > PER_CALL)
             RDG_TRY(flush(job, error));
     }
     return flush(job, error);
@@ -100,7 +104,11 @@ rdg_status rdg_choose(const rdg_builder *builder, const rdg_selector *selector,
     RDG_NEW(job, 1, error);
     job->builder = builder;
     job->selector = selector;
-    job->each = 1 + (1 << (builder->mesh->dimension - (candidates->items != NULL)));
+    const rdg_mesh *mesh = builder->mesh;
+    const double fitting = pow(LATTICE_POINTS * mesh->element_nodes / (double)mesh->total_nodes,
+                               1.0 / mesh->dimension);
+    job->per_axis = (int)fmax(2, fmin(fitting, MOST_PER_AXIS));
+    job->each = 1 + rdg_power(job->per_axis, mesh->dimension - (candidates->items != NULL));
     job->chosen = chosen;
     job->finding = finding;
     *finding = (rdg_finding){.origin = selector->origin, .of_faces = candidates->items != NULL};

@@ -1,17 +1,24 @@
 /* The vocabulary of the kernels. A kernel's file is compiled once per instruction set, with
- * RDG_LANES and RDG_ISA_NAME set by the build. */
+ * RDG_LANES and RDG_ISA_NAME set by the build. With RDG_SINGLE it computes in single precision. */
 #ifndef RDG_MESH_SIMD_H
 #define RDG_MESH_SIMD_H
 
 #include "mesh/halo.h"
 
 #include <stddef.h>
-#ifdef __AVX512F__
-#include <immintrin.h>
+#include <string.h>
+
+#ifdef RDG_SINGLE
+typedef float real;
+typedef int32_t real_bits;
+#else
+typedef double real;
+typedef int64_t real_bits;
 #endif
 
-/* One node of each element of a batch. Arithmetic on it reads like arithmetic on a double. */
-typedef double vec __attribute__((vector_size(RDG_LANES * sizeof(double))));
+/* One node of each element of a batch. Arithmetic on it reads like arithmetic on a number. */
+typedef real vec __attribute__((vector_size(RDG_LANES * sizeof(real))));
+typedef real_bits vec_bits __attribute__((vector_size(sizeof(vec))));
 
 #ifdef RDG_SANITIZE /* instrumenting every unrolled copy would take the compiler many minutes */
 #define RDG_INLINE static __attribute__((noinline, unused))
@@ -38,17 +45,12 @@ typedef double vec __attribute__((vector_size(RDG_LANES * sizeof(double))));
      : (mesh)->dimension == 2 ? function(2, __VA_ARGS__)                                           \
                               : function(1, __VA_ARGS__))
 
-/* What the numerical fluxes add at a face node: phi^ - phi, and (q^ - q).n with n outward. */
-typedef struct rdg_face_jump {
-    vec phi, q;
-} rdg_face_jump;
-
 /* One thread's part of the memory from rdg_kernel_scratch(). */
 typedef struct rdg_workspace {
     vec *divergence;         /* summed over the axes done so far; zero between batches */
     vec *outer[3];           /* room for rdg_neighbours() */
-    rdg_face_jump *jumps[2]; /* at the lower and upper face along the current axis */
-    vec *gradient[RDG_AXES]; /* on a curved mesh: of phi along each reference axis */
+    vec *faces;              /* room for three vectors at each node of two faces */
+    vec *gradient[RDG_AXES]; /* of phi along each reference axis */
     vec *flux[RDG_AXES];     /* on a curved mesh: Q_i = Ja^i . q */
 } rdg_workspace;
 
@@ -56,47 +58,19 @@ RDG_INLINE rdg_workspace rdg_workspace_of(const rdg_mesh *mesh, double *scratch,
 {
     const ptrdiff_t nodes = mesh->element_nodes;
     vec *own = (vec *)(scratch + thread * rdg_kernel_scratch_size(mesh));
-    rdg_face_jump *jumps = (rdg_face_jump *)(own + 4 * nodes);
     rdg_workspace work = {.divergence = own,
                           .outer = {own + nodes, own + 2 * nodes, own + 3 * nodes},
-                          .jumps = {jumps, jumps + mesh->face_nodes}};
-    for (ptrdiff_t i = 0; mesh->curved && i < RDG_AXES; i++) {
-        work.gradient[i] = (vec *)(work.jumps[1] + mesh->face_nodes) + 2 * i * nodes;
-        work.flux[i] = work.gradient[i] + nodes;
+                          .faces = own + 4 * nodes};
+    for (ptrdiff_t i = 0; i < RDG_AXES; i++) {
+        work.gradient[i] = work.faces + (ptrdiff_t)6 * mesh->face_nodes + i * nodes;
+        work.flux[i] = work.gradient[i] + RDG_AXES * nodes;
     }
     return work;
 }
 
-RDG_INLINE vec rdg_broadcast(double value)
+RDG_INLINE vec rdg_broadcast(real value)
 {
     return value - (vec){0};
-}
-
-/* A result that will have left the cache before it is read again can go straight to memory, which
- * spares reading its old contents. That pays only where a vector fills a cache line. */
-RDG_INLINE void rdg_store(vec *target, vec value, bool past_cache)
-{
-#ifdef __AVX512F__
-    if (past_cache) {
-        _mm512_stream_pd((double *)target, value);
-        return;
-    }
-#endif
-    (void)past_cache;
-    *target = value;
-}
-
-RDG_INLINE void rdg_prefetch(const vec *address)
-{
-    __builtin_prefetch(address, 0, 2); /* for reading, into the second-level cache */
-}
-
-/* Makes such stores visible to other threads. */
-RDG_INLINE void rdg_finish_stores(void)
-{
-#ifdef __AVX512F__
-    _mm_sfence();
-#endif
 }
 
 RDG_INLINE double rdg_sum_lanes(vec v)
@@ -108,83 +82,14 @@ RDG_INLINE double rdg_sum_lanes(vec v)
 }
 
 /* The nodes of one batch of a field. */
-RDG_INLINE const vec *rdg_batch(const rdg_mesh *mesh, const double *field, int64_t batch)
+RDG_INLINE const vec *rdg_batch(const rdg_mesh *mesh, const real *field, int64_t batch)
 {
     return (const vec *)field + batch * mesh->element_nodes;
 }
 
-RDG_INLINE vec *rdg_batch_out(const rdg_mesh *mesh, double *field, int64_t batch)
+RDG_INLINE vec *rdg_batch_out(const rdg_mesh *mesh, real *field, int64_t batch)
 {
     return (vec *)field + batch * mesh->element_nodes;
-}
-
-/* 2 / h along an axis, for the batch itself and for its neighbours across a side. */
-RDG_INLINE vec rdg_metric(const rdg_mesh *mesh, int64_t batch, int axis)
-{
-    return ((const vec *)mesh->metric)[batch * mesh->dimension + axis];
-}
-
-RDG_INLINE vec rdg_outer_metric(const rdg_mesh *mesh, int64_t batch, int side)
-{
-    return ((const vec *)mesh->links->outer_metric)[batch * 2 * mesh->dimension + side];
-}
-
-/* Where one side of a batch starts in a face field, in vectors. */
-RDG_INLINE int64_t rdg_first_slot(const rdg_mesh *mesh, int64_t batch, int side)
-{
-    return (batch * 2 * mesh->dimension + side) * mesh->face_nodes;
-}
-
-/* J at a node. */
-RDG_INLINE vec rdg_jacobian(const rdg_mesh *mesh, int64_t batch, int node)
-{
-    return ((const vec *)mesh->jacobian)[mesh->curved ? batch * mesh->element_nodes + node : batch];
-}
-
-/* Of a curved mesh in d dimensions: Ja^i at a node, as [i][component]. */
-RDG_INLINE const vec *rdg_cofactors(int d, const rdg_mesh *mesh, int64_t batch, int node)
-{
-    return (const vec *)mesh->cofactors + (batch * mesh->element_nodes + node) * d * d;
-}
-
-/* Sets the workspace's flux at a node from the physical components of q. */
-RDG_INLINE void rdg_project_flux(int d, const vec *cofactors, const vec *q, int node,
-                                 const rdg_workspace *work)
-{
-    RDG_UNROLL
-    for (int i = 0; i < d; i++) {
-        vec flux = {0};
-        RDG_UNROLL
-        for (int a = 0; a < d; a++)
-            flux += cofactors[i * d + a] * q[a];
-        work->flux[i][node] = flux;
-    }
-}
-
-/* The physical components of A grad phi at a node, times J. `entries` are those of A at the batch's
- * first node, in fields `field` apart, or NULL for the unit matrix: see problem/anisotropy.h. */
-RDG_INLINE void rdg_driving_gradient(int d, const vec *cofactors, const vec *entries,
-                                     ptrdiff_t field, int node, const rdg_workspace *work, vec *out)
-{
-    vec gradient[RDG_AXES] = {{0}};
-    RDG_UNROLL
-    for (int a = 0; a < d; a++) {
-        RDG_UNROLL
-        for (int i = 0; i < d; i++)
-            gradient[a] += cofactors[i * d + a] * work->gradient[i][node];
-        out[a] = entries ? (vec){0} : gradient[a];
-    }
-    if (!entries)
-        return;
-    RDG_UNROLL
-    for (int a = 0; a < d; a++) {
-        RDG_UNROLL
-        for (int b = 0; b <= a; b++, entries += field) {
-            out[a] += entries[node] * gradient[b];
-            if (b < a)
-                out[b] += entries[node] * gradient[a];
-        }
-    }
 }
 
 /* Fills in the lanes of the scratch that lie in the halo. A flux changes its sign if the
@@ -203,28 +108,54 @@ RDG_INLINE void rdg_take_halo(const rdg_halo *halo, rdg_halo_part part, int64_t 
             part == RDG_HALO_NORMAL && turn / RDG_ORIENTATIONS % 2 == side % 2 ? -1 : 1;
         for (int k = 0; k < mesh->face_nodes; k++)
             scratch[touching[k]][lane] =
-                sign * received[rdg_orient(turn % RDG_ORIENTATIONS, mesh->basis.n, k)];
+                (real)(sign * received[rdg_orient(turn % RDG_ORIENTATIONS, mesh->basis.n, k)]);
     }
 }
 
+/* The lane of each neighbour; -1 on a boundary and in the halo. */
+RDG_INLINE vec_bits rdg_neighbour_lanes(const rdg_mixed_face *mixed)
+{
+    int32_t lanes __attribute__((vector_size(RDG_LANES * sizeof(int32_t))));
+    memcpy(&lanes, mixed->lane, sizeof lanes);
+    return __builtin_convertvector(lanes, vec_bits);
+}
+
+/* Takes each lane from another. Where that is -1, the result is zero. */
+RDG_INLINE vec rdg_permute(vec v, vec_bits lanes)
+{
+#ifdef __clang__
+    vec permuted = {0};
+    RDG_UNROLL
+    for (int lane = 0; lane < RDG_LANES; lane++)
+        permuted[lane] = v[(lanes & (RDG_LANES - 1))[lane]];
+#else
+    const vec permuted = __builtin_shuffle(v, lanes);
+#endif
+    return (vec)((vec_bits)permuted & (lanes >= 0));
+}
+
 /* Of a straight mesh: the neighbours across a side, shaped like a batch in which only the nodes
- * that touch us are valid. Where they lie in several batches, or in the halo, which has exchanged
- * the field as that part, they are gathered into `scratch`. Lanes on a boundary mean nothing. */
-RDG_INLINE const vec *rdg_neighbours(const rdg_halo *halo, rdg_halo_part part, const double *field,
+ * that touch us are valid. Where they lie in other lanes, or in the halo, which has exchanged the
+ * field as that part, they are gathered into `scratch`. Lanes on a boundary are zero. */
+RDG_INLINE const vec *rdg_neighbours(const rdg_halo *halo, rdg_halo_part part, const real *field,
                                      int64_t batch, int side, vec *scratch)
 {
     const rdg_mesh *mesh = halo->mesh;
     const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
     if (!mixed)
         return rdg_batch(mesh, field, mesh->links->across[batch * 2 * mesh->dimension + side]);
-    const int *touching = rdg_nodes_on(mesh, side ^ 1);
-    for (int k = 0, count = mesh->face_nodes; k < count; k++) {
-        const double *node = field + (ptrdiff_t)touching[k] * RDG_LANES;
+    const int *touching = rdg_nodes_on(mesh, side ^ 1), count = mesh->face_nodes;
+    const vec_bits lanes = rdg_neighbour_lanes(mixed);
+    const vec *source = mixed->batch < 0 ? NULL : rdg_batch(mesh, field, mixed->batch);
+    for (int k = 0; source && k < count; k++)
+        scratch[touching[k]] = rdg_permute(source[touching[k]], lanes);
+    for (int k = 0; !source && k < count; k++) {
+        const real *node = field + (ptrdiff_t)touching[k] * RDG_LANES;
         vec gathered = {0};
         RDG_UNROLL
         for (int lane = 0; lane < RDG_LANES; lane++)
             gathered[lane] = node[mixed->neighbour[lane]];
-        scratch[touching[k]] = gathered;
+        scratch[touching[k]] = (vec)((vec_bits)gathered & (lanes >= 0));
     }
     rdg_take_halo(halo, part, batch, side, scratch);
     return scratch;
@@ -239,7 +170,7 @@ RDG_INLINE void rdg_load_line(int n, const vec *first, ptrdiff_t stride, vec *li
 
 /* slope = D u on the reference interval. D annihilates constants, so it is applied to u - u_0: the
  * same work, and the rounding error scales with the variation of u instead of its size. */
-RDG_INLINE void rdg_differentiate(int n, const double *derivative, const vec *u, vec *slope)
+RDG_INLINE void rdg_differentiate(int n, const real *derivative, const vec *u, vec *slope)
 {
     RDG_UNROLL
     for (int j = 1; j < n; j++) {
@@ -248,48 +179,6 @@ RDG_INLINE void rdg_differentiate(int n, const double *derivative, const vec *u,
         for (int i = 0; i < n; i++)
             slope[i] =
                 j == 1 ? derivative[i * n + j] * rise : slope[i] + derivative[i * n + j] * rise;
-    }
-}
-
-/* On a curved mesh: the workspace's gradient along an axis, D phi +- (phi^ - phi) / w_0. */
-RDG_INLINE void rdg_gradient_along(const rdg_mesh *mesh, int n, int axis, const vec *phi,
-                                   const rdg_workspace *work)
-{
-    const double lift = 1 / mesh->basis.weights[0];
-    const ptrdiff_t stride = rdg_power(n, axis);
-    const int *starts = rdg_nodes_on(mesh, 2 * axis);
-    vec *gradient = work->gradient[axis];
-    for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
-        vec line[RDG_MAX_DEGREE + 1], slope[RDG_MAX_DEGREE + 1];
-        const ptrdiff_t start = starts[k];
-        rdg_load_line(n, phi + start, stride, line);
-        rdg_differentiate(n, mesh->basis.derivative, line, slope);
-        slope[0] -= lift * work->jumps[0][k].phi;
-        slope[n - 1] += lift * work->jumps[1][k].phi;
-        RDG_UNROLL
-        for (int i = 0; i < n; i++)
-            gradient[start + i * stride] = slope[i];
-    }
-}
-
-/* Likewise, adds D Q + (Q^ - Q).n / w_0 to the workspace's divergence, which is J div q. */
-RDG_INLINE void rdg_divergence_along(const rdg_mesh *mesh, int n, int axis,
-                                     const rdg_workspace *work)
-{
-    const double lift = 1 / mesh->basis.weights[0];
-    const ptrdiff_t stride = rdg_power(n, axis);
-    const int *starts = rdg_nodes_on(mesh, 2 * axis);
-    vec *divergence = work->divergence;
-    for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
-        vec line[RDG_MAX_DEGREE + 1], slope[RDG_MAX_DEGREE + 1];
-        const ptrdiff_t start = starts[k];
-        rdg_load_line(n, work->flux[axis] + start, stride, line);
-        rdg_differentiate(n, mesh->basis.derivative, line, slope);
-        slope[0] += lift * work->jumps[0][k].q;
-        slope[n - 1] += lift * work->jumps[1][k].q;
-        RDG_UNROLL
-        for (int i = 0; i < n; i++)
-            divergence[start + i * stride] += slope[i];
     }
 }
 

@@ -36,8 +36,8 @@ int rdg_threads_now(const rdg_mesh *mesh)
 int64_t rdg_kernel_scratch_size(const rdg_mesh *mesh)
 {
     const int gap = 1024; /* keeps the threads' prefetchers off each other's pages */
-    const int64_t batches = mesh->curved ? 4 + 2 * RDG_AXES : 4;
-    return (batches * mesh->element_nodes + (int64_t)4 * mesh->face_nodes) * mesh->lanes + gap;
+    const int64_t batches = 4 + 2 * RDG_AXES;
+    return (batches * mesh->element_nodes + (int64_t)6 * mesh->face_nodes) * mesh->lanes + gap;
 }
 
 rdg_status rdg_kernel_scratch(const rdg_mesh *mesh, double **scratch, rdg_error *error)

@@ -5,6 +5,7 @@
 #include "mesh/locate.h"
 
 #include <math.h>
+#include <stddef.h>
 
 typedef struct search {
     rdg_problem *problem;
@@ -25,8 +26,36 @@ static double largest_extent(const rdg_mesh *mesh, int64_t element)
  * lines through it they fade over sqrt(h L_r / 2p), for elements of extent h. */
 static double ripple_length(const rdg_problem *problem, double extent)
 {
+    if (problem->mesh->dimension == 1) /* they stay within the element */
+        return extent / RDG_RIPPLE_LENGTHS;
     return sqrt(extent * problem->length / (2 * problem->mesh->basis.degree)) *
            pow(problem->anisotropy.most, 0.75);
+}
+
+/* Whether the domain may continue periodically along an axis. A mesh file does not say which. */
+static bool may_wrap(const rdg_mesh *mesh, int axis)
+{
+    bool wraps = !mesh->coarse && mesh->boundaries[2 * (ptrdiff_t)axis].joined;
+    for (int b = 0; mesh->coarse && b < mesh->boundary_count; b++)
+        wraps |= mesh->boundaries[b].joined && !mesh->boundaries[b].inner;
+    return wraps;
+}
+
+double rdg_gap_along(const rdg_mesh *mesh, int axis, double a, double b)
+{
+    const double gap = fabs(a - b);
+    return gap > rdg_mesh_extent(mesh, axis) / 2 && may_wrap(mesh, axis)
+               ? rdg_mesh_extent(mesh, axis) - gap
+               : gap;
+}
+
+static bool reaches(const rdg_mesh *mesh, const rdg_bounds *reach, const double *point)
+{
+    for (int a = 0; a < mesh->dimension; a++)
+        if (rdg_gap_along(mesh, a, point[a], rdg_between(reach, a, 0)) >
+            (reach->upper[a] - reach->lower[a]) / 2)
+            return false;
+    return true;
 }
 
 static void find_reaches(const search *job)
@@ -51,35 +80,52 @@ static int64_t look_around(const search *job, const double *point)
     const rdg_mesh *mesh = job->problem->mesh;
     int64_t count = 0;
     for (int64_t element = 0; element < mesh->elements; element++)
-        if (rdg_holds(&job->reach[element], mesh->dimension, point)) {
+        if (reaches(mesh, &job->reach[element], point)) {
             job->problem->near_source[element] = true;
             job->found[count++] = rdg_locate_in(mesh, element, point);
         }
     return count;
 }
 
+static double shape_at(const rdg_mesh *mesh, const rdg_location *at, int node)
+{
+    const int n = mesh->basis.n;
+    double shapes[RDG_MAX_NODES], product = 1;
+    for (int a = 0; a < mesh->dimension; a++, node /= n) {
+        rdg_lagrange(n, mesh->basis.nodes, at->reference[a], shapes);
+        product *= shapes[node % n];
+    }
+    return product;
+}
+
+/* Elements share a source as they would carry its flux away: in proportion to their nu there. */
+static double claim(const rdg_problem *problem, const rdg_location *at)
+{
+    double nu = 0, weights = 0;
+    for (int node = 0; node < problem->mesh->element_nodes; node++) {
+        const double weight = fabs(shape_at(problem->mesh, at, node));
+        nu += weight *
+              rdg_coefficient_at(&problem->nu, rdg_field_index(problem->mesh, at->element, node));
+        weights += weight;
+    }
+    return nu / weights;
+}
+
 static void spread(rdg_problem *problem, const rdg_location *at, double strength)
 {
     const rdg_mesh *mesh = problem->mesh;
-    const int n = mesh->basis.n;
-    double shapes[RDG_AXES][RDG_MAX_NODES];
     problem->ripple_length =
         fmax(problem->ripple_length, ripple_length(problem, largest_extent(mesh, at->element)));
-    for (int a = 0; a < mesh->dimension; a++)
-        rdg_lagrange(n, mesh->basis.nodes, at->reference[a], shapes[a]);
-    for (int node = 0; node < mesh->element_nodes; node++) {
-        double share = strength / rdg_node_weight(mesh, at->element, node);
-        for (int a = 0, rest = node; a < mesh->dimension; a++, rest /= n)
-            share *= shapes[a][rest % n];
-        problem->source[rdg_field_index(mesh, at->element, node)] += share;
-    }
+    for (int node = 0; node < mesh->element_nodes; node++)
+        problem->source[rdg_field_index(mesh, at->element, node)] +=
+            strength * shape_at(mesh, at, node) / rdg_node_weight(mesh, at->element, node);
 }
 
 static rdg_status add_source(const search *job, const rdg_point_source *source, rdg_error *error)
 {
     const rdg_mesh *mesh = job->problem->mesh;
     const rdg_location *end = job->found + look_around(job, source->point);
-    double closeness = -INFINITY, holders = 0;
+    double closeness = -INFINITY, claims = 0;
     for (const rdg_location *at = job->found; at < end; at++)
         closeness = fmax(closeness, -at->gap);
     rdg_team_max(&mesh->team, &closeness, 1);
@@ -87,11 +133,11 @@ static rdg_status add_source(const search *job, const rdg_point_source *source, 
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the point with %s is outside the domain",
                         source->origin, rdg_format_point(mesh->dimension, source->point).text);
     for (const rdg_location *at = job->found; at < end; at++)
-        holders += at->gap == -closeness;
-    rdg_team_sum(&mesh->team, &holders, 1);
+        claims += at->gap == -closeness ? claim(job->problem, at) : 0;
+    rdg_team_sum(&mesh->team, &claims, 1);
     for (const rdg_location *at = job->found; at < end; at++)
         if (at->gap == -closeness)
-            spread(job->problem, at, source->strength / holders);
+            spread(job->problem, at, source->strength * (claim(job->problem, at) / claims));
     return RDG_OK;
 }
 

@@ -9,4 +9,10 @@
 rdg_status rdg_add_point_sources(rdg_problem *problem, const rdg_problem_spec *spec,
                                  rdg_error *error);
 
+/* Within so many of a problem's ripple lengths from a source, phi may be off by over 1%. */
+#define RDG_RIPPLE_LENGTHS 4
+
+/* The distance between two coordinates, across a periodic pair if that is shorter. */
+double rdg_gap_along(const rdg_mesh *mesh, int axis, double a, double b);
+
 #endif

@@ -13,12 +13,13 @@ typedef struct rdg_history_row {
 /* How a run ended, and what it cost. A result file keeps the same record. */
 typedef struct rdg_run_record {
     rdg_outcome outcome;
-    double residual;        /* the last estimate of the relative error; may be infinite */
-    int64_t steps;          /* time steps or iterations */
-    int64_t evaluations;    /* of the right-hand side, or of the elliptic operator */
-    int64_t explicit_steps; /* relaxation: those before a handover to CVODE; 0 without one */
-    bool given_up;          /* at a limit of the solver's own, which it would meet again */
-    int64_t set_ups;        /* preconditioners built */
+    double residual;           /* the last estimate of the relative error; may be infinite */
+    int64_t steps;             /* time steps or iterations */
+    int64_t evaluations;       /* of the right-hand side, or of the elliptic operator */
+    int64_t explicit_steps;    /* relaxation: those before a handover to CVODE; 0 without one */
+    double coarse_evaluations; /* relaxation: on coarser meshes, weighted by their nodes */
+    bool given_up;             /* at a limit of the solver's own, which it would meet again */
+    int64_t set_ups;           /* preconditioners built */
     double seconds;
     double time_step;            /* relaxation: the last step */
     double time;                 /* relaxation: the pseudo-time reached */

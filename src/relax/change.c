@@ -1,10 +1,8 @@
 #include "relax/change.h"
 
-#include "mesh/simd.h"
+#include "mesh/simd_geometry.h"
 
 _Static_assert((int)RDG_INTEGRALS <= (int)RDG_MAX_SUMS, "a sweep must carry all the integrals");
-
-typedef int64_t vec_bits __attribute__((vector_size(sizeof(vec))));
 
 RDG_INLINE vec magnitude(vec v)
 {

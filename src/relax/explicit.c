@@ -12,6 +12,9 @@ static const double TIME_LIMIT = 2e4;
 /* A small problem may use this many evaluations of a node, a few seconds, beyond the time limit. */
 static const double WORK_LIMIT = 2e9;
 
+/* The tolerance on a coarse mesh, at which a slow mode still shows. */
+static const double LOOSEST = 1e-4;
+
 static const double SHRINK_FACTOR = 0.8;
 
 enum {
@@ -132,6 +135,12 @@ static rdg_status close_window(explicit_march *self, rdg_error *error)
     march->place.steps_in_window = 0;
     if (verdict == RDG_GROWING)
         return handle_growth(self, error);
+    /* The first change is about the coarser mesh's error. The smooth part of this mesh's own, which
+     * is all that the next cannot damp quickly, is about the square of that. */
+    rdg_monitor *monitor = &march->monitor;
+    if (march->settings->refines_start && monitor->windows == 1)
+        monitor->tolerance =
+            fmax(monitor->tolerance, fmin(monitor->last_change * monitor->last_change, LOOSEST));
     rdg_watch_decay(march, duration, self->step_limit);
     if (march->finished)
         return RDG_OK;
@@ -149,12 +158,17 @@ static rdg_status run(explicit_march *self, rdg_error *error)
     rdg_solution *solution = march->solution;
     set_step(self, settings->resume ? solution->run.time_step
                                     : (cfl > 0 ? cfl : 1) * self->method.safe_step);
+    if (self->method.low_storage)
+        march->store.single =
+            rdg_single_step_for(&march->system, self->method.table->stages, solution->phi);
     solution->run.evaluations -= march->place.evaluated_ahead; /* a new stepper asks for it again */
     RDG_TRY(start_integrator(self, error));
     RDG_TRY(rdg_march_visit(march, true, error));
     while (!march->finished) {
         RDG_TRY(take_step(self, error));
-        if (march->place.steps_in_window >= self->window_steps)
+        if (solution->run.steps == 1)
+            rdg_heed_coarse_meshes(march);
+        if (!march->handed_over && march->place.steps_in_window >= self->window_steps)
             RDG_TRY(close_window(self, error));
         if (march->handed_over)
             break;

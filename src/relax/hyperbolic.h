@@ -11,7 +11,7 @@
 #define RDG_RELAX_HYPERBOLIC_H
 
 #include "mesh/sweep.h"
-#include "problem/problem.h"
+#include "relax/flux_table.h"
 
 typedef struct rdg_hyperbolic {
     const rdg_problem *problem;
@@ -29,12 +29,11 @@ typedef struct rdg_hyperbolic {
     bool irregular;       /* scaled, or with other sides than the paper's and Neumann */
     bool weak_penalty;    /* a Dirichlet side has theta < 1/2 */
 
-    /* Of a curved mesh: a face field with two vectors for each slot, z and the neighbour's z_o. On
-     * a boundary the second is the area element. */
-    double *impedances;
+    rdg_flux_table fluxes;
 
-    rdg_task kernel;
-    bool past_cache; /* the states are far larger than the cache */
+    rdg_task kernel, single_kernel;
+    bool prefetches; /* the states are larger than the core's own cache */
+    bool past_cache; /* and far larger than any */
 
     rdg_halo halo;
     double *scratch;
@@ -43,11 +42,17 @@ typedef struct rdg_hyperbolic {
 /* One Runge-Kutta stage in one pass: out = base + weight F(state). */
 typedef struct rdg_stage {
     const rdg_hyperbolic *system;
-    const double *state;
-    const double *base; /* NULL for zero */
+    const void *state;
+    const void *base; /* NULL for zero */
     double weight;
     bool homogeneous; /* leave out f and the boundary values, which gives the Jacobian's product */
-    double *out;      /* not `state`, which the neighbours still read */
+    void *out;        /* not `state`, which the neighbours still read */
+
+    /* The states hold doubles, but for the stages of relax/single_step.h. A state of floats has its
+     * q in units of `unit`. Where the precision changes, out = origin + gain (base + weight F). */
+    bool from_single, to_single;
+    double unit, gain;
+    const double *origin; /* only on the way to doubles */
 } rdg_stage;
 
 /* Collective. Without `scaled`, C = nu and s_a = 1. Release the system even after a failure. */
@@ -58,9 +63,14 @@ void rdg_hyperbolic_release(rdg_hyperbolic *system);
 /* Collective. */
 void rdg_hyperbolic_stage(const rdg_stage *stage);
 
-/* The kernel for a problem; its context is an rdg_stage. */
-rdg_task rdg_relax_kernel_baseline(const rdg_problem *problem);
-rdg_task rdg_relax_kernel_avx2(const rdg_problem *problem);
-rdg_task rdg_relax_kernel_avx512(const rdg_problem *problem);
+/* The kernel for n nodes along a line; its context is an rdg_stage. */
+rdg_task rdg_relax_kernel_baseline(int n);
+rdg_task rdg_relax_kernel_avx2(int n);
+rdg_task rdg_relax_kernel_avx512(int n);
+
+/* Likewise for a stage from floats, on a straight mesh. */
+rdg_task rdg_single_kernel_baseline(int n);
+rdg_task rdg_single_kernel_avx2(int n);
+rdg_task rdg_single_kernel_avx512(int n);
 
 #endif

@@ -143,6 +143,6 @@ double rdg_relax_workspace(const rdg_relax_settings *settings, const rdg_mesh_sp
         if (table)
             ARKodeButcherTable_Free(table);
     }
-    const double pace_and_impedances = 1 + 4.0 * mesh->dimension / (mesh->degree + 1);
-    return states * (1 + mesh->dimension) + (rdg_needs_curved(mesh) ? pace_and_impedances : 0);
+    const double pace_and_fluxes = 1 + 6.0 * mesh->dimension / (mesh->degree + 1);
+    return states * (1 + mesh->dimension) + (rdg_needs_curved(mesh) ? pace_and_fluxes : 0);
 }

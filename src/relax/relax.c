@@ -15,6 +15,12 @@ const char *rdg_integrator_name(int integrator)
     return names[integrator];
 }
 
+bool rdg_may_hand_over(const rdg_relax_settings *settings)
+{
+    return settings->integrator == RDG_ARKODE_THEN_CVODE && !settings->keeps_course &&
+           settings->cfl == 0 && strcmp(settings->method, rdg_relax_method_name(0)) == 0;
+}
+
 static const char IMPLICIT_METHOD[] = "BDF";
 
 static rdg_status create_vectors(rdg_march *march, rdg_error *error)
@@ -54,6 +60,7 @@ static rdg_status take_over(rdg_march *march, rdg_error *error)
     RDG_TRY(rdg_hyperbolic_init(&march->system, problem, false, error));
     march->monitor = rdg_monitor_start(march->settings->tolerance);
     march->place = (rdg_bookmark){0};
+    march->store.single.stages = 0;
     (void)snprintf(march->solution->run.method, sizeof march->solution->run.method, "%s",
                    IMPLICIT_METHOD);
     return RDG_OK;
@@ -110,12 +117,11 @@ rdg_status rdg_relax(const rdg_problem *problem, const rdg_relax_settings *setti
                        .observer = observer,
                        .solution = solution,
                        .monitor = rdg_monitor_start(settings->tolerance),
-                       .started = rdg_clock(),
-                       .may_hand_over = settings->integrator == RDG_ARKODE_THEN_CVODE &&
-                                        !settings->keeps_course && settings->cfl == 0 &&
-                                        strcmp(settings->method, rdg_relax_method_name(0)) == 0};
+                       .started = rdg_clock() - settings->head_start.seconds,
+                       .may_hand_over = rdg_may_hand_over(settings)};
     const char *method = settings->integrator == RDG_CVODE ? IMPLICIT_METHOD : settings->method;
     const bool solved = !settings->resume && rdg_solution_begin(problem, method, solution);
+    solution->run.coarse_evaluations += settings->head_start.evaluations;
     const rdg_hook *hook = &settings->hook;
     rdg_status status = solved ? RDG_OK : run(&march, problem, error);
     if (solved && hook->visit)

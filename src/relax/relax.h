@@ -10,6 +10,20 @@ typedef enum rdg_integrator {
     RDG_ARKODE_THEN_CVODE /* if a slow mode shows under the tuned table at its own step */
 } rdg_integrator;
 
+typedef enum rdg_coarse_start {
+    RDG_COARSE_NEVER,
+    RDG_COARSE_ALWAYS,
+    RDG_COARSE_IF_IT_PAYS
+} rdg_coarse_start;
+
+/* What was done on coarser meshes: see relax/coarse_start.h. */
+typedef struct rdg_head_start {
+    double evaluations; /* each weighted by its mesh's share of the nodes */
+    double seconds;
+    bool slow;         /* the finest of them met a slow mode */
+    double decay_rate; /* of that, times T_r */
+} rdg_head_start;
+
 /* What CVODE needs of the elliptic mode. Both functions are collective. */
 typedef struct rdg_implicit_solver {
     /* Called once before the first step of CVODE. After a failure an explicit march goes on. */
@@ -25,8 +39,13 @@ typedef struct rdg_relax_settings {
     double cfl;         /* multiple of the method's safe step; 0 leaves the step to the solver */
     double tolerance;
     int64_t max_steps; /* from the start or the bookmark on; 0: automatic */
-    double
-        first_cfl; /* where the solver chooses the step: the multiple it tries first; 0 means 1 */
+    double first_cfl;  /* where the solver chooses the step: its first multiple; 0 means 1 */
+    rdg_coarse_start coarse_start; /* for the caller to act on */
+    rdg_head_start head_start;
+
+    /* For a march on a coarse mesh. The first loosens its tolerance to what the next mesh can use,
+     * and the second ends it as RDG_MAX_STEPS where CVODE would take over. */
+    bool refines_start, stops_if_slow;
 
     bool keeps_course; /* someone watches the way to the steady state, so there is no handover */
 
@@ -43,6 +62,8 @@ const char *rdg_integrator_name(int integrator);
 
 /* The names that `method` accepts, one by one; NULL after the last. */
 const char *rdg_relax_method_name(int index);
+
+bool rdg_may_hand_over(const rdg_relax_settings *settings);
 
 /* Collective. Starts from the fields in `solution`. A march that does not converge still returns
  * RDG_OK: see solution->run.outcome. The penalty must not be negative. */

@@ -52,22 +52,39 @@ static bool is_too_long(const rdg_march *march, double duration)
     return forecast > TOO_LONG * design * march->system.relaxation_time;
 }
 
+static void hand_over_slow_mode(rdg_march *march, const char *finder, double rate)
+{
+    char cause[128];
+    (void)snprintf(cause, sizeof cause,
+                   "%s met a slow mode, with a decay rate of %.2g / T_r against the usual %g / T_r",
+                   finder, fmax(0, rate), DESIGN_RATE);
+    rdg_hand_over(march, cause);
+}
+
+void rdg_heed_coarse_meshes(rdg_march *march)
+{
+    const rdg_head_start *found = &march->settings->head_start;
+    if (found->slow)
+        hand_over_slow_mode(march, "The explicit steps on coarser meshes", found->decay_rate);
+}
+
 static void hand_over_if_slow(rdg_march *march, double duration)
 {
     const rdg_monitor *monitor = &march->monitor;
-    char cause[128] = "";
-    if (!march->finished && isfinite(monitor->recent_rate) && is_too_long(march, duration))
-        (void)snprintf(
-            cause, sizeof cause,
-            "The explicit steps met a slow mode, with a decay rate of %.2g / T_r against "
-            "the usual %g / T_r",
-            fmax(0, monitor->recent_rate * march->system.relaxation_time), DESIGN_RATE);
-    else if (march->finished && monitor->estimate > fmax(monitor->tolerance, POOR_FLOOR))
+    const double rate = monitor->recent_rate * march->system.relaxation_time;
+    const bool slow = !march->finished && isfinite(rate) && is_too_long(march, duration);
+    if (slow && march->settings->stops_if_slow) {
+        march->solution->run.decay_rate = rate;
+        rdg_march_finish(march, RDG_MAX_STEPS);
+    } else if (slow) {
+        hand_over_slow_mode(march, "The explicit steps", rate);
+    } else if (march->finished && monitor->estimate > fmax(monitor->tolerance, POOR_FLOOR)) {
+        char cause[128];
         (void)snprintf(cause, sizeof cause,
                        "Rounding held the explicit steps at an estimated error of %.1e",
                        monitor->estimate);
-    if (*cause)
         rdg_hand_over(march, cause);
+    }
 }
 
 /* An overdamped mode with the rate r / T_r has lambda T_r / nu = r (1 - r). The length that makes

@@ -15,4 +15,7 @@ void rdg_watch_decay(rdg_march *march, double duration, int64_t step_limit);
 /* Ends a march that has taken `step_limit` steps. */
 void rdg_stop_at_limit(rdg_march *march, int64_t step_limit);
 
+/* Collective. Hands over if the march on coarser meshes has met a slow mode. */
+void rdg_heed_coarse_meshes(rdg_march *march);
+
 #endif

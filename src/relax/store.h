@@ -2,7 +2,7 @@
 #ifndef RDG_RELAX_STORE_H
 #define RDG_RELAX_STORE_H
 
-#include "relax/hyperbolic.h"
+#include "relax/single_step.h"
 
 typedef struct rdg_block {
     double *data;
@@ -12,8 +12,9 @@ typedef struct rdg_block {
 
 typedef struct rdg_store {
     const rdg_hyperbolic *system;
-    rdg_block first; /* the caller's memory; the store allocates the others */
-    rdg_error error; /* the first failure, as most vector operations cannot return one */
+    rdg_single_step single; /* without stages if the march is in double precision throughout */
+    rdg_block first;        /* the caller's memory; the store allocates the others */
+    rdg_error error;        /* the first failure, as most vector operations cannot return one */
 } rdg_store;
 
 /* The first block starts with one reference. */

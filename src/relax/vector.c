@@ -15,14 +15,16 @@ typedef enum form {
     CONSTANT,
     STORED,
     DEFERRED, /* F of the block */
-    SPENT     /* was deferred, and has been used */
+    SPENT,    /* was deferred, and has been used */
+    PLANNED,  /* a stage of the store's single step, which starts from the block */
+    AWAITED   /* F of the latest such stage */
 } form;
 
 typedef struct content {
     rdg_store *store;
     form form;
     double constant;
-    rdg_block *block;        /* if stored or deferred */
+    rdg_block *block;        /* NULL if it is constant or spent */
     struct reserve *reserve; /* NULL while the vector is not in use */
 } content;
 
@@ -126,9 +128,9 @@ const double *rdg_vector_read(N_Vector vector)
         store_combination(&(combination){.constant = v->constant}, v);
     else if (v->form == DEFERRED)
         store_stage((rdg_stage){.state = v->block->data, .weight = 1}, v);
-    else if (v->form == SPENT && v->store->error.status == RDG_OK)
+    else if (v->form != STORED && v->store->error.status == RDG_OK)
         rdg_describe(&v->store->error, RDG_ERROR_INTERNAL,
-                     "SUNDIALS used a stage of a low-storage table twice");
+                     "SUNDIALS used a stage of a low-storage table out of turn");
     return v->store->error.status == RDG_OK ? v->block->data : NULL;
 }
 
@@ -161,21 +163,55 @@ void rdg_vector_evaluate(N_Vector state, bool homogeneous, N_Vector derivative)
 
 void rdg_vector_defer(N_Vector state, N_Vector derivative)
 {
-    if (rdg_vector_read(state))
+    if (content_of(state)->form == PLANNED)
+        share(content_of(state), AWAITED, content_of(derivative));
+    else if (rdg_vector_read(state))
         share(content_of(state), DEFERRED, content_of(derivative));
+}
+
+static void take_single_step(const rdg_block *start, content *result)
+{
+    rdg_store *store = result->store;
+    rdg_block *block = rdg_store_take(store), *spare = rdg_store_take(store);
+    if (!block || !spare)
+        return;
+    rdg_take_single_step(store->system, &store->single, start->data, spare->data, block->data);
+    spare->references--;
+    assign(result, STORED, block);
+}
+
+/* The stages are noted one by one, and computed together when the last is known. */
+static void plan_stage(const content *base, const content *derivative, double weight,
+                       content *result)
+{
+    rdg_single_step *step = &result->store->single;
+    step->known = derivative->form == AWAITED ? step->known : 0;
+    step->weights[step->known++] = weight;
+    if (step->known < step->stages)
+        share(base, PLANNED, result);
+    else
+        take_single_step(base->block, result);
+}
+
+static bool is_derivative(const content *v)
+{
+    return v->form == DEFERRED || v->form == AWAITED;
 }
 
 /* result = base + weight F(stage), if the terms have that form. */
 static bool fuse_with_kernel(const double weights[2], N_Vector terms[2], content *result)
 {
-    const int deferred = content_of(terms[0])->form == DEFERRED ? 0 : 1;
+    const int deferred = is_derivative(content_of(terms[0])) ? 0 : 1;
     content *derivative = content_of(terms[deferred]), *base = content_of(terms[1 - deferred]);
-    if (derivative->form != DEFERRED || base->form != STORED || weights[1 - deferred] != 1)
+    if (!is_derivative(derivative) || base->form != STORED || weights[1 - deferred] != 1)
         return false;
-    store_stage((rdg_stage){.state = derivative->block->data,
-                            .base = base->block->data,
-                            .weight = weights[deferred]},
-                result);
+    if (result->store->single.stages > 0 && derivative->block == base->block)
+        plan_stage(base, derivative, weights[deferred], result);
+    else
+        store_stage((rdg_stage){.state = derivative->block->data,
+                                .base = base->block->data,
+                                .weight = weights[deferred]},
+                    result);
     if (derivative != result)
         assign(derivative, SPENT, NULL);
     return true;

@@ -2,7 +2,8 @@
  *
  * - a copy shares its source's block, and a constant has no block at all;
  * - a right-hand side can be deferred. When the integrator then asks for y + a F(stage), the kernel
- *   computes just that in one pass, and F is never stored.
+ *   computes just that in one pass, and F is never stored;
+ * - if the store has a single step, a whole step's stages are put off until the last is asked for.
  *
  * Failures are kept in the store, and turn all later operations into no-ops. */
 #ifndef RDG_RELAX_VECTOR_H

@@ -335,7 +335,7 @@ class CurvedAssembly:
         return evaluate(value, **{**normal, **self.constants, **dict(zip(AXES, points))})
 
     def _delta(self, point):
-        """The Lagrange polynomials at a point, shared among the elements that hold it."""
+        """The Lagrange polynomials at a point, shared by nu among the elements that hold it."""
         d, n = self.dimension, self.mesh.shape[1]
         nodes, values = lobatto(n - 1)[0], np.zeros((self.mesh.shape[0], n ** d))
 
@@ -349,7 +349,9 @@ class CurvedAssembly:
                 if (np.abs(found).max() < 1 + 1e-9
                         and np.linalg.norm(shapes(found) @ places - point) < 1e-12):
                     row[:] = shapes(found)
-        return values.ravel() / values.sum()
+        scale = (np.linalg.det(self.nu.T) ** (1 / d) / self.girth).reshape(values.shape)
+        claims = np.sum(np.abs(values) * scale, 1) / np.maximum(np.abs(values).sum(1), 1)
+        return (claims[:, None] * values).ravel() / claims.sum()
 
     def _load(self, section, folder):
         known(section, "file", "degree", "elements", "scale")

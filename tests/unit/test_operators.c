@@ -251,7 +251,7 @@ static void storing_past_the_cache_changes_no_bit(void **state)
         OK(rdg_hyperbolic_init(&system, drawn.problem, true, NULL));
         for (int k = 0; k < 2; k++) {
             system.past_cache = k;
-            rdg_hyperbolic_stage(&(rdg_stage){&system, y->phi, y->phi, 0.3, false, out[k]->phi});
+            rdg_hyperbolic_stage(&(rdg_stage){&system, y->phi, y->phi, 0.3, .out = out[k]->phi});
         }
         assert_memory_equal(out[0]->phi, out[1]->phi, system.state_size * sizeof(double));
         rdg_hyperbolic_release(&system);

@@ -21,7 +21,7 @@ static double *jacobian_of(const rdg_hyperbolic *system, int size)
                    rdg_field_index(mesh, i % nodes / mesh->element_nodes, i % mesh->element_nodes);
     for (int64_t j = 0; j < size; j++) {
         unit->phi[index[j]] = 1;
-        rdg_hyperbolic_stage(&(rdg_stage){system, unit->phi, NULL, 1, true, column->phi});
+        rdg_hyperbolic_stage(&(rdg_stage){system, unit->phi, NULL, 1, true, .out = column->phi});
         unit->phi[index[j]] = 0;
         for (int i = 0; i < size; i++)
             matrix[j * size + i] = column->phi[index[i]];

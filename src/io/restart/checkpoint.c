@@ -111,6 +111,9 @@ static void copy_march(ledger *book, rdg_checkpoint *checkpoint)
     if (rdg_attribute_present(book->set, "explicit_steps", &handed_over))
         copy_integer(book, "explicit_steps", &solution->run.explicit_steps);
     copy_integer(book, "evaluations", &solution->run.evaluations);
+    bool started_coarse = solution->run.coarse_evaluations > 0;
+    if (rdg_attribute_present(book->set, "coarse_evaluations", &started_coarse))
+        copy_reals(book, "coarse_evaluations", 1, &solution->run.coarse_evaluations);
     copy_reals(book, "residual", 1, &solution->run.residual);
     copy_reals(book, "seconds", 1, &solution->run.seconds);
     copy_reals(book, "time_step", 1, &solution->run.time_step);

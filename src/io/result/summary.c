@@ -140,6 +140,9 @@ static void copy_run(rdg_attributes group, rdg_mode mode, int dimension, rdg_res
         bool handed_over = run->explicit_steps > 0;
         if (rdg_attribute_present(group, "explicit_steps", &handed_over))
             rdg_attribute_integer(group, "explicit_steps", &run->explicit_steps);
+        bool started_coarse = run->coarse_evaluations > 0;
+        if (rdg_attribute_present(group, "coarse_evaluations", &started_coarse))
+            rdg_attribute_real(group, "coarse_evaluations", &run->coarse_evaluations);
     }
     copy_measures(group, dimension, &stored->measures);
 }

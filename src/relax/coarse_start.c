@@ -1,0 +1,117 @@
+#include "relax/coarse_start.h"
+
+#include "mesh/transfer.h"
+#include "problem/coarse_problem.h"
+
+#include <math.h>
+
+/* In the units of work(). The first is about 30 ms; a coarse mesh below the second is the last. */
+static const double SHORT_MARCH = 4e6, COARSEST_MARCH = 3e4;
+
+/* About the evaluations of a node that a march to 1e-10 takes, over 6. */
+static double work(const rdg_mesh *mesh)
+{
+    double along = 1;
+    for (int a = 0; a < mesh->dimension; a++)
+        along = fmax(along, rdg_elements_along(mesh, a));
+    return (double)mesh->total_nodes * along * mesh->basis.n * mesh->basis.n;
+}
+
+bool rdg_coarse_start_pays(const rdg_mesh *mesh, double tolerance)
+{
+    return work(mesh) * -log10(tolerance) / 10 > SHORT_MARCH;
+}
+
+typedef struct descent {
+    const rdg_problem *finest;
+    const rdg_relax_settings *settings;
+    const rdg_observer *observer;
+    double started;
+    rdg_head_start gained;
+    bool interrupted, given_up;
+} descent;
+
+/* The observer hears that the march has not yet taken a step, and may stop it all the same. */
+static bool pass_on(void *context, const rdg_progress *progress)
+{
+    const descent *job = context;
+    const rdg_progress waiting = {progress->mode, .residual = INFINITY,
+                                  .tolerance = job->settings->tolerance,
+                                  .seconds = rdg_clock() - job->started, .seconds_left = -1};
+    return job->observer && job->observer->callback &&
+           job->observer->callback(job->observer->context, &waiting);
+}
+
+static bool stop_at_once(void *context, const rdg_progress *progress)
+{
+    (void)context, (void)progress;
+    return true;
+}
+
+/* A slow mode is left to CVODE if that can take it, and must not outlast the user's own limit. */
+static rdg_status march_level(descent *job, const rdg_problem *problem, bool prepared,
+                              rdg_solution *solution, rdg_error *error)
+{
+    const rdg_relax_settings settings = {
+        RDG_ARKODE, rdg_relax_method_name(0), .tolerance = job->settings->tolerance,
+        .refines_start = prepared,
+        .stops_if_slow = rdg_may_hand_over(job->settings) || job->settings->max_steps > 0};
+    RDG_TRY(rdg_relax(problem, &settings, &(rdg_observer){pass_on, job}, solution, error));
+    const rdg_run_record *run = &solution->run;
+    job->gained.evaluations += (double)run->evaluations * (double)problem->mesh->total_nodes /
+                               (double)job->finest->mesh->total_nodes;
+    job->gained.slow = settings.stops_if_slow && run->outcome == RDG_MAX_STEPS;
+    job->gained.decay_rate = run->decay_rate;
+    job->interrupted = run->outcome == RDG_INTERRUPTED;
+    job->given_up = !settings.stops_if_slow && run->outcome == RDG_MAX_STEPS;
+    return RDG_OK;
+}
+
+typedef struct level {
+    rdg_coarsening coarse;
+    rdg_problem *problem;
+    rdg_solution *solution;
+} level;
+
+/* Fills a solution from the coarser levels, and says whether there were any. */
+/* NOLINTNEXTLINE(misc-no-recursion): each level has at most two thirds of the nodes */
+static rdg_status prepare(descent *job, const rdg_problem *problem, const rdg_mesh_spec *spec,
+                          rdg_solution *solution, bool *prepared, rdg_error *error)
+{
+    level next = {0};
+    bool deeper = false;
+    rdg_status status = rdg_coarsening_init(&next.coarse, problem->mesh, spec, error);
+    if (status == RDG_OK && next.coarse.mesh)
+        status = rdg_coarse_problem_create(problem, &next.coarse, &next.problem, error);
+    if (status == RDG_OK && next.problem)
+        status =
+            rdg_team_agree(&problem->mesh->team,
+                           rdg_solution_create(next.coarse.mesh, &next.solution, error), error);
+    if (status == RDG_OK && next.solution && work(next.coarse.mesh) > COARSEST_MARCH)
+        status = prepare(job, next.problem, &next.coarse.spec, next.solution, &deeper, error);
+    if (status == RDG_OK && next.solution && !job->interrupted && !job->given_up)
+        status = march_level(job, next.problem, deeper, next.solution, error);
+    *prepared = status == RDG_OK && next.solution && next.solution->run.outcome != RDG_DIVERGED;
+    if (*prepared)
+        rdg_prolong(&next.coarse, 1 + problem->mesh->dimension, next.solution->phi, solution->phi);
+    rdg_solution_destroy(&next.solution);
+    rdg_problem_destroy(&next.problem);
+    rdg_coarsening_release(&next.coarse);
+    return status;
+}
+
+rdg_status rdg_relax_from_coarse(const rdg_problem *problem, const rdg_mesh_spec *spec,
+                                 const rdg_relax_settings *settings, const rdg_observer *observer,
+                                 rdg_solution *solution, rdg_error *error)
+{
+    descent job = {problem, settings, observer, .started = rdg_clock()};
+    bool prepared = false;
+    if (!problem->trivial)
+        RDG_TRY(prepare(&job, problem, spec, solution, &prepared, error));
+    rdg_relax_settings own = *settings;
+    own.head_start = job.gained;
+    own.head_start.seconds = rdg_clock() - job.started;
+    return rdg_relax(problem, &own,
+                     job.interrupted ? &(rdg_observer){stop_at_once, NULL} : observer, solution,
+                     error);
+}
