@@ -29,8 +29,10 @@ static void add_pair(rdg_sparse *matrix, int64_t i, int64_t j, double value)
 static rdg_status eliminate_faces(peer *self, const rdg_mesh *mesh, rdg_error *error)
 {
     const rdg_triplets *hybrid = &self->hybrid;
-    RDG_TRY(rdg_sparse_init(&self->matrix, hybrid->nodes,
-                            1 + mesh->dimension * (3 * mesh->basis.n - 1), error));
+    RDG_TRY(rdg_sparse_init(&self->matrix, hybrid->nodes, error));
+    for (int64_t row = 0; row < hybrid->nodes; row++)
+        self->matrix.start[row + 1] = 1 + mesh->dimension * (3 * mesh->basis.n - 1);
+    RDG_TRY(rdg_sparse_make_room(&self->matrix, error));
     RDG_NEW(self->last, hybrid->size, error);
     RDG_NEW(self->pivot, hybrid->size, error);
     RDG_NEW(self->earlier, hybrid->count, error);

@@ -73,6 +73,13 @@ RDG_INLINE vec rdg_broadcast(real value)
     return value - (vec){0};
 }
 
+/* For reading, into the second-level cache. The address need not be valid. */
+RDG_INLINE void rdg_prefetch(const vec *node, size_t ahead)
+{
+    __builtin_prefetch((const void *)((uintptr_t)node + ahead), 0,
+                       2); /* NOLINT(performance-no-int-to-ptr) */
+}
+
 RDG_INLINE double rdg_sum_lanes(vec v)
 {
     double sum = 0;

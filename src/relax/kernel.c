@@ -39,16 +39,16 @@ RDG_INLINE void fetch_ahead(int n, const lines *job, ptrdiff_t k, ptrdiff_t firs
 {
     RDG_UNROLL
     for (int i = 0; i < n; i += sizeof(vec) < 64 ? 2 : 1) {
-        prefetch(job->q + k * n + i, job->ahead);
-        prefetch(job->wanted[0] + k * n + i, job->ahead);
-        prefetch(job->wanted[1] + k * n + i, job->ahead);
+        rdg_prefetch(job->q + k * n + i, job->ahead);
+        rdg_prefetch(job->wanted[0] + k * n + i, job->ahead);
+        rdg_prefetch(job->wanted[1] + k * n + i, job->ahead);
     }
     if (job->stride == 1)
         return;
-    prefetch(job->lower.phi + last, job->ahead);
-    prefetch(job->lower.q + last, job->ahead);
-    prefetch(job->upper.phi + first, job->ahead);
-    prefetch(job->upper.q + first, job->ahead);
+    rdg_prefetch(job->lower.phi + last, job->ahead);
+    rdg_prefetch(job->lower.q + last, job->ahead);
+    rdg_prefetch(job->upper.phi + first, job->ahead);
+    rdg_prefetch(job->upper.q + first, job->ahead);
 }
 
 RDG_INLINE void differentiate_lines(int n, const real *restrict derivative, const lines job)

@@ -35,13 +35,6 @@ RDG_INLINE double unit_of(const rdg_stage *stage)
     return sizeof(real) < sizeof(double) ? stage->unit : 1;
 }
 
-/* For reading, into the second-level cache. The address need not be valid. */
-RDG_INLINE void prefetch(const vec *node, size_t ahead)
-{
-    __builtin_prefetch((const void *)((uintptr_t)node + ahead), 0,
-                       2); /* NOLINT(performance-no-int-to-ptr) */
-}
-
 /* A result that will have left the cache before it is read again can go straight to memory, which
  * spares reading its old contents. That pays only where the vectors fill cache lines. */
 RDG_INLINE void store_doubles(double_vec *target, double_vec value, bool past_cache)

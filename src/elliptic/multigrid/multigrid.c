@@ -1,4 +1,5 @@
-/* The multigrid preconditioner: T (one V-cycle on the subcell matrix) T'.
+/* The multigrid preconditioner: T (one V-cycle on the subcell matrix) T'. The cycle smooths with a
+ * Chebyshev polynomial in Jacobi steps, and has BoomerAMG beneath it, on the aggregates.
  *
  * The subcell matrix misrepresents elements that a jump of a coefficient cuts through. Those are
  * solved exactly, before and after the cycle, which keeps the preconditioner symmetric. It is less
@@ -7,6 +8,7 @@
 #include "base/memory.h"
 #include "elliptic/cg_vectors.h"
 #include "elliptic/matrix/patch.h"
+#include "elliptic/multigrid/aggregates.h"
 #include "elliptic/multigrid/amg.h"
 #include "elliptic/multigrid/roughness.h"
 #include "elliptic/multigrid/subcell.h"
@@ -24,6 +26,11 @@ static const double CUT_ROUGHNESS = 3, SLIVER_SKEWNESS[] = {[1] = 1.6, [2] = 1.6
  * so many entries per node of the mesh, or in all. */
 static const double ENTRIES_PER_NODE = 200, ENTRIES_ANYWAY = 1e8;
 
+/* The smoother damps the eigenvalues within this ratio of the largest. With a wider range or fewer
+ * steps it leaves rough errors, which the aggregates overcorrect. */
+static const double SMOOTHED_RANGE = 8;
+static const int SMOOTHING_STEPS = 4;
+
 /* Twice the workspace of rdg_elliptic_workspace(), by the entries of the subcell matrix. */
 static const double AMG_BYTES_PER_ENTRY = 120, AMG_BYTES_ANYWAY = 4e6;
 
@@ -31,13 +38,41 @@ typedef struct multigrid {
     rdg_preconditioner base;
     const rdg_operator *op;
     double to_nodes[RDG_MAX_NODES * RDG_MAX_NODES], to_cells[RDG_MAX_NODES * RDG_MAX_NODES];
+    rdg_cells cells;
+    rdg_aggregates coarse;
     rdg_amg *amg;
-    double *array;
+    double *x[2]; /* the smoother's iterates, with tails */
+    double *coarse_values;
     bool any_cut, any_patch; /* on any rank */
+    double (*flaws)[2];      /* of each element: its roughness and its skewness */
     bool *marks;             /* of the cut elements and the slivers */
     rdg_patch *patch;        /* of those; NULL if this rank has none */
     double *residual;        /* if any_cut */
 } multigrid;
+
+static void jacobi_step(const multigrid *self, const double *r, double *x, double weight,
+                        double *out)
+{
+    const rdg_mesh *mesh = self->cells.mesh;
+    if (x)
+        rdg_cells_exchange(&self->cells, false, x);
+    rdg_sweep(mesh, RDG_FOR_ISA(mesh->isa, rdg_jacobi_kernel),
+              &(rdg_jacobi_step){&self->cells, r, x, weight, out, self->op->scratch}, 0, NULL);
+}
+
+/* Leaves its result in x[0], from which it also starts unless `from_zero`. The weights are the
+ * inverse roots of the polynomial; the eigenvalues of D^-1 B are at most 2. */
+static void smooth(multigrid *self, const double *r, bool from_zero)
+{
+    const double low = 2 / SMOOTHED_RANGE;
+    for (int k = 0; k < SMOOTHING_STEPS; k++) {
+        const double root = low + (1 - low / 2) * (1 + cos(M_PI * (k + 0.5) / SMOOTHING_STEPS));
+        double *x = self->x[0];
+        jacobi_step(self, r, from_zero && k == 0 ? NULL : x, 1 / root, self->x[1]);
+        self->x[0] = self->x[1];
+        self->x[1] = x;
+    }
+}
 
 /* z = T B^-1 T' r, where z may be r. */
 static rdg_status cycle(multigrid *self, const double *r, double *z, rdg_error *error)
@@ -45,11 +80,14 @@ static rdg_status cycle(multigrid *self, const double *r, double *z, rdg_error *
     const rdg_mesh *mesh = self->op->problem->mesh;
     rdg_sweep(mesh, self->op->kernels.change_basis, &(rdg_basis_change){mesh, self->to_cells, r, z},
               0, NULL);
-    rdg_field_to_array(mesh, z, self->array);
-    const rdg_status status = rdg_amg_cycle(self->amg, self->array, error);
-    rdg_field_from_array(mesh, self->array, z);
-    rdg_sweep(mesh, self->op->kernels.change_basis, &(rdg_basis_change){mesh, self->to_nodes, z, z},
-              0, NULL);
+    smooth(self, z, true);
+    jacobi_step(self, z, self->x[0], 0, self->x[1]);
+    rdg_sum_over_aggregates(&self->coarse, self->x[1], self->coarse_values);
+    const rdg_status status = rdg_amg_cycle(self->amg, self->coarse_values, error);
+    rdg_add_to_cells(&self->coarse, self->coarse_values, self->x[0]);
+    smooth(self, z, false);
+    rdg_sweep(mesh, self->op->kernels.change_basis,
+              &(rdg_basis_change){mesh, self->to_nodes, self->x[0], z}, 0, NULL);
     return rdg_team_agree(&mesh->team, status, error);
 }
 
@@ -90,10 +128,21 @@ static void destroy(rdg_preconditioner *base)
     multigrid *self = (multigrid *)base;
     rdg_amg_destroy(&self->amg);
     rdg_patch_destroy(&self->patch);
-    free(self->marks);
-    free(self->array);
-    free(self->residual);
-    free(self);
+    rdg_aggregates_release(&self->coarse);
+    rdg_cells_release(&self->cells);
+    RDG_FREE(self->flaws, self->marks, self->x[0], self->x[1], self->coarse_values, self->residual,
+             self);
+}
+
+static void survey_share(const void *context, rdg_share *share)
+{
+    const multigrid *self = context;
+    const rdg_problem *problem = self->op->problem;
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
+        RDG_FOR_LANES (lane, element, problem->mesh, batch) {
+            self->flaws[element][0] = rdg_roughness(problem, element);
+            self->flaws[element][1] = rdg_skewness(problem, element);
+        }
 }
 
 /* Marks the elements that exceed the limits by a factor. Returns whether this rank has any. */
@@ -103,8 +152,8 @@ static bool mark_elements(multigrid *self, double factor)
     const double skewness = sqrt(factor) * SLIVER_SKEWNESS[problem->mesh->dimension];
     bool any = self->any_cut = false;
     for (int64_t element = 0; element < problem->mesh->elements; element++) {
-        const bool cut = rdg_roughness(problem, element) >= factor * CUT_ROUGHNESS;
-        self->marks[element] = cut || rdg_skewness(problem, element) >= skewness;
+        const bool cut = self->flaws[element][0] >= factor * CUT_ROUGHNESS;
+        self->marks[element] = cut || self->flaws[element][1] >= skewness;
         self->any_cut |= cut;
         any |= self->marks[element];
     }
@@ -121,6 +170,8 @@ static rdg_status factorise_patch(multigrid *self, rdg_error *error)
     const double most =
         ENTRIES_ANYWAY + ENTRIES_PER_NODE * (double)mesh->total_nodes / mesh->team.ranks;
     RDG_TEAM_NEW(&mesh->team, self->marks, mesh->elements, error);
+    RDG_TEAM_NEW(&mesh->team, self->flaws, mesh->elements, error);
+    rdg_sweep(mesh, survey_share, self, 0, NULL);
     double factor = 1;
     bool any = mark_elements(self, factor);
     if (mesh->team.ranks > 1)
@@ -138,7 +189,33 @@ static rdg_status allocate(multigrid *self, rdg_error *error)
     const rdg_mesh *mesh = self->op->problem->mesh;
     if (self->any_cut)
         RDG_TRY(rdg_field_create(mesh, &self->residual, error));
-    return rdg_field_create(mesh, &self->array, error);
+    for (int k = 0; k < 2; k++)
+        RDG_NEW(self->x[k], mesh->field_size + self->cells.tail, error);
+    RDG_NEW(self->coarse_values, self->coarse.rows, error);
+    return RDG_OK;
+}
+
+static rdg_status build_coarse_level(multigrid *self, rdg_error *error)
+{
+    const rdg_mesh *mesh = self->cells.mesh;
+    bool *cut = NULL;
+    RDG_TEAM_NEW(&mesh->team, cut, mesh->elements, error);
+    for (int64_t element = 0; element < mesh->elements; element++)
+        cut[element] = self->flaws[element][0] >= CUT_ROUGHNESS;
+    rdg_sparse matrix;
+    rdg_status status = rdg_aggregates_init(&self->coarse, &self->cells, cut, &matrix, error);
+    free(cut);
+    if (status == RDG_OK) /* hypre aborts if an allocation fails */
+        status = rdg_team_agree(
+            &mesh->team,
+            rdg_check_address_space(AMG_BYTES_PER_ENTRY * (double)matrix.start[matrix.rows] +
+                                        AMG_BYTES_ANYWAY,
+                                    "the multigrid hierarchy", error),
+            error);
+    if (status == RDG_OK)
+        status = rdg_amg_create(&mesh->team, self->coarse.first_row, &matrix, &self->amg, error);
+    rdg_sparse_release(&matrix);
+    return status;
 }
 
 static rdg_status set_up(multigrid *self, rdg_error *error)
@@ -152,22 +229,8 @@ static rdg_status set_up(multigrid *self, rdg_error *error)
     rdg_team_max(&mesh->team, any, 2);
     self->any_cut = any[0] > 0;
     self->any_patch = any[1] > 0;
-
-    const int64_t first_row =
-        rdg_team_sum_before(&mesh->team, mesh->elements * mesh->element_nodes);
-    rdg_sparse matrix;
-    rdg_status status = rdg_subcell_matrix(problem, first_row, &matrix, error);
-    if (status == RDG_OK) /* hypre aborts if an allocation fails */
-        status = rdg_team_agree(
-            &mesh->team,
-            rdg_check_address_space(AMG_BYTES_PER_ENTRY * (double)matrix.start[matrix.rows] +
-                                        AMG_BYTES_ANYWAY,
-                                    "the multigrid hierarchy", error),
-            error);
-    if (status == RDG_OK)
-        status = rdg_amg_create(&mesh->team, first_row, &matrix, &self->amg, error);
-    rdg_sparse_release(&matrix);
-    RDG_TRY(status);
+    RDG_TRY(rdg_subcell_network(problem, &self->cells, error));
+    RDG_TRY(build_coarse_level(self, error));
     return allocate(self, error);
 }
 

@@ -6,14 +6,15 @@
 
 typedef struct rdg_sparse {
     int64_t rows;
-    int width;      /* the room in each row, until the matrix is packed */
     int64_t *start; /* rows + 1 offsets */
     int64_t *column;
     double *value;
 } rdg_sparse;
 
-/* Empty, with room for `width` entries in each row. Release it even after a failure. */
-rdg_status rdg_sparse_init(rdg_sparse *matrix, int64_t rows, int width, rdg_error *error);
+/* Then put the room that each row needs into start[row + 1], and make it. Release the matrix even
+ * after a failure. */
+rdg_status rdg_sparse_init(rdg_sparse *matrix, int64_t rows, rdg_error *error);
+rdg_status rdg_sparse_make_room(rdg_sparse *matrix, rdg_error *error);
 void rdg_sparse_release(rdg_sparse *matrix);
 
 /* Add to the entries in any order, then pack them. A row's entries keep the order of first use. */

@@ -8,15 +8,13 @@
 #ifndef RDG_ELLIPTIC_MULTIGRID_SUBCELL_H
 #define RDG_ELLIPTIC_MULTIGRID_SUBCELL_H
 
-#include "elliptic/multigrid/sparse.h"
+#include "elliptic/multigrid/cells.h"
 #include "problem/problem.h"
 
 /* The n x n map T of one axis, or its transpose. */
 void rdg_subcell_basis(const rdg_basis *basis, bool transposed, double *matrix);
 
-/* Collective. This rank's rows of B, in the order of rdg_field_to_array(), numbered from
- * `first_row` on. Release the matrix even after a failure. */
-rdg_status rdg_subcell_matrix(const rdg_problem *problem, int64_t first_row, rdg_sparse *matrix,
-                              rdg_error *error);
+/* Collective. Release the cells even after a failure. */
+rdg_status rdg_subcell_network(const rdg_problem *problem, rdg_cells *cells, rdg_error *error);
 
 #endif

@@ -1,0 +1,95 @@
+/* A step of Jacobi's method on the subcells. Declared in elliptic/multigrid/cells.h. */
+#include "elliptic/multigrid/cells.h"
+#include "mesh/simd.h"
+
+typedef int64_t index_vec __attribute__((vector_size(RDG_LANES * sizeof(int64_t))));
+
+/* In bytes. A batch takes short runs from many arrays, which the hardware does not foresee. */
+RDG_INLINE size_t lookahead(const rdg_mesh *mesh, int per_batch)
+{
+    return (size_t)(mesh->element_nodes < 64 ? 2 : 1) * per_batch * sizeof(vec);
+}
+
+static void conduct_outward(const rdg_jacobi_step *job, int64_t batch, int side, vec *balance)
+{
+    const rdg_mesh *mesh = job->cells->mesh;
+    const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
+    const int count = mesh->face_nodes, offset = rdg_cell_offset(mesh, side);
+    const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
+    const vec *x = rdg_batch(mesh, job->x, batch);
+    const vec *outward =
+        (const vec *)job->cells->outward + (batch * 2 * mesh->dimension + side) * count;
+    const size_t ahead = lookahead(mesh, mesh->element_nodes),
+                 slots = lookahead(mesh, 2 * mesh->dimension * count);
+    if (across >= 0) {
+        const vec *theirs = rdg_batch(mesh, job->x, across) + rdg_cell_offset(mesh, side ^ 1);
+        for (int k = 0; k < count; k++) {
+            rdg_prefetch(outward + k, slots);
+            rdg_prefetch(theirs + outer[k], ahead);
+            balance[own[k] + offset] += outward[k] * (theirs[outer[k]] - x[own[k] + offset]);
+        }
+        return;
+    }
+    const index_vec *indices = (const index_vec *)job->cells->across + ~across * count;
+    for (int k = 0; k < count; k++) {
+        vec theirs = {0};
+        rdg_prefetch(outward + k, slots);
+        rdg_prefetch((const vec *)indices + k, slots);
+        RDG_UNROLL
+        for (int lane = 0; lane < RDG_LANES; lane++)
+            theirs[lane] = job->x[indices[k][lane]];
+        const vec_bits sign = (vec_bits)outward[k] & INT64_MIN;
+        balance[own[k] + offset] +=
+            outward[k] * (theirs - (vec)((vec_bits)x[own[k] + offset] ^ sign));
+    }
+}
+
+/* balance = r - B x. */
+static void find_balance(const rdg_jacobi_step *job, int64_t batch, vec *restrict balance)
+{
+    const rdg_mesh *mesh = job->cells->mesh;
+    const vec *x = rdg_batch(mesh, job->x, batch), *r = rdg_batch(mesh, job->r, batch);
+    const vec *ground = rdg_batch(mesh, job->cells->ground, batch);
+    const int nodes = mesh->element_nodes;
+    const size_t ahead = lookahead(mesh, nodes);
+    for (int i = 0; i < nodes; i++) {
+        rdg_prefetch(r + i, ahead);
+        rdg_prefetch(ground + i, ahead);
+        rdg_prefetch(x + i, ahead);
+        balance[i] = r[i] - ground[i] * x[i];
+    }
+    for (int a = 0, stride = 1; a < mesh->dimension; a++, stride *= mesh->basis.n) {
+        const vec *onward = rdg_batch(mesh, job->cells->onward[a], batch);
+        for (int i = 0; i + 2 * stride < nodes; i++) {
+            rdg_prefetch(onward + i, ahead);
+            const vec flux = onward[i] * (x[i + stride] - x[i]);
+            balance[i] += flux;
+            balance[i + stride] -= flux;
+        }
+        conduct_outward(job, batch, 2 * a, balance);
+        conduct_outward(job, batch, 2 * a + 1, balance);
+    }
+}
+
+void RDG_FOR_THIS_ISA(rdg_jacobi_kernel)(const void *context, rdg_share *share)
+{
+    const rdg_jacobi_step *job = context;
+    const rdg_mesh *mesh = job->cells->mesh;
+    vec *balance = rdg_workspace_of(mesh, job->scratch, share->thread).gradient[0];
+    const int nodes = mesh->element_nodes;
+    const double weight = job->weight;
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
+        const vec *per_diagonal = rdg_batch(mesh, job->cells->inverse_diagonal, batch);
+        const vec *r = rdg_batch(mesh, job->r, batch),
+                  *x = job->x ? rdg_batch(mesh, job->x, batch) : NULL;
+        vec *out = rdg_batch_out(mesh, job->out, batch);
+        if (x)
+            find_balance(job, batch, weight == 0 ? out : balance);
+        for (int i = 0; weight != 0 && i < nodes; i++) {
+            rdg_prefetch(per_diagonal + i, lookahead(mesh, nodes));
+            rdg_prefetch(out + i, lookahead(mesh, nodes));
+            out[i] =
+                x ? x[i] + weight * per_diagonal[i] * balance[i] : weight * per_diagonal[i] * r[i];
+        }
+    }
+}
