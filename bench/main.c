@@ -1,5 +1,5 @@
-/* relaxdg_peers triad BYTES THREADS | amg CONFIG [KEY=VALUE...] | stock CONFIG [KEY=VALUE...]
- * prints one JSON object for benchmark.py. */
+/* relaxdg_peers triad BYTES THREADS | arithmetic | amg CONFIG [KEY=VALUE...] | stock CONFIG
+ * [KEY=VALUE...] prints one JSON object for benchmark.py. */
 #include "config/config.h"
 #include "peers.h"
 
@@ -35,12 +35,14 @@ static rdg_status dispatch(int count, char **words, rdg_timing *timing, rdg_erro
     if (count == 4 && strcmp(words[1], "triad") == 0)
         return rdg_time_triad(strtod(words[2], NULL), (int)strtol(words[3], NULL, 10), timing,
                               error);
+    if (count == 2 && strcmp(words[1], "arithmetic") == 0)
+        return rdg_time_arithmetic(timing, error);
     if (count >= 3 && strcmp(words[1], "amg") == 0)
         return time_on_problem(rdg_time_amg_peer, count - 2, words + 2, timing, error);
     if (count >= 3 && strcmp(words[1], "stock") == 0)
         return time_on_problem(rdg_time_stock_march, count - 2, words + 2, timing, error);
     return RDG_FAIL(error, RDG_ERROR_INPUT,
-                    "usage: triad BYTES THREADS, or amg|stock CONFIG [KEY=VALUE...]");
+                    "usage: triad BYTES THREADS, arithmetic, or amg|stock CONFIG [KEY=VALUE...]");
 }
 
 int main(int count, char **words)

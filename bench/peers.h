@@ -6,12 +6,15 @@
 
 typedef struct rdg_timing {
     double seconds;
-    double work; /* bytes, iterations or evaluations */
+    double work; /* bytes, operations, iterations or evaluations */
 } rdg_timing;
 
 /* a = b + s c on three arrays of `bytes` in all, counted as 24 bytes an entry. The best of a few.
  */
 rdg_status rdg_time_triad(double bytes, int threads, rdg_timing *timing, rdg_error *error);
+
+/* Multiplications of vectors of eight floats, as in the march; each lane counts as work. */
+rdg_status rdg_time_arithmetic(rdg_timing *timing, rdg_error *error);
 
 /* hypre's CG with its default BoomerAMG on the assembled operator, until the residual has fallen by
  * 1e-10. The set-up counts, the assembly does not. */

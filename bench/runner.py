@@ -3,7 +3,7 @@ import json
 import os
 import subprocess
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,11 @@ ROOT = Path(__file__).resolve().parents[1]
 Rows = Iterator[Sequence[object]]
 
 SMOOTH = "smooth, contrast 400"
+JUMPS = "jumps of 1e6 on edges"
 MATERIALS = {
     "constant": "1",
     SMOOTH: "exp(3*sin(2*pi*x)*cos(2*pi*y))",
-    "jumps of 1e6 on edges": "if((x < 0.5) == (y < 0.25), 1, 1e6)",
+    JUMPS: "if((x < 0.5) == (y < 0.25), 1, 1e6)",
 }
 
 
@@ -27,6 +28,9 @@ class Case:
 
     def plus(self, *settings: str) -> "Case":
         return Case(self.config, self.settings + settings)
+
+
+ELEMENTS = {2: 128, 3: 16}  # 262,144 nodes at degree 3
 
 
 def box(dimension: int, elements: int, degree: int = 3) -> Case:
@@ -63,6 +67,11 @@ class Run:
     @property
     def nodes(self) -> int:
         return int(self.report["nodes"])
+
+    @property
+    def work(self) -> float:
+        """Evaluations, with those on coarser meshes weighted by their share of the nodes."""
+        return float(self.solver["evaluations"] + self.solver.get("coarse_evaluations", 0))
 
     @property
     def per_node(self) -> float:
@@ -105,6 +114,15 @@ class Bench:
     def size(self, elements: int) -> int:
         return max(2, elements // self.shrink)
 
+    def march(self, case: Case, steps: int) -> Case:
+        """The first steps on the case's own mesh. A whole march is many more of the same cost."""
+        return case.plus(f"relax.max_steps={steps}", "relax.integrator=arkode",
+                         "relax.coarse_start=false")
+
+    def large_box(self, dimension: int, degree: int = 3) -> Case:
+        """About four million nodes."""
+        return box(dimension, self.size(round(4.1e6 ** (1 / dimension) / (degree + 1))), degree)
+
     def once(self, command: str, case: Case, threads: int = 1, output: object = os.devnull,
              ranks: int = 1) -> Run:
         limited = any(setting.startswith("relax.max_steps") for setting in case.settings)
@@ -117,8 +135,18 @@ class Bench:
     def best(self, command: str, case: Case, threads: int = 1) -> Run:
         return fastest(self.once(command, case, threads) for _ in range(self.repeats))
 
+    def in_turns(self, *attempts: Callable[[], Run]) -> list[Run]:
+        """The best run of each. Taking turns exposes all to the same changes of the machine."""
+        rounds = [[attempt() for attempt in attempts] for _ in range(self.repeats)]
+        return [fastest(runs) for runs in zip(*rounds)]
+
     def peer(self, name: str, case: Case) -> Run:
         return execute([self.build / "relaxdg_peers", name, case.config, *case.settings])
+
+    def arithmetic(self) -> float:
+        """Multiplications per second in vectors of eight floats, counting each lane."""
+        report = execute([self.build / "relaxdg_peers", "arithmetic"]).report
+        return float(report["work"] / report["seconds"])
 
     def triad(self, threads: int = 1) -> float:
         """Bytes per second, on arrays about as large as those of the largest march."""

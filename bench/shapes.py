@@ -1,16 +1,14 @@
 """The benchmark's sections on meshes from Gmsh, and on images."""
 import json
-import math
 import subprocess
-import sys
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from runner import ROOT, SMOOTH, Bench, Case, Rows, Run, box, execute, fastest, material, table
+from runner import ELEMENTS, ROOT, SMOOTH, Bench, Case, Rows, Run, box, material, table
 
 
 @dataclass(frozen=True)
@@ -42,19 +40,17 @@ def on_file(path: Path) -> Case:
 
 
 def in_turns(bench: Bench, command: str, *cases: Case) -> list[Run]:
-    rounds = [[bench.once(command, case) for case in cases] for _ in range(bench.repeats)]
-    return [fastest(runs) for runs in zip(*rounds)]
+    return bench.in_turns(*(partial(bench.once, command, case) for case in cases))
 
 
 def gmsh(bench: Bench) -> None:
     def rows() -> Rows:
-        march = ("relax.integrator=arkode", "relax.max_steps=40")
         for name, kind in KINDS.items():
             small, large = (on_file(mesh_file(bench, name, min(size * bench.shrink, 0.6)))
                             for size in (kind.size, kind.large_size))
-            plain = material(box(kind.dimension, bench.size(128 if kind.dimension == 2 else 16)),
-                             SMOOTH)
-            step, box_step = in_turns(bench, "relax", small.plus(*march), plain.plus(*march))
+            plain = material(box(kind.dimension, bench.size(ELEMENTS[kind.dimension])), SMOOTH)
+            step, box_step = in_turns(bench, "relax", bench.march(small, 40),
+                                      bench.march(plain, 40))
             solve, box_solve, grown = in_turns(bench, "solve", small, plain, large)
             yield (name, f"{solve.nodes:,}; {grown.nodes:,}",
                    f"{step.per_evaluation / box_step.per_evaluation:.2f}",
@@ -64,9 +60,8 @@ def gmsh(bench: Bench) -> None:
                    f"{solve.peak / solve.nodes:.0f}; {grown.peak / grown.nodes:.0f}")
 
     table("Gmsh meshes against a box with variable coefficients",
-          ["elements", "nodes", "an evaluation of the march, over the box's",
-           "`solve`, over the box's", "iterations", "growth of the time per node",
-           "bytes per node"], rows())
+          ["elements", "nodes", "cost of an evaluation, box = 1", "cost of `solve`, box = 1",
+           "iterations", "growth of the time per node", "bytes per node"], rows())
 
 
 def porous_image(bench: Bench, dimension: int, voxels: int, solid: float) -> Path:
@@ -86,81 +81,10 @@ def image(bench: Bench) -> None:
                 f"regions={{solid: {{where: {{file: {path}}}, remove: true}}}}", "problem.source=0",
                 "boundary={all: {neumann: 0}, xmin: {dirichlet: 1}, xmax: {dirichlet: 0}}",
                 "elliptic.preconditioner=multigrid")
-            plain = material(box(dimension, bench.size(128 if dimension == 2 else 16)), SMOOTH)
+            plain = material(box(dimension, bench.size(ELEMENTS[dimension])), SMOOTH)
             ours, full = in_turns(bench, "solve", pores, plain)
             yield (f"{dimension}D, {solid:.0%} solid", f"{ours.nodes:,}", ours.solver["iterations"],
                    f"{ours.per_node / full.per_node:.2f}")
 
     table("A porous image with its solid removed",
-          ["image", "nodes", "iterations", "time per node, over a full box's multigrid"], rows())
-
-
-# ---- FEniCSx as a peer, on phi = sin(k r^2). ----
-
-AIM = 1e-6
-WAVE_NUMBER = {2: 4 * math.pi, 3: math.pi}
-
-
-@dataclass(frozen=True, order=True)
-class Trial:
-    seconds: float
-    error: float  # of q, relative
-    unknowns: int
-    choice: str
-
-
-def try_relaxdg(bench: Bench, path: Path, dimension: int, degree: int) -> list[Trial]:
-    k, axes = WAVE_NUMBER[dimension], "xyz"[:dimension]
-    angle = f"{k}*({' + '.join(f'{axis}^2' for axis in axes)})"
-    case = on_file(path).plus(
-        f"mesh.degree={degree}", f"boundary.all.dirichlet=sin({angle})", "elliptic.tolerance=1e-7",
-        f"problem.source={4 * k}*{angle}*sin({angle}) - {2 * k * dimension}*cos({angle})")
-
-    def distance(scale: int) -> float:
-        """From the exact q times the scale."""
-        q = ", ".join(f"{2 * k * scale}*{axis}*cos({angle})" for axis in axes)
-        run = bench.once("solve", case.plus(f"exact.phi=sin({angle})", f"exact.q=[{q}]"))
-        return math.hypot(*run.solver["error"]["q"])
-
-    error = distance(1)
-    error /= distance(0)
-    runs = [bench.best("solve", case.plus(f"elliptic.preconditioner={name}"))
-            for name in (("direct", "multigrid") if error <= AIM else ("auto",))]
-    return [Trial(run.seconds, error, run.nodes, run.solver["preconditioner"]) for run in runs]
-
-
-def try_fenicsx(_: Bench, path: Path, dimension: int, degree: int) -> list[Trial]:
-    report = execute(["env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", sys.executable,
-                      ROOT / "bench/fenicsx_peer.py", path, dimension, WAVE_NUMBER[dimension],
-                      degree]).report
-    return [Trial(run["seconds"], run["error"], run["unknowns"], run["solver"])
-            for run in report["runs"]]
-
-
-def successes(bench: Bench, attempt: Callable[[Bench, Path, int, int], list[Trial]], name: str,
-              degrees: range) -> Iterator[Trial]:
-    """Each degree on the coarsest mesh that meets the aim. A lower one needs no coarser mesh."""
-    size = 0.8
-    for degree in reversed(degrees):
-        while True:
-            trials = attempt(bench, mesh_file(bench, name, size), KINDS[name].dimension, degree)
-            if min(trial.error for trial in trials) <= AIM:
-                break
-            size /= 1.15
-        for trial in trials:
-            if trial.error <= AIM:
-                yield Trial(trial.seconds, trial.error, trial.unknowns,
-                            f"degree {degree}, {trial.choice}")
-
-
-def fenicsx(bench: Bench) -> None:
-    def rows() -> Rows:
-        for name, kind in KINDS.items():
-            flat = kind.dimension == 2
-            ours = min(successes(bench, try_relaxdg, name, range(6, 16) if flat else range(5, 11)))
-            peer = min(successes(bench, try_fenicsx, name, range(6, 13) if flat else range(6, 10)))
-            yield (name, *(f"{trial.seconds:.3g} s: {trial.choice}, {trial.unknowns:,} unknowns"
-                           for trial in (ours, peer)), f"{peer.seconds / ours.seconds:.2g}")
-
-    table("Time to a relative error of 1e-6 in q", ["elements", "relaxdg", "FEniCSx", "speed-up"],
-          rows())
+          ["image", "nodes", "iterations", "cost of `solve`, box = 1"], rows())

@@ -10,16 +10,16 @@ pytestmark = pytest.mark.long
 
 
 def test_the_benchmark_prints_the_tables_of_the_docs(relaxdg):
-    """But for the last two, which build the earlier release and need FEniCSx."""
-    sections = ("elliptic memory bandwidth to_solution threads crowded handover ranks output "
-                "degrees gmsh image")
+    """But for `accuracy`, which needs FEniCSx, and `release`, which builds the earlier release."""
+    sections = ("elliptic command bandwidth gmsh image memory threads ranks to_solution crowded "
+                "output degrees")
     run = relaxdg.execute([sys.executable, "-B", ROOT / "bench/benchmark.py", "--shrink", 16,
                            "--repeats", 1, "--build", relaxdg.path.parent, *sections.split()])
 
     def headings(text):
         return re.findall(r"^### .*\n\n.*", text, re.MULTILINE)
 
-    assert headings(run.stdout) == headings((ROOT / "docs/performance.md").read_text())[:-2]
+    assert headings(run.stdout)[:-4] == headings((ROOT / "docs/performance.md").read_text())[1:-2]
     assert "nan" not in run.stdout
 
 

@@ -79,7 +79,8 @@ def test_random_combinations_agree_with_the_assembly(relaxdg, seed):
     reference = system.solve()
     program = Ranks(relaxdg, 2 + seed // 7 % 2) if seed % 7 == 1 else relaxdg
     report = program.json("compare", config,
-                          settings={"elliptic.preconditioner": "multigrid" if seed % 2 else "auto"})
+                          settings={"elliptic.preconditioner": "multigrid" if seed % 2 else "auto",
+                                    "relax.coarse_start": seed % 5 != 0})
     (bound,) = promised("random combinations of holes")
     reference.flux.pop("axis", None)
     for block in BLOCK.values():

@@ -205,7 +205,8 @@ def test_the_iterations_of_multigrid(relaxdg, geo, most):
 @pytest.mark.long
 def test_two_threads_give_the_bits_of_one(relaxdg):
     config = {"mesh": {"file": str(DATA / "coax.msh"), "elements": 7}, "problem": {"source": "x"},
-              "boundary": {"all": {"dirichlet": 0}}, "relax": {"max_steps": 10}}
+              "boundary": {"all": {"dirichlet": 0}},
+              "relax": {"max_steps": 10, "coarse_start": False}}
     for threads in (1, 2):
         report = relaxdg.json("compare", config, "--threads", threads, "-o", f"{threads}.hdf",
                               expect=3, env={"OMP_WAIT_POLICY": "passive"})

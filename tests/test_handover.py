@@ -116,8 +116,9 @@ def test_a_march_that_was_given_up_is_not_offered_for_resuming(relaxdg):
 
 @pytest.mark.long
 def test_a_resumption_that_is_offered_ends_the_march(relaxdg):
-    assert "With --resume" in relaxdg.run("relax", FIN, settings=PURE, expect=3).stdout
-    relaxdg.run("compare", FIN, "--resume", settings=PURE)
+    settings = {**PURE, "mesh.elements": [18, 2]}
+    assert "With --resume" in relaxdg.run("relax", FIN, settings=settings, expect=3).stdout
+    relaxdg.run("compare", FIN, "--resume", settings=settings)
 
 
 @pytest.mark.parametrize("config", [FIN, SINGULAR], ids=["fin", "singular"])

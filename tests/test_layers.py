@@ -20,7 +20,8 @@ HOMES = {
     r"_?HYPRE|_hypre|cholmod|cblas|lapacke": ["elliptic"],
     r"mpi\.h|omp\.h": ["base", "mesh", "elliptic"],
     r"sanitizer/": ["base"],
-    r"immintrin\.h|metis\.h": ["mesh"],
+    r"immintrin\.h": ["mesh", "relax"],
+    r"metis\.h": ["mesh"],
     r"sys/ioctl\.h": ["cli"],
 }
 STANDARD = re.compile(r"(sys/\w+|std\w+|assert|complex|ctype|dirent|dlfcn|errno|fcntl|fenv|float|"
@@ -74,6 +75,7 @@ def test_no_files_call_each_other_in_a_circle(relaxdg):
 def test_only_what_needs_a_box_sees_one():
     allowed = ("mesh/", "elliptic/separable/",
                "analysis/cross_mesh_difference.c",  # exact between two boxes
+               "problem/lattice.c",  # smooth expressions, axis by axis
                "problem/resample.c",  # data files, exact on a box
                "io/hdf5/nodal_array.c", "io/result/writer.c", "io/restart/fingerprint.c",
                # format 1

@@ -85,7 +85,7 @@ def test_a_source_on_a_periodic_seam_is_near_both_sides(relaxdg):
 
 
 def test_converge_warns_if_a_hole_changes_with_the_mesh(relaxdg):
-    config = {**SQUARE, "regions": {"gap": {"where": "x > 0.5", "remove": True}}}
+    config = {**SQUARE, "regions": {"gap": {"where": "x > 0.5 && y > 0.5", "remove": True}}}
     assert relaxdg.json("converge", config, "--elements", "2,4,8")["warnings"] == []
     run = relaxdg.run("converge", config, "--elements", "3,4,8", "--json")
     assert "N = 3" in run.json["warnings"][0] and "the shape changes" in run.stderr

@@ -18,34 +18,41 @@ typedef struct comparison {
     const rdg_problem *problem;
     const rdg_solution *solution;
     double *squares; /* of the defect, for each element */
+    double *scratch;
 } comparison;
 
 /* A difference that the rounding of phi explains is not the mesh's fault. */
-static void compare_batch(const comparison *job, int64_t batch, double *sums)
+static void compare_batch(const comparison *job, int64_t batch, double *own, double *sums)
 {
     const rdg_mesh *mesh = job->problem->mesh;
-    const int lanes = mesh->lanes;
+    const int64_t lanes = mesh->lanes, size = mesh->element_nodes * lanes;
     const double gain =
         2 * DBL_EPSILON * mesh->basis.n * mesh->basis.n * job->problem->anisotropy.most;
-    double defect[RDG_MAX_LANES] = {0}, flux[RDG_MAX_LANES] = {0}, own[RDG_AXES][RDG_MAX_LANES];
+    double defect[RDG_MAX_LANES] = {0}, flux[RDG_MAX_LANES] = {0};
     double metric[RDG_AXES][RDG_MAX_LANES] = {{0}}; /* in a curved element, all axes add to each */
     for (int a = 0; a < mesh->dimension; a++)
         for (int i = 0; i < mesh->dimension; i++)
             for (int lane = 0; (i == a || mesh->curved) && lane < lanes; lane++)
                 metric[a][lane] += mesh->metric[(batch * mesh->dimension + i) * lanes + lane];
-    for (int node = 0; node < mesh->element_nodes; node++) {
-        const int64_t at = (batch * mesh->element_nodes + node) * lanes;
-        const double *jacobian = rdg_jacobians(mesh, batch, node), *phi = job->solution->phi + at;
-        rdg_own_flux(job->problem, job->solution->phi, batch, node, own);
-        for (int a = 0; a < mesh->dimension; a++)
+    rdg_own_flux(job->problem, job->solution->phi, batch, own, size);
+    for (int node = 0; node < mesh->element_nodes; node++, own += lanes) {
+        const int64_t at = batch * size + node * lanes;
+        double weight[RDG_MAX_LANES] = {0}, noise[RDG_MAX_LANES] = {0};
+        for (int lane = 0; lane < lanes; lane++) {
+            weight[lane] = mesh->node_weights[node] * rdg_jacobians(mesh, batch, node)[lane];
+            noise[lane] = gain * rdg_coefficient_at(&job->problem->nu, at + lane) *
+                          fabs(job->solution->phi[at + lane]);
+        }
+        for (int a = 0; a < mesh->dimension; a++) {
+            const double *q = job->solution->q[a] + at;
+#pragma omp simd
             for (int lane = 0; lane < lanes; lane++) {
-                const double q = job->solution->q[a][at + lane], gap = fabs(q - own[a][lane]);
-                const double weight = mesh->node_weights[node] * jacobian[lane];
-                const double noise = gain * rdg_coefficient_at(&job->problem->nu, at + lane) *
-                                     metric[a][lane] * fabs(phi[lane]);
-                defect[lane] += gap <= noise ? 0 : weight * gap * gap;
-                flux[lane] += weight * q * q;
+                const double gap = fabs(q[lane] - own[a * size + lane]);
+                const double counted = gap <= noise[lane] * metric[a][lane] ? 0 : gap;
+                defect[lane] += weight[lane] * counted * counted;
+                flux[lane] += weight[lane] * q[lane] * q[lane];
             }
+        }
     }
     RDG_FOR_LANES (lane, element, mesh, batch) {
         if (job->problem->near_source && job->problem->near_source[element])
@@ -59,8 +66,10 @@ static void compare_batch(const comparison *job, int64_t batch, double *sums)
 
 static void compare_share(const void *context, rdg_share *share)
 {
+    const comparison *job = context;
+    double *own = job->scratch + share->thread * rdg_kernel_scratch_size(job->problem->mesh);
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
-        compare_batch(context, batch, share->sums);
+        compare_batch(job, batch, own, share->sums);
 }
 
 rdg_worst_element rdg_find_worst_element(const rdg_mesh *mesh, const double *values)
@@ -79,18 +88,22 @@ rdg_status rdg_measure_resolution(const rdg_problem *problem, const rdg_solution
                                   rdg_resolution *resolution, double **parts, rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
-    double *values = NULL, sums[SUMS];
+    double *values = NULL, *scratch = NULL, sums[SUMS];
     RDG_TEAM_NEW(&mesh->team, values, mesh->elements, error);
-    rdg_sweep(mesh, compare_share, &(comparison){problem, solution, values}, SUMS, sums);
+    const rdg_status status =
+        rdg_team_agree(&mesh->team, rdg_kernel_scratch(mesh, &scratch, error), error);
+    if (status != RDG_OK) {
+        RDG_FREE(values, scratch);
+        return status;
+    }
+    rdg_sweep(mesh, compare_share, &(comparison){problem, solution, values, scratch}, SUMS, sums);
+    free(scratch);
     const double scale = rdg_flux_scale(problem, solution->phi, sqrt(sums[FLUX]));
     for (int64_t element = 0; element < mesh->elements; element++)
         values[element] = rdg_relative(sqrt(values[element]), scale, scale);
     resolution->indicator =
         sums[ELEMENTS] > 0 ? rdg_relative(sqrt(sums[DEFECT]), scale, scale) : NAN;
     resolution->worst = rdg_find_worst_element(mesh, values);
-    if (parts)
-        *parts = values;
-    else
-        free(values);
+    *parts = values;
     return RDG_OK;
 }

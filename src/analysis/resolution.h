@@ -20,7 +20,7 @@ typedef struct rdg_resolution {
     rdg_worst_element worst;
 } rdg_resolution;
 
-/* Collective. Unless `parts` is NULL, it takes an array with the part of each of this rank's
+/* Collective. `parts` takes an array with the part of each of this rank's
  * elements, which the caller frees. The squares of all parts add up to that of the indicator. */
 rdg_status rdg_measure_resolution(const rdg_problem *problem, const rdg_solution *solution,
                                   rdg_resolution *resolution, double **parts, rdg_error *error);

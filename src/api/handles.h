@@ -35,6 +35,7 @@ typedef struct rdg_mode_state {
     double *group_flux;
     rdg_integrals *integrals; /* of the groups, then of the domain */
     rdg_resolution resolution;
+    double *indicator_parts;
     rdg_sample *probes;
 } rdg_mode_state;
 

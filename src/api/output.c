@@ -72,6 +72,8 @@ static rdg_result_contents contents_of(const rdg_solver *solver)
             contents.measures[mode].integrals = solver->state[mode].integrals;
         }
     }
+    contents.indicator =
+        solver->state[report->relaxation ? RDG_RELAXATION : RDG_ELLIPTIC].indicator_parts;
     if (report->difference)
         contents.difference =
             (rdg_result_difference){true, report->difference->phi, report->difference->q};

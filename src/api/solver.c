@@ -172,7 +172,7 @@ void rdg_solver_destroy(rdg_solver **solver)
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
         rdg_solution_destroy(&(*solver)->state[mode].solution);
         RDG_FREE((*solver)->state[mode].probes, (*solver)->state[mode].group_flux,
-                 (*solver)->state[mode].integrals);
+                 (*solver)->state[mode].integrals, (*solver)->state[mode].indicator_parts);
     }
     rdg_journal_destroy(&(*solver)->journal);
     rdg_problem_destroy(&(*solver)->problem);
@@ -232,7 +232,10 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
     RDG_TRY(
         rdg_measure_balance(solver->problem, solution, &state->balance, state->group_flux, error));
     RDG_TRY(rdg_measure_integrals(solver->problem, solution, state->integrals, error));
-    RDG_TRY(rdg_measure_resolution(solver->problem, solution, &state->resolution, NULL, error));
+    free(state->indicator_parts);
+    state->indicator_parts = NULL;
+    RDG_TRY(rdg_measure_resolution(solver->problem, solution, &state->resolution,
+                                   &state->indicator_parts, error));
     RDG_TRY(rdg_probe(solver->mesh, solution, true, config->probe_count, state->probes, error));
     rdg_run *run = &state->run;
     *run = rdg_publish_run(&solution->run);

@@ -24,6 +24,7 @@ typedef struct rdg_expression {
     rdg_scope scope;     /* its arrays must outlive the expression */
     const char *program; /* the text as muparser gets it */
     bool is_constant;    /* no variable occurs in it */
+    bool is_smooth;      /* it can have no jump, pole or edge of its domain */
     bool uses_normal;    /* each point is then followed by its three components */
     double value;        /* if it is constant; need not be finite */
 } rdg_expression;
@@ -34,6 +35,11 @@ rdg_status rdg_expression_compile(rdg_pool *pool, const char *text, const rdg_sc
 /* An rdg_function whose context is an rdg_expression. Any number of threads may call it at once. */
 rdg_status rdg_expression_evaluate(void *expression, int64_t count, const double *points,
                                    double *values, rdg_error *error);
+
+/* Likewise an rdg_lattice_function, for a smooth expression of x, y and z. */
+rdg_status rdg_expression_on_lattice(void *expression, const int64_t *counts,
+                                     const double *const *coordinates, double *values,
+                                     rdg_error *error);
 
 /* Refuses what is no name, and the names that expressions know by themselves. */
 rdg_status rdg_check_constant_name(const char *name, rdg_error *error);
@@ -49,7 +55,7 @@ enum {
     RDG_MAX_NAME = 100
 };
 
-/* Checks the syntax, and fills in the program and is_constant. */
+/* Checks the syntax, and fills in the program and what is known of it. */
 rdg_status rdg_expression_translate(rdg_pool *pool, const char *text, rdg_expression *expression,
                                     rdg_error *error);
 

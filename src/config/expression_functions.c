@@ -1,6 +1,7 @@
 #include "config/expression_functions.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <string.h>
 
 enum {
@@ -98,6 +99,17 @@ int rdg_function_arity(const char *name)
         return f->one ? 1 : f->two ? 2 : 3;
     }
     return 0;
+}
+
+muFun1_t rdg_smooth_function(const char *name, size_t length)
+{
+    static const muFun1_t smooth[] = {sin, cos, exp, exp2, expm1, sinh, cosh, erf, NULL};
+    for (const function *f = FUNCTIONS; f->name; f++)
+        for (int k = 0;
+             strlen(f->name) == length && strncmp(f->name, name, length) == 0 && smooth[k]; k++)
+            if (f->one == smooth[k])
+                return f->one;
+    return NULL;
 }
 
 static void define_function(muParserHandle_t parser, const function *f)

@@ -29,6 +29,7 @@ typedef struct level {
     int questions;     /* each '?' that still lacks its ':' */
     bool compared;     /* the current operand of && or || holds a comparison */
     const char *split; /* a comma that may be decimal, as in 2,5 */
+    bool divides;      /* the current factor follows a / */
     bool spaced;       /* a blank follows some comma */
 } level;
 
@@ -229,6 +230,7 @@ static rdg_status scan_name(scanner *s)
     if (arity != 0) {
         if (!called)
             return REFUSE(s, "the function '%s' needs parentheses, as in %s(...)", name, name);
+        s->expression->is_smooth &= rdg_smooth_function(name, length) != NULL;
         pass(s, length, name);
         return open_level(s, start, arity);
     }
@@ -243,6 +245,8 @@ static rdg_status scan_name(scanner *s)
     if (variable) {
         s->out = stpcpy(s->out, "()"); /* see create_parser() */
         s->expression->is_constant = false;
+        for (int depth = 0; depth <= s->depth; depth++)
+            s->expression->is_smooth &= !s->levels[depth].divides;
     }
     s->after_operand = true;
     return RDG_OK;
@@ -351,12 +355,29 @@ static rdg_status refuse_juxtaposition(const scanner *s)
                   (int)(end - s->token), s->token, (int)after, s->at);
 }
 
+/* Only a whole, positive power is sure to be smooth. */
+static void note_operator(scanner *s)
+{
+    const char *after = s->at + (s->at[0] == '*' && s->at[1] == '*' ? 2 : 1);
+    if (*s->at != '^' && after == s->at + 1) {
+        s->levels[s->depth].divides = *s->at == '/';
+        s->expression->is_smooth &= is_one_of(*s->at, "+-*/,");
+        return;
+    }
+    after += strspn(after, BLANKS);
+    const char *rest = after + strspn(after, DIGITS);
+    rest += strspn(rest, BLANKS);
+    s->expression->is_smooth &=
+        rest > after && !is_one_of(*rest, ".^" LETTERS) && strncmp(rest, "**", 2) != 0;
+}
+
 static rdg_status scan_operator(scanner *s)
 {
     const char c = *s->at;
     if (c == ')')
         return close_level(s);
     s->after_operand = false;
+    note_operator(s);
     if (is_one_of(c, ",?:"))
         return scan_separator(s);
     if (is_one_of(c, "<>=!"))
@@ -394,7 +415,7 @@ rdg_status rdg_expression_translate(rdg_pool *pool, const char *text, rdg_expres
         return RDG_FAIL(error, RDG_ERROR_INPUT, "the expression is empty");
     RDG_POOL_NEW(pool, s.out, 3 * (int64_t)strlen(text) + 1, error); /* x becomes x() */
     expression->program = s.out;
-    expression->is_constant = true;
+    expression->is_constant = expression->is_smooth = true;
     while (*s.at) {
         RDG_TRY(s.after_operand ? scan_operator(&s) : scan_operand(&s));
         if (s.out - expression->program > RDG_MAX_PROGRAM)

@@ -11,6 +11,7 @@ rdg_status rdg_read_datum(const rdg_reader *reader, rdg_node *node, rdg_datum *d
     else
         *datum = (rdg_datum){.kind = RDG_DATUM_FUNCTION,
                              .function = rdg_expression_evaluate,
+                             .on_lattice = expression->is_smooth ? rdg_expression_on_lattice : NULL,
                              .takes_normal = expression->uses_normal,
                              .context = expression};
     return rdg_find_origin(reader, node, &datum->origin);

@@ -79,7 +79,7 @@ double rdg_elliptic_workspace(const rdg_problem *problem, const rdg_elliptic_set
     case RDG_PRECONDITIONER_SEPARABLE: /* in 1D the band and its factor are as long as the mesh */
         return iteration + (mesh->dimension == 1 ? 3 + 2 * row : 1.5);
     case RDG_PRECONDITIONER_MULTIGRID: /* measured */
-        return iteration + 18 * mesh->dimension;
+        return iteration + 10 + 2 * mesh->dimension + 2 * slots + 30.0 / mesh->basis.degree;
     case RDG_PRECONDITIONER_DIRECT: /* the matrix and its copies; the factor is checked later */
         return iteration + 7 * rdg_entries_per_node(mesh);
     default:

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "mesh/field.h"
 #include "mesh/frame.h"
+#include "problem/lattice.h"
 #include "problem/limit.h"
 
 #include <float.h>
@@ -397,7 +398,12 @@ rdg_status rdg_sample_elements(const rdg_mesh *mesh, rdg_selection selection,
 {
     const sampling job = {mesh,      &mesh->basis,        datum,     range,
                           IN_VOLUME, mesh->element_nodes, selection, field};
-    RDG_TRY(sample(&job, mesh->field_size, error));
+    /* Smooth data is its own limit. Only a bound on its sign needs a closer look at its zeros. */
+    bool done = false;
+    if (datum->on_lattice && range == RDG_ANY_SIGN && mesh->box && !selection.elements)
+        RDG_TRY(rdg_sample_lattice(mesh, datum, field, &done, error));
+    if (!done)
+        RDG_TRY(sample(&job, mesh->field_size, error));
     rdg_field_fill_padding(mesh, field, 0);
     return RDG_OK;
 }

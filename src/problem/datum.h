@@ -19,11 +19,17 @@ typedef rdg_status (*rdg_grid_reader)(void *context, const int64_t first[RDG_AXE
                                       const int64_t count[RDG_AXES], double *values,
                                       rdg_error *error);
 
+/* Evaluates at all combinations of `counts` coordinates along x, y and z, x running fastest. */
+typedef rdg_status (*rdg_lattice_function)(void *context, const int64_t *counts,
+                                           const double *const *coordinates, double *values,
+                                           rdg_error *error);
+
 /* All zero bytes is the constant 0. A datum owns nothing. */
 typedef struct rdg_datum {
     rdg_datum_kind kind;
     double constant;
     rdg_function function;
+    rdg_lattice_function on_lattice; /* the same function, if it is known to be smooth; or NULL */
     bool takes_normal;    /* each point is followed by the outward normal of its boundary */
     bool serial;          /* only the sampling thread may call the function */
     const double *values; /* of an array, or as sampled */

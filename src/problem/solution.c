@@ -127,55 +127,71 @@ const char *rdg_solution_note(rdg_solution *solution, const char *format, ...)
 }
 
 /* D phi along a reference axis, by differences, so that a constant gives 0. */
-static void own_slope(const rdg_mesh *mesh, const double *phi, int axis, int node, double *slope)
+__attribute__((always_inline)) static inline void own_slope(int64_t n, const rdg_mesh *mesh,
+                                                            const double *restrict phi, int axis,
+                                                            double *restrict slope)
 {
-    const int n = mesh->basis.n, lanes = mesh->lanes, stride = rdg_node_stride(mesh, axis);
-    const int i = node / stride % n;
-    for (int j = 0; j < n; j++) {
-        const double *other = phi + (int64_t)(j - i) * stride * lanes;
-        for (int lane = 0; lane < lanes; lane++)
-            slope[lane] += mesh->basis.derivative[i * n + j] * (other[lane] - phi[lane]);
-    }
+    const int64_t run = (int64_t)rdg_node_stride(mesh, axis) * mesh->lanes;
+    const int64_t size = (int64_t)mesh->element_nodes * mesh->lanes;
+    for (int64_t slab = 0; slab < size; slab += n * run)
+        for (int64_t i = 0; i < n; i++) {
+            const double *row = mesh->basis.derivative + i * n;
+            for (int64_t k = slab; k < slab + run; k += 2) { /* the lanes are even */
+                double sum[2] = {0};
+                for (int64_t j = 0; j < n; j++)
+                    for (int lane = 0; lane < 2; lane++)
+                        sum[lane] += row[j] * (phi[k + j * run + lane] - phi[k + i * run + lane]);
+                memcpy(slope + k + i * run, sum, sizeof sum);
+            }
+        }
 }
 
-void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, int node,
-                  double flux[RDG_AXES][RDG_MAX_LANES])
+/* From the slopes along the reference axes to nu grad phi, at an index into a field. */
+static void turn_slopes(const rdg_problem *problem, int64_t index, double *slopes, int64_t gap)
 {
     const rdg_mesh *mesh = problem->mesh;
-    const int64_t d = mesh->dimension, lanes = mesh->lanes;
-    const int64_t at = (batch * mesh->element_nodes + node) * lanes;
-    double slope[RDG_AXES][RDG_MAX_LANES] = {{0}};
-    for (int i = 0; i < d; i++)
-        own_slope(mesh, phi + at, i, node, slope[i]);
-    for (int a = 0; a < d; a++)
-        for (int lane = 0; lane < lanes; lane++) {
-            double gradient =
-                mesh->curved ? 0 : mesh->metric[(batch * d + a) * lanes + lane] * slope[a][lane];
-            for (int i = 0; mesh->curved && i < d; i++)
-                gradient += mesh->cofactors[at * d * d + (i * d + a) * lanes + lane] *
-                            slope[i][lane] * mesh->inverse_jacobian[at + lane];
-            flux[a][lane] = rdg_coefficient_at(&problem->nu, at + lane) * gradient;
-        }
-    for (int lane = 0; problem->anisotropy.most > 1 && lane < lanes; lane++) {
-        double plain[RDG_AXES] = {0}, turned[RDG_AXES];
-        for (int a = 0; a < d; a++)
-            plain[a] = flux[a][lane];
-        rdg_apply_anisotropy(mesh, &problem->anisotropy, at + lane, plain, turned);
-        for (int a = 0; a < d; a++)
-            flux[a][lane] = turned[a];
+    const int64_t d = mesh->dimension, lanes = mesh->lanes, lane = index & (lanes - 1);
+    const double *cofactors = mesh->cofactors + (index - lane) * d * d + lane;
+    double gradient[RDG_AXES] = {0}, turned[RDG_AXES];
+    for (int64_t i = 0; i < d; i++)
+        for (int64_t a = 0; a < d; a++)
+            gradient[a] += cofactors[(i * d + a) * lanes] * slopes[i * gap];
+    if (problem->anisotropy.entries)
+        rdg_apply_anisotropy(mesh, &problem->anisotropy, index, gradient, turned);
+    for (int64_t a = 0; a < d; a++)
+        slopes[a * gap] = problem->nu.values[index] * mesh->inverse_jacobian[index] *
+                          (problem->anisotropy.entries ? turned : gradient)[a];
+}
+
+void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, double *flux,
+                  int64_t gap)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    const int64_t lanes = mesh->lanes, size = mesh->element_nodes * lanes, first = batch * size;
+    for (int a = 0; a < mesh->dimension; a++) {
+        double *slope = flux + a * gap, factor[RDG_MAX_LANES];
+        if (mesh->basis.n == 4) /* the default degree gets loops of a constant length */
+            own_slope(4, mesh, phi + first, a, slope);
+        else
+            own_slope(mesh->basis.n, mesh, phi + first, a, slope);
+        for (int64_t lane = 0; lane < lanes; lane++)
+            factor[lane] = mesh->metric[(batch * mesh->dimension + a) * lanes + lane] *
+                           problem->anisotropy.diagonal[a];
+        for (int64_t i = 0; !mesh->curved && i < size; i += lanes)
+            for (int64_t lane = 0; lane < lanes; lane++)
+                slope[i + lane] *=
+                    factor[lane] * rdg_coefficient_at(&problem->nu, first + i + lane);
     }
+    for (int64_t i = 0; mesh->curved && i < size; i++)
+        turn_slopes(problem, first + i, flux + i, gap);
 }
 
 void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution)
 {
     const rdg_mesh *mesh = problem->mesh;
-    double flux[RDG_AXES][RDG_MAX_LANES];
-    for (int64_t batch = 0, at = 0; batch < mesh->batches; batch++)
-        for (int node = 0; node < mesh->element_nodes; node++, at += mesh->lanes) {
-            rdg_own_flux(problem, solution->phi, batch, node, flux);
-            for (int a = 0; a < mesh->dimension; a++)
-                memcpy(solution->q[a] + at, flux[a], (size_t)mesh->lanes * sizeof **flux);
-        }
+    for (int64_t batch = 0; batch < mesh->batches; batch++)
+        rdg_own_flux(problem, solution->phi, batch,
+                     solution->q[0] + batch * mesh->element_nodes * mesh->lanes, mesh->field_size);
 }
 
 double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_norm)

@@ -71,9 +71,9 @@ rdg_status rdg_solution_record_together(rdg_solution *solution, const rdg_team *
 /* Appends a sentence to the note, and returns it. */
 const char *rdg_solution_note(rdg_solution *solution, const char *format, ...) RDG_PRINTF(2);
 
-/* Each element's own nu grad phi, at one node of every lane of a batch. */
-void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, int node,
-                  double flux[RDG_AXES][RDG_MAX_LANES]);
+/* Each element's own nu grad phi in one batch. Its components lie `gap` apart. */
+void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, double *flux,
+                  int64_t gap);
 
 /* Sets q to that, to complete an initial guess. */
 void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution);

@@ -147,6 +147,15 @@ static rdg_status close_window(explicit_march *self, rdg_error *error)
     return rdg_march_recentre(march) ? start_integrator(self, error) : RDG_OK;
 }
 
+/* Goes by the start of the window, which a checkpoint keeps, so that a pause changes no bit. */
+static void choose_precision(explicit_march *self)
+{
+    rdg_march *march = self->march;
+    if (self->method.low_storage)
+        march->store.single = rdg_single_step_for(&march->system, self->method.table->stages,
+                                                  rdg_vector_read(march->earlier));
+}
+
 static rdg_status run(explicit_march *self, rdg_error *error)
 {
     rdg_march *march = self->march;
@@ -158,9 +167,7 @@ static rdg_status run(explicit_march *self, rdg_error *error)
     rdg_solution *solution = march->solution;
     set_step(self, settings->resume ? solution->run.time_step
                                     : (cfl > 0 ? cfl : 1) * self->method.safe_step);
-    if (self->method.low_storage)
-        march->store.single =
-            rdg_single_step_for(&march->system, self->method.table->stages, solution->phi);
+    choose_precision(self);
     solution->run.evaluations -= march->place.evaluated_ahead; /* a new stepper asks for it again */
     RDG_TRY(start_integrator(self, error));
     RDG_TRY(rdg_march_visit(march, true, error));
@@ -168,8 +175,10 @@ static rdg_status run(explicit_march *self, rdg_error *error)
         RDG_TRY(take_step(self, error));
         if (solution->run.steps == 1)
             rdg_heed_coarse_meshes(march);
-        if (!march->handed_over && march->place.steps_in_window >= self->window_steps)
+        if (!march->handed_over && march->place.steps_in_window >= self->window_steps) {
             RDG_TRY(close_window(self, error));
+            choose_precision(self);
+        }
         if (march->handed_over)
             break;
         if (!march->finished && solution->run.steps - march->first_step >= self->step_limit)

@@ -32,8 +32,8 @@ bool rdg_hand_over(rdg_march *march, const char *cause)
         march->finished = false;
         solution->run.explicit_steps = solution->run.steps;
         note = rdg_solution_note(solution,
-                                 "%s, so the march went on with CVODE after %" PRId64 " steps.",
-                                 cause, solution->run.steps);
+                                 "%s, so the march went on with CVODE after %" PRId64 " step%s.",
+                                 cause, solution->run.steps, solution->run.steps == 1 ? "" : "s");
     } else {
         note = rdg_solution_note(solution, "%s, but CVODE cannot take over (%.300s).", cause,
                                  obstacle.message);

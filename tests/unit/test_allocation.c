@@ -198,6 +198,8 @@ static void each_integrator(void **state)
     (void)state;
     CONFIGURE("relax.method=ARKODE_FEHLBERG_13_7_8", "relax.initial=x", "relax.max_steps=5");
     fail_each_allocation(relax);
+    CONFIGURE("relax.coarse_start=true", "problem.diffusivity=1+x");
+    fail_each_allocation(relax);
     CONFIGURE("relax.integrator=cvode");
     fail_each_allocation(relax);
     CONFIGURE("relax.integrator=cvode", "problem.diffusivity=1+x", "boundary={all: {neumann: 0}}");

@@ -92,10 +92,11 @@ static double rounding_of(ARKodeButcherTable table)
     return fmax(1e-12, 1e-13 * largest);
 }
 
-static void assert_takes_its_steps(const char *name)
+/* With `single`, the tuned table's inner stages have the rounding of floats. */
+static void assert_takes_its_steps(const char *name, double contrast, bool single)
 {
     const recipe wanted = {
-        .seed = 3, .dimension = 2, .degree = 3, .most_elements = 4, .contrast = 3};
+        .seed = 3, .dimension = 2, .degree = 3, .most_elements = 4, .contrast = contrast};
     random_problem drawn = draw_problem(wanted), again = draw_problem(wanted);
     assert_false(drawn.problem->singular);
     rdg_solution *found = march_from_noise(
@@ -110,9 +111,9 @@ static void assert_takes_its_steps(const char *name)
     for (int step = 0; step < 3; step++)
         step_by_hand(&system, published, found->run.time_step, expected->phi);
     ASSERT_BELOW(largest_difference(again.mesh, expected->phi, drawn.mesh, found->phi),
-                 rounding_of(published));
+                 single ? 1e-5 : rounding_of(published));
     ASSERT_BELOW(largest_difference(again.mesh, expected->q[1], drawn.mesh, found->q[1]),
-                 rounding_of(published));
+                 single ? 1e-5 : rounding_of(published));
     ASSERT_BELOW((double)found->run.evaluations, 3 * published->stages + 1);
     ARKodeButcherTable_Free(published);
     rdg_method_release(&method);
@@ -128,7 +129,8 @@ static void every_table_takes_the_step_that_it_defines(void **state)
     (void)state;
     int count = 0;
     for (; rdg_relax_method_name(count); count++)
-        assert_takes_its_steps(rdg_relax_method_name(count));
+        assert_takes_its_steps(rdg_relax_method_name(count), 3, count == 0);
+    assert_takes_its_steps("tuned", 1e8, false);
     assert_int_equal(count, 1 + ARKODE_MAX_ERK_NUM - ARKODE_MIN_ERK_NUM + 1);
 }
 

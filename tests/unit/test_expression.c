@@ -375,6 +375,52 @@ static void random_tokens_get_a_cause(void **state)
     assert_true(accepted > 300);
 }
 
+/* Says whether the text is smooth, and if so holds its values on a lattice to those at the points.
+ */
+static bool check_lattice(const char *text)
+{
+    static const double x[] = {-1.5, 0.25, 2}, y[] = {0.5, 3}, z[] = {0};
+    rdg_pool pool = {0};
+    rdg_expression expression;
+    const bool smooth = rdg_expression_compile(&pool, text, &PLANE, &expression, NULL) == RDG_OK &&
+                        expression.is_smooth;
+    double values[6] = {0};
+    if (smooth)
+        assert_int_equal(rdg_expression_on_lattice(&expression, (int64_t[]){3, 2, 1},
+                                                   (const double *const[]){x, y, z}, values, NULL),
+                         RDG_OK);
+    for (int i = 0; smooth && i < 6; i++)
+        check_value(text, x[i % 3], y[i / 3], values[i]);
+    rdg_pool_release(&pool);
+    return smooth;
+}
+
+static void a_lattice_gives_the_bits_of_its_points(void **state)
+{
+    (void)state;
+    const char *smooth[] = {"x", "-x^2*sin(pi*y)/k", "exp(-(x - 1e-1)^2 - y**2)", "e1-x/(2 + k)*y",
+                            "2.-x*-y+e-1"};
+    const char *rough[] = {"1/x", "k/(1 + sin(y))", "x^0.5", "x^-1",   "x^2^k",
+                           "2^x", "abs(x)",         "x < 1", "x^2e-1", "sqrt(x)"};
+    for (size_t i = 0; i < sizeof smooth / sizeof *smooth; i++)
+        assert_true(check_lattice(smooth[i]));
+    for (size_t i = 0; i < sizeof rough / sizeof *rough; i++)
+        assert_false(check_lattice(rough[i]));
+    const char *operands[] = {"x",  "y",  "e1",    "1e-1",    "3.",  "-x",
+                              "(x", "y)", "sin(y", "exp(-x)", "y^2", "(-k"};
+    const char *operators[] = {"+", "-", "*", "/"};
+    writer w = {.seed = {7, 8, 9}};
+    int accepted = 0;
+    for (int trial = 0; trial < 3000; trial++) {
+        char text[128];
+        w.end = text;
+        for (int i = 1 + 2 * pick(&w, 6); i > 0; i--)
+            put(&w, i % 2 ? operands[pick(&w, 12)] : operators[pick(&w, 4)]);
+        accepted += check_lattice(text);
+    }
+    assert_true(accepted > 300);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(follows_the_rules_of_mathematics),
@@ -385,6 +431,7 @@ int main(void)
                                        cmocka_unit_test(knows_what_is_constant),
                                        cmocka_unit_test(serves_several_threads),
                                        cmocka_unit_test(random_trees_give_the_bits_of_c),
-                                       cmocka_unit_test(random_tokens_get_a_cause)};
+                                       cmocka_unit_test(random_tokens_get_a_cause),
+                                       cmocka_unit_test(a_lattice_gives_the_bits_of_its_points)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -31,7 +31,7 @@ static const double ENTRIES_PER_NODE = 200, ENTRIES_ANYWAY = 1e8;
 static const double SMOOTHED_RANGE = 8;
 static const int SMOOTHING_STEPS = 4;
 
-/* Twice the workspace of rdg_elliptic_workspace(), by the entries of the subcell matrix. */
+/* Twice what hypre was seen to take, by the entries of its matrix. */
 static const double AMG_BYTES_PER_ENTRY = 120, AMG_BYTES_ANYWAY = 4e6;
 
 typedef struct multigrid {

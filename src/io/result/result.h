@@ -47,6 +47,8 @@ typedef struct rdg_result_contents {
     rdg_result_measures measures[RDG_RESULT_MODES];
     rdg_result_difference difference;
     const double *exact_phi; /* a field, for the view's phi_error; or NULL */
+    const double
+        *indicator; /* each element's part of it, for the shown solution; NULL if unknown */
     rdg_view view;
 } rdg_result_contents;
 

@@ -88,6 +88,11 @@ rdg_status rdg_view_pieces_find(const rdg_result_contents *contents, rdg_view_pi
     pieces->elements[team->rank] = (double)mesh->elements;
     rdg_team_sum(team, pieces->elements, team->ranks);
     pieces->before = rdg_team_sum_before(team, mesh->elements);
+    if (contents->indicator) {
+        RDG_TEAM_NEW(team, pieces->indicator, mesh->elements, error);
+        memcpy(pieces->indicator, contents->indicator, (size_t)mesh->elements * sizeof(double));
+        return RDG_OK;
+    }
     rdg_resolution resolution;
     return rdg_measure_resolution(contents->problem, rdg_shown_solution(contents), &resolution,
                                   &pieces->indicator, error);
