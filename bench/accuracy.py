@@ -40,7 +40,7 @@ def try_relaxdg(bench: Bench, path: Path, dimension: int, degree: int) -> list[T
     error = distance(1)
     error /= distance(0)
     runs = [bench.best("solve", case.plus(f"elliptic.preconditioner={name}"))
-            for name in (("direct", "multigrid") if error <= AIM else ("auto",))]
+            for name in ("multigrid", "direct")[:4 - dimension]]  # in 3D the factor takes minutes
     return [Trial(run.seconds, error, run.nodes, run.solver["preconditioner"]) for run in runs]
 
 
@@ -107,7 +107,8 @@ def draw(panels: dict[str, dict[str, list[Trial]]], path: Path) -> None:
 
 
 def accuracy(bench: Bench) -> None:
-    panels = {"square (setup 3)": on_the_square(bench), "disc": {}, "ball": {}}
+    panels: dict[str, dict[str, list[Trial]]] = {"square (setup 3)": on_the_square(bench),
+                                                 "disc": {}, "ball": {}}
 
     def rows() -> Rows:
         for name, kind in KINDS.items():

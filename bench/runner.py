@@ -115,9 +115,8 @@ class Bench:
         return max(2, elements // self.shrink)
 
     def march(self, case: Case, steps: int) -> Case:
-        """The first steps on the case's own mesh. A whole march is many more of the same cost."""
-        return case.plus(f"relax.max_steps={steps}", "relax.integrator=arkode",
-                         "relax.coarse_start=false")
+        """Steps on the case's own mesh, too short to reach the steady state."""
+        return case.plus(f"relax.max_steps={steps}", "relax.cfl=0.05", "relax.coarse_start=false")
 
     def large_box(self, dimension: int, degree: int = 3) -> Case:
         """About four million nodes."""

@@ -17,9 +17,11 @@ class Kind:
     size: float         # of the elements that give about 250,000 nodes
     large_size: float   # and ten times as many
     options: str = ""
+    large_divisions: int = 1
 
 
-KINDS = {"quadrilaterals": Kind(2, 0.0152, 0.0048, "Mesh.RecombineAll = 1;"),
+# Gmsh takes many minutes to recombine the larger mesh of quadrilaterals, so relaxdg divides it.
+KINDS = {"quadrilaterals": Kind(2, 0.0152, 0.0152, "Mesh.RecombineAll = 1;", 3),
          "triangles": Kind(2, 0.0375, 0.0118), "tetrahedra": Kind(3, 0.285, 0.128)}
 
 
@@ -51,7 +53,8 @@ def gmsh(bench: Bench) -> None:
             plain = material(box(kind.dimension, bench.size(ELEMENTS[kind.dimension])), SMOOTH)
             step, box_step = in_turns(bench, "relax", bench.march(small, 40),
                                       bench.march(plain, 40))
-            solve, box_solve, grown = in_turns(bench, "solve", small, plain, large)
+            solve, box_solve, grown = in_turns(bench, "solve", small, plain,
+                                               large.plus(f"mesh.elements={kind.large_divisions}"))
             yield (name, f"{solve.nodes:,}; {grown.nodes:,}",
                    f"{step.per_evaluation / box_step.per_evaluation:.2f}",
                    f"{solve.per_node / box_solve.per_node:.2f}",

@@ -279,6 +279,33 @@ RDG_API rdg_status rdg_setup_parse(const char *name, const void *bytes, size_t s
                                    int override_count, const char *const *overrides,
                                    rdg_setup **setup, rdg_error *error);
 
+/* Fills in the values at `count` points of three coordinates each, and returns 0; any other number
+ * is a failure. It is called on the caller's thread. The points are the nodes and others near them,
+ * all in this rank's part of the mesh. */
+typedef int (*rdg_data_callback)(void *context, int64_t count, const double *points,
+                                 double *values);
+
+/* What a configuration means by {host: NAME}: a callback, which may stand wherever an expression of
+ * the position does, or else a grid, which may stand wherever a data file does. Will not grow. */
+typedef struct rdg_named_data {
+    const char *name;
+    rdg_data_callback callback;
+    void *context;
+    bool takes_normal;    /* on a boundary: each point is followed by the outward normal */
+    const double *values; /* of the grid, the last index running fastest */
+    int rank;
+    int64_t shape[3]; /* (nz, ny, nx) without the absent axes */
+} rdg_named_data;
+
+/* As rdg_setup_create(), with data that the configuration and the overrides may name. If `yaml` is
+ * NULL, the file `name` is read; otherwise the name stands in for a path. What `data` points to
+ * must outlive the setup and those derived from it, and a callback may be called as long as they
+ * live. */
+RDG_API rdg_status rdg_setup_bind(const char *name, const char *yaml, int data_count,
+                                  const rdg_named_data *data, int override_count,
+                                  const char *const *overrides, rdg_setup **setup,
+                                  rdg_error *error);
+
 /* An independent copy with further overrides. */
 RDG_API rdg_status rdg_setup_derive(const rdg_setup *base, int override_count,
                                     const char *const *overrides, rdg_setup **setup,
@@ -298,6 +325,8 @@ RDG_API void rdg_setup_set_communicator(rdg_setup *setup, int communicator);
 
 /* "baseline", "avx2", "avx512", or the default "best". Refuses one that this machine lacks. */
 RDG_API rdg_status rdg_setup_set_isa(rdg_setup *setup, const char *name, rdg_error *error);
+
+RDG_API int rdg_setup_dimension(const rdg_setup *setup);
 
 /* The configuration's output.file. */
 RDG_API const char *rdg_setup_output_file(const rdg_setup *setup);
@@ -387,12 +416,6 @@ RDG_API rdg_status rdg_solver_points(const rdg_solver *solver, int group, int64_
                                      double *points, double *weights, double *normals,
                                      rdg_error *error);
 
-/* Fills in the values at `count` points of three coordinates each, and returns 0; any other number
- * is a failure. Called only during rdg_solver_set_data(), on the caller's thread. The points are
- * the nodes and others near them, all in this rank's box. */
-typedef int (*rdg_data_callback)(void *context, int64_t count, const double *points,
-                                 double *values);
-
 typedef enum rdg_quantity {
     RDG_SOURCE,
     RDG_DIFFUSIVITY,
@@ -401,7 +424,8 @@ typedef enum rdg_quantity {
     RDG_SIDE_ALPHA  /* of a Robin condition */
 } rdg_quantity;
 
-/* A quantity as a callback or, without one, as an array. Will not grow. */
+/* A quantity as a callback, which only rdg_solver_set_data() calls, or else as an array. Will not
+ * grow. */
 typedef struct rdg_data {
     rdg_quantity quantity;
     int side; /* of the last two quantities: a group, so 0 for xmin, 1 for xmax, ... of a box */
@@ -416,6 +440,16 @@ typedef struct rdg_data {
  * the source and the sides' values change, the preconditioners are kept. */
 RDG_API rdg_status rdg_solver_set_data(rdg_solver *solver, int count, const rdg_data *data,
                                        rdg_error *error);
+
+/* Collective. Fills an array over the domain with the cells of a grid, averaged as those of a data
+ * file for that quantity are. The message of `warning` is "" unless the mesh fails to resolve them.
+ */
+RDG_API rdg_status rdg_solver_resample(const rdg_solver *solver, rdg_quantity quantity,
+                                       const rdg_named_data *grid, int64_t count, double *values,
+                                       rdg_error *warning, rdg_error *error);
+
+/* Frees the preconditioners, which the next runs then build anew. */
+RDG_API void rdg_solver_drop_set_up(rdg_solver *solver);
 
 typedef enum rdg_field {
     RDG_FIELD_PHI,
@@ -474,6 +508,35 @@ RDG_API rdg_status rdg_result_sample(const rdg_result *result, rdg_mode mode, in
 RDG_API rdg_status rdg_result_compare(const rdg_result *a, rdg_mode mode_a, const rdg_result *b,
                                       rdg_mode mode_b, rdg_difference *difference,
                                       rdg_error *error);
+
+/* ---- Fields: one solution in memory, which later runs do not change. ---- */
+
+typedef struct rdg_fields rdg_fields;
+
+/* Collective. A copy of this rank's part of a mode's solution. The solver must outlive it. */
+RDG_API rdg_status rdg_solver_fields(const rdg_solver *solver, rdg_mode mode, rdg_fields **fields,
+                                     rdg_error *error);
+
+/* The whole of a stored solution, in this process. The result must outlive it. */
+RDG_API rdg_status rdg_result_fields(const rdg_result *result, rdg_mode mode, rdg_fields **fields,
+                                     rdg_error *error);
+RDG_API void rdg_fields_destroy(rdg_fields **fields);
+
+/* As the functions of a solver with these names, over the whole domain. */
+RDG_API const rdg_box *rdg_fields_box(const rdg_fields *fields);
+RDG_API rdg_status rdg_fields_points(const rdg_fields *fields, int64_t count, double *points,
+                                     double *weights, rdg_error *error);
+RDG_API rdg_status rdg_fields_get(const rdg_fields *fields, rdg_field field, int64_t count,
+                                  double *values, rdg_error *error);
+
+/* As rdg_solver_probe(), but a point outside the domain gets NaN. The tree that finds the points is
+ * kept for the next call. */
+RDG_API rdg_status rdg_fields_sample(rdg_fields *fields, int64_t count, rdg_sample *samples,
+                                     rdg_error *error);
+
+/* Rows of three numbers: the step or iteration, the pseudo-time and the estimated relative error.
+ */
+RDG_API const double *rdg_fields_history(const rdg_fields *fields, int64_t *rows);
 
 #ifdef __cplusplus
 }

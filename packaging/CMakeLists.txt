@@ -6,10 +6,10 @@ include(CMakePackageConfigHelpers)
 # The program and the library. Both keep the paths of libraries that are in unusual places.
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_property(TARGET relaxdg_cli APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
-set_target_properties(relaxdg relaxdg_cli PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(relaxdg relaxdg_cli relaxdg_bridge PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 set_target_properties(relaxdg_cli PROPERTIES EXPORT_NAME cli)
 install(TARGETS relaxdg relaxdg_cli EXPORT relaxdg
-        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+        LIBRARY COMPONENT python INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE FILES_MATCHING PATTERN *.h)
 
 # find_package(relaxdg). The header needs no other library, so the targets are the whole package.
@@ -38,8 +38,25 @@ foreach(script manufacture plot render)
   install(PROGRAMS ${PROJECT_SOURCE_DIR}/scripts/${script}.py DESTINATION ${data_dir}/scripts)
 endforeach()
 
+# The Python package. Its component, which includes the library, is all that a wheel needs.
+set(RELAXDG_PYTHON_DIR lib/python3/dist-packages CACHE STRING "The package's place in the prefix")
+set(package_dir ${RELAXDG_PYTHON_DIR}/relaxdg)
+file(RELATIVE_PATH package_to_lib
+     ${CMAKE_INSTALL_PREFIX}/${package_dir} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_property(TARGET relaxdg_bridge APPEND PROPERTY INSTALL_RPATH $ORIGIN $ORIGIN/${package_to_lib})
+install(TARGETS relaxdg_bridge LIBRARY DESTINATION ${package_dir} COMPONENT python)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/python/relaxdg/ DESTINATION ${package_dir}
+        COMPONENT python PATTERN __pycache__ EXCLUDE)
+
+# The scripts find the package through this link, wherever the prefix is.
+file(RELATIVE_PATH data_to_python
+     ${CMAKE_INSTALL_FULL_DATADIR}/relaxdg ${CMAKE_INSTALL_PREFIX}/${RELAXDG_PYTHON_DIR})
+file(CREATE_LINK ${data_to_python} ${CMAKE_CURRENT_BINARY_DIR}/python SYMBOLIC)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/python DESTINATION ${data_dir})
+
 set(doc_dir ${CMAKE_INSTALL_DATAROOTDIR}/doc/relaxdg)
-install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${doc_dir})
+install(FILES ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/CITATION.cff
+        DESTINATION ${doc_dir})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs DESTINATION ${doc_dir})
 
 if(RELAXDG_IS_TOP_LEVEL)

@@ -13,7 +13,8 @@ set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
 "relaxdg solves -div(nu grad phi) + sigma phi = f on a box or a Gmsh mesh,
 and gives the potential and its flux at the same high order. This package has
-the program, the C library with its header, examples, scripts and the manual.")
+the program, the C library with its header, the Python module, examples,
+scripts and the manual.")
 
 # dpkg-shlibdeps finds the libraries. It cannot see that Open MPI needs its own programs too:
 # mpirun, and the daemon that it starts when a host code uses the multigrid preconditioner.
@@ -24,9 +25,9 @@ if(MPI_C_LIBRARIES MATCHES "openmpi")
   set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
 endif()
 
-# For the scripts.
+# For the Python module and the scripts.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
     "python3-h5py, python3-matplotlib, python3-numpy, python3-scipy, python3-sympy, python3-yaml")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview, bash-completion")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, paraview, python3-paraview, python3-mpi4py, bash-completion")
 
 include(CPack)

@@ -24,5 +24,7 @@ target_link_options(relaxdg PRIVATE LINKER:--version-script=${exports})
 set_target_properties(relaxdg PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${exports})
 
+add_subdirectory(report)
+add_subdirectory(python)
 add_subdirectory(cli)
 add_executable(relaxdg::cli ALIAS relaxdg_cli)

@@ -1,10 +1,13 @@
 """Fixtures of the end-to-end tests. RELAXDG names the program under test."""
 import os
+import sys
 from pathlib import Path
 
 import pytest
 
 pytest.register_assert_rewrite("support")
+sys.path.insert(0, str(Path(os.environ.get("RELAXDG", "")).resolve().parent / "python"))
+os.environ["MPLBACKEND"] = "agg"
 
 from support.builds import cmake_cache  # noqa: E402
 from support.program import MODES, Program  # noqa: E402

@@ -8,9 +8,12 @@ from support.results import Reference, read_fields
 
 ON = {"relax.coarse_start": True}
 LONG_ENOUGH = {"mesh.elements": 40}
-GRADED = {"mesh": {"x": [0, 0.4, 1], "y": [0, 1], "elements": [7, 11], "grading": {"y": "s*(1 + s)/2"}},
-          "problem": {"diffusivity": "if(x < 0.4, 1, 5 + y)", "reaction": "x", "source": "exp(x*y)"},
-          "boundary": {"all": {"dirichlet": "sin(x + 2*y)"}, "xmax": {"robin": "y", "alpha": "9 + y"}}}
+GRADED = {"mesh": {"x": [0, 0.4, 1], "y": [0, 1], "elements": [7, 11],
+                   "grading": {"y": "s*(1 + s)/2"}},
+          "problem": {"diffusivity": "if(x < 0.4, 1, 5 + y)", "reaction": "x",
+                      "source": "exp(x*y)"},
+          "boundary": {"all": {"dirichlet": "sin(x + 2*y)"},
+                       "xmax": {"robin": "y", "alpha": "9 + y"}}}
 
 
 def work(run):
@@ -65,7 +68,8 @@ def test_a_slow_mode_is_noticed_on_the_coarse_meshes(relaxdg):
 def test_a_paused_march_ends_with_the_same_bits(relaxdg):
     whole = march(relaxdg, "setup3", LONG_ENOUGH)
     expected = read_fields(relaxdg.directory / "setup3.hdf")
-    relaxdg.run("relax", EXAMPLES / "setup3.yaml", settings={**LONG_ENOUGH, "relax.max_steps": 20}, expect=3)
+    relaxdg.run("relax", EXAMPLES / "setup3.yaml", settings={**LONG_ENOUGH, "relax.max_steps": 20},
+                expect=3)
     resumed = relaxdg.json("relax", EXAMPLES / "setup3.yaml", "--resume", settings=LONG_ENOUGH)
     assert work(resumed["relaxation"]) == work(whole) > whole["evaluations"]
     assert all(map(np.array_equal, read_fields(relaxdg.directory / "setup3.hdf"), expected))

@@ -14,7 +14,7 @@ LAYERS = [["base"], ["mesh"], ["problem"], ["relax", "elliptic"], ["analysis"], 
           ["api"]]
 HOMES = {
     r"hdf5|H5|tiffio|zlib": ["io"],
-    r"jansson": ["io", "cli"],
+    r"jansson": ["io", "report"],
     r"yaml|muParser": ["config"],
     r"arkode/|cvode/|sundials/|sunlinsol/|sunnonlinsol/|nvector/": ["relax"],
     r"_?HYPRE|_hypre|cholmod|cblas|lapacke": ["elliptic"],
@@ -37,8 +37,8 @@ def may_include(folder, header):
         return True
     if ".." in header:
         return False
-    if folder == "cli":
-        return (SOURCE / "cli" / header).is_file()
+    if folder in ("report", "cli", "python"):  # they stand on the public header
+        return header.startswith("report/") or (SOURCE / folder / header).is_file()
     level = {name: number for number, layer in enumerate(LAYERS) for name in layer}
     used = header.split("/")[0]
     return used == folder or level.get(used, len(LAYERS)) < level[folder]
@@ -79,7 +79,7 @@ def test_only_what_needs_a_box_sees_one():
                "problem/resample.c",  # data files, exact on a box
                "io/hdf5/nodal_array.c", "io/result/writer.c", "io/restart/fingerprint.c",
                # format 1
-               "analysis/evaluate.c", "api/result.c", "api/fields.c")  # the released box functions
+               "analysis/evaluate.c", "api/result.c", "api/arrays.c")  # the released box functions
     users = [str(path.relative_to(SOURCE)) for path in SOURCE.rglob("*.[ch]")
              if any(header.startswith("mesh/box/") for header in includes(path))]
     assert "elliptic/separable/separable.c" in users

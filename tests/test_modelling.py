@@ -68,9 +68,11 @@ def test_a_point_source_does_not_set_off_the_resolution_warning(relaxdg, d, degr
 
 def test_a_source_between_two_materials_feeds_each_as_it_conducts(relaxdg):
     report = relaxdg.json("compare", {
-        "mesh": {"x": [0, 1], "y": [0, 1]}, "regions": {"a": {"where": "x > 0.5", "diffusivity": 1e3}},
+        "mesh": {"x": [0, 1], "y": [0, 1]},
+        "regions": {"a": {"where": "x > 0.5", "diffusivity": 1e3}},
         "problem": {"point_sources": [{"at": [0.5, 0.5], "strength": 1001}]},
-        "boundary": {"all": {"dirichlet": "-log(hypot(x - 0.5, y - 0.5))/pi"}}, "probes": [[0.2, 0.2]]})
+        "boundary": {"all": {"dirichlet": "-log(hypot(x - 0.5, y - 0.5))/pi"}},
+        "probes": [[0.2, 0.2]]})
     for block in blocks(report):
         assert block["probes"][0]["phi"] == pytest.approx(-math.log(0.18) / (2 * math.pi), rel=1e-3)
         assert block["flux"]["xmin"] == pytest.approx(-0.5, rel=1e-3)
@@ -79,7 +81,8 @@ def test_a_source_between_two_materials_feeds_each_as_it_conducts(relaxdg):
 def test_a_source_on_a_periodic_seam_is_near_both_sides(relaxdg):
     (warning,) = relaxdg.json("solve", {
         "mesh": {"x": [0, 1], "y": [0, 1], "elements": 32}, "boundary": {"all": "periodic"},
-        "problem": {"point_sources": [{"at": [0, 0.5], "strength": 1}, {"at": [0.5, 0.5], "strength": -1}]},
+        "problem": {"point_sources": [{"at": [0, 0.5], "strength": 1},
+                                      {"at": [0.5, 0.5], "strength": -1}]},
         "probes": [[0.97, 0.5]]})["warnings"]
     assert "phi ripples" in warning
 
@@ -199,9 +202,12 @@ def test_a_mistake_in_standard_input_is_placed(relaxdg):
     ({"regions.a": "{where: x < 0.3, reaction: 1}"}, "regions.a.where: it cuts through 4 elements"),
     ({"regions.a": "{where: x > 3, remove: true}"}, "it selects nothing"),
     ({"regions.a": "{where: y > 0.75 || abs(x - 0.27) < 0.005, remove: true}"}, "it cuts through"),
-    ({"regions.a": "{where: x < 0.5, remove: true}", "boundary.xmin": "{dirichlet: 1}"}, "taken all its faces"),
-    ({"boundary.a": "{side: xmin, dirichlet: 1}", "boundary.b": "{side: x, neumann: 1}"}, "taken all its faces"),
-    ({"mesh.y": "null", "problem.point_sources": "[{at: 0.5, strength: 1}]", "probes": "[0.3]"}, "phi ripples"),
+    ({"regions.a": "{where: x < 0.5, remove: true}", "boundary.xmin": "{dirichlet: 1}"},
+     "taken all its faces"),
+    ({"boundary.a": "{side: xmin, dirichlet: 1}", "boundary.b": "{side: x, neumann: 1}"},
+     "taken all its faces"),
+    ({"mesh.y": "null", "problem.point_sources": "[{at: 0.5, strength: 1}]", "probes": "[0.3]"},
+     "phi ripples"),
     ({"regions.a": "{where: x < 0.01}"}, "It is finer than the mesh"),
     ({"boundary.a": "{side: xmin, where: x > 0.5, neumann: 0}"}, "it selects nothing"),
     ({"boundary.a": "{side: y, where: x < 0.3, neumann: 0}"}, "it cuts through 2 faces"),

@@ -12,7 +12,9 @@
 static const double INSET = 1e-6;
 
 enum {
-    QUERY_SIZE = sizeof(rdg_query) / sizeof(double)
+    QUERY_SIZE = sizeof(rdg_query) / sizeof(double),
+    QUERIES_PER_TASK = 256,
+    CELL_BITS = 18 /* of a point's place along the curve */
 };
 
 rdg_status rdg_evaluator_init(rdg_evaluator *evaluator, const rdg_mesh *mesh,
@@ -34,12 +36,14 @@ void rdg_evaluator_release(rdg_evaluator *evaluator)
 static void improve_answers(const rdg_evaluator *evaluator, int64_t count)
 {
     const rdg_mesh *mesh = evaluator->locator.mesh;
-    int64_t guess = -1;
-    for (rdg_query *query = evaluator->queries; query < evaluator->queries + count; query++) {
-        const rdg_location at = rdg_find_location(&evaluator->locator, query->point, guess);
+#pragma omp parallel for schedule(dynamic, QUERIES_PER_TASK)                                       \
+    num_threads(mesh->team.threads) if (count > QUERIES_PER_TASK)
+    for (int64_t i = 0; i < count; i++) {
+        rdg_query *query = &evaluator->queries[i];
+        const rdg_location at = rdg_find_location(&evaluator->locator, query->point);
         if (at.element < 0)
             continue;
-        const double number = (double)rdg_global_element(mesh, guess = at.element);
+        const double number = (double)rdg_global_element(mesh, at.element);
         if (at.gap > query->gap || (at.gap == query->gap && number < query->element))
             continue;
         query->gap = at.gap;
@@ -82,12 +86,12 @@ static rdg_status snap(const rdg_mesh *mesh, double *point, rdg_error *error)
 }
 
 static rdg_status probe_some(rdg_evaluator *evaluator, bool strict, int64_t count,
-                             rdg_sample *samples, rdg_error *error)
+                             const int64_t *order, rdg_sample *samples, rdg_error *error)
 {
     const rdg_mesh *mesh = evaluator->locator.mesh;
     for (int64_t i = 0; i < count; i++) {
         evaluator->queries[i] = (rdg_query){0};
-        memcpy(evaluator->queries[i].point, samples[i].point,
+        memcpy(evaluator->queries[i].point, samples[order[i]].point,
                (size_t)mesh->dimension * sizeof(double));
         const rdg_status status = snap(mesh, evaluator->queries[i].point, strict ? error : NULL);
         if (strict)
@@ -103,10 +107,60 @@ static rdg_status probe_some(rdg_evaluator *evaluator, bool strict, int64_t coun
                             rdg_format_point(mesh->dimension, query->point).text);
         for (int k = 0; outside && k <= mesh->dimension; k++)
             query->values[k] = NAN;
-        samples[i].phi = query->values[0];
-        memcpy(samples[i].q, query->values + 1, sizeof samples[i].q);
+        samples[order[i]].phi = query->values[0];
+        memcpy(samples[order[i]].q, query->values + 1, sizeof samples[order[i]].q);
     }
     return RDG_OK;
+}
+
+/* Along a Z-order curve through the box around the domain. */
+static int cell_of(const rdg_mesh *mesh, const double *point)
+{
+    const int d = mesh->dimension, bits = CELL_BITS / d;
+    int cell = 0;
+    for (int a = 0; a < d; a++) {
+        const double share = (point[a] - mesh->lower[a]) / (mesh->upper[a] - mesh->lower[a]);
+        const int place = share > 0 && share < 1 ? (int)(share * (1 << bits)) : 0;
+        for (int bit = 0; bit < bits; bit++)
+            cell |= (place >> bit & 1) << (bit * d + a);
+    }
+    return cell;
+}
+
+/* Many scattered points are taken cell by cell, so that their elements stay in the cache. `room`
+ * has a zero for each cell and for each point, or is NULL. */
+static void order_samples(const rdg_mesh *mesh, int64_t count, const rdg_sample *samples,
+                          int64_t *room, int64_t *order)
+{
+    if (!room) {
+        for (int64_t i = 0; i < count; i++)
+            order[i] = i;
+        return;
+    }
+    int64_t *ends = room, *cells = room + (1 << CELL_BITS);
+    for (int64_t i = 0; i < count; i++)
+        ends[cells[i] = cell_of(mesh, samples[i].point)]++;
+    for (int cell = 1; cell < 1 << CELL_BITS; cell++)
+        ends[cell] += ends[cell - 1];
+    for (int64_t i = count - 1; i >= 0; i--)
+        order[--ends[cells[i]]] = i;
+}
+
+rdg_status rdg_evaluate(rdg_evaluator *evaluator, bool strict, int64_t count, rdg_sample *samples,
+                        rdg_error *error)
+{
+    const rdg_mesh *mesh = evaluator->locator.mesh;
+    const bool sorts = count > RDG_MOST_QUERIES && !strict; /* the first fault is to be reported */
+    int64_t *order = NULL;
+    RDG_TEAM_NEW(&mesh->team, order, sorts ? 2 * count + (1 << CELL_BITS) : count, error);
+    order_samples(mesh, count, samples, sorts ? order + count : NULL, order);
+    rdg_status status = RDG_OK;
+    for (int64_t done = 0; done < count && status == RDG_OK; done += RDG_MOST_QUERIES)
+        status = probe_some(evaluator, strict,
+                            count - done < RDG_MOST_QUERIES ? count - done : RDG_MOST_QUERIES,
+                            order + done, samples, error);
+    free(order);
+    return status;
 }
 
 rdg_status rdg_probe(const rdg_mesh *mesh, const rdg_solution *solution, bool strict, int64_t count,
@@ -116,10 +170,8 @@ rdg_status rdg_probe(const rdg_mesh *mesh, const rdg_solution *solution, bool st
         return RDG_OK;
     rdg_evaluator evaluator;
     rdg_status status = rdg_evaluator_init(&evaluator, mesh, solution, error);
-    for (int64_t done = 0; done < count && status == RDG_OK; done += RDG_MOST_QUERIES)
-        status = probe_some(&evaluator, strict,
-                            count - done < RDG_MOST_QUERIES ? count - done : RDG_MOST_QUERIES,
-                            samples + done, error);
+    if (status == RDG_OK)
+        status = rdg_evaluate(&evaluator, strict, count, samples, error);
     rdg_evaluator_release(&evaluator);
     return status;
 }
@@ -131,7 +183,7 @@ typedef struct transfer {
     rdg_solution *solution;
 } transfer;
 
-static void transfer_element(const transfer *job, int64_t element, int64_t *guess)
+static void transfer_element(const transfer *job, int64_t element)
 {
     const rdg_mesh *mesh = job->mesh, *from = job->locator.mesh;
     const rdg_local_map centre = rdg_map_at(mesh, element, (double[RDG_AXES]){0});
@@ -142,10 +194,10 @@ static void transfer_element(const transfer *job, int64_t element, int64_t *gues
         rdg_node_point(mesh, &bounds, index, node, point);
         for (int a = 0; a < RDG_AXES; a++)
             inset[a] = point[a] + INSET * (centre.point[a] - point[a]);
-        const int64_t found = rdg_find_location(&job->locator, inset, *guess).element;
+        const int64_t found = rdg_find_location(&job->locator, inset).element;
         if (found < 0)
             continue;
-        const rdg_location at = rdg_locate_in(from, *guess = found, point);
+        const rdg_location at = rdg_locate_in(from, found, point);
         rdg_interpolate(from, &at, 1 + mesh->dimension, job->earlier->phi, values);
         for (int k = 0; k <= mesh->dimension; k++)
             job->solution->phi[k * mesh->field_size + index] = values[k];
@@ -155,11 +207,9 @@ static void transfer_element(const transfer *job, int64_t element, int64_t *gues
 static void transfer_share(const void *context, rdg_share *share)
 {
     const transfer *job = context;
-    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
-        int64_t guess = -1;
+    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
         RDG_FOR_LANES (lane, element, job->mesh, batch)
-            transfer_element(job, element, &guess);
-    }
+            transfer_element(job, element);
 }
 
 rdg_status rdg_transfer(const rdg_mesh *from, const rdg_solution *earlier, const rdg_mesh *to,

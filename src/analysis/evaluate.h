@@ -34,6 +34,10 @@ void rdg_answer_queries(rdg_evaluator *evaluator, int64_t count);
 /* Collective. Fills in phi and q at each sample's point, or without a solution only checks it. A
  * point on an edge between elements, to within rounding, takes its value from the one with the
  * higher number. One outside the domain is refused if `strict`, and else gets NaN. */
+rdg_status rdg_evaluate(rdg_evaluator *evaluator, bool strict, int64_t count, rdg_sample *samples,
+                        rdg_error *error);
+
+/* Likewise with an evaluator for this one call. */
 rdg_status rdg_probe(const rdg_mesh *mesh, const rdg_solution *solution, bool strict, int64_t count,
                      rdg_sample *samples, rdg_error *error);
 

@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "mesh/field.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -38,13 +37,8 @@ static rdg_status call_host(void *context, int64_t count, const double *points, 
                             rdg_error *error)
 {
     const slot *from = context;
-    for (int64_t i = 0; i < count; i++)
-        values[i] = NAN; /* so that a value which the host leaves out is refused */
-    const int code = from->data->callback(from->data->context, count, points, values);
-    if (code != 0)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the callback failed with code %d",
-                        from->origin, code);
-    return RDG_OK;
+    return rdg_call_host(from->data->callback, from->data->context, from->origin, count, points,
+                         values, error);
 }
 
 static const char *obstacle_on(const rdg_solver *solver, const rdg_data *data, int boundary)
@@ -202,7 +196,7 @@ static void commit(rdg_solver *solver, change *c)
 {
     const rdg_solver former = *solver;
     if (c->alters_operator) {
-        rdg_drop_set_up(solver);
+        rdg_solver_drop_set_up(solver);
         solver->problem = c->problem;
         c->problem = former.problem;
     } else {

@@ -178,8 +178,8 @@ static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
                                                     : "");
 }
 
-static void warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
-                              const rdg_grid_survey *survey, rdg_warnings *warnings)
+void rdg_warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
+                           const rdg_grid_survey *survey, rdg_warnings *warnings)
 {
     const bool reciprocal = range == RDG_POSITIVE;
     const double *grid = survey->grid_mean, *nodal = survey->nodal_mean;
@@ -284,8 +284,8 @@ static void report_file(rdg_solver *solver, int number)
                         .max = given->is_image ? given->max : survey->max};
     memcpy(file->size, given->datum.grid_size, sizeof file->size);
     if (!given->is_image)
-        warn_of_averaging(solver->mesh, &given->datum, given->range, survey,
-                          &solver->doubts.warnings);
+        rdg_warn_of_averaging(solver->mesh, &given->datum, given->range, survey,
+                              &solver->doubts.warnings);
 }
 
 static void warn_if_lost(rdg_solver *solver, rdg_quantity quantity)

@@ -32,6 +32,10 @@ typedef struct rdg_doubts {
  * that are zero at all nodes of their boundary. */
 rdg_status rdg_first_doubts(rdg_solver *solver, rdg_error *error);
 
+/* Warns if the nodes have lost too much of a grid. */
+void rdg_warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,
+                           const rdg_grid_survey *survey, rdg_warnings *warnings);
+
 /* Brings the report's data files and warnings up to date with the data and the runs. */
 void rdg_report_doubts(rdg_solver *solver);
 

@@ -1,194 +1,117 @@
-/* A solver's nodes and solutions, as a host sees them. */
+/* One solution in memory, from a solver or from a result file. */
 #include "analysis/evaluate.h"
 #include "api/handles.h"
-#include "io/restart/checksum.h"
-#include "mesh/box/view.h"
-#include "mesh/field.h"
+#include "base/memory.h"
 
-#include <inttypes.h>
+#include <string.h>
 
-rdg_status rdg_check_list(const char *name, const void *list, int64_t count, rdg_error *error)
+struct rdg_fields {
+    const rdg_mesh *mesh;
+    rdg_mesh *own_mesh; /* NULL if it is a solver's */
+    rdg_solution *solution;
+    rdg_mode mode;
+    rdg_box box;
+    rdg_evaluator evaluator; /* all zero until the first sample */
+};
+
+_Static_assert(sizeof(rdg_history_row) == 3 * sizeof(double), "the history is handed out as it is");
+
+void rdg_fields_destroy(rdg_fields **fields)
 {
-    if (count < 0)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the count %" PRId64 " is negative", name,
-                        count);
-    if (count > 0 && !list)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the array is NULL", name);
-    return RDG_OK;
+    if (!fields || !*fields)
+        return;
+    rdg_evaluator_release(&(*fields)->evaluator);
+    rdg_solution_destroy(&(*fields)->solution);
+    rdg_mesh_destroy(&(*fields)->own_mesh);
+    free(*fields);
+    *fields = NULL;
 }
 
-rdg_status rdg_check_array(const char *name, const void *array, int64_t count, int64_t expected,
-                           rdg_error *error)
+static rdg_status finish(rdg_status status, rdg_fields **fields)
 {
-    if (count != expected)
-        return RDG_FAIL(error, RDG_ERROR_INPUT,
-                        "%s: the count is %" PRId64 ", but this rank has %" PRId64 " nodes there",
-                        name, count, expected);
-    return rdg_check_list(name, array, count, error);
-}
-
-rdg_status rdg_check_group(const rdg_mesh *mesh, int group, rdg_error *error)
-{
-    if (group >= 0 && group < mesh->group_count && !mesh->groups[group].is_region)
-        return RDG_OK;
-    if (mesh->group_count != 2 * mesh->dimension || mesh->coarse)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not one of the mesh's groups of faces",
-                        group);
-    return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a side of a %dD mesh", group,
-                    mesh->dimension);
-}
-
-static int64_t count_points(const rdg_mesh *mesh, int group)
-{
-    if (group == RDG_WHOLE_DOMAIN)
-        return mesh->elements * mesh->element_nodes;
-    int64_t faces = 0;
-    for (int k = 0;
-         rdg_check_group(mesh, group, NULL) == RDG_OK && k < rdg_member_count(mesh, group); k++)
-        faces += rdg_open_faces(mesh, rdg_member(mesh, group, k));
-    return faces * mesh->face_nodes;
-}
-
-rdg_box rdg_box_of(const rdg_mesh *mesh)
-{
-    rdg_box box = {.node_count = count_points(mesh, RDG_WHOLE_DOMAIN), .nodes = {1, 1, 1}};
-    box.nodes[0] = box.node_count;
-    for (int a = 0; mesh->box && a < mesh->dimension; a++) {
-        box.nodes[a] = rdg_nodes_along(mesh, a);
-        box.first_node[a] = mesh->box->axis[a].first * mesh->basis.n;
-    }
-    for (int side = 0; !mesh->coarse && side < 2 * mesh->dimension; side++)
-        box.side_nodes[side] = count_points(mesh, side);
-    return box;
-}
-
-int64_t rdg_solver_point_count(const rdg_solver *solver, int group)
-{
-    return solver ? count_points(solver->mesh, group) : 0;
-}
-
-/* The arrays of rdg_solver_points(). */
-typedef struct listing {
-    double *points, *weights, *normals;
-} listing;
-
-static void list_element(const rdg_mesh *mesh, int64_t element, listing out)
-{
-    const rdg_bounds bounds = rdg_element_bounds(mesh, element);
-    for (int node = 0; node < mesh->element_nodes; node++) {
-        const int64_t at = rdg_array_index(mesh, element, node);
-        if (out.points)
-            rdg_node_point(mesh, &bounds, rdg_field_index(mesh, element, node), node,
-                           out.points + RDG_AXES * at);
-        if (out.weights)
-            out.weights[at] = rdg_node_weight(mesh, element, node);
-    }
-}
-
-static void list_face(const rdg_mesh *mesh, int boundary, int64_t f, int64_t first, listing out)
-{
-    const rdg_element_side face = rdg_boundary_face(mesh, boundary, f);
-    const rdg_bounds bounds = rdg_element_bounds(mesh, face.element);
-    for (int k = 0; k < mesh->face_nodes; k++) {
-        const int64_t at = first + rdg_boundary_array_index(mesh, boundary, f, k);
-        const int node = rdg_face_node(mesh, face.side, k);
-        if (out.points)
-            rdg_node_point(mesh, &bounds, rdg_field_index(mesh, face.element, node), node,
-                           out.points + RDG_AXES * at);
-        if (out.weights)
-            out.weights[at] = rdg_face_weight(mesh, face, k);
-        if (out.normals)
-            rdg_face_normal(mesh, face, k, out.normals + RDG_AXES * at);
-    }
-}
-
-rdg_status rdg_solver_points(const rdg_solver *solver, int group, int64_t count, double *points,
-                             double *weights, double *normals, rdg_error *error)
-{
-    RDG_REQUIRE(solver, error);
-    const rdg_mesh *mesh = solver->mesh;
-    const listing out = {points, weights, normals};
-    if (group != RDG_WHOLE_DOMAIN)
-        RDG_TRY(rdg_check_group(mesh, group, error));
-    else if (normals)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "normals: only a group of faces has them");
-    RDG_TRY(rdg_check_array("points", &out, count, count_points(mesh, group), error));
-    for (int64_t element = 0; group == RDG_WHOLE_DOMAIN && element < mesh->elements; element++)
-        list_element(mesh, element, out);
-    int64_t first = 0;
-    for (int k = 0; group != RDG_WHOLE_DOMAIN && k < rdg_member_count(mesh, group); k++) {
-        const int b = rdg_member(mesh, group, k);
-        for (int64_t f = 0; f < rdg_open_faces(mesh, b); f++)
-            list_face(mesh, b, f, first, out);
-        first += rdg_open_faces(mesh, b) * mesh->face_nodes;
-    }
-    return RDG_OK;
-}
-
-const rdg_box *rdg_solver_box(const rdg_solver *solver)
-{
-    return solver ? &solver->box : NULL;
-}
-
-rdg_status rdg_solver_nodes(const rdg_solver *solver, int axis, int64_t count, double *coordinates,
-                            double *weights, rdg_error *error)
-{
-    RDG_REQUIRE(solver, error);
-    const rdg_mesh *mesh = solver->mesh;
-    const rdg_basis *basis = &mesh->basis;
-    if (!mesh->box)
-        return RDG_FAIL(error, RDG_ERROR_INPUT,
-                        "a curved mesh has no axes; use rdg_solver_points()");
-    if (axis < 0 || axis >= mesh->dimension)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not an axis of a %dD mesh", axis,
-                        mesh->dimension);
-    RDG_TRY(rdg_check_array("coordinates", coordinates, count, solver->box.nodes[axis], error));
-    for (int64_t i = 0; i < count; i++) {
-        const int64_t position = mesh->box->axis[axis].first + i / basis->n;
-        coordinates[i] = rdg_coordinate(mesh, axis, position, basis->nodes[i % basis->n]);
-        if (weights)
-            weights[i] = basis->weights[i % basis->n] * rdg_width_at(mesh, axis, position) / 2;
-    }
-    return RDG_OK;
-}
-
-rdg_status rdg_solver_get(const rdg_solver *solver, rdg_mode mode, rdg_field field, int64_t count,
-                          double *values, rdg_error *error)
-{
-    RDG_REQUIRE(solver, error);
-    const rdg_mesh *mesh = solver->mesh;
-    RDG_TRY(rdg_require_run(&solver->report, mode, "the solver", error));
-    if ((unsigned)field > (unsigned)mesh->dimension)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a field of a %dD solution", (int)field,
-                        mesh->dimension);
-    RDG_TRY(rdg_check_array("values", values, count, solver->box.node_count, error));
-    const rdg_solution *solution = solver->state[mode].solution;
-    rdg_field_to_array(
-        mesh, field == RDG_FIELD_PHI ? solution->phi : solution->q[field - RDG_FIELD_QX], values);
-    return RDG_OK;
-}
-
-/* The ranks add up their shares of each sample, which is nonsense unless it is the same point. */
-static rdg_status check_probes(const rdg_solver *solver, rdg_mode mode, int64_t count,
-                               const rdg_sample *samples, rdg_error *error)
-{
-    const rdg_team *team = &solver->team;
-    rdg_status status = rdg_require_run(&solver->report, mode, "the solver", error);
     if (status == RDG_OK)
-        status = rdg_check_list("samples", samples, count, error);
-    uint64_t checksum = (uint64_t)mode;
-    for (int64_t i = 0; i < count && status == RDG_OK && team->ranks > 1; i++)
-        checksum += rdg_checksum_reals((uint64_t)i, solver->mesh->dimension, samples[i].point);
-    if (!rdg_matches_first_rank(team, checksum) && status == RDG_OK)
-        status = RDG_FAIL(error, RDG_ERROR_INPUT,
-                          "ranks 0 and %d must probe the same mode at the same points", team->rank);
-    return rdg_team_agree(team, status, error);
+        (*fields)->box = rdg_box_of((*fields)->mesh);
+    else
+        rdg_fields_destroy(fields);
+    return status;
 }
 
-rdg_status rdg_solver_probe(const rdg_solver *solver, rdg_mode mode, int64_t count,
-                            rdg_sample *samples, rdg_error *error)
+static rdg_status copy(const rdg_solution *original, rdg_fields *fields, rdg_error *error)
 {
+    const rdg_mesh *mesh = fields->mesh;
+    RDG_TRY(rdg_solution_create(mesh, &fields->solution, error));
+    memcpy(fields->solution->phi, original->phi,
+           (size_t)((1 + mesh->dimension) * mesh->field_size) * sizeof(double));
+    for (int64_t row = 0; row < original->history_length; row++)
+        RDG_TRY(rdg_solution_record(fields->solution, original->history[row], error));
+    return RDG_OK;
+}
+
+rdg_status rdg_solver_fields(const rdg_solver *solver, rdg_mode mode, rdg_fields **fields,
+                             rdg_error *error)
+{
+    RDG_REQUIRE(fields, error);
+    *fields = NULL;
     RDG_REQUIRE(solver, error);
-    RDG_TRY(check_probes(solver, mode, count, samples, error));
-    return rdg_probe(solver->mesh, solver->state[mode].solution, true, count, samples, error);
+    RDG_TRY(rdg_require_run(&solver->report, mode, "the solver", error));
+    RDG_TEAM_NEW(&solver->team, *fields, 1, error);
+    **fields = (rdg_fields){.mesh = solver->mesh, .mode = mode};
+    const rdg_status status = copy(solver->state[mode].solution, *fields, error);
+    return finish(rdg_team_agree(&solver->team, status, error), fields);
+}
+
+rdg_status rdg_result_fields(const rdg_result *result, rdg_mode mode, rdg_fields **fields,
+                             rdg_error *error)
+{
+    RDG_REQUIRE(fields, error);
+    *fields = NULL;
+    RDG_REQUIRE(result, error);
+    RDG_NEW(*fields, 1, error);
+    const rdg_team alone = rdg_team_alone(0);
+    const rdg_status status = rdg_load_result(result, mode, NULL, &alone, &(*fields)->own_mesh,
+                                              &(*fields)->solution, error);
+    (*fields)->mesh = (*fields)->own_mesh;
+    return finish(status, fields);
+}
+
+const rdg_box *rdg_fields_box(const rdg_fields *fields)
+{
+    return fields ? &fields->box : NULL;
+}
+
+rdg_status rdg_fields_points(const rdg_fields *fields, int64_t count, double *points,
+                             double *weights, rdg_error *error)
+{
+    RDG_REQUIRE(fields, error);
+    return rdg_list_points(fields->mesh, RDG_WHOLE_DOMAIN, count, points, weights, NULL, error);
+}
+
+rdg_status rdg_fields_get(const rdg_fields *fields, rdg_field field, int64_t count, double *values,
+                          rdg_error *error)
+{
+    RDG_REQUIRE(fields, error);
+    return rdg_copy_field(fields->mesh, fields->solution, field, count, values, error);
+}
+
+rdg_status rdg_fields_sample(rdg_fields *fields, int64_t count, rdg_sample *samples,
+                             rdg_error *error)
+{
+    RDG_REQUIRE(fields, error);
+    rdg_evaluator *evaluator = &fields->evaluator;
+    RDG_TRY(rdg_check_samples(fields->mesh, RDG_OK, fields->mode, count, samples, error));
+    const rdg_status status =
+        evaluator->solution ? RDG_OK
+                            : rdg_evaluator_init(evaluator, fields->mesh, fields->solution, error);
+    if (status == RDG_OK)
+        return rdg_evaluate(evaluator, false, count, samples, error);
+    rdg_evaluator_release(evaluator);
+    *evaluator = (rdg_evaluator){0};
+    return status;
+}
+
+const double *rdg_fields_history(const rdg_fields *fields, int64_t *rows)
+{
+    if (rows)
+        *rows = fields ? fields->solution->history_length : 0;
+    return fields ? (const double *)fields->solution->history : NULL;
 }

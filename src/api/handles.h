@@ -64,9 +64,6 @@ struct rdg_solver {
     double *host_source; /* as given, before any mean is removed; or NULL */
 };
 
-/* Frees the preconditioners, which the next runs then build anew. */
-void rdg_drop_set_up(rdg_solver *solver);
-
 /* Collective. Refuses the solver's problem if the plan's preconditioner or memory cannot take it.
  */
 rdg_status rdg_check_problem(const rdg_solver *solver, rdg_error *error);
@@ -75,6 +72,22 @@ rdg_status rdg_check_problem(const rdg_solver *solver, rdg_error *error);
 void rdg_report_data(rdg_solver *solver);
 
 rdg_box rdg_box_of(const rdg_mesh *mesh);
+
+/* What rdg_solver_points() and rdg_solver_get() do, on any mesh. */
+rdg_status rdg_list_points(const rdg_mesh *mesh, int group, int64_t count, double *points,
+                           double *weights, double *normals, rdg_error *error);
+rdg_status rdg_copy_field(const rdg_mesh *mesh, const rdg_solution *solution, rdg_field field,
+                          int64_t count, double *values, rdg_error *error);
+
+/* Collective. Agrees on `status`, and refuses samples that are missing or differ among the ranks.
+ */
+rdg_status rdg_check_samples(const rdg_mesh *mesh, rdg_status status, rdg_mode mode, int64_t count,
+                             const rdg_sample *samples, rdg_error *error);
+
+/* Loads a stored solution, near a region unless that is NULL. The caller destroys both parts. */
+rdg_status rdg_load_result(const rdg_result *result, rdg_mode mode, const rdg_bounds *region,
+                           const rdg_team *team, rdg_mesh **mesh, rdg_solution **solution,
+                           rdg_error *error);
 
 /* Refuses a number that is not that of a group of faces. */
 rdg_status rdg_check_group(const rdg_mesh *mesh, int group, rdg_error *error);

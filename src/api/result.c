@@ -110,12 +110,12 @@ const rdg_report *rdg_result_report(const rdg_result *result)
     return result ? &result->report : NULL;
 }
 
-static rdg_status load(const rdg_result *result, rdg_mode mode, const rdg_bounds *region,
-                       const rdg_team *team, loaded *fields, rdg_error *error)
+rdg_status rdg_load_result(const rdg_result *result, rdg_mode mode, const rdg_bounds *region,
+                           const rdg_team *team, rdg_mesh **mesh, rdg_solution **solution,
+                           rdg_error *error)
 {
     RDG_TRY(rdg_require_run(&result->report, mode, result->path, error));
-    return rdg_result_file_load(result->file, mode, region, team, &fields->mesh, &fields->solution,
-                                error);
+    return rdg_result_file_load(result->file, mode, region, team, mesh, solution, error);
 }
 
 static void unload(loaded *fields)
@@ -170,7 +170,7 @@ static rdg_status probe_snapped(const rdg_result *result, rdg_mode mode, bool st
         rdg_bounds region = {0};
         taken = gather(whole, samples + done, count - done, &region);
         loaded part = {0};
-        status = load(result, mode, &region, &alone, &part, error);
+        status = rdg_load_result(result, mode, &region, &alone, &part.mesh, &part.solution, error);
         if (status == RDG_OK)
             status = rdg_probe(part.mesh, part.solution, strict, taken, samples + done, error);
         unload(&part);
@@ -231,9 +231,9 @@ rdg_status rdg_result_compare(const rdg_result *a, rdg_mode mode_a, const rdg_re
         RDG_TRY(rdg_team_join(a->communicator, 1, &team, error));
     loaded u = {0}, v = {0};
     rdg_gap gap;
-    rdg_status status = load(a, mode_a, NULL, &team, &u, error);
+    rdg_status status = rdg_load_result(a, mode_a, NULL, &team, &u.mesh, &u.solution, error);
     if (status == RDG_OK)
-        status = load(b, mode_b, NULL, &team, &v, error);
+        status = rdg_load_result(b, mode_b, NULL, &team, &v.mesh, &v.solution, error);
     if (status == RDG_OK)
         status = rdg_check_same_domain(u.mesh, a->path, v.mesh, b->path, error);
     if (status == RDG_OK)

@@ -67,6 +67,23 @@ rdg_status rdg_setup_parse(const char *name, const void *bytes, size_t size, int
     return wrap(contents, setup, error);
 }
 
+rdg_status rdg_setup_bind(const char *name, const char *yaml, int data_count,
+                          const rdg_named_data *data, int override_count,
+                          const char *const *overrides, rdg_setup **setup, rdg_error *error)
+{
+    RDG_REQUIRE(setup, error);
+    *setup = NULL;
+    RDG_REQUIRE(name, error);
+    RDG_TRY(rdg_check_list("data", data, data_count, error));
+    for (int i = 0; i < data_count; i++)
+        RDG_REQUIRE(data[i].name, error);
+    RDG_TRY(check_overrides(override_count, overrides, error));
+    rdg_setup contents = {.communicator = RDG_NO_COMMUNICATOR, .from_host = true};
+    RDG_TRY(rdg_read_bound_config(yaml, name, data_count, data, override_count, overrides,
+                                  &contents.config, error));
+    return wrap(contents, setup, error);
+}
+
 rdg_status rdg_setup_derive(const rdg_setup *base, int override_count, const char *const *overrides,
                             rdg_setup **setup, rdg_error *error)
 {
@@ -120,6 +137,11 @@ rdg_status rdg_setup_set_isa(rdg_setup *setup, const char *name, rdg_error *erro
     }
     return RDG_FAIL(error, RDG_ERROR_INPUT,
                     "unknown instruction set '%s': choose baseline, avx2, avx512 or best", name);
+}
+
+int rdg_setup_dimension(const rdg_setup *setup)
+{
+    return setup ? setup->config->mesh.dimension : 0;
 }
 
 const char *rdg_setup_output_file(const rdg_setup *setup)

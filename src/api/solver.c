@@ -156,8 +156,10 @@ rdg_status rdg_solver_create(const rdg_setup *setup, rdg_plan plan, rdg_solver *
     return status;
 }
 
-void rdg_drop_set_up(rdg_solver *solver)
+void rdg_solver_drop_set_up(rdg_solver *solver)
 {
+    if (!solver)
+        return;
     rdg_elliptic_destroy(&solver->elliptic);
     rdg_implicit_preconditioner_destroy(&solver->implicit);
 }
@@ -166,7 +168,7 @@ void rdg_solver_destroy(rdg_solver **solver)
 {
     if (!solver || !*solver)
         return;
-    rdg_drop_set_up(*solver);
+    rdg_solver_drop_set_up(*solver);
     RDG_FREE((*solver)->marked_text, (void *)(*solver)->marks.group, (*solver)->host_source,
              (*solver)->doubts.samplings, (*solver)->spec.boundary);
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
@@ -333,7 +335,7 @@ static rdg_status solve(rdg_solver *solver, rdg_mode mode, rdg_error *error)
     if (status != RDG_OK)
         rdg_solution_destroy(&state->solution);
     if (status != RDG_OK || !solver->keeps_set_up)
-        rdg_drop_set_up(solver);
+        rdg_solver_drop_set_up(solver);
     return status;
 }
 

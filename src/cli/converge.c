@@ -1,26 +1,19 @@
 /* The command converge: one problem on a series of meshes. */
 #include "commands.h"
 #include "converge_table.h"
-#include "figures.h"
 #include "ranks.h"
 #include "report.h"
+#include "report/study.h"
 #include "signals.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 enum {
-    MOST_ELEMENTS = 1000000000,
-    MOST_FILES = 32,
-    MOST_WARNINGS = 32,
-    MOST_TEXTS = MOST_WARNINGS + MOST_FILES
+    MOST_ELEMENTS = 1000000000
 };
-
-/* Relative. Curved elements of different degrees differ by less. */
-static const double SAME_SIZE = 0.02;
 
 typedef struct study {
     const rdg_arguments *arguments;
@@ -30,11 +23,7 @@ typedef struct study {
     const char *csv_path;              /* NULL for none, and for standard output */
     bool csv_only;
     int saved; /* the exit status of writing the result file */
-    rdg_table table;
-    rdg_report finest; /* the table's; a copy, since its solver makes room for the next */
-    char *kept[MOST_TEXTS];
-    rdg_data_file files[MOST_FILES];
-    double *sizes; /* of the finest mesh's groups, then of its domain; NULL once one has differed */
+    rdg_study record;
 } study;
 
 /* One mesh of the series. */
@@ -63,7 +52,7 @@ static int read_series(const rdg_arguments *arguments, rdg_option_id id, int mos
 static int read_options(study *s)
 {
     const rdg_arguments *arguments = s->arguments;
-    rdg_table *table = &s->table;
+    rdg_table *table = &s->record.table;
     RDG_STEP(read_series(arguments, RDG_OPTION_ELEMENTS, RDG_MOST_MESHES, MOST_ELEMENTS,
                          s->elements, &table->meshes));
     if (table->meshes == 0)
@@ -84,15 +73,15 @@ static int read_options(study *s)
 
 static int open_trial(const study *s, int index, trial *t)
 {
-    const int64_t degree = s->degrees[index / s->table.meshes];
+    const int64_t degree = s->degrees[index / s->record.table.meshes];
     const rdg_text texts[] = {
-        rdg_format("mesh.elements=%" PRId64, s->elements[index % s->table.meshes]),
+        rdg_format("mesh.elements=%" PRId64, s->elements[index % s->record.table.meshes]),
         rdg_format("mesh.degree=%" PRId64, degree)};
     const char *const overrides[] = {texts[0].s, texts[1].s};
     rdg_error error;
     rdg_status status = rdg_setup_derive(s->base, degree ? 2 : 1, overrides, &t->setup, &error);
     RDG_STEP(rdg_agreed_exit_status(status, &error));
-    status = rdg_solver_create(t->setup, (rdg_plan)(1 << s->table.mode), &t->solver, &error);
+    status = rdg_solver_create(t->setup, (rdg_plan)(1 << s->record.table.mode), &t->solver, &error);
     return rdg_exit_status(status, &error);
 }
 
@@ -106,13 +95,9 @@ static void close_trial(trial *t)
 static int check_study(study *s, const rdg_solver *solver)
 {
     const rdg_report *report = rdg_solver_report(solver);
-    rdg_table *table = &s->table;
-    table->dimension = report->dimension;
-    table->exact = report->has_exact_phi;
-    table->components = report->has_exact_q || !table->exact ? report->dimension : 0;
-    if (!table->exact && table->meshes < 2)
+    if (!report->has_exact_phi && s->record.table.meshes < 2)
         return RDG_REFUSE("%s has no exact solution, so --elements needs at least two meshes",
-                          table->name);
+                          s->arguments->file[0]);
     const char *const paths[] = {s->csv_path, rdg_given(s->arguments, RDG_OPTION_OUTPUT)};
     rdg_error error;
     for (int i = 0; i < 2; i++)
@@ -121,84 +106,23 @@ static int check_study(study *s, const rdg_solver *solver)
     return RDG_EXIT_DONE;
 }
 
-static rdg_table_row row_of(const rdg_report *report, rdg_mode mode, int64_t elements)
+static int record_trial(study *s, int index, const rdg_report *report)
 {
-    const rdg_run *run = rdg_run_of(report, mode);
-    const rdg_norms none = {NAN, {NAN, NAN, NAN}};
-    rdg_table_row row = {.present = true,
-                         .degree = report->degree,
-                         .elements = elements,
-                         .nodes = report->nodes,
-                         .outcome = run->outcome,
-                         .steps = run->steps,
-                         .evaluations = run->evaluations,
-                         .residual = run->residual,
-                         .indicator = run->indicator,
-                         .seconds = run->seconds,
-                         .error = run->error ? *run->error : none,
-                         .order = none};
-    snprintf(row.status, sizeof row.status, "%s", run->status);
-    return row;
-}
-
-static double size_of(const rdg_report *report, int group)
-{
-    return group < report->group_count ? report->groups[group].size : report->volume;
-}
-
-/* A `where` that cuts through the elements of some mesh gives that row another problem. */
-static void warn_of_shape(study *s, const rdg_report *report, const char *label)
-{
-    const int count = report->group_count, first = report->has_sides ? 2 * report->dimension : 0;
-    for (int g = first; s->sizes && count > first && g <= count; g++) {
-        if (fabs(size_of(report, g) - s->sizes[g]) <= SAME_SIZE * s->sizes[g])
-            continue;
-        char text[512];
-        (void)snprintf(
-            text, sizeof text,
-            "the shape changes from mesh to mesh, which spoils the orders: %.200s has the "
-            "size %.4g at %s, but %.4g on the finest mesh.",
-            g < count ? report->groups[g].name : "the domain", size_of(report, g), label,
-            s->sizes[g]);
-        const int known = s->finest.warning_count;
-        s->kept[known] = strdup(text);
-        s->finest.warning_count += s->kept[known] != NULL;
-        rdg_say_warnings(&s->finest, known, "");
-        free(s->sizes);
-        s->sizes = NULL;
-    }
-}
-
-static int keep_doubts(study *s, const rdg_report *report)
-{
-    rdg_report *copy = &s->finest;
-    *copy = (rdg_report){.dimension = report->dimension,
-                         .warnings = (const char *const *)s->kept,
-                         .data_files = s->files};
-    s->table.finest = copy;
-    bool failed = false;
-    for (int i = 0; i < report->warning_count && i + 1 < MOST_WARNINGS;
-         i++, copy->warning_count++) {
-        s->kept[i] = strdup(report->warnings[i]);
-        failed |= !s->kept[i];
-    }
-    for (int i = 0; i < report->data_file_count && i < MOST_FILES; i++, copy->data_file_count++) {
-        s->files[i] = report->data_files[i];
-        s->files[i].file = s->kept[MOST_WARNINGS + i] = strdup(report->data_files[i].file);
-        failed |= !s->files[i].file;
-    }
-    s->sizes = calloc((size_t)report->group_count + 1, sizeof *s->sizes);
-    failed |= !s->sizes;
-    for (int g = 0; s->sizes && g <= report->group_count; g++)
-        s->sizes[g] = size_of(report, g);
+    const int known =
+        s->record.table.finest ? s->record.finest.warning_count : report->warning_count;
+    const int64_t elements = s->elements[index % s->record.table.meshes];
     rdg_error error = {RDG_ERROR_MEMORY, "out of memory"};
-    return rdg_agreed_exit_status(failed ? RDG_ERROR_MEMORY : RDG_OK, &error);
+    const int status = rdg_agreed_exit_status(
+        rdg_study_record(&s->record, index, elements, report) ? RDG_OK : error.status, &error);
+    s->record.table.row[index].present = status == RDG_EXIT_DONE;
+    rdg_say_warnings(&s->record.finest, known, "");
+    return status;
 }
 
 /* Leaves the trial open. Without an exact solution, `finest` is what it is measured against. */
 static int run_trial(study *s, int index, const rdg_solver *finest, trial *t)
 {
-    rdg_table *table = &s->table;
+    rdg_table *table = &s->record.table;
     const bool largest = index + 1 == table->degrees * table->meshes;
     const int64_t elements = s->elements[index % table->meshes];
     RDG_STEP(open_trial(s, index, t));
@@ -210,27 +134,15 @@ static int run_trial(study *s, int index, const rdg_solver *finest, trial *t)
     if (largest) /* the coarse meshes are meant to be coarse */
         rdg_say_warnings(report, 0, label.s);
     RDG_STEP(rdg_run_mode(s->arguments, t->solver, table->mode, label.s));
-    if (largest) {
+    if (largest)
         rdg_say_warnings(report, shown, label.s);
-        RDG_STEP(keep_doubts(s, report));
-    }
-    warn_of_shape(s, report, label.s);
-    rdg_table_row *row = &table->row[index];
-    *row = row_of(report, table->mode, elements);
-    rdg_error error = {RDG_ERROR_MEMORY, "out of memory"};
-    const int kept = rdg_agreed_exit_status(
-        rdg_take_figures(table, report, row) ? RDG_OK : error.status, &error);
-    row->present = kept == RDG_EXIT_DONE;
-    RDG_STEP(kept);
-    if (finest) {
-        rdg_difference difference;
-        const rdg_status status =
-            rdg_solver_compare(t->solver, table->mode, finest, table->mode, &difference, &error);
-        RDG_STEP(rdg_exit_status(status, &error));
-        row->error = difference.absolute;
-    }
+    RDG_STEP(record_trial(s, index, report));
+    rdg_error error;
+    if (finest)
+        RDG_STEP(rdg_exit_status(rdg_study_measure(&s->record, index, t->solver, finest, &error),
+                                 &error));
     const char *output = rdg_given(s->arguments, RDG_OPTION_OUTPUT);
-    if (largest && output && rdg_is_usable(row->outcome))
+    if (largest && output && rdg_is_usable(table->row[index].outcome))
         s->saved = rdg_exit_status(rdg_solver_write(t->solver, output, &error), &error);
     return RDG_EXIT_DONE;
 }
@@ -244,10 +156,10 @@ static bool goes_on(int status)
  * hand for the others. */
 static int run_degree(study *s, int first)
 {
-    const int last = first + s->table.meshes - 1;
+    const int last = first + s->record.table.meshes - 1;
     trial finest = {0};
     int status = run_trial(s, last, NULL, &finest);
-    if (s->table.exact || !rdg_is_usable(s->table.row[last].outcome))
+    if (s->record.table.exact || !rdg_is_usable(s->record.table.row[last].outcome))
         close_trial(&finest);
     for (int i = last - 1; i >= first && goes_on(status); i--) {
         trial t = {0};
@@ -256,27 +168,6 @@ static int run_degree(study *s, int first)
     }
     close_trial(&finest);
     return status;
-}
-
-/* Returns whether every row is there and converged. */
-static bool find_orders(rdg_table *table)
-{
-    bool complete = true;
-    for (int i = 0; i < table->degrees * table->meshes; i++) {
-        rdg_table_row *fine = &table->row[i];
-        const bool usable = fine->present && rdg_is_usable(fine->outcome);
-        complete = complete && usable;
-        if (!usable || i % table->meshes == 0)
-            continue;
-        const rdg_table_row *coarse = fine - 1;
-        if (!coarse->present || !rdg_is_usable(coarse->outcome))
-            continue;
-        const double from = (double)coarse->elements, to = (double)fine->elements;
-        fine->order.phi = rdg_order(from, coarse->error.phi, to, fine->error.phi);
-        for (int a = 0; a < table->components; a++)
-            fine->order.q[a] = rdg_order(from, coarse->error.q[a], to, fine->error.q[a]);
-    }
-    return complete;
 }
 
 static int write_csv(const rdg_table *table, const char *path)
@@ -294,9 +185,17 @@ static int write_csv(const rdg_table *table, const char *path)
     return rdg_exit_status(status, &error);
 }
 
+static void print_json(const rdg_table *table)
+{
+    rdg_json json = {0};
+    rdg_json_object(&json, NULL);
+    rdg_json_table(&json, table);
+    rdg_print_json(&json);
+}
+
 static int run_study(study *s)
 {
-    rdg_table *table = &s->table;
+    rdg_table *table = &s->record.table;
     RDG_STEP(read_options(s));
     RDG_STEP(rdg_load_setup(s->arguments, &s->base));
     for (int i = 0; i < table->degrees * table->meshes; i++)
@@ -309,11 +208,13 @@ static int run_study(study *s)
         return status;
 
     /* The rows that were finished are shown even if a later one failed. */
-    const bool complete = find_orders(table);
+    const bool complete = rdg_study_conclude(&s->record);
     if (s->csv_only)
         rdg_print_table_csv(table, stdout);
+    else if (rdg_given(s->arguments, RDG_OPTION_JSON))
+        print_json(table);
     else
-        (rdg_given(s->arguments, RDG_OPTION_JSON) ? rdg_print_table_json : rdg_print_table)(table);
+        rdg_print_table(s->arguments->file[0], table);
     const bool cut_short = !goes_on(status);
     if (s->csv_path && rdg_is_first_rank() && !(cut_short && access(s->csv_path, F_OK) == 0))
         RDG_STEP(write_csv(table, s->csv_path));
@@ -324,12 +225,9 @@ static int run_study(study *s)
 
 int rdg_command_converge(const rdg_arguments *arguments)
 {
-    study s = {.arguments = arguments, .table = {.name = arguments->file[0], .mode = RDG_ELLIPTIC}};
+    study s = {.arguments = arguments, .record.table.mode = RDG_ELLIPTIC};
     const int status = run_study(&s);
     rdg_setup_destroy(&s.base);
-    free(s.sizes);
-    rdg_free_figures(&s.table);
-    for (int i = 0; i < MOST_TEXTS; i++)
-        free(s.kept[i]);
+    rdg_study_release(&s.record);
     return status;
 }

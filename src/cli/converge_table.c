@@ -1,7 +1,7 @@
 #include "converge_table.h"
 
-#include "figures.h"
 #include "report.h"
+#include "report/figures.h"
 #include "terminal.h"
 
 #include <inttypes.h>
@@ -19,17 +19,12 @@ static rdg_text field_name(int field)
     return field ? rdg_format("q%c", 'x' + field - 1) : rdg_format("phi");
 }
 
-static const char *steps_name(const rdg_table *table)
-{
-    return table->mode == RDG_RELAXATION ? "steps" : "iterations";
-}
-
 static void print_header(const rdg_table *table, int degree)
 {
     printf("\ndegree %d\n%6s", degree, "N");
     for (int field = 0; field <= table->components; field++)
         printf("  %10s %6s", rdg_format("%s error", field_name(field).s).s, "order");
-    printf("  %10s %8s\n", steps_name(table), "time");
+    printf("  %10s %8s\n", rdg_steps_name(table), "time");
 }
 
 static void print_row(const rdg_table *table, const rdg_table_row *row)
@@ -46,9 +41,37 @@ static void print_row(const rdg_table *table, const rdg_table_row *row)
     putchar('\n');
 }
 
-void rdg_print_table(const rdg_table *table)
+static void print_value(double value)
 {
-    printf("%s: %dD, %s mode, L2 errors against the %s\n", table->name, table->dimension,
+    printf(" %16s", isnan(value) ? "-" : rdg_format("%.10g", value + 0.0).s);
+}
+
+/* The last three meshes are shown; JSON and CSV have all. */
+static void print_figures(const rdg_table *table, int first)
+{
+    const int last = table->meshes - 1, from = last > 2 ? last - 2 : 0;
+    int width = (int)strlen("integral_phi");
+    for (int k = 0; k < table->figure_count; k++)
+        width = rdg_width_of(table->figure_names[k]) > width ? rdg_width_of(table->figure_names[k])
+                                                             : width;
+    printf("\n  %*s", width, "");
+    for (int i = from; i <= last; i++)
+        printf(" %16s", rdg_format("N = %" PRId64, table->row[first + i].elements).s);
+    printf(" %6s %16s\n", "order", "extrapolated");
+    for (int k = 0; k < table->figure_count; k++) {
+        const rdg_trend found = rdg_follow_figure(table, first, k);
+        rdg_print_label(width, table->figure_names[k]);
+        for (int i = from; i <= last; i++)
+            print_value(found.values[i]);
+        printf(" %6s", isnan(found.orders[last]) ? "-" : rdg_format("%.2f", found.orders[last]).s);
+        print_value(found.extrapolated);
+        putchar('\n');
+    }
+}
+
+void rdg_print_table(const char *name, const rdg_table *table)
+{
+    printf("%s: %dD, %s mode, L2 errors against the %s\n", name, table->dimension,
            rdg_mode_name(table->mode), table->exact ? "exact solution" : "finest mesh");
     rdg_print_data_files(table->finest);
     int degree = 0;
@@ -61,41 +84,8 @@ void rdg_print_table(const rdg_table *table)
         degree = row->degree;
         print_row(table, row);
         if ((i + 1) % table->meshes == 0)
-            rdg_print_figures(table, i + 1 - table->meshes);
+            print_figures(table, i + 1 - table->meshes);
     }
-}
-
-void rdg_print_table_json(const rdg_table *table)
-{
-    rdg_json json = {0};
-    rdg_json_object(&json, NULL);
-    rdg_json_text(&json, "version", rdg_version());
-    rdg_json_integer(&json, "dimension", table->dimension);
-    rdg_json_text(&json, "mode", rdg_mode_name(table->mode));
-    rdg_json_text(&json, "reference", table->exact ? "exact" : "finest");
-    rdg_json_doubts(&json, table->finest);
-    rdg_json_array(&json, "rows");
-    for (int i = 0; i < table->degrees * table->meshes; i++) {
-        const rdg_table_row *row = &table->row[i];
-        if (!row->present)
-            continue;
-        rdg_json_object(&json, NULL);
-        rdg_json_integer(&json, "degree", row->degree);
-        rdg_json_integer(&json, "elements", row->elements);
-        rdg_json_integer(&json, "nodes", row->nodes);
-        rdg_json_text(&json, "status", row->status);
-        rdg_json_integer(&json, steps_name(table), row->steps);
-        rdg_json_integer(&json, "evaluations", row->evaluations);
-        rdg_json_number(&json, "residual", row->residual);
-        rdg_json_number(&json, "indicator", row->indicator);
-        rdg_json_number(&json, "seconds", row->seconds);
-        rdg_json_norms(&json, "error", table->components, &row->error);
-        rdg_json_norms(&json, "order", table->components, &row->order);
-        rdg_json_close(&json);
-    }
-    rdg_json_close(&json);
-    rdg_json_figures(&json, table);
-    rdg_json_close(&json);
 }
 
 static void put_cell(FILE *file, double value)

@@ -48,7 +48,7 @@ static void print_info_json(const rdg_report *report)
     rdg_json_integer(&json, "format_version", report->format_version);
     rdg_json_text(&json, "solution", rdg_mode_name(report->default_mode));
     rdg_json_text(&json, "config", report->config);
-    rdg_json_close(&json);
+    rdg_print_json(&json);
 }
 
 int rdg_command_info(const rdg_arguments *arguments)
@@ -110,7 +110,7 @@ static void print_diff_json(const rdg_arguments *arguments, const comparison *c)
     rdg_json_norms(&json, "absolute", dimension, &c->difference.absolute);
     rdg_json_number(&json, "tolerance", c->tolerance);
     rdg_json_bool(&json, "agree", rdg_agrees(&c->difference, c->tolerance));
-    rdg_json_close(&json);
+    rdg_print_json(&json);
 }
 
 static int diff(const rdg_arguments *arguments, comparison *c)

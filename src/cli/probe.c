@@ -105,7 +105,7 @@ static void print_json(const survey *s)
     rdg_json_text(&json, "mode", rdg_mode_name(s->mode));
     rdg_json_text(&json, "status", rdg_run_of(rdg_result_report(s->result), s->mode)->status);
     rdg_json_probes(&json, s->dimension, s->count, s->samples);
-    rdg_json_close(&json);
+    rdg_print_json(&json);
 }
 
 static int probe(const rdg_arguments *arguments, survey *s)

@@ -56,17 +56,6 @@ static int label_width(const rdg_report *report, int before)
     return width;
 }
 
-bool rdg_has_own_groups(const rdg_report *report)
-{
-    return report->curved || report->axisymmetric || report->group_count > 2 * report->dimension;
-}
-
-bool rdg_has_flux(const rdg_report *report, const rdg_run *run, int group)
-{
-    return !report->groups[group].is_region &&
-           !(report->groups[group].joined && isnan(run->group_flux[group]));
-}
-
 /* Of the domain, or with a codimension of 1 of its faces. */
 static const char *size_name(const rdg_report *report, int codimension)
 {
@@ -281,9 +270,4 @@ void rdg_print_config(const char *title, const rdg_report *report)
 void rdg_print_difference(const rdg_difference *difference)
 {
     printf("\nRelative L2 difference: %.2e in phi, %.2e in q\n", difference->phi, difference->q);
-}
-
-bool rdg_agrees(const rdg_difference *difference, double tolerance)
-{
-    return difference->phi <= tolerance && difference->q <= tolerance;
 }

@@ -199,7 +199,7 @@ static void print_outcome_json(const job *j, const receipt *file)
         rdg_json_text(&json, "series", j->report->series);
         rdg_json_integer(&json, "resumed_step", j->report->resumed_step);
     }
-    rdg_json_close(&json);
+    rdg_print_json(&json);
 }
 
 static int open_journal(const job *j)
@@ -250,7 +250,7 @@ static void print_check(const job *j, bool as_json)
         rdg_json_number(&json, "limit", limit);
         rdg_json_close(&json);
         rdg_json_text(&json, "config", j->report->config);
-        rdg_json_close(&json);
+        rdg_print_json(&json);
         return;
     }
     rdg_print_heading(j->arguments->file[0], j->report);

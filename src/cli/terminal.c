@@ -34,16 +34,6 @@ int rdg_agreed_exit_status(rdg_status status, rdg_error *error)
     return rdg_exit_status(rdg_world_agree(rdg_ranks(), status, error), error);
 }
 
-rdg_text rdg_format(const char *format, ...)
-{
-    rdg_text text = {""};
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text.s, sizeof text.s, format, arguments);
-    va_end(arguments);
-    return text;
-}
-
 rdg_text rdg_format_count(int64_t count)
 {
     const rdg_text digits = rdg_format("%" PRId64, count);
@@ -88,17 +78,13 @@ rdg_text rdg_format_exact(double value)
     return isnan(value) ? rdg_format("nan") : rdg_format("%.17g", value);
 }
 
-const char *rdg_mode_name(rdg_mode mode)
+void rdg_print_json(rdg_json *json)
 {
-    return mode == RDG_RELAXATION ? "relaxation" : "elliptic";
-}
-
-const rdg_run *rdg_run_of(const rdg_report *report, rdg_mode mode)
-{
-    return mode == RDG_RELAXATION ? report->relaxation : report->elliptic;
-}
-
-bool rdg_is_usable(rdg_outcome outcome)
-{
-    return outcome == RDG_CONVERGED || outcome == RDG_ROUNDOFF;
+    char *text = rdg_json_finish(json);
+    if (!text) {
+        rdg_say("error", "out of memory");
+        exit(RDG_EXIT_SYSTEM);
+    }
+    puts(text);
+    free(text);
 }

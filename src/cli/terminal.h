@@ -2,11 +2,10 @@
 #ifndef RDG_CLI_TERMINAL_H
 #define RDG_CLI_TERMINAL_H
 
-#include "relaxdg.h"
+#include "report/json.h"
+#include "report/summary.h"
 
 #include <stddef.h>
-
-#define RDG_CLI_PRINTF(index) __attribute__((format(printf, index, (index) + 1)))
 
 enum {
     RDG_EXIT_DONE = 0,
@@ -18,7 +17,7 @@ enum {
 };
 
 /* One line, as in "relaxdg: warning: ...". */
-void rdg_say(const char *kind, const char *format, ...) RDG_CLI_PRINTF(2);
+void rdg_say(const char *kind, const char *format, ...) RDG_FORMAT(2);
 
 /* Prints an error and evaluates to an exit status. */
 #define RDG_REFUSE(...) (rdg_say("error", __VA_ARGS__), RDG_EXIT_INPUT)
@@ -37,21 +36,12 @@ int rdg_agreed_exit_status(rdg_status status, rdg_error *error);
             return stepped_;                                                                       \
     } while (0)
 
-/* A short text returned by value, so that several can be used in one call. */
-typedef struct rdg_text {
-    char s[128];
-} rdg_text;
-
-rdg_text rdg_format(const char *format, ...) RDG_CLI_PRINTF(1);
 rdg_text rdg_format_count(int64_t count);    /* 1,234,567 */
 rdg_text rdg_format_seconds(double seconds); /* 12 ms, 3.4 s, 2 min 05 s */
 rdg_text rdg_format_bytes(double bytes);     /* 12.3 MB */
 rdg_text rdg_format_exact(double value);     /* few digits that read back as the same double */
 
-/* "relaxation" or "elliptic". */
-const char *rdg_mode_name(rdg_mode mode);
-
-const rdg_run *rdg_run_of(const rdg_report *report, rdg_mode mode);
-bool rdg_is_usable(rdg_outcome outcome);
+/* Closes the outermost object, and prints it. */
+void rdg_print_json(rdg_json *json);
 
 #endif

@@ -158,6 +158,8 @@ static rdg_status start_from_config(const rdg_config *base, rdg_config **config,
     RDG_TRY(rdg_pool_print(&to->pool, &to->directory, error, "%s", from->directory));
     if (from->path)
         RDG_TRY(rdg_pool_print(&to->pool, &to->path, error, "%s", from->path));
+    to->named_count = from->named_count;
+    to->named = from->named;
     RDG_TRY(keep_overrides(to, from->override_count, from->overrides, error));
     return keep_source(*config, from->source, from->source_length, error);
 }
@@ -181,6 +183,20 @@ rdg_status rdg_read_config_bytes(const char *bytes, size_t length, const char *n
 {
     return finish(start_from_text(bytes, length, name, config, error), override_count, overrides,
                   config, error);
+}
+
+rdg_status rdg_read_bound_config(const char *text, const char *name, int data_count,
+                                 const rdg_named_data *data, int override_count,
+                                 const char *const *overrides, rdg_config **config,
+                                 rdg_error *error)
+{
+    const rdg_status status = text ? start_from_text(text, strlen(text), name, config, error)
+                                   : start_from_file(name, config, error);
+    if (status == RDG_OK) {
+        (*config)->store->named_count = data_count;
+        (*config)->store->named = data;
+    }
+    return finish(status, override_count, overrides, config, error);
 }
 
 rdg_status rdg_derive_config(const rdg_config *base, int override_count,

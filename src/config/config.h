@@ -71,10 +71,21 @@ rdg_status rdg_read_config_bytes(const char *bytes, size_t length, const char *n
                                  int override_count, const char *const *overrides,
                                  rdg_config **config, rdg_error *error);
 
+/* Likewise with data of a host's, which must outlive the configuration. Without a text, the file
+ * `name` is read. */
+rdg_status rdg_read_bound_config(const char *text, const char *name, int data_count,
+                                 const rdg_named_data *data, int override_count,
+                                 const char *const *overrides, rdg_config **config,
+                                 rdg_error *error);
+
 /* The same configuration with further overrides, without reading its file again. The two are
  * independent afterwards. */
 rdg_status rdg_derive_config(const rdg_config *base, int override_count,
                              const char *const *overrides, rdg_config **config, rdg_error *error);
+
+/* Calls a host's callback, and turns its failure into a message that starts with `origin`. */
+rdg_status rdg_call_host(rdg_data_callback function, void *context, const char *origin,
+                         int64_t count, const double *points, double *values, rdg_error *error);
 
 /* For each datum, the form in which a host program replaced it, such as "array"; or NULL. */
 typedef struct rdg_host_marks {

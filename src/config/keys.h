@@ -19,8 +19,9 @@ struct rdg_config_store {
     const char *path;      /* absolute; NULL if the source was no file */
     int override_count;
     const char **overrides;
-    int input_capacity;
-    rdg_coarse_mesh *coarse; /* or NULL */
+    int input_capacity, named_count;
+    const rdg_named_data *named; /* the host's */
+    rdg_coarse_mesh *coarse;     /* or NULL */
     rdg_grid_file *data_files[RDG_MOST_DATA_FILES];
 };
 
@@ -139,7 +140,17 @@ rdg_status rdg_read_where(const rdg_reader *reader, rdg_node *entry, const char 
 /* read_boundary.c */
 rdg_key_reader rdg_key_boundary;
 
-/* read_data_file.c. `map` has the key `file`. */
+/* read_host.c. What a node names by its key `host`; NULL if it has no such key. */
+rdg_status rdg_find_named_data(const rdg_reader *reader, const rdg_node *node,
+                               const rdg_named_data **data);
+
+/* Whether a node is a map that stands for a grid, from a file or from the host. */
+bool rdg_names_grid(const rdg_reader *reader, const rdg_node *node);
+
+/* The datum of a node that names a callback. */
+rdg_status rdg_read_callback(const rdg_reader *reader, rdg_node *node, rdg_datum *datum);
+
+/* read_data_file.c. `map` has the key `file` or `host`. */
 rdg_status rdg_read_data_file(const rdg_reader *reader, rdg_node *map, const char *key,
                               rdg_range range, rdg_datum *datum);
 
@@ -185,7 +196,7 @@ rdg_status rdg_find_origin(const rdg_reader *reader, const rdg_node *node, const
 /* Finds the file that a map names, and lists it among the inputs. */
 rdg_status rdg_find_input(const rdg_reader *reader, const rdg_node *map, const char **path);
 
-/* An expression of the coordinates. */
+/* An expression of the coordinates, or a callback of the host's. */
 rdg_status rdg_read_datum(const rdg_reader *reader, rdg_node *node, rdg_datum *datum);
 
 /* Lists an absolute path, which is not copied, among the files that a run reads. */

@@ -3,6 +3,8 @@
 
 rdg_status rdg_read_datum(const rdg_reader *reader, rdg_node *node, rdg_datum *datum)
 {
+    if (rdg_node_find(node, "host"))
+        return rdg_read_callback(reader, node, datum);
     rdg_expression *expression = NULL;
     RDG_POOL_NEW(reader->pool, expression, 1, reader->error);
     RDG_TRY(rdg_read_expression(reader, node, reader->scope.variables, expression));
@@ -20,8 +22,8 @@ rdg_status rdg_read_datum(const rdg_reader *reader, rdg_node *node, rdg_datum *d
 static rdg_status read_scalar(const rdg_reader *reader, rdg_node *node, const char *key,
                               rdg_range range, rdg_datum *datum)
 {
-    return node->kind == RDG_NODE_MAP ? rdg_read_data_file(reader, node, key, range, datum)
-                                      : rdg_read_datum(reader, node, datum);
+    return rdg_names_grid(reader, node) ? rdg_read_data_file(reader, node, key, range, datum)
+                                        : rdg_read_datum(reader, node, datum);
 }
 
 /* An item of the outer list is a row, or else the entry on the diagonal. */
@@ -113,7 +115,7 @@ rdg_status rdg_key_initial(rdg_reader *reader, const rdg_key *key, rdg_node *nod
     static const char *const keys[] = {"file", NULL};
     (void)key;
     rdg_datum *initial = target;
-    if (node->kind != RDG_NODE_MAP)
+    if (node->kind != RDG_NODE_MAP || rdg_node_find(node, "host"))
         return rdg_read_datum(reader, node, initial);
     RDG_TRY(rdg_expect_keys(reader, node, keys));
     RDG_TRY(rdg_find_input(reader, node, &reader->config->initial_file));
@@ -134,7 +136,8 @@ rdg_status rdg_key_exact_q(rdg_reader *reader, const rdg_key *key, rdg_node *nod
     if (!config->has_exact_phi)
         return RDG_REFUSE(node, reader->error, "needs exact.phi beside it");
     config->has_exact_q = true;
-    if (config->mesh.dimension == 1 && node->kind == RDG_NODE_SCALAR)
+    if (config->mesh.dimension == 1 &&
+        (node->kind == RDG_NODE_SCALAR || rdg_node_find(node, "host")))
         return rdg_read_datum(reader, node, config->exact_q);
     RDG_TRY(rdg_expect(reader, node, RDG_NODE_LIST, "a list with one expression per axis"));
     if (node->count != config->mesh.dimension)

@@ -101,7 +101,10 @@ static rdg_status read_spec(const rdg_reader *reader, rdg_node *map, rdg_grid_sp
 {
     static const char *const keys[] = {"file",  "dataset", "location",  "shape", "header",
                                        "index", "flip",    "transpose", "map",   NULL};
-    RDG_TRY(rdg_expect_keys(reader, map, keys));
+    static const char *const host_keys[] = {"host",      "location", "shape", "flip",
+                                            "transpose", "map",      NULL};
+    RDG_TRY(rdg_find_named_data(reader, map, &spec->array));
+    RDG_TRY(rdg_expect_keys(reader, map, spec->array ? host_keys : keys));
     RDG_TRY(rdg_find_origin(reader, map, &spec->origin));
     spec->dimension = reader->config->mesh.dimension;
     rdg_bounds bounds;
@@ -111,7 +114,8 @@ static rdg_status read_spec(const rdg_reader *reader, rdg_node *map, rdg_grid_sp
     RDG_TRY(read_layout(reader, map, spec));
     if (rdg_node_find(map, "map"))
         RDG_TRY(read_map(reader, rdg_node_find(map, "map"), spec));
-    return rdg_find_input(reader, map, &spec->path);
+    spec->path = spec->array ? spec->array->name : NULL;
+    return spec->array ? RDG_OK : rdg_find_input(reader, map, &spec->path);
 }
 
 static rdg_status add_holder(void *context, const char *name)
@@ -138,8 +142,6 @@ rdg_status rdg_read_data_file(const rdg_reader *reader, rdg_node *map, const cha
     rdg_grid_file **file = &config->store->data_files[number];
     RDG_TRY(rdg_grid_file_open(&spec, &config->warnings, file, reader->error));
     *datum = rdg_grid_file_datum(*file);
-    memcpy(datum->frame.lower, spec.lower, sizeof spec.lower);
-    memcpy(datum->frame.upper, spec.upper, sizeof spec.upper);
     datum->file = config->problem.file_count++;
     config->files[number] = (rdg_config_file){key, spec.path, *datum, .range = range};
     rdg_node *location = NULL;

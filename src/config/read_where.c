@@ -73,8 +73,15 @@ rdg_status rdg_read_where(const rdg_reader *reader, rdg_node *entry, const char 
     RDG_TRY(rdg_find_origin(reader, node ? node : entry, &selector->origin));
     if (!node)
         return RDG_OK;
-    if (node->kind == RDG_NODE_MAP)
+    if (rdg_names_grid(reader, node))
         return read_image(reader, node, key, selector);
+    if (node->kind == RDG_NODE_MAP) {
+        rdg_datum datum = {0};
+        RDG_TRY(rdg_read_callback(reader, node, &datum));
+        selector->where = datum.function;
+        selector->context = datum.context;
+        return RDG_OK;
+    }
     rdg_expression *expression = NULL;
     RDG_POOL_NEW(reader->pool, expression, 1, reader->error);
     selector->where = rdg_expression_evaluate;

@@ -51,10 +51,15 @@ void rdg_basis_init(rdg_basis *basis, int degree)
         basis->nodes[i] = (double)x[i];
         basis->weights[i] = (double)(2 / (degree * n * p[i] * p[i]));
     }
-    for (int i = 0; i < n; i++)
+    for (int i = 0; i < n; i++) {
+        long double product = 1;
         for (int j = 0; j < n; j++)
-            if (i != j)
+            if (i != j) {
                 basis->derivative[i * n + j] = (double)(p[i] / (p[j] * (x[i] - x[j])));
+                product *= basis->nodes[i] - (long double)basis->nodes[j];
+            }
+        basis->barycentric[i] = (double)(1 / product);
+    }
     basis->derivative[0] = -degree * n / 4.0;
     basis->derivative[n * n - 1] = degree * n / 4.0;
 }

@@ -14,6 +14,7 @@ typedef struct rdg_basis {
     int n; /* nodes: degree + 1 */
     double nodes[RDG_MAX_NODES];
     double weights[RDG_MAX_NODES];
+    double barycentric[RDG_MAX_NODES];                /* 1 / prod (x_j - x_k) over k != j */
     double derivative[RDG_MAX_NODES * RDG_MAX_NODES]; /* n x n */
 } rdg_basis;
 

@@ -1,7 +1,5 @@
 #include "mesh/locate.h"
 
-#include "base/memory.h"
-#include "mesh/box/view.h"
 #include "mesh/field.h"
 
 #include <float.h>
@@ -11,48 +9,59 @@ enum {
     NEWTON_STEPS = 40 /* at a corner of 180 degrees each only halves the distance */
 };
 
-/* A side can bulge beyond its nodes by an eighth of their extent. The second share, of the
- * diameter, takes in the points of a true boundary that the elements only approximate. */
-static const double BULGE = 0.13, MARGIN = 0.03;
-
-/* ---- Within one element. ---- */
-
 /* The Lagrange polynomials of each axis at a point, and their slopes. */
 typedef struct shapes {
     int count[RDG_AXES];
     double value[RDG_AXES][RDG_MAX_NODES], slope[RDG_AXES][RDG_MAX_NODES];
 } shapes;
 
+/* Polynomial j is the product of the factors x - x_k before j and of those after it. */
 static void find_shapes(const rdg_mesh *mesh, const double *reference, shapes *at)
 {
+    const rdg_basis *basis = &mesh->basis;
     for (int a = 0; a < RDG_AXES; a++) {
-        const int n = at->count[a] = a < mesh->dimension ? mesh->basis.n : 1;
-        rdg_lagrange(n, mesh->basis.nodes, reference[a], at->value[a]);
-        for (int j = 0; j < n; j++) {
-            at->slope[a][j] = 0;
-            for (int i = 0; i < n; i++)
-                at->slope[a][j] += at->value[a][i] * mesh->basis.derivative[i * n + j];
+        double *value = at->value[a], *slope = at->slope[a], after = 1, after_slope = 0;
+        const int n = at->count[a] = a < mesh->dimension ? basis->n : 1;
+        value[0] = 1;
+        slope[0] = 0;
+        for (int j = 1; j < n; j++) {
+            value[j] = value[j - 1] * (reference[a] - basis->nodes[j - 1]);
+            slope[j] = slope[j - 1] * (reference[a] - basis->nodes[j - 1]) + value[j - 1];
+        }
+        for (int j = n - 1; j >= 0 && n > 1; j--) {
+            const double factor = reference[a] - basis->nodes[j];
+            slope[j] = basis->barycentric[j] * (slope[j] * after + value[j] * after_slope);
+            value[j] = factor == 0 ? 1 : basis->barycentric[j] * value[j] * after;
+            after_slope = after_slope * factor + after;
+            after *= factor;
         }
     }
 }
 
 /* Returns the value. `node` points to the element's first. */
-static double contract(const shapes *at, const double *node, int lanes, double slopes[RDG_AXES])
+static inline double contract(const shapes *at, const double *node, int lanes,
+                              double slopes[RDG_AXES])
 {
-    double value = 0;
-    slopes[0] = slopes[1] = slopes[2] = 0;
-    for (int k = 0; k < at->count[2]; k++)
+    double value = 0, along[RDG_AXES] = {0};
+    for (int k = 0; k < at->count[2]; k++) {
+        double layer = 0, layer_x = 0, layer_y = 0;
         for (int j = 0; j < at->count[1]; j++) {
-            double line = 0, slope = 0;
+            double line = 0, line_x = 0;
             for (int i = 0; i < at->count[0]; i++, node += lanes) {
                 line += at->value[0][i] * *node;
-                slope += at->slope[0][i] * *node;
+                line_x += at->slope[0][i] * *node;
             }
-            value += at->value[2][k] * at->value[1][j] * line;
-            slopes[0] += at->value[2][k] * at->value[1][j] * slope;
-            slopes[1] += at->value[2][k] * at->slope[1][j] * line;
-            slopes[2] += at->slope[2][k] * at->value[1][j] * line;
+            layer += at->value[1][j] * line;
+            layer_x += at->value[1][j] * line_x;
+            layer_y += at->slope[1][j] * line;
         }
+        value += at->value[2][k] * layer;
+        along[0] += at->value[2][k] * layer_x;
+        along[1] += at->value[2][k] * layer_y;
+        along[2] += at->slope[2][k] * layer;
+    }
+    for (int a = 0; slopes && a < RDG_AXES; a++)
+        slopes[a] = along[a];
     return value;
 }
 
@@ -60,11 +69,10 @@ void rdg_interpolate(const rdg_mesh *mesh, const rdg_location *at, int count, co
                      double *values)
 {
     shapes basis;
-    double slopes[RDG_AXES];
     find_shapes(mesh, at->reference, &basis);
     fields += rdg_field_index(mesh, at->element, 0);
     for (int k = 0; k < count; k++)
-        values[k] = contract(&basis, fields + k * mesh->field_size, mesh->lanes, slopes);
+        values[k] = contract(&basis, fields + k * mesh->field_size, mesh->lanes, NULL);
 }
 
 rdg_local_map rdg_map_at(const rdg_mesh *mesh, int64_t element, const double reference[RDG_AXES])
@@ -91,7 +99,7 @@ rdg_local_map rdg_map_at(const rdg_mesh *mesh, int64_t element, const double ref
     return map;
 }
 
-static double diameter(const rdg_bounds *bounds)
+double rdg_diameter(const rdg_bounds *bounds)
 {
     double square = 0;
     for (int a = 0; a < RDG_AXES; a++)
@@ -153,127 +161,8 @@ rdg_location rdg_locate_in(const rdg_mesh *mesh, int64_t element, const double p
         at.gap = fmax(at.gap, -fmin(below, above));
     }
     /* Mesh generators leave nodes that are meant to lie on a line some 1e-12 beside it. */
-    at.gap = at.gap <= 16 * rounding + 1e-10 * diameter(&bounds) ? 0 : at.gap / diameter(&bounds);
+    at.gap = at.gap <= 16 * rounding + 1e-10 * rdg_diameter(&bounds)
+                 ? 0
+                 : at.gap / rdg_diameter(&bounds);
     return at;
-}
-
-/* ---- Among the elements. ---- */
-
-/* The tree is stored in preorder, so a branch with n leaves takes 2 n - 1 places. */
-struct rdg_branch {
-    rdg_bounds bounds;
-    int64_t leaves, element;
-};
-
-static struct rdg_branch leaf_of(const rdg_mesh *mesh, int64_t element)
-{
-    struct rdg_branch leaf = {rdg_element_bounds(mesh, element), 1, element};
-    const double margin = MARGIN * diameter(&leaf.bounds);
-    for (int a = 0; a < mesh->dimension; a++) {
-        const double room = margin + BULGE * (leaf.bounds.upper[a] - leaf.bounds.lower[a]);
-        leaf.bounds.lower[a] -= room;
-        leaf.bounds.upper[a] += room;
-    }
-    return leaf;
-}
-
-/* Splits at the mean along the longest axis, but never so unevenly that the tree grows deep. */
-static int64_t split(struct rdg_branch *leaves, int64_t count, const rdg_bounds *all)
-{
-    int axis = 0;
-    for (int a = 1; a < RDG_AXES; a++)
-        axis = all->upper[a] - all->lower[a] > all->upper[axis] - all->lower[axis] ? a : axis;
-    double mean = 0;
-    for (int64_t k = 0; k < count; k++)
-        mean += rdg_between(&leaves[k].bounds, axis, 0) / (double)count;
-    int64_t below = 0;
-    for (int64_t k = 0; k < count; k++)
-        if (rdg_between(&leaves[k].bounds, axis, 0) < mean) {
-            const struct rdg_branch moved = leaves[k];
-            leaves[k] = leaves[below];
-            leaves[below++] = moved;
-        }
-    const int64_t fewest = 1 + count / 64;
-    return below < fewest ? fewest : below > count - fewest ? count - fewest : below;
-}
-
-static void grow(struct rdg_branch *branch, struct rdg_branch *leaves, int64_t count)
-{
-    *branch = *leaves;
-    branch->leaves = count;
-    if (count == 1)
-        return;
-    rdg_bounds *all = &branch->bounds;
-    for (const struct rdg_branch *leaf = leaves; leaf < leaves + count; leaf++)
-        for (int a = 0; a < RDG_AXES; a++) {
-            all->lower[a] =
-                leaf->bounds.lower[a] < all->lower[a] ? leaf->bounds.lower[a] : all->lower[a];
-            all->upper[a] =
-                leaf->bounds.upper[a] > all->upper[a] ? leaf->bounds.upper[a] : all->upper[a];
-        }
-    const int64_t first = split(leaves, count, all);
-    grow(branch + 1, leaves, first);
-    grow(branch + 2 * first, leaves + first, count - first);
-}
-
-rdg_status rdg_locator_init(rdg_locator *locator, const rdg_mesh *mesh, rdg_error *error)
-{
-    *locator = (rdg_locator){.mesh = mesh};
-    if (mesh->box)
-        return RDG_OK;
-    struct rdg_branch *leaves = NULL;
-    RDG_NEW(locator->branches, 2 * mesh->elements, error);
-    RDG_NEW(leaves, mesh->elements, error);
-    for (int64_t element = 0; element < mesh->elements; element++)
-        leaves[element] = leaf_of(mesh, element);
-    grow(locator->branches, leaves, mesh->elements);
-    free(leaves);
-    return RDG_OK;
-}
-
-void rdg_locator_release(rdg_locator *locator)
-{
-    free(locator->branches);
-    locator->branches = NULL;
-}
-
-/* Then no other element holds the point. */
-static bool is_well_inside(const rdg_location *at)
-{
-    return at->gap == 0 && fmax(fmax(fabs(at->reference[0]), fabs(at->reference[1])),
-                                fabs(at->reference[2])) < 1 - 1e-7;
-}
-
-static rdg_location find_in_box(const rdg_mesh *mesh, const double *point)
-{
-    int64_t position[RDG_AXES] = {0};
-    for (int a = 0; a < mesh->dimension; a++)
-        position[a] = rdg_locate(mesh->box->axis[a].elements, mesh->box->axis[a].edges, point[a]);
-    const int64_t element = rdg_element_number(mesh, position);
-    return element < 0 ? (rdg_location){-1, .gap = INFINITY} : rdg_locate_in(mesh, element, point);
-}
-
-rdg_location rdg_find_location(const rdg_locator *locator, const double point[RDG_AXES],
-                               int64_t guess)
-{
-    const rdg_mesh *mesh = locator->mesh;
-    if (mesh->box)
-        return find_in_box(mesh, point);
-    rdg_location best = {-1, .gap = INFINITY};
-    if (guess >= 0)
-        best = rdg_locate_in(mesh, guess, point);
-    if (!is_well_inside(&best))
-        best = (rdg_location){-1, .gap = INFINITY};
-    const struct rdg_branch *branch = locator->branches, *end = branch + 2 * mesh->elements - 1;
-    while (branch < end && !is_well_inside(&best)) {
-        const bool near = rdg_holds(&branch->bounds, mesh->dimension, point);
-        if (near && branch->leaves == 1) {
-            const rdg_location at = rdg_locate_in(mesh, branch->element, point);
-            if (best.element < 0 || at.gap < best.gap ||
-                (at.gap == best.gap && mesh->numbers[at.element] > mesh->numbers[best.element]))
-                best = at;
-        }
-        branch += near ? 1 : 2 * branch->leaves - 1;
-    }
-    return best;
 }

@@ -16,6 +16,8 @@ static inline bool rdg_holds(const rdg_bounds *bounds, int dimension, const doub
     return true;
 }
 
+double rdg_diameter(const rdg_bounds *bounds);
+
 typedef struct rdg_location {
     int64_t element;            /* -1 if none of this rank's is near */
     double reference[RDG_AXES]; /* within [-1, 1] */
@@ -26,6 +28,7 @@ typedef struct rdg_location {
 typedef struct rdg_locator {
     const rdg_mesh *mesh;
     struct rdg_branch *branches;
+    struct rdg_sketch *sketches; /* of each element */
 } rdg_locator;
 
 /* Not collective. Release the locator even after a failure. */
@@ -33,9 +36,8 @@ rdg_status rdg_locator_init(rdg_locator *locator, const rdg_mesh *mesh, rdg_erro
 void rdg_locator_release(rdg_locator *locator);
 
 /* Of the elements that hold the point, the one with the highest global number; or else a near one.
- * `guess` is tried first, unless it is -1. */
-rdg_location rdg_find_location(const rdg_locator *locator, const double point[RDG_AXES],
-                               int64_t guess);
+ */
+rdg_location rdg_find_location(const rdg_locator *locator, const double point[RDG_AXES]);
 
 /* The point of an element that is at the position, or else close to it. */
 rdg_location rdg_locate_in(const rdg_mesh *mesh, int64_t element, const double point[RDG_AXES]);

@@ -168,4 +168,8 @@ static inline bool rdg_ends_at_dirichlet(const rdg_problem *problem, int64_t ele
            rdg_condition_on(problem, &upper) == RDG_DIRICHLET;
 }
 
+/* As rdg_resample_grid(), in some elements of any mesh. */
+rdg_status rdg_resample(const rdg_mesh *mesh, rdg_selection chosen, const rdg_datum *datum,
+                        rdg_range range, double *field, rdg_grid_survey *survey, rdg_error *error);
+
 #endif

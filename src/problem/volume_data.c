@@ -66,17 +66,23 @@ static rdg_status resample_part(const rdg_mesh *mesh, rdg_selection chosen, cons
     return status;
 }
 
-static rdg_status sample_scalar(rdg_problem *problem, rdg_selection chosen, const rdg_datum *datum,
-                                rdg_range range, double *field, rdg_error *error)
+rdg_status rdg_resample(const rdg_mesh *mesh, rdg_selection chosen, const rdg_datum *datum,
+                        rdg_range range, double *field, rdg_grid_survey *survey, rdg_error *error)
 {
-    const rdg_mesh *mesh = problem->mesh;
-    rdg_grid_survey *survey = &problem->survey[datum->file];
-    if (!rdg_is_grid(datum))
-        return rdg_sample_elements(mesh, chosen, datum, range, field, error);
     if (!mesh->box)
         return rdg_resample_curved(mesh, chosen, datum, range, field, survey, error);
     return chosen.elements ? resample_part(mesh, chosen, datum, range, field, survey, error)
                            : rdg_resample_grid(mesh, datum, range, field, survey, error);
+}
+
+static rdg_status sample_scalar(rdg_problem *problem, rdg_selection chosen, const rdg_datum *datum,
+                                rdg_range range, double *field, rdg_error *error)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    if (rdg_is_grid(datum))
+        return rdg_resample(mesh, chosen, datum, range, field, &problem->survey[datum->file],
+                            error);
+    return rdg_sample_elements(mesh, chosen, datum, range, field, error);
 }
 
 static rdg_status sample_tensor(rdg_problem *problem, rdg_selection chosen, const rdg_datum *tensor,

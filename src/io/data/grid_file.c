@@ -228,7 +228,7 @@ static rdg_status open_grid(rdg_grid_file *file, rdg_error *error)
 {
     const rdg_grid_spec *spec = &file->spec;
     (void)snprintf(file->place, sizeof file->place, "%s: %s", spec->origin, spec->path);
-    RDG_TRY(rdg_open_by_signature(&file->source, error));
+    RDG_TRY((spec->array ? rdg_open_array : rdg_open_by_signature)(&file->source, error));
     RDG_TRY(find_axes(file, error));
     check_names(file);
     check_coordinates(file);
@@ -335,5 +335,7 @@ rdg_datum rdg_grid_file_datum(rdg_grid_file *file)
         .kind = file->spec.kind, .read = read_window, .context = file, .origin = file->spec.origin};
     for (int a = 0; a < RDG_AXES; a++)
         datum.grid_size[a] = a < file->spec.dimension ? along(file, a)->size : 1;
+    memcpy(datum.frame.lower, file->spec.lower, sizeof datum.frame.lower);
+    memcpy(datum.frame.upper, file->spec.upper, sizeof datum.frame.upper);
     return datum;
 }

@@ -29,6 +29,7 @@ typedef struct rdg_grid_spec {
     bool has_flip, flip[RDG_AXES];           /* along x, y, z, after any transposition */
     rdg_function map;                        /* of the value, given as the first coordinate */
     void *map_context;
+    const rdg_named_data *array; /* a host's grid in place of a file; the path is then its name */
 } rdg_grid_spec;
 
 /* Opens the file and checks its shape. What the spec points to must outlive the file. A file that

@@ -103,6 +103,9 @@ bool rdg_is_fill(double value, double fill);
 typedef rdg_status rdg_data_reader(rdg_data_source *source, rdg_error *error);
 rdg_data_reader rdg_open_hdf_data, rdg_open_npy, rdg_open_tiff, rdg_open_esri, rdg_open_table;
 
+/* Likewise from the spec's array. */
+rdg_data_reader rdg_open_array;
+
 /* formats.c. Tells the format by the first bytes, and opens it or refuses it by name. */
 rdg_data_reader rdg_open_by_signature;
 

@@ -1,5 +1,6 @@
-#include "report.h"
-#include "terminal.h"
+#include "report/report_json.h"
+
+#include "report/summary.h"
 
 void rdg_json_norms(rdg_json *json, const char *key, int dimension, const rdg_norms *norms)
 {

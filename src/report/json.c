@@ -1,6 +1,4 @@
-#include "json.h"
-
-#include "terminal.h"
+#include "report/json.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -62,22 +60,16 @@ void rdg_json_array(rdg_json *json, const char *key)
     open_container(json, key, json_array());
 }
 
-static void print(const rdg_json *json)
-{
-    char *text = json->failed ? NULL : json_dumps(json->open[0], JSON_INDENT(2));
-    if (!text) {
-        rdg_say("error", "out of memory");
-        exit(RDG_EXIT_SYSTEM);
-    }
-    puts(text);
-    free(text);
-}
-
 void rdg_json_close(rdg_json *json)
 {
-    if (json->depth == 1)
-        print(json);
     json_decref(json->open[--json->depth]);
+}
+
+char *rdg_json_finish(rdg_json *json)
+{
+    char *text = json->failed ? NULL : json_dumps(json->open[0], JSON_INDENT(2));
+    rdg_json_close(json);
+    return text;
 }
 
 void rdg_json_number(rdg_json *json, const char *key, double value)

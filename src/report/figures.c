@@ -1,10 +1,10 @@
-#include "figures.h"
+#include "report/figures.h"
 
-#include "report.h"
-#include "terminal.h"
+#include "report/summary.h"
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -123,16 +123,11 @@ static double observed_order(const rdg_table_row *row, int figure)
     return low;
 }
 
-/* What the meshes of one degree say of a figure. NaN where they say nothing. */
-typedef struct trend {
-    double values[RDG_MOST_MESHES], orders[RDG_MOST_MESHES], extrapolated;
-} trend;
-
-static trend follow(const rdg_table *table, int first, int figure)
+rdg_trend rdg_follow_figure(const rdg_table *table, int first, int figure)
 {
     const rdg_table_row *rows = &table->row[first];
     const int last = table->meshes - 1;
-    trend found = {.extrapolated = NAN};
+    rdg_trend found = {.extrapolated = NAN};
     for (int i = 0; i <= last; i++) {
         found.values[i] = value_in(&rows[i], figure);
         found.orders[i] = i >= 2 ? observed_order(&rows[i], figure) : NAN;
@@ -146,41 +141,13 @@ static trend follow(const rdg_table *table, int first, int figure)
     return found;
 }
 
-static void print_value(double value)
-{
-    printf(" %16s", isnan(value) ? "-" : rdg_format("%.10g", value + 0.0).s);
-}
-
-/* The last three meshes are shown; JSON and CSV have all. */
-void rdg_print_figures(const rdg_table *table, int first)
-{
-    const int last = table->meshes - 1, from = last > 2 ? last - 2 : 0;
-    int width = (int)strlen("integral_phi");
-    for (int k = 0; k < table->figure_count; k++)
-        width = rdg_width_of(table->figure_names[k]) > width ? rdg_width_of(table->figure_names[k])
-                                                             : width;
-    printf("\n  %*s", width, "");
-    for (int i = from; i <= last; i++)
-        printf(" %16s", rdg_format("N = %" PRId64, table->row[first + i].elements).s);
-    printf(" %6s %16s\n", "order", "extrapolated");
-    for (int k = 0; k < table->figure_count; k++) {
-        const trend found = follow(table, first, k);
-        rdg_print_label(width, table->figure_names[k]);
-        for (int i = from; i <= last; i++)
-            print_value(found.values[i]);
-        printf(" %6s", isnan(found.orders[last]) ? "-" : rdg_format("%.2f", found.orders[last]).s);
-        print_value(found.extrapolated);
-        putchar('\n');
-    }
-}
-
 void rdg_json_figures(rdg_json *json, const rdg_table *table)
 {
     rdg_json_array(json, "figures");
     for (int first = 0; first < table->degrees * table->meshes; first += table->meshes) {
         const rdg_table_row *finest = &table->row[first + table->meshes - 1];
         for (int k = 0; finest->present && k < table->figure_count; k++) {
-            const trend found = follow(table, first, k);
+            const rdg_trend found = rdg_follow_figure(table, first, k);
             rdg_json_object(json, NULL);
             rdg_json_text(json, "name", table->figure_names[k]);
             rdg_json_integer(json, "degree", finest->degree);

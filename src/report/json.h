@@ -1,7 +1,6 @@
-/* Builds one JSON object, and prints it when it is closed. Within an array, pass NULL for the key.
- */
-#ifndef RDG_CLI_JSON_H
-#define RDG_CLI_JSON_H
+/* Builds one JSON object. Within an array, pass NULL for the key. */
+#ifndef RDG_REPORT_JSON_H
+#define RDG_REPORT_JSON_H
 
 #include "relaxdg.h"
 
@@ -21,6 +20,9 @@ typedef struct rdg_json {
 void rdg_json_object(rdg_json *json, const char *key);
 void rdg_json_array(rdg_json *json, const char *key);
 void rdg_json_close(rdg_json *json);
+
+/* Closes the outermost object, and returns its text for the caller to free; NULL without memory. */
+char *rdg_json_finish(rdg_json *json);
 
 /* Numbers read back as the same doubles; those that are not finite become null. */
 void rdg_json_number(rdg_json *json, const char *key, double value);

@@ -1,0 +1,147 @@
+"""From a dict with arrays and functions in it to a setup of the library."""
+import inspect
+import json
+import os
+from collections.abc import Callable, Mapping
+from ctypes import c_char_p, c_int64
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import library
+from .errors import InputError, warn
+from .guard import has_failed
+from .library import Array, PathName
+
+Config = Mapping[str, Any] | PathName
+Function = Callable[..., ArrayLike]
+
+GRID_KEYS = ("source", "diffusivity", "reaction", "where")  # elsewhere an array is a list
+NORMAL = ("nx", "ny", "nz")
+
+
+@dataclass(frozen=True)
+class AtNodes:
+    """Marks an array for Solver.set() as values at the solver's points, and not as a grid."""
+
+    values: ArrayLike
+
+
+def real_array(values: object, place: str) -> Array:
+    """A copy, in which a masked value is NaN, so that the library refuses it."""
+    array: Any = np.asanyarray(values)
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{place}: expected real numbers, but got "
+                         f"{'None' if values is None else array.dtype}")
+    if isinstance(array, np.ma.MaskedArray):
+        array = np.where(array.mask, np.nan, array.data)
+    return np.array(array, dtype=np.float64, order="C")
+
+
+def normal_parameters(function: Function) -> list[str]:
+    try:
+        return [name for name in NORMAL if name in inspect.signature(function).parameters]
+    except (TypeError, ValueError):  # as for NumPy's own functions
+        return []
+
+
+def evaluate(function: Function, place: str, points: Array, normals: Array) -> Array:
+    """The points and their normals have the component first."""
+    values = real_array(function(*points, **{name: normals[NORMAL.index(name)]
+                                             for name in normal_parameters(function)}), place)
+    if values.shape not in ((), points.shape[1:]):
+        raise InputError(f"{place}: the function got coordinates of shape {points.shape[1:]}, but "
+                         f"returned shape {values.shape}")
+    return values
+
+
+def callback_for(function: Function, place: str, dimension: Callable[[], int]) -> Any:
+    width = 6 if normal_parameters(function) else 3
+
+    def fill(count: int, points: Any, values: Any) -> None:
+        columns = np.ctypeslib.as_array(points, (count, width)).T.copy()
+        np.ctypeslib.as_array(values, (count,))[:] = evaluate(function, place,
+                                                              columns[:dimension()], columns[3:])
+
+    return library.DataCallback(lambda _, *arguments: has_failed(lambda: fill(*arguments)))
+
+
+def grid_of(array: Array, name: bytes, place: str) -> library.NamedData:
+    """The array must outlive the result."""
+    if not 1 <= array.ndim <= 3:
+        raise InputError(f"{place}: a grid has 1 to 3 axes, but this has shape {array.shape}")
+    if "diffusivity" in place and array.shape in ((2, 2), (3, 3)) and (array == array.T).all():
+        warn(f"{place}: this array is taken as a grid of cells. For a tensor, give a list of rows.")
+    return library.NamedData(name, values=array.ctypes.data, rank=array.ndim,
+                             shape=(c_int64 * 3)(*array.shape))
+
+
+class Setup:
+    """The library's setup, and the arrays and callbacks that it points to."""
+
+    def __init__(self, config: Config, settings: Mapping[str, Any]) -> None:
+        self.handle = handle = library.Handle("setup")
+        self.dimension: Callable[[], int] = lambda: int(library.ask("setup_dimension", handle))
+        self.named: list[library.NamedData] = []
+        self.arrays: list[Array] = []
+        if isinstance(config, Mapping):
+            name, text = library.TEXT_NAME.encode(), self.as_yaml(config, [])
+        elif isinstance(config, (str, os.PathLike)):
+            name, text = library.encode_path(config), None
+        else:
+            raise InputError("a configuration is a dict or the path of a YAML file, not "
+                             f"{type(config).__name__}")
+        overrides = [key.encode() + b"=" + self.as_yaml(value, key.split("."))
+                     for key, value in settings.items()]
+        self.table = (library.NamedData * len(self.named))(*self.named)
+        library.call("setup_bind", name, text, len(self.table), self.table, len(overrides),
+                     (c_char_p * len(overrides))(*overrides), handle.place)
+
+    def as_yaml(self, value: object, keys: list[str]) -> bytes:
+        """JSON is YAML. A list of numbers then cannot be mistaken for decimal commas either."""
+        return json.dumps(self.plain(value, keys), ensure_ascii=False).encode(errors="replace")
+
+    def plain(self, value: Any, keys: list[str]) -> object:
+        """Made of what JSON knows, with {host: NAME} for each function and grid."""
+        if isinstance(value, Mapping):
+            entries = {str(key): self.plain(item, [*keys, str(key)])
+                       for key, item in value.items() if key != "array" or not is_grid_key(keys)}
+            if len(entries) < len(value):
+                entries["host"] = self.bind_grid(value["array"], ".".join(keys))
+            return entries
+        if isinstance(value, (list, tuple, range)):
+            return [self.plain(item, keys) for item in value]
+        if value is None or isinstance(value, (str, int, float)):
+            return value
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        if hasattr(value, "__array__"):
+            if np.ndim(value) > 0 and is_grid_key(keys):
+                return {"host": self.bind_grid(value, ".".join(keys))}
+            if np.asarray(value).dtype.kind in "biufU":
+                return np.asarray(value).tolist()
+        elif callable(value):
+            return {"host": self.bind_function(value, ".".join(keys))}
+        raise InputError(f"{'.'.join(keys)}: a configuration cannot hold {type(value).__name__}")
+
+    def new_name(self, kind: str) -> str:
+        return f"{kind} {len(self.named) + 1}"
+
+    def bind_grid(self, values: object, place: str) -> str:
+        name = self.new_name("array")
+        self.arrays.append(real_array(values, place))
+        self.named.append(grid_of(self.arrays[-1], name.encode(), place))
+        return name
+
+    def bind_function(self, function: Function, place: str) -> str:
+        name = self.new_name("function")
+        self.named.append(library.NamedData(name.encode(),
+                                            callback_for(function, place, self.dimension),
+                                            takes_normal=bool(normal_parameters(function))))
+        return name
+
+
+def is_grid_key(keys: list[str]) -> bool:
+    return bool(keys) and keys[-1].lower() in GRID_KEYS
