@@ -47,6 +47,8 @@ def costs(bench: Bench) -> Rows:
              ("an evaluation, 3D", "relax", bench.march(box(3, bench.size(5)), 1500))]
     cases += [(f"an evaluation, {d}D", "relax", bench.march(bench.large_box(d), 24))
               for d in (2, 3)]
+    cases += [(f"an evaluation, {d}D, {SMOOTH}", "relax",
+               bench.march(material(box(d, bench.size(ELEMENTS[d])), SMOOTH), 40)) for d in (2, 3)]
     cases += [(f"multigrid, {d}D, {name}", "solve", material(box(d, bench.size(ELEMENTS[d])), name))
               for d in (2, 3) for name in (SMOOTH, JUMPS)]
     cases += [("separable, 3D", "solve", bench.large_box(3))]

@@ -129,6 +129,9 @@ def draw_graph(field: Field, source: Proxy, options: argparse.Namespace) -> Prox
                              LeftAxisTitle=field.title)
     series = f"{field.name}_{field.component}" if field.component else field.name
     shown = simple.Show(line, view)
+    if options.range:
+        view.LeftAxisUseCustomRange = 1
+        view.LeftAxisRangeMinimum, view.LeftAxisRangeMaximum = options.range
     shown.UseIndexForXAxis, shown.XArrayName = 0, "Points_X"
     shown.SeriesVisibility = [series]
     shown.SeriesColor = [series, "0.13", "0.4", "0.67"]
@@ -146,12 +149,12 @@ def without_nearest_eighth(source: Proxy, field: Field) -> Proxy:
     return cut if cut.GetDataInformation().GetNumberOfCells() > 0 else source
 
 
-def colour(field: Field, shown: Proxy, view: Proxy) -> None:
-    """Both signs get colours that are symmetric about zero."""
+def colour(field: Field, shown: Proxy, view: Proxy, limits: list[float] | None) -> None:
+    """Without limits, both signs get colours that are symmetric about zero."""
     simple.ColorBy(shown, ("POINTS", field.name, field.component) if field.component
                    else ("POINTS", field.name))
-    low, high = float(field.values.min()), float(field.values.max())
-    signed = min(-low, high) > 0.05 * (high - low)
+    low, high = limits or (float(field.values.min()), float(field.values.max()))
+    signed = low == -high if limits else min(-low, high) > 0.05 * (high - low)
     table = simple.GetColorTransferFunction(field.name)
     table.ApplyPreset("Cool to Warm" if signed else VIRIDIS, True)
     table.AutomaticRescaleRangeMode = "Never"
@@ -174,13 +177,25 @@ def outline_cells(field: Field, source: Proxy, view: Proxy) -> None:
     setattr(outlines, TRANSLATION, list(shift))
 
 
-def aim_camera(field: Field, view: Proxy, aspect: float) -> None:
+def draw_axes(field: Field, view: Proxy) -> None:
+    axes = view.AxesGrid
+    axes.Visibility, axes.GridColor = 1, [0.4, 0.4, 0.4]
+    axes.AxesToLabel = 0b000011 if field.dimension == 2 else 0b111111  # in 2D, left and below
+    for name in AXES[:field.dimension].upper():
+        for part, value in (("Title", f"   {name.lower()}   "), ("TitleColor", INK),
+                            ("LabelColor", INK), ("TitleFontSize", 16), ("LabelFontSize", 14)):
+            setattr(axes, name + part, value)
+    view.OrientationAxesVisibility = 0
+
+
+def aim_camera(field: Field, view: Proxy, aspect: float, margin: float) -> None:
     """Fits the box into the picture, to the left of the colour bar."""
     toward = TOWARD_CAMERA[field.dimension]
     right = np.cross([0, 1, 0] if field.dimension == 2 else [0, 0, 1], toward)
     right = right / np.linalg.norm(right)
     up = np.cross(toward, right)
     scale = max(abs(up) @ field.extents / 1.85, abs(right) @ field.extents / (1.5 * aspect))
+    scale *= 1 + margin
     centre = np.array(field.grid.GetBounds()[::2]) + field.extents / 2
     focus = centre + 0.18 * aspect * scale * right
     view.CameraParallelProjection, view.CameraParallelScale = 1, scale
@@ -192,17 +207,19 @@ def draw_surface(field: Field, source: Proxy, options: argparse.Namespace) -> Pr
     view = simple.CreateView("RenderView", OrientationAxesVisibility=int(field.dimension == 3),
                              OrientationAxesLabelColor=INK, UseLight=int(field.dimension == 3),
                              UseColorPaletteForBackground=0, Background=[1, 1, 1])
-    if field.dimension == 3:
+    if field.dimension == 3 and not options.whole:
         source = without_nearest_eighth(source, field)
     shown = simple.Show(source, view)
     shown.Ambient, shown.Diffuse = (0.6, 0.45) if field.dimension == 3 else (1, 0)
     level = options.subdivision or subdivision_level(field, max(options.size))
     shown.NonlinearSubdivisionLevel = level
-    colour(field, shown, view)
+    colour(field, shown, view, options.range)
+    if options.axes:
+        draw_axes(field, view)
     if options.edges:
         outline_cells(field, source, view)
     simple.Render(view)  # the first rendering resets the camera
-    aim_camera(field, view, options.size[0] / options.size[1])
+    aim_camera(field, view, options.size[0] / options.size[1], 0.18 if options.axes else 0)
     return view
 
 
@@ -213,6 +230,13 @@ def picture_size(text: str) -> list[int]:
     return size
 
 
+def colour_range(text: str) -> list[float]:
+    ends = [float(part) for part in text.split(",")]
+    if len(ends) != 2 or not -math.inf < ends[0] < ends[1] < math.inf:
+        raise argparse.ArgumentTypeError("give LOW,HIGH, with the lower end first")
+    return ends
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -221,6 +245,10 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--field", default="phi", help="a point array, such as q (default: phi)")
     parser.add_argument("--component", choices=list(AXES), help="default: a vector's magnitude")
     parser.add_argument("--edges", action="store_true", help="outline the cells in 2D and 3D")
+    parser.add_argument("--axes", action="store_true", help="draw axes with their coordinates")
+    parser.add_argument("--range", type=colour_range, metavar="LOW,HIGH",
+                        help="of the colours; write --range=-1,1 if it starts with a minus")
+    parser.add_argument("--whole", action="store_true", help="cut nothing away in 3D")
     parser.add_argument("--size", type=picture_size, default="1000x750", help="default: 1000x750")
     parser.add_argument("--subdivision", type=int, choices=range(1, 5),
                         help="Nonlinear Subdivision Level (default: as the picture needs)")

@@ -6,7 +6,8 @@ import subprocess
 
 import pytest
 
-from support.builds import EXAMPLE, check_main_job, compile_project, configure, loaded_library
+from support.builds import (EXAMPLE, check_main_job, check_python_job, compile_project, configure,
+                            loaded_library)
 from support.manual import BLOCK
 from support.program import EXAMPLES, ROOT, Program
 
@@ -54,6 +55,17 @@ def test_the_installed_program_uses_the_installed_library(prefix, libdir, tmp_pa
     installed = Program(prefix / "bin" / "relaxdg", tmp_path)
     assert loaded_library(installed, installed.path) == str((libdir / "librelaxdg.so").resolve())
     check_main_job(installed, prefix / "share" / "relaxdg" / "config")
+
+
+def test_the_installed_module_does_the_main_job(relaxdg, prefix):
+    check_python_job(relaxdg, prefix, PYTHONPATH=str(prefix / "lib/python3/dist-packages"))
+
+
+def test_a_copy_of_the_scripts_finds_the_module_through_the_program(relaxdg, prefix):
+    shutil.copytree(prefix / "share/relaxdg/scripts", relaxdg.directory / "scripts")
+    run = relaxdg.execute(["scripts/manufacture.py", "--phi", "x^2", "--box", "x=0,1"],
+                          env={"PATH": f"{prefix}/bin:/usr/bin", "PYTHONPATH": ""})
+    assert "source: -2" in run.stdout
 
 
 def test_no_file_for_other_builds_names_a_place_of_this_one(program_path, prefix, libdir):
@@ -127,6 +139,7 @@ def test_the_main_job_runs_from_the_unpacked_package(usr, tmp_path):
     unpacked = Program(usr / "bin" / "relaxdg", tmp_path)
     assert loaded_library(unpacked, unpacked.path).startswith(str(usr))
     check_main_job(unpacked, usr / "share" / "relaxdg" / "config")
+    check_python_job(unpacked, usr, PYTHONPATH=str(usr / "lib/python3/dist-packages"))
     plot = usr / "share" / "relaxdg" / "scripts" / "plot.py"
     unpacked.execute([plot, "history", "setup3.hdf", "-o", "h.png"])
     assert (tmp_path / "h.png").read_bytes().startswith(b"\x89PNG")

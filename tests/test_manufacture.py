@@ -3,7 +3,7 @@ import pytest
 import yaml
 
 from support.assembly import evaluate
-from support.program import SCRIPTS
+from support.program import EXAMPLES, SCRIPTS
 from support.references import CASES, errors_of
 from support.scripts import run_script
 
@@ -28,12 +28,26 @@ def test_derives_the_data_of_a_reference_case(relaxdg):
     "--phi 3+exp(sin(x)) --diffusivity 2+cos(x) --box x=0,2*pi --sides x=periodic --elements 12",
     "--phi exp(x)*y^2 --box x=0,1 y=0,2 --sides all=neumann ymin=robin:0",
     "--phi tanh(x*z)*cos(y) --box x=0,1 y=0,1 z=0,1 --sides z=robin:1+x*y --elements 1",
+    "--phi sin(x+2*y) --diffusivity [[2+x,atan2(y,3)],[atan2(y,3),1]] --box x=0,1 y=0,1 "
+    "--sides x=neumann ymax=robin:2",
+    "--phi exp(x*y) --diffusivity [3,1+x] --box x=0,1 y=0,1 --sides y=neumann",
+    "--phi cos(x)*exp(y) --box x=0,1 y=0,1 --axisymmetric --sides all=neumann",
+    "--phi log(x) --diffusivity x --box x=1,2 --axisymmetric --sides xmin=neumann",
 ])
 def test_the_solver_finds_the_chosen_solution(relaxdg, arguments):
     config = manufacture(f"--degree 11 --elements 2 {arguments}").stdout
     run = relaxdg.run("solve", config, "--json")
     assert max(errors_of(run.json["elliptic"])) < 1e-8
     assert "remove_mean" not in run.stderr
+
+
+@pytest.mark.long
+def test_a_solution_on_a_mesh_file(relaxdg):
+    arguments = f"--mesh {EXAMPLES / 'cable.msh'} --phi sin(x)*y --diffusivity [[2,1],[1,3]]"
+    config = manufacture(f"{arguments} --degree 9 --sides core=neumann shield=robin:2").stdout
+    assert max(errors_of(relaxdg.json("solve", config)["elliptic"])) < 1e-8
+    assert "did you mean 'core'" in manufacture(f"{arguments} --sides cor=neumann", 2).stderr
+    assert "radius" in manufacture(f"{arguments} --axisymmetric", 2).stderr
 
 
 def test_writes_what_differentiation_by_hand_gives():
@@ -54,6 +68,9 @@ def test_writes_what_differentiation_by_hand_gives():
     ("--phi x*(1-x) --sides x=periodic", "q along x differs"),
     ("--phi x --sides xmin=periodic", "one end"), ("--phi x --box x=1,0", "increase"),
     ("--phi x --box x=0,1 z=0,1", "axes"), ("--phi x --elements 0", "--elements"),
+    ("--phi x --axisymmetric", "vanish on the axis"), ("--phi x --diffusivity [1,2]", "tensor"),
+    ("--phi x --box x=0,1 y=0,1 --diffusivity [[1,2],[2,1]]", "positive definite"),
+    ("--phi x --box x=0,1 y=0,1 --diffusivity [[3,1],[0,3]]", "symmetric"),
 ])
 def test_mistakes_are_named(arguments, cause):
     output = manufacture(f"--box x=0,1 {arguments}", expect=2)

@@ -186,6 +186,15 @@ def test_render_subdivides_the_cells_in_2d(relaxdg):
     assert (warmth < -0.01).sum() / square == pytest.approx(np.pi * 0.5 / 4, rel=0.1)
 
 
+def test_render_takes_a_range_and_draws_axes(relaxdg):
+    """The range makes the centre as blue, and the corners as red, as can be."""
+    warmth = draw(relaxdg, 2, "x^2 + y^2 - 0.5", -4, "--range=-0.5,0.5", "--axes")[:, :320]
+    assert warmth.min() < -0.45 and (warmth > 0.5).sum() > 0.15 * (abs(warmth) > 0.01).sum()
+    left = np.nonzero(warmth > 0.1)[1].min()
+    picture = matplotlib.image.imread(relaxdg.directory / "picture.png")
+    assert (picture[:, :left - 3, :3].max(axis=2) < 0.6).sum() > 30  # the labels
+
+
 def test_render_has_z_upward_in_3d(relaxdg):
     warmth = draw(relaxdg, 3, "z", 0, "--edges")[:, :320]
     red, blue = np.nonzero(warmth > 0.3)[0], np.nonzero(warmth < -0.3)[0]

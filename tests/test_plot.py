@@ -1,22 +1,37 @@
 """scripts/plot.py draws the right numbers in the right places."""
-import runpy
-
 import h5py
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from matplotlib.image import imread
 
+import relaxdg as rdg
+from relaxdg import plot_command, plotting
 from support import meshes
 from support.assembly import evaluate
 from support.program import EXAMPLES, SCRIPTS
 from support.references import paper_rows
 from support.scripts import run_script
 
-PLOT = runpy.run_path(str(SCRIPTS / "plot.py"))
-
 # Harmonic apart from the x^2, and different along each axis: phi, then each component of q.
 FIELDS = {1: ["x^2", "2*x"], 2: ["x^2 + 3*x*y", "2*x + 3*y", "3*x"],
           3: ["x^2 + 3*x*y + 5*y*z", "2*x + 3*y", "3*x + 5*z", "5*y"]}
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    pyplot.close("all")
+
+
+def triangles_of(panel):
+    """Their corners, and the values there."""
+    image = panel.collections[0]
+    return np.array([path.vertices[:3] for path in image.get_paths()]), image.get_array()
+
+
+def area_of(corners):
+    return np.abs(np.linalg.det(np.diff(corners, axis=1))).sum() / 2
 
 
 def result(relaxdg, dimension, command="solve"):
@@ -28,7 +43,7 @@ def result(relaxdg, dimension, command="solve"):
 
 
 def test_curves_follow_the_polynomial_between_nodes(relaxdg):
-    panels = PLOT["plot_fields"](result(relaxdg, 1)).axes
+    panels = plot_command.plot_fields(result(relaxdg, 1)).axes
     for panel, field in zip(panels, FIELDS[1], strict=True):
         x, values = panel.lines[0].get_data()
         assert len(x) > 100 and (x[0], x[-1]) == (0, 1)
@@ -38,12 +53,12 @@ def test_curves_follow_the_polynomial_between_nodes(relaxdg):
 @pytest.mark.parametrize("dimension, plane, fixed", [
     (2, None, {}), (3, None, {"z": -0.5}), (3, "x=0.7", {"x": 0.7}), (3, "y=3", {"y": 3})])
 def test_maps_are_the_right_way_round(relaxdg, dimension, plane, fixed):
-    figure = PLOT["plot_fields"](result(relaxdg, dimension), plane=plane)
+    figure = plot_command.plot_fields(result(relaxdg, dimension), plane=plane)
     for panel, field in zip(figure.axes, FIELDS[dimension]):
-        image = panel.collections[0]
-        across, up = image.get_coordinates().reshape(-1, 2).T
+        corners, values = triangles_of(panel)
+        across, up = corners.reshape(-1, 2).T
         expected = evaluate(field, **{panel.get_xlabel(): across, panel.get_ylabel(): up}, **fixed)
-        assert np.abs(image.get_array().ravel() - expected).max() < 1e-7
+        assert np.abs(values - expected).max() < 1e-7
 
 
 @pytest.mark.parametrize("kind, plane, fixed", [
@@ -53,19 +68,78 @@ def test_maps_of_unstructured_meshes(relaxdg, kind, plane, fixed):
     meshes.random_mesh(relaxdg.directory / "part.msh", kind)
     relaxdg.run("solve", {"mesh": {"file": "part.msh", "degree": 4}, "problem": {"source": -2},
                           "boundary": {"all": {"dirichlet": FIELDS[dimension][0]}}})
-    figure = PLOT["plot_fields"](relaxdg.directory / "case.hdf", plane=plane)
+    figure = plot_command.plot_fields(relaxdg.directory / "case.hdf", plane=plane)
     for panel, field in zip(figure.axes, FIELDS[dimension]):
-        image = panel.collections[0]
-        corners = np.array([path.vertices[:3] for path in image.get_paths()])
-        assert np.abs(np.linalg.det(np.diff(corners, axis=1))).sum() / 2 == pytest.approx(1)
+        corners, values = triangles_of(panel)
+        assert area_of(corners) == pytest.approx(1)
         across, up = corners.reshape(-1, 2).T
         expected = evaluate(field, **{panel.get_xlabel(): across, panel.get_ylabel(): up}, **fixed)
-        assert np.abs(image.get_array() - expected).max() < 5e-3  # a cut is linear between points
+        assert np.abs(values - expected).max() < 5e-3  # a cut is linear between points
+
+
+def ring(relaxdg):
+    """phi = log r on a quarter of a ring, of 2 by 3 elements."""
+    relaxdg.run("solve", {"mesh": {"x": [1, 3], "y": [0, "pi/2"], "elements": [2, 3], "degree": 8,
+                                   "map": {"x": "x*cos(y)", "y": "x*sin(y)"}},
+                          "boundary": {"all": {"dirichlet": "log(x^2 + y^2)/2"}}})
+    return relaxdg.directory / "case.hdf"
+
+
+def test_the_mesh_the_contours_and_the_flux_lines_of_a_ring(relaxdg):
+    path = ring(relaxdg)
+    (panel,) = plot_command.plot_fields(path, fields=["phi"], mesh=True).axes
+    lines = np.array(panel.collections[1].get_segments())
+    arcs, rays = np.pi / 2 * (1 + 2 * 2 + 3), 2 * (1 + 2 * 2 + 1)  # inner edges come twice
+    assert np.linalg.norm(np.diff(lines, axis=1), axis=2).sum() == pytest.approx(arcs + rays, 1e-3)
+
+    (panel,) = plot_command.plot_fields(path, fields=["phi"], contours=5).axes
+    points = np.concatenate([line.vertices for lines in panel.collections[1:]
+                             for line in lines.get_paths()])
+    levels = np.log(np.hypot(*points.T))
+    assert set(levels.round(3)) == {0.2, 0.4, 0.6, 0.8, 1}
+
+    (panel,) = plot_command.plot_fields(path, fields=["phi"], flux_lines=True).axes
+    steps = np.concatenate([np.stack([line[:-1], line[1:]], 1)
+                            for line in panel.collections[1].get_segments()])
+    radii, angles = np.hypot(*steps.T), np.arctan2(*steps.T)
+    assert len(steps) > 100 and 0.95 < radii.min() and radii.max() < 3.05
+    assert (np.diff(radii, axis=0) <= 0).all() and np.abs(np.diff(angles, axis=0)).max() < 1e-3
+
+
+def test_a_window_has_its_own_colours_and_a_scale_may_be_given(relaxdg):
+    path = ring(relaxdg)
+
+    def scale(**options):
+        (panel,) = plot_command.plot_fields(path, fields=["q"], **options).axes
+        return panel, panel.collections[0].norm
+
+    panel, norm = scale(window=["x=1,2", "y=0,1"])
+    assert (panel.get_xlim(), panel.get_ylim()) == ((1, 2), (0, 1))
+    assert (norm.vmin, norm.vmax) == pytest.approx((5 ** -0.5, 1), rel=1e-3)  # |q| = 1 / r
+    assert scale(limits="0.1,10", log=True)[1](1) == pytest.approx(0.5)
+
+
+@pytest.mark.long
+def test_a_solution_is_drawn_as_its_file_is(relaxdg):
+    solution = rdg.open(result(relaxdg, 3))
+    _, panel = pyplot.subplots()
+    solution.plot("qz", plane=("y", 1.5), ax=panel)
+    (other,) = plot_command.plot_fields(result(relaxdg, 3), fields=["qz"], plane="y=1.5").axes
+    for ours, theirs in zip(triangles_of(panel), triangles_of(other)):
+        assert np.allclose(ours, theirs)
+
+
+def test_the_steps_of_a_long_history_do_not_collide():
+    history = np.array([[0, 0, 1], [1234567, 1, 1e-9]])
+    figure = plotting.plot_history({"relaxation": history})
+    figure.canvas.draw()
+    boxes = [label.get_window_extent() for label in figure.axes[0].get_xticklabels()]
+    assert len(boxes) > 3 and all(a.x1 + 5 < b.x0 for a, b in zip(boxes, boxes[1:]))
 
 
 def test_history_ends_where_each_solver_stopped(relaxdg):
     report = relaxdg.json("compare", EXAMPLES / "setup1.yaml")
-    panels = PLOT["plot_history"](relaxdg.directory / "setup1.hdf").axes
+    panels = plot_command.plot_history(relaxdg.directory / "setup1.hdf").axes
     for panel, block, count in zip(panels, ("relaxation", "elliptic"), ("steps", "iterations"),
                                    strict=True):
         steps, residuals = panel.lines[0].get_data()
@@ -77,7 +151,7 @@ def test_history_ends_where_each_solver_stopped(relaxdg):
 def test_convergence_shows_the_errors_and_orders_of_the_paper(relaxdg):
     relaxdg.run("converge", EXAMPLES / "setup1.yaml", "--elements", "20,40", "--degrees", "2,3",
                 "--csv", "table.csv")
-    phi, q = PLOT["plot_convergence"](relaxdg.directory / "table.csv").axes
+    phi, q = plot_command.plot_convergence(relaxdg.directory / "table.csv").axes
     expected = [row.computed for row in paper_rows() if row[:3] in ((1, 2, 20), (1, 2, 40))]
     for panel, errors in zip((phi, q), np.transpose(expected)):
         assert list(panel.lines[0].get_xdata()) == [20, 40]
@@ -104,6 +178,10 @@ def test_mistakes_are_named(relaxdg, monkeypatch):
                              (["fields", path, "--mode", "relax"], "no result of relax"),
                              (["fields", path, "--slice", "z=2"], "outside"),
                              (["fields", path, "--slice", "w=0"], "z=0.5"),
+                             (["fields", path, "--window", "z=0,1"], "for x or y"),
+                             (["fields", path, "--window", "x=5,6"], "misses the domain"),
+                             (["fields", path, "--window", "x=1"], "like 0,1"),
+                             (["fields", path, "--range=-1,1", "--log"], "positive"),
                              (["history", path, "-o", path], ".png")]:
         assert cause in run_script("plot.py", *arguments, expect=2).stderr
     assert not list(relaxdg.directory.glob("*.png"))

@@ -1,17 +1,15 @@
 """relaxdg within another CMake project, which fetches it from a git repository."""
 import json
-import os
 import shutil
 
 import pytest
 
-from support.builds import EXAMPLE, check_main_job, cmake_cache, compile_project, configure
+from support.builds import (EXAMPLE, PLAIN_GIT, check_main_job, cmake_cache, commit_working_tree,
+                            compile_project, configure)
 from support.program import ROOT, Program
 
 pytestmark = pytest.mark.long
 
-PARTS = ["bench", "cmake", "config", "docs", "examples", "include", "packaging", "scripts", "src",
-         "tests"]
 HOST = """cmake_minimum_required(VERSION 3.18)
 project(host C)
 enable_testing()
@@ -23,18 +21,6 @@ target_link_libraries(host PRIVATE relaxdg::relaxdg m)
 install(TARGETS host)
 file(GENERATE OUTPUT program.txt CONTENT $<TARGET_FILE:relaxdg::cli>)
 """
-PLAIN_GIT = {"GIT_CONFIG_GLOBAL": os.devnull, "GIT_CONFIG_NOSYSTEM": "1"}
-
-
-def commit_working_tree(shell, repository):
-    """A repository of the files as they are, whether or not they are in one already."""
-    for part in PARTS:
-        shutil.copytree(ROOT / part, repository / part)
-    for name in ("CMakeLists.txt", "README.md"):
-        shutil.copy(ROOT / name, repository)
-    for command in (["init", "--initial-branch=main"], ["add", "."], ["commit", "-m", "Copy"]):
-        shell.execute(["git", "-c", "user.name=test", "-c", "user.email=", *command],
-                      cwd=repository, env=PLAIN_GIT)
 
 
 @pytest.fixture(scope="module")

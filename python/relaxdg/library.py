@@ -2,6 +2,7 @@
 import contextlib
 import ctypes
 import functools
+import itertools
 import json
 import os
 import threading
@@ -160,19 +161,27 @@ def components_first(rows: Array, dimension: int, shape: tuple[int, ...]) -> Arr
     return np.ascontiguousarray(rows[:, :dimension].T).reshape(dimension, *shape)
 
 
+def variable_names() -> set[bytes]:
+    """Of the process's real environment, which os.environ does not follow."""
+    entries: Any = POINTER(c_char_p).in_dll(ctypes.CDLL(None), "environ")
+    listed = itertools.takewhile(bool, (entries[k] for k in itertools.count()))
+    return {entry.partition(b"=")[0] for entry in listed}
+
+
 @contextlib.contextmanager
 def mpi_without_daemon() -> Iterator[None]:
-    """Multigrid starts MPI if nobody has. These settings keep Open MPI within this process, and
-    are taken back so that they cannot harm an mpirun that is started later."""
-    wanted = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
-    added = {} if ask("world_launched") else {
-        name: value for name, value in wanted.items() if name not in os.environ}
-    os.environ.update(added)
+    """Multigrid starts MPI if nobody has. These settings keep Open MPI within this process. They
+    are taken back, with the variables that it adds itself, since a later mpirun fails on those."""
+    before = variable_names()
+    for name, value in ((b"ess_singleton_isolated", b"1"), (b"pml", b"ob1"), (b"btl", b"self")):
+        if b"OMPI_MCA_" + name not in before and not ask("world_launched"):
+            os.putenv(b"OMPI_MCA_" + name, value)
     try:
         yield
     finally:
-        for name in added:
-            del os.environ[name]
+        for name in variable_names() - before:
+            if name.startswith((b"OMPI_", b"ORTE_", b"PMIX_")):
+                os.unsetenv(name)
 
 
 def version() -> str:

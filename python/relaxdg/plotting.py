@@ -111,7 +111,20 @@ def colour_scale(values: Array, raster: Array, view: View) -> tuple[Any, bool]:
     return Normalize(*((-size, size) if signed else (low, high))), signed
 
 
-def draw_map(panel: Any, pieces: Pieces, raster: Array, name: str, ends: Array, view: View) -> None:
+def contour_levels(values: Array, norm: Any, view: View) -> Array:
+    """None lies at an end of the range, where it would trace the rounding along a boundary."""
+    if not view.contours or np.ptp(values) <= 1e-8 * np.abs(values).max():
+        return []
+    count = 10 if view.contours is True else abs(view.contours)
+    locator = LogLocator(subs=(1, 2, 5), numticks=count) if view.log else MaxNLocator(count + 1)
+    levels = locator.tick_values(norm.vmin, norm.vmax)
+    slack = 0 if view.log else 1e-3 * (norm.vmax - norm.vmin)
+    return levels[(levels > max(norm.vmin, values.min()) + slack)
+                  & (levels < min(norm.vmax, values.max()) - slack)]
+
+
+def draw_map(panel: Any, pieces: Pieces, raster: Array, name: str, ends: Array, view: View) -> bool:
+    """Returns whether the colours are those for both signs."""
     x, y = pieces.points.reshape(2, -1)
     values = field_of(pieces.values, name, view.log).ravel()
     pixels = field_of(raster, name, view.log)
@@ -130,29 +143,28 @@ def draw_map(panel: Any, pieces: Pieces, raster: Array, name: str, ends: Array, 
     below, above = seen.min() < norm.vmin - slack * (not view.log), seen.max() > norm.vmax + slack
     panel.figure.colorbar(image, cax=panel.inset_axes([1.03, 0, 0.04, 1]),
                           extend=("neither", "min", "max", "both")[below + 2 * above])
-    ink = "0.15" if signed else "white"
     if view.mesh:
         panel.add_collection(LineCollection(pieces.element_edges(), colors="black", linewidths=0.3,
                                             alpha=0.5))
-    if view.contours and np.ptp(seen) > 1e-8 * np.abs(seen).max():
-        count = 10 if view.contours is True else view.contours
-        locator = LogLocator(subs=(1, 2, 5), numticks=count) if view.log else MaxNLocator(count + 1)
-        levels = locator.tick_values(norm.vmin, norm.vmax)
-        levels = levels[(levels > max(norm.vmin, seen.min()) + slack * (not view.log))
-                        & (levels < min(norm.vmax, seen.max()) - slack)]
-        if len(levels):
-            panel.tricontour(triangles, values, levels, colors=ink, linewidths=0.6,
-                             linestyles="solid")
-    panel.set(xlim=ends[0], ylim=ends[1])
+    levels = contour_levels(seen, norm, view)
+    if len(levels):
+        panel.tricontour(triangles, values, levels, colors="0.15" if signed else "white",
+                         linewidths=0.6, linestyles="solid")
+    return signed
+
+
+def frame_map(panel: Any, ends: Array, label: str) -> None:
+    panel.set(xlim=ends[0], ylim=ends[1], ylabel=label)
+    panel.ticklabel_format(scilimits=(-2, 4), useMathText=True)
     panel.set_box_aspect(np.clip(np.ptp(ends[1]) / np.ptp(ends[0]), 1 / 3, 3))
 
 
-def draw_flux_lines(panel: Any, flux: Array, ends: Array) -> None:
+def draw_flux_lines(panel: Any, flux: Array, ends: Array, colour: str) -> None:
     size = np.hypot(*flux)
     with np.errstate(invalid="ignore"):
         direction = -flux / size  # a line ends where this is NaN
     panel.streamplot(*(np.linspace(low, high, RASTER) for low, high in ends), *direction,
-                     color="0.1", linewidth=0.6, arrowsize=0.7, density=0.9)
+                     color=colour, linewidth=0.7, arrowsize=0.7, density=0.8)
 
 
 def plot_fields(nodal: Nodal, fields: str | Sequence[str] | None = None, *, ax: Any = None,
@@ -176,10 +188,11 @@ def plot_fields(nodal: Nodal, fields: str | Sequence[str] | None = None, *, ax: 
         if raster is None:
             draw_curve(panel, pieces, name, ends, view)
             continue
+        signed = draw_map(panel, pieces, raster, name, ends, view)
         if view.flux_lines:
-            draw_flux_lines(panel, raster[[1 + AXES.index(a) for a in shown]], ends)
-        draw_map(panel, pieces, raster, name, ends, view)
-        panel.set_ylabel(shown[1])
+            draw_flux_lines(panel, raster[[1 + AXES.index(a) for a in shown]], ends,
+                            "darkgreen" if signed else "orangered")
+        frame_map(panel, ends, shown[1])
     return panels[0].figure
 
 
@@ -221,6 +234,6 @@ def plot_convergence(table: Mapping[str, Mapping[int, list[tuple[int, float]]]])
         panel.set_title(field, parse_math=False)
         panel.set_xlabel("elements")
         panel.grid(alpha=0.3)
-        panel.legend(title="dotted: order p + 1")
+        panel.legend(title="dotted: order p + 1", fontsize="small", title_fontsize="small")
     panels[0].set_ylabel("$L^2$ error")
     return panels[0].figure

@@ -177,11 +177,21 @@ RDG_INLINE void advance_straight(const pass *at, int64_t batch, manner how)
 }
 
 #ifndef RDG_SINGLE
+/* Also asks for what advance_curved() reads, and for a later batch's cofactors. */
 RDG_INLINE void project_q(int d, const pass *at, int64_t batch)
 {
     const rdg_mesh *mesh = at->mesh;
+    const rdg_hyperbolic *system = at->stage->system;
+    const double *const later[] = {system->problem->nu.values, mesh->inverse_jacobian, system->pace,
+                                   system->inverse_capacity};
     for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
         vec q[RDG_AXES];
+        RDG_UNROLL
+        for (int k = 0; k < 4; k++)
+            rdg_prefetch(rdg_batch(mesh, later[k], batch) + i, 0);
+        RDG_UNROLL
+        for (int k = 0; k < d * d; k++)
+            rdg_prefetch(rdg_cofactors(d, mesh, batch, i) + k, at->ahead * d * d);
         RDG_UNROLL
         for (int a = 0; a < d; a++)
             q[a] = field_of(mesh, at->stage->state, 1 + a, batch)[i];

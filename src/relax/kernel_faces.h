@@ -19,46 +19,54 @@ typedef struct face {
 } face;
 
 #ifndef RDG_SINGLE
-/* The neighbours' phi and q at the k-th node of a side of a curved mesh; zero on a boundary. */
-RDG_INLINE void outer_state(int d, const rdg_stage *stage, int64_t batch, int side, int k, vec *y)
+/* Copies the neighbours' phi and q on a side of a curved mesh to y, as [node][field]. Going lane by
+ * lane finds each neighbour once. */
+RDG_INLINE void copy_outer_state(int d, const rdg_stage *stage, int64_t batch, int side, vec *y)
 {
     const rdg_mesh *mesh = stage->system->problem->mesh;
     const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
-    const int64_t across = mesh->links->across[batch * 2 * d + side];
-    if (!mixed) {
+    const int64_t across = mesh->links->across[batch * 2 * d + side], field = mesh->field_size;
+    const ptrdiff_t count = mesh->face_nodes;
+    for (int k = 0; !mixed && k < count; k++) {
         RDG_UNROLL
         for (int c = 0; c <= d; c++)
-            y[c] = field_of(mesh, stage->state, c, across)[rdg_nodes_on(mesh, side ^ 1)[k]];
-        return;
+            y[k * (1 + d) + c] =
+                field_of(mesh, stage->state, c, across)[rdg_nodes_on(mesh, side ^ 1)[k]];
     }
-    RDG_UNROLL
-    for (int lane = 0; lane < RDG_LANES; lane++) {
-        const ptrdiff_t node = mesh->links->touching[mixed->turn[lane] * mesh->face_nodes + k];
-        const double *theirs =
-            (const double *)stage->state + mixed->neighbour[lane] + node * RDG_LANES;
-        RDG_UNROLL
-        for (int c = 0; c <= d; c++)
-            y[c][lane] = theirs[c * mesh->field_size];
+    for (int lane = 0; mixed && lane < RDG_LANES; lane++) {
+        const int *nodes = mesh->links->touching + mixed->turn[lane] * count;
+        const double *restrict theirs = (const double *)stage->state + mixed->neighbour[lane];
+        double *restrict copy = (double *)y + lane;
+        for (int k = 0; k < count; k++) {
+            RDG_UNROLL
+            for (int c = 0; c <= d; c++, copy += RDG_LANES)
+                *copy = theirs[c * field + (ptrdiff_t)nodes[k] * RDG_LANES];
+        }
     }
-    RDG_UNROLL
-    for (int c = 0; c <= d; c++)
-        y[c] = (vec)((vec_bits)y[c] & (rdg_neighbour_lanes(mixed) >= 0));
 }
 
-/* Puts their phi, and their Q along our axis, into the workspace as if they lay like us. */
+/* Puts their phi, and their Q along our axis, into the workspace as if they lay like us. On a
+ * boundary both are zero. */
 RDG_INLINE void gather_curved(int d, const rdg_stage *stage, int64_t batch, int side,
                               const rdg_workspace *work)
 {
     const rdg_mesh *mesh = stage->system->problem->mesh;
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
+    const vec_bits inner = mixed ? rdg_neighbour_lanes(mixed) >= 0 : ~(vec_bits){0};
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
-    for (int k = 0, count = mesh->face_nodes; k < count; k++) {
-        vec y[1 + RDG_AXES] = {{0}}, flux = {0};
-        outer_state(d, stage, batch, side, k, y);
+    const vec *weights = (const vec *)rdg_flux_weights(&stage->system->fluxes, mesh, batch, side);
+    const vec *y = work->faces;
+    copy_outer_state(d, stage, batch, side, work->faces);
+    for (int k = 0, count = mesh->face_nodes; k < count; k++, y += 1 + d) {
+        vec flux = {0};
+        RDG_UNROLL
+        for (int c = 0; c < 3; c++) /* of the next batch */
+            rdg_prefetch(weights++, (size_t)2 * d * 3 * count * sizeof(vec));
         RDG_UNROLL
         for (int a = 0; a < d; a++)
             flux += rdg_cofactors(d, mesh, batch, own[k])[side / 2 * d + a] * y[1 + a];
-        work->outer[0][outer[k]] = y[0];
-        work->outer[1][outer[k]] = flux;
+        work->outer[0][outer[k]] = (vec)((vec_bits)y[0] & inner);
+        work->outer[1][outer[k]] = (vec)((vec_bits)flux & inner);
     }
     rdg_take_halo(&stage->system->halo, RDG_HALO_SCALAR, batch, side, work->outer[0]);
     rdg_take_halo(&stage->system->halo, RDG_HALO_NORMAL, batch, side, work->outer[1]);

@@ -1,11 +1,16 @@
 """The build under test, and projects of other people that use it."""
 import os
 import re
+import shutil
+import sys
 
 from support.program import ROOT
 
 EXAMPLE = ROOT / "examples" / "gravity.c"
 BUILD_TIMEOUT = 500
+PARTS = ["bench", "cmake", "config", "docs", "examples", "include", "packaging", "python",
+         "scripts", "src", "tests"]
+PLAIN_GIT = {"GIT_CONFIG_GLOBAL": os.devnull, "GIT_CONFIG_NOSYSTEM": "1"}
 
 
 def cmake_cache(directory):
@@ -41,3 +46,28 @@ def loaded_library(shell, program):
     """The librelaxdg that the loader gives a program."""
     found = re.search(r"librelaxdg\S* => (.*) \(0x", shell.execute(["ldd", program]).stdout)
     return os.path.realpath(found[1])
+
+
+def commit_working_tree(shell, repository):
+    """A repository of the files as they are, whether or not they are in one already."""
+    for part in PARTS:
+        shutil.copytree(ROOT / part, repository / part)
+    for name in ("CMakeLists.txt", "CITATION.cff", "README.md", "pyproject.toml"):
+        shutil.copy(ROOT / name, repository)
+    for command in (["init", "--initial-branch=main"], ["add", "."], ["commit", "-m", "Copy"]):
+        shell.execute(["git", "-c", "user.name=test", "-c", "user.email=", *command],
+                      cwd=repository, env=PLAIN_GIT)
+
+
+def check_python_job(shell, prefix, python=sys.executable, **environment):
+    """The main job from Python, with nothing of relaxdg but what lies under the prefix."""
+    run = shell.execute([python, "-c", f"""
+import pathlib, relaxdg
+both = relaxdg.compare({str(ROOT / "config/setup3.yaml")!r})
+both.write("python.hdf")
+assert both.agree and abs(relaxdg.open("python.hdf")(0, 0)[0] - 1) < 1e-5
+assert pathlib.Path(relaxdg.__file__).with_name("py.typed").exists()
+print(relaxdg.__file__, *(line for line in open("/proc/self/maps") if "librelaxdg" in line))
+"""], env={"PYTHONPATH": "", "PYTHONDONTWRITEBYTECODE": "1", **environment})
+    paths = re.findall(r"/\S+", run.stdout)
+    assert len(set(paths)) == 3 and all(path.startswith(str(prefix)) for path in paths), paths
