@@ -1,6 +1,6 @@
 # Seepage under a flat dam that is as wide as the permeable layer is deep. phi is the hydraulic head.
 # The flux through `reservoir` is the discharge per metre of dam: Q = 0.533 k H = 5.33e-5 m^2/s.
-# Source: Pavlovsky's conformal map, as in Harr, Groundwater and Seepage (1962):
+# Source: the conformal map of the layer, known as Pavlovsky's solution:
 #   Q / (k H) = K(sqrt(1 - m^2)) / (2 K(m)),    m = tanh(pi width / (4 depth)),
 # with K the complete elliptic integral of the first kind, of modulus m.
 constants:

@@ -1,6 +1,6 @@
 # The effective conductivity of a square array of fibres, from the cell drawn in fibre_cell.geo.
 # phi rises by 1 across the cell, so the flux through `right` is that conductivity: 1.9252.
-# Source: Rayleigh (1892), with the coefficient of Perrins, McKenzie and McPhedran (1979):
+# Source: Rayleigh's formula for a square array of cylinders:
 #   1 + 2 f / (T - f - 0.305827 f^4 / T),    T = (10 + 1)/(10 - 1),
 # where f = pi 0.35^2 is the fibres' share of the area.
 mesh:

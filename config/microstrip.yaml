@@ -1,6 +1,6 @@
 # A microstrip line on alumina, as wide as the substrate is thick. Lengths are in that thickness.
 # With the strip at 1 V, the flux through it is the capacitance per length: C / eps0 = 19.6.
-# Source: the formulas of Hammerstad and Jensen (1980) for a strip without thickness.
+# Source: the formulas of Hammerstad and Jensen for a strip without thickness.
 constants:
   w: 1         # width of the strip
   t: 1e-3      # its thickness

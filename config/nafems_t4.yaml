@@ -1,6 +1,6 @@
 # A steel plate of 0.6 by 1 m. Its lower edge is at 100 deg C, its left edge is insulated, and the
 # other two lose heat to air at 0 deg C. The temperature at (0.6, 0.2) is 18.25 deg C.
-# Source: test T4 of The Standard NAFEMS Benchmarks (1990), which rounds it to 18.3.
+# Source: the NAFEMS benchmark T4.
 mesh:
   x: [0, 0.6]
   y: [0, 0.2, 1]

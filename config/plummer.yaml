@@ -1,7 +1,7 @@
 # The gravitational potential of a Plummer sphere in empty space, with G, its mass and its radius 1.
 # x is the distance from an axis, and y the height above the equator. Far away phi falls like 1/r, so
 # q.n + (r.n / r^2) phi = 0 there. That makes 50 radii as good as all of space: phi(0) = -1.
-# Source: Plummer (1911); the potential is under `exact`.
+# Source: Plummer's potential, which is under `exact`.
 mesh:
   x: [0, 50]
   y: [0, 50]

@@ -12,7 +12,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def follow(relaxdg, page):
     """Does as the page says, in a directory that looks like a clone. Returns the commands."""
-    folders = {"config": EXAMPLES, "scripts": SCRIPTS, "build": relaxdg.path.parent}
+    folders = {"config": EXAMPLES, "scripts": SCRIPTS, "build": relaxdg.path.parent,
+               "examples": ROOT / "examples"}
     for name, target in folders.items():
         (relaxdg.directory / name).symlink_to(target)
     text = page.read_text()
@@ -27,9 +28,9 @@ def follow(relaxdg, page):
     return [command for command, _ in sessions(text)]
 
 
+@pytest.mark.long
 def test_the_readme_shows_real_output(relaxdg):
-    assert "build/relaxdg compare hill.yaml" in follow(relaxdg, ROOT / "README.md")
-    assert len((relaxdg.directory / "hill.yaml").read_text().splitlines()) == 10
+    assert "build/relaxdg solve heat_sink.yaml" in follow(relaxdg, ROOT / "README.md")
 
 
 @pytest.mark.paraview
