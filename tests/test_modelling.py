@@ -1,4 +1,4 @@
-"""Holes, patches, axisymmetry, tensors, point sources and jumps: exact cases, warnings, refusals."""
+"""Holes, patches, axisymmetry, tensors, wells and jumps: exact cases, warnings and refusals."""
 import math
 
 import h5py
