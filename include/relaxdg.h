@@ -358,6 +358,7 @@ RDG_API double rdg_memory_limit(void);
  * report for each that the nodes do not resolve. */
 RDG_API rdg_status rdg_solver_check_sampling(rdg_solver *solver, rdg_error *error);
 
+/* The callback must not run this solver, or change it. */
 RDG_API void rdg_solver_observe(rdg_solver *solver, rdg_progress_callback callback, void *context);
 
 /* Returns a mode to its start: relax.initial for the relaxation, zero for the elliptic mode. */
@@ -381,6 +382,10 @@ RDG_API rdg_status rdg_solver_check_output(const rdg_solver *solver, const char 
 
 /* Writes the modes that have run. Replaces the file in one step, or leaves it as it was. */
 RDG_API rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_error *error);
+
+/* Likewise, for one mode alone. */
+RDG_API rdg_status rdg_solver_write_mode(const rdg_solver *solver, rdg_mode mode, const char *path,
+                                         rdg_error *error);
 
 /* ---- A host's data in, and the solution out. ---- */
 

@@ -74,3 +74,15 @@ def test_a_paused_march_ends_with_the_same_bits(relaxdg):
     assert work(resumed["relaxation"]) == work(whole) > whole["evaluations"]
     assert all(map(np.array_equal, read_fields(relaxdg.directory / "setup3.hdf"), expected))
     assert work(relaxdg("info", "setup3.hdf", "--json").json["relaxation"]) == work(whole)
+
+
+@pytest.mark.parametrize("unit", [1e-50, 1e50])
+def test_the_work_does_not_depend_on_the_unit_of_nu(relaxdg, unit):
+    """15 elements leave padding lanes, where a float must not overflow either."""
+    def run(k):
+        return relaxdg.json("relax", {"mesh": {"x": [0, 1], "y": [0, 1], "elements": 15},
+                                      "problem": {"diffusivity": f"{k}*(1 + x)", "source": k},
+                                      "boundary": {"all": {"dirichlet": 0}}},
+                            settings=ON)["relaxation"]
+
+    assert work(run(unit)) == pytest.approx(work(run(1)), rel=0.1)

@@ -177,7 +177,7 @@ def test_a_piece_that_nothing_holds(relaxdg, command, ranks, settings):
     report = (Ranks(relaxdg, ranks) if ranks > 1 else relaxdg).json(command, config,
                                                                     settings=settings)
     (warning,) = report["warnings"]
-    assert "nothing holds the level of phi in 1 of them, such as the one near x = 2." in warning
+    assert "only up to a constant in 1 of them, such as the one near x = 2." in warning
     assert "a mean was removed" in warning
     assert [probe["phi"] for probe in report["elliptic"]["probes"]] == pytest.approx([2, 0.25],
                                                                                      rel=1e-3)

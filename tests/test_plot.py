@@ -119,6 +119,26 @@ def test_a_window_has_its_own_colours_and_a_scale_may_be_given(relaxdg):
     assert scale(limits="0.1,10", log=True)[1](1) == pytest.approx(0.5)
 
 
+def solved(problem, boundary):
+    return rdg.solve({"mesh": {"x": [0, 1], "y": [0, 1], "elements": 24}, "problem": problem,
+                      "boundary": boundary})
+
+
+@pytest.mark.long
+def test_the_colours_show_a_smooth_peak_but_not_the_noise_on_a_constant():
+    peak = solved({"source": "1e4*exp(-400*((x - 0.5)^2 + (y - 0.5)^2))", "reaction": 1e4},
+                  {"all": {"dirichlet": 0}})
+    colours, lines = peak.plot("phi", contours=[0.5]).axes[0].collections
+    assert colours.norm.vmax == pytest.approx(peak(0.5, 0.5)[0], rel=1e-3)
+    assert peak(*lines.get_paths()[0].vertices.T)[0] == pytest.approx(0.5, abs=0.01)
+    assert len(peak.plot("phi", log=True, contours=3).axes[0].collections) > 1
+    plates = solved({}, {"xmin": {"dirichlet": 300}, "xmax": {"dirichlet": 301},
+                         "y": {"neumann": 0}})
+    for name, level in (("qx", 1), ("qy", 0)):
+        (colours,) = plates.plot(name, contours=True).axes[0].collections
+        assert (colours.norm.vmin, colours.norm.vmax) == pytest.approx((level - 0.1, level + 0.1))
+
+
 @pytest.mark.long
 def test_a_solution_is_drawn_as_its_file_is(relaxdg):
     solution = rdg.open(result(relaxdg, 3))

@@ -1,4 +1,5 @@
 """The Python package: its results are the program's, and its data are those of a configuration."""
+import copy
 import gc
 import math
 import pickle
@@ -18,6 +19,7 @@ pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("error::relaxdg.Solut
 
 SQUARE = {"mesh": {"x": [0, 1], "y": [0, 2], "elements": [3, 4]}, "problem": {"source": 1},
           "boundary": {"all": {"dirichlet": 0}}}
+TURNED = np.array([[2, 0.1 + 0.2], [0.3, 1]])  # symmetric but for rounding
 DOMAINS = {
     "line": {"x": [0, 0.3, 1], "elements": 2},
     "box": {"x": [0, 1], "y": [0, 1], "z": [0, 1], "elements": [2, 3, 1]},
@@ -154,6 +156,49 @@ def test_a_solver_with_new_data_gives_what_a_new_one_does():
         kept[0][0].write("/dev/null")
 
 
+@pytest.mark.parametrize("kind", ["dirichlet", "neumann"])
+def test_new_data_for_a_side_leaves_its_patch_alone(kind):
+    def config(value):
+        return {**SQUARE, "boundary": {"all": {"dirichlet": 0}, "xmin": {kind: value},
+                                       "Pad": {"side": "xmin", "where": "y < 1", "dirichlet": 2}}}
+
+    warnings.filterwarnings("ignore", "the mesh does not resolve")  # the ends of the patch
+    solver = rdg.Solver(config(0))
+    for datum in (lambda x, y: y, rdg.AtNodes(solver.boundary_points("xmin")[1])):
+        assert solver.set(boundary={"xmin": datum}).solve().phi == pytest.approx(
+            rdg.solve(config("y")).phi, abs=1e-8)
+    assert solver.set(boundary={"pad": 5}).solve()(0, 0.5)[0] == pytest.approx(5, abs=0.1)
+
+
+def test_projected_data_may_be_any_number_or_take_the_normal():
+    solver = rdg.Solver(SQUARE, {"scheme.dirichlet_data": "projected", "problem.source": 0})
+    solver.set(boundary={"xmin": np.int64(1), "xmax": np.float32(1),
+                         "ymin": lambda x, y, ny: -ny, "ymax": lambda x, y, nx, ny: nx + ny})
+    assert solver.solve().phi == pytest.approx(1)
+
+
+def test_a_source_is_what_its_function_gave_at_the_start():
+    strength = 1
+    solver = rdg.Solver(SQUARE, {"problem.source": lambda x, y: strength})
+    strength = 2
+    assert solver.set(diffusivity=1).solve().report["balance"]["source"] == pytest.approx(2)
+
+
+def test_the_rows_of_a_matrix_are_a_tensor():
+    assert np.array_equal(*(rdg.solve(SQUARE, {"problem.diffusivity": rows}).phi
+                            for rows in (list(TURNED), TURNED.tolist())))
+
+
+def test_a_solution_writes_its_own_mode_alone(tmp_path):
+    both = rdg.compare(SQUARE)
+    for written, groups in ((both, {"relaxation", "elliptic"}), (both.elliptic, {"elliptic"}),
+                            (both.relaxation, {"relaxation"})):
+        written.write(tmp_path / "a.hdf")
+        with h5py.File(tmp_path / "a.hdf") as file:
+            assert set(file) & {"relaxation", "elliptic"} == groups
+    assert np.array_equal(rdg.open(tmp_path / "a.hdf").phi, both.relaxation.phi)
+
+
 def test_a_function_may_evaluate_an_earlier_solution():
     first = rdg.solve(with_polynomial(SQUARE["mesh"]))
     second = rdg.solve(SQUARE, {"problem.source": lambda x, y: first(x, y)[0]})
@@ -179,9 +224,11 @@ def test_converge_is_the_programs(relaxdg):
     ({"problem.source": lambda x, y: 1j * x}, "complex"),
     ({"problem.source": lambda x, y: x[:3]}, "returned shape (3,)"),
     ({"problem.source": lambda x, y, nx: x}, "only a boundary condition"),
+    ({"problem.source": lambda x, y: np.linalg.norm([x, y])}, "one number for many points"),
+    ({"mesh.grading.x": lambda s: s * s}, "mesh.grading.x: this key cannot hold a function"),
     ({"problem.source": np.ones(5)}, "rank 2 is needed"),
     ({"problem.source": np.ma.masked_equal([[1, 2], [3, 4]], 3)}, "[1, 0] is NaN"),
-    ({"problem.source": {1, 2}}, "cannot hold set"),
+    ({"problem.source": {1, 2}}, "cannot hold a set"),
     ({"mesh.degree": lambda x: 3}, "mesh.degree"),
     ({"boundary.all.dirichlet": np.ones(5)}, "expected an expression")])
 def test_bad_input_names_the_place_and_the_cause(settings, cause):
@@ -198,14 +245,19 @@ def test_misuse_is_refused_and_harms_nothing(tmp_path):
                    lambda: solver.set(boundary={"top": 1}), lambda: before(0.5),
                    lambda: solver.set(boundary={"xmin": np.ones(16)}), lambda: before.grid(0),
                    lambda: rdg.open(tmp_path / "absent.hdf"), lambda: rdg.solve("absent.yaml"),
+                   lambda: solver.set(boundary={"xmin": {"dirichlet": 1}}),
+                   lambda: solver.set(source=lambda x, y: solver.solve()(x, y)[0]),
+                   lambda: before.grid(3, {"x": (0.5,)}), lambda: before.plot(cmap="jet"),
+                   lambda: before.plot(limits=(0, None)), lambda: before.plot(window=[0, 1]),
                    lambda: rdg.solve(None), lambda: rdg.converge(SQUARE, [4]),
                    lambda: rdg.converge(SQUARE, [2, 4], mode="march")):
         with pytest.raises(rdg.InputError):
             misuse()
     with pytest.raises(OSError, match="absent"):
         before.write(tmp_path / "absent" / "a.hdf")
-    with pytest.raises(TypeError, match="pickled"):
-        pickle.dumps(before)
+    for misuse in (lambda: pickle.dumps(before), lambda: copy.copy(solver)):
+        with pytest.raises(TypeError, match="pickled"):
+            misuse()
     assert solver.solve().phi == pytest.approx(before.phi)
 
 
@@ -231,7 +283,8 @@ def test_doubts_are_warnings_at_the_callers_line(tmp_path):
             (lambda: rdg.solve(EXAMPLES / "capacitor.yaml"), "does not resolve the solution"),
             (lambda: rdg.solve(SQUARE, {"problem.diffusivity": barrier}), "mean of 1/nu"),
             (lambda: rdg.Solver(SQUARE).set(diffusivity=barrier), "mean of 1/nu"),
-            (lambda: rdg.Solver(SQUARE, {"problem.diffusivity": np.eye(2) + 1}), "For a tensor"),
+            (lambda: rdg.Solver(SQUARE, {"problem.diffusivity": TURNED}), "For a tensor"),
+            (lambda: rdg.Solver(SQUARE).set(source=np.ones((16, 12))), "AtNodes"),
             (lambda: rdg.solve(SQUARE, {"elliptic.tolerance": 1e-19}), "Rounding"),
             (lambda: rdg.compare(SQUARE, {"compare.tolerance": 1e-16}), "differ by more")):
         with pytest.warns(rdg.SolutionWarning, match=words) as caught:
@@ -244,6 +297,7 @@ def test_a_run_that_does_not_converge_raises_and_keeps_its_state(tmp_path):
     with pytest.raises(rdg.ConvergenceError, match="max_steps") as caught:
         rdg.relax(SQUARE, {"relax.max_steps": 12}, progress=seen.append)
     assert caught.value.solution.report["steps"] == 12 == seen[-1].step
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
     caught.value.solution.write(tmp_path / "a.hdf")
     with pytest.warns(rdg.SolutionWarning, match="did not converge"):
         rdg.open(tmp_path / "a.hdf")

@@ -81,12 +81,19 @@ assert numpy.allclose(shared(x, 1e-4)[0], alone(x, 1e-4)[0], atol=1e-8, equal_na
 shared.write("a.hdf")
 assert relaxdg.open("a.hdf").info["ranks"] == 2
 assert relaxdg.converge(config, [1, 2], comm=comm).rows[0]["error"]["phi"] < 1e-6
-for settings in ({"problem.source": lambda x, y: 1 // comm.rank}, {"mesh.degree": comm.rank}):
+solver = relaxdg.Solver(config, comm=comm, progress=lambda _: 1 // comm.rank)
+for attempt in (lambda: relaxdg.solve(config, {"problem.source": lambda x, y: 1 // comm.rank},
+                                      comm=comm),
+                lambda: relaxdg.solve(config, {"mesh.degree": comm.rank}, comm=comm),
+                lambda: solver.set(boundary={"core": lambda x, y, nx: 1 // comm.rank}),
+                solver.relax):
     try:
-        relaxdg.solve(config, settings, comm=comm)
+        attempt()
     except Exception as error:
         names = comm.gather(type(error).__name__)
         if names:
             print(*names)
 """, launcher(2))
-    assert run.stdout == "ZeroDivisionError InputError\nInputError InputError\n"
+    assert run.stdout.splitlines() == ["ZeroDivisionError InputError", "InputError InputError",
+                                       "ZeroDivisionError InputError",
+                                       "ZeroDivisionError RuntimeError"]

@@ -47,13 +47,22 @@ def normal_parameters(function: Function) -> list[str]:
         return []
 
 
-def evaluate(function: Function, place: str, points: Array, normals: Array) -> Array:
-    """The points and their normals have the component first."""
+def call(function: Function, place: str, points: Array, normals: Array) -> Array:
     values = real_array(function(*points, **{name: normals[NORMAL.index(name)]
                                              for name in normal_parameters(function)}), place)
     if values.shape not in ((), points.shape[1:]):
         raise InputError(f"{place}: the function got coordinates of shape {points.shape[1:]}, but "
                          f"returned shape {values.shape}")
+    return values
+
+
+def evaluate(function: Function, place: str, points: Array, normals: Array) -> Array:
+    """The points and their normals have the component first."""
+    values = call(function, place, points, normals)
+    if values.ndim == 0 and points.shape[1] > 1 and not np.array_equal(
+            values, call(function, place, points[:, :1], normals[:, :1]), equal_nan=True):
+        raise InputError(f"{place}: the function returned one number for many points, but is not "
+                         "constant. A sum, a maximum or a norm may need axis=0.")
     return values
 
 
@@ -72,10 +81,21 @@ def grid_of(array: Array, name: bytes, place: str) -> library.NamedData:
     """The array must outlive the result."""
     if not 1 <= array.ndim <= 3:
         raise InputError(f"{place}: a grid has 1 to 3 axes, but this has shape {array.shape}")
-    if "diffusivity" in place and array.shape in ((2, 2), (3, 3)) and (array == array.T).all():
-        warn(f"{place}: this array is taken as a grid of cells. For a tensor, give a list of rows.")
     return library.NamedData(name, values=array.ctypes.data, rank=array.ndim,
                              shape=(c_int64 * 3)(*array.shape))
+
+
+def question_grid(array: Array, place: str, nodal_shape: tuple[int, ...]) -> None:
+    """Of a bare array that may have been meant as something else."""
+    if "diffusivity" in place and array.shape in ((2, 2), (3, 3)) \
+            and np.abs(array - array.T).max() <= 1e-6 * np.abs(array).max():
+        doubt = "For a tensor, give a list of rows"
+    elif array.shape == nodal_shape:
+        doubt = "For values at the nodes, pass AtNodes(values) to Solver.set()"
+    else:
+        return
+    warn(f"{place}: this array is taken as a uniform grid of cells. {doubt}. If it is a grid, "
+         "write {'array': values}.")
 
 
 class Setup:
@@ -86,6 +106,7 @@ class Setup:
         self.dimension: Callable[[], int] = lambda: int(library.ask("setup_dimension", handle))
         self.named: list[library.NamedData] = []
         self.arrays: list[Array] = []
+        self.bare_grids: dict[str, Array] = {}  # by their places
         if isinstance(config, Mapping):
             name, text = library.TEXT_NAME.encode(), self.as_yaml(config, [])
         elif isinstance(config, (str, os.PathLike)):
@@ -112,19 +133,21 @@ class Setup:
                 entries["host"] = self.bind_grid(value["array"], ".".join(keys))
             return entries
         if isinstance(value, (list, tuple, range)):
-            return [self.plain(item, keys) for item in value]
+            return [self.plain(list(item) if is_row(item) else item, keys) for item in value]
         if value is None or isinstance(value, (str, int, float)):
             return value
         if isinstance(value, os.PathLike):
             return os.fspath(value)
         if hasattr(value, "__array__"):
             if np.ndim(value) > 0 and is_grid_key(keys):
-                return {"host": self.bind_grid(value, ".".join(keys))}
+                name = self.bind_grid(value, ".".join(keys))
+                self.bare_grids[".".join(keys)] = self.arrays[-1]
+                return {"host": name}
             if np.asarray(value).dtype.kind in "biufU":
                 return np.asarray(value).tolist()
-        elif callable(value):
+        elif callable(value) and keys[:1] != ["mesh"]:
             return {"host": self.bind_function(value, ".".join(keys))}
-        raise InputError(f"{'.'.join(keys)}: a configuration cannot hold {type(value).__name__}")
+        raise InputError(f"{'.'.join(keys)}: this key cannot hold a {type(value).__name__}")
 
     def new_name(self, kind: str) -> str:
         return f"{kind} {len(self.named) + 1}"
@@ -145,3 +168,8 @@ class Setup:
 
 def is_grid_key(keys: list[str]) -> bool:
     return bool(keys) and keys[-1].lower() in GRID_KEYS
+
+
+def is_row(item: object) -> bool:
+    """Of a tensor, as in list(matrix)."""
+    return isinstance(item, np.ndarray) and item.shape in ((2,), (3,))

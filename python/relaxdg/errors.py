@@ -16,6 +16,10 @@ class ConvergenceError(RuntimeError):
 
     solution: "Solution"
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """A worker process can pass on the message, though not the solution."""
+        return type(self), self.args
+
 
 class SolutionWarning(UserWarning):
     """A reason to doubt a solution, such as a mesh that does not resolve it."""

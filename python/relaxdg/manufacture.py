@@ -188,7 +188,7 @@ class MeshFile:
 def configuration(phi: str, *, box: Mapping[str, Sequence[object]] | None = None,
                   mesh: str | os.PathLike[str] | None = None, diffusivity: object = 1,
                   reaction: object = 0, sides: Mapping[str, str] | None = None,
-                  axisymmetric: bool = False, elements: int | None = None,
+                  axisymmetric: bool = False, elements: int | list[int] | None = None,
                   degree: int = 3) -> dict[str, Any]:
     """A configuration with the exact solution phi, on a box such as {"x": [0, 1]} or a mesh file.
 
@@ -196,7 +196,7 @@ def configuration(phi: str, *, box: Mapping[str, Sequence[object]] | None = None
     """
     if (box is None) == (mesh is None):
         raise InputError("give either a box or a mesh file")
-    if elements is not None and elements < 1:
+    if elements is not None and np.min(elements) < 1:
         raise InputError("--elements must be at least 1")
     domain: Box | MeshFile = Box(box or {}) if mesh is None else MeshFile(mesh)
     axes = list(AXES)[:len(domain.points)]

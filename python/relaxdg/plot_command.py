@@ -109,7 +109,8 @@ def add_field_options(command: argparse.ArgumentParser) -> None:
     add("--mode", choices=MODES, help="which solution, after compare")
     add("--slice", dest="plane", metavar="AXIS=VALUE",
         help="the plane to show in 3D; default: the middle of z")
-    add("--window", nargs="+", metavar="AXIS=A,B", help="the part to show, as in x=-2,2 y=0,3")
+    add("--window", nargs="+", action="extend", metavar="AXIS=A,B",
+        help="the part to show, as in x=-2,2 y=0,3")
     add("--contours", type=int, nargs="?", const=10, default=0, metavar="N",
         help="draw about N contour lines, by default 10")
     add("--flux-lines", action="store_true", help="draw the lines along -q")

@@ -1,13 +1,13 @@
 """Figures of fields, of residual histories and of convergence tables, with matplotlib."""
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields as members
 from typing import Any
 
 import numpy as np
 from matplotlib import pyplot
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm, Normalize
-from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator
+from matplotlib.ticker import EngFormatter, MaxNLocator
 from matplotlib.tri import Triangulation
 
 from .errors import InputError
@@ -15,6 +15,7 @@ from .tessellation import AXES, Array, Nodal, Pieces, Window, rasterise, tessell
 
 RASTER = 400  # points along each axis, for the flux lines and the colour range
 DECADES = 6  # the most that a logarithmic scale covers by default
+FLAT = 1e-8  # a smaller relative variation is the solver's error, which a plot must not magnify
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class View:
 
     window: Window | None = None  # the part to show, as {"x": (-2, 2)}
     plane: tuple[str, float] | str | None = None  # in 3D, as ("z", 0.5); "z" takes the middle
-    contours: int | bool = 0  # about so many lines; True for 10
+    contours: int | Sequence[float] = 0  # about so many lines, True for 10; or their levels
     flux_lines: bool = False  # along -q, the way that heat or water flows
     mesh: bool = False  # the outlines of the elements
     limits: tuple[float, float] | None = None  # of the colours
@@ -34,9 +35,10 @@ def whole_window(nodal: Nodal, view: View) -> dict[str, tuple[float, float]]:
     window = dict(zip(AXES, zip(nodal.lower, nodal.upper)))
     if len(window) == 3:
         plane = view.plane or "z"
-        name, at = (plane, None) if isinstance(plane, str) else plane
-        if name not in window:
-            raise InputError(f"a plane is across x, y or z, as in z=0.5, and not across '{name}'")
+        name, at = plane if isinstance(plane, (tuple, list)) and len(plane) == 2 else (plane, None)
+        if not isinstance(name, str) or name not in window:
+            raise InputError(f"a plane is across x, y or z, as in --slice z=0.5 or "
+                             f"plane=('z', 0.5), and not across {name!r}")
         low, high = window[name]
         level = (low + high) / 2 if at is None else at
         if not low <= level <= high:
@@ -45,15 +47,15 @@ def whole_window(nodal: Nodal, view: View) -> dict[str, tuple[float, float]]:
     elif view.plane:
         raise InputError("a plane applies to 3D results only")
     shown = shown_axes(window)
-    for name, ends in (view.window or {}).items():
-        if name not in shown or not is_interval(ends):
-            raise InputError(f"a window gives two increasing ends for {' or '.join(shown)}")
-        window[name] = ends
-    return window
+    wanted = view.window or {}
+    if not isinstance(wanted, Mapping) or not all(name in shown and is_interval(ends)
+                                                  for name, ends in wanted.items()):
+        raise InputError(f"a window gives two increasing ends for {' or '.join(shown)}")
+    return {**window, **wanted}
 
 
 def is_interval(ends: Any) -> bool:
-    return np.shape(ends) == (2,) and bool(-np.inf < ends[0] < ends[1] < np.inf)
+    return np.shape(ends) == (2,) and None not in ends and -np.inf < ends[0] < ends[1] < np.inf
 
 
 def shown_axes(window: Window) -> list[str]:
@@ -89,35 +91,46 @@ def draw_curve(panel: Any, pieces: Pieces, name: str, ends: Array, view: View) -
     level = values.mean()
     if view.limits:
         panel.set_ylim(view.limits)
-    elif np.ptp(values) < 1e-8 * abs(level):  # a constant: do not magnify the solver's tolerance
+    elif np.ptp(values) < FLAT * abs(level):
         panel.set_ylim(sorted([0.9 * level, 1.1 * level]))
 
 
-def colour_scale(values: Array, raster: Array, view: View) -> tuple[Any, bool]:
+def colour_scale(values: Array, raster: Array, size: float, view: View) -> tuple[Any, bool]:
     """Covers the values, unless a singularity would take nearly all of the colours. Also says
-    whether the scale is symmetric about zero."""
+    whether the scale is symmetric about zero. `size` is that of phi, or of the whole of q."""
     lowest, highest = values.min(), values.max()
-    low, high = np.percentile(raster, [2, 98])
+    foot, low, high, crest = np.percentile(raster, [0.1, 2, 98, 99.9])
     if view.log:
         highest = highest or 1.0
         return LogNorm(*view.limits or (np.clip(low, highest / 10 ** DECADES, highest / 2),
                                         highest)), False
     if view.limits:
         return Normalize(*view.limits), view.limits[0] == -view.limits[1]
-    if not 0 < 5 * (high - low) < highest - lowest:
+    if highest - lowest <= FLAT * size:
+        low, high = lowest - 0.1 * (size or 1), highest + 0.1 * (size or 1)
+    elif not (0 < 5 * (high - low) < highest - lowest > 1.5 * (crest - foot)):  # no sharp spike
         low, high = lowest, highest
-    size = max(-low, high)
-    signed = min(-low, high) > 0.1 * size
-    return Normalize(*((-size, size) if signed else (low, high))), signed
+    reach = max(-low, high)
+    signed = min(-low, high) > 0.1 * reach
+    return Normalize(*((-reach, reach) if signed else (low, high))), signed
 
 
-def contour_levels(values: Array, norm: Any, view: View) -> Array:
+def round_levels(low: float, high: float, count: int, log: bool) -> Array:
+    if not log:
+        return MaxNLocator(count + 1).tick_values(low, high)
+    decades = np.log10(high / low)
+    powers = np.arange(np.floor(np.log10(low)), np.log10(high), max(1, round(decades / count)))
+    return np.outer(10 ** powers, (1, 2, 5) if count > 2 * decades else (1,)).ravel()
+
+
+def contour_levels(values: Array, norm: Any, size: float, view: View) -> Array:
     """None lies at an end of the range, where it would trace the rounding along a boundary."""
-    if not view.contours or np.ptp(values) <= 1e-8 * np.abs(values).max():
+    if np.ndim(view.contours) > 0:
+        return np.unique(view.contours)
+    if not view.contours or np.ptp(values) <= FLAT * size:
         return []
-    count = 10 if view.contours is True else abs(view.contours)
-    locator = LogLocator(subs=(1, 2, 5), numticks=count) if view.log else MaxNLocator(count + 1)
-    levels = locator.tick_values(norm.vmin, norm.vmax)
+    count = 10 if view.contours is True else int(np.abs(view.contours))
+    levels = round_levels(norm.vmin, norm.vmax, count, view.log)
     slack = 0 if view.log else 1e-3 * (norm.vmax - norm.vmin)
     return levels[(levels > max(norm.vmin, values.min()) + slack)
                   & (levels < min(norm.vmax, values.max()) - slack)]
@@ -133,7 +146,8 @@ def draw_map(panel: Any, pieces: Pieces, raster: Array, name: str, ends: Array, 
     seen = np.concatenate([values[within], covered])
     if seen.size == 0:
         raise InputError("the window misses the domain, or the solution is not finite in it")
-    norm, signed = colour_scale(seen, covered if covered.size else seen, view)
+    size = field_of(pieces.values, "phi" if name == "phi" else "q", True).max()
+    norm, signed = colour_scale(seen, covered if covered.size else seen, size, view)
     if view.log:
         values = np.maximum(values, norm.vmin / 2)
     triangles = Triangulation(x, y, np.arange(len(x)).reshape(-1, 3))
@@ -146,7 +160,7 @@ def draw_map(panel: Any, pieces: Pieces, raster: Array, name: str, ends: Array, 
     if view.mesh:
         panel.add_collection(LineCollection(pieces.element_edges(), colors="black", linewidths=0.3,
                                             alpha=0.5))
-    levels = contour_levels(seen, norm, view)
+    levels = contour_levels(seen, norm, size, view)
     if len(levels):
         panel.tricontour(triangles, values, levels, colors="0.15" if signed else "white",
                          linewidths=0.6, linestyles="solid")
@@ -170,6 +184,9 @@ def draw_flux_lines(panel: Any, flux: Array, ends: Array, colour: str) -> None:
 def plot_fields(nodal: Nodal, fields: str | Sequence[str] | None = None, *, ax: Any = None,
                 **options: Any) -> Any:
     """One panel for each field, or one field in the axes `ax`. View has the options."""
+    offered = [member.name for member in members(View)]
+    for name in set(options) - set(offered):
+        raise InputError(f"there is no option {name!r}; a plot takes {', '.join(offered)} and ax")
     view, known = View(**options), ["phi", *(f"q{a}" for a in AXES[:len(nodal.lower)]), "q"]
     names = [fields] if isinstance(fields, str) else list(fields or known[:1 if ax else -1])
     if not set(names) <= set(known) or (ax and len(names) > 1):

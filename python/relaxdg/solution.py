@@ -2,7 +2,7 @@
 import functools
 from collections.abc import Callable, Mapping, Sequence
 from ctypes import byref, c_int64
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,8 +57,8 @@ class Solution:
 
     def _get(self, fields: range) -> Array:
         values = np.empty((len(fields), *self._shape))
-        for field, part in zip(fields, values):
-            library.call("fields_get", self._fields, field, c_int64(self._count), part)
+        for number, part in zip(fields, values):
+            library.call("fields_get", self._fields, number, c_int64(self._count), part)
         return read_only(values)
 
     @functools.cached_property
@@ -112,9 +112,12 @@ class Solution:
         if len(counts) != self.dimension or not all(isinstance(n, int) and n > 0 for n in counts):
             raise InputError(f"the shape needs {self.dimension} positive counts, not {shape}")
         ends = dict(zip("xyz", zip(self.info["lower"], self.info["upper"])))
-        for name in set(window or {}) - set(ends):
-            raise InputError(f"the window names {name!r}, but the axes are {', '.join(ends)}")
-        ends.update(window or {})
+        window = window or {}
+        if not isinstance(window, Mapping) or any(name not in ends or np.shape(span) != (2,)
+                                                  for name, span in window.items()):
+            raise InputError(f"a window gives two ends for any of {', '.join(ends)}, as in "
+                             "{'x': (0, 1)}")
+        ends.update(window)
         axes = [np.linspace(*span, count) for span, count in zip(reversed(ends.values()), counts)]
         points = np.array(np.meshgrid(*axes, indexing="ij")[::-1])
         return Grid(points, *self(*points))
@@ -145,10 +148,11 @@ class Comparison:
     elliptic: Solution
     difference: dict[str, float]  # of phi and of q: relative, in the L2 norm
     agree: bool  # both are within compare.tolerance
+    _writer: Callable[[PathName], None] = field(repr=False, compare=False)
 
     def write(self, path: PathName) -> None:
         """Writes both to one result file."""
-        self.relaxation.write(path)
+        self._writer(path)
 
 
 def open(path: PathName, mode: str | None = None) -> Solution:

@@ -55,14 +55,19 @@ def by_field(norms: Json) -> dict[str, float | None]:
     return {"phi": norms["phi"], **dict(zip(("qx", "qy", "qz"), norms.get("q", [])))}
 
 
-def series(name: str, counts: Iterable[int]) -> list[int]:
-    numbers = sorted(operator.index(count) for count in counts)
+def columns_of(solution: Solution) -> object:
+    return list(solution.flux), list(solution.report.get("regions", {})), \
+        len(solution.report.get("probes", []))
+
+
+def series(name: str, counts: Iterable[int] | int) -> list[int]:
+    numbers = sorted(map(operator.index, counts if isinstance(counts, Iterable) else [counts]))
     if not numbers or len(set(numbers)) < len(numbers):
         raise InputError(f"{name} should list different counts, as in [4, 8, 16]")
     return numbers
 
 
-def converge(config: Config, elements: Iterable[int], degrees: Iterable[int] | None = None,
+def converge(config: Config, elements: Iterable[int], degrees: Iterable[int] | int | None = None,
              settings: Mapping[str, Any] | None = None, *, mode: str = "solve", threads: int = 0,
              comm: Any = None, progress: bool | Observer = True) -> Study:
     """Solves with each value of mesh.elements and of mesh.degree, from fine to coarse."""
@@ -72,7 +77,7 @@ def converge(config: Config, elements: Iterable[int], degrees: Iterable[int] | N
     study = library.Handle("bridge_study")
     library.call("bridge_study_create", number, len(variants), len(counts), study.place)
     finest: Solution | None = None
-    reference: library.Handle | None = None
+    reference: Solver | None = None
     for index in reversed(range(len(variants) * len(counts))):
         variant, count = variants[index // len(counts)], counts[index % len(counts)]
         solver = Solver(config, {**(settings or {}), **variant, "mesh.elements": count},
@@ -82,10 +87,12 @@ def converge(config: Config, elements: Iterable[int], degrees: Iterable[int] | N
             raise InputError("without an exact solution, elements needs at least two meshes")
         solution = run_once(solver, number, warns=False)  # the coarse meshes are meant to be so
         finest = finest or solution
+        if columns_of(solution) != columns_of(finest):
+            raise InputError("the boundaries or the probes have changed during the study")
         library.call("bridge_study_add", study, index, c_int64(count), solver._handle,
-                     None if count == counts[-1] else reference)
+                     reference._handle if reference and count != counts[-1] else None)
         if count == counts[-1] and not exact:
-            reference = solver._handle
+            reference = solver
     table = library.take_json(library.ask("bridge_study_report", study))
     for text in table["warnings"]:
         warn(text)

@@ -15,6 +15,7 @@ AXES = {name: sympy.Symbol(name, real=True) for name in "xyz"}
 NORMAL = sympy.symbols("nx ny nz", real=True)
 FUNCTIONS = {name: getattr(sympy, name) for name in
              "sin cos tan asin acos atan atan2 sinh cosh tanh exp log sqrt erf".split()}
+FUNCTIONS["ln"] = sympy.log
 CONSTANTS = {"pi": sympy.pi, "e": sympy.E}
 TOKEN = re.compile(r"\s*(?:(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
                    r"|(?P<name>[A-Za-z_]\w*)|[-+*/^(),]|(?P<other>\S))")

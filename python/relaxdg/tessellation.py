@@ -11,7 +11,7 @@ from .errors import InputError
 if TYPE_CHECKING:
     from .solution import Solution
 
-Array = Any
+Array = Any  # of NumPy or of h5py, and of any type
 Window = Mapping[str, tuple[float, float]]
 
 AXES = "xyz"

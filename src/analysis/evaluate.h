@@ -43,7 +43,7 @@ rdg_status rdg_probe(const rdg_mesh *mesh, const rdg_solution *solution, bool st
 
 /* Interpolates a solution, whose mesh this rank holds whole, at the nodes of another mesh. A node
  * on a face gets its own side of a jump. One with no element near it keeps its value. */
-rdg_status rdg_transfer(const rdg_mesh *from, const rdg_solution *earlier, const rdg_mesh *to,
-                        rdg_solution *solution, rdg_error *error);
+rdg_status rdg_interpolate_solution(const rdg_mesh *from, const rdg_solution *earlier,
+                                    const rdg_mesh *to, rdg_solution *solution, rdg_error *error);
 
 #endif

@@ -1,3 +1,3 @@
 target_sources(relaxdg_core PRIVATE
-  arrays.c data.c doubts.c fields.c grid.c initial.c journal.c memory_estimate.c output.c report.c
-  result.c setup.c solver.c world.c)
+  arrays.c checks.c data.c doubts.c fields.c initial.c inspection.c journal.c memory_estimate.c
+  output.c report.c resample.c result.c setup.c solver.c world.c)

@@ -5,39 +5,6 @@
 #include "mesh/box/view.h"
 #include "mesh/field.h"
 
-#include <inttypes.h>
-
-rdg_status rdg_check_list(const char *name, const void *list, int64_t count, rdg_error *error)
-{
-    if (count < 0)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the count %" PRId64 " is negative", name,
-                        count);
-    if (count > 0 && !list)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the array is NULL", name);
-    return RDG_OK;
-}
-
-rdg_status rdg_check_array(const char *name, const void *array, int64_t count, int64_t expected,
-                           rdg_error *error)
-{
-    if (count != expected)
-        return RDG_FAIL(error, RDG_ERROR_INPUT,
-                        "%s: the count is %" PRId64 ", but this rank has %" PRId64 " nodes there",
-                        name, count, expected);
-    return rdg_check_list(name, array, count, error);
-}
-
-rdg_status rdg_check_group(const rdg_mesh *mesh, int group, rdg_error *error)
-{
-    if (group >= 0 && group < mesh->group_count && !mesh->groups[group].is_region)
-        return RDG_OK;
-    if (mesh->group_count != 2 * mesh->dimension || mesh->coarse)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not one of the mesh's groups of faces",
-                        group);
-    return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a side of a %dD mesh", group,
-                    mesh->dimension);
-}
-
 static int64_t count_points(const rdg_mesh *mesh, int group)
 {
     if (group == RDG_WHOLE_DOMAIN)

@@ -41,17 +41,16 @@ static rdg_status call_host(void *context, int64_t count, const double *points, 
                          values, error);
 }
 
-static const char *obstacle_on(const rdg_solver *solver, const rdg_data *data, int boundary)
+/* `first` is the first boundary that takes the data. */
+static const char *obstacle_on(const rdg_solver *solver, const rdg_data *data, int boundary,
+                               int first)
 {
     const rdg_condition condition = solver->problem->boundary[boundary].condition;
-    if (solver->mesh->boundaries[boundary].on_axis &&
-        rdg_member_count(solver->mesh, data->side) == 1)
-        return "the axis takes no data";
     if (condition == RDG_JOINED)
         return solver->mesh->boundaries[boundary].inner
                    ? "faces inside the mesh take no data, unless the setup gives them a condition"
                    : "a periodic side takes no data";
-    if (condition != solver->problem->boundary[rdg_member(solver->mesh, data->side, 0)].condition)
+    if (condition != solver->problem->boundary[first].condition)
         return "its faces have conditions of different kinds";
     if (condition == RDG_DIRICHLET && data->quantity == RDG_SIDE_ALPHA)
         return "a Dirichlet side takes no alpha";
@@ -65,13 +64,20 @@ static rdg_status check_side(const rdg_solver *solver, const rdg_data *data, rdg
 {
     const rdg_mesh *mesh = solver->mesh;
     RDG_TRY(rdg_check_group(mesh, data->side, error));
-    for (int k = 0; k < rdg_member_count(mesh, data->side); k++) {
-        const char *obstacle = obstacle_on(solver, data, rdg_member(mesh, data->side, k));
-        if (obstacle)
-            return RDG_FAIL(error, RDG_ERROR_INPUT, "boundary.%s: %s",
-                            mesh->groups[data->side].name, obstacle);
-    }
-    return RDG_OK;
+    const char *obstacle = NULL;
+    int first = -1;
+    for (int b = 0; b < mesh->boundary_count && !obstacle; b++)
+        if (rdg_governs(mesh, data->side, b)) {
+            first = first < 0 ? b : first;
+            obstacle = obstacle_on(solver, data, b, first);
+        }
+    if (first < 0 && rdg_member_count(mesh, data->side) > 0)
+        obstacle = mesh->boundaries[rdg_member(mesh, data->side, 0)].on_axis
+                       ? "the axis takes no data"
+                       : "patches have taken all its faces";
+    return obstacle ? RDG_FAIL(error, RDG_ERROR_INPUT, "boundary.%s: %s",
+                               mesh->groups[data->side].name, obstacle)
+                    : RDG_OK;
 }
 
 static rdg_status check_form(const rdg_solver *solver, const slot *given, rdg_error *error)
@@ -103,8 +109,9 @@ static void place_datum(const rdg_mesh *mesh, slot *given, change *c)
     }
     for (int k = 0; k < rdg_member_count(mesh, data->side); k++) {
         const int b = rdg_member(mesh, data->side, k);
-        *(data->quantity == RDG_SIDE_ALPHA ? &c->spec.boundary[b].alpha
-                                           : &c->spec.boundary[b].value) = datum;
+        if (rdg_governs(mesh, data->side, b))
+            *(data->quantity == RDG_SIDE_ALPHA ? &c->spec.boundary[b].alpha
+                                               : &c->spec.boundary[b].value) = datum;
         datum.values =
             datum.values ? datum.values + rdg_open_faces(mesh, b) * mesh->face_nodes : NULL;
     }

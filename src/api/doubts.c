@@ -1,5 +1,4 @@
 #include "api/handles.h"
-#include "base/memory.h"
 #include "mesh/field.h"
 #include "mesh/locate.h"
 #include "problem/level.h"
@@ -20,10 +19,6 @@ static const double MATERIAL_AVERAGING = 0.02, MATERIAL_SAMPLING = 0.05;
 static const double MATERIAL_BARRIER = 2;
 
 static const double LARGEST_INDICATOR = 0.1;
-
-/* The points of the finer sampling: of check, and of every run on a side whose nodes find nothing.
- */
-static const double VOLUME_POINTS = 4e6, SIDE_POINTS = 2.5e5, GLANCE_POINTS = 1e4;
 
 /* Data on one side that is this much smaller than that on another may be mere rounding. */
 static const double NEGLIGIBLE_SIDE = 1e-9;
@@ -53,17 +48,14 @@ static const rdg_datum *own_datum(const rdg_solver *solver, rdg_quantity quantit
                                           : rdg_volume_datum(&solver->config->problem, quantity);
 }
 
-static bool is_replaced(const rdg_solver *solver, const rdg_sampling *sampling)
+bool rdg_is_replaced(const rdg_solver *solver, const rdg_sampling *sampling)
 {
-    const rdg_mesh *mesh = solver->mesh;
     if (sampling->quantity < RDG_VOLUME_DATA)
         return !own_datum(solver, sampling->quantity);
-    for (int g = 0; g < mesh->group_count; g++)
-        for (int k = 0; solver->marks.group[g][sampling->quantity == RDG_SIDE_ALPHA] &&
-                        k < rdg_member_count(mesh, g);
-             k++)
-            if (rdg_member(mesh, g, k) == sampling->place)
-                return true;
+    for (int g = 0; g < solver->mesh->group_count; g++)
+        if (solver->marks.group[g][sampling->quantity == RDG_SIDE_ALPHA] &&
+            rdg_governs(solver->mesh, g, sampling->place))
+            return true;
     return false;
 }
 
@@ -71,11 +63,6 @@ static bool is_replaced(const rdg_solver *solver, const rdg_sampling *sampling)
 static const char *local_remedy(const rdg_mesh *mesh)
 {
     return mesh->coarse ? "Mesh more finely" : "Add breakpoints";
-}
-
-static bool is_expression(const rdg_datum *datum)
-{
-    return datum && datum->kind == RDG_DATUM_FUNCTION;
 }
 
 static const char *warn_of_mean(const rdg_solver *solver, rdg_warnings *warnings)
@@ -170,8 +157,9 @@ static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
     if (floating > 0)
         rdg_warn(
             warnings,
-            "the mesh falls into %d pieces that share no face, and nothing holds the level of "
-            "phi in %d of them, such as the one near %s. In each of those phi has zero mean%s.",
+            "the mesh falls into %d pieces that share no face, and phi is determined only "
+            "up to a constant in %d of them, such as the one near %s. In each of those phi has "
+            "zero mean%s.",
             mesh->pieces, floating, rdg_format_point(mesh->dimension, doubts->loose_point).text,
             problem->removed_share > HARMLESS_SHARE ? ", and a mean was removed from the source, "
                                                       "as it does not balance the boundary flux"
@@ -257,7 +245,7 @@ static void warn_of_samplings(const rdg_solver *solver, rdg_warnings *warnings)
         if (on_side)
             (void)snprintf(where.text, sizeof where.text, " over %s",
                            solver->mesh->boundaries[found->place].name);
-        if (found->gap.missed > 0 && !is_replaced(solver, found))
+        if (found->gap.missed > 0 && !rdg_is_replaced(solver, found))
             warn_of_gap(solver, found->datum, where.text, &found->gap,
                         on_side ? NEGLIGIBLE_SIDE * fmax(largest[found->quantity], usual) : 0,
                         warnings);
@@ -295,7 +283,8 @@ static void warn_if_lost(rdg_solver *solver, rdg_quantity quantity)
     const bool vanishes = quantity == RDG_SOURCE
                               ? solver->problem->sourceless
                               : quantity == RDG_REACTION && solver->problem->sigma.max == 0;
-    if (is_expression(datum) && vanishes && solver->config->problem.regional[quantity].count == 0)
+    if (datum && datum->kind == RDG_DATUM_FUNCTION && vanishes &&
+        solver->config->problem.regional[quantity].count == 0)
         rdg_warn(&doubts->warnings,
                  "%s: it depends on position, but is zero at every node. If it acts between the "
                  "nodes, add breakpoints around it or raise mesh.elements; the check command "
@@ -334,7 +323,7 @@ static void warn_of_resolution(const rdg_solver *solver, rdg_warnings *warnings)
     const rdg_resolution *found = NULL;
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_run *run = rdg_report_run(&solver->report, mode);
-        if (run && (run->outcome == RDG_CONVERGED || run->outcome == RDG_ROUNDOFF))
+        if (run && rdg_is_solved(run->outcome))
             found = &solver->state[mode].resolution;
     }
     if (!found || !(found->indicator > LARGEST_INDICATOR))
@@ -384,110 +373,4 @@ void rdg_report_doubts(rdg_solver *solver)
     report->warning_count = warnings->count;
     report->warnings = doubts->texts;
     report->data_files = doubts->files;
-}
-
-/* Of a tensor, its diagonal is sampled. */
-static void add_sampling(rdg_solver *solver, const rdg_datum *datum, rdg_quantity quantity,
-                         int place)
-{
-    rdg_doubts *doubts = &solver->doubts;
-    const int dimension = solver->mesh->dimension;
-    for (int a = 0; a < (datum->entries ? dimension : 1); a++) {
-        const rdg_datum *own = datum->entries ? &datum->entries[a * dimension + a] : datum;
-        if (is_expression(own))
-            doubts->samplings[doubts->sampling_count++] =
-                (rdg_sampling){own, quantity, .place = place};
-    }
-}
-
-static rdg_status list_samplings(rdg_solver *solver, rdg_error *error)
-{
-    const rdg_problem_spec *spec = &solver->spec;
-    rdg_doubts *doubts = &solver->doubts;
-    int64_t room = (int64_t)2 * solver->mesh->boundary_count;
-    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
-        room += (int64_t)RDG_AXES * (1 + spec->regional[quantity].count);
-    RDG_TEAM_NEW(&solver->team, doubts->samplings, room, error);
-    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++) {
-        add_sampling(solver, rdg_volume_datum(spec, quantity), quantity, RDG_EVERYWHERE_ELSE);
-        for (int choice = 0; choice < spec->regional[quantity].count; choice++)
-            add_sampling(solver, &spec->regional[quantity].data[choice], quantity, choice);
-    }
-    for (int b = 0; b < solver->mesh->boundary_count; b++)
-        add_sampling(solver, &spec->boundary[b].value, RDG_SIDE_VALUE, b);
-    for (int b = 0; b < solver->mesh->boundary_count; b++)
-        add_sampling(solver, &spec->boundary[b].alpha, RDG_SIDE_ALPHA, b);
-    return RDG_OK;
-}
-
-/* Collective. */
-static rdg_status sample_finely(const rdg_solver *solver, rdg_sampling *sampling,
-                                double side_points, rdg_error *error)
-{
-    rdg_sampling_task task = {sampling->datum, RDG_ANY_SIGN, sampling->place,
-                              .points = side_points};
-    rdg_status status = RDG_OK;
-    if (sampling->quantity < RDG_VOLUME_DATA) {
-        task = (rdg_sampling_task){NULL, rdg_volume_range(sampling->quantity), RDG_IN_VOLUME,
-                                   VOLUME_POINTS,
-                                   .vanishing = solver->problem->least_conducting_nu / 10};
-        status = rdg_select_datum(solver->mesh, &solver->config->problem, sampling->quantity,
-                                  sampling->place, &task.datum, &task.elements, error);
-        task.datum = sampling->datum;
-    }
-    status = rdg_team_agree(&solver->team, status, error);
-    if (status == RDG_OK)
-        status = rdg_sample_finely(solver->mesh, &task, &sampling->gap, error);
-    free(task.elements.elements);
-    return status;
-}
-
-/* Collective. */
-static bool vanishes_on_side(const rdg_solver *solver, const rdg_sampling *sampling)
-{
-    const rdg_boundary_data *data = &solver->problem->boundary[sampling->place];
-    return rdg_is_zero(&solver->team,
-                       sampling->quantity == RDG_SIDE_ALPHA ? data->alpha : data->value,
-                       rdg_open_faces(solver->mesh, sampling->place) * solver->mesh->face_nodes);
-}
-
-/* Collective. */
-static void find_loose_piece(const rdg_problem *problem, double *point)
-{
-    const rdg_mesh *mesh = problem->mesh;
-    int piece = 0;
-    while (piece + 1 < mesh->pieces && !rdg_floats(problem, piece))
-        piece++;
-    const int64_t element = mesh->piece_start[piece];
-    if (element >= 0)
-        memcpy(point, rdg_map_at(mesh, element, (double[RDG_AXES]){0}).point,
-               RDG_AXES * sizeof *point);
-    rdg_team_share(&mesh->team, element >= 0, point, RDG_AXES * sizeof *point);
-}
-
-rdg_status rdg_first_doubts(rdg_solver *solver, rdg_error *error)
-{
-    rdg_doubts *doubts = &solver->doubts;
-    if (solver->mesh->coarse || solver->config->mesh.map)
-        RDG_TRY(rdg_find_seams(solver->mesh, &doubts->seams, error));
-    if (solver->problem->pieces)
-        find_loose_piece(solver->problem, doubts->loose_point);
-    RDG_TRY(list_samplings(solver, error));
-    for (rdg_sampling *next = doubts->samplings; next < doubts->samplings + doubts->sampling_count;
-         next++)
-        if (next->quantity >= RDG_VOLUME_DATA && vanishes_on_side(solver, next))
-            RDG_TRY(sample_finely(solver, next, GLANCE_POINTS, error));
-    return RDG_OK;
-}
-
-rdg_status rdg_solver_check_sampling(rdg_solver *solver, rdg_error *error)
-{
-    RDG_REQUIRE(solver, error);
-    rdg_doubts *doubts = &solver->doubts;
-    for (rdg_sampling *next = doubts->samplings; next < doubts->samplings + doubts->sampling_count;
-         next++)
-        if (!is_replaced(solver, next))
-            RDG_TRY(sample_finely(solver, next, SIDE_POINTS, error));
-    rdg_report_doubts(solver);
-    return RDG_OK;
 }

@@ -39,4 +39,7 @@ void rdg_warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_ran
 /* Brings the report's data files and warnings up to date with the data and the runs. */
 void rdg_report_doubts(rdg_solver *solver);
 
+/* Whether the host has given other data in place of the expression. */
+bool rdg_is_replaced(const rdg_solver *solver, const rdg_sampling *sampling);
+
 #endif

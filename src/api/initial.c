@@ -13,7 +13,7 @@ static rdg_status transfer(const rdg_config *config, const rdg_mesh *from,
     if (earlier->run.outcome == RDG_DIVERGED)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s is the result of a run that diverged",
                         config->initial_file);
-    return rdg_transfer(from, earlier, to, solution, error);
+    return rdg_interpolate_solution(from, earlier, to, solution, error);
 }
 
 static rdg_status check_domain(const rdg_config *config, const rdg_mesh_summary *earlier,

@@ -65,8 +65,7 @@ static bool is_finite(const rdg_mesh *mesh, const rdg_solution *solution)
 
 static bool has_converged(const rdg_waypoint *at)
 {
-    const rdg_outcome outcome = at->solution.run.outcome;
-    return at->finished && (outcome == RDG_CONVERGED || outcome == RDG_ROUNDOFF);
+    return at->finished && rdg_is_solved(at->solution.run.outcome);
 }
 
 static rdg_status write_checkpoint(rdg_journal *journal, const rdg_waypoint *at, rdg_error *error)

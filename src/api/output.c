@@ -57,9 +57,8 @@ static rdg_result_measures measures_of(const rdg_report *report, const rdg_run *
     return measures;
 }
 
-static rdg_result_contents contents_of(const rdg_solver *solver)
+static rdg_result_contents contents_of(const rdg_solver *solver, const rdg_report *report)
 {
-    const rdg_report *report = &solver->report;
     rdg_result_contents contents = {.problem = solver->problem,
                                     .config = report->config,
                                     .view = (rdg_view)solver->config->paraview};
@@ -90,14 +89,11 @@ rdg_status rdg_exact_phi_to_show(const rdg_solver *solver, double **exact, rdg_e
     return rdg_sample_exact_phi(solver->problem, &config->exact_phi, *exact, error);
 }
 
-rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_error *error)
+static rdg_status write_runs(const rdg_solver *solver, const rdg_report *report, const char *path,
+                             rdg_error *error)
 {
-    RDG_REQUIRE(solver, error);
-    RDG_REQUIRE(path, error);
-    if (!solver->report.relaxation && !solver->report.elliptic)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "nothing to write to %s: no mode has run", path);
     RDG_TRY(protect_inputs(solver, path, error));
-    rdg_result_contents contents = contents_of(solver);
+    rdg_result_contents contents = contents_of(solver, report);
     double *exact = NULL;
     rdg_status status = rdg_exact_phi_to_show(solver, &exact, error);
     contents.exact_phi = exact;
@@ -105,4 +101,25 @@ rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_erro
         status = rdg_result_write(path, &contents, error);
     free(exact);
     return status;
+}
+
+rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_error *error)
+{
+    RDG_REQUIRE(solver, error);
+    RDG_REQUIRE(path, error);
+    if (!solver->report.relaxation && !solver->report.elliptic)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "nothing to write to %s: no mode has run", path);
+    return write_runs(solver, &solver->report, path, error);
+}
+
+rdg_status rdg_solver_write_mode(const rdg_solver *solver, rdg_mode mode, const char *path,
+                                 rdg_error *error)
+{
+    RDG_REQUIRE(solver, error);
+    RDG_REQUIRE(path, error);
+    RDG_TRY(rdg_require_run(&solver->report, mode, "the solver", error));
+    rdg_report alone = solver->report;
+    rdg_report_set_run(&alone, mode == RDG_RELAXATION ? RDG_ELLIPTIC : RDG_RELAXATION, NULL);
+    alone.difference = NULL;
+    return write_runs(solver, &alone, path, error);
 }

@@ -111,6 +111,22 @@ rdg_status rdg_check_problem(const rdg_solver *solver, rdg_error *error)
     return rdg_check_memory(solver, solver->plan, error);
 }
 
+/* New data makes a new problem, by when a host's function may have come to give other values. */
+static rdg_status keep_host_source(rdg_solver *solver, rdg_error *error)
+{
+    const rdg_regional_data *regional = &solver->spec.regional[RDG_SOURCE];
+    bool from_host = solver->spec.source.serial;
+    for (int k = 0; k < regional->count; k++)
+        from_host |= regional->data[k].serial;
+    if (!from_host)
+        return RDG_OK;
+    rdg_problem scratch = {.mesh = solver->mesh};
+    return rdg_team_agree(
+        &solver->team,
+        rdg_sample_volume_data(&scratch, &solver->spec, RDG_SOURCE, &solver->host_source, error),
+        error);
+}
+
 static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *error)
 {
     const rdg_config *config = solver->config;
@@ -124,6 +140,7 @@ static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *e
     RDG_TRY(rdg_assign_conditions(solver->mesh, config->problem.boundary, config->boundary_origin,
                                   solver->spec.boundary, error));
     RDG_TRY(rdg_problem_create(solver->mesh, &solver->spec, &solver->problem, error));
+    RDG_TRY(keep_host_source(solver, error));
     RDG_TRY(rdg_check_problem(solver, error));
     RDG_TEAM_NEW(&solver->team, solver->marks.group, solver->mesh->group_count, error);
     RDG_TRY(rdg_first_doubts(solver, error));

@@ -194,7 +194,7 @@ void rdg_print_heading(const char *name, const rdg_report *report)
         printf("Singular problem: phi has zero mean, and %.6g was subtracted from the source.\n",
                report->removed_mean + 0.0);
     else if (report->singular)
-        puts("Singular problem: phi has zero mean where nothing holds its level.");
+        puts("Singular problem: phi has zero mean where it is determined only up to a constant.");
     rdg_print_data_files(report);
 }
 

@@ -103,7 +103,7 @@ int rdg_function_arity(const char *name)
 
 muFun1_t rdg_smooth_function(const char *name, size_t length)
 {
-    static const muFun1_t smooth[] = {sin, cos, exp, exp2, expm1, sinh, cosh, erf, NULL};
+    static const muFun1_t smooth[] = {sin, cos, exp, exp2, expm1, sinh, cosh, NULL};
     for (const function *f = FUNCTIONS; f->name; f++)
         for (int k = 0;
              strlen(f->name) == length && strncmp(f->name, name, length) == 0 && smooth[k]; k++)

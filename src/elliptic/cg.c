@@ -262,7 +262,7 @@ static rdg_status run(solver *cg, int64_t limit, const rdg_observer *observer, d
         }
         report(cg, observer, started);
     }
-    if (solution->run.outcome != RDG_CONVERGED && solution->run.outcome != RDG_ROUNDOFF)
+    if (!rdg_is_solved(solution->run.outcome))
         look_at_solution(cg);
     return RDG_OK;
 }

@@ -61,8 +61,7 @@ typedef struct numbered {
 
 static int by_number(const void *a, const void *b)
 {
-    const int64_t left = ((const numbered *)a)->number, right = ((const numbered *)b)->number;
-    return (left > right) - (left < right);
+    return RDG_COMPARE(((const numbered *)a)->number, ((const numbered *)b)->number);
 }
 
 /* A parent that is not on this rank becomes -1. */

@@ -123,8 +123,8 @@ void rdg_halo_sweep_single(const rdg_halo *halo, const float *scalar, const floa
     sweep_meanwhile(halo->mesh, task, context, 0, NULL);
 }
 
-double rdg_value_on(const rdg_halo *halo, const double *fields, rdg_halo_part part,
-                    const rdg_face *face, int k)
+static double value_on(const rdg_halo *halo, const double *fields, rdg_halo_part part,
+                       const rdg_face *face, int k)
 {
     const rdg_mesh *mesh = halo->mesh;
     if (face->kind == RDG_FACE_HALO)
@@ -138,5 +138,5 @@ double rdg_value_across(const rdg_halo *halo, const double *fields, rdg_halo_par
                         const rdg_face *face, int k)
 {
     const int64_t theirs = rdg_orient(face->orientation, halo->mesh->basis.n, k);
-    return rdg_value_on(halo, fields, part, face, (int)theirs);
+    return value_on(halo, fields, part, face, (int)theirs);
 }

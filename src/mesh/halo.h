@@ -43,12 +43,8 @@ static inline const double *rdg_received(const rdg_halo *halo, int64_t face, rdg
     return halo->received + (face * halo->parts + part) * halo->mesh->face_nodes;
 }
 
-/* The value at the k-th node of the neighbour's face, in the neighbour's order, from the fields
- * that were exchanged as that part. */
-double rdg_value_on(const rdg_halo *halo, const double *fields, rdg_halo_part part,
-                    const rdg_face *face, int k);
-
-/* Likewise at the node that touches the k-th node of our face. */
+/* The value at the neighbour's node that touches the k-th node of our face, from the fields that
+ * were exchanged as that part. */
 double rdg_value_across(const rdg_halo *halo, const double *fields, rdg_halo_part part,
                         const rdg_face *face, int k);
 

@@ -152,8 +152,7 @@ static rdg_status describe_mixed_faces(linker *job, rdg_error *error)
 
 static int by_face(const void *a, const void *b)
 {
-    const int64_t left = ((const arrival *)a)->face, right = ((const arrival *)b)->face;
-    return (left > right) - (left < right);
+    return RDG_COMPARE(((const arrival *)a)->face, ((const arrival *)b)->face);
 }
 
 /* Each face tells its neighbour's rank which face it is meant for. */

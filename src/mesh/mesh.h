@@ -91,6 +91,7 @@ typedef struct rdg_boundary {
     const char *name;
     int entry;    /* of its condition, among the mesh's own boundaries, the holes and the patches */
     bool on_axis; /* of an axisymmetric mesh, where no condition applies */
+    bool patched; /* a patch has taken it, and given it its name */
     bool empty;   /* on all ranks */
     bool joined;  /* its faces have neighbours, as periodic ones do, and take no data */
     bool inner;   /* it lies inside the mesh, and has both sides of its faces */
@@ -180,6 +181,14 @@ static inline bool rdg_is_member(const rdg_mesh *mesh, int group, int part)
         if (rdg_member(mesh, group, k) == part)
             return true;
     return false;
+}
+
+/* Whether data for the group applies to one of its boundaries. A patch keeps its own. */
+static inline bool rdg_governs(const rdg_mesh *mesh, int group, int boundary)
+{
+    const rdg_boundary *part = &mesh->boundaries[boundary];
+    return rdg_is_member(mesh, group, boundary) && !part->on_axis &&
+           (!part->patched || part->name == mesh->groups[group].name);
 }
 
 /* Whether it is a straight box, each side of which is one boundary. */

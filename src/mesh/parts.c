@@ -109,7 +109,8 @@ static rdg_status split_classes(const splitting *job, int classes, rdg_error *er
         if (boundary && job->entry < 0)
             boundary->on_axis = true;
         else if (boundary)
-            *boundary = (rdg_boundary){name, .entry = job->entry, .inner = boundary->inner};
+            *boundary = (rdg_boundary){name, .entry = job->entry, .patched = true,
+                                       .inner = boundary->inner};
     }
     return RDG_OK;
 }

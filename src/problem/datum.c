@@ -1,4 +1,4 @@
-/* Sampling of constants, functions and arrays. Grids are in problem/resample.c. */
+/* Sampling of constants, functions and arrays. Grids are in resample.c and curved_resample.c. */
 #include "problem/datum.h"
 
 #include "base/memory.h"

@@ -289,7 +289,7 @@ static rdg_status set_scheme(rdg_problem *problem, const rdg_problem_spec *spec,
     if (mesh->curved && spec->penalty < 0)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "scheme.dirichlet_penalty: must be positive unless the mesh is a whole "
-                        "Cartesian box, as no other preconditioner takes an indefinite operator");
+                        "Cartesian box, since a negative one makes the operator indefinite");
     if (mesh->curved && spec->project_dirichlet)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "scheme.dirichlet_data: projected needs a box with straight axes, along "

@@ -82,6 +82,12 @@ void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution)
  * q, unless q is zero and so mere noise: for constant data it is then that of nu phi / L_r. */
 double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_norm);
 
+/* Whether a run that ended so has a solution. */
+static inline bool rdg_is_solved(rdg_outcome outcome)
+{
+    return outcome == RDG_CONVERGED || outcome == RDG_ROUNDOFF;
+}
+
 /* "converged", "roundoff", "max_steps", "diverged" or "interrupted". */
 const char *rdg_outcome_name(rdg_outcome outcome);
 

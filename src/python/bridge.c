@@ -4,6 +4,7 @@
 #include "report/study.h"
 #include "report/summary.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 /* The texts are for rdg_bridge_free(), and NULL if memory is short. */
@@ -38,8 +39,11 @@ RDG_API rdg_status rdg_bridge_study_create(rdg_mode mode, int degrees, int meshe
 {
     const bool fits = degrees <= RDG_MOST_DEGREES && meshes <= RDG_MOST_MESHES;
     *study = fits ? calloc(1, sizeof **study) : NULL;
-    *error = fits ? (rdg_error){RDG_ERROR_MEMORY, "out of memory"}
-                  : (rdg_error){RDG_ERROR_INPUT, "a study takes at most 32 meshes and 15 degrees"};
+    *error = (rdg_error){fits ? RDG_ERROR_MEMORY : RDG_ERROR_INPUT, "out of memory"};
+    if (!fits)
+        (void)snprintf(error->message, sizeof error->message,
+                       "a study takes at most %d meshes and %d degrees", RDG_MOST_MESHES,
+                       RDG_MOST_DEGREES);
     if (!*study)
         return error->status;
     (*study)->table.mode = mode;

@@ -4,6 +4,7 @@
 #include "problem/coarse_problem.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* In the units of work(). The first is about 30 ms; a coarse mesh below the second is the last. */
 static const double SHORT_MARCH = 4e6, COARSEST_MARCH = 3e4;
@@ -28,7 +29,7 @@ typedef struct descent {
     const rdg_observer *observer;
     double started;
     rdg_head_start gained;
-    bool interrupted, given_up;
+    bool given_up;
 } descent;
 
 /* The observer hears that the march has not yet taken a step, and may stop it all the same. */
@@ -40,12 +41,6 @@ static bool pass_on(void *context, const rdg_progress *progress)
                                   .seconds = rdg_clock() - job->started, .seconds_left = -1};
     return job->observer && job->observer->callback &&
            job->observer->callback(job->observer->context, &waiting);
-}
-
-static bool stop_at_once(void *context, const rdg_progress *progress)
-{
-    (void)context, (void)progress;
-    return true;
 }
 
 /* A slow mode is left to CVODE if that can take it, and must not outlast the user's own limit. */
@@ -62,7 +57,7 @@ static rdg_status march_level(descent *job, const rdg_problem *problem, bool pre
                                (double)job->finest->mesh->total_nodes;
     job->gained.slow = settings.stops_if_slow && run->outcome == RDG_MAX_STEPS;
     job->gained.decay_rate = run->decay_rate;
-    job->interrupted = run->outcome == RDG_INTERRUPTED;
+    job->gained.interrupted = run->outcome == RDG_INTERRUPTED;
     job->given_up = !settings.stops_if_slow && run->outcome == RDG_MAX_STEPS;
     return RDG_OK;
 }
@@ -89,7 +84,7 @@ static rdg_status prepare(descent *job, const rdg_problem *problem, const rdg_me
                            rdg_solution_create(next.coarse.mesh, &next.solution, error), error);
     if (status == RDG_OK && next.solution && work(next.coarse.mesh) > COARSEST_MARCH)
         status = prepare(job, next.problem, &next.coarse.spec, next.solution, &deeper, error);
-    if (status == RDG_OK && next.solution && !job->interrupted && !job->given_up)
+    if (status == RDG_OK && next.solution && !job->gained.interrupted && !job->given_up)
         status = march_level(job, next.problem, deeper, next.solution, error);
     *prepared = status == RDG_OK && next.solution && next.solution->run.outcome != RDG_DIVERGED;
     if (*prepared)
@@ -109,9 +104,12 @@ rdg_status rdg_relax_from_coarse(const rdg_problem *problem, const rdg_mesh_spec
     if (!problem->trivial)
         RDG_TRY(prepare(&job, problem, spec, solution, &prepared, error));
     rdg_relax_settings own = *settings;
+    if (own.resume) { /* from an interruption on the coarse meshes */
+        free(own.resume->earlier);
+        own.resume->earlier = NULL;
+        own.resume = NULL;
+    }
     own.head_start = job.gained;
     own.head_start.seconds = rdg_clock() - job.started;
-    return rdg_relax(problem, &own,
-                     job.interrupted ? &(rdg_observer){stop_at_once, NULL} : observer, solution,
-                     error);
+    return rdg_relax(problem, &own, observer, solution, error);
 }

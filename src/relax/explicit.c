@@ -171,6 +171,10 @@ static rdg_status run(explicit_march *self, rdg_error *error)
     solution->run.evaluations -= march->place.evaluated_ahead; /* a new stepper asks for it again */
     RDG_TRY(start_integrator(self, error));
     RDG_TRY(rdg_march_visit(march, true, error));
+    if (settings->head_start.interrupted) {
+        rdg_march_finish(march, RDG_INTERRUPTED);
+        return rdg_march_visit(march, false, error);
+    }
     while (!march->finished) {
         RDG_TRY(take_step(self, error));
         if (solution->run.steps == 1)

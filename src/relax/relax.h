@@ -22,6 +22,7 @@ typedef struct rdg_head_start {
     double seconds;
     bool slow;         /* the finest of them met a slow mode */
     double decay_rate; /* of that, times T_r */
+    bool interrupted;  /* so the march takes no step, and a resumed one starts afresh */
 } rdg_head_start;
 
 /* What CVODE needs of the elliptic mode. Both functions are collective. */

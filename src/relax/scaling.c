@@ -160,7 +160,8 @@ void rdg_scale_system(rdg_hyperbolic *system, bool scaled)
     const int64_t count =
         system->problem->variable ? mesh->field_size : mesh->batches * mesh->lanes;
     for (int64_t i = 0; i < count; i++)
-        system->inverse_capacity[i] = 1; /* padding lanes are divided by too */
+        system->inverse_capacity[i] =
+            1 / system->problem->nu.max; /* in range in padding lanes too */
     for (int64_t batch = 0; batch < mesh->batches; batch++)
         RDG_FOR_LANES (lane, element, mesh, batch)
             set_capacity(system, element, scaled);

@@ -228,11 +228,11 @@ static bool configure_and_solve(void)
 {
     const char *const overrides[] = {
         "mesh.axisymmetric=true", "problem.point_sources=[{at: [0.5, 0.5], strength: 1}]",
-        "regions={a: {where: x < 0.5, diffusivity: [[2, 1], [1, 2]]},"
-        " b: {where: {file: table.txt}, remove: true}}",
+        "regions.a={where: x < 0.5, diffusivity: [[2, 1], [1, 2]]}",
+        "regions.b={where: {file: table.txt}, remove: true}",
         "boundary={all: {dirichlet: 0}, pad: {where: x < 0.5, neumann: 1}, y: {periodic: 1}}"};
     rdg_setup_destroy(&setup);
-    const bool done = ok(rdg_setup_create(PROBLEM, 4, overrides, &setup, &error)) &&
+    const bool done = ok(rdg_setup_create(PROBLEM, 5, overrides, &setup, &error)) &&
                       solve_and_write() && read_result();
     rdg_solver_destroy(&solver);
     rdg_setup_destroy(&setup);

@@ -208,8 +208,9 @@ static void an_interpolant_keeps_both_sides_of_a_jump(void **state)
     (void)state;
     fixture coarse = box(1, 1, 2, false), fine = box(1, 4, 6, false);
     fill(&coarse, coarse.solution->phi, step_at_a_half);
-    assert_int_equal(rdg_transfer(coarse.mesh, coarse.solution, fine.mesh, fine.solution, NULL),
-                     RDG_OK);
+    assert_int_equal(
+        rdg_interpolate_solution(coarse.mesh, coarse.solution, fine.mesh, fine.solution, NULL),
+        RDG_OK);
     fill(&fine, fine.solution->q[0], step_at_a_half);
     assert_near(rdg_field_distance(fine.mesh, fine.solution->phi, fine.solution->q[0]), 0, 1e-15);
     release(&coarse);

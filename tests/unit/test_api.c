@@ -87,11 +87,42 @@ static void misuse_is_an_error(void **state)
     rdg_solver_destroy(&solver);
 }
 
+static bool stop_at_call(void *calls_left, const rdg_progress *progress)
+{
+    (void)progress;
+    return --*(int *)calls_left == 0;
+}
+
+static void a_march_that_was_stopped_on_the_coarse_meshes_keeps_its_coarse_start(void **state)
+{
+    const char *const overrides[] = {"mesh.elements=16", "relax.coarse_start=true"};
+    rdg_setup *setup = NULL;
+    assert_int_equal(rdg_setup_derive(*state, 2, overrides, &setup, NULL), RDG_OK);
+    rdg_solver *whole = create((void **)&setup), *paused = create((void **)&setup);
+    assert_int_equal(rdg_solver_keep_journal(paused, "paused_early.hdf", NULL), RDG_OK);
+    int calls_left = 2;
+    rdg_solver_observe(paused, stop_at_call, &calls_left);
+    assert_int_equal(rdg_solver_run(paused, RDG_RELAXATION, NULL), RDG_OK);
+    assert_int_equal(rdg_solver_report(paused)->relaxation->outcome, RDG_INTERRUPTED);
+    assert_int_equal(rdg_solver_resume(paused, NULL), RDG_OK);
+    assert_int_equal(steps_to_relax(paused), steps_to_relax(whole));
+    rdg_difference difference;
+    assert_int_equal(
+        rdg_solver_compare(paused, RDG_RELAXATION, whole, RDG_RELAXATION, &difference, NULL),
+        RDG_OK);
+    assert_true(difference.phi == 0 && difference.q == 0);
+    assert_int_equal(rdg_solver_remove_checkpoint(paused, NULL), RDG_OK);
+    rdg_solver_destroy(&whole);
+    rdg_solver_destroy(&paused);
+    rdg_setup_destroy(&setup);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_mode_continues_from_its_own_solution_only),
         cmocka_unit_test(a_callback_stops_only_its_own_solver),
+        cmocka_unit_test(a_march_that_was_stopped_on_the_coarse_meshes_keeps_its_coarse_start),
         cmocka_unit_test(misuse_is_an_error)};
     return cmocka_run_group_tests(tests, read_setup, destroy_setup);
 }

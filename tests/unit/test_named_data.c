@@ -80,7 +80,7 @@ static void fields_outlast_new_data_and_come_back_from_a_file(void **state)
     assert_int_equal(rdg_setup_dimension(derived), 2);
     OK(rdg_solver_create(derived, RDG_PLAN_ELLIPTIC, &solver, NULL));
     OK(rdg_solver_run(solver, RDG_ELLIPTIC, NULL));
-    OK(rdg_solver_write(solver, "named_data.hdf", NULL));
+    OK(rdg_solver_write_mode(solver, RDG_ELLIPTIC, "named_data.hdf", NULL));
     OK(rdg_solver_fields(solver, RDG_ELLIPTIC, &fields, NULL));
     OK(rdg_solver_reset(solver, RDG_ELLIPTIC, NULL));
     assert_holds_the_polynomial(fields);

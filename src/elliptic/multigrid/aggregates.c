@@ -26,7 +26,7 @@ typedef struct pattern {
 typedef struct builder {
     rdg_aggregates *coarse;
     const rdg_mesh *mesh;
-    const bool *marks;
+    const bool *cut;
     pattern (*patterns)[KINDS]; /* of each element */
     struct cell {
         unsigned char kind, index[RDG_AXES];
@@ -53,7 +53,7 @@ static void choose_patterns(const builder *self, int64_t element)
     for (int kind = 0; kind < 1 << mesh->dimension; kind++) {
         const double best = fmax(fmax(onward[kind][0], onward[kind][1]), onward[kind][2]);
         for (int a = 0; a < RDG_AXES && (kind == 0 || least_grounded[kind] < GROUNDED); a++) {
-            const bool joins = !self->marks[element] && onward[kind][a] >= WEAK * best;
+            const bool joins = !self->cut[element] && onward[kind][a] >= WEAK * best;
             self->patterns[element][kind].parts[a] =
                 (unsigned char)(a >= mesh->dimension || kind >> a & 1 ? 1
                                 : joins                               ? (p + LONGEST - 1) / LONGEST
@@ -230,12 +230,12 @@ static rdg_status build(builder *self, rdg_error *error)
     return RDG_OK;
 }
 
-rdg_status rdg_aggregates_init(rdg_aggregates *coarse, const rdg_cells *cells, const bool *marks,
+rdg_status rdg_aggregates_init(rdg_aggregates *coarse, const rdg_cells *cells, const bool *cut,
                                rdg_sparse *matrix, rdg_error *error)
 {
     *coarse = (rdg_aggregates){.cells = cells};
     *matrix = (rdg_sparse){0};
-    builder self = {coarse, cells->mesh, marks, .matrix = matrix};
+    builder self = {coarse, cells->mesh, cut, .matrix = matrix};
     const rdg_status status = build(&self, error);
     RDG_FREE(self.patterns, self.cells, self.depth);
     return status;

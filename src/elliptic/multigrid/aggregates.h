@@ -17,9 +17,9 @@ typedef struct rdg_aggregates {
         *row; /* a field with a tail: 1 + each cell's row, or 0 if the smoother is enough for it */
 } rdg_aggregates;
 
-/* Collective. Joins no cells in the elements that are marked, and gives this rank's rows of the
+/* Collective. Joins no cells in the elements that are `cut`, and gives this rank's rows of the
  * coarse matrix. Release both even after a failure. */
-rdg_status rdg_aggregates_init(rdg_aggregates *coarse, const rdg_cells *cells, const bool *marks,
+rdg_status rdg_aggregates_init(rdg_aggregates *coarse, const rdg_cells *cells, const bool *cut,
                                rdg_sparse *matrix, rdg_error *error);
 void rdg_aggregates_release(rdg_aggregates *coarse);
 

@@ -6,8 +6,7 @@
 
 static int ascending(const void *a, const void *b)
 {
-    const double left = *(const double *)a, right = *(const double *)b;
-    return (left > right) - (left < right);
+    return RDG_COMPARE(*(const double *)a, *(const double *)b);
 }
 
 /* The distinct values of a column. The same coordinate may have been rounded in several ways. */

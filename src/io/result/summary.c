@@ -124,7 +124,7 @@ static void copy_run(rdg_attributes group, rdg_mode mode, int dimension, rdg_res
     const bool marched = mode == RDG_RELAXATION;
     run->outcome = (rdg_outcome)rdg_attribute_choice(group, "status", outcome_name,
                                                      RDG_INTERRUPTED + 1, (int)run->outcome);
-    bool usable = run->outcome == RDG_CONVERGED || run->outcome == RDG_ROUNDOFF;
+    bool usable = rdg_is_solved(run->outcome);
     rdg_attribute_flag(group, "converged", &usable);
     rdg_attribute_integer(group, marched ? "steps" : "iterations", &run->steps);
     rdg_attribute_integer(group, "evaluations", &run->evaluations);

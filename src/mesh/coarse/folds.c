@@ -54,7 +54,7 @@ static rdg_status refuse_fold(const rdg_coarse_mesh *mesh, int64_t element, int6
                         name_of(mesh, element).text);
     return RDG_FAIL(error, RDG_ERROR_INPUT,
                     "the mesh is tangled: %s and %s are folded over each other. Mesh it more "
-                    "finely there, or set Mesh.HighOrderOptimize = 1 if it is curved",
+                    "finely there, or set Mesh.HighOrderOptimize = 2 if it is curved",
                     name_of(mesh, element).text, name_of(mesh, neighbour).text);
 }
 

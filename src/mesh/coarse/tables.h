@@ -43,7 +43,4 @@ static inline uint64_t rdg_pair_key(int first, int second)
     return (uint64_t)(uint32_t)first << 32 | (uint32_t)second;
 }
 
-/* For qsort. */
-#define RDG_COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
-
 #endif
