@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs missing packages, builds relaxdg with its tests, and runs them all.
+# Installs missing packages, builds relaxdg with its tests, and runs them.
 # Usage: [BUILD_DIR=build] scripts/test.sh [CMAKE_OPTION...]
 set -euo pipefail
 # shellcheck source=scripts/setup.sh

@@ -4,7 +4,7 @@ add_subdirectory(fuzz)
 # Each test_*.py is one pytest run against the built program. Debian's Python modules belong to
 # /usr/bin/python3, which need not be the first on PATH.
 find_program(RELAXDG_PYTHON python3 HINTS /usr/bin REQUIRED DOC "Python for the tests")
-set(RELAXDG_TEST_MARKERS "" CACHE STRING "Marker expression that selects tests, as pytest -m")
+set(RELAXDG_TEST_MARKERS "not rebuilds" CACHE STRING "Selects tests, as pytest -m does")
 
 file(GLOB end_to_end_tests CONFIGURE_DEPENDS test_*.py)
 foreach(source ${end_to_end_tests})
@@ -18,6 +18,9 @@ foreach(source ${end_to_end_tests})
     set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 5) # the whole file was deselected
   endif()
 endforeach()
+
+# The longest start first, so that no core is idle at the end.
+set_tests_properties(test_ranks.py test_paraview.py test_curved_solutions.py PROPERTIES COST 60)
 
 # A test compiles this itself. The target is here so that the linters know how.
 add_library(faulty_disk OBJECT EXCLUDE_FROM_ALL support/faulty_disk.c)

@@ -59,13 +59,15 @@ def test_every_include_is_allowed():
 def test_no_files_call_each_other_in_a_circle(relaxdg):
     built = Path(relaxdg.path).parent / "src"
     homes, needs = {}, {}
-    for path in built.rglob("*.c.o"):
-        name = re.sub(r"CMakeFiles/[^/]*/|\.o$", "", str(path.relative_to(built)))
-        if (SOURCE / name).exists():
-            listing = subprocess.check_output(["nm", "--extern-only", path], text=True)
-            symbols = re.findall(r"(\w) (rdg_\w+)$", listing, re.M)
-            homes.update({symbol: name for kind, symbol in symbols if kind != "U"})
-            needs.setdefault(name, set()).update(symbol for kind, symbol in symbols if kind == "U")
+    listing = subprocess.check_output(["nm", "--extern-only", "--print-file-name",
+                                       *(path.relative_to(built) for path in built.rglob("*.c.o"))],
+                                      text=True, cwd=built)
+    for path, kind, symbol in re.findall(r"^(.*)\.o:.* (\w) (rdg_\w+)$", listing, re.M):
+        name = re.sub(r"CMakeFiles/[^/]*/", "", path)
+        if (SOURCE / name).exists() and kind == "U":
+            needs.setdefault(name, set()).add(symbol)
+        elif (SOURCE / name).exists():
+            homes[symbol] = name
     calls = {name: {homes[symbol] for symbol in symbols & homes.keys()} - {name}
              for name, symbols in needs.items()}
     order = list(graphlib.TopologicalSorter(calls).static_order())

@@ -23,6 +23,7 @@ def test_from_a_clone(relaxdg):
     install_and_check(relaxdg, ROOT, "--config-settings", f"build-dir={relaxdg.path.parent}")
 
 
+@pytest.mark.rebuilds
 def test_from_a_git_url(relaxdg, cache, monkeypatch):
     """Without optimisation, it compiles quickly."""
     for name in ("CFLAGS", "GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE"):

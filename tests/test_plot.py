@@ -129,7 +129,7 @@ def test_the_colours_show_a_smooth_peak_but_not_the_noise_on_a_constant():
     peak = solved({"source": "1e4*exp(-400*((x - 0.5)^2 + (y - 0.5)^2))", "reaction": 1e4},
                   {"all": {"dirichlet": 0}})
     colours, lines = peak.plot("phi", contours=[0.5]).axes[0].collections
-    assert colours.norm.vmax == pytest.approx(peak(0.5, 0.5)[0], rel=1e-3)
+    assert colours.norm.vmax == pytest.approx(peak.grid(401).phi.max(), rel=1e-3)
     assert peak(*lines.get_paths()[0].vertices.T)[0] == pytest.approx(0.5, abs=0.01)
     assert len(peak.plot("phi", log=True, contours=3).axes[0].collections) > 1
     plates = solved({}, {"xmin": {"dirichlet": 300}, "xmax": {"dirichlet": 301},

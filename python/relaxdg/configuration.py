@@ -133,7 +133,7 @@ class Setup:
                 entries["host"] = self.bind_grid(value["array"], ".".join(keys))
             return entries
         if isinstance(value, (list, tuple, range)):
-            return [self.plain(list(item) if is_row(item) else item, keys) for item in value]
+            return [self.plain(as_row(item), keys) for item in value]
         if value is None or isinstance(value, (str, int, float)):
             return value
         if isinstance(value, os.PathLike):
@@ -170,6 +170,6 @@ def is_grid_key(keys: list[str]) -> bool:
     return bool(keys) and keys[-1].lower() in GRID_KEYS
 
 
-def is_row(item: object) -> bool:
-    """Of a tensor, as in list(matrix)."""
-    return isinstance(item, np.ndarray) and item.shape in ((2,), (3,))
+def as_row(item: object) -> object:
+    """A short array in a list is a row of a tensor, as in list(matrix)."""
+    return list(item) if isinstance(item, np.ndarray) and item.shape in ((2,), (3,)) else item
