@@ -1,6 +1,7 @@
 """Fixtures of the end-to-end tests. RELAXDG names the program under test."""
 import os
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,19 @@ os.environ["MPLBACKEND"] = "agg"
 
 from support.builds import cmake_cache  # noqa: E402
 from support.program import MODES, Program  # noqa: E402
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The first five seeds of a test are enough for the sanitizers."""
+    cases = Counter()
+    for item in items:
+        others = dict(item.callspec.params) if hasattr(item, "callspec") else {}
+        if others.pop("seed", None) is not None:
+            test = item.path, item.originalname, repr(others)
+            cases[test] += 1
+            if cases[test] > 5:
+                item.add_marker(pytest.mark.long)
 
 
 @pytest.fixture(scope="session")

@@ -54,8 +54,7 @@ def test_awkward_element_counts(relaxdg, counts, side):
     compare_with_assembly(relaxdg, config)
 
 
-@pytest.mark.parametrize("seed", [*range(18), *(pytest.param(seed, marks=pytest.mark.long)
-                                                for seed in range(18, 48))])
+@pytest.mark.parametrize("seed", range(48))
 def test_any_combination_of_features(relaxdg, seed):
     compare_with_assembly(relaxdg, general_problem(seed))
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from support.mpi import Ranks
-from support.program import EXAMPLES
+from support.program import EXAMPLES, long
 from support.results import Reference, read_fields
 
 ON = {"relax.coarse_start": True}
@@ -24,6 +24,7 @@ def march(program, name, settings):
     return program.json("relax", EXAMPLES / f"{name}.yaml", settings=settings)["relaxation"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["setup3", "setup4"])
 def test_the_setups_of_the_paper_take_at_most_2400_evaluations(relaxdg, name):
     report = relaxdg.json("compare", EXAMPLES / f"{name}.yaml",
@@ -32,8 +33,8 @@ def test_the_setups_of_the_paper_take_at_most_2400_evaluations(relaxdg, name):
     assert max(report["difference"].values()) < 1e-10
 
 
-@pytest.mark.parametrize("tolerance", [1e-3, 1e-7, 1e-10])
-@pytest.mark.parametrize("degree", [1, 3, 6])
+@pytest.mark.parametrize("tolerance", [1e-3, long(1e-7), long(1e-10)])
+@pytest.mark.parametrize("degree", [1, 3, long(6)])
 def test_the_true_error_meets_the_tolerance_from_a_good_start(relaxdg, degree, tolerance):
     config = {**GRADED, "mesh": {**GRADED["mesh"], "degree": degree}}
     run = relaxdg.json("relax", config, settings={**ON, "relax.tolerance": tolerance})["relaxation"]
@@ -42,9 +43,9 @@ def test_the_true_error_meets_the_tolerance_from_a_good_start(relaxdg, degree, t
 
 
 @pytest.mark.parametrize("name, settings, ranks", [
-    ("setup3", {"mesh.elements": 31}, 1), ("setup3", {"mesh.elements": 32}, 4),
-    ("setup3", {"mesh.elements": 32}, 3), ("box3d", {"mesh.elements": 8}, 1),
-    ("cable", {"mesh.elements": 2}, 1), ("cable", {}, 1)], ids=str)
+    long("setup3", {"mesh.elements": 31}, 1), long("setup3", {"mesh.elements": 32}, 4),
+    ("setup3", {"mesh.elements": 32}, 3), long("box3d", {"mesh.elements": 8}, 1),
+    long("cable", {"mesh.elements": 2}, 1), ("cable", {}, 1)], ids=str)
 def test_it_saves_work_on_odd_meshes_on_ranks_and_on_files(relaxdg, name, settings, ranks):
     program = Ranks(relaxdg, ranks) if ranks > 1 else relaxdg
     plain = march(relaxdg, name, {**settings, "relax.coarse_start": False})
@@ -52,6 +53,7 @@ def test_it_saves_work_on_odd_meshes_on_ranks_and_on_files(relaxdg, name, settin
     assert work(march(program, name, {**settings, **ON})) < 0.8 * work(plain)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("settings", [
     {}, {**LONG_ENOUGH, "relax.initial": "x"}, {**LONG_ENOUGH, "output.snapshot_every": 1000},
     {**LONG_ENOUGH, "relax.integrator": "cvode"}], ids=str)
@@ -65,6 +67,7 @@ def test_a_slow_mode_is_noticed_on_the_coarse_meshes(relaxdg):
     assert run["flux"]["xmin"] == pytest.approx(290.1, rel=1e-3)
 
 
+@pytest.mark.long
 def test_a_paused_march_ends_with_the_same_bits(relaxdg):
     whole = march(relaxdg, "setup3", LONG_ENOUGH)
     expected = read_fields(relaxdg.directory / "setup3.hdf")
@@ -76,6 +79,7 @@ def test_a_paused_march_ends_with_the_same_bits(relaxdg):
     assert work(relaxdg("info", "setup3.hdf", "--json").json["relaxation"]) == work(whole)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("unit", [1e-50, 1e50])
 def test_the_work_does_not_depend_on_the_unit_of_nu(relaxdg, unit):
     """15 elements leave padding lanes, where a float must not overflow either."""

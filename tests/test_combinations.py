@@ -71,8 +71,7 @@ def random_case(folder, seed):
     return {"mesh": mesh, "problem": problem, "regions": regions, "boundary": boundary}
 
 
-@pytest.mark.parametrize("seed", [*range(16), *(pytest.param(seed, marks=pytest.mark.long)
-                                                for seed in range(16, 40))])
+@pytest.mark.parametrize("seed", range(40))
 def test_random_combinations_agree_with_the_assembly(relaxdg, seed):
     config = random_case(relaxdg.directory, seed)
     system = assembly_of(config, relaxdg.directory)

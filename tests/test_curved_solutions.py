@@ -8,7 +8,7 @@ import pytest
 from support import meshes
 from support.curved_assembly import CurvedAssembly, match_nodes
 from support.mpi import Ranks
-from support.program import BLOCK, ROOT
+from support.program import BLOCK, ROOT, long
 from support.references import errors_of, promised
 from support.results import by_element, curved_error, read_fields
 
@@ -19,11 +19,7 @@ Q = [PHI, "2*exp(x)*cos(2*y + 0.3)"]
 MULTIGRID = {"elliptic.preconditioner": "multigrid"}
 
 
-def long(*values):
-    return pytest.param(*values, marks=pytest.mark.long)
-
-
-@pytest.mark.parametrize("name", ["coax", "plate", "plate_tensor", "ball", "wedge"])
+@pytest.mark.parametrize("name", ["coax", "plate", "plate_tensor", long("ball"), "wedge"])
 def test_the_reference_cases(relaxdg, name):
     expected = VALUES[f"{name}.yaml"]
     report = relaxdg.json("compare", DATA / f"{name}.yaml", "-o", "both.hdf")
@@ -95,7 +91,7 @@ def random_problem(folder, seed):
         "scheme": {"dirichlet_penalty": float(rng.choice([0.5, 0.1, 4]))}}
 
 
-@pytest.mark.parametrize("seed", [*range(10), *map(long, range(10, 28))])
+@pytest.mark.parametrize("seed", range(28))
 def test_random_meshes_agree_with_the_assembly(relaxdg, seed):
     config = random_problem(relaxdg.directory, seed)
     reference = CurvedAssembly(config, folder=relaxdg.directory).solve()
@@ -128,7 +124,7 @@ HARD = {
     "graded": (meshes.graded, {"all": {"dirichlet": "x*y"}, "xmin": {"neumann": 1}})}
 
 
-@pytest.mark.parametrize("tolerance", [1e-3, long(1e-5), 1e-8])
+@pytest.mark.parametrize("tolerance", [1e-3, long(1e-5), long(1e-8)])
 @pytest.mark.parametrize("name", HARD)
 def test_the_true_error_meets_the_tolerance(relaxdg, name, tolerance):
     """The source is small, so that the flux through the neck is all that drives the far square."""
@@ -145,6 +141,7 @@ def test_the_true_error_meets_the_tolerance(relaxdg, name, tolerance):
             assert curved_error(reference, relaxdg.directory / "case.hdf", block) < tolerance
 
 
+@pytest.mark.long
 def test_the_explicit_march_does_not_mistake_a_slow_mode_for_the_end(relaxdg):
     meshes.dumbbell(relaxdg.directory / "hard.msh")
     config = {"mesh": {"file": "hard.msh", "degree": 2}, "boundary": HARD["dumbbell"][1],
@@ -153,6 +150,7 @@ def test_the_explicit_march_does_not_mistake_a_slow_mode_for_the_end(relaxdg):
     assert relaxdg.json("relax", config, expect=3)["relaxation"]["status"] == "max_steps"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("degree", [2, 3])
 @pytest.mark.parametrize("robin", [True, False], ids=["robin", "dirichlet"])
 @pytest.mark.parametrize("mesh", [
@@ -189,6 +187,7 @@ def test_a_full_annulus_from_a_periodic_map(relaxdg, mode):
         {"xmin": -2 * np.pi, "xmax": 2 * np.pi, "ymin": -1, "ymax": 1}, rel=1e-6)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("geo, most", [
     ("Disk(1) = {0, 0, 0, 1}; Mesh.MeshSizeMax = 0.12;", 40),
     ("Disk(1) = {0, 0, 0, 1}; Mesh.MeshSizeMax = 0.07; Mesh.RecombineAll = 1;", 40),

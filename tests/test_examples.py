@@ -9,6 +9,8 @@ from support.meshes import from_geo
 from support.program import BLOCK, EXAMPLES
 from support.references import errors_of
 
+pytestmark = pytest.mark.long  # test_resolution.py solves each under the sanitizers too
+
 
 def both_modes(relaxdg, name, warnings=0):
     run = relaxdg.run("compare", EXAMPLES / f"{name}.yaml", "--json")

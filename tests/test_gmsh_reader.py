@@ -264,6 +264,7 @@ def test_positions_are_those_of_gmsh(single, read, family, order, incomplete):
     assert_close(read(path).points.ravel(), expected, 1e-15 * 10 ** order)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("family, order", HIGH_ORDERS)
 def test_a_polynomial_at_the_nodes_of_gmsh_is_exact_to_rounding(single, read, family, order):
     """Gmsh's own positions are no yardstick here: at order 9 it misplaces a cube by 3e-7."""
@@ -504,6 +505,7 @@ def test_partitions(draw, save, read, refusal):
 
 # Refusals
 
+@pytest.mark.long
 @pytest.mark.parametrize("version, binary", FLAVOURS)
 def test_a_file_that_is_cut_anywhere_is_truncated(draw, save, refusal, version, binary):
     draw(GROUPS)

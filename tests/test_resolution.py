@@ -10,7 +10,7 @@ from support.assembly import Assembly, tensor
 from support.everyday import CHANNEL
 from support.long_runs import on
 from support.problems import general_problem
-from support.program import BLOCK, EXAMPLES
+from support.program import BLOCK, EXAMPLES, long
 
 GROUNDED = {"all": {"dirichlet": 0}}
 ENDS = {"xmin": {"dirichlet": 0}, "xmax": {"dirichlet": 1}}
@@ -142,6 +142,7 @@ def test_a_wall_in_an_aquifer_over_clay(relaxdg, ranks):
     assert "In one element" in warning and "100 x 100" in warning
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("diffusivity", ["x + 1e-14", "x^2 + 1e-14"])
 def test_an_axis_of_symmetry_is_no_barrier(relaxdg, diffusivity):
     assert not warnings(relaxdg, "check", {
@@ -149,6 +150,7 @@ def test_an_axis_of_symmetry_is_no_barrier(relaxdg, diffusivity):
         "boundary": {"xmin": {"neumann": 0}, "xmax": {"dirichlet": 0}}})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("elements, diffusivity", [
     (32, "if(x < 0.005, 1e-3, 1)"), (4, "(x + 1e-14)*if(abs(x - 0.125) < 0.01, 1e-4, 1)")])
 def test_a_barrier_beside_a_neumann_side_is_found(relaxdg, elements, diffusivity):
@@ -201,7 +203,7 @@ def test_elements_follow_several_files_and_keep_breakpoints(relaxdg):
         assert cause in relaxdg.run("check", config, settings={key: value}, expect=2).stderr
 
 
-@pytest.mark.parametrize("command", ["check", "solve"])
+@pytest.mark.parametrize("command", [long("check"), "solve"])
 @pytest.mark.parametrize("path",
                          sorted(set(EXAMPLES.glob("*.yaml")) - {EXAMPLES / "capacitor.yaml"}),
                          ids=lambda path: path.stem)
@@ -209,6 +211,7 @@ def test_the_examples_stay_quiet(relaxdg, path, command):
     assert not warnings(relaxdg, command, path)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("location", ["cells", "points"])
 def test_a_smooth_field_on_a_fine_grid_stays_quiet(relaxdg, location):
     y, x = np.mgrid[0:1:150j, 0:1:211j]

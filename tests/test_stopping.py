@@ -126,6 +126,7 @@ def test_a_slow_mode_never_gives_a_wrong_answer(relaxdg, mode, name, tolerance):
         assert re.search(r"decay.*\d", run.stderr) and "solve" in run.stderr
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("tolerance", TOLERANCES)
 @pytest.mark.parametrize("name", SLOW)
 def test_with_the_handover_a_slow_mode_always_gives_the_right_answer(relaxdg, name, tolerance):
@@ -133,6 +134,7 @@ def test_with_the_handover_a_slow_mode_always_gives_the_right_answer(relaxdg, na
     assert_within(relaxdg, run.json["relaxation"], name, tolerance)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["one-dirichlet-side", "floating-inclusion"])
 def test_moderately_slow_modes_converge_within_the_default_limit(relaxdg, name):
     run = run_to(relaxdg, "relax", SLOW[name], 1e-10)
@@ -187,6 +189,7 @@ def test_the_iteration_limit_is_reported_with_advice(relaxdg):
     assert "max_iterations" in run.stderr
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("side", [{"dirichlet": 0}, "periodic"], ids=["walls", "periodic"])
 @pytest.mark.parametrize("degree, elements", [(1, 8), (2, 12), (3, 8), (6, 2)])
 def test_the_default_step_is_stable_when_all_modes_are_excited(relaxdg, side, degree, elements):

@@ -110,7 +110,7 @@ rdg_key_reader rdg_key_mesh_file;
 
 /* The mesh file's region or boundary that an entry's key names, or numbers. */
 rdg_status rdg_find_group(const rdg_reader *reader, const rdg_node *entry, bool is_region,
-                          const rdg_coarse_group **group);
+                          const rdg_coarse_group **found);
 
 /* read_regions.c */
 rdg_key_reader rdg_key_regions;

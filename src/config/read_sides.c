@@ -118,7 +118,7 @@ rdg_status rdg_read_sides(const rdg_reader *reader, rdg_node *node)
     }
     for (int axis = 0; axis < dimension; axis++) {
         RDG_TRY(check_axis(reader, node, given, axis));
-        if (reader->config->mesh.periodic[axis])
+        if (reader->config->mesh.periodic[axis] && given[2 * axis] && given[2 * axis + 1])
             RDG_TRY(settle_jump(reader, given, axis));
     }
     return RDG_OK;

@@ -37,9 +37,9 @@ typedef struct rdg_junctions {
 /* Collective. Release them even after a failure. */
 rdg_status rdg_junctions_init(rdg_junctions *junctions, const rdg_problem *problem,
                               rdg_error *error);
-void rdg_junctions_release(rdg_junctions *junctions);
+void rdg_junctions_release(rdg_junctions *self);
 
 /* Collective. Leaves the values of Dirichlet faces as they are. */
-void rdg_junctions_solve(const rdg_junctions *junctions);
+void rdg_junctions_solve(const rdg_junctions *self);
 
 #endif

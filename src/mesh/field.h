@@ -31,9 +31,11 @@ static inline int64_t rdg_lane_of(const rdg_mesh *mesh, int64_t element)
 }
 
 /* Loops over the elements of a batch, without its padding. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares the two names */
 #define RDG_FOR_LANES(lane, element, mesh, batch)                                                  \
     for (int64_t lane = 0, element = rdg_element_in(mesh, batch, 0);                               \
          lane < (mesh)->lanes && element < (mesh)->elements; lane++, element += (mesh)->lane_step)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Where an element's `row` is in an array shaped [batch][rows][lane]. */
 static inline int64_t rdg_row_index(const rdg_mesh *mesh, int64_t element, int64_t rows,

@@ -83,7 +83,7 @@ static rdg_status split_class(const splitting *job, int part, rdg_error *error)
 {
     rdg_mesh *mesh = job->mesh;
     job->successor[part] = job->of_regions ? mesh->region_count++ : mesh->boundary_count;
-    if (!job->of_regions)
+    if (!job->of_regions) /* NOLINTNEXTLINE(clang-analyzer-core.*): there are boundaries */
         RDG_TRY(add_boundary(mesh, mesh->boundaries[part], error));
     for (int g = 0; g < mesh->group_count; g++)
         if (mesh->groups[g].is_region == job->of_regions && rdg_is_member(mesh, g, part))

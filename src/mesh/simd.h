@@ -76,8 +76,8 @@ RDG_INLINE vec rdg_broadcast(real value)
 /* For reading, into the second-level cache. The address need not be valid. */
 RDG_INLINE void rdg_prefetch(const vec *node, size_t ahead)
 {
-    __builtin_prefetch((const void *)((uintptr_t)node + ahead), 0,
-                       2); /* NOLINT(performance-no-int-to-ptr) */
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    __builtin_prefetch((const void *)((uintptr_t)node + ahead), 0, 2);
 }
 
 RDG_INLINE double rdg_sum_lanes(vec v)
@@ -160,7 +160,7 @@ RDG_INLINE const vec *rdg_neighbours(const rdg_halo *halo, rdg_halo_part part, c
         const real *node = field + (ptrdiff_t)touching[k] * RDG_LANES;
         vec gathered = {0};
         RDG_UNROLL
-        for (int lane = 0; lane < RDG_LANES; lane++)
+        for (int lane = 0; lane < RDG_LANES; lane++) /* NOLINTNEXTLINE(clang-analyzer-core.*) */
             gathered[lane] = node[mixed->neighbour[lane]];
         scratch[touching[k]] = (vec)((vec_bits)gathered & (lanes >= 0));
     }

@@ -131,6 +131,7 @@ void rdg_restrict_boundary(const rdg_coarsening *coarse, int boundary, const dou
         const double *part = apply(&map);
         const int64_t face = rdg_face_of(mesh, coarse->parent[own.element], own.side).index;
         for (int k = 0; k < mesh->face_nodes; k++)
+            /* NOLINTNEXTLINE(clang-analyzer-core.*): apply() has filled it */
             to[face * mesh->face_nodes + k] += part[k];
     }
 }

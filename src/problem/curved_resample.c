@@ -68,6 +68,7 @@ static rdg_status look_up(const resampling *job, const double *point, double *va
         for (int a = job->mesh->dimension - 1; a >= 0; a--) {
             const double t = fmax(0, fmin(grid_coordinate(job, a, point[a]) - (double)job->first[a],
                                           (double)job->count[a] - 1));
+            /* NOLINTNEXTLINE(clang-analyzer-core.*): the dimension is positive */
             const bool upper = corner >> a & 1;
             weight *= corners == 1 ? 1 : upper ? t - floor(t) : 1 - (t - floor(t));
             index = index * job->count[a] + (int64_t)t + upper;

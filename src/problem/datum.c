@@ -115,7 +115,7 @@ static void step_in_curved(const sampling *job, const group_axes *axes, int k, c
     const double *x = mesh->points + rdg_field_index(mesh, axes->of.element, node);
     for (int a = 0; a < RDG_AXES; a++)
         point[a] = a < mesh->dimension ? x[a * mesh->field_size] : 0;
-    for (int i = 0; i < mesh->dimension; i++) {
+    for (int i = 0; i < mesh->dimension && i < RDG_AXES; i++) {
         if (step[i] == 0)
             continue;
         const int64_t stride = (int64_t)rdg_node_stride(mesh, i) * mesh->lanes;

@@ -68,25 +68,36 @@ typedef struct level {
     rdg_solution *solution;
 } level;
 
+/* Collective. Leaves the solution NULL if there is no coarser level. */
+static rdg_status create_level(level *next, const rdg_problem *problem, const rdg_mesh_spec *spec,
+                               rdg_error *error)
+{
+    RDG_TRY(rdg_coarsening_init(&next->coarse, problem->mesh, spec, error));
+    if (!next->coarse.mesh)
+        return RDG_OK;
+    RDG_TRY(rdg_coarse_problem_create(problem, &next->coarse, &next->problem, error));
+    if (!next->problem)
+        return RDG_OK;
+    return rdg_team_agree(&problem->mesh->team,
+                          rdg_solution_create(next->coarse.mesh, &next->solution, error), error);
+}
+
 /* Fills a solution from the coarser levels, and says whether there were any. */
 /* NOLINTNEXTLINE(misc-no-recursion): each level has at most two thirds of the nodes */
 static rdg_status prepare(descent *job, const rdg_problem *problem, const rdg_mesh_spec *spec,
                           rdg_solution *solution, bool *prepared, rdg_error *error)
 {
     level next = {0};
-    bool deeper = false;
-    rdg_status status = rdg_coarsening_init(&next.coarse, problem->mesh, spec, error);
-    if (status == RDG_OK && next.coarse.mesh)
-        status = rdg_coarse_problem_create(problem, &next.coarse, &next.problem, error);
-    if (status == RDG_OK && next.problem)
-        status =
-            rdg_team_agree(&problem->mesh->team,
-                           rdg_solution_create(next.coarse.mesh, &next.solution, error), error);
-    if (status == RDG_OK && next.solution && work(next.coarse.mesh) > COARSEST_MARCH)
-        status = prepare(job, next.problem, &next.coarse.spec, next.solution, &deeper, error);
-    if (status == RDG_OK && next.solution && !job->gained.interrupted && !job->given_up)
-        status = march_level(job, next.problem, deeper, next.solution, error);
-    *prepared = status == RDG_OK && next.solution && next.solution->run.outcome != RDG_DIVERGED;
+    rdg_status status = create_level(&next, problem, spec, error);
+    *prepared = false;
+    if (status == RDG_OK && next.problem && next.solution) {
+        bool deeper = false;
+        if (work(next.problem->mesh) > COARSEST_MARCH)
+            status = prepare(job, next.problem, &next.coarse.spec, next.solution, &deeper, error);
+        if (status == RDG_OK && !job->gained.interrupted && !job->given_up)
+            status = march_level(job, next.problem, deeper, next.solution, error);
+        *prepared = status == RDG_OK && next.solution->run.outcome != RDG_DIVERGED;
+    }
     if (*prepared)
         rdg_prolong(&next.coarse, 1 + problem->mesh->dimension, next.solution->phi, solution->phi);
     rdg_solution_destroy(&next.solution);

@@ -53,7 +53,7 @@ static void survey_curved(rdg_hyperbolic *system)
     rdg_team_sum(&mesh->team, &logarithms, 1);
     /* Single precision hides the order of the sum, so that any ranks take the same step. */
     system->wave_rate =
-        exp((float)(logarithms / (double)mesh->total_nodes)) / system->problem->length;
+        exp((double)(float)(logarithms / (double)mesh->total_nodes)) / system->problem->length;
     system->largest_share = system->mean_share = 1.0 / mesh->dimension;
 }
 

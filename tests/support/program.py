@@ -7,6 +7,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
+import pytest
 import yaml
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -19,6 +20,11 @@ MODES = list(BLOCK)
 
 TIMEOUT = 120  # seconds; it ends a hang, and is no measure of speed
 SANITIZER_REPORT = re.compile(r"\w+Sanitizer|: runtime error: ")
+
+
+def long(*values):
+    """A case of a test that the sanitizer build leaves to the optimised one."""
+    return pytest.param(*values, marks=pytest.mark.long)
 
 
 def refuse_constant(name):

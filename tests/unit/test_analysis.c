@@ -69,6 +69,8 @@ static fixture box(int dimension, int degree, int elements, bool periodic)
 /* With nu = 2 and L_r = 1/2, so that Z = 4. */
 static void pose(fixture *f, rdg_problem_spec spec)
 {
+    rdg_boundary_spec periodic[RDG_SIDES] = {0};
+    spec.boundary = spec.boundary ? spec.boundary : periodic;
     spec.diffusivity.constant = 2;
     spec.length = 0.5;
     spec.penalty = 0.5;

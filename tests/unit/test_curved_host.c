@@ -39,9 +39,9 @@ static nodes list_nodes(const rdg_solver *solver, int group)
     assert_non_null(list.weights);
     list.values = list.weights + list.count;
     list.points = (double(*)[3])(list.values + list.count);
-    list.normals = group == RDG_WHOLE_DOMAIN ? NULL : list.points + list.count;
+    list.normals = list.points + list.count;
     OK(rdg_solver_points(solver, group, list.count, *list.points, list.weights,
-                         (double *)list.normals, NULL));
+                         group == RDG_WHOLE_DOMAIN ? NULL : *list.normals, NULL));
     return list;
 }
 

@@ -34,10 +34,11 @@ static recipe case_number(int index)
 static double distortion(const rdg_mesh *mesh)
 {
     double largest = 1;
-    for (int64_t element = 0; mesh->curved && element < mesh->elements; element++)
+    for (int64_t element = 0; mesh->curved && element < mesh->elements; element++) {
+        const double mean = rdg_size_of(mesh, element).volume / (1 << mesh->dimension);
         for (int node = 0; node < mesh->element_nodes; node++)
-            largest = fmax(largest, rdg_size_of(mesh, element).volume / (1 << mesh->dimension) /
-                                        rdg_node_jacobian(mesh, element, node));
+            largest = fmax(largest, mean / rdg_node_jacobian(mesh, element, node));
+    }
     return largest;
 }
 

@@ -162,7 +162,7 @@ static void conduct_along(const builder *self, place *at, int axis, const double
         const double area = measure(self, at, axis), share = p == 1 ? 0.5 : 1;
         if (k + 1 < p)
             self->cells->onward[axis][i] = area * conductance[at->cell + stride] / weights[k + 1];
-        if (k == 0)
+        if (k == 0) /* NOLINTNEXTLINE(clang-analyzer-core.*): on_cells() has filled them */
             to_face[i] += share * weights[0] / (area * conductance[at->cell]);
         if (k + 1 == p)
             to_face[i] += share * weights[p] / (area * conductance[at->cell + stride]);
@@ -176,7 +176,7 @@ static void describe_element(const builder *self, place *at)
     double *ground = self->cells->ground + at->first;
     if (problem->sigma.max > 0) {
         const double *sigma = on_cells(self, at, REACTION, -1);
-        do
+        do /* NOLINTNEXTLINE(clang-analyzer-core.*): on_cells() has filled them */
             ground[(int64_t)at->cell * mesh->lanes] = sigma[at->cell] * measure(self, at, -1);
         while (next_cell(mesh, at));
     }

@@ -21,7 +21,7 @@ rdg_shape rdg_nodal_shape(const rdg_mesh_spec *spec, bool vector)
         shape.size[shape.rank++] = (hsize_t)spec->dimension;
     if (spec->curved)
         shape.size[shape.rank++] =
-            (hsize_t)(spec->elements[0] * spec->elements[1] * spec->elements[2]);
+            (hsize_t)spec->elements[0] * (hsize_t)spec->elements[1] * (hsize_t)spec->elements[2];
     for (int axis = spec->dimension - 1; axis >= 0; axis--)
         shape.size[shape.rank++] =
             (hsize_t)(spec->curved ? 1 : spec->elements[axis]) * (hsize_t)(spec->degree + 1);

@@ -46,7 +46,7 @@ rdg_bounds rdg_box_element_bounds(const rdg_mesh *mesh, int64_t element)
     rdg_bounds bounds = {0};
     int64_t position[RDG_AXES];
     rdg_element_position(mesh, element, position);
-    for (int a = 0; a < mesh->dimension; a++) {
+    for (int a = 0; a < mesh->dimension && a < RDG_AXES; a++) {
         bounds.lower[a] = mesh->box->axis[a].edges[position[a]];
         bounds.upper[a] = mesh->box->axis[a].edges[position[a] + 1];
     }
