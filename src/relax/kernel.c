@@ -147,8 +147,8 @@ RDG_INLINE void advance_phi(const pass *at, int64_t batch, manner how)
     const outlet to = outlet_for(stage, 0, batch, how);
     const vec *phi = field_of(mesh, stage->state, 0, batch);
     const bool variable = problem->variable, reacts = problem->sigma.max > 0;
-    const double_vec *f = doubles_of(mesh, problem->source, batch);
     const bool driven = sizeof(real) == sizeof(double) && !stage->homogeneous;
+    const double_vec *f = doubles_of(mesh, driven ? problem->source : NULL, batch);
     const double_vec *sigma = doubles_of(mesh, problem->sigma.values, batch);
     const double_vec *inverse_capacity = (const double_vec *)stage->system->inverse_capacity +
                                          batch * (variable ? mesh->element_nodes : 1);
@@ -162,7 +162,7 @@ RDG_INLINE void advance_phi(const pass *at, int64_t batch, manner how)
         vec balance = divergence[i];
         if (reacts)
             balance -= (variable ? narrow(sigma[i] * units) : uniform_sigma) * phi[i];
-        if (driven)
+        if (f)
             balance += narrow(f[i] * units);
         emit(&to, i, (variable ? narrow(inverse_capacity[i] * weight) : uniform_rate) * balance,
              how);
