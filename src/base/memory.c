@@ -21,17 +21,29 @@ static void prefer_huge_pages(char *block, size_t bytes)
 #endif
 }
 
+/* A block that fills most of a huge page gets the whole page. */
+static void *reserve(size_t bytes)
+{
+    const bool whole_page = bytes > LARGE / 2 && bytes <= LARGE;
+    const size_t size = whole_page ? LARGE : bytes > 0 ? bytes : 1;
+    void *block = NULL;
+    if (posix_memalign(&block, whole_page ? LARGE : ALIGNMENT, size) != 0)
+        return NULL;
+    prefer_huge_pages(block, size);
+    return block;
+}
+
 void *rdg_allocate(int64_t count, size_t item_size, rdg_error *error)
 {
     int64_t bytes = 0;
-    void *block = NULL;
-    if (count < 0 || !rdg_multiply(count, (int64_t)item_size, &bytes) ||
-        posix_memalign(&block, ALIGNMENT, bytes > 0 ? (size_t)bytes : 1) != 0) {
+    void *block = count >= 0 && rdg_multiply(count, (int64_t)item_size, &bytes)
+                      ? reserve((size_t)bytes)
+                      : NULL;
+    if (!block) {
         rdg_describe(error, RDG_ERROR_MEMORY, "out of memory: cannot allocate %.3g MB",
                      (double)count * (double)item_size / 1e6);
         return NULL;
     }
-    prefer_huge_pages(block, (size_t)bytes);
     return memset(block, 0, (size_t)bytes);
 }
 
