@@ -14,6 +14,7 @@ from shapes import KINDS, mesh_file, on_file
 # On the disc and the ball, phi = sin(k r^2) with these wave numbers k.
 WAVE_NUMBER = {2: 4 * math.pi, 3: math.pi}
 AIM = 1e-6
+PATIENCE = 10  # seconds, beyond which no finer mesh is tried
 
 
 @dataclass(frozen=True, order=True)
@@ -54,13 +55,16 @@ def try_fenicsx(_: Bench, path: Path, dimension: int, degree: int) -> list[Trial
 
 def search(bench: Bench, attempt: Callable[[Bench, Path, int, int], list[Trial]], name: str,
            degrees: range) -> list[Trial]:
-    """Each degree on ever finer meshes until it meets the aim. A lower one needs none coarser."""
-    size, found = 0.8, []
+    """Each degree on ever finer meshes, until it meets the aim or is slower than the best that has.
+    A lower degree needs no coarser mesh."""
+    size, found, best = 0.8, [], float(PATIENCE)
     for degree in reversed(degrees):
         while True:
             trials = attempt(bench, mesh_file(bench, name, size), KINDS[name].dimension, degree)
             found += [replace(trial, choice=f"degree {degree}, {trial.choice}") for trial in trials]
-            if min(trial.error for trial in trials) <= AIM:
+            met = [trial.seconds for trial in trials if trial.error <= AIM]
+            best = min([best, *met])
+            if met or min(trials).seconds > best:
                 break
             size /= 1.15
     return found
@@ -93,7 +97,7 @@ def front(trials: Iterable[Trial]) -> list[Trial]:
 
 
 def draw(panels: dict[str, dict[str, list[Trial]]], path: Path) -> None:
-    figure = Figure(figsize=(13, 4.2), layout="constrained")
+    figure = Figure(figsize=(13, 4.8), layout="constrained")
     for panel, (title, curves) in zip(figure.subplots(1, len(panels)), panels.items()):
         for label, trials in curves.items():
             ours = label.startswith(("solve", "relax"))
@@ -101,9 +105,14 @@ def draw(panels: dict[str, dict[str, list[Trial]]], path: Path) -> None:
                          "o-" if ours else "s--", markersize=4, label=label)
         panel.set(title=title, xlabel="seconds on one core", ylabel="relative $L^2$ error of $q$")
         panel.grid(alpha=0.3)
-        panel.legend(fontsize="small")
+        panel.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.16), ncol=2)
     figure.savefig(path, dpi=100)
     print(f"\nThe plot of the error against the time is in {path}.")
+
+
+def describe(trial: Trial | None) -> str:
+    return f"{trial.seconds:.3g} s: {trial.choice}, {trial.unknowns:,} unknowns" if trial \
+        else f"not reached in {PATIENCE} s"
 
 
 def accuracy(bench: Bench) -> None:
@@ -114,15 +123,17 @@ def accuracy(bench: Bench) -> None:
         for name, kind in KINDS.items():
             flat = kind.dimension == 2
             both = {"relaxdg": search(bench, try_relaxdg, name,
-                                      range(6, 16) if flat else range(5, 11)),
+                                      range(6, 16) if flat else range(7, 12)),
                     "FEniCSx": search(bench, try_fenicsx, name,
-                                      range(6, 13) if flat else range(6, 10))}
+                                      range(6, 13) if flat else range(5, 9))}
             panels["disc" if flat else "ball"].update(
                 {f"{code}, {name}": trials for code, trials in both.items()})
-            ours, peer = (min(trial for trial in trials if trial.error <= AIM)
+            ours, peer = (min((trial for trial in trials if trial.error <= AIM), default=None)
                           for trials in both.values())
-            yield (name, *(f"{trial.seconds:.3g} s: {trial.choice}, {trial.unknowns:,} unknowns"
-                           for trial in (ours, peer)), f"{peer.seconds / ours.seconds:.2g}")
+            assert ours, "relaxdg has not met the aim"
+            yield (name, describe(ours), describe(peer),
+                   f"{peer.seconds / ours.seconds:.2g}" if peer
+                   else f"over {PATIENCE / ours.seconds:.2g}")
 
     table("Time to a relative error of 1e-6 in q", ["elements", "relaxdg", "FEniCSx", "speed-up"],
           rows())

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Solves the problem of shapes.py with FEniCSx, and prints the time and the error of q as JSON.
+"""Solves the problem of accuracy.py with FEniCSx, and prints the time and the error of q as JSON.
 
 Usage: fenicsx_peer.py MESH.msh DIMENSION WAVE_NUMBER DEGREE
 """
@@ -86,12 +86,14 @@ def error_of_q(domain: Any, k: float, degree: int, phi: Any) -> float:
 def main() -> None:
     domain, k, degree = read_mesh(sys.argv[1],
                                   int(sys.argv[2])), float(sys.argv[3]), int(sys.argv[4])
-    space, matrix, right_side, assembly = min((assemble(domain, k, degree) for _ in range(2)),
-                                              key=lambda parts: parts[3])
+    space, matrix, right_side, assembly = assemble(domain, k, degree)
+    repeats = 2 if assembly < 1 else 1  # a short time is noisy
+    if repeats > 1:
+        assembly = min(assembly, assemble(domain, k, degree)[3])
     phi = fem.Function(space)
     runs = []
     for name in SOLVERS:
-        seconds = assembly + min(solve(name, matrix, right_side, phi) for _ in range(2))
+        seconds = assembly + min(solve(name, matrix, right_side, phi) for _ in range(repeats))
         runs.append({"solver": name, "seconds": seconds, "unknowns": matrix.getSize()[0],
                      "error": error_of_q(domain, k, degree, phi)})
     print(json.dumps({"runs": runs}))
