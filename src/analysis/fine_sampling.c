@@ -9,10 +9,6 @@
 static const double MOST_ALONG_AN_AXIS = 3e4; /* points, since a line needs few */
 
 enum {
-    PIECE = 1 << 14 /* points evaluated at a time */
-};
-
-enum {
     NODAL,
     FINE,
     RULES
@@ -40,9 +36,9 @@ typedef struct sampler {
     double *gaps;    /* for each element */
     struct queue {
         int count;
-        double points[PIECE * 2 * RDG_AXES], /* perhaps with normals */
-            weights[PIECE], values[PIECE];
-        integrals *targets[PIECE];
+        double points[RDG_POINTS_PER_CALL * 2 * RDG_AXES], /* perhaps with normals */
+            weights[RDG_POINTS_PER_CALL], values[RDG_POINTS_PER_CALL];
+        integrals *targets[RDG_POINTS_PER_CALL];
     } * queue;
 } sampler;
 
@@ -136,7 +132,7 @@ static rdg_status integrate_finely(const sampler *job, int64_t group, rdg_error 
                 weight * map_point(job, of, &centre, &bounds, reference, point);
             queue->weights[queue->count] *= rdg_revolution(job->mesh, point[0]);
             queue->targets[queue->count++] = &job->sums[group];
-            if (queue->count == PIECE)
+            if (queue->count == RDG_POINTS_PER_CALL)
                 RDG_TRY(flush(job, error));
         }
     }

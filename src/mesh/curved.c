@@ -17,10 +17,6 @@ static const double LEAST_JACOBIAN = 1e-3, TANGLED_JACOBIAN = -0.2;
 /* Of the largest cofactors in the element. */
 static const double PINCHED_AREA = 1e-10;
 
-enum {
-    NODES_PER_CALL = 16384
-};
-
 typedef struct survey {
     const rdg_builder *builder;
     double *points;    /* of some elements, as the builder gives them */
@@ -210,7 +206,7 @@ static rdg_status measure_elements(survey *job, rdg_error *error)
 {
     rdg_mesh *mesh = job->builder->mesh;
     const int64_t d = mesh->dimension, nodes = mesh->element_nodes;
-    const int64_t per_call = 1 + NODES_PER_CALL / nodes;
+    const int64_t per_call = 1 + RDG_POINTS_PER_CALL / nodes;
     RDG_NEW(job->points, per_call * nodes * RDG_AXES, error);
     RDG_NEW(job->elements, per_call, error);
     RDG_NEW(job->values, (1 + d * d) * nodes, error);

@@ -19,8 +19,12 @@ enum {
     RDG_SIDES = 6
 };
 
+enum {
+    RDG_POINTS_PER_CALL = 16384
+};
+
 /* Evaluates at `count` points of three coordinates each. Several threads call it at once, each
- * with thousands of points. Values that are not finite are the caller's concern. */
+ * with about RDG_POINTS_PER_CALL points. Values that are not finite are the caller's concern. */
 typedef rdg_status (*rdg_function)(void *context, int64_t count, const double *points,
                                    double *values, rdg_error *error);
 

@@ -6,7 +6,6 @@
 #include <string.h>
 
 enum {
-    PER_CALL = 16384, /* points */
     MOST_PER_AXIS = 24
 };
 
@@ -19,8 +18,8 @@ typedef struct chooser {
     const rdg_builder *builder;
     const rdg_selector *selector;
     int per_axis, each; /* points of an item: its centre, then its lattice */
-    int64_t count, items[PER_CALL], elements[PER_CALL];
-    double points[PER_CALL][RDG_AXES], values[PER_CALL];
+    int64_t count, items[RDG_POINTS_PER_CALL], elements[RDG_POINTS_PER_CALL];
+    double points[RDG_POINTS_PER_CALL][RDG_AXES], values[RDG_POINTS_PER_CALL];
     bool *chosen;
     rdg_finding *finding;
 } chooser;
@@ -90,7 +89,7 @@ static rdg_status go_through(chooser *job, const rdg_candidates *candidates, rdg
         if (job->chosen[i] && job->selector->where)
             enqueue(job, i,
                     candidates->items ? candidates->items[i] : (rdg_element_side){i, RDG_NO_SIDE});
-        if ((job->count + 1) * job->each > PER_CALL)
+        if ((job->count + 1) * job->each > RDG_POINTS_PER_CALL)
             RDG_TRY(flush(job, error));
     }
     return flush(job, error);

@@ -13,7 +13,6 @@
 #include <string.h>
 
 enum {
-    POINTS_PER_CALL = 16384,
     IN_VOLUME = -1
 };
 
@@ -310,7 +309,7 @@ static rdg_status sample_chunk(const sampling *job, int64_t first, int64_t count
 /* Of several faults, the first in element order is reported, whichever thread finds it. */
 static rdg_status sample_function(const sampling *job, rdg_error *error)
 {
-    const int64_t per_call = 1 + POINTS_PER_CALL / job->group_nodes, groups = job->groups.count;
+    const int64_t per_call = 1 + RDG_POINTS_PER_CALL / job->group_nodes, groups = job->groups.count;
 
     int64_t failed_at = groups;
     rdg_status status = RDG_OK;

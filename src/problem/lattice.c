@@ -6,10 +6,6 @@
 
 #include <math.h>
 
-enum {
-    NODES_PER_CALL = 1 << 14
-};
-
 typedef struct lattice {
     const rdg_mesh *mesh;
     const rdg_datum *datum;
@@ -43,7 +39,7 @@ static rdg_status fill_array(lattice *job, rdg_error *error)
     }
     const int64_t layers = rdg_nodes_along(mesh, mesh->dimension - 1);
     const int64_t thickness =
-        1 + (NODES_PER_CALL - 1) / rdg_array_stride(mesh, mesh->dimension - 1);
+        1 + (RDG_POINTS_PER_CALL - 1) / rdg_array_stride(mesh, mesh->dimension - 1);
     rdg_status status = RDG_OK;
 #pragma omp parallel for schedule(dynamic) num_threads(mesh->team.threads) if (layers > thickness)
     for (int64_t first = 0; first < layers; first += thickness) {

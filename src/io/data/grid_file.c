@@ -13,10 +13,6 @@
 /* Coordinates match the domain if its ends are off by less than this share of their spacing. */
 static const double MATCH = 0.05;
 
-enum {
-    MAP_PIECE = 1 << 14
-};
-
 struct rdg_grid_file {
     rdg_grid_spec spec;
     char place[RDG_MESSAGE_SIZE / 2];
@@ -298,11 +294,12 @@ static rdg_status map_values(const rdg_grid_file *file, int64_t count, double *v
                              rdg_error *error)
 {
     double(*points)[RDG_AXES] = NULL;
-    RDG_NEW(points, count < MAP_PIECE ? count : MAP_PIECE, error);
+    RDG_NEW(points, count < RDG_POINTS_PER_CALL ? count : RDG_POINTS_PER_CALL, error);
     rdg_status status = RDG_OK;
-    for (int64_t done = 0; done < count && status == RDG_OK; done += MAP_PIECE)
-        status = apply_map(file, count - done < MAP_PIECE ? count - done : MAP_PIECE, values + done,
-                           points, error);
+    for (int64_t done = 0; done < count && status == RDG_OK; done += RDG_POINTS_PER_CALL)
+        status =
+            apply_map(file, count - done < RDG_POINTS_PER_CALL ? count - done : RDG_POINTS_PER_CALL,
+                      values + done, points, error);
     free(points);
     return status;
 }
