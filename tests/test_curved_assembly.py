@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import connected_components
 
 from support import meshes
 from support.assembly import AXES, Assembly
-from support.curved_assembly import CurvedAssembly, load_mesh, match_nodes
+from support.curved_assembly import CurvedAssembly
+from support.curved_mesh import load_mesh, match_nodes
 
 FOLDER = Path(__file__).parent / "data" / "meshes"
 VALUES = json.loads((FOLDER / "values.json").read_text())

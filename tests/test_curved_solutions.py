@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from support import meshes
-from support.curved_assembly import CurvedAssembly, match_nodes
+from support.curved_assembly import CurvedAssembly
+from support.curved_mesh import match_nodes
 from support.mpi import Ranks
 from support.program import BLOCK, ROOT, long
 from support.references import errors_of, promised

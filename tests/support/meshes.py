@@ -14,7 +14,7 @@ import numpy as np
 from scipy.spatial import Delaunay, cKDTree
 
 from .assembly import AXES
-from .curved_assembly import gmsh_session, lattice, load_mesh
+from .curved_mesh import gmsh_session, lattice, load_mesh
 
 # A cell is the array of its vertices' positions, in Gmsh's order.
 FAMILIES = {(1, 2): "Line", (2, 3): "Triangle", (2, 4): "Quadrangle", (3, 4): "Tetrahedron",

@@ -8,7 +8,8 @@ from functools import reduce
 import numpy as np
 
 from .assembly import AXES, evaluate, interpolation, lobatto
-from .curved_assembly import CurvedAssembly, Mesh, lattice, load_mesh
+from .curved_assembly import CurvedAssembly
+from .curved_mesh import Mesh, lattice, load_mesh
 
 
 def edges_of(breakpoints, counts, gradings):
