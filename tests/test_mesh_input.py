@@ -246,3 +246,19 @@ def test_a_map_that_shrinks_a_side_to_a_line(relaxdg, mesh, periodic):
 def test_the_centre_of_spherical_coordinates_is_refused(relaxdg):
     assert "spherical coordinates" in refusal(
         relaxdg, {"mesh": {**SPHERICAL, "x": [0, 1]}, "boundary": {**GROUNDED, "z": "periodic"}})
+
+
+@pytest.mark.parametrize("d, ranks", [(2, 1), (3, 2)])
+def test_a_probe_outside_is_told_the_nearest_point(relaxdg, d, ranks):
+    """The elements are skewed, and the domain is the unit square or cube."""
+    meshes.random_mesh(relaxdg.directory / "part.msh", "triangles" if d == 2 else "tetrahedra")
+    config = {"mesh": {"file": "part.msh", "degree": 2}, "boundary": GROUNDED}
+    relaxdg.run("solve", config)
+    for point in np.array([[0.37, 1.02, 0.61], [-0.03, 1.04, 0.2], [9, 0.83, 0.45]])[:, :d]:
+        for run in (Ranks(relaxdg, ranks).run("check", {**config, "probes": [point.tolist()]},
+                                              expect=2),
+                    relaxdg("probe", "case.hdf", "--at=" + ",".join(map(str, point)), expect=2)):
+            distance, nearest = re.search(r"distance of (\S+) from(.*)\. ", run.stderr).groups()
+            assert float(distance) == pytest.approx(math.dist(point, point.clip(0, 1)))
+            assert [float(x) for x in re.findall("= ([^,]+)", nearest)] == pytest.approx(
+                point.clip(0, 1), abs=1e-6)

@@ -100,8 +100,7 @@ static rdg_status probe_some(rdg_evaluator *evaluator, bool strict, int64_t coun
         const bool outside =
             mesh->box ? snap(mesh, query->point, NULL) != RDG_OK : !(query->gap <= RDG_LARGEST_GAP);
         if (outside && strict)
-            return RDG_FAIL(error, RDG_ERROR_INPUT, "the point with %s is outside the domain",
-                            rdg_format_point(mesh->dimension, query->point).text);
+            return rdg_refuse_outside(mesh, query->point, error);
         for (int k = 0; outside && k <= mesh->dimension; k++)
             query->values[k] = NAN;
         samples[order[i]].phi = query->values[0];

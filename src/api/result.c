@@ -157,11 +157,24 @@ static int64_t gather(const rdg_mesh_spec *mesh, const rdg_sample *samples, int6
     return count;
 }
 
+/* Reads the elements near a region, or with NULL all. */
+static rdg_status probe_part(const rdg_result *result, rdg_mode mode, const rdg_bounds *region,
+                             bool strict, int64_t count, rdg_sample *samples, rdg_error *error)
+{
+    const rdg_team alone = rdg_team_alone(1); /* reading the file is nearly all the work */
+    loaded part = {0};
+    rdg_status status =
+        rdg_load_result(result, mode, region, &alone, &part.mesh, &part.solution, error);
+    if (status == RDG_OK)
+        status = rdg_probe(part.mesh, part.solution, strict, count, samples, error);
+    unload(&part);
+    return status;
+}
+
 static rdg_status probe_snapped(const rdg_result *result, rdg_mode mode, bool strict, int64_t count,
                                 rdg_sample *samples, rdg_error *error)
 {
     const rdg_mesh_spec *whole = &result->summary->mesh.spec;
-    const rdg_team alone = rdg_team_alone(1); /* reading the file is nearly all the work */
     rdg_status status = RDG_OK;
     for (int64_t i = 0; i < count && (status == RDG_OK || !strict); i++)
         status = snap(whole, &samples[i], strict ? error : NULL);
@@ -169,11 +182,10 @@ static rdg_status probe_snapped(const rdg_result *result, rdg_mode mode, bool st
     for (int64_t done = 0, taken = 0; done < count && status == RDG_OK; done += taken) {
         rdg_bounds region = {0};
         taken = gather(whole, samples + done, count - done, &region);
-        loaded part = {0};
-        status = rdg_load_result(result, mode, &region, &alone, &part.mesh, &part.solution, error);
-        if (status == RDG_OK)
-            status = rdg_probe(part.mesh, part.solution, strict, taken, samples + done, error);
-        unload(&part);
+        status = probe_part(result, mode, &region, strict, taken, samples + done, error);
+        /* The refusal names the nearest point, which may lie in any element. */
+        if (status == RDG_ERROR_INPUT && whole->curved)
+            status = probe_part(result, mode, NULL, strict, taken, samples + done, error);
     }
     return status;
 }

@@ -42,6 +42,10 @@ rdg_location rdg_find_location(const rdg_locator *locator, const double point[RD
 /* The point of an element that is at the position, or else close to it. */
 rdg_location rdg_locate_in(const rdg_mesh *mesh, int64_t element, const double point[RDG_AXES]);
 
+/* outside.c. Collective. Fails with a message that gives the nearest point of the mesh. It visits
+ * every element. */
+rdg_status rdg_refuse_outside(const rdg_mesh *mesh, const double point[RDG_AXES], rdg_error *error);
+
 /* The values there of `count` consecutive fields. */
 void rdg_interpolate(const rdg_mesh *mesh, const rdg_location *at, int count, const double *fields,
                      double *values);
