@@ -17,7 +17,7 @@ typedef struct ledger {
     const rdg_solution *solution;
     rdg_halo halo;
     double *flux;     /* through each boundary */
-    int *first_group; /* of each region of the coarse mesh */
+    double *crossing; /* out through each face of the coarse mesh; NULL if no group has exits */
 } ledger;
 
 static trace inside(const ledger *book, rdg_element_side own, int k)
@@ -64,36 +64,54 @@ static double interface_flux(trace in, trace out)
            (in.impedance + out.impedance);
 }
 
-/* Of the two sides of an uncut inner face, one counts. */
-static double share_of(const ledger *book, const rdg_boundary *boundary, rdg_element_side own)
+static double face_flux(const ledger *book, int b, int64_t f)
 {
     const rdg_mesh *mesh = book->problem->mesh;
-    if (!boundary->inner || !boundary->joined)
-        return 1;
-    const int64_t parent = mesh->parent[own.element];
-    const int64_t other = mesh->coarse->faces[parent * 2 * mesh->dimension + own.side].neighbour;
-    const int ours = book->first_group[mesh->coarse->region[parent]];
-    const int theirs = book->first_group[mesh->coarse->region[other]];
-    return ours == theirs ? NAN : (double)(ours < theirs);
+    const rdg_element_side own = rdg_boundary_face(mesh, b, f);
+    const rdg_face face = rdg_face_of(mesh, own.element, own.side);
+    double sum = 0;
+    for (int k = 0; k < mesh->face_nodes; k++)
+        sum += rdg_face_weight(mesh, own, k) *
+               (face.kind == RDG_FACE_BOUNDARY
+                    ? boundary_flux(book->problem, &book->problem->boundary[b],
+                                    f * mesh->face_nodes + k, inside(book, own, k))
+                    : interface_flux(inside(book, own, k), outside(book, own, &face, k)));
+    return sum;
+}
+
+/* Inner faces that phi crosses count for each group in its own direction. */
+static void enter_boundary(const ledger *book, int b)
+{
+    const rdg_mesh *mesh = book->problem->mesh;
+    const rdg_boundary *boundary = &mesh->boundaries[b];
+    for (int64_t f = 0; f < boundary->count; f++) {
+        const rdg_element_side own = rdg_boundary_face(mesh, b, f);
+        if (!boundary->inner || !boundary->joined)
+            book->flux[b] += face_flux(book, b, f);
+        else if (book->crossing)
+            book->crossing[mesh->parent[own.element] * 2 * mesh->dimension + own.side] +=
+                face_flux(book, b, f);
+    }
 }
 
 /* This rank's part. */
-static double flux_through(const ledger *book, int b)
+static double flux_through(const ledger *book, int g)
 {
     const rdg_mesh *mesh = book->problem->mesh;
+    if (mesh->groups[g].is_region)
+        return NAN;
+    const rdg_coarse_group *drawn =
+        mesh->coarse && g < mesh->coarse->group_count ? &mesh->coarse->groups[g] : NULL;
     double sum = 0;
-    for (int64_t f = 0; f < mesh->boundaries[b].count; f++) {
-        const rdg_element_side own = rdg_boundary_face(mesh, b, f);
-        const rdg_face face = rdg_face_of(mesh, own.element, own.side);
-        const double share = share_of(book, &mesh->boundaries[b], own);
-        for (int k = 0; k < mesh->face_nodes; k++)
-            sum += share * rdg_face_weight(mesh, own, k) *
-                   (face.kind == RDG_FACE_BOUNDARY
-                        ? boundary_flux(book->problem, &book->problem->boundary[b],
-                                        f * mesh->face_nodes + k, inside(book, own, k))
-                        : interface_flux(inside(book, own, k), outside(book, own, &face, k)));
+    bool counts = drawn && drawn->exits;
+    for (int64_t k = 0; counts && k < drawn->exit_count; k++)
+        sum += book->crossing[drawn->exits[k]];
+    for (int k = 0; k < rdg_member_count(mesh, g); k++) {
+        const int b = rdg_member(mesh, g, k);
+        counts |= !mesh->boundaries[b].inner;
+        sum += book->flux[b];
     }
-    return sum;
+    return counts || !mesh->groups[g].joined ? sum : NAN;
 }
 
 static rdg_status open_ledger(ledger *book, rdg_error *error)
@@ -101,12 +119,9 @@ static rdg_status open_ledger(ledger *book, rdg_error *error)
     const rdg_mesh *mesh = book->problem->mesh;
     const rdg_coarse_mesh *coarse = mesh->coarse;
     RDG_NEW(book->flux, mesh->boundary_count, error);
-    RDG_NEW(book->first_group, coarse ? coarse->regions : 0, error);
-    for (int region = 0; coarse && region < coarse->regions; region++)
-        book->first_group[region] = coarse->group_count;
-    for (int g = coarse ? coarse->group_count - 1 : -1; g >= 0; g--)
-        for (int k = 0; coarse->groups[g].is_region && k < coarse->groups[g].count; k++)
-            book->first_group[coarse->groups[g].members[k]] = g;
+    for (int g = 0; coarse && g < coarse->group_count && !book->crossing; g++)
+        if (coarse->groups[g].exits)
+            RDG_NEW(book->crossing, coarse->elements * 2 * mesh->dimension, error);
     return rdg_halo_init(&book->halo, mesh, true, error);
 }
 
@@ -115,19 +130,14 @@ static void add_up_fluxes(const ledger *book, rdg_balance *balance, double *grou
     const rdg_mesh *mesh = book->problem->mesh;
     rdg_halo_exchange_flux(&book->halo, book->solution->phi, book->solution->q[0],
                            book->problem->jumps);
-    for (int b = 0; b < mesh->boundary_count; b++)
-        book->flux[b] = flux_through(book, b);
-    rdg_team_sum(&mesh->team, book->flux, mesh->boundary_count);
-    for (int b = 0; b < mesh->boundary_count; b++)
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        enter_boundary(book, b);
         balance->boundary += mesh->boundaries[b].joined ? 0 : book->flux[b];
-    for (int g = 0; g < mesh->group_count; g++) {
-        group_flux[g] = mesh->groups[g].is_region ? NAN : 0;
-        for (int k = 0; !mesh->groups[g].is_region && k < rdg_member_count(mesh, g); k++) {
-            const int b = rdg_member(mesh, g, k);
-            const bool undirected = mesh->boundaries[b].joined && isnan(book->flux[b]);
-            group_flux[g] += undirected && !mesh->groups[g].joined ? 0 : book->flux[b];
-        }
     }
+    for (int g = 0; g < mesh->group_count; g++)
+        group_flux[g] = flux_through(book, g);
+    rdg_team_sum(&mesh->team, &balance->boundary, 1);
+    rdg_team_sum(&mesh->team, group_flux, mesh->group_count);
     for (int side = 0; !mesh->coarse && side < 2 * mesh->dimension; side++)
         balance->flux[side] = group_flux[side];
 }
@@ -142,7 +152,7 @@ rdg_status rdg_measure_balance(const rdg_problem *problem, const rdg_solution *s
     if (status == RDG_OK)
         add_up_fluxes(&book, balance, group_flux);
     rdg_halo_release(&book.halo);
-    RDG_FREE(book.flux, book.first_group);
+    RDG_FREE(book.flux, book.crossing);
     RDG_TRY(status);
 
     const rdg_coefficient *sigma = &problem->sigma;

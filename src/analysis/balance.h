@@ -6,8 +6,8 @@
 
 /* Collective. `group_flux` takes the outward flux through each of the mesh's groups, or NaN.
  *
- * An uncut boundary inside the mesh has no outward side. Its flux is that out of the region with
- * the lower number, and there is none unless it lies between different regions. */
+ * Where phi continues across a group inside the mesh, the flux counts through the group's exits:
+ * see mesh/coarse/coarse.h. */
 rdg_status rdg_measure_balance(const rdg_problem *problem, const rdg_solution *solution,
                                rdg_balance *balance, double *group_flux, rdg_error *error);
 

@@ -118,6 +118,20 @@ static void print_fluxes(const table *t)
     ROW(t, "imbalance", rdg_format("%.1e", run->balance->imbalance));
 }
 
+/* The sides of a box are joined only if the configuration says so. */
+static void print_joined(const table *t)
+{
+    const char *gap = "\n";
+    for (int g = 0; !t->report->has_sides && g < t->report->group_count; g++)
+        if (t->report->groups[g].joined) {
+            printf("%s  phi continues across %s%s\n", gap, t->report->groups[g].name,
+                   rdg_has_flux(t->report, t->run[0], g)
+                       ? ""
+                       : "; it has no flux, as no side can be told");
+            gap = "";
+        }
+}
+
 /* Of a region, or with RDG_WHOLE_DOMAIN of the domain. */
 static const rdg_integrals *integrals_of(const rdg_run *run, int group)
 {
@@ -171,8 +185,10 @@ void rdg_print_runs(const rdg_report *report)
     print_cost(&t);
     if (errors)
         print_errors(&t);
-    if (fluxes)
+    if (fluxes) {
         print_fluxes(&t);
+        print_joined(&t);
+    }
     for (int g = RDG_WHOLE_DOMAIN; integrals && g < report->group_count; g++)
         if (integrals_of(t.run[0], g)->volume > 0)
             print_integrals(&t, g);
@@ -237,7 +253,8 @@ static void print_groups(const rdg_report *report)
         rdg_print_label(width, group->name);
         printf(" %-8s %6s  %s %.8g%s\n", group->is_region ? "region" : "boundary",
                group->number ? rdg_format("%" PRId64, group->number).s : "",
-               size_name(report, !group->is_region), group->size, group->joined ? ", joined" : "");
+               size_name(report, !group->is_region), group->size,
+               group->joined ? "; phi continues across it" : "");
     }
 }
 

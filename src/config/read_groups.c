@@ -2,6 +2,7 @@
 #include "config/boundary.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
 /* Each array has an item for each of its boundaries. */
@@ -169,6 +170,27 @@ static void warn_if_overridden(const assignment *job, const rdg_node *entry)
              origin);
 }
 
+static void warn_of_undirected(const assignment *job, const rdg_node *node)
+{
+    const rdg_coarse_group *first = NULL;
+    int count = 0;
+    for (const rdg_coarse_group *group = job->coarse->groups;
+         group < job->coarse->groups + job->coarse->group_count; group++)
+        if (!group->exits && rdg_is_crossed(job->coarse, group, job->joined) && count++ == 0)
+            first = group;
+    char origin[RDG_MESSAGE_SIZE], others[64] = "";
+    rdg_node_origin(node, origin);
+    if (count > 1)
+        (void)snprintf(others, sizeof others, " The same holds for %d more.", count - 1);
+    if (first)
+        rdg_warn(&job->reader->config->warnings,
+                 "%.300s: phi continues across '%.200s' inside the mesh, as it has no entry and "
+                 "`all` covers only the surface. No flux is reported there, since no side can be "
+                 "told, as it can for one closed loop or a border between regions. For a wall or "
+                 "an electrode, give it a condition.%s",
+                 origin, first->name, others);
+}
+
 rdg_status rdg_read_groups(const rdg_reader *reader, rdg_node *node)
 {
     assignment job = {.reader = reader, .coarse = reader->config->mesh.coarse};
@@ -192,5 +214,8 @@ rdg_status rdg_read_groups(const rdg_reader *reader, rdg_node *node)
                         job.coarse->boundary_kind[b] != RDG_OUTER_BOUNDARY;
     RDG_TRY(part_pairs(&job));
     RDG_TRY(mirror_jumps(&job));
+    RDG_TRY(rdg_direct_groups(reader->config->store->coarse, job.joined,
+                              reader->config->mesh.axisymmetric, reader->error));
+    warn_of_undirected(&job, node);
     return assign_rest(&job, node, rdg_node_find(node, "all"));
 }

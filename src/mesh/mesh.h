@@ -204,7 +204,7 @@ static inline bool rdg_is_plain_box(const rdg_mesh *mesh)
 /* Of an axisymmetric mesh: a point with a smaller |x| is on the axis. */
 static inline double rdg_axis_radius(const rdg_mesh *mesh)
 {
-    return 1e-10 * mesh->upper[0];
+    return RDG_AXIS_SHARE * mesh->upper[0];
 }
 
 /* The factor in all measures at a point: 1, or 2 pi r. It stays positive on the axis. */

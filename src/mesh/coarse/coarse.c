@@ -130,10 +130,8 @@ void rdg_coarse_destroy(rdg_coarse_mesh **mesh)
     rdg_coarse_mesh *old = *mesh;
     if (!old)
         return;
-    for (int g = 0; g < old->group_count; g++) {
-        free(old->groups[g].name);
-        free(old->groups[g].members);
-    }
+    for (int g = 0; g < old->group_count; g++)
+        RDG_FREE(old->groups[g].name, old->groups[g].members, old->groups[g].exits);
     free_shapes(old->shapes);
     free(old->groups);
     free(old->boundary_kind);

@@ -11,6 +11,9 @@
 #include "mesh/orientation.h"
 #include "relaxdg.h"
 
+/* In a body of revolution, a radius below this share of the largest is on the axis. */
+#define RDG_AXIS_SHARE 1e-10
+
 typedef enum rdg_boundary_kind {
     RDG_OUTER_BOUNDARY, /* its faces have no neighbour */
     RDG_PERIODIC_PAIR,  /* the file pairs its faces with distant ones */
@@ -29,6 +32,9 @@ typedef struct rdg_coarse_group {
     bool is_region;
     int count;
     int *members; /* regions or boundaries, in increasing order */
+    /* Its inner faces, as indices into `faces`, each on the side out of which the flux counts. None
+     * if phi crosses none of them, or if no side can be told. */
+    int64_t exit_count, *exits;
 } rdg_coarse_group;
 
 typedef struct rdg_coarse_mesh {
@@ -59,6 +65,14 @@ void rdg_coarse_place(const rdg_coarse_mesh *mesh, int64_t element, int count,
 /* Turns the elements' axes so that parallel edges point the same way wherever that is possible,
  * which multigrid needs, and so that every element is right-handed. */
 rdg_status rdg_coarse_align(rdg_coarse_mesh *mesh, rdg_error *error);
+
+/* directions.c. Whether phi continues across an inner face of the group. `joined` tells that for
+ * each boundary. */
+bool rdg_is_crossed(const rdg_coarse_mesh *mesh, const rdg_coarse_group *group, const bool *joined);
+
+/* Finds the exits of those groups, once the mesh is aligned. */
+rdg_status rdg_direct_groups(rdg_coarse_mesh *mesh, const bool *joined, bool axisymmetric,
+                             rdg_error *error);
 
 void rdg_coarse_destroy(rdg_coarse_mesh **mesh);
 

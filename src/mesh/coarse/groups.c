@@ -58,7 +58,7 @@ static rdg_status form_groups(const memberships *all, rdg_coarse_mesh *mesh, rdg
         while (end < all->count && compare_groups(run, &all->items[end]) == 0)
             end++;
         rdg_coarse_group *group = &mesh->groups[mesh->group_count++];
-        *group = (rdg_coarse_group){NULL, run->number, run->is_region, end - first, NULL};
+        *group = (rdg_coarse_group){NULL, run->number, run->is_region, .count = end - first};
         RDG_NEW(group->members, group->count, error);
         for (int k = 0; k < group->count; k++)
             group->members[k] = run[k].member;
