@@ -4,7 +4,13 @@
 
 #include "relaxdg.h"
 
+#include <stdarg.h>
+
 #define RDG_PRINTF(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+
+/* As vsnprintf(), but what it writes is safe to show on a terminal. */
+void rdg_write_message(char message[RDG_MESSAGE_SIZE], const char *format, va_list arguments)
+    __attribute__((format(printf, 2, 0)));
 
 /* Fills in the error, which may be NULL. */
 void rdg_describe(rdg_error *error, rdg_status status, const char *format, ...) RDG_PRINTF(3);

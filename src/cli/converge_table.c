@@ -71,8 +71,8 @@ static void print_figures(const rdg_table *table, int first)
 
 void rdg_print_table(const char *name, const rdg_table *table)
 {
-    printf("%s: %dD, %s mode, L2 errors against the %s\n", name, table->dimension,
-           rdg_mode_name(table->mode), table->exact ? "exact solution" : "finest mesh");
+    rdg_print("%s: %dD, %s mode, L2 errors against the %s\n", name, table->dimension,
+              rdg_mode_name(table->mode), table->exact ? "exact solution" : "finest mesh");
     rdg_print_data_files(table->finest);
     int degree = 0;
     for (int i = 0; i < table->degrees * table->meshes; i++) {

@@ -28,14 +28,14 @@ int rdg_open_solution(const rdg_arguments *arguments, int file, rdg_result **res
 static void print_info(const char *path, const rdg_report *report)
 {
     rdg_print_heading(path, report);
-    printf("Written by relaxdg %s in format %d; /solution is /%s.\n", report->version,
-           report->format_version, rdg_mode_name(report->default_mode));
+    rdg_print("Written by relaxdg %s in format %d; /solution is /%s.\n", report->version,
+              report->format_version, rdg_mode_name(report->default_mode));
     rdg_print_problem(report);
     rdg_print_runs(report);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_run *run = rdg_run_of(report, mode);
         if (run && *run->note)
-            printf("\nNote on the %s run: %s\n", rdg_mode_name(mode), run->note);
+            rdg_print("\nNote on the %s run: %s\n", rdg_mode_name(mode), run->note);
     }
     rdg_print_config("Configuration as run:", report);
 }

@@ -4,9 +4,6 @@
 
 #include "report/report_json.h"
 
-/* In characters, of which an accented letter is one. */
-int rdg_width_of(const char *text);
-
 /* Indented, and padded to a width. */
 void rdg_print_label(int width, const char *label);
 

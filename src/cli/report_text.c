@@ -27,22 +27,14 @@ typedef struct table {
         rdg_print_label((table)->label_width, label);                                              \
         for (int column_ = 0; column_ < (table)->columns; column_++) {                             \
             const rdg_run *run = (table)->run[column_];                                            \
-            printf(" %*s", (table)->width[column_], (cell).s);                                     \
+            rdg_print(" %*s", (table)->width[column_], (cell).s);                                  \
         }                                                                                          \
         putchar('\n');                                                                             \
     } while (0)
 
-int rdg_width_of(const char *text)
-{
-    int width = 0;
-    for (; *text; text++)
-        width += ((unsigned char)*text & 0xC0) != 0x80;
-    return width;
-}
-
 void rdg_print_label(int width, const char *label)
 {
-    printf("  %s%*s", label, width > rdg_width_of(label) ? width - rdg_width_of(label) : 0, "");
+    rdg_print("  %s%*s", label, width > rdg_width_of(label) ? width - rdg_width_of(label) : 0, "");
 }
 
 /* Of labels that hold a group's name after so many characters. */
@@ -106,10 +98,12 @@ static void print_errors(const table *t)
 static void print_fluxes(const table *t)
 {
     putchar('\n');
-    for (int g = 0; g < t->report->group_count; g++)
+    for (int g = 0; g < t->report->group_count; g++) {
+        char label[RDG_MESSAGE_SIZE];
+        snprintf(label, sizeof label, "%s%s", THROUGH, t->report->groups[g].name);
         if (rdg_has_flux(t->report, t->run[0], g))
-            ROW(t, rdg_format("%s%.80s", THROUGH, t->report->groups[g].name).s,
-                precise(run->group_flux[g]));
+            ROW(t, label, precise(run->group_flux[g]));
+    }
     if (!t->run[0]->balance)
         return;
     ROW(t, "integral of the source", precise(run->balance->source));
@@ -121,14 +115,16 @@ static void print_fluxes(const table *t)
 /* The sides of a box are joined only if the configuration says so. */
 static void print_joined(const table *t)
 {
-    const char *gap = "\n";
+    bool first = true;
     for (int g = 0; !t->report->has_sides && g < t->report->group_count; g++)
         if (t->report->groups[g].joined) {
-            printf("%s  phi continues across %s%s\n", gap, t->report->groups[g].name,
-                   rdg_has_flux(t->report, t->run[0], g)
-                       ? ""
-                       : "; it has no flux, as no side can be told");
-            gap = "";
+            if (first)
+                putchar('\n');
+            rdg_print("  phi continues across %s%s\n", t->report->groups[g].name,
+                      rdg_has_flux(t->report, t->run[0], g)
+                          ? ""
+                          : "; it has no flux, as no side can be told");
+            first = false;
         }
 }
 
@@ -143,7 +139,7 @@ static void print_integrals(const table *t, int g)
     const int indent = g == RDG_WHOLE_DOMAIN ? 0 : 2;
     putchar('\n');
     if (indent > 0) {
-        printf("  in %s\n", t->report->groups[g].name);
+        rdg_print("  in %s\n", t->report->groups[g].name);
         ROW(t, rdg_format("  %s", size_name(t->report, 0)).s,
             precise(integrals_of(run, g)->volume));
     }
@@ -201,7 +197,7 @@ void rdg_print_runs(const rdg_report *report)
 void rdg_print_heading(const char *name, const rdg_report *report)
 {
     const bool counted = report->curved && report->elements[0] == report->element_count;
-    printf("%s: %dD%s, ", name, report->dimension, report->axisymmetric ? " axisymmetric" : "");
+    rdg_print("%s: %dD%s, ", name, report->dimension, report->axisymmetric ? " axisymmetric" : "");
     for (int a = 0; a < (counted ? 1 : report->dimension); a++)
         printf("%s%s", a > 0 ? " x " : "", rdg_format_count(report->elements[a]).s);
     printf(" element%s of degree %d, %s nodes\n", report->nodes > report->degree + 1 ? "s" : "",
@@ -219,7 +215,7 @@ void rdg_print_data_files(const rdg_report *report)
     for (int i = 0; i < report->data_file_count; i++) {
         const rdg_data_file *data = &report->data_files[i];
         const char *slash = strrchr(data->file, '/');
-        printf("%s: %s, shape (", data->key, slash ? slash + 1 : data->file);
+        rdg_print("%s: %s, shape (", data->key, slash ? slash + 1 : data->file);
         for (int a = report->dimension - 1; a >= 0; a--)
             printf("n%c = %" PRId64 "%s", 'x' + a, data->size[a], a > 0 ? ", " : "");
         printf("), values from %.6g to %.6g\n", data->min + 0.0, data->max + 0.0);
@@ -279,7 +275,7 @@ void rdg_print_config(const char *title, const rdg_report *report)
     printf("\n%s\n", title);
     for (const char *line = report->config; *line;) {
         const size_t length = strcspn(line, "\n");
-        printf("  %.*s\n", (int)length, line);
+        rdg_print("  %.*s\n", (int)length, line);
         line += length + (line[length] != '\0');
     }
 }

@@ -170,12 +170,12 @@ static void print_outcome(const job *j, const receipt *file)
     if (status == RDG_EXIT_DIFFERENT)
         explain_difference(j->report);
     if (file->written)
-        printf("\nWrote %s%s\n", j->output,
-               status == RDG_EXIT_UNCONVERGED ? ", marked as not converged" : "");
+        rdg_print("\nWrote %s%s\n", j->output,
+                  status == RDG_EXIT_UNCONVERGED ? ", marked as not converged" : "");
     if (j->report->series)
-        printf("ParaView plays the snapshots from %s\n", j->report->series);
+        rdg_print("ParaView plays the snapshots from %s\n", j->report->series);
     if (j->report->checkpoint && is_worth_resuming(j->report->relaxation))
-        printf("With --resume the march goes on from %s\n", j->report->checkpoint);
+        rdg_print("With --resume the march goes on from %s\n", j->report->checkpoint);
 }
 
 static void print_outcome_json(const job *j, const receipt *file)

@@ -9,6 +9,55 @@
 #include <stdlib.h>
 #include <string.h>
 
+_Noreturn static void exit_for_memory(void)
+{
+    fputs("relaxdg: error: out of memory\n", stderr);
+    exit(RDG_EXIT_SYSTEM);
+}
+
+/* The bytes of a control character at the start of the text; 0 if there is none. */
+static int control_length(const char *text)
+{
+    const unsigned char *at = (const unsigned char *)text;
+    return at[0] == 0xC2 && at[1] >= 0x80 && at[1] < 0xA0 ? 2 : *at < ' ' || *at == 0x7F;
+}
+
+int rdg_width_of(const char *text)
+{
+    int width = 0;
+    for (; *text; text++)
+        width += control_length(text) ? (int)strlen("\\x00") : (*text & 0xC0) != 0x80;
+    return width;
+}
+
+__attribute__((format(printf, 2, 0))) static void print_safely(FILE *stream, const char *format,
+                                                               va_list arguments)
+{
+    char *text = NULL;
+    size_t length = 0;
+    FILE *memory = open_memstream(&text, &length);
+    if (!memory || vfprintf(memory, format, arguments) < 0 || fclose(memory) != 0)
+        exit_for_memory();
+    const size_t first = *format == '\n', end = length - (format[strlen(format) - 1] == '\n');
+    size_t shown = 0;
+    for (size_t i = first; i < end; i++)
+        if (control_length(text + i)) {
+            fwrite(text + shown, 1, i - shown, stream);
+            shown = i + (size_t)control_length(text + i);
+            fprintf(stream, "\\x%02x", (unsigned char)text[shown - 1]);
+        }
+    fputs(text + shown, stream);
+    free(text);
+}
+
+void rdg_print(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    print_safely(stdout, format, arguments);
+    va_end(arguments);
+}
+
 void rdg_say(const char *kind, const char *format, ...)
 {
     if (!rdg_is_first_rank())
@@ -16,7 +65,7 @@ void rdg_say(const char *kind, const char *format, ...)
     va_list arguments;
     va_start(arguments, format);
     fprintf(stderr, "relaxdg: %s: ", kind);
-    vfprintf(stderr, format, arguments);
+    print_safely(stderr, format, arguments);
     fputc('\n', stderr);
     va_end(arguments);
 }
@@ -81,10 +130,8 @@ rdg_text rdg_format_exact(double value)
 void rdg_print_json(rdg_json *json)
 {
     char *text = rdg_json_finish(json);
-    if (!text) {
-        rdg_say("error", "out of memory");
-        exit(RDG_EXIT_SYSTEM);
-    }
+    if (!text)
+        exit_for_memory();
     puts(text);
     free(text);
 }

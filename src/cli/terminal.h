@@ -1,4 +1,4 @@
-/* What the program says on standard error, and the status it exits with. */
+/* What the program says, and the status it exits with. */
 #ifndef RDG_CLI_TERMINAL_H
 #define RDG_CLI_TERMINAL_H
 
@@ -15,6 +15,13 @@ enum {
     RDG_EXIT_SYSTEM = 4,
     RDG_EXIT_SIGNAL = 128 /* plus the signal's number */
 };
+
+/* printf() for a line that holds a user's text. Control characters are shown as in \x1b, but for a
+ * line feed that starts or ends the format. */
+void rdg_print(const char *format, ...) RDG_FORMAT(1);
+
+/* In the characters that rdg_print() shows, of which an accented letter is one. */
+int rdg_width_of(const char *text);
 
 /* One line, as in "relaxdg: warning: ...". */
 void rdg_say(const char *kind, const char *format, ...) RDG_FORMAT(2);
