@@ -219,6 +219,16 @@ def test_warnings(relaxdg, settings, words):
                for warning in relaxdg.json("check", SQUARE, settings=settings)["warnings"])
 
 
+@pytest.mark.parametrize("d, elements", [(2, 3), (2, 20), (3, 12)])
+def test_a_tolerance_may_reach_around_a_corner(relaxdg, d, elements):
+    config = {**SQUARE, "mesh": {**dict.fromkeys("xyz"[:d], [0, 1]), "elements": elements,
+                                 "degree": 1}}
+    for where, count in ("y > 0.99", 0), ("y > 0.97", 1), ("y > 0.999 && x < 0.68", 1):
+        found = relaxdg.json("check", config, settings={
+            "boundary.top": f"{{where: {where}, neumann: 0}}"})["warnings"]
+        assert ["it cuts through" in text for text in found] == [True] * count, where
+
+
 @pytest.mark.parametrize("settings, words", [
     ({"mesh.axisymmetric": "true", "mesh.x": "[-1, 1]"}, "radius"),
     ({"mesh.axisymmetric": "true", "mesh.z": "[0, 1]"}, "mesh.axisymmetric"),

@@ -52,7 +52,7 @@ static rdg_status apply_cuts(const rdg_builder *builder, bool *chosen, rdg_error
     for (int k = 0, hole = 0; k < cuts->count; hole += cuts->items[k++].name != NULL) {
         const rdg_selector *cut = &cuts->items[k];
         rdg_finding finding;
-        RDG_TRY(rdg_choose(&holes->builder, cut, &all, chosen, &finding, error));
+        RDG_TRY(rdg_choose(&holes->builder, cut, &all, 0, chosen, &finding, NULL, error));
         if (cut->name)
             builder->mesh->findings[builder->mesh->finding_count++] = finding;
         for (int64_t element = 0; element < all.count; element++)

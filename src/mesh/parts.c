@@ -6,6 +6,10 @@
 #include <math.h>
 #include <string.h>
 
+/* A `where` such as y > 9.99 also holds on slivers of the faces around the corners of the side that
+ * it means. They count as cut only beyond this share of that side's area, or this of their own. */
+static const double SLIVERS = 0.05, WIDEST_SLIVER = 0.45;
+
 /* Makes room for one more item. */
 static void *lengthen(void *items, int count, size_t size, rdg_error *error)
 {
@@ -115,13 +119,42 @@ static rdg_status split_classes(const splitting *job, int classes, rdg_error *er
     return RDG_OK;
 }
 
-static void keep_finding(rdg_mesh *mesh, rdg_finding finding)
+/* Collective. The share of their width by which the cut faces may be slivers. It is 0 if one faces
+ * as a chosen one does, since the outline then crosses a side. */
+static double sliver_width(const rdg_team *team, rdg_facings *facings)
 {
+    rdg_team_sum(team, facings->chosen, RDG_DIRECTIONS);
+    rdg_team_sum(team, facings->cut, RDG_DIRECTIONS);
+    double chosen = 0, cut = 0;
+    for (int k = 0; k < RDG_DIRECTIONS; k++) {
+        if (facings->chosen[k] > 0 && facings->cut[k] > 0)
+            return 0;
+        chosen += facings->chosen[k];
+        cut += facings->cut[k];
+    }
+    return cut > 0 ? fmin(WIDEST_SLIVER, SLIVERS * chosen / cut) : 0;
+}
+
+/* Collective. Keeps what was found. */
+static rdg_status choose(const rdg_builder *builder, const rdg_selector *selector,
+                         const rdg_candidates *candidates, bool *chosen, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    rdg_facings facings = {0};
+    rdg_finding finding = {0};
+    rdg_status status =
+        rdg_choose(builder, selector, candidates, 0, chosen, &finding, &facings, error);
+    RDG_TRY(rdg_team_agree(&mesh->team, status, error));
+    const double margin = sliver_width(&mesh->team, &facings);
+    if (margin > 0)
+        status =
+            rdg_choose(builder, selector, candidates, margin, chosen, &finding, &facings, error);
     rdg_team_share(&mesh->team, finding.cut > 0, finding.point, sizeof finding.point);
     rdg_team_sum(&mesh->team, &finding.chosen, 1);
     rdg_team_sum(&mesh->team, &finding.cut, 1);
     if (finding.origin)
         mesh->findings[mesh->finding_count++] = finding;
+    return rdg_team_agree(&mesh->team, status, error);
 }
 
 static rdg_status reclassify(const rdg_builder *builder, splitting *job,
@@ -132,10 +165,7 @@ static rdg_status reclassify(const rdg_builder *builder, splitting *job,
     RDG_TEAM_NEW(team, *chosen, candidates->count, error);
     RDG_TEAM_NEW(team, job->seen, classes, error);
     RDG_TEAM_NEW(team, job->successor, classes, error);
-    rdg_finding finding = {0};
-    RDG_TRY(rdg_team_agree(
-        team, rdg_choose(builder, job->selector, candidates, *chosen, &finding, error), error));
-    keep_finding(job->mesh, finding);
+    RDG_TRY(choose(builder, job->selector, candidates, *chosen, error));
     for (int64_t i = 0; i < candidates->count; i++)
         job->seen[candidates->classes[i]][(*chosen)[i]] = 1;
     rdg_team_max(team, *job->seen, 2 * classes);

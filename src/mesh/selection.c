@@ -9,19 +9,22 @@ enum {
     MOST_PER_AXIS = 24
 };
 
-/* A condition is also tried on a lattice in each element or face, which reaches this far in the
- * reference element. If it changes there, it cuts through. The lattices have two points along each
- * axis, or more if the whole mesh then has no more than so many. */
-static const double CORNER = 0.99, LATTICE_POINTS = 6e4;
+/* A condition is also tried on a lattice in each element or face, which keeps at least this share
+ * of the width from the rim. If it changes there, it cuts through. The lattices have two points
+ * along each axis, or more if the whole mesh then has no more than so many. */
+static const double LEAST_MARGIN = 0.005, LATTICE_POINTS = 6e4;
 
 typedef struct chooser {
     const rdg_builder *builder;
     const rdg_selector *selector;
+    const rdg_candidates *candidates;
+    double reach;       /* of the lattice, in the reference element */
     int per_axis, each; /* points of an item: its centre, then its lattice */
     int64_t count, items[RDG_POINTS_PER_CALL], elements[RDG_POINTS_PER_CALL];
     double points[RDG_POINTS_PER_CALL][RDG_AXES], values[RDG_POINTS_PER_CALL];
     bool *chosen;
     rdg_finding *finding;
+    rdg_facings *facings;
 } chooser;
 
 static void enqueue(chooser *job, int64_t item, rdg_element_side place)
@@ -33,11 +36,24 @@ static void enqueue(chooser *job, int64_t item, rdg_element_side place)
                 point[k][a] = place.side % 2 ? 1 : -1;
             } else {
                 point[k][a] =
-                    k == 0 ? 0 : CORNER * (2.0 * (rest % job->per_axis) / (job->per_axis - 1) - 1);
+                    k == 0 ? 0
+                           : job->reach * (2.0 * (rest % job->per_axis) / (job->per_axis - 1) - 1);
                 rest /= job->per_axis;
             }
     job->items[job->count] = item;
     job->elements[job->count++] = place.element;
+}
+
+static void add_facing(const chooser *job, rdg_element_side face, bool chosen, bool cut)
+{
+    const rdg_mesh *mesh = job->builder->mesh;
+    double normal[RDG_AXES];
+    rdg_face_normal(mesh, face, mesh->face_nodes / 2, normal);
+    long direction = 0;
+    for (int a = 0; a < mesh->dimension; a++)
+        direction = 5 * direction + 2 + lround(fmax(-2, fmin(2, 2 * normal[a])));
+    job->facings->chosen[direction] += chosen ? rdg_face_area(mesh, face) : 0;
+    job->facings->cut[direction] += cut ? rdg_face_area(mesh, face) : 0;
 }
 
 static rdg_status judge(const chooser *job, int64_t k, rdg_error *error)
@@ -50,6 +66,8 @@ static rdg_status judge(const chooser *job, int64_t k, rdg_error *error)
     bool cut = false;
     for (int corner = 1; corner < job->each; corner++)
         cut |= (values[corner] != 0) != inside;
+    if (job->candidates->items && (inside || cut))
+        add_facing(job, job->candidates->items[job->items[k]], inside, cut);
     if (cut && job->finding->cut++ == 0)
         memcpy(job->finding->point, centre, sizeof job->finding->point);
     return RDG_OK;
@@ -81,8 +99,9 @@ static bool is_within(const rdg_mesh *mesh, const rdg_selector *selector, int pa
     return within;
 }
 
-static rdg_status go_through(chooser *job, const rdg_candidates *candidates, rdg_error *error)
+static rdg_status go_through(chooser *job, rdg_error *error)
 {
+    const rdg_candidates *candidates = job->candidates;
     for (int64_t i = 0; i < candidates->count; i++) {
         job->chosen[i] = is_within(job->builder->mesh, job->selector,
                                    candidates->classes ? candidates->classes[i] : 0);
@@ -96,13 +115,15 @@ static rdg_status go_through(chooser *job, const rdg_candidates *candidates, rdg
 }
 
 rdg_status rdg_choose(const rdg_builder *builder, const rdg_selector *selector,
-                      const rdg_candidates *candidates, bool *chosen, rdg_finding *finding,
-                      rdg_error *error)
+                      const rdg_candidates *candidates, double margin, bool *chosen,
+                      rdg_finding *finding, rdg_facings *facings, rdg_error *error)
 {
     chooser *job = NULL;
     RDG_NEW(job, 1, error);
     job->builder = builder;
     job->selector = selector;
+    job->candidates = candidates;
+    job->reach = 1 - 2 * fmax(margin, LEAST_MARGIN);
     const rdg_mesh *mesh = builder->mesh;
     const double fitting = pow(LATTICE_POINTS * mesh->element_nodes / (double)mesh->total_nodes,
                                1.0 / mesh->dimension);
@@ -110,8 +131,9 @@ rdg_status rdg_choose(const rdg_builder *builder, const rdg_selector *selector,
     job->each = 1 + rdg_power(job->per_axis, mesh->dimension - (candidates->items != NULL));
     job->chosen = chosen;
     job->finding = finding;
+    job->facings = facings;
     *finding = (rdg_finding){.origin = selector->origin, .of_faces = candidates->items != NULL};
-    const rdg_status status = go_through(job, candidates, error);
+    const rdg_status status = go_through(job, error);
     free(job);
     for (int64_t i = 0; i < candidates->count; i++)
         finding->chosen += chosen[i];
