@@ -3,6 +3,7 @@ import codecs
 import os
 
 import pytest
+import yaml
 
 CLEAN = """\
 # Wärme, in °C
@@ -131,6 +132,21 @@ def test_what_only_looks_like_a_slip(relaxdg):
         "mesh.x": "[0,2,5]", "mesh.y": "[0,0.5, 1]", "constants.a": 2,
         "problem.source": "max(a,1,0)", "boundary.xmin": "null"})
     assert "x: [0, 2, 5]" in run.stdout and "y: [0, 0.5, 1]" in run.stdout
+
+
+@pytest.mark.parametrize("elements", ["[4,4,[2,1]]", "[[2,1],4,4]", "[4,4,'2']"])
+def test_commas_without_spaces_beside_an_inner_list(relaxdg, elements):
+    axes = {axis: [0, 0.5, 1] if isinstance(count, list) else [0, 1]
+            for axis, count in zip("xyz", yaml.safe_load(elements))}
+    report = relaxdg.json("check", {"mesh": axes, "boundary": {"all": {"dirichlet": 0}}},
+                          settings={"mesh.elements": elements})
+    assert sorted(report["elements"]) == [3 if "1" in elements else 2, 4, 4]
+
+
+@pytest.mark.parametrize("end", ["\u2028", "\u2029"])
+def test_a_line_may_end_in_a_separator_of_unicode(relaxdg, end):
+    lines = ["mesh:", "  x: [0, 1]", "  degree: 2", "# ends, both", "boundary: {all: periodic}"]
+    assert relaxdg.json("check", end.join(lines))["degree"] == 2
 
 
 @pytest.mark.parametrize("line, meant", [

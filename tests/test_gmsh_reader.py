@@ -440,7 +440,35 @@ def test_names_in_latin_1(write, read, refusal):
     assert re.match(":6: .*save the file as UTF-8", refusal(rewrite(path, b"part", b"\x80")))
 
 
+@pytest.mark.parametrize("line, expected", [
+    (b'2 1 "plate" a remark, "quoted" too', "plate"), (b'1 "plate"', "plate"),
+    (b'2 1 "caf\xe9"', "café"), ('2 1 "a\x85b\u2028c"'.encode(), "a\x85b\u2028c"),
+    (b'2 1 "' + b"a" * 127 + b'\xc3"', "a" * 127),
+    (b'2 1 "' + "热板".encode()[:-1] + b'"', "热")],
+    ids=["remark", "no dimension", "Latin-1", "line breaks", "cut at 128", "cut"])
+def test_forms_of_a_name(write, read, line, expected):
+    path = rewrite(write(UNIT, FRAMED, [(2, 1, "x")]), b'2 1 "x"', line)
+    assert read(path).names()[:2] == [(expected, 1), (expected if line[2] == 34 else "1", 1)]
+
+
+@pytest.mark.parametrize("script", [
+    HALVES + "Physical Surface(1) = {1, 2}; Physical Surface(2) = {-1, -2};",
+    CUBE + "Physical Volume(1) = {1}; Physical Volume(2) = {-1};"], ids=["2D", "3D"])
+def test_a_group_may_reverse_the_elements_of_another(draw, save, read, script):
+    draw(script + "Mesh.ElementOrder = 2;")
+    mesh, expected = read(save(2.2)), read(save(4.1))
+    assert mesh.groups == expected.groups and len(mesh.tag) == len(expected.tag)
+    assert_joined(mesh)
+
+
 # Files
+
+def test_a_node_may_be_repeated_at_nearly_its_place(write, read):
+    path = write(UNIT, FRAMED)
+    expected = read(path)
+    rewrite(rewrite(path, b"$Nodes\n4", b"$Nodes\n5"), b"2 1.0 0.0", b"1 1e-12 0 0\n2 1.0 0.0")
+    assert_same(read(path), expected)
+
 
 @pytest.mark.parametrize("script", [GROUPS, SLAB, BALL + "Mesh.ElementOrder = 2;"],
                          ids=["groups", "slab", "no groups"])
@@ -520,7 +548,7 @@ def test_a_file_that_is_cut_anywhere_is_truncated(draw, save, refusal, version, 
 @pytest.mark.parametrize("old, new, message", [
     ("2 1.0 0.0", "2 1,0 0.0", ":10: expected a number in $Nodes, but found '1,0'"),
     ("2 1.0 0.0", "2 nan 0.0", ":10: node 2 has a coordinate that is not finite"),
-    ("2 1.0 0.0", "1 1.0 0.0", ":10: node 1 is given twice"),
+    ("$Nodes\n4", "$Nodes\n5\n2 1.001 0 0", ":11: node 2 is given twice"),
     ("2 1.0 0.0", "2 1e101 0.0", ": x exceeds 1e+100"),
     ("$Nodes\n4", "$Nodes\n3", ":12: expected no more data in $Nodes, but found '4'"),
     ("$Nodes\n4", "$Nodes\n-4", ":8: the number -4 in $Nodes is out of range"),
@@ -531,8 +559,6 @@ def test_a_file_that_is_cut_anywhere_is_truncated(draw, save, refusal, version, 
     ("1 2 3 4\n", "1 2 3 3\n", ": element 1 (x = 0.75, y = 0.5) is collapsed"),
     ("\n1 3 2", "\n1 34 2", ":16: elements of type 34 are not points, lines"),
     ("\n1 3 2", "\n1 39 2", ":16: elements of type 39 are incomplete and of an order above 2"),
-    ("2 2 1 2 3\n", "2 2 1 2 4\n",
-     ": element 3 (x = 0.5, y = 0.5) of Physical Curve 2 is not a face of any element"),
     ("2.2 0 8", "2.2 1 4", ":2: binary numbers of 4 bytes cannot be read"),
     ("2.2 0 8", "2.2 1 8", ": byte 20: the mark of the byte order is damaged"),
     ("$MeshFormat\n", "$Nodes\n$MeshFormat\n", ":1: $MeshFormat must come before $Nodes")])
@@ -580,7 +606,14 @@ def test_unsound_meshes(write, refusal, nodes, elements, phrases):
 def test_boundary_elements_only(draw, save, refusal, script, version, missing):
     draw(script)
     assert re.search("boundary elements only.*Gmsh saves only the elements of such groups: "
-                     f"add a Physical {missing}", refusal(save(version)))
+                     f"add a Physical {missing} and mesh with gmsh -. -order 3",
+                     refusal(save(version)))
+
+
+@pytest.mark.parametrize("version", [2.2, 4.1])
+def test_a_1d_mesh_is_sent_to_the_box(draw, save, refusal, version):
+    draw("Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Line(1) = {1, 2};")
+    assert "1D meshes are not read; for a 1D problem use mesh.x" in refusal(save(version))
 
 
 def test_files_that_cannot_be_read(write, refusal, tmp_path):
@@ -603,13 +636,17 @@ def test_files_that_cannot_be_read(write, refusal, tmp_path):
     ("part.msh", 4, "MSH version 4 ")])
 def test_gmsh_converts_other_formats_as_advised(draw, save, read, refusal, tmp_path, name, version,
                                                 called):
-    draw(CUBE)
+    draw(CUBE + 'Physical Volume("solid", 7) = {1}; Physical Surface("skin", 8) = {1:6};')
     message = refusal(save(version, name=name) if version else tmp_path / name)
     assert called in message
     command = re.search(r": ((gmsh|echo) .*)", message)[1].replace("FILE", name)
     subprocess.run(command, shell=True, cwd=tmp_path, check=True, capture_output=True)
     mesh = read(tmp_path / "OUT.msh", grid=(-1, 1))
     assert_close([mesh.lower, mesh.upper], [[0, 0, 0], [1, 1, 1]])
+    if " -3 " in command:
+        assert "-order 3" in command
+    else:
+        assert ("loses its groups" in message) == (8 not in dict(mesh.names()).values())
 
 
 @pytest.mark.parametrize("name, form, called", [
@@ -620,6 +657,6 @@ def test_meshio_converts_other_formats_as_advised(read, refusal, tmp_path, monke
     monkeypatch.chdir(tmp_path)
     meshio.write(name, meshio.Mesh(CORNERS * 1.0, [("hexahedron", np.arange(8)[None])]), form)
     message = refusal(name)
-    assert called in message
+    assert called in message and "loses its groups" in message
     meshio._cli.main(shlex.split(message.split(": meshio ")[1].replace("FILE", name)))
     assert_close(read("OUT.msh").centres, [[0.5, 0.5, 0.5]])

@@ -262,3 +262,69 @@ def test_a_probe_outside_is_told_the_nearest_point(relaxdg, d, ranks):
             assert float(distance) == pytest.approx(math.dist(point, point.clip(0, 1)))
             assert [float(x) for x in re.findall("= ([^,]+)", nearest)] == pytest.approx(
                 point.clip(0, 1), abs=1e-6)
+
+
+SQUARE = OCC + """Rectangle(1) = {0, 0, 0, 1, 1}; Mesh.MeshSizeMin = 0.6;
+    Physical Surface("plate") = {1}; Physical Curve("left") = {4};"""
+HELD = {"mesh": {"file": "part.msh"}, "boundary": {"all": {"neumann": 1}, "left": {"dirichlet": 0}}}
+
+
+@pytest.mark.parametrize("more, version, key, words", [
+    ("Mesh.SaveAll = 1;", 2.2, "boundary.left.dirichlet", "-save_all"),
+    ("Mesh.SaveAll = 1;", 2.2, "regions.1.source", "-save_all"),
+    ('Physical Point("Pin") = {1};', 4.1, "boundary.pin.dirichlet", "is a Physical Point"),
+    ('Physical Point("Pin") = {1};', 2.2, "regions.pin.source", "is a Physical Point"),
+    ("Physical Point(9) = {1};", 2.2, "boundary.9.dirichlet", "is a Physical Point")])
+def test_a_group_that_the_mesh_lacks_is_explained(relaxdg, more, version, key, words):
+    meshes.from_geo(relaxdg.directory / "part.msh", SQUARE + more, version=version)
+    assert words in refusal(relaxdg, HELD, settings={key: 0})
+
+
+@pytest.mark.parametrize("version", [2.2, 4.1])
+def test_a_group_beside_the_mesh_matters_only_if_it_is_used(relaxdg, version):
+    meshes.from_geo(relaxdg.directory / "part.msh", SQUARE + """Rectangle(2) = {2, 0, 0, 1, 1};
+        Physical Curve("Away", 7) = {5}; Physical Curve("partly", 8) = {2, 5};""", version=version)
+    report = relaxdg.json("solve", HELD)
+    assert report["elliptic"]["flux"] == pytest.approx({"left": -3, "partly": 1, "unnamed": 2})
+    assert ["is not a face of any element" in text for text in report["warnings"]] == [True]
+    for name, number in ("away", 7), (7, 7), ("partly", 8):
+        assert re.search(rf"element \d+ \(x = 2.*\) of Physical Curve {number} is not a face",
+                         relaxdg.run("check", HELD, settings={f"boundary.{name}.neumann": 0},
+                                     expect=2).stderr)
+
+
+def test_periodic_pairs_that_format_2_2_may_have_lost(relaxdg):
+    script = SQUARE + """Physical Curve("right") = {2};
+        Periodic Curve{2} = {4} Translate{1, 0, 0}; Periodic Curve{3} = {1} Translate{0, 1, 0};"""
+    config = {"mesh": {"file": "part.msh"}, "boundary": {"right": {"periodic": 1}}}
+    meshes.from_geo(relaxdg.directory / "part.msh", script, version=2.2)
+    assert "2.2 loses the periodic pairs" in refusal(relaxdg, config)
+    for name, count in ("all", 1), ("unnamed", 0):
+        found = relaxdg.json("check", config, settings={f"boundary.{name}.neumann": 0})["warnings"]
+        assert ["2.2 loses the periodic pairs" in text for text in found] == [True] * count
+
+
+@pytest.mark.parametrize("name", ["a\x85b", "a\u2028b", "a\u2029 b", "\x1b[2J\x07a\x7f",
+                                  "a" + 70 * "é"], ids=ascii)
+def test_an_odd_name_survives_and_does_not_command_the_terminal(relaxdg, name):
+    meshes.from_geo(relaxdg.directory / "part.msh", SQUARE.replace("left", name))
+    kept = name.encode()[:128].decode(errors="ignore")
+    quoted = '"' + re.sub("[\0-\x1f\x7f]", lambda found: f"\\x{ord(found[0]):02x}", name) + '"'
+    text = f"""mesh: {{file: part.msh}}
+regions: {{{quoted}: {{where: x < 0.3}}}}
+boundary:
+  all: {{neumann: 1}}
+  {quoted if name.isascii() or " " in name else name}: {{dirichlet: 0}}"""
+    runs = [relaxdg.run("solve", text), relaxdg("info", "case.hdf"), relaxdg("check", "case.yaml"),
+            relaxdg("converge", "case.yaml", "--elements", "1,2"),
+            relaxdg("check", "case.yaml", "--set", f"boundary.{name}.x=0", expect=2),
+            relaxdg(name, expect=2)]
+    for run in runs:
+        assert not re.search("[\0-\t\x0b-\x1f\x7f-\x9f]", run.stdout + run.stderr)
+    assert "\ufffd" not in runs[0].stdout
+    stored = relaxdg("info", "case.hdf", "--json").json
+    again = relaxdg.json("solve", stored["config"])
+    assert not re.search("[\0-\x1f\x7f-\x9f]", again["warnings"][0])
+    for report in stored, again:
+        assert report["elliptic"]["flux"][kept] == pytest.approx(-3)
+        assert name in report["elliptic"]["regions"]

@@ -11,6 +11,7 @@ enum {
     SAMPLE = 1024, /* bytes from which the encoding is told */
     FIRST_CAPACITY = 256,
     LONGEST_LINE = 1 << 30,
+    NEXT_LINE = 0x85,
     BYTE_ORDER_MARK = 0xFEFF,
     REPLACEMENT = 0xFFFD
 };
@@ -95,11 +96,12 @@ static uint32_t take_wide(rdg_text_reader *reader)
     return pair ? 0x10000 + ((first & 0x3FF) << 10 | (second & 0x3FF)) : first;
 }
 
-/* The control characters from 0x80 arise where a code page was converted as the wrong one. */
+/* The control characters from 0x80 arise where a code page was converted as the wrong one. Only
+ * NEXT_LINE has a use. */
 static bool is_character(uint32_t code)
 {
-    return code < 0x80 || (code >= 0xA0 && code < 0xD800) || (code >= 0xE000 && code < 0xFFFE) ||
-           (code >= 0x10000 && code < 0x110000);
+    return code < 0x80 || code == NEXT_LINE || (code >= 0xA0 && code < 0xD800) ||
+           (code >= 0xE000 && code < 0xFFFE) || (code >= 0x10000 && code < 0x110000);
 }
 
 static void put_utf8(rdg_text_reader *reader, uint32_t code)

@@ -6,19 +6,65 @@
 #include <string.h>
 
 enum {
-    LONGEST_FIX = 150
+    LONGEST_FIX = 150,
+    BREAK_COUNT = 3
 };
+
+/* libyaml ends a line at U+0085, U+2028 and U+2029, as YAML did before version 1.2. So it gets code
+ * points in their place that Unicode reserves for such use. */
+static const char *const BREAKS[BREAK_COUNT] = {"\xC2\x85", u8"\u2028", u8"\u2029"};
+static const char *const STAND_INS[BREAK_COUNT] = {u8"\uFDD0", u8"\uFDD1", u8"\uFDD2"};
+
+static int index_among(const char *const *signs, const char *text)
+{
+    for (int k = 0; k < BREAK_COUNT && (*text & 0x80); k++)
+        if (strncmp(text, signs[k], strlen(signs[k])) == 0)
+            return k;
+    return -1;
+}
+
+bool rdg_is_unicode_break(const char *text)
+{
+    return index_among(BREAKS, text) >= 0;
+}
+
+void rdg_restore_breaks(char *text)
+{
+    char *out = text;
+    while (*text) {
+        const int k = index_among(STAND_INS, text);
+        const size_t length = k < 0 ? 1 : strlen(BREAKS[k]);
+        memmove(out, k < 0 ? text : BREAKS[k], length);
+        out += length;
+        text += k < 0 ? 1 : strlen(STAND_INS[k]);
+    }
+    *out = '\0';
+}
+
+/* Some editors do end lines with the last two, and libyaml writes them in single quotes with an
+ * indentation after them. `sign` is the latest of YAML's own. */
+static bool is_text(int which, char quote, char sign, char next)
+{
+    return which == 0 || quote == '"' || (next != ' ' && (quote || strchr("{,", sign)));
+}
 
 /* Typographic spaces become spaces where YAML needs them: beside its signs and at the ends of a
  * line. Elsewhere, and within quotes, they may be part of a file's name. Returns the new end. */
 static char *copy_line(const char *line, char *out)
 {
-    char quote = '\0', before = ' ';
+    char quote = '\0', before = ' ', sign = ',';
     while (*line) {
+        const int which = index_among(BREAKS, line);
+        if (!quote && sign != '#' && strchr("{,:]}#", *line))
+            sign = *line;
         const char *after = line;
         while (!quote && rdg_typographic_space(after))
             after += rdg_typographic_space(after);
-        if (after == line) {
+        if (which >= 0 && is_text(which, quote, sign, line[strlen(BREAKS[which])])) {
+            out = stpcpy(out, STAND_INS[which]);
+            line += strlen(BREAKS[which]);
+            before = out[-1];
+        } else if (after == line) {
             const bool escapes = quote == '"' ? line[0] == '\\' && line[1]
                                               : quote && line[0] == quote && line[1] == quote;
             if (escapes)

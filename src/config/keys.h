@@ -32,6 +32,13 @@ typedef struct rdg_hole {
     const char *key, *name;
 } rdg_hole;
 
+/* The name of a group of the mesh file, folded as a key is. */
+typedef struct rdg_group_key {
+    const char *text;
+    uint64_t hash;
+    bool may_be_cut; /* it is as long as Gmsh lets it be */
+} rdg_group_key;
+
 /* What has been read so far. Keys are read in the order of the table. */
 typedef struct rdg_reader {
     rdg_config *config;
@@ -45,6 +52,7 @@ typedef struct rdg_reader {
     int key_count;
     int hole_count;
     rdg_hole *holes;
+    rdg_group_key *group_keys;
 } rdg_reader;
 
 /* Checks a value and stores it. It may complete the node, which becomes the text as run. */

@@ -5,6 +5,10 @@
 #include <stdio.h>
 #include <string.h>
 
+#define DROPPED_PAIRS                                                                              \
+    "Format 2.2 loses the periodic pairs of sides that are in no group. If any of these faces "    \
+    "are meant to be periodic, put them in groups or use format 4.1"
+
 /* Each array has an item for each of its boundaries. */
 typedef struct assignment {
     const rdg_reader *reader;
@@ -116,8 +120,9 @@ static rdg_status refuse_bare(const assignment *job, const rdg_node *node, int b
     if (group->number == 0)
         return RDG_REFUSE(node, job->reader->error,
                           "faces that are in no physical group have no condition, such as that of "
-                          "element %" PRId64 " near %s; set unnamed or all",
-                          job->coarse->tag[number / sides], place.text);
+                          "element %" PRId64 " near %s%s set unnamed or all",
+                          job->coarse->tag[number / sides], place.text,
+                          job->coarse->drops_pairs ? ". " DROPPED_PAIRS ". Otherwise" : ";");
     return RDG_REFUSE(node, job->reader->error,
                       "the boundary '%.200s', which has a face of element %" PRId64 " near %s, has "
                       "no condition; set it, or all",
@@ -150,6 +155,21 @@ static rdg_status assign_rest(const assignment *job, const rdg_node *node, rdg_n
                  "Only a condition on a group's own name parts a periodic pair.",
                  condition.value.origin);
     return RDG_OK;
+}
+
+/* The file does not show which pairs it has lost, so only those that it has kept give a hint. */
+static void warn_of_dropped_pairs(const assignment *job)
+{
+    const rdg_coarse_mesh *coarse = job->coarse;
+    const rdg_coarse_group *last = &coarse->groups[coarse->group_count - 1];
+    bool doubtful = false;
+    for (int k = 0; last->number == 0 && k < last->count; k++)
+        doubtful |= !job->joined[last->members[k]] && !job->given[last->members[k]];
+    if (doubtful && coarse->drops_pairs && coarse->has_links)
+        rdg_warn(&job->reader->config->warnings,
+                 "%s: some sides are periodic, but there are also faces in no physical group, "
+                 "which are not. " DROPPED_PAIRS ". Otherwise give `unnamed` an entry of its own.",
+                 job->reader->config->mesh.origin);
 }
 
 static bool names_group(const rdg_reader *reader, const rdg_node *entry)
@@ -217,5 +237,6 @@ rdg_status rdg_read_groups(const rdg_reader *reader, rdg_node *node)
     RDG_TRY(rdg_direct_groups(reader->config->store->coarse, job.joined,
                               reader->config->mesh.axisymmetric, reader->error));
     warn_of_undirected(&job, node);
+    warn_of_dropped_pairs(&job);
     return assign_rest(&job, node, rdg_node_find(node, "all"));
 }

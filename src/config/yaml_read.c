@@ -23,7 +23,7 @@ typedef struct builder {
     yaml_parser_t parser;
     yaml_event_t event; /* the next one to deal with */
     const char *text;
-    size_t text_end; /* where the latest scalar ended, as libyaml counts */
+    size_t text_end; /* where the event before it ended, as libyaml counts */
     rdg_place place;
     rdg_pool *pool;
     rdg_error *error;
@@ -70,6 +70,7 @@ static rdg_status refuse_syntax(const builder *b)
 
 static rdg_status advance(builder *b)
 {
+    b->text_end = b->event.end_mark.index;
     yaml_event_delete(&b->event);
     return yaml_parser_parse(&b->parser, &b->event) ? RDG_OK : refuse_syntax(b);
 }
@@ -82,18 +83,18 @@ static bool at_plain_scalar(const builder *b)
 
 static rdg_status take_text(builder *b, const rdg_node *node, const char **text)
 {
-    const char *value = (const char *)b->event.data.scalar.value;
+    char *value = (char *)b->event.data.scalar.value;
     if (strlen(value) != b->event.data.scalar.length)
         return RDG_REFUSE(node, b->error, "a text holds a zero byte");
+    rdg_restore_breaks(value);
     if (strstr(value, RDG_UNDECODED))
         return RDG_REFUSE(&(rdg_node){.place = place_at(b, b->event.start_mark.line)}, b->error,
                           "in '%.100s', " RDG_UNDECODED_CAUSE, value);
-    b->text_end = b->event.end_mark.index;
     RDG_TRY(rdg_pool_copy(b->pool, value, strlen(value), text, b->error));
     return advance(b);
 }
 
-/* Whether nothing but a comma lies between the latest scalar and the next event. */
+/* Whether nothing but a comma lies between the next event and the one before it. */
 static bool follows_closely(const builder *b)
 {
     return b->event.start_mark.index == b->text_end + 1;
@@ -168,11 +169,11 @@ static rdg_status read_list(builder *b, rdg_node *list)
     bool spaced = false, padded = false;
     while (b->event.type != YAML_SEQUENCE_END_EVENT) {
         const rdg_node *before = flow ? list->last : NULL;
-        const bool close = at_plain_scalar(b) && follows_closely(b);
+        const bool touching = follows_closely(b), close = touching && at_plain_scalar(b);
         rdg_node *item = NULL;
         RDG_TRY(add_child(b, list, NULL, place_at(b, b->event.start_mark.line), &item));
         RDG_TRY(read_node(b, item, flow));
-        spaced |= before && !close && before->place.line == item->place.line;
+        spaced |= before && !touching && before->place.line == item->place.line;
         if (before && close &&
             rdg_may_be_decimal_comma(before->text, strlen(before->text), item->text)) {
             split = before;

@@ -2,6 +2,7 @@
 #include "config/tree.h"
 
 #include "base/text.h"
+#include "config/config_text.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -13,24 +14,27 @@ static bool emit(yaml_emitter_t *emitter, int made, yaml_event_t *event)
     return made && yaml_emitter_emit(emitter, event);
 }
 
-/* Outside quotes, some of them would be read back as ordinary spaces. */
-static bool has_typographic_space(const char *text)
+/* Outside quotes, some typographic spaces would be read back as ordinary ones. Only double quotes
+ * keep a line break of Unicode. */
+static yaml_scalar_style_t style_of(const char *text)
 {
-    while (*text && !rdg_typographic_space(text))
-        text++;
-    return *text;
+    yaml_scalar_style_t style = YAML_ANY_SCALAR_STYLE;
+    for (; *text; text++) {
+        if (rdg_is_unicode_break(text))
+            return YAML_DOUBLE_QUOTED_SCALAR_STYLE;
+        style = rdg_typographic_space(text) ? YAML_SINGLE_QUOTED_SCALAR_STYLE : style;
+    }
+    return style;
 }
 
 static bool emit_text(yaml_emitter_t *emitter, const char *text)
 {
     if (!rdg_is_decoded(text)) /* libyaml would write some that it cannot read */
         return false;
-    const bool plain = text[0] && !rdg_is_null_word(text) && rdg_open_parentheses(text) == 0 &&
-                       !has_typographic_space(text);
+    const bool plain = text[0] && !rdg_is_null_word(text) && rdg_open_parentheses(text) == 0;
     yaml_event_t event;
-    const int made =
-        yaml_scalar_event_initialize(&event, NULL, NULL, (yaml_char_t *)text, (int)strlen(text),
-                                     plain, true, YAML_ANY_SCALAR_STYLE);
+    const int made = yaml_scalar_event_initialize(&event, NULL, NULL, (yaml_char_t *)text,
+                                                  (int)strlen(text), plain, true, style_of(text));
     return emit(emitter, made, &event);
 }
 

@@ -24,7 +24,7 @@ typedef struct rdg_coarse_draft {
     rdg_file_groups groups;
     RDG_LIST(rdg_periodic_node) periodic;
     int64_t links;
-    bool has_volumes; /* in the drawing, whether or not their elements were saved */
+    bool has_surfaces, has_volumes; /* in the drawing, whether or not their elements were saved */
 
     rdg_cell_face *faces; /* [cell][RDG_CELL_FACES] */
     rdg_map face_of;      /* by a hash of its vertices */

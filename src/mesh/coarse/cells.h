@@ -77,7 +77,8 @@ typedef struct rdg_coarse_shapes {
     RDG_LIST(rdg_node) nodes;
     RDG_LIST(int64_t) cell_nodes;
     RDG_LIST(rdg_cell) cells[4]; /* by dimension */
-    double origin[3], scale;     /* a node lies at (x - origin) scale */
+    RDG_LIST(rdg_group_note) notes;
+    double origin[3], scale; /* a node lies at (x - origin) scale */
     rdg_cell_part *parts;
     bool *is_left_handed; /* of each part */
 } rdg_coarse_shapes;

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #define SAVED_GROUPS "Once there is any physical group, Gmsh saves only the elements of such groups"
-#define ADD_VOLUME "add a Physical Volume and mesh with gmsh -3"
+#define ADD_VOLUME "add a Physical Volume and mesh with gmsh -3 -order 3"
 
 static const double LARGEST_COORDINATE = 1e100; /* so that volumes do not overflow */
 static const double FLATNESS = 1e-8;            /* of a 2D mesh, relative to its width */
@@ -25,11 +25,16 @@ static rdg_status find_dimension(const rdg_coarse_draft *draft, rdg_error *error
     mesh->dimension = draft->has_volumes || mesh->shapes->cells[3].count ? 3 : 2;
     if (mesh->shapes->cells[mesh->dimension].count)
         return RDG_OK;
-    return RDG_FAIL(error, RDG_ERROR_INPUT, "the file has %s. " SAVED_GROUPS ": %s",
-                    mesh->shapes->cell_nodes.count ? "boundary elements only" : "no elements",
-                    draft->has_volumes
-                        ? ADD_VOLUME
-                        : "add a Physical Surface and mesh with gmsh -2, or in 3D " ADD_VOLUME);
+    const bool may_be_1d = mesh->shapes->cells[1].count && !draft->has_surfaces;
+    return RDG_FAIL(
+        error, RDG_ERROR_INPUT, "the file has %s. " SAVED_GROUPS ": %s",
+        may_be_1d ? "only lines. 1D meshes are not read; for a 1D problem use mesh.x. "
+                    "If the part is 2D or 3D, the file has boundary elements only"
+        : mesh->shapes->cell_nodes.count ? "boundary elements only"
+                                         : "no elements",
+        draft->has_volumes
+            ? ADD_VOLUME
+            : "add a Physical Surface and mesh with gmsh -2 -order 3, or in 3D " ADD_VOLUME);
 }
 
 typedef struct bounds {
@@ -98,9 +103,6 @@ rdg_status rdg_finish_draft(rdg_coarse_draft *draft, rdg_coarse_mesh **mesh, rdg
 void rdg_free_draft(rdg_coarse_draft *draft)
 {
     rdg_coarse_destroy(&draft->mesh);
-    for (int64_t n = 0; n < draft->groups.names.count; n++)
-        free(draft->groups.names.items[n].text);
-    free(draft->groups.names.items);
     free(draft->groups.sets.items);
     free(draft->groups.set_of.slots);
     free(draft->periodic.items);
@@ -118,6 +120,9 @@ static void free_shapes(rdg_coarse_shapes *shapes)
         free(shapes->kinds[k].lattice);
     for (int dimension = 0; dimension <= 3; dimension++)
         free(shapes->cells[dimension].items);
+    for (int64_t n = 0; n < shapes->notes.count; n++)
+        RDG_FREE(shapes->notes.items[n].name, shapes->notes.items[n].flaw);
+    free(shapes->notes.items);
     free(shapes->nodes.items);
     free(shapes->cell_nodes.items);
     free(shapes->parts);

@@ -26,12 +26,31 @@ typedef struct rdg_coarse_face {
     uint8_t side, orientation; /* the neighbour's side, and how it lies: see mesh/orientation.h */
 } rdg_coarse_face;
 
+enum {
+    RDG_ANY_DIMENSION = -1
+};
+
+/* Something that the file says of a physical group, whether or not the mesh has that group. There
+ * is a note for each name, for each group of too low a dimension, and for each with a flaw. */
+typedef struct rdg_group_note {
+    int dimension, number;
+    char *name;    /* or NULL */
+    char *flaw;    /* why it can take no condition, or NULL */
+    bool is_taken; /* the mesh has the group */
+} rdg_group_note;
+
+static inline bool rdg_is_note_on(const rdg_group_note *note, int dimension)
+{
+    return note->dimension == dimension || note->dimension == RDG_ANY_DIMENSION;
+}
+
 typedef struct rdg_coarse_group {
     char *name;     /* UTF-8, and unique among the groups of its kind; its number if it has none */
     int64_t number; /* 0 for the group "unnamed" */
     bool is_region;
     int count;
-    int *members; /* regions or boundaries, in increasing order */
+    int *members;     /* regions or boundaries, in increasing order */
+    const char *flaw; /* of one of its notes */
     /* Its inner faces, as indices into `faces`, each on the side out of which the flux counts. None
      * if phi crosses none of them, or if no side can be told. */
     int64_t exit_count, *exits;
@@ -52,6 +71,10 @@ typedef struct rdg_coarse_mesh {
      * file's groups, if there are any, form the last group, "unnamed". */
     rdg_coarse_group *groups;
     bool lacks_pairs; /* some periodic link lists too few nodes to pair any face */
+    bool has_links;   /* the file has some periodic link */
+    bool drops_pairs; /* its format keeps no link between sides that are in no group */
+    int64_t note_count;
+    const rdg_group_note *notes;
 
     struct rdg_coarse_shapes *shapes; /* private */
 } rdg_coarse_mesh;

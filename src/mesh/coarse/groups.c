@@ -73,19 +73,51 @@ static int compare_numbers(const void *first, const void *second)
                           &(membership){b->is_region, (int)b->number, 0});
 }
 
-static rdg_status name_groups(const rdg_file_groups *groups, rdg_coarse_mesh *mesh,
-                              rdg_error *error)
+rdg_status rdg_note_stray_cell(rdg_file_groups *groups, const rdg_coarse_mesh *mesh,
+                               const rdg_cell *cell, rdg_error *error)
 {
-    for (int64_t n = 0; n < groups->names.count; n++) {
-        const rdg_group_name *name = &groups->names.items[n];
-        const rdg_coarse_group key = {.number = name->number,
-                                      .is_region = name->dimension == mesh->dimension};
-        rdg_coarse_group *group =
-            bsearch(&key, mesh->groups, (size_t)mesh->group_count, sizeof key, compare_numbers);
-        if (group && !group->name && name->number && name->text[0] &&
-            (key.is_region || name->dimension == mesh->dimension - 1))
-            RDG_TRY(rdg_copy_text(name->text, &group->name, error));
+    rdg_coarse_shapes *shapes = mesh->shapes;
+    const int dimension = cell->kind->shape->dimension;
+    for (int set = cell->set; set && !(groups->sets.items[set - 1].noted >> dimension & 1);
+         set = groups->sets.items[set - 1].rest) {
+        groups->sets.items[set - 1].noted |= 1U << dimension;
+        const rdg_group_note note = {dimension, .number = groups->sets.items[set - 1].largest};
+        RDG_APPEND(shapes->notes, note, error);
+        if (dimension < mesh->dimension - 1)
+            continue;
+        char flaw[RDG_MESSAGE_SIZE];
+        (void)snprintf(flaw, sizeof flaw,
+                       "%s of Physical %s %d is not a face of any element. Either the %s beside it "
+                       "is in no physical group, so that Gmsh did not save it, or the group lies "
+                       "inside one without being embedded in it",
+                       rdg_format_cell(mesh, cell).text, dimension == 1 ? "Curve" : "Surface",
+                       note.number, dimension == 1 ? "surface" : "volume");
+        RDG_TRY(rdg_copy_text(flaw, &shapes->notes.items[shapes->notes.count - 1].flaw, error));
     }
+    return RDG_OK;
+}
+
+static rdg_status apply_note(rdg_group_note *note, bool to_region, rdg_coarse_mesh *mesh,
+                             rdg_error *error)
+{
+    const rdg_coarse_group key = {.number = note->number, .is_region = to_region};
+    rdg_coarse_group *group =
+        bsearch(&key, mesh->groups, (size_t)mesh->group_count, sizeof key, compare_numbers);
+    if (!group || !note->number || !rdg_is_note_on(note, mesh->dimension - !to_region))
+        return RDG_OK;
+    note->is_taken = true;
+    group->flaw = group->flaw ? group->flaw : note->flaw;
+    return group->name || !note->name || !*note->name
+               ? RDG_OK
+               : rdg_copy_text(note->name, &group->name, error);
+}
+
+static rdg_status name_groups(rdg_coarse_mesh *mesh, rdg_error *error)
+{
+    mesh->notes = mesh->shapes->notes.items;
+    mesh->note_count = mesh->shapes->notes.count;
+    for (int64_t n = 0; n < 2 * mesh->note_count; n++)
+        RDG_TRY(apply_note(&mesh->shapes->notes.items[n / 2], n % 2, mesh, error));
     for (int g = 0; g < mesh->group_count; g++) {
         rdg_coarse_group *group = &mesh->groups[g];
         char digits[24];
@@ -142,6 +174,6 @@ rdg_status rdg_list_groups(const rdg_file_groups *groups, const rdg_group_classe
         status = form_groups(&all, mesh, error);
     free(all.items);
     RDG_TRY(status);
-    RDG_TRY(name_groups(groups, mesh, error));
+    RDG_TRY(name_groups(mesh, error));
     return tell_names_apart(mesh->groups, mesh->group_count, error);
 }

@@ -2,24 +2,18 @@
 #ifndef RDG_MESH_COARSE_GROUPS_H
 #define RDG_MESH_COARSE_GROUPS_H
 
-#include "mesh/coarse/coarse.h"
-#include "mesh/coarse/tables.h"
+#include "mesh/coarse/cells.h"
 
 /* A set of groups is its largest number and the set of the rest. */
 typedef struct rdg_group_set {
     int largest, rest, size;
+    unsigned noted; /* a bit for each dimension in which its groups have got a note */
 } rdg_group_set;
-
-typedef struct rdg_group_name {
-    int dimension, number;
-    char *text;
-} rdg_group_name;
 
 /* Equal sets have equal numbers. Set 0 is empty, and set s is item s - 1. */
 typedef struct rdg_file_groups {
     RDG_LIST(rdg_group_set) sets;
     rdg_map set_of; /* by the rest and the largest */
-    RDG_LIST(rdg_group_name) names;
 } rdg_file_groups;
 
 /* Replaces the set by one that also has this group. Number 0 is no group. */
@@ -42,6 +36,11 @@ typedef struct rdg_group_classes {
 /* The number of the region or boundary, which the mesh counts if it is new. */
 rdg_status rdg_number_class(rdg_group_classes *classes, rdg_group_class class_of,
                             rdg_coarse_mesh *mesh, int *number, rdg_error *error);
+
+/* Gives a note to each group of a cell that the mesh does not take, once for each set: a boundary
+ * element that lies on no face, or a cell of a still lower dimension. */
+rdg_status rdg_note_stray_cell(rdg_file_groups *groups, const rdg_coarse_mesh *mesh,
+                               const rdg_cell *cell, rdg_error *error);
 
 /* Gives the mesh its groups, and the kinds of its boundaries. */
 rdg_status rdg_list_groups(const rdg_file_groups *groups, const rdg_group_classes *classes,

@@ -242,15 +242,8 @@ static rdg_status mark_face(rdg_coarse_draft *draft, const rdg_cell *cell, rdg_e
     for (int k = 0; k < ours.count; k++)
         ours.nodes[k] = rdg_cell_nodes(draft->mesh->shapes, cell)[k];
     const int64_t face = find_face(draft, &ours).face;
-    if (face >= 0)
-        return rdg_unite_sets(&draft->groups, cell->set, &draft->faces[face].set, error);
-    const bool flat = draft->mesh->dimension == 2;
-    return RDG_FAIL(error, RDG_ERROR_INPUT,
-                    "%s of Physical %s %d is not a face of any element. Either the %s beside it is "
-                    "in no physical group, so that Gmsh did not save it, or the group lies inside "
-                    "one without being embedded in it",
-                    rdg_format_cell(draft->mesh, cell).text, flat ? "Curve" : "Surface",
-                    draft->groups.sets.items[cell->set - 1].largest, flat ? "surface" : "volume");
+    return face >= 0 ? rdg_unite_sets(&draft->groups, cell->set, &draft->faces[face].set, error)
+                     : rdg_note_stray_cell(&draft->groups, draft->mesh, cell, error);
 }
 
 static void share_mark(rdg_coarse_draft *draft, int64_t face)
@@ -277,6 +270,10 @@ rdg_status rdg_match_cells(rdg_coarse_draft *draft, rdg_error *error)
     for (int64_t c = 0; c < shapes->cells[dimension - 1].count; c++)
         if (shapes->cells[dimension - 1].items[c].set)
             RDG_TRY(mark_face(draft, &shapes->cells[dimension - 1].items[c], error));
+    for (int lower = 0; lower < dimension - 1; lower++)
+        for (int64_t c = 0; c < shapes->cells[lower].count; c++)
+            RDG_TRY(rdg_note_stray_cell(&draft->groups, draft->mesh, &shapes->cells[lower].items[c],
+                                        error));
     for (int64_t face = 0; face < faces; face++)
         share_mark(draft, face);
     return RDG_OK;

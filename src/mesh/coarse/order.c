@@ -1,4 +1,5 @@
 /* Ordering cells along a Hilbert curve. */
+#include "base/hash.h"
 #include "mesh/coarse/build.h"
 
 #include <math.h>
@@ -45,7 +46,6 @@ static ranked_cell rank_cell(const rdg_coarse_mesh *mesh, const rdg_cell *cell, 
     return (ranked_cell){hilbert_distance(mesh->dimension, bits, centre), cell, nodes};
 }
 
-/* 0 for a cell and its repetition. */
 static int compare_cells(const void *first, const void *second)
 {
     const ranked_cell *a = first, *b = second;
@@ -59,6 +59,24 @@ static int compare_cells(const void *first, const void *second)
     return 0;
 }
 
+/* Format 2.2 repeats a cell for each of its groups, and reverses it if the group does. `place_of`
+ * has the cells that may be repeated, by their nodes in any order. */
+static rdg_status keep_cell(rdg_coarse_draft *draft, const ranked_cell *ranked, bool may_repeat,
+                            rdg_map *place_of, rdg_cell *cells, int64_t *kept, rdg_error *error)
+{
+    const rdg_cell *cell = ranked->cell;
+    uint64_t key = 0;
+    for (int n = 0; may_repeat && n < cell->kind->nodes; n++)
+        key += rdg_scramble((uint64_t)ranked->nodes[n]);
+    const int64_t place = may_repeat ? rdg_map_get(place_of, key) : -1;
+    if (place >= 0) {
+        cells[place].tag = cell->tag < cells[place].tag ? cell->tag : cells[place].tag;
+        return rdg_unite_sets(&draft->groups, cell->set, &cells[place].set, error);
+    }
+    cells[(*kept)++] = *cell;
+    return may_repeat ? rdg_map_put(place_of, key, *kept - 1, error) : RDG_OK;
+}
+
 static rdg_status replace_cells(rdg_coarse_draft *draft, const ranked_cell *ranked,
                                 rdg_error *error)
 {
@@ -68,17 +86,14 @@ static rdg_status replace_cells(rdg_coarse_draft *draft, const ranked_cell *rank
     rdg_cell *cells = NULL;
     RDG_NEW(cells, given, error);
     rdg_status status = RDG_OK;
+    rdg_map place_of = {0};
     int64_t kept = 0;
     for (int64_t c = 0; c < given && status == RDG_OK; c++) {
-        const rdg_cell *cell = ranked[c].cell;
-        if (c == 0 || compare_cells(&ranked[c - 1], &ranked[c]) != 0) {
-            cells[kept++] = *cell;
-            continue;
-        }
-        rdg_cell *same = &cells[kept - 1];
-        same->tag = cell->tag < same->tag ? cell->tag : same->tag;
-        status = rdg_unite_sets(&draft->groups, cell->set, &same->set, error);
+        const bool tied = (c > 0 && ranked[c - 1].distance == ranked[c].distance) ||
+                          (c + 1 < given && ranked[c + 1].distance == ranked[c].distance);
+        status = keep_cell(draft, &ranked[c], tied, &place_of, cells, &kept, error);
     }
+    free(place_of.slots);
     free(shapes->cells[dimension].items);
     shapes->cells[dimension].items = cells;
     shapes->cells[dimension].count = shapes->cells[dimension].capacity = kept;

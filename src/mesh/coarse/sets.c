@@ -14,7 +14,8 @@ static rdg_status add_largest(rdg_file_groups *groups, int number, int *set, rdg
         *set = (int)known;
         return RDG_OK;
     }
-    const rdg_group_set added = {number, *set, *set ? groups->sets.items[*set - 1].size + 1 : 1};
+    const rdg_group_set added = {number, *set,
+                                 .size = *set ? groups->sets.items[*set - 1].size + 1 : 1};
     if (added.size > LARGEST_SET || groups->sets.count == MOST_SETS)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "too many physical groups overlap; an element may be in at most %d",

@@ -3,13 +3,15 @@
 #include <string.h>
 #include <strings.h>
 
-#define MESH "mesh it with: gmsh -3 FILE -o OUT.msh"
-#define GMSH "convert it with: " RDG_GMSH_CONVERSION
+#define MESH "mesh it with: gmsh -3 FILE -order 3 -o OUT.msh"
+#define KEEPING "convert it with: " RDG_GMSH_CONVERSION
+#define LOSING "converting it loses its groups, which a configuration can replace with `where`; "
+#define GMSH LOSING KEEPING
 /* Left to itself, meshio takes .msh for Fluent's format. */
-#define MESHIO "convert it with: meshio convert --output-format gmsh22 FILE OUT.msh"
+#define MESHIO LOSING "convert it with: meshio convert --output-format gmsh22 FILE OUT.msh"
 #define FILL                                                                                       \
     "fill it with tetrahedra: echo 'Merge \"FILE\"; Surface Loop(1) = Surface{:}; "                \
-    "Volume(1) = {1};' > OUT.geo && gmsh -3 OUT.geo"
+    "Volume(1) = {1};' > OUT.geo && gmsh -3 OUT.geo -order 3"
 
 typedef struct format {
     const char *name, *remedy;
@@ -17,7 +19,7 @@ typedef struct format {
 } format;
 
 static const format FORMATS[] = {
-    {"a mesh in MSH version 1", GMSH, "$NOD", NULL, NULL},
+    {"a mesh in MSH version 1", KEEPING, "$NOD", NULL, NULL},
     {"compressed with gzip", "unpack it with: gunzip FILE", "\x1f\x8b", NULL, NULL},
     {"text in UTF-16", "convert it with: iconv -f UTF-16 -t UTF-8 FILE > OUT.msh", "\xFF\xFE", NULL,
      NULL},
@@ -32,10 +34,11 @@ static const format FORMATS[] = {
     {"an Abaqus mesh", MESHIO, "*", NULL, ".inp"},
     {"a Medit mesh", GMSH, NULL, "MeshVersionFormatted", NULL},
     {"a binary Medit mesh", MESHIO, NULL, NULL, ".meshb"},
-    {"an I-deas universal file", GMSH, "    -1", NULL, ".unv"},
+    {"an I-deas universal file", KEEPING, "    -1", NULL, ".unv"},
     {"a Nastran mesh", GMSH, NULL, "BEGIN BULK", ".bdf"},
     {"a MED mesh", GMSH, NULL, NULL, ".med"},
     {"a Fluent mesh, which meshio also writes for the extension .msh",
+     LOSING
      "convert it with: meshio convert --input-format ansys --output-format gmsh22 FILE OUT.msh",
      "(", NULL, NULL},
     {"a Gmsh script", MESH, NULL, "SetFactory", ".geo"},

@@ -8,6 +8,14 @@
 #include <math.h>
 #include <string.h>
 
+/* Of the mesh's width: how far apart two positions of one node may be. Single precision differs
+ * by up to that. */
+static const double SAME_PLACE = 1e-7;
+
+enum {
+    GMSH_NAME_BYTES = 128 /* after which Gmsh cuts a name, even inside a character */
+};
+
 typedef struct msh_reader {
     rdg_scanner *in;
     rdg_error *error;
@@ -18,6 +26,11 @@ typedef struct msh_reader {
     rdg_map node_of; /* by tag */
     rdg_map set_of;  /* by an entity's dimension and tag */
     RDG_LIST(int64_t) block_tags;
+    struct {
+        double shift;
+        int64_t tag;
+        const char *place;
+    } moved; /* of the nodes that are given twice, the one that differs most */
 } msh_reader;
 
 static rdg_status read_format(msh_reader *reader)
@@ -66,12 +79,27 @@ static void skip_ints(rdg_scanner *in, int64_t count)
         (void)rdg_scan_int(in);
 }
 
+/* A last byte that only starts a character may also be an accent in Latin-1, but hardly in a name
+ * that has Gmsh's greatest length, or other characters in UTF-8. */
+static bool drop_cut_character(char *text, size_t length)
+{
+    size_t end = length - 1;
+    while (end > 0 && length - end < 3 && (text[end] & 0xC0) == 0x80)
+        end--;
+    const bool starts_character = (text[end] & 0xC0) == 0xC0;
+    text[end] = '\0';
+    bool is_likely = length >= GMSH_NAME_BYTES;
+    for (size_t i = 0; i < end; i++)
+        is_likely |= (text[i] & 0x80) != 0;
+    return starts_character && is_likely && rdg_is_decoded(text);
+}
+
 /* Gmsh copies a name's bytes from the .geo file. What is not UTF-8 is taken for Latin-1. */
 static rdg_status decode_name(rdg_word name, char **text, rdg_error *error)
 {
     RDG_NEW(*text, 2 * (int64_t)name.length + 1, error);
     char *out = memcpy(*text, name.start, name.length);
-    if (rdg_is_decoded(out))
+    if (rdg_is_decoded(out) || drop_cut_character(out, name.length))
         return RDG_OK;
     for (size_t i = 0; i < name.length; i++) {
         const unsigned char byte = (unsigned char)name.start[i];
@@ -82,21 +110,33 @@ static rdg_status decode_name(rdg_word name, char **text, rdg_error *error)
     return rdg_is_decoded(*text) ? RDG_OK : RDG_FAIL(error, RDG_ERROR_INPUT, RDG_UNDECODED_CAUSE);
 }
 
+/* A name may hold quotes. If other text follows it, it ends at the next one, as for Gmsh. */
+static rdg_word unquote(rdg_word text)
+{
+    if (text.length < 2 || text.start[0] != '"')
+        return text;
+    const char *last = text.start + text.length - 1;
+    const char *end = *last == '"' ? last : memchr(text.start + 1, '"', text.length - 1);
+    return end ? (rdg_word){text.start + 1, (size_t)(end - text.start - 1)} : text;
+}
+
+/* Version 2.0 gives no dimension. */
 static rdg_status read_names(msh_reader *reader)
 {
     rdg_scanner *in = reader->in;
-    rdg_file_groups *groups = &reader->draft->groups;
+    rdg_coarse_shapes *shapes = reader->shapes;
     in->is_raw = false;
     for (int64_t left = read_heading(in); left > 0; left--) {
-        rdg_group_name name = {.dimension = rdg_scan_int(in)};
-        name.number = abs(rdg_scan_int(in));
-        rdg_word text = rdg_scan_rest(in);
+        const int first = rdg_scan_int(in);
+        rdg_scanner ahead = *in;
+        const bool has_dimension = *rdg_scan_word(&ahead).start != '"';
+        const rdg_group_note note = {.dimension = has_dimension ? first : RDG_ANY_DIMENSION,
+                                     .number = abs(has_dimension ? rdg_scan_int(in) : first)};
+        const rdg_word text = unquote(rdg_scan_rest(in));
         RDG_TRY(in->status);
-        if (text.length >= 2 && text.start[0] == '"' && text.start[text.length - 1] == '"')
-            text = (rdg_word){text.start + 1, text.length - 2};
-        RDG_APPEND(groups->names, name, reader->error);
+        RDG_APPEND(shapes->notes, note, reader->error);
         RDG_TRY(
-            decode_name(text, &groups->names.items[groups->names.count - 1].text, reader->error));
+            decode_name(text, &shapes->notes.items[shapes->notes.count - 1].name, reader->error));
     }
     return in->status;
 }
@@ -128,6 +168,7 @@ static rdg_status read_entities(msh_reader *reader)
     int64_t counts[4];
     for (int dimension = 0; dimension <= 3; dimension++)
         counts[dimension] = rdg_scan_size(reader->in);
+    reader->draft->has_surfaces = counts[2] > 0;
     reader->draft->has_volumes = counts[3] > 0;
     for (int dimension = 0; dimension <= 3; dimension++)
         for (int64_t i = 0; i < counts[dimension]; i++)
@@ -141,7 +182,7 @@ static rdg_status refuse_partitions(msh_reader *reader)
                                      "relaxdg divides it among the ranks itself");
 }
 
-/* A file with several views repeats its mesh before each. */
+/* A file with several views repeats its mesh before each. The first position of a node counts. */
 static rdg_status read_node(msh_reader *reader, int64_t tag)
 {
     rdg_scanner *in = reader->in;
@@ -152,13 +193,33 @@ static rdg_status read_node(msh_reader *reader, int64_t tag)
         node.x[a] = rdg_scan_real(in);
         if (!isfinite(node.x[a]))
             RDG_SCAN_FAIL(in, "node %" PRId64 " has a coordinate that is not finite", tag);
-        if (known >= 0 && node.x[a] != shapes->nodes.items[known].x[a])
-            RDG_SCAN_FAIL(in, "node %" PRId64 " is given twice, at different positions", tag);
+        const double shift = known < 0 ? 0 : fabs(node.x[a] - shapes->nodes.items[known].x[a]);
+        if (shift > reader->moved.shift) {
+            reader->moved.shift = shift;
+            reader->moved.tag = tag;
+            reader->moved.place = in->latest;
+        }
     }
     if (in->status || known >= 0)
         return in->status;
     RDG_APPEND(shapes->nodes, node, reader->error);
     return rdg_map_put(&reader->node_of, (uint64_t)tag, shapes->nodes.count - 1, reader->error);
+}
+
+static void check_moved_node(const msh_reader *reader)
+{
+    const rdg_node *nodes = reader->shapes->nodes.items;
+    double width = 0;
+    for (int64_t n = 0; n < reader->shapes->nodes.count && reader->moved.place; n++)
+        for (int a = 0; a < 3; a++)
+            width = fmax(width, fabs(nodes[n].x[a] - nodes[0].x[a]));
+    if (reader->in->status || reader->moved.shift <= SAME_PLACE * width)
+        return;
+    reader->in->latest = reader->moved.place;
+    RDG_SCAN_FAIL(reader->in,
+                  "node %" PRId64 " is given twice, at positions that differ by %.3g. If the file "
+                  "joins several meshes, their nodes need different numbers",
+                  reader->moved.tag, reader->moved.shift);
 }
 
 static rdg_status read_nodes_2(msh_reader *reader)
@@ -341,6 +402,7 @@ static rdg_status read_all(msh_reader *reader)
             RDG_TRY(read_section(reader));
             rdg_close_section(in);
         }
+    check_moved_node(reader);
     if (!reader->has_elements)
         RDG_SCAN_FAIL(in, "the file ends before $Elements; it is truncated, or was saved before "
                           "meshing");
@@ -352,6 +414,8 @@ rdg_status rdg_read_sections(rdg_scanner *scanner, rdg_coarse_draft *draft, bool
     msh_reader reader = {
         .in = scanner, .error = scanner->error, .draft = draft, .shapes = draft->mesh->shapes};
     const rdg_status status = read_all(&reader);
+    draft->mesh->drops_pairs = reader.version == 2 && draft->groups.sets.count > 0;
+    draft->mesh->has_links = draft->links > 0;
     *is_binary = reader.is_binary;
     free(reader.node_of.slots);
     free(reader.set_of.slots);
