@@ -17,7 +17,7 @@ import tifffile
 from PIL import Image
 
 from support.data_forms import (ESRI, FORMS, FRAME, GRID, PIVOT, POINTS, REAL, X, Y, npy, rows,
-                                with_scale_as_text, write_hdf, write_netcdf)
+                                with_scale_as_text, write_geotiff, write_hdf, write_netcdf)
 from support.long_runs import on
 from support.program import ROOT
 
@@ -124,6 +124,14 @@ def test_points_on_the_ends_of_the_domain_are_interpolated(relaxdg):
     assert report["elements"] == [2, 1] and not [w for w in report["warnings"] if "f.csv" in w]
     assert report["elliptic"]["balance"]["source"] == pytest.approx(8 * 4.5)
     assert "location: points" in relaxdg("info", "case.hdf").stdout
+
+
+def test_so_are_the_points_of_a_geotiff(relaxdg, tmp_path):
+    write_geotiff(tmp_path / "f.tif", 2, (33550, (1, 1, 0)), (33922, (0, 0, 0, 0, 2, 0)))
+    report = relaxdg.json("solve", problem("f.tif", box=(2, 3)))
+    assert report["elements"] == [3, 2] and not [w for w in report["warnings"] if "f.tif" in w]
+    corners = REAL[1:, 1:] + REAL[1:, :-1] + REAL[:-1, 1:] + REAL[:-1, :-1]
+    assert report["elliptic"]["balance"]["source"] == pytest.approx(corners.sum() / 4)
 
 
 @pytest.mark.parametrize("command", [["solve"], ["check"], ["converge", "--elements", "2,4"]])

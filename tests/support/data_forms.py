@@ -108,6 +108,46 @@ def with_helpers(path):
         file["x"].bounds = "x_edges"
 
 
+# How the CF conventions tell the axes: the attributes of x, and those of y.
+CF_SIGNS = [
+    *(({"units": east}, {"units": north}) for east, north in zip(
+        "degrees_east degree_east degree_E degrees_E degreeE degreesE".split(),
+        "degrees_north degree_north degree_N degrees_N degreeN degreesN".split())),
+    *(({"standard_name": x}, {"standard_name": y}) for x, y in (
+        ("longitude", "latitude"), ("grid_longitude", "grid_latitude"),
+        ("projection_x_coordinate", "projection_y_coordinate"),
+        ("projection_x_angular_coordinate", "projection_y_angular_coordinate"))),
+    *(({"axis": "X"}, vertical) for vertical in (
+        {"axis": "Z"}, {"positive": "Down", "units": "m"}, {"units": "hPa"}, {"units": "decibar"},
+        {"standard_name": "height_above_mean_sea_level"}, {"standard_name": "air_pressure"},
+        {"standard_name": "ocean_sigma_coordinate", "formula_terms": "sigma: b eta: e depth: d"})),
+    ({"units": "Degrees East  "}, {"units": "degrees north"})]
+
+
+def with_signs(path, signs):
+    write_netcdf(path, REAL.T, ("a", "b"), {"a": X, "b": Y})
+    with netCDF4.Dataset(path, "a") as file:
+        for name, attributes in zip("ab", signs):
+            file[name].setncatts(attributes)
+
+
+for number, signs in enumerate(CF_SIGNS):
+    form(f"cf{number}.nc")(lambda path, signs=signs: with_signs(path, signs))
+
+
+def write_geotiff(path, raster_type, *placement):
+    """Its keys: a header, the model type, and the raster type, where 2 is PixelIsPoint."""
+    keys = (1, 1, 0, 2, 1024, 0, 1, 1, 1025, 0, 1, raster_type)
+    tifffile.imwrite(path, REAL[::-1], extratags=[
+        (34735, "H", len(keys), keys), *((tag, "d", len(at), at) for tag, at in placement)])
+
+
+for name, raster_type, left, top in ("area", 1, 0, 3), ("point", 2, 0.5, 2.5):
+    for way, placement in (
+            ("tie", [(33550, (1, 1, 0)), (33922, (0, 0, 0, left, top, 0))]),
+            ("matrix", [(34264, (1, 0, 0, left, 0, -1, 0, top, 0, 0, 0, 0, 0, 0, 0, 1))])):
+        form(f"{name}-{way}.tif")(lambda p, t=raster_type, a=placement: write_geotiff(p, t, *a))
+
 form("rotated.nc")(lambda path: write_netcdf(path, REAL.T, ("rlon", "rlat"), {}))
 form("real-range.nc")(lambda path: write_netcdf(path, kind="i2", scale_factor=0.25, add_offset=50.0,
                                                 valid_range=np.float32([0, 200])))

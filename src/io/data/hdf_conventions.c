@@ -168,15 +168,41 @@ static void read_coordinates(rdg_hdf *hdf, hid_t scale, const char *name, rdg_st
     }
 }
 
+/* Whether the text is one of the words, in any case and with any spaces or underscores. */
+static bool is_among(label text, const char *words)
+{
+    char word[NAME_SIZE + 2] = " ", *end = word + 1;
+    for (const char *c = text.text; *c; c++)
+        if (*c != ' ' && *c != '_')
+            *end++ = (char)(*c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c);
+    *end = ' ';
+    return strstr(words, word);
+}
+
+/* By the CF conventions, with the surest sign first. The Python package's labels.py does the same
+ * for xarray. */
 static char letter_of(rdg_hdf *hdf, hid_t variable, const char *path)
 {
     const label stated = text_of(hdf, variable, "axis"), units = text_of(hdf, variable, "units");
-    const char *name = *stated.text                               ? stated.text
-                       : strcmp(units.text, "degrees_east") == 0  ? "x"
-                       : strcmp(units.text, "degrees_north") == 0 ? "y"
-                       : strrchr(path, '/')                       ? strrchr(path, '/') + 1
-                                                                  : path;
-    return rdg_axis_letter(name, strlen(name));
+    const label standard = text_of(hdf, variable, "standard_name");
+    if (*stated.text)
+        return rdg_axis_letter(stated.text, strlen(stated.text));
+    if (is_among(units, " degreeseast degreeeast degreese degreee ") ||
+        is_among(standard, " gridlongitude projectionxcoordinate projectionxangularcoordinate "))
+        return 'x';
+    if (is_among(units, " degreesnorth degreenorth degreesn degreen ") ||
+        is_among(standard, " gridlatitude projectionycoordinate projectionyangularcoordinate "))
+        return 'y';
+    const char *const names[] = {standard.text, strrchr(path, '/') ? strrchr(path, '/') + 1 : path};
+    for (int k = 0; k < 2; k++)
+        if (rdg_axis_letter(names[k], strlen(names[k])))
+            return rdg_axis_letter(names[k], strlen(names[k]));
+    const bool vertical =
+        is_among(text_of(hdf, variable, "positive"), " up down ") ||
+        is_among(units, " pa hpa kpa pascal bar mbar millibar millibars dbar decibar atm ") ||
+        is_among(standard, " airpressure seawaterpressure geopotentialheight modellevelnumber ") ||
+        *text_of(hdf, variable, "formula_terms").text;
+    return vertical ? 'z' : 0;
 }
 
 /* A dataset that was copied without its dimensions refers to nothing, or to something else. */

@@ -10,8 +10,14 @@ enum {
     TAG_PIXEL_SCALE = 33550, /* of GeoTIFF */
     TAG_TIE_POINT = 33922,
     TAG_TRANSFORMATION = 34264,
+    TAG_GEO_KEYS = 34735,
     TAG_GDAL_METADATA = 42112,
     TAG_GDAL_NODATA = 42113
+};
+
+enum {
+    KEY_RASTER_TYPE = 1025,
+    PIXEL_IS_POINT = 2
 };
 
 /* A tag that libtiff may or may not know, which decides how it is handed out. NULL if absent. */
@@ -33,18 +39,31 @@ static const void *find_tag(TIFF *tiff, uint32_t tag, TIFFDataType type, uint32_
                                                                                         : NULL;
 }
 
-/* GeoTIFF places the corner of a pixel, and gives the pixels' size. */
+/* The keys have four numbers each: name, place, count and value. So has the header before them,
+ * whose last is their count. */
+static bool pixel_is_point(TIFF *tiff)
+{
+    const uint16_t *keys = find_tag(tiff, TAG_GEO_KEYS, TIFF_SHORT, 4);
+    for (uint32_t at = 4;
+         keys && at <= 4U * keys[3] && find_tag(tiff, TAG_GEO_KEYS, TIFF_SHORT, at + 4); at += 4)
+        if (keys[at] == KEY_RASTER_TYPE && keys[at + 1] == 0)
+            return keys[at + 3] == PIXEL_IS_POINT;
+    return false;
+}
+
+/* GeoTIFF places the corner of a pixel, or with PixelIsPoint its centre, and gives their size. */
 static void find_coordinates(TIFF *tiff, rdg_stored_axis *y, rdg_stored_axis *x)
 {
     const double *scale = find_tag(tiff, TAG_PIXEL_SCALE, TIFF_DOUBLE, 2);
     const double *tie = find_tag(tiff, TAG_TIE_POINT, TIFF_DOUBLE, 6);
     const double *matrix = find_tag(tiff, TAG_TRANSFORMATION, TIFF_DOUBLE, 16);
+    const double half = pixel_is_point(tiff) ? 0 : 0.5;
     if (scale && tie) {
-        x->coordinates = rdg_even_sequence(x->size, tie[3] + (0.5 - tie[0]) * scale[0], scale[0]);
-        y->coordinates = rdg_even_sequence(y->size, tie[4] - (0.5 - tie[1]) * scale[1], -scale[1]);
+        x->coordinates = rdg_even_sequence(x->size, tie[3] + (half - tie[0]) * scale[0], scale[0]);
+        y->coordinates = rdg_even_sequence(y->size, tie[4] - (half - tie[1]) * scale[1], -scale[1]);
     } else if (matrix) {
-        x->coordinates = rdg_even_sequence(x->size, matrix[3] + matrix[0] / 2, matrix[0]);
-        y->coordinates = rdg_even_sequence(y->size, matrix[7] + matrix[5] / 2, matrix[5]);
+        x->coordinates = rdg_even_sequence(x->size, matrix[3] + half * matrix[0], matrix[0]);
+        y->coordinates = rdg_even_sequence(y->size, matrix[7] + half * matrix[5], matrix[5]);
     }
 }
 
