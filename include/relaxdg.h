@@ -319,8 +319,8 @@ RDG_API rdg_status rdg_setup_set_threads(rdg_setup *setup, int threads, rdg_erro
 
 /* Spreads the setup's solvers over a communicator, given as MPI_Comm_c2f() gives it; the default is
  * RDG_NO_COMMUNICATOR. All its ranks must then create, give data to, reset, run, probe, compare,
- * check the output of, write and destroy a solver together, before MPI ends. They get the same
- * status, message and figures. */
+ * check the output of, write and destroy a solver together. They get the same status, message and
+ * figures. Once MPI has ended, those calls fail, but the solver can still be destroyed. */
 RDG_API void rdg_setup_set_communicator(rdg_setup *setup, int communicator);
 
 /* "baseline", "avx2", "avx512", or the default "best". Refuses one that this machine lacks. */

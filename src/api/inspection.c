@@ -108,6 +108,7 @@ rdg_status rdg_first_doubts(rdg_solver *solver, rdg_error *error)
 rdg_status rdg_solver_check_sampling(rdg_solver *solver, rdg_error *error)
 {
     RDG_REQUIRE(solver, error);
+    RDG_TRY(rdg_team_agree(&solver->team, RDG_OK, error));
     rdg_doubts *doubts = &solver->doubts;
     for (rdg_sampling *next = doubts->samplings; next < doubts->samplings + doubts->sampling_count;
          next++)

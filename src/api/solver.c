@@ -359,7 +359,7 @@ static rdg_status solve(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 {
     RDG_REQUIRE(solver, error);
-    RDG_TRY(withdraw(solver, mode, error));
+    RDG_TRY(rdg_team_agree(&solver->team, withdraw(solver, mode, error), error));
     RDG_TRY(check_plan(solver, (rdg_plan)(1 << mode), error));
     RDG_TRY(solve(solver, mode, error));
     rdg_mode_state *state = &solver->state[mode];
@@ -382,6 +382,7 @@ rdg_status rdg_solver_compare(const rdg_solver *a, rdg_mode mode_a, const rdg_so
     RDG_REQUIRE(difference, error);
     RDG_TRY(rdg_require_run(&a->report, mode_a, "the first solver", error));
     RDG_TRY(rdg_require_run(&b->report, mode_b, "the second solver", error));
+    RDG_TRY(rdg_team_agree(&a->team, RDG_OK, error));
     const rdg_solution *u = a->state[mode_a].solution, *v = b->state[mode_b].solution;
     rdg_gap gap;
     RDG_TRY(rdg_measure_gap_across(a->mesh, u, b->mesh, v, &gap, error));

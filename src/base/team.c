@@ -60,12 +60,17 @@ static int share_of_cores(MPI_Comm ranks)
     return share > 1 ? (int)share : 1;
 }
 
+bool rdg_mpi_has_ended(void)
+{
+    int ended = 1;
+    return MPI_Finalized(&ended) != MPI_SUCCESS || ended;
+}
+
 rdg_status rdg_team_join(int communicator, int threads, rdg_team *team, rdg_error *error)
 {
-    int started = 0, ended = 0, ranks = 1;
+    int started = 0, ranks = 1;
     *team = rdg_team_alone(1);
-    if (MPI_Initialized(&started) != MPI_SUCCESS || !started ||
-        MPI_Finalized(&ended) != MPI_SUCCESS || ended)
+    if (MPI_Initialized(&started) != MPI_SUCCESS || !started || rdg_mpi_has_ended())
         return RDG_FAIL(error, RDG_ERROR_INPUT, "a communicator was given, but MPI is not running");
     MPI_Comm given = MPI_Comm_f2c(communicator), own = MPI_COMM_NULL;
     if (!given || given == MPI_COMM_NULL || MPI_Comm_size(given, &ranks) != MPI_SUCCESS)
@@ -87,8 +92,7 @@ rdg_status rdg_team_join(int communicator, int threads, rdg_team *team, rdg_erro
 
 void rdg_team_leave(rdg_team *team)
 {
-    int ended = 1;
-    if (team->ranks > 1 && MPI_Finalized(&ended) == MPI_SUCCESS && !ended) {
+    if (team->ranks > 1 && !rdg_mpi_has_ended()) {
         MPI_Comm own = MPI_Comm_f2c(team->communicator);
         MPI_Comm_free(&own);
     }
@@ -118,17 +122,15 @@ int rdg_world_communicator(void)
 
 static void end_mpi(void)
 {
-    int ended = 1;
-    MPI_Finalized(&ended);
     LEAK_CHECKER(do_leak_check);
-    if (!ended)
+    if (!rdg_mpi_has_ended())
         MPI_Finalize();
 }
 
 rdg_status rdg_start_mpi(rdg_error *error)
 {
-    int started = 0, ended = 0, support = 0;
-    if (MPI_Finalized(&ended) != MPI_SUCCESS || ended)
+    int started = 0, support = 0;
+    if (rdg_mpi_has_ended())
         return RDG_FAIL(error, RDG_ERROR_INPUT, "MPI is needed, but has already been finalised");
     if (MPI_Initialized(&started) == MPI_SUCCESS && started)
         return RDG_OK;
@@ -197,7 +199,7 @@ void rdg_team_pass(const rdg_team *team, int to, const double *sent, int64_t sen
 
 void rdg_team_broadcast(const rdg_team *team, void *bytes, int64_t count)
 {
-    for (int64_t done = 0; team->ranks > 1 && done < count; done += INT_MAX)
+    for (int64_t done = 0; team->ranks > 1 && done < count && !rdg_mpi_has_ended(); done += INT_MAX)
         MPI_Bcast((char *)bytes + done, (int)(count - done < INT_MAX ? count - done : INT_MAX),
                   MPI_BYTE, 0, MPI_Comm_f2c(team->communicator));
 }
@@ -250,6 +252,8 @@ rdg_status rdg_team_first_failure(const rdg_team *team, rdg_status status, rdg_e
 {
     if (team->ranks == 1)
         return status;
+    if (rdg_mpi_has_ended())
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "the ranks need MPI, which has been finalised");
     double priority = status == RDG_OK ? 0 : team->ranks - team->rank;
     rdg_team_max(team, &priority, 1);
     if (priority == 0)

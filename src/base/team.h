@@ -31,6 +31,9 @@ const char *rdg_launcher_variable(void);
 /* The handle of MPI_COMM_WORLD, once MPI runs. */
 int rdg_world_communicator(void);
 
+/* Whether MPI has been finalised. Nothing may call it then, not even to free what it holds. */
+bool rdg_mpi_has_ended(void);
+
 /* Starts MPI unless it is running, and then ends it when the process exits. */
 rdg_status rdg_start_mpi(rdg_error *error);
 
@@ -59,7 +62,8 @@ void rdg_team_share(const rdg_team *team, bool offer, void *bytes, int count);
 void rdg_team_gather(const rdg_team *team, void *bytes, int64_t count);
 void rdg_team_scatter(const rdg_team *team, void *bytes, int64_t count);
 
-/* Collective: if any rank failed, all return the status and message of the first that did. */
+/* Collective: if any rank failed, all return the status and message of the first that did.
+ * Several ranks fail too once MPI has ended, so a public function agrees before it communicates. */
 rdg_status rdg_team_first_failure(const rdg_team *team, rdg_status status, rdg_error *error);
 
 /* The same, in a form that shows analysers that a rank's own failure is never lost. */

@@ -1,6 +1,6 @@
 /* A host with its own MPI, for test_library.py. Every rank works on two solvers in turn: one over
  * all ranks, and one over the ranks of its own parity. Each has phi = c (x^2 + x y) for a c of its
- * own. The one argument overrides a setting. */
+ * own. The first argument overrides a setting. With a second, the first solver outlives MPI. */
 #include "base/team.h"
 
 #include <math.h>
@@ -34,6 +34,7 @@ static void check(bool good, int line)
 #define CHECK(condition) check(condition, __LINE__)
 #define OK(call) CHECK((call) == RDG_OK)
 #define REFUSED(call, part) CHECK((call) == RDG_ERROR_INPUT && strstr(error.message, part))
+#define TOO_LATE(call) CHECK((call) != RDG_OK && strstr(error.message, "finalised"))
 
 static void open_host(host *h, MPI_Comm ranks, const char *setting)
 {
@@ -111,10 +112,32 @@ static void differ_on_one_rank(host *h)
     expect(h, RDG_RELAXATION, -4);
 }
 
+/* A call that needs MPI is refused, the solution can still be read, and the solver destroyed. */
+static void outlive_mpi(host *h)
+{
+    double phi[ALONG * ALONG];
+    rdg_sample sample = {.point = {0.9, 0.2}};
+    rdg_difference difference;
+    rdg_fields *fields = NULL;
+    OK(rdg_solver_get(h->solver, RDG_RELAXATION, RDG_FIELD_PHI, h->box->node_count, phi, &error));
+    TOO_LATE(rdg_solver_probe(h->solver, RDG_RELAXATION, 1, &sample, &error));
+    TOO_LATE(rdg_solver_fields(h->solver, RDG_RELAXATION, &fields, &error));
+    TOO_LATE(rdg_solver_compare(h->solver, RDG_RELAXATION, h->solver, RDG_RELAXATION, &difference,
+                                &error));
+    TOO_LATE(rdg_solver_check_sampling(h->solver, &error));
+    TOO_LATE(rdg_solver_keep_journal(h->solver, "a.hdf", &error));
+    TOO_LATE(rdg_solver_write(h->solver, "a.hdf", &error));
+    TOO_LATE(give(h, 1));
+    TOO_LATE(rdg_solver_run(h->solver, RDG_RELAXATION, &error));
+    TOO_LATE(rdg_solver_reset(h->solver, RDG_RELAXATION, &error));
+    rdg_solver_destroy(&h->solver);
+    rdg_setup_destroy(&h->setup);
+}
+
 int main(int argc, char **argv)
 {
     OK(rdg_start_mpi(&error)); /* MPI_Init and MPI_Finalize, with MPI's own leaks excused */
-    CHECK(argc == 2);
+    CHECK(argc >= 2);
     host hosts[2] = {0};
     MPI_Comm half = MPI_COMM_NULL;
     open_host(&hosts[0], MPI_COMM_WORLD, argv[1]);
@@ -133,10 +156,12 @@ int main(int argc, char **argv)
     differ_on_one_rank(&hosts[0]);
     printf("%d ranks, %d and %d set-ups\n", rdg_solver_report(hosts[1].solver)->ranks,
            (int)set_ups[RDG_RELAXATION], (int)set_ups[RDG_ELLIPTIC]);
-    for (int k = 0; k < 2; k++) {
+    for (int k = argc > 2; k < 2; k++) {
         rdg_solver_destroy(&hosts[k].solver);
         rdg_setup_destroy(&hosts[k].setup);
     }
     MPI_Comm_free(&half);
+    if (argc > 2 && MPI_Finalize() == MPI_SUCCESS)
+        outlive_mpi(&hosts[0]);
     return 0;
 }

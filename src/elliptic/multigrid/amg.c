@@ -46,9 +46,11 @@ void rdg_amg_destroy(rdg_amg **amg)
 {
     if (!*amg)
         return;
-    if ((*amg)->solver)
-        HYPRE_BoomerAMGDestroy((*amg)->solver);
-    rdg_hypre_system_release(&(*amg)->system);
+    if (!rdg_mpi_has_ended()) { /* hypre calls MPI even to free its memory */
+        if ((*amg)->solver)
+            HYPRE_BoomerAMGDestroy((*amg)->solver);
+        rdg_hypre_system_release(&(*amg)->system);
+    }
     free(*amg);
     *amg = NULL;
 }
@@ -56,6 +58,7 @@ void rdg_amg_destroy(rdg_amg **amg)
 rdg_status rdg_amg_cycle(rdg_amg *amg, double *values, rdg_error *error)
 {
     const rdg_hypre_system *system = &amg->system;
+    RDG_TRY(rdg_start_mpi(error)); /* the host may have ended it since the set-up */
     rdg_hypre_load(system, values);
     HYPRE_BoomerAMGSolve(amg->solver, system->matrix, system->right_side, system->result);
     rdg_hypre_fetch(system, values);
