@@ -10,7 +10,7 @@ import pytest
 
 from support.program import BLOCK
 
-COMMANDS = ["relax", "solve", "compare", "converge", "check", "info", "diff", "probe"]
+COMMANDS = ["relax", "solve", "compare", "converge", "check", "info", "diff", "probe", "example"]
 LIMIT = {"relax": "relax.max_steps", "solve": "elliptic.max_iterations"}
 
 WAVE = {

@@ -132,7 +132,7 @@ int rdg_parse_arguments(int count, char **words, rdg_arguments *arguments)
         return RDG_EXIT_DONE;
     if (!command)
         return RDG_REFUSE("no command given; see 'relaxdg --help'");
-    if (files < command->files)
+    if (files < command->files && command->usage[0] != '[')
         return RDG_REFUSE("a file is missing. Usage: relaxdg %s %s", command->name, command->usage);
     return RDG_EXIT_DONE;
 }

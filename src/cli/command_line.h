@@ -8,8 +8,8 @@ typedef struct rdg_command {
     const char *name;
     int (*run)(const rdg_arguments *arguments); /* returns the exit status */
     int files;
-    unsigned options; /* bit i stands for option i */
-    const char *usage;
+    unsigned options;  /* bit i stands for option i */
+    const char *usage; /* in brackets if the file may be left out */
     const char *summary;
     const char *details;
     const char *example;

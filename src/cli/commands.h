@@ -12,10 +12,14 @@ int rdg_command_check(const rdg_arguments *arguments);
 int rdg_command_info(const rdg_arguments *arguments);
 int rdg_command_diff(const rdg_arguments *arguments);
 int rdg_command_probe(const rdg_arguments *arguments);
+int rdg_command_example(const rdg_arguments *arguments);
 
 /* Reads the configuration, and applies --set, --threads and RELAXDG_ISA. The caller destroys the
  * setup, even after a failure. */
 int rdg_load_setup(const rdg_arguments *arguments, rdg_setup **setup);
+
+/* Warns if the name of a result file, which may be NULL, is that of another format. */
+void rdg_question_output(const char *path);
 
 /* Runs a mode, and shows its progress and its note under the label. A run that does not converge
  * is not an error here. */

@@ -99,6 +99,7 @@ static int check_study(study *s, const rdg_solver *solver)
         return RDG_REFUSE("%s has no exact solution, so --elements needs at least two meshes",
                           s->arguments->file[0]);
     const char *const paths[] = {s->csv_path, rdg_given(s->arguments, RDG_OPTION_OUTPUT)};
+    rdg_question_output(paths[1]);
     rdg_error error;
     for (int i = 0; i < 2; i++)
         if (paths[i])

@@ -55,6 +55,11 @@ const rdg_command rdg_commands[] = {
      "its value from the element on the upper side. Outside the domain it is an error,\n"
      "but a line may pass through holes.",
      "probe case.hdf --line 0,0.5:1,0.5 --samples 200 > line.csv"},
+    {"example", rdg_command_example, 1, TAKES(HELP) | TAKES(VERSION), "[NAME]",
+     "list the examples, or copy one to the working directory",
+     "Copies NAME.yaml with its mesh or data. If one of those files is there already,\n"
+     "nothing is copied.",
+     "example cable"},
     {0}};
 
 static void print_options(unsigned shown)

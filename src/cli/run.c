@@ -64,6 +64,12 @@ int rdg_load_setup(const rdg_arguments *arguments, rdg_setup **setup)
     return RDG_EXIT_DONE;
 }
 
+void rdg_question_output(const char *path)
+{
+    if (path && rdg_doubt_result_name(path))
+        rdg_say("warning", "%s: %s", path, rdg_doubt_result_name(path));
+}
+
 int rdg_run_mode(const rdg_arguments *arguments, rdg_solver *solver, rdg_mode mode,
                  const char *label)
 {
@@ -294,6 +300,7 @@ static int with_solver(const rdg_arguments *arguments, rdg_plan plan, int (*work
         j.output = output ? output : rdg_setup_output_file(setup);
         j.report = rdg_solver_report(j.solver);
         rdg_say_warnings(j.report, 0, "");
+        rdg_question_output(j.output);
         status = work(&j);
     }
     rdg_solver_destroy(&j.solver);

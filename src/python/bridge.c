@@ -29,6 +29,11 @@ RDG_API char *rdg_bridge_report(const rdg_report *report)
     return rdg_json_finish(&json);
 }
 
+RDG_API const char *rdg_bridge_doubt_result_name(const char *path)
+{
+    return rdg_doubt_result_name(path);
+}
+
 RDG_API void rdg_bridge_free(char *text)
 {
     free(text);

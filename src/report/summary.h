@@ -13,6 +13,9 @@ typedef struct rdg_text {
 
 rdg_text rdg_format(const char *format, ...) RDG_FORMAT(1);
 
+/* A warning, to follow the path, if a result's name promises another format than HDF5; or NULL. */
+const char *rdg_doubt_result_name(const char *path);
+
 /* "relaxation" or "elliptic". */
 const char *rdg_mode_name(rdg_mode mode);
 
