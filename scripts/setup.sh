@@ -17,6 +17,7 @@ test_packages=(
     libcmocka-dev openmpi-bin python3-pytest python3-yaml python3-numpy python3-scipy
     python3-h5py python3-sympy python3-matplotlib python3-paraview xvfb xauth libgl1-mesa-dri
     python3-netcdf4 python3-pandas python3-pil python3-tifffile gmsh python3-gmsh python3-meshio
+    python3-xarray python3-ipython
     dpkg-dev file groff-base git locales python3-pip python3-venv python3-mpi4py
 )
 # libomp-dev and libclang-rt-dev are clang's OpenMP and sanitizer runtimes; llvm has the symbolizer.

@@ -1,4 +1,5 @@
 """The #include lines and the calls of src/ keep to the layers of docs/architecture.md."""
+import ast
 import graphlib
 import re
 import subprocess
@@ -72,6 +73,17 @@ def test_no_files_call_each_other_in_a_circle(relaxdg):
              for name, symbols in needs.items()}
     order = list(graphlib.TopologicalSorter(calls).static_order())
     assert order.index("base/error.c") < order.index("api/solver.c") < order.index("cli/main.c")
+
+
+def test_no_python_modules_import_each_other_in_a_circle():
+    """Imports within functions count, and so do those for types alone."""
+    imports = {path.stem: {name for node in ast.walk(ast.parse(path.read_text()))
+                           if isinstance(node, ast.ImportFrom) and node.level
+                           for name in ([node.module] if node.module else
+                                        [alias.name for alias in node.names])}
+               for path in (ROOT / "python" / "relaxdg").glob("*.py")}
+    order = list(graphlib.TopologicalSorter(imports).static_order())
+    assert order.index("errors") < order.index("solution") < order.index("solver")
 
 
 def test_only_what_needs_a_box_sees_one():

@@ -206,3 +206,12 @@ def test_mistakes_are_named(relaxdg, monkeypatch):
         assert cause in run_script("plot.py", *arguments, expect=2).stderr
     assert not list(relaxdg.directory.glob("*.png"))
     assert "absent" in run_script("plot.py", "history", path, "-o", "absent/a.png", expect=4).stderr
+
+
+def test_a_title_and_a_colour_map(relaxdg):
+    s, text = rdg.open(result(relaxdg, 2)), r"from $5 to $\bad"
+    figure = s.plot("phi", title=text, cmap="magma")
+    assert figure.axes[0].collections[0].get_cmap().name == "magma"
+    assert [shown.get_text() for shown in figure.texts + s.plot_history(text).texts] == [text] * 2
+    figure.canvas.draw()
+    assert s.plot(ax=pyplot.subplots()[1], title=text).axes[0].get_title() == text

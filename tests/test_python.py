@@ -5,6 +5,9 @@ import math
 import pickle
 import re
 import warnings
+import weakref
+from pathlib import Path
+from xml.etree import ElementTree
 
 import h5py
 import numpy as np
@@ -247,7 +250,8 @@ def test_misuse_is_refused_and_harms_nothing(tmp_path):
                    lambda: rdg.open(tmp_path / "absent.hdf"), lambda: rdg.solve("absent.yaml"),
                    lambda: solver.set(boundary={"xmin": {"dirichlet": 1}}),
                    lambda: solver.set(source=lambda x, y: solver.solve()(x, y)[0]),
-                   lambda: before.grid(3, {"x": (0.5,)}), lambda: before.plot(cmap="jet"),
+                   lambda: before.grid(3, {"x": (0.5,)}), lambda: before.plot(colours="jet"),
+                   lambda: before.plot(cmap="vridis"),
                    lambda: before.plot(limits=(0, None)), lambda: before.plot(window=[0, 1]),
                    lambda: rdg.solve(None), lambda: rdg.converge(SQUARE, [4]),
                    lambda: rdg.converge(SQUARE, [2, 4], mode="march")):
@@ -290,6 +294,91 @@ def test_doubts_are_warnings_at_the_callers_line(tmp_path):
         with pytest.warns(rdg.SolutionWarning, match=words) as caught:
             attempt()
         assert caught[0].filename == __file__
+
+
+def test_each_line_of_a_loop_warns_once_though_the_numbers_change():
+    def sweep():
+        solver = rdg.Solver(SQUARE, {"boundary.all": {"neumann": 0}, "problem.source": 0})
+        for strength in (1, 2, 3):
+            solver.set(source=strength).solve()
+            rdg.solve(SQUARE, {"boundary.all": {"neumann": 0}, "problem.source": strength})
+            with warnings.catch_warnings():  # as other libraries do; Python then forgets
+                pass
+
+    for action, count in ("default", 2), ("default", 2), ("always", 6):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter(action)
+            sweep()
+        assert len(caught) == count and "A mean of 1 " in str(caught[0].message)
+
+
+@pytest.mark.parametrize("name", ["a.vtu", "a.hdf.CSV", "a.png"])
+def test_the_name_of_another_format_draws_a_warning(tmp_path, name):
+    both = rdg.compare(SQUARE)
+    for written in (both, both.elliptic):
+        with pytest.warns(rdg.SolutionWarning, match=f"{name}: a result file is HDF5") as caught:
+            written.write(tmp_path / name)
+        assert h5py.is_hdf5(tmp_path / name) and caught[0].filename == __file__
+
+
+def test_a_closed_solver_leaves_its_solutions_whole(tmp_path):
+    def exact(x, y):
+        return polynomial(x, y)
+
+    with rdg.Solver(with_polynomial(SQUARE["mesh"]), {"exact.phi": exact}) as solver:
+        both, held = solver.compare(), weakref.ref(exact)
+    del exact
+    solver.close()
+    for use in (solver.solve, solver.relax, solver.compare, solver.set, lambda: solver.points,
+                lambda: solver.boundary_points("xmin"), lambda: solver.set(source=1)):
+        with pytest.raises(rdg.InputError, match="the solver is closed"):
+            use()
+    with both:
+        s, phi = both.elliptic, both.elliptic.phi
+        assert s(0.5, 1)[0] == pytest.approx(1.75) and phi == pytest.approx(polynomial(*s.points))
+        both.write(tmp_path / "a.hdf")
+        assert held()
+    assert not held() and s.report["status"] == "converged" and phi.max() == pytest.approx(7)
+    for use in (lambda: s.phi, lambda: s.q, lambda: s.history, lambda: s(0, 0), s.plot,
+                lambda: s.write(tmp_path / "b.hdf"), lambda: both.write(tmp_path / "b.hdf")):
+        with pytest.raises(rdg.InputError, match="the solution is closed"):
+            use()
+
+
+def test_closing_a_stored_solution_closes_its_file(tmp_path):
+    def is_open():
+        return tmp_path / "a.hdf" in [path.resolve() for path in Path("/proc/self/fd").iterdir()]
+
+    rdg.solve(SQUARE).write(tmp_path / "a.hdf")
+    with rdg.open(tmp_path / "a.hdf") as s:
+        assert is_open()
+    assert not is_open() and s.flux
+
+
+@pytest.mark.parametrize("run", [rdg.solve, rdg.relax, rdg.compare])
+def test_a_single_run_frees_its_preconditioners_after_a_failure_too(monkeypatch, run):
+    asked, ask = [], rdg.library.ask
+    monkeypatch.setattr(rdg.library, "ask", lambda *call: asked.append(call[0]) or ask(*call))
+    with pytest.raises(rdg.ConvergenceError):
+        run(SQUARE, {"relax.max_steps": 1, "elliptic.max_iterations": 1,
+                     "elliptic.preconditioner": "none"})
+    assert "solver_drop_set_up" in asked
+
+
+def test_a_notebook_gets_the_main_figures_and_names_stay_text():
+    name = "<b>pad</b> & co"
+    both = rdg.compare({"mesh": {"x": [0, 2], "y": [0, 2]}, "boundary": {
+        "all": {"dirichlet": "3*x"}, name: {"side": "xmax", "where": "y < 1", "dirichlet": 6}}})
+    for shown, columns in ((both.elliptic, 1), (both, 2)):
+        page = ElementTree.fromstring(shown._repr_html_())
+        rows = {row[0].text: [cell.text for cell in row[1:]] for row in page.iter("tr")}
+        assert rows[f"flux through {name}"] == ["3"] * columns
+        assert rows["largest phi"] == ["6"] * columns and rows["status"][0] == "converged"
+    assert "steady states agree" in page.find("p").text
+
+
+def test_the_version_is_the_programs(relaxdg):
+    assert relaxdg("--version").stdout == f"relaxdg {rdg.__version__}\n"
 
 
 def test_a_run_that_does_not_converge_raises_and_keeps_its_state(tmp_path):

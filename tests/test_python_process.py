@@ -16,9 +16,9 @@ def job(**options):
 """
 
 
-def python(relaxdg, script, before=(), **options):
+def python(relaxdg, script, before=(), **environment):
     return relaxdg.execute([*before, sys.executable, "-B", "-W", "error", "-c", JOB + script],
-                           env={"PYTHONPATH": str(relaxdg.path.parent / "python")}, **options)
+                           env={"PYTHONPATH": str(relaxdg.path.parent / "python"), **environment})
 
 
 STEPS = {
@@ -97,3 +97,60 @@ for attempt in (lambda: relaxdg.solve(config, {"problem.source": lambda x, y: 1 
     assert run.stdout.splitlines() == ["ZeroDivisionError InputError", "InputError InputError",
                                        "ZeroDivisionError InputError",
                                        "ZeroDivisionError RuntimeError"]
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_solvers_and_solutions_outlive_mpi(relaxdg, ranks):
+    run = python(relaxdg, """
+import relaxdg
+from mpi4py import MPI
+comm = MPI.COMM_WORLD if MPI.COMM_WORLD.size > 1 else None
+kept, used = (relaxdg.Solver(config, {"elliptic.preconditioner": "multigrid"}, comm=comm)
+              for _ in range(2))
+s, _ = kept.solve(), used.solve()
+s.write("a.hdf")
+stored = relaxdg.open("a.hdf")
+MPI.Finalize()
+assert abs(s.phi.max() - 1) < 1e-3 and abs(stored.phi.max() - 1) < 1e-3
+assert (relaxdg.open("a.hdf").phi == stored.phi).all()
+for attempt in (lambda: used.set(source=1).solve(), *[lambda: s(0, 0)] * (comm is not None)):
+    try:
+        attempt()
+    except relaxdg.InputError as error:
+        print("finalised" in str(error))
+""", launcher(ranks) if ranks > 1 else ())
+    assert (run.stdout.count("True"), run.stderr) == (ranks * ranks, "")
+
+
+def test_a_notebook_shows_each_figure_once_and_warns_in_each_cell(relaxdg):
+    run = python(relaxdg, """
+import json, warnings
+warnings.resetwarnings()
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
+shell = InteractiveShell.instance()
+shell.enable_gui = lambda _: None
+shell.displayhook.write_format_data = lambda data, _: shell.display_pub.publish(data)
+shell.run_cell('''%matplotlib inline
+import relaxdg
+from matplotlib import pyplot
+line = {"mesh": {"x": [0, 1]}, "problem": {"source": 1}, "boundary": {"all": {"dirichlet": 0}}}
+s = relaxdg.solve(line)''')
+seen = []
+for cell in ("s.plot('phi')", "s.plot_history()", "figure = s.plot('phi')",
+             "s.plot('phi', ax=pyplot.gca())", "s.plot('phi'); s.plot('q')", "s",
+             *["for k in (2, 3): t = relaxdg.solve(line, {'elliptic.tolerance': k * 1e-19})"] * 2):
+    with capture_output() as shown:
+        shell.run_cell(cell).raise_error()
+    kinds = [kind for output in shown.outputs for kind in output.data]
+    seen.append([kinds.count("image/png"), kinds.count("text/html"),
+                 shown.stderr.count("SolutionWarning")])
+print(json.dumps(seen))
+""", IPYTHONDIR=str(relaxdg.directory))
+    assert run.json == [[1, 0, 0]] * 4 + [[2, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, 1]]
+
+
+def test_the_module_is_the_program(relaxdg):
+    run = relaxdg.execute([sys.executable, "-B", "-m", "relaxdg", "slove"], expect=2,
+                          env={"PYTHONPATH": str(relaxdg.path.parent / "python")})
+    assert run.stderr == relaxdg("slove", expect=2).stderr

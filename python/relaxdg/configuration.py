@@ -1,5 +1,4 @@
 """From a dict with arrays and functions in it to a setup of the library."""
-import inspect
 import json
 import os
 from collections.abc import Callable, Mapping
@@ -13,7 +12,8 @@ from numpy.typing import ArrayLike
 from . import library
 from .errors import InputError, warn
 from .guard import has_failed
-from .library import Array, PathName
+from .labels import Axis, axes_of, orient, parameters_of, question_axes, question_parameters
+from .library import Array, Json, PathName
 
 Config = Mapping[str, Any] | PathName
 Function = Callable[..., ArrayLike]
@@ -41,10 +41,7 @@ def real_array(values: object, place: str) -> Array:
 
 
 def normal_parameters(function: Function) -> list[str]:
-    try:
-        return [name for name in NORMAL if name in inspect.signature(function).parameters]
-    except (TypeError, ValueError):  # as for NumPy's own functions
-        return []
+    return [name for name in NORMAL if name in parameters_of(function)]
 
 
 def call(function: Function, place: str, points: Array, normals: Array) -> Array:
@@ -107,6 +104,8 @@ class Setup:
         self.named: list[library.NamedData] = []
         self.arrays: list[Array] = []
         self.bare_grids: dict[str, Array] = {}  # by their places
+        self.labels: list[tuple[list[Axis], Mapping[str, Any], str]] = []  # with keys and place
+        self.functions: list[tuple[Function, str]] = []
         if isinstance(config, Mapping):
             name, text = library.TEXT_NAME.encode(), self.as_yaml(config, [])
         elif isinstance(config, (str, os.PathLike)):
@@ -120,6 +119,15 @@ class Setup:
         library.call("setup_bind", name, text, len(self.table), self.table, len(overrides),
                      (c_char_p * len(overrides))(*overrides), handle.place)
 
+    def question(self, report: Json, nodal_shape: tuple[int, ...]) -> None:
+        """Warns of data that may have been meant otherwise, once the mesh is known."""
+        for place, array in self.bare_grids.items():
+            question_grid(array, place, nodal_shape)
+        for labels in self.labels:
+            question_axes(*labels, report)
+        for function, place in self.functions:
+            question_parameters(function, place, report)
+
     def as_yaml(self, value: object, keys: list[str]) -> bytes:
         """JSON is YAML. A list of numbers then cannot be mistaken for decimal commas either."""
         return json.dumps(self.plain(value, keys), ensure_ascii=False).encode(errors="replace")
@@ -130,7 +138,7 @@ class Setup:
             entries = {str(key): self.plain(item, [*keys, str(key)])
                        for key, item in value.items() if key != "array" or not is_grid_key(keys)}
             if len(entries) < len(value):
-                entries["host"] = self.bind_grid(value["array"], ".".join(keys))
+                entries["host"] = self.bind_grid(value["array"], entries, ".".join(keys))
             return entries
         if isinstance(value, (list, tuple, range)):
             return [self.plain(as_row(item), keys) for item in value]
@@ -140,7 +148,7 @@ class Setup:
             return os.fspath(value)
         if hasattr(value, "__array__"):
             if np.ndim(value) > 0 and is_grid_key(keys):
-                name = self.bind_grid(value, ".".join(keys))
+                name = self.bind_grid(value, {}, ".".join(keys))
                 self.bare_grids[".".join(keys)] = self.arrays[-1]
                 return {"host": name}
             if np.asarray(value).dtype.kind in "biufU":
@@ -152,14 +160,17 @@ class Setup:
     def new_name(self, kind: str) -> str:
         return f"{kind} {len(self.named) + 1}"
 
-    def bind_grid(self, values: object, place: str) -> str:
+    def bind_grid(self, values: object, options: Mapping[str, Any], place: str) -> str:
         name = self.new_name("array")
-        self.arrays.append(real_array(values, place))
-        self.named.append(grid_of(self.arrays[-1], name.encode(), place))
+        array, axes = orient(real_array(values, place), axes_of(values))
+        self.arrays.append(array)
+        self.labels.append((axes, {key.lower(): item for key, item in options.items()}, place))
+        self.named.append(grid_of(array, name.encode(), place))
         return name
 
     def bind_function(self, function: Function, place: str) -> str:
         name = self.new_name("function")
+        self.functions.append((function, place))
         self.named.append(library.NamedData(name.encode(),
                                             callback_for(function, place, self.dimension),
                                             takes_normal=bool(normal_parameters(function))))

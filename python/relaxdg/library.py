@@ -1,4 +1,5 @@
 """The C library, through ctypes. The structures and numbers are those of relaxdg.h."""
+import abc
 import contextlib
 import ctypes
 import functools
@@ -10,7 +11,7 @@ import weakref
 from collections.abc import Iterator
 from ctypes import POINTER, byref, c_bool, c_char_p, c_double, c_int, c_int64, c_void_p
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,7 +65,8 @@ class Data(ctypes.Structure):
 
 # Of the functions that return something else than a status or an int.
 RESULT_TYPES = {
-    "version": c_char_p, "world_launched": c_bool, "solver_point_count": c_int64,
+    "version": c_char_p, "bridge_doubt_result_name": c_char_p, "world_launched": c_bool,
+    "solver_point_count": c_int64,
     "solver_box": POINTER(Box), "fields_box": POINTER(Box), "fields_history": POINTER(c_double),
     **dict.fromkeys(("solver_report", "result_report", "bridge_report", "bridge_study_report"),
                     c_void_p)}
@@ -107,8 +109,9 @@ def call(name: str, *arguments: object) -> None:
 class Handle:
     """A pointer that rdg_KIND_destroy() frees, and that keeps the handle it depends on alive."""
 
-    def __init__(self, kind: str, parent: "Handle | None" = None) -> None:
+    def __init__(self, kind: str, parent: "Handle | None" = None, borrows: object = None) -> None:
         self._as_parameter_ = c_void_p()
+        self.borrowed = borrows  # arrays and callbacks that it points to
         self.place = byref(self._as_parameter_)
         weakref.finalize(self, self.destroy, kind, self.place, parent)
 
@@ -118,6 +121,22 @@ class Handle:
 
     def __reduce__(self) -> Any:
         raise TypeError("a solver or a solution cannot be pickled; pass on its arrays, or a file")
+
+
+Self = TypeVar("Self")
+
+
+class Closable(abc.ABC):
+    """Is closed at the end of a `with` block."""
+
+    @abc.abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self: Self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
 
 def take_json(address: int | None) -> Json:

@@ -118,6 +118,7 @@ def add_field_options(command: argparse.ArgumentParser) -> None:
     add("--range", dest="limits", metavar="LOW,HIGH",
         help="of the colours; write --range=-1,1 if it starts with a minus")
     add("--log", action="store_true", help="show the magnitude on a logarithmic scale")
+    add("--cmap", metavar="NAME", help="one of matplotlib's colour maps")
 
 
 def command_line() -> argparse.ArgumentParser:
@@ -133,6 +134,7 @@ def command_line() -> argparse.ArgumentParser:
         command.add_argument("path", type=Path, metavar="FILE")
         command.add_argument("-o", "--output", type=Path, metavar="PICTURE",
                              help=f".png, .pdf or .svg; default: FILE's name with _{name}.png")
+        command.add_argument("--title", metavar="TEXT", help="default: FILE's name")
         if name == "fields":
             add_field_options(command)
     return parser
@@ -140,12 +142,12 @@ def command_line() -> argparse.ArgumentParser:
 
 def main() -> int:
     options = vars(command_line().parse_args())
-    command, plot, output = (options.pop(key) for key in ("command", "plot", "output"))
+    command, plot, output, title = map(options.pop, ("command", "plot", "output", "title"))
     output = output or Path(f"{options['path'].stem}_{command}.png")
     matplotlib.use("agg")
     try:
         figure = plot(**options)
-        figure.suptitle(options["path"].name, parse_math=False)
+        figure.suptitle(options["path"].name if title is None else title, parse_math=False)
     except (InputError, KeyError) as error:  # h5py's KeyError names what a damaged file lacks
         print(f"plot.py: {options['path']}: {error}", file=sys.stderr)
         return 2

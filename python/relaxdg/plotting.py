@@ -1,4 +1,5 @@
 """Figures of fields, of residual histories and of convergence tables, with matplotlib."""
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields as members
 from typing import Any
@@ -6,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib import pyplot
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import Colormap, LogNorm, Normalize
 from matplotlib.ticker import EngFormatter, MaxNLocator
 from matplotlib.tri import Triangulation
 
@@ -29,6 +30,8 @@ class View:
     mesh: bool = False  # the outlines of the elements
     limits: tuple[float, float] | None = None  # of the colours
     log: bool = False  # the magnitude, on a logarithmic scale
+    cmap: Any = None  # a colour map of matplotlib, or its name
+    title: str | None = None
 
 
 def whole_window(nodal: Nodal, view: View) -> dict[str, tuple[float, float]]:
@@ -152,7 +155,7 @@ def draw_map(panel: Any, pieces: Pieces, raster: Array, name: str, ends: Array, 
         values = np.maximum(values, norm.vmin / 2)
     triangles = Triangulation(x, y, np.arange(len(x)).reshape(-1, 3))
     image = panel.tripcolor(triangles, values, shading="gouraud", rasterized=True, norm=norm,
-                            cmap="RdBu_r" if signed else "viridis")
+                            cmap=view.cmap or ("RdBu_r" if signed else "viridis"))
     slack = 1e-3 * (norm.vmax - norm.vmin)
     below, above = seen.min() < norm.vmin - slack * (not view.log), seen.max() > norm.vmax + slack
     panel.figure.colorbar(image, cax=panel.inset_axes([1.03, 0, 0.04, 1]),
@@ -162,8 +165,9 @@ def draw_map(panel: Any, pieces: Pieces, raster: Array, name: str, ends: Array, 
                                             alpha=0.5))
     levels = contour_levels(seen, norm, size, view)
     if len(levels):
-        panel.tricontour(triangles, values, levels, colors="0.15" if signed else "white",
-                         linewidths=0.6, linestyles="solid")
+        panel.tricontour(triangles, values, levels,
+                         colors="0.15" if signed or view.cmap else "white", linewidths=0.6,
+                         linestyles="solid")
     return signed
 
 
@@ -194,6 +198,9 @@ def plot_fields(nodal: Nodal, fields: str | Sequence[str] | None = None, *, ax: 
     if view.limits is not None and not (is_interval(view.limits)
                                         and (view.limits[0] > 0 or not view.log)):
         raise InputError("the colour range needs two increasing ends, positive on a log scale")
+    if not (view.cmap is None or isinstance(view.cmap, Colormap)
+            or view.cmap in list(pyplot.colormaps())):
+        raise InputError(f"matplotlib has no colour map {view.cmap!r}")
     window = whole_window(nodal, view)
     shown, pieces = shown_axes(window), tessellate(nodal, window)
     ends = np.array([window[name] for name in shown], dtype=float)
@@ -210,7 +217,23 @@ def plot_fields(nodal: Nodal, fields: str | Sequence[str] | None = None, *, ax: 
             draw_flux_lines(panel, raster[[1 + AXES.index(a) for a in shown]], ends,
                             "darkgreen" if signed else "orangered")
         frame_map(panel, ends, shown[1])
-    return panels[0].figure
+    if ax and view.title is not None:
+        ax.set_title(view.title, parse_math=False)
+    return finish(panels[0].figure, None if ax else view.title)
+
+
+def finish(figure: Any, title: str | None) -> Any:
+    """A notebook shows the value of a cell, and then every figure that is still open. So there a
+    figure closes once it is shown as a value, and one that is no cell's value still appears."""
+    if title:
+        figure.suptitle(title, parse_math=False)
+    if "inline" in pyplot.get_backend():
+        figure._repr_mimebundle_ = functools.partial(close_when_shown, figure.figure)
+    return figure
+
+
+def close_when_shown(figure: Any, **_: object) -> None:
+    pyplot.close(figure)
 
 
 def new_panels(count: int, width: float, **options: Any) -> Any:
@@ -218,7 +241,7 @@ def new_panels(count: int, width: float, **options: Any) -> Any:
                            squeeze=False, **options)[1][0]
 
 
-def plot_history(histories: Mapping[str, Array]) -> Any:
+def plot_history(histories: Mapping[str, Array], title: str | None = None) -> Any:
     """By the name of each mode, its rows of step, pseudo-time and estimated error."""
     panels = new_panels(len(histories), 5, sharey=True)
     for panel, (mode, history) in zip(panels, histories.items()):
@@ -229,10 +252,11 @@ def plot_history(histories: Mapping[str, Array]) -> Any:
         panel.xaxis.set_major_formatter(EngFormatter(sep=""))
         panel.grid(alpha=0.3)
     panels[0].set_ylabel("estimated relative error")
-    return panels[0].figure
+    return finish(panels[0].figure, title)
 
 
-def plot_convergence(table: Mapping[str, Mapping[int, list[tuple[int, float]]]]) -> Any:
+def plot_convergence(table: Mapping[str, Mapping[int, list[tuple[int, float]]]],
+                     title: str | None = None) -> Any:
     """For each field and degree, the elements along an axis and the error of each mesh."""
     panels = new_panels(len(table), 4.4, sharey=True)
     for panel, (field, curves) in zip(panels, table.items()):
@@ -253,4 +277,4 @@ def plot_convergence(table: Mapping[str, Mapping[int, list[tuple[int, float]]]])
         panel.grid(alpha=0.3)
         panel.legend(title="dotted: order p + 1", fontsize="small", title_fontsize="small")
     panels[0].set_ylabel("$L^2$ error")
-    return panels[0].figure
+    return finish(panels[0].figure, title)

@@ -1,17 +1,18 @@
 """A solution's arrays, and its values anywhere."""
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from ctypes import byref, c_int64
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import library
+from . import library, notebook
 from .configuration import real_array
 from .errors import InputError, warn
 from .library import Array, Json, PathName
+from .tessellation import Nodal
 
 USABLE = ("converged", "roundoff")
 SAMPLES_PER_CALL = 1 << 19  # Ctrl-C is heard between the calls
@@ -30,7 +31,12 @@ def read_only(array: Array) -> Array:
     return array
 
 
-class Solution:
+def axes_through(points: Array) -> list[Array]:
+    """The coordinates along each axis of a lattice."""
+    return [x.T[(0,) * a + (slice(None),) + (0,) * (x.ndim - 1 - a)] for a, x in enumerate(points)]
+
+
+class Solution(library.Closable):
     """The potential phi and the flux q = nu grad phi from one run.
 
     phi, q, points and weights are arrays over the nodes: of shape (nz, ny, nx) on a box, and
@@ -38,8 +44,10 @@ class Solution:
     """
 
     def __init__(self, kind: str, owner: library.Handle, mode: int,
-                 writer: Callable[[PathName], None] | None = None) -> None:
-        self._fields, self._writer = library.Handle("fields", owner), writer
+                 runs: Mapping[int, object] | None = None) -> None:
+        self._open: tuple[library.Handle, library.Handle] | None = (
+            library.Handle("fields", owner), owner)
+        self._runs, self._run = runs, runs and runs[mode]  # a solver's tokens, and this run's
         library.call(f"{kind}_fields", owner, mode, self._fields.place)
         info = library.report_of(kind, owner)
         self._shape = library.nodal_shape(library.ask("fields_box", self._fields).contents, info)
@@ -54,6 +62,25 @@ class Solution:
     def __repr__(self) -> str:
         return (f"<relaxdg.Solution: {self.mode}, {self.report['status']}, {self.dimension}D, "
                 f"{self.info['nodes']:,} nodes of degree {self.info['degree']}>")
+
+    def _repr_html_(self) -> str:
+        return notebook.summary(self.info, {self.mode: self.report})
+
+    def close(self) -> None:
+        """Frees the solution, and closes its file. The reports stay, and arrays that you hold."""
+        self._open = None
+        for name in ("phi", "q", "points", "weights", "history"):
+            vars(self).pop(name, None)
+
+    def _handles(self) -> tuple[library.Handle, library.Handle]:
+        """Of the fields, and of their solver or result."""
+        if self._open is None:
+            raise InputError("the solution is closed")
+        return self._open
+
+    @property
+    def _fields(self) -> library.Handle:
+        return self._handles()[0]
 
     def _get(self, fields: range) -> Array:
         values = np.empty((len(fields), *self._shape))
@@ -122,37 +149,89 @@ class Solution:
         points = np.array(np.meshgrid(*axes, indexing="ij")[::-1])
         return Grid(points, *self(*points))
 
+    def to_xarray(self, shape: int | Sequence[int] = 101,
+                  window: Mapping[str, tuple[float, float]] | None = None) -> Any:
+        """The same grid as an xarray.Dataset of phi, qx, qy and qz over (z, y, x)."""
+        import xarray
+        grid, names = self.grid(shape, window), "xyz"[:self.dimension]
+        fields = {"phi": grid.phi, **{f"q{name}": q for name, q in zip(names, grid.q)}}
+        return xarray.Dataset(
+            {name: (tuple(names[::-1]), values) for name, values in fields.items()},
+            {name: (name, x, {"axis": name.upper()})
+             for name, x in zip(names, axes_through(grid.points))})
+
     def plot(self, fields: str | Sequence[str] | None = None, **options: Any) -> Any:
         """A matplotlib figure of "phi", "qx", "qy", "qz" or the magnitude "q"; by default of phi
         and each component. The options are those of relaxdg.plotting.View, and `ax`."""
-        from . import plotting, tessellation
-        return plotting.plot_fields(tessellation.Nodal.of(self), fields, **options)
+        from . import plotting
+        axes = axes_through(self.points) if self.phi.ndim == self.dimension else None
+        nodal = Nodal(self.info["degree"], self.info["lower"], self.info["upper"], self.phi, self.q,
+                      axes, self.points)
+        return plotting.plot_fields(nodal, fields, **options)
 
-    def plot_history(self) -> Any:
+    def plot_history(self, title: str | None = None) -> Any:
         """A matplotlib figure of the estimated error, step by step."""
         from . import plotting
-        return plotting.plot_history({self.mode: self.history})
+        return plotting.plot_history({self.mode: self.history}, title)
 
     def write(self, path: PathName) -> None:
         """Writes a result file, which ParaView, h5py and the relaxdg program open."""
-        if not self._writer:
+        library.call("solver_write_mode", self._solver(), library.BLOCKS.index(self.mode),
+                     result_name(path))
+
+    def _solver(self) -> library.Handle:
+        """As long as it holds this solution."""
+        if self._runs is None:
             raise InputError("this solution was read from a result file; copy that file instead")
-        self._writer(path)
+        if self._runs.get(library.BLOCKS.index(self.mode)) is not self._run:
+            raise InputError("the solver has had new data or a new run since this solution; "
+                             "write a solution before the next one")
+        return self._handles()[1]
+
+
+def result_name(path: PathName) -> bytes:
+    name = library.encode_path(path)
+    doubt = library.ask("bridge_doubt_result_name", name)
+    if doubt:
+        warn(f"{path}: {doubt.decode()}")
+    return name
+
+
+class ConvergenceError(RuntimeError):
+    """A run that did not converge. Its last state is kept as `solution`."""
+
+    solution: Solution
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """A worker process can pass on the message, though not the solution."""
+        return type(self), self.args
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(library.Closable):
     """The steady states of both modes."""
 
     relaxation: Solution
     elliptic: Solution
     difference: dict[str, float]  # of phi and of q: relative, in the L2 norm
     agree: bool  # both are within compare.tolerance
-    _writer: Callable[[PathName], None] = field(repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        verdict = (f"The two steady states {'agree' if self.agree else 'DIFFER'}. Their relative "
+                   f"difference is {self.difference['phi']:.1e} in phi and "
+                   f"{self.difference['q']:.1e} in q.")
+        reports = {s.mode: s.report for s in (self.relaxation, self.elliptic)}
+        return notebook.summary(self.elliptic.info, reports, [verdict])
+
+    def close(self) -> None:
+        """Closes both solutions."""
+        self.relaxation.close()
+        self.elliptic.close()
 
     def write(self, path: PathName) -> None:
         """Writes both to one result file."""
-        self._writer(path)
+        self.relaxation._solver()
+        library.call("solver_write", self.elliptic._solver(), result_name(path))
 
 
 def open(path: PathName, mode: str | None = None) -> Solution:

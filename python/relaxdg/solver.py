@@ -1,6 +1,7 @@
 """Running the two modes, once or again and again with new data."""
 import contextlib
 import functools
+import importlib
 import numbers
 import operator
 from collections.abc import Iterator, Mapping
@@ -13,18 +14,19 @@ from numpy.typing import ArrayLike
 from . import library
 from .configuration import (NORMAL, AtNodes, Config, Function, Setup, callback_for, evaluate,
                             grid_of, normal_parameters, question_grid, real_array)
-from .errors import ConvergenceError, InputError, warn
+from .errors import InputError, warn
 from .guard import has_failed
-from .library import ELLIPTIC, RELAXATION, WHOLE_DOMAIN, Array, PathName
+from .labels import axes_of, orient, question_axes, question_parameters
+from .library import ELLIPTIC, RELAXATION, WHOLE_DOMAIN, Array
 from .progress import Meter, Observer, Progress
-from .solution import USABLE, Comparison, Solution
+from .solution import USABLE, Comparison, ConvergenceError, Solution
 
 Datum = ArrayLike | Function | AtNodes | Mapping[str, ArrayLike]
 
 QUANTITIES = ("source", "diffusivity", "reaction", "boundary", "alpha")  # as in rdg_quantity
 
 
-class Solver:
+class Solver(library.Closable):
     """A problem on its mesh. It keeps its preconditioners and last solutions from run to run.
 
     config: a dict, or the path of a YAML file.
@@ -38,24 +40,35 @@ class Solver:
                  threads: int = 0, comm: Any = None, progress: bool | Observer = True,
                  _modes: tuple[int, ...] = (ELLIPTIC,)) -> None:
         with together(comm):  # each rank reads the configuration by itself
-            self._setup = Setup(config, settings or {})
-            library.call("setup_set_threads", self._setup.handle,
-                         min(operator.index(threads), 1 << 30))
+            setup = Setup(config, settings or {})
+            library.call("setup_set_threads", setup.handle, min(operator.index(threads), 1 << 30))
         if comm is not None:
-            library.ask("setup_set_communicator", self._setup.handle, comm.py2f())
+            library.ask("setup_set_communicator", setup.handle, comm.py2f())
         self._comm, self._busy = comm, False
-        self._handle = library.Handle("solver", self._setup.handle)
+        self._open: library.Handle | None = library.Handle("solver", setup.handle, setup)
         plan = sum(1 << mode for mode in _modes)
-        library.call("solver_create", self._setup.handle, plan, self._handle.place)
+        library.call("solver_create", setup.handle, plan, self._handle.place)
         self._progress = progress if callable(progress) or not comm or comm.rank == 0 else False
-        self._runs: dict[int, object] = {}  # a token for each mode's latest
+        self._runs: dict[int, object] = {}  # a token for each mode's latest; its solutions see them
         self._warned: set[str] = set()
         self._report = library.report_of("solver", self._handle)
         self._shape = library.nodal_shape(library.ask("solver_box", self._handle).contents,
                                           self._report)
         with together(comm):
-            for place, array in self._setup.bare_grids.items():
-                question_grid(array, place, self._shape)
+            setup.question(self._report, self._shape)
+
+    def close(self) -> None:
+        """Frees the preconditioners. The mesh and the data go with the last of its solutions."""
+        with self._exclusively():
+            library.ask("solver_drop_set_up", self._open)
+            self._open = None
+        vars(self).pop("points", None)
+
+    @property
+    def _handle(self) -> library.Handle:
+        if self._open is None:
+            raise InputError("the solver is closed")
+        return self._open
 
     def __reduce__(self) -> Any:
         raise TypeError("a Solver cannot be copied or pickled; create another one")
@@ -109,8 +122,7 @@ class Solver:
         if not verdict["agree"]:
             warn(f"the two steady states differ by more than {verdict['tolerance']:g}: "
                  f"{difference}")
-        return Comparison(*both, difference, verdict["agree"],
-                          functools.partial(self._write, dict(self._runs)))
+        return Comparison(*both, difference, verdict["agree"])
 
     @contextlib.contextmanager
     def _exclusively(self) -> Iterator[None]:
@@ -147,6 +159,7 @@ class Solver:
         if name is not None and isinstance(datum, numbers.Real):  # projected data needs a function
             return lambda *_: float(datum)
         if callable(datum):
+            question_parameters(datum, place, self._report)
             return self._without_normal(group, datum, place)
         if isinstance(datum, Mapping) and (name is not None or list(datum) != ["array"]):
             raise InputError(f"{place}: set() takes the value alone; a new kind of condition, or "
@@ -154,8 +167,11 @@ class Solver:
         if isinstance(datum, str) or (isinstance(datum, (list, tuple)) and place == "diffusivity"):
             raise InputError(f"{place}: an expression or a tensor needs a new Solver; set() takes "
                              "a number, a function, a NumPy array or AtNodes")
-        values = real_array(datum.values if isinstance(datum, AtNodes) else
-                            datum["array"] if isinstance(datum, Mapping) else datum, place)
+        given = datum.values if isinstance(datum, AtNodes) else \
+            datum["array"] if isinstance(datum, Mapping) else datum
+        has_axes = name is None and not (isinstance(datum, AtNodes)
+                                         and self._report["bridge"]["curved"])
+        values, axes = orient(real_array(given, place), axes_of(given) if has_axes else [])
         shape = self._shape if name is None \
             else (library.ask("solver_point_count", self._handle, group),)
         if values.ndim == 0 or (isinstance(datum, AtNodes) and values.shape == shape):
@@ -165,6 +181,7 @@ class Solver:
                              f"array of shape {values.shape}")
         if not isinstance(datum, Mapping):
             question_grid(values, place, shape)
+        question_axes(axes, {}, place, self._report)
         return values
 
     def _without_normal(self, group: int, function: Function, place: str) -> Function | AtNodes:
@@ -192,17 +209,18 @@ class Solver:
         """The form must outlive the result."""
         if callable(form):
             return library.Data(quantity, self._group(name),
-                                callback_for(form, place_of(quantity, name), self._setup.dimension))
+                                callback_for(form, place_of(quantity, name),
+                                             lambda: int(self._report["dimension"])))
         return library.Data(quantity, self._group(name), values=form.values.ctypes.data,
                             count=form.values.size)
 
     def _run(self, mode: int, warns: bool = True) -> Solution:
+        handle = self._handle
         with self._exclusively(), together(self._comm, RuntimeError):
-            self._runs[mode] = token = object()
+            self._runs[mode] = object()
             self._run_observed(mode)
-        self._report = library.report_of("solver", self._handle)
-        solution = Solution("solver", self._handle, mode,
-                            functools.partial(self._write, {mode: token}))
+        self._report = library.report_of("solver", handle)
+        solution = Solution("solver", handle, mode, self._runs)
         status, note = solution.report["status"], solution.report.get("note", "")
         for text in self._report["warnings"] + [note] * (status == "roundoff"):
             if warns and text not in self._warned:
@@ -227,15 +245,6 @@ class Solver:
                 library.ask("solver_observe", self._handle, None, None)
                 meter.draw("")
 
-    def _write(self, runs: Mapping[int, object], path: PathName) -> None:
-        if any(self._runs.get(mode) is not token for mode, token in runs.items()):
-            raise InputError("the solver has had new data or a new run since this solution; "
-                             "write a solution before the next one")
-        if len(runs) == 1:
-            library.call("solver_write_mode", self._handle, *runs, library.encode_path(path))
-        else:
-            library.call("solver_write", self._handle, library.encode_path(path))
-
 
 def place_of(quantity: int, name: str | None) -> str:
     return QUANTITIES[quantity] + ("" if name is None else f" on {name}")
@@ -244,6 +253,8 @@ def place_of(quantity: int, name: str | None) -> str:
 @contextlib.contextmanager
 def together(comm: Any, kind: type[Exception] = InputError) -> Iterator[None]:
     """An exception on one rank raises one of this kind on the others, which must not wait."""
+    if comm is not None and importlib.import_module("mpi4py.MPI").Is_finalized():
+        raise InputError("the ranks need MPI, which has been finalised")
     try:
         yield
     except BaseException as error:
@@ -255,33 +266,24 @@ def together(comm: Any, kind: type[Exception] = InputError) -> Iterator[None]:
             raise kind(f"on rank {rank}: {message}")
 
 
-def run_once(solver: Solver, mode: int, warns: bool = True) -> Solution:
-    """A solution keeps its solver alive, which has no more use for its preconditioners."""
-    try:
-        return solver._run(mode, warns)
-    finally:
-        library.ask("solver_drop_set_up", solver._handle)
-
-
 def solve(config: Config, settings: Mapping[str, Any] | None = None, *, threads: int = 0,
           comm: Any = None, progress: bool | Observer = True) -> Solution:
     """Solves the elliptic form, which is the fastest way to the answer. See Solver."""
-    return run_once(Solver(config, settings, threads=threads, comm=comm, progress=progress),
-                    ELLIPTIC)
+    with Solver(config, settings, threads=threads, comm=comm, progress=progress) as solver:
+        return solver.solve()
 
 
 def relax(config: Config, settings: Mapping[str, Any] | None = None, *, threads: int = 0,
           comm: Any = None, progress: bool | Observer = True) -> Solution:
     """Marches the hyperbolic system to its steady state. See Solver."""
-    return run_once(Solver(config, settings, threads=threads, comm=comm, progress=progress,
-                           _modes=(RELAXATION,)), RELAXATION)
+    with Solver(config, settings, threads=threads, comm=comm, progress=progress,
+                _modes=(RELAXATION,)) as solver:
+        return solver.relax()
 
 
 def compare(config: Config, settings: Mapping[str, Any] | None = None, *, threads: int = 0,
             comm: Any = None, progress: bool | Observer = True) -> Comparison:
     """Runs both modes independently, and measures their difference. See Solver."""
-    solver = Solver(config, settings, threads=threads, comm=comm, progress=progress,
-                    _modes=(RELAXATION, ELLIPTIC))
-    comparison = solver.compare()
-    library.ask("solver_drop_set_up", solver._handle)
-    return comparison
+    with Solver(config, settings, threads=threads, comm=comm, progress=progress,
+                _modes=(RELAXATION, ELLIPTIC)) as solver:
+        return solver.compare()

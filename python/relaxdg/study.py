@@ -11,7 +11,7 @@ from .errors import InputError, warn
 from .library import Json
 from .progress import Observer
 from .solution import Solution
-from .solver import Solver, run_once
+from .solver import Solver
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,10 +33,10 @@ class Study:
                         (row["elements"], error))
         return table
 
-    def plot(self) -> Any:
+    def plot(self, title: str | None = None) -> Any:
         """A matplotlib figure of the errors against the elements."""
         from . import plotting
-        return plotting.plot_convergence(self.errors())
+        return plotting.plot_convergence(self.errors(), title)
 
     def __repr__(self) -> str:
         def cell(value: float | None, form: str) -> str:
@@ -77,22 +77,22 @@ def converge(config: Config, elements: Iterable[int], degrees: Iterable[int] | i
     study = library.Handle("bridge_study")
     library.call("bridge_study_create", number, len(variants), len(counts), study.place)
     finest: Solution | None = None
-    reference: Solver | None = None
+    reference: library.Handle | None = None
     for index in reversed(range(len(variants) * len(counts))):
         variant, count = variants[index // len(counts)], counts[index % len(counts)]
-        solver = Solver(config, {**(settings or {}), **variant, "mesh.elements": count},
-                        threads=threads, comm=comm, progress=progress, _modes=(number,))
-        exact = solver._report["bridge"]["exact"]
-        if not exact and len(counts) < 2:
-            raise InputError("without an exact solution, elements needs at least two meshes")
-        solution = run_once(solver, number, warns=False)  # the coarse meshes are meant to be so
+        with Solver(config, {**(settings or {}), **variant, "mesh.elements": count},
+                    threads=threads, comm=comm, progress=progress, _modes=(number,)) as solver:
+            exact, handle = solver._report["bridge"]["exact"], solver._handle
+            if not exact and len(counts) < 2:
+                raise InputError("without an exact solution, elements needs at least two meshes")
+            solution = solver._run(number, warns=False)  # the coarse meshes are meant to be so
         finest = finest or solution
         if columns_of(solution) != columns_of(finest):
             raise InputError("the boundaries or the probes have changed during the study")
-        library.call("bridge_study_add", study, index, c_int64(count), solver._handle,
-                     reference._handle if reference and count != counts[-1] else None)
+        library.call("bridge_study_add", study, index, c_int64(count), handle,
+                     reference if count != counts[-1] else None)
         if count == counts[-1] and not exact:
-            reference = solver
+            reference = handle
     table = library.take_json(library.ask("bridge_study_report", study))
     for text in table["warnings"]:
         warn(text)

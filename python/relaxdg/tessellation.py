@@ -2,14 +2,11 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import permutations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .errors import InputError
-
-if TYPE_CHECKING:
-    from .solution import Solution
 
 Array = Any  # of NumPy or of h5py, and of any type
 Window = Mapping[str, tuple[float, float]]
@@ -30,16 +27,6 @@ class Nodal:
     q: Array
     axes: list[Array] | None = None  # the coordinates along each axis of a box
     points: Array = None  # of any other mesh
-
-    @classmethod
-    def of(cls, solution: "Solution") -> "Nodal":
-        info, d = solution.info, solution.dimension
-        nodal = cls(info["degree"], info["lower"], info["upper"], solution.phi, solution.q,
-                    points=solution.points)
-        if solution.phi.ndim == d:
-            nodal.axes = [x.T[(0,) * a + (slice(None),) + (0,) * (d - 1 - a)]
-                          for a, x in enumerate(solution.points)]
-        return nodal
 
 
 @dataclass

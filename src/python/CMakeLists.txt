@@ -5,7 +5,8 @@ target_link_libraries(relaxdg_bridge PRIVATE relaxdg_report)
 set_target_properties(relaxdg_bridge PROPERTIES
   OUTPUT_NAME relaxdg-bridge LIBRARY_OUTPUT_DIRECTORY ${package})
 
-file(MAKE_DIRECTORY ${package})
+file(MAKE_DIRECTORY ${package}/bin)
+file(CREATE_LINK ../../../relaxdg ${package}/bin/relaxdg SYMBOLIC)
 file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/python/relaxdg/*.py
      ${PROJECT_SOURCE_DIR}/python/relaxdg/*.typed)
 foreach(source ${sources})
