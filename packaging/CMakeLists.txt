@@ -9,7 +9,8 @@ set_property(TARGET relaxdg_cli APPEND PROPERTY INSTALL_RPATH "$ORIGIN/${bin_to_
 set_target_properties(relaxdg relaxdg_cli relaxdg_bridge PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 set_target_properties(relaxdg_cli PROPERTIES EXPORT_NAME cli)
 install(TARGETS relaxdg relaxdg_cli EXPORT relaxdg
-        LIBRARY COMPONENT python INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+        LIBRARY COMPONENT python RUNTIME COMPONENT python
+        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE FILES_MATCHING PATTERN *.h)
 
 # find_package(relaxdg). The header needs no other library, so the targets are the whole package.
@@ -33,20 +34,30 @@ install(FILES completion.sh RENAME relaxdg
 # The examples and the scripts keep the names that they have in a clone, and in the manual.
 set(data_dir ${CMAKE_INSTALL_DATADIR}/relaxdg)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/config ${PROJECT_SOURCE_DIR}/examples
-        DESTINATION ${data_dir} PATTERN *.hdf* EXCLUDE)
+        DESTINATION ${data_dir} COMPONENT python PATTERN *.hdf* EXCLUDE)
+file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
+target_compile_definitions(relaxdg_cli PRIVATE RDG_DATA_FOLDER="${bin_to_data}")
 foreach(script manufacture plot render)
   install(PROGRAMS ${PROJECT_SOURCE_DIR}/scripts/${script}.py DESTINATION ${data_dir}/scripts)
 endforeach()
 
-# The Python package. Its component, which includes the library, is all that a wheel needs.
+# The Python package. Its component also has the library, the program and the examples, which a
+# wheel puts within the package.
 set(RELAXDG_PYTHON_DIR lib/python3/dist-packages CACHE STRING "The package's place in the prefix")
 set(package_dir ${RELAXDG_PYTHON_DIR}/relaxdg)
 file(RELATIVE_PATH package_to_lib
      ${CMAKE_INSTALL_PREFIX}/${package_dir} ${CMAKE_INSTALL_FULL_LIBDIR})
-set_property(TARGET relaxdg_bridge APPEND PROPERTY INSTALL_RPATH $ORIGIN $ORIGIN/${package_to_lib})
+set_property(TARGET relaxdg_bridge APPEND PROPERTY INSTALL_RPATH
+             $ORIGIN/bin/${bin_to_lib} $ORIGIN/${package_to_lib})
 install(TARGETS relaxdg_bridge LIBRARY DESTINATION ${package_dir} COMPONENT python)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/python/relaxdg/ DESTINATION ${package_dir}
         COMPONENT python PATTERN __pycache__ EXCLUDE)
+
+# `python -m relaxdg` finds the program through this link.
+file(RELATIVE_PATH package_to_bin
+     ${CMAKE_INSTALL_PREFIX}/${package_dir}/bin ${CMAKE_INSTALL_FULL_BINDIR})
+file(CREATE_LINK ${package_to_bin}/relaxdg ${CMAKE_CURRENT_BINARY_DIR}/relaxdg SYMBOLIC)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/relaxdg DESTINATION ${package_dir}/bin)
 
 # The scripts find the package through this link, wherever the prefix is.
 file(RELATIVE_PATH data_to_python

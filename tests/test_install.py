@@ -3,11 +3,12 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 
 import pytest
 
-from support.builds import (EXAMPLE, check_main_job, check_python_job, compile_project, configure,
-                            loaded_library)
+from support.builds import (EXAMPLE, check_commands, check_main_job, check_python_job,
+                            compile_project, configure, loaded_library)
 from support.manual import BLOCK
 from support.program import EXAMPLES, ROOT, Program
 
@@ -59,6 +60,11 @@ def test_the_installed_program_uses_the_installed_library(prefix, libdir, tmp_pa
 
 def test_the_installed_module_does_the_main_job(relaxdg, prefix):
     check_python_job(relaxdg, prefix, PYTHONPATH=str(prefix / "lib/python3/dist-packages"))
+
+
+def test_the_installed_program_and_module_find_the_examples(relaxdg, prefix):
+    check_commands(relaxdg, [prefix / "bin/relaxdg"], [sys.executable, "-B", "-m", "relaxdg"],
+                   PYTHONPATH=str(prefix / "lib/python3/dist-packages"))
 
 
 def test_a_copy_of_the_scripts_finds_the_module_through_the_program(relaxdg, prefix):
@@ -145,10 +151,12 @@ def test_the_main_job_runs_from_the_unpacked_package(usr, tmp_path):
     assert (tmp_path / "h.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_every_packaged_configuration_has_its_data(usr, tmp_path):
+def test_every_packaged_example_is_copied_with_its_data(usr, tmp_path):
     unpacked = Program(usr / "bin" / "relaxdg", tmp_path)
     for config in EXAMPLES.glob("*.yaml"):
-        unpacked("check", usr / "share" / "relaxdg" / "config" / config.name)
+        (tmp_path / config.stem).mkdir()
+        unpacked("example", config.stem, cwd=tmp_path / config.stem)
+        unpacked("check", f"{config.stem}/{config.name}")
 
 
 def test_the_package_has_the_manual_and_the_scripts(usr):

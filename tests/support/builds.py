@@ -54,9 +54,23 @@ def commit_working_tree(shell, repository):
         shutil.copytree(ROOT / part, repository / part)
     for name in ("CMakeLists.txt", "CITATION.cff", "README.md", "pyproject.toml"):
         shutil.copy(ROOT / name, repository)
+    commit(shell, repository)
+
+
+def commit(shell, repository):
     for command in (["init", "--initial-branch=main"], ["add", "."], ["commit", "-m", "Copy"]):
         shell.execute(["git", "-c", "user.name=test", "-c", "user.email=", *command],
                       cwd=repository, env=PLAIN_GIT)
+
+
+def check_commands(shell, *commands, **environment):
+    """Each way to start the program copies an example out, and solves it."""
+    for number, command in enumerate(commands):
+        place = {"cwd": shell.directory / f"work{number}", "env": {"PYTHONPATH": "", **environment}}
+        place["cwd"].mkdir()
+        shell.execute([*command, "example", "gravity"], **place)
+        report = shell.execute([*command, "solve", "gravity.yaml", "--json"], **place).json
+        assert report["data"][0]["file"].endswith("gravity_density.txt")
 
 
 def check_python_job(shell, prefix, python=sys.executable, **environment):
