@@ -4,7 +4,7 @@ import math
 import pytest
 
 from support.program import BLOCK
-from support.references import WAVE, WAVE_Y, errors_of, promised
+from support.references import WAVE, WAVE_Y, errors_of
 from support.results import read_fields
 
 
@@ -38,7 +38,7 @@ def test_polynomials_of_degree_p_are_exact(relaxdg, dimension, degree, sides):
     else:
         config["scheme"] = {"dirichlet_data": sides}
     report = relaxdg.json("compare", config)
-    (bound,) = promised("polynomials")
+    bound = 1e-11
     for block in BLOCK.values():
         assert max(errors_of(report[block])) < bound
 

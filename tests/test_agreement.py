@@ -1,13 +1,11 @@
 """On seeded random problems the modes agree, with each other and with the independent assembly."""
-import re
-
 import numpy as np
 import pytest
 
 from support.problems import general_problem, poisson_problem
 from support.program import BLOCK
-from support.references import promised
 from support.results import Reference, read_fields
+from support.threads import threads_of_a_sweep
 
 # Fewer elements than a SIMD vector has lanes, or a few more; an element that is its own neighbour.
 AWKWARD_COUNTS = [[1], [2], [3], [9], [17], [1, 1], [1, 2], [2, 1], [1, 9], [3, 3], [17, 2],
@@ -16,7 +14,7 @@ AWKWARD_COUNTS = [[1], [2], [3], [9], [17], [1, 1], [1, 2], [2, 1], [1, 9], [3, 
 
 def compare(relaxdg, config):
     report = relaxdg.json("compare", config, "-o", "both.hdf")
-    (bound,) = promised("random Poisson problems")
+    bound = 1e-8
     assert report["difference"]["phi"] < bound
     assert report["difference"]["q"] < bound
     fields = (read_fields(relaxdg.directory / "both.hdf", block) for block in BLOCK.values())
@@ -31,7 +29,7 @@ def compare_with_assembly(relaxdg, config):
     fluxes = reference.system.fluxes(reference.phi, reference.q)
     assert report["length"] == pytest.approx(reference.system.length, rel=1e-12)
     assert report["removed_mean"] == pytest.approx(reference.removed_mean, abs=1e-10)
-    (bound,) = promised("phi and q on random combinations")
+    bound = 1e-8
     for block in BLOCK.values():
         assert reference.error(relaxdg.directory / "both.hdf", block) < bound
         for side, flux in fluxes.items():
@@ -67,22 +65,8 @@ TORUS = {"mesh": {"x": [0, 1], "y": [0, 1.5], "z": [0, 1], "elements": [11, 9, 1
 ARKODE, CVODE = {"relax.integrator": "arkode"}, {"relax.integrator": "cvode"}
 
 
-def threads_of_a_sweep(relaxdg, mesh):
-    """How many threads OpenMP starts for one explicit step on a mesh, when two are allowed.
-
-    The report gives only the number allowed. Constant data is not sampled, so here nothing but a
-    sweep can start a thread.
-    """
-    config = {"mesh": mesh, "problem": {"source": 1}, "boundary": {"all": {"dirichlet": 0}}}
-    run = relaxdg.run("relax", config, "--threads", 2, "-o", "/dev/null", expect=3,
-                      settings={**ARKODE, "relax.max_steps": 1},
-                      env={"OMP_DISPLAY_AFFINITY": "true", "OMP_AFFINITY_FORMAT": "team of %N",
-                           "OMP_WAIT_POLICY": "passive"})
-    return max(map(int, re.findall(r"team of (\d+)", run.stdout + run.stderr)), default=1)
-
-
 def test_a_mesh_that_is_too_small_for_two_threads_is_noticed(relaxdg):
-    assert threads_of_a_sweep(relaxdg, {**PLATE["mesh"], "elements": 63}) == 1
+    assert threads_of_a_sweep(relaxdg, {**PLATE["mesh"], "elements": 63}) == [1]
 
 
 @pytest.mark.parametrize("diffusivity", [1, "2 + sin(x + 2*y)"], ids=["constant", "variable"])
@@ -95,7 +79,7 @@ def test_a_mesh_that_is_too_small_for_two_threads_is_noticed(relaxdg):
     pytest.param("relax", TORUS, ARKODE, id="arkode-3D", marks=pytest.mark.long),
     pytest.param("relax", TORUS, CVODE, id="cvode-3D", marks=pytest.mark.long)])
 def test_two_threads_give_the_bits_of_one(relaxdg, mode, box, settings, diffusivity):
-    assert threads_of_a_sweep(relaxdg, box["mesh"]) == 2
+    assert threads_of_a_sweep(relaxdg, box["mesh"]) == [2]
     config = {**box, "output": {"paraview": "none"},
               "problem": {"source": "exp(x)*sin(3*y)", "diffusivity": diffusivity,
                           "remove_mean": True},

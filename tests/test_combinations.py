@@ -7,7 +7,6 @@ from support import meshes
 from support.assembly import AXES
 from support.mpi import Ranks
 from support.program import BLOCK
-from support.references import promised
 from support.results import curved_error
 from support.shaping import assembly_of
 
@@ -80,7 +79,7 @@ def test_random_combinations_agree_with_the_assembly(relaxdg, seed):
     report = program.json("compare", config,
                           settings={"elliptic.preconditioner": "multigrid" if seed % 2 else "auto",
                                     "relax.coarse_start": seed % 5 != 0})
-    (bound,) = promised("random combinations of holes")
+    bound = 1e-8
     reference.flux.pop("axis", None)
     for block in BLOCK.values():
         assert curved_error(reference, relaxdg.directory / "case.hdf", block) < bound

@@ -10,8 +10,9 @@ from support.curved_assembly import CurvedAssembly
 from support.curved_mesh import match_nodes
 from support.mpi import Ranks
 from support.program import BLOCK, ROOT, long
-from support.references import errors_of, promised
+from support.references import errors_of
 from support.results import by_element, curved_error, read_fields
+from support.threads import threads_of_a_sweep
 
 DATA = ROOT / "tests/data/meshes"
 VALUES = json.loads((DATA / "values.json").read_text())
@@ -24,7 +25,7 @@ MULTIGRID = {"elliptic.preconditioner": "multigrid"}
 def test_the_reference_cases(relaxdg, name):
     expected = VALUES[f"{name}.yaml"]
     report = relaxdg.json("compare", DATA / f"{name}.yaml", "-o", "both.hdf")
-    (bound,) = promised("four Gmsh meshes")
+    bound = 1e-6
     with h5py.File(relaxdg.directory / "both.hdf") as file:
         weights = file["mesh/weights"][...]
         for block in BLOCK.values():
@@ -62,7 +63,7 @@ def test_a_shuffled_box_gives_the_solution_of_the_box(relaxdg, shuffled, ranks, 
     report = (Ranks(relaxdg, ranks) if ranks > 1 else relaxdg).json("compare", config)
     with h5py.File(relaxdg.directory / "case.hdf") as file:
         index = match_nodes(expected[:d], file["mesh/points"][...])
-    (bound,) = promised("a box of shuffled")
+    bound = 1e-8
     for block in BLOCK.values():
         phi, q = read_fields(relaxdg.directory / "case.hdf", block)
         wanted = expected[d:].reshape(1 + d, -1)[:, index]
@@ -96,7 +97,7 @@ def random_problem(folder, seed):
 def test_random_meshes_agree_with_the_assembly(relaxdg, seed):
     config = random_problem(relaxdg.directory, seed)
     reference = CurvedAssembly(config, folder=relaxdg.directory).solve()
-    (bound,) = promised("random meshes")
+    bound = 1e-8
     program = Ranks(relaxdg, 2 + seed % 3) if seed % 7 == 3 else relaxdg
     report = program.json("compare", config, settings=MULTIGRID if seed % 2 else {})
     for block in BLOCK.values():
@@ -164,7 +165,7 @@ def test_orders(relaxdg, mesh, robin, degree):
               "boundary": {"all": side}, "exact": {"phi": PHI, "q": Q}}
     rows = relaxdg.json("converge", config, "--elements", "12,24" if "file" in mesh
                         else "24,48")["rows"]
-    (slack,) = promised("the orders on curved")
+    slack = 0.2
     assert rows[-1]["order"]["phi"] == pytest.approx(degree + 1, abs=slack)
     assert degree + (0.5 if not robin else 0.75 if "file" in mesh
                      else 1) - slack < min(rows[-1]["order"]["q"])
@@ -204,9 +205,13 @@ def test_the_iterations_of_multigrid(relaxdg, geo, most):
 
 @pytest.mark.long
 def test_two_threads_give_the_bits_of_one(relaxdg):
-    config = {"mesh": {"file": str(DATA / "coax.msh"), "elements": 7}, "problem": {"source": "x"},
+    """The mesh has few faces on its boundary, so only a sweep can start the second thread."""
+    meshes.random_mesh(relaxdg.directory / "case.msh", "mixed", order=2)
+    config = {"mesh": {"file": "case.msh", "elements": 10, "degree": 6}, "problem": {"source": "x"},
               "boundary": {"all": {"dirichlet": 0}},
               "relax": {"max_steps": 10, "coarse_start": False}}
+    assert threads_of_a_sweep(relaxdg, config["mesh"]) == [2]
+    assert threads_of_a_sweep(relaxdg, {**config["mesh"], "degree": 2}) == [1]
     for threads in (1, 2):
         report = relaxdg.json("compare", config, "--threads", threads, "-o", f"{threads}.hdf",
                               expect=3, env={"OMP_WAIT_POLICY": "passive"})

@@ -4,7 +4,6 @@ import math
 import pytest
 
 from support.program import BLOCK
-from support.references import promised
 from support.results import Reference, read_fields
 
 CVODE = {"relax.integrator": "cvode"}
@@ -31,7 +30,7 @@ def test_cvode_across_a_jump_inside_an_element(relaxdg, config, initial):
     report = relaxdg.json("compare", config, "-o", "out.hdf", settings={
         **CVODE, "relax.initial": initial, "compare.tolerance": 1e-3})
     reference, result = Reference(config), relaxdg.directory / "out.hdf"
-    (bound,) = promised("CVODE across")
+    bound = 1e-10
     assert report["relaxation"]["status"] == "converged"
     assert reference.error(result, "relaxation") <= bound
     # The elliptic q is nu times a difference of phi, so only its phi escapes the rounding.

@@ -5,7 +5,7 @@ import pytest
 
 from support.assembly import Substitution
 from support.problems import general_problem
-from support.references import errors_of, promised
+from support.references import errors_of
 from support.results import Reference, read_fields
 
 SMOOTH = "exp(3*sin(2*pi*x)*cos(2*pi*y))"  # contrast 400
@@ -13,9 +13,9 @@ JUMPS = "if((x < 0.5) == (y < 0.25), 1, 1e6)"
 FLOATING = "if(max(abs(x - 0.5), abs(y - 0.5)) < 0.25, 1e6, 1)"
 DISC = "(x - 0.5)^2 + (y - 0.5)^2"
 long = pytest.mark.long
-(RANDOM_ERROR,) = promised("each preconditioner")
-(CONSTANT_DEFECT,) = promised("`separable` on large")
-MULTIGRID_DEFECT, FLOATING_DEFECT = promised("`multigrid` on large")
+RANDOM_ERROR = 1e-10
+CONSTANT_DEFECT = 1e-8
+MULTIGRID_DEFECT, FLOATING_DEFECT = 1e-9, 1e-7
 
 
 def box(dimension, elements, degree=3, boundary=None, mesh=(), **problem):
@@ -45,7 +45,7 @@ def test_the_defect_follows_the_true_error(relaxdg, diffusivity):
     for tolerance in (1e-3, 1e-7):
         solve(relaxdg, {**config, "elliptic": {"tolerance": tolerance}}, "multigrid")
         ratio = defect(relaxdg, config) / reference.error(relaxdg.directory / "out.hdf")
-        (factor,) = promised("the defect")
+        factor = 10
         assert 1 / factor < ratio < factor
 
 

@@ -5,6 +5,7 @@ import pytest
 from support.mpi import Ranks
 from support.program import BLOCK
 from support.results import read_fields
+from support.threads import threads_of_a_sweep
 
 long = pytest.mark.long
 WAVE = "exp(x)*sin(3*x*{0} + 1)"
@@ -105,6 +106,7 @@ def test_a_jump_across_rank_borders_takes_forty_iterations_at_most(relaxdg, rank
 @long
 def test_threads_within_ranks_change_no_bit(relaxdg):
     config = case(SQUARE, [91, 93], {"all": {"dirichlet": 0}})
+    assert threads_of_a_sweep(Ranks(relaxdg, 2), config["mesh"]) == [2, 2]
     results = []
     for threads in (1, 2):
         Ranks(relaxdg, 2).run("compare", config, "--threads", threads, "-o", "out.hdf", expect=3,

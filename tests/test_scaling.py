@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from support.program import BLOCK
-from support.references import errors_of, promised
+from support.references import errors_of
 from support.results import Reference, read_fields
 
 WORK = {"relax": "evaluations", "solve": "iterations"}
@@ -34,7 +34,7 @@ def test_units_change_neither_error_nor_work(relaxdg, mode, variable, data, size
     assert plain["status"] == scaled["status"] == "converged"
     assert max(errors_of(plain)) < 1e-2
     units = np.array([data * size, data * material, data * material])  # of the norms in 2D
-    in_error, in_work = promised("data scaled by")
+    in_error, in_work = 1e-5, 0.03
     assert errors_of(scaled) / units == pytest.approx(errors_of(plain), rel=in_error)
     assert scaled[WORK[mode]] == pytest.approx(plain[WORK[mode]], rel=in_work, abs=1)
 

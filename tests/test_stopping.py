@@ -7,7 +7,7 @@ import pytest
 
 from support.problems import general_problem
 from support.program import BLOCK, EXAMPLES
-from support.references import errors_of, paper_rows, promised
+from support.references import errors_of, paper_rows
 from support.results import Reference
 
 SECTION = {"relax": "relax", "solve": "elliptic"}
@@ -107,7 +107,7 @@ def test_at_the_floor_of_rounding_the_estimate_bounds_the_error(relaxdg, mode, i
     if integrator == "cvode":
         assert block["status"] == "converged" and error <= 1e-10
     else:
-        (per_contrast,) = promised("the true error on the status `roundoff`")
+        per_contrast = 1e-14
         assert block["status"] == "roundoff"
         assert error <= block["residual"] and error <= per_contrast * contrast
 
@@ -162,7 +162,7 @@ def test_a_tolerance_below_rounding_ends_promptly(relaxdg, mode, name, tolerance
     assert run.json[BLOCK[mode]]["status"] == "roundoff"
     assert run.json[BLOCK[mode]][work] <= 3 * usual[work] + 10
     assert "round" in run.stderr.lower()
-    assert reference(name).error(relaxdg.directory / "out.hdf") < promised("a tolerance below")[0]
+    assert reference(name).error(relaxdg.directory / "out.hdf") < 1e-10
 
 
 @pytest.mark.parametrize("cfl", [3, 1e3, 1e100])

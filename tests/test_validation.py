@@ -23,7 +23,11 @@ CASES = {
     "3D, varying Dirichlet data, sampled": SPACE,
     "3D, projected": SPACE,
 }
-GAINS = {"p + 1": (1, 1), "p + 1/2": (0.5, 0.5), "p + 1/2 to p + 1": (0.5, 1)}
+
+
+def expected_gains(case):
+    """The least and the most by which the order of q exceeds the degree."""
+    return (0.5, 0.5) if "sampled" in case else (0.5, 1) if "variable nu" in case else (1, 1)
 
 
 def stated(pattern):
@@ -36,9 +40,9 @@ def stated(pattern):
 
 def listed_orders():
     """Each pair of figures in the table, and whether its case has none on finer meshes."""
-    entries = [(case, degree, [int(count) for count in elements.split(",")], GAINS[expected],
+    entries = [(case, degree, [int(count) for count in elements.split(",")], expected_gains(case),
                 [float(figure) for figure in pair])
-               for case, elements, expected, *figures in validation_table("case")
+               for case, elements, _, *figures in validation_table("case")
                for degree, pair in zip((2, 3), (figures[:2], figures[2:])) if any(pair)]
     for entry in entries:
         case, degree, elements = entry[:3]
@@ -72,8 +76,7 @@ def test_the_orders_are_those_listed(relaxdg, case, degree, elements, gains, fig
     phi, q = orders(relaxdg, config, degree, elements, {"scheme.dirichlet_data": data})
     assert [phi, q] == pytest.approx(figures, abs=0.006)  # as printed, or nearly a tie
     if finest:
-        usual, in_3d = stated("within # (in 3D, where the meshes are coarse, within #)")
-        slack = in_3d if case.startswith("3D") else usual
+        slack = 0.2 if case.startswith("3D") else 0.15
         assert phi == pytest.approx(degree + 1, abs=slack)
         assert degree + gains[0] - slack <= q <= degree + gains[1] + slack
 

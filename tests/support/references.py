@@ -23,13 +23,6 @@ def validation_table(first_heading):
     return [[cell.strip() for cell in line.split("|")[1:-1]] for line in body.splitlines()]
 
 
-def promised(what):
-    """The figures under "within", in the row of docs/validation.md that starts with these words."""
-    (cell,) = (row[2] for row in validation_table("what") if row[0].startswith(what))
-    return [float(number) / (100 if percent else 1)
-            for number, percent in re.findall(r"(\d[\d.]*(?:e-?\d+)?)(%?)", cell)]
-
-
 def errors_of(block):
     """The errors in a solver's JSON block, as one list: phi, then each component of q."""
     return [block["error"]["phi"], *block["error"]["q"]]
