@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(relaxdg VERSION 0.2.0 LANGUAGES C
+project(relaxdg VERSION 0.3.0 LANGUAGES C
         DESCRIPTION "Poisson-type problems by hyperbolic relaxation with DGSEM")
 
 # Within another project, the build type, the warnings and what is installed are the host's affair.

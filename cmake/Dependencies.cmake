@@ -30,13 +30,15 @@ find_path(HYPRE_INCLUDE_DIR HYPRE.h PATH_SUFFIXES hypre REQUIRED)
 find_library(HYPRE_LIBRARY HYPRE REQUIRED)
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
-find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
-find_library(METIS_LIBRARY metis REQUIRED)
+find_path(SCOTCH_INCLUDE_DIR scotch.h PATH_SUFFIXES scotch REQUIRED)
+find_library(SCOTCH_LIBRARY scotch REQUIRED)
+find_library(SCOTCH_ERROR_LIBRARY scotcherr REQUIRED)
 
 add_library(relaxdg_dependencies INTERFACE)
 target_include_directories(relaxdg_dependencies SYSTEM INTERFACE
-  ${HDF5_C_INCLUDE_DIRS} ${HYPRE_INCLUDE_DIR} ${CHOLMOD_INCLUDE_DIR} ${METIS_INCLUDE_DIR})
+  ${HDF5_C_INCLUDE_DIRS} ${HYPRE_INCLUDE_DIR} ${CHOLMOD_INCLUDE_DIR} ${SCOTCH_INCLUDE_DIR})
 target_link_libraries(relaxdg_dependencies INTERFACE
   SUNDIALS::arkode SUNDIALS::cvode ${HDF5_C_LIBRARIES} PkgConfig::YAML PkgConfig::MUPARSER
-  ${HYPRE_LIBRARY} ${CHOLMOD_LIBRARY} ${METIS_LIBRARY} PkgConfig::OPENBLAS PkgConfig::LAPACKE
-  PkgConfig::TIFF PkgConfig::ZLIB PkgConfig::JANSSON MPI::MPI_C OpenMP::OpenMP_C m)
+  ${HYPRE_LIBRARY} ${CHOLMOD_LIBRARY} ${SCOTCH_LIBRARY} ${SCOTCH_ERROR_LIBRARY}
+  PkgConfig::OPENBLAS PkgConfig::LAPACKE PkgConfig::TIFF PkgConfig::ZLIB PkgConfig::JANSSON
+  MPI::MPI_C OpenMP::OpenMP_C m)

@@ -348,7 +348,8 @@ RDG_API rdg_status rdg_solver_create(const rdg_setup *setup, rdg_plan plan, rdg_
                                      rdg_error *error);
 RDG_API void rdg_solver_destroy(rdg_solver **solver);
 
-/* The bytes that a plan is expected to hold at its peak, on this rank. */
+/* The bytes that a plan is expected to hold at its peak, on this rank. On several ranks, Cholesky
+ * factors and a handover to CVODE count only after rdg_solver_check_sampling(). */
 RDG_API double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan);
 
 /* The bytes that this process can hope to get: the machine's memory, or a limit set below it. */

@@ -9,7 +9,7 @@ build_packages=(
     build-essential cmake pkg-config
     libsundials-dev libopenmpi-dev libhdf5-openmpi-dev libyaml-dev libmuparser-dev
     libopenblas-dev liblapacke-dev libsuitesparse-dev libhypre-dev libtiff-dev zlib1g-dev
-    libjansson-dev libmetis-dev
+    libjansson-dev libscotch-dev
 )
 # python3-paraview has pvpython, which renders through xvfb-run and Mesa's software driver.
 # The last line is for the tests of the ways to install, of the man page, of locales and of mpi4py.

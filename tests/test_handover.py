@@ -5,12 +5,15 @@ import re
 import h5py
 import pytest
 
+from support import meshes
+from support.curved_assembly import CurvedAssembly
 from support.everyday import FIN, FLOATING, HEAT_SINK, MICROSTRIP, reservoir
 from support.long_runs import bits, on
-from support.program import EXAMPLES
-from support.results import Reference
+from support.program import EXAMPLES, FAULTS
+from support.results import Reference, curved_error
 
 PURE = {"relax.integrator": "arkode"}
+POISSON = {"problem": {"source": 1}, "boundary": {"all": {"dirichlet": 0}}}
 GRADED = {"mesh": {"x": [0, 1], "elements": 12, "degree": 3, "grading": {"x": "s^7"}},
           "problem": {"source": "1 + x"}, "boundary": {"all": {"dirichlet": 0}}}
 SINGULAR = {"mesh": {"x": [0, 30], "y": [0, 1], "elements": [6, 2], "degree": 3},
@@ -54,6 +57,33 @@ def test_a_reservoir_lies_between_the_bounds_of_its_permeability(relaxdg):
     config, k = reservoir(relaxdg.directory)
     effective = 50 * compare(relaxdg, config)["flux"]["xmax"]
     assert (1 / (1 / k).mean(axis=1)).mean() < effective < 1 / (1 / k.mean(axis=0)).mean()
+
+
+def test_a_mesh_graded_towards_a_corner_takes_one_explicit_step(relaxdg):
+    meshes.from_geo(relaxdg.directory / "case.msh", (FAULTS / "graded_corner.geo").read_text())
+    config = {**POISSON, "mesh": {"file": "case.msh"}}
+    march = compare(relaxdg, config)
+    assert march["explicit_steps"] == 1 and not march.get("coarse_evaluations")
+    assert march["integrals"]["phi"] == pytest.approx(0.2140758027, rel=1e-5)
+    run = relaxdg.run("relax", config, expect=3, settings={
+        **PURE, "relax.max_steps": 2, "relax.coarse_start": False})
+    assert "grading of the mesh" in run.stderr and "cvode" in run.stderr
+
+
+@pytest.mark.parametrize("ratio, layers, ranks", [(1e3, 11, 1), (1e12, 21, 1), (1e6, 21, 2)])
+def test_any_grading_is_handed_over_at_once(relaxdg, ratio, layers, ranks):
+    meshes.graded(relaxdg.directory / "case.msh", ratio, layers=layers)
+    config = {**POISSON, "mesh": {"file": "case.msh"}, "relax": {"coarse_start": True}}
+    assert compare(on(relaxdg, ranks), config)["explicit_steps"] == 1
+    reference = CurvedAssembly(config, folder=relaxdg.directory).solve()
+    assert curved_error(reference, relaxdg.directory / "case.hdf") < 1e-9
+
+
+def test_a_huge_reference_length_is_handed_over_at_once(relaxdg):
+    config = {**POISSON, "mesh": {"x": [0, 1], "y": [0, 1], "elements": 3},
+              "scheme": {"length": 1e4}}
+    assert compare(relaxdg, config)["explicit_steps"] == 1
+    assert Reference(config).error(relaxdg.directory / "case.hdf") < 1e-9
 
 
 @pytest.mark.parametrize("config, ranks", [(GRADED, 1), (SINGULAR, 1), (FIN, 2), (SINGULAR, 3)])

@@ -4,9 +4,11 @@ import random
 import resource
 import signal
 import time
+from contextlib import suppress
 
 import pytest
 
+from support import meshes
 from support.long_runs import (PLATE, bits, checkpoint_steps, family, frames, kill, on, running,
                                wait_until)
 from support.program import TIMEOUT
@@ -40,6 +42,20 @@ def test_a_signal_to_any_rank_writes_a_checkpoint(relaxdg, ranks, number):
                 expect=3)
     resumed, whole = (bits(relaxdg.directory / name) for name in ("case.hdf", "whole.hdf"))
     assert {**resumed, "note": ""} == {**whole, "note": ""}
+
+
+def test_a_repeated_signal_to_ranks_that_share_a_mesh_file_writes_a_checkpoint(relaxdg):
+    meshes.random_mesh(relaxdg.directory / "case.msh", "triangles", count=4)
+
+    def signal_first(process):
+        for rank in family(process)[1:]:
+            os.kill(rank, signal.SIGTERM)
+        time.sleep(0.002)
+
+    arguments = "--set", "mesh={file: case.msh}", "--set", "boundary={all: {dirichlet: 0}}"
+    with suppress(ProcessLookupError, IndexError):  # the ranks may be gone by the second signal
+        interrupt(on(relaxdg, 2), signal.SIGTERM, *arguments, target=1, before=signal_first)
+    assert checkpoint_steps(relaxdg.directory / "case.hdf.checkpoint") > 0
 
 
 def test_a_signal_gives_status_4_if_the_checkpoint_fails(relaxdg):

@@ -22,7 +22,7 @@ HOMES = {
     r"mpi\.h|omp\.h": ["base", "mesh", "elliptic"],
     r"sanitizer/": ["base"],
     r"immintrin\.h": ["mesh", "relax"],
-    r"metis\.h": ["mesh"],
+    r"scotch\.h": ["base"],
     r"sys/ioctl\.h": ["cli"],
 }
 STANDARD = re.compile(r"(sys/\w+|std\w+|assert|complex|ctype|dirent|dlfcn|errno|fcntl|fenv|float|"

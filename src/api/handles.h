@@ -39,6 +39,13 @@ typedef struct rdg_mode_state {
     rdg_sample *probes;
 } rdg_mode_state;
 
+/* What it takes work to know about the memory. */
+typedef struct rdg_outlook {
+    bool known;
+    bool hands_over;     /* the relaxation is bound to go on with CVODE */
+    double factor_bytes; /* of the Cholesky factor in the preconditioner */
+} rdg_outlook;
+
 struct rdg_solver {
     const rdg_config *config;
     rdg_plan plan;
@@ -52,6 +59,7 @@ struct rdg_solver {
     rdg_report report;
     rdg_difference difference;
     rdg_doubts doubts;
+    rdg_outlook outlook;
     rdg_box box;
 
     /* A file is solved once, and is better off with the memory. A host comes back with new data. */
@@ -99,9 +107,18 @@ rdg_status rdg_check_array(const char *name, const void *array, int64_t count, i
 /* Refuses a list that is missing, or of negative length. */
 rdg_status rdg_check_list(const char *name, const void *list, int64_t count, rdg_error *error);
 
-/* Collective. Refuses a plan that needs more memory than some rank has. Before the solver has its
- * problem, this goes by a lower bound. */
-rdg_status rdg_check_memory(const rdg_solver *solver, rdg_plan plan, rdg_error *error);
+/* Collective. Refuses a plan that needs more memory than some rank has, with CVODE if `implicit`.
+ * Cholesky factors do not count, and before the solver has its problem, this goes by a lower bound.
+ */
+rdg_status rdg_check_memory(const rdg_solver *solver, rdg_plan plan, bool implicit,
+                            rdg_error *error);
+
+/* Collective. */
+rdg_status rdg_look_ahead(const rdg_solver *solver, rdg_outlook *outlook, rdg_error *error);
+
+/* The settings of CVODE's preconditioner. Unless CVODE was asked for, elliptic.preconditioner may
+ * not have been chosen with it in mind. */
+rdg_elliptic_settings rdg_settings_for_cvode(const rdg_solver *solver);
 
 bool rdg_has_initial_guess(const rdg_config *config);
 

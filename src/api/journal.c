@@ -6,6 +6,7 @@
 #include "io/restart/checksum.h"
 #include "io/restart/series.h"
 #include "mesh/field.h"
+#include "mesh/vanishing.h"
 #include "problem/level.h"
 
 #include <errno.h>
@@ -99,11 +100,15 @@ static rdg_status write_snapshot(rdg_journal *journal, const rdg_waypoint *at, r
         shown.run.outcome = RDG_INTERRUPTED;
         rdg_solution_note(&shown, "This is a snapshot of a march in progress.");
     }
-    double *centred = NULL;
-    if (solver->problem->singular) {
-        RDG_TEAM_NEW(&mesh->team, centred, mesh->field_size, error);
-        shown.phi = memcpy(centred, shown.phi, (size_t)mesh->field_size * sizeof *centred);
-        rdg_remove_level(solver->problem, NULL, centred);
+    double *fields = NULL;
+    if (solver->problem->singular || !mesh->box) { /* the march's own state must not change */
+        const int64_t size = (1 + mesh->dimension) * mesh->field_size;
+        RDG_TEAM_NEW(&mesh->team, fields, size, error);
+        shown.phi = memcpy(fields, shown.phi, (size_t)size * sizeof *fields);
+        for (int a = 0; a < mesh->dimension; a++)
+            shown.q[a] = fields + (1 + a) * mesh->field_size;
+        rdg_remove_level(solver->problem, NULL, fields);
+        rdg_mend_flux(mesh, shown.q[0]);
     }
     rdg_result_contents contents = {.problem = solver->problem,
                                     .config = solver->report.config,
@@ -117,7 +122,7 @@ static rdg_status write_snapshot(rdg_journal *journal, const rdg_waypoint *at, r
     if (status == RDG_OK)
         solver->report.series = journal->series.index;
     free(exact);
-    free(centred);
+    free(fields);
     return status;
 }
 

@@ -2,6 +2,8 @@
  * and kills the process that then uses it, so a failed allocation cannot be waited for. */
 #include "api/handles.h"
 #include "base/memory.h"
+#include "problem/network.h"
+#include "relax/forecast.h"
 
 #include <math.h>
 
@@ -23,10 +25,19 @@ static double count_nodes(const rdg_mesh_spec *mesh)
     return nodes;
 }
 
-double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan)
+rdg_elliptic_settings rdg_settings_for_cvode(const rdg_solver *solver)
 {
-    if (!solver)
-        return 0;
+    rdg_elliptic_settings settings = solver->config->elliptic;
+    if (solver->config->relax.integrator != RDG_CVODE &&
+        (settings.preconditioner == RDG_PRECONDITIONER_NONE ||
+         rdg_check_elliptic_settings(solver->problem, &settings, NULL) != RDG_OK))
+        settings.preconditioner = RDG_PRECONDITIONER_AUTO;
+    return settings;
+}
+
+static double peak_bytes(const rdg_solver *solver, rdg_plan plan, bool implicit,
+                         double factor_bytes)
+{
     const rdg_config *config = solver->config;
     const rdg_problem *problem = solver->problem;
     const int dimension = config->mesh.dimension;
@@ -38,27 +49,63 @@ double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan)
         (config->mesh.for_tensor ? rdg_entry_count(dimension) + dimension : 0);
     const double data = curved || (problem && problem->variable) ? 3 : 1, solution = 1 + dimension;
     double kept = geometry + data + (solver->host_source != NULL), peak = 0; /* doubles per node */
+    const double nodes = problem ? (double)solver->mesh->elements * solver->mesh->element_nodes
+                                 : count_nodes(&config->mesh) / solver->team.ranks;
+    const double factor = factor_bytes / sizeof(double) / nodes;
     if (plan & RDG_PLAN_RELAXATION) {
+        rdg_relax_settings relax = config->relax;
+        relax.integrator = implicit ? RDG_CVODE : RDG_ARKODE;
         kept += solution;
-        peak = kept + rdg_relax_workspace(&config->relax, &config->mesh);
-        if (config->relax.integrator == RDG_CVODE && problem)
-            peak += data + dimension + rdg_elliptic_workspace(problem, &config->elliptic);
+        peak = kept + rdg_relax_workspace(&relax, &config->mesh);
+    }
+    if ((plan & RDG_PLAN_RELAXATION) && implicit && problem) {
+        const rdg_elliptic_settings inner = rdg_settings_for_cvode(solver);
+        peak += data + dimension + rdg_elliptic_workspace(problem, &inner) + factor;
     }
     if (plan & RDG_PLAN_ELLIPTIC) {
-        const double workspace =
-            problem ? rdg_elliptic_workspace(problem, &config->elliptic) : FEWEST_CG_VECTORS;
+        const double workspace = problem
+                                     ? rdg_elliptic_workspace(problem, &config->elliptic) + factor
+                                     : FEWEST_CG_VECTORS;
         peak = solver->keeps_set_up ? fmax(peak, kept) + solution + workspace
                                     : fmax(peak, kept + solution + workspace);
     }
-    const double nodes = problem ? (double)solver->mesh->elements * solver->mesh->element_nodes
-                                 : count_nodes(&config->mesh) / solver->team.ranks;
     return peak * sizeof(double) * nodes;
 }
 
-/* The ranks on a machine share its memory, but each has its own process limits. */
-static rdg_status check_share(const rdg_solver *solver, rdg_plan plan, rdg_error *error)
+rdg_status rdg_look_ahead(const rdg_solver *solver, rdg_outlook *outlook, rdg_error *error)
 {
-    double needed = rdg_solver_memory(solver, plan), limit = rdg_memory_limit();
+    rdg_relax_settings relax = solver->config->relax;
+    relax.keeps_course = solver->config->snapshot_every > 0;
+    if (rdg_may_hand_over(&relax)) {
+        RDG_TRY(rdg_measure_shape(solver->problem, error));
+        outlook->hands_over =
+            rdg_why_it_crawls(solver->problem) || rdg_has_slow_shape(solver->problem);
+    }
+    const rdg_elliptic_settings settings = rdg_settings_for_cvode(solver);
+    const double reserved = peak_bytes(solver, RDG_PLAN_ELLIPTIC, false, 0);
+    if (rdg_check_elliptic_settings(solver->problem, &settings, NULL) == RDG_OK)
+        RDG_TRY(rdg_elliptic_factor_bytes(solver->problem, &settings, reserved,
+                                          &outlook->factor_bytes, error));
+    outlook->known = true;
+    return RDG_OK;
+}
+
+double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan)
+{
+    if (!solver)
+        return 0;
+    rdg_outlook outlook = solver->outlook.known ? solver->outlook : (rdg_outlook){0};
+    if (!outlook.known && solver->team.ranks == 1)
+        (void)rdg_look_ahead(solver, &outlook, NULL); /* what it could not find is left out */
+    return peak_bytes(solver, plan,
+                      outlook.hands_over || solver->config->relax.integrator == RDG_CVODE,
+                      outlook.factor_bytes);
+}
+
+/* The ranks on a machine share its memory, but each has its own process limits. */
+static rdg_status check_share(const rdg_solver *solver, double needed, rdg_error *error)
+{
+    double limit = rdg_memory_limit();
     const double together = rdg_team_sum_on_machine(&solver->team, needed);
     const char *where = solver->team.ranks > 1 ? " on one rank" : "";
     if (needed <= limit || (solver->team.ranks > 1 && limit == rdg_machine_memory())) {
@@ -77,9 +124,11 @@ static rdg_status check_share(const rdg_solver *solver, rdg_plan plan, rdg_error
                     needed / 1e9, where, limit / 1e9);
 }
 
-rdg_status rdg_check_memory(const rdg_solver *solver, rdg_plan plan, rdg_error *error)
+rdg_status rdg_check_memory(const rdg_solver *solver, rdg_plan plan, bool implicit,
+                            rdg_error *error)
 {
     if (!solver->problem && solver->config->mesh.cuts.count > 0)
         return RDG_OK; /* nobody knows yet how much is left */
-    return rdg_team_agree(&solver->team, check_share(solver, plan, error), error);
+    const double needed = peak_bytes(solver, plan, implicit, 0);
+    return rdg_team_agree(&solver->team, check_share(solver, needed, error), error);
 }

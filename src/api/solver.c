@@ -6,6 +6,7 @@
 #include "base/hash.h"
 #include "base/memory.h"
 #include "mesh/field.h"
+#include "mesh/vanishing.h"
 #include "problem/network.h"
 #include "relax/coarse_start.h"
 
@@ -25,7 +26,7 @@ static rdg_status check_plan(const rdg_solver *solver, rdg_plan plan, rdg_error 
                         "relaxation has growing modes and cannot converge; only the elliptic mode "
                         "(solve) accepts one",
                         config->name, config->problem.penalty);
-    return rdg_check_memory(solver, plan, error);
+    return rdg_check_memory(solver, plan, config->relax.integrator == RDG_CVODE, error);
 }
 
 /* Bad exact data must not surface only after a long solve. Its fields are not kept: they would
@@ -48,6 +49,7 @@ void rdg_report_data(rdg_solver *solver)
 {
     const rdg_problem *problem = solver->problem;
     solver->report.config = solver->marked_text ? solver->marked_text : solver->config->text;
+    solver->outlook.known = false;
     solver->report.singular = problem->singular;
     solver->report.removed_mean = problem->removed_mean;
     rdg_report_doubts(solver);
@@ -108,7 +110,7 @@ rdg_status rdg_check_problem(const rdg_solver *solver, rdg_error *error)
     const rdg_config *config = solver->config;
     if ((solver->plan & RDG_PLAN_ELLIPTIC) || config->relax.integrator == RDG_CVODE)
         RDG_TRY(rdg_check_elliptic_settings(solver->problem, &config->elliptic, error));
-    return rdg_check_memory(solver, solver->plan, error);
+    return rdg_check_memory(solver, solver->plan, config->relax.integrator == RDG_CVODE, error);
 }
 
 /* New data makes a new problem, by when a host's function may have come to give other values. */
@@ -244,17 +246,18 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
 {
     const rdg_config *config = solver->config;
     const rdg_solution *solution = state->solution;
-    if (config->has_exact_phi)
-        RDG_TRY(rdg_measure_errors(solver->problem, solution, &config->exact_phi,
-                                   config->has_exact_q ? config->exact_q : NULL, &state->error,
-                                   error));
     RDG_TRY(
         rdg_measure_balance(solver->problem, solution, &state->balance, state->group_flux, error));
-    RDG_TRY(rdg_measure_integrals(solver->problem, solution, state->integrals, error));
     free(state->indicator_parts);
     state->indicator_parts = NULL;
     RDG_TRY(rdg_measure_resolution(solver->problem, solution, &state->resolution,
                                    &state->indicator_parts, error));
+    rdg_mend_flux(solver->mesh, solution->q[0]); /* those two need the scheme's own q */
+    if (config->has_exact_phi)
+        RDG_TRY(rdg_measure_errors(solver->problem, solution, &config->exact_phi,
+                                   config->has_exact_q ? config->exact_q : NULL, &state->error,
+                                   error));
+    RDG_TRY(rdg_measure_integrals(solver->problem, solution, state->integrals, error));
     RDG_TRY(rdg_probe(solver->mesh, solution, true, config->probe_count, state->probes, error));
     rdg_run *run = &state->run;
     *run = rdg_publish_run(&solution->run);
@@ -270,25 +273,15 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
     return RDG_OK;
 }
 
-/* A march that was meant to be explicit has had neither its memory nor its preconditioner checked
- * for CVODE, and elliptic.preconditioner may not have been chosen with it in mind. */
+/* A march that was meant to be explicit has not had its memory checked for CVODE. */
 static rdg_status prepare_implicit(void *context, rdg_error *error)
 {
     rdg_solver *solver = context;
-    rdg_config implicit = *solver->config;
     if (solver->implicit)
         return RDG_OK;
-    if (implicit.relax.integrator != RDG_CVODE) {
-        implicit.relax.integrator = RDG_CVODE;
-        if (implicit.elliptic.preconditioner == RDG_PRECONDITIONER_NONE ||
-            rdg_check_elliptic_settings(solver->problem, &implicit.elliptic, NULL) != RDG_OK)
-            implicit.elliptic.preconditioner = RDG_PRECONDITIONER_AUTO;
-        rdg_solver trial = *solver;
-        trial.config = &implicit;
-        RDG_TRY(rdg_check_memory(&trial, RDG_PLAN_RELAXATION, error));
-    }
+    RDG_TRY(rdg_check_memory(solver, RDG_PLAN_RELAXATION, true, error));
     const rdg_status status = rdg_implicit_preconditioner_create(
-        solver->problem, implicit.elliptic.preconditioner, &solver->implicit, error);
+        solver->problem, rdg_settings_for_cvode(solver).preconditioner, &solver->implicit, error);
     if (status != RDG_OK)
         rdg_implicit_preconditioner_destroy(&solver->implicit);
     return status;

@@ -39,22 +39,37 @@ double rdg_available_memory(void)
     return fmin(rdg_machine_memory(), fmin(process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA)));
 }
 
-double rdg_address_space_left(void)
+typedef struct usage {
+    double mapped, resident, data;
+} usage;
+
+static usage memory_in_use(void)
 {
-    const double space = process_limit(RLIMIT_AS), data = process_limit(RLIMIT_DATA);
-    if (isinf(space) && isinf(data))
-        return INFINITY;
-    /* In pages: all that is mapped, four figures of no interest here, and the data. */
     char text[256] = "", *at = text;
     FILE *file = fopen("/proc/self/statm", "re");
     if (file && !fgets(text, sizeof text, file))
         *text = '\0';
     if (file)
         (void)fclose(file);
-    double used[6];
+    double bytes[6];
     for (int k = 0; k < 6; k++)
-        used[k] = (double)strtoll(at, &at, 10) * (double)sysconf(_SC_PAGESIZE);
-    return fmax(0, fmin(space - used[0], data - used[5]));
+        bytes[k] = (double)strtoll(at, &at, 10) * (double)sysconf(_SC_PAGESIZE);
+    return (usage){bytes[0], bytes[1], bytes[5]};
+}
+
+double rdg_address_space_left(void)
+{
+    const double space = process_limit(RLIMIT_AS), data = process_limit(RLIMIT_DATA);
+    if (isinf(space) && isinf(data))
+        return INFINITY;
+    const usage used = memory_in_use();
+    return fmax(0, fmin(space - used.mapped, data - used.data));
+}
+
+double rdg_memory_left(double sharers)
+{
+    return fmin(rdg_address_space_left(),
+                rdg_machine_memory() / sharers - memory_in_use().resident);
 }
 
 rdg_status rdg_check_address_space(double bytes, const char *purpose, rdg_error *error)

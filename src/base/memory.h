@@ -39,7 +39,11 @@ double rdg_available_memory(void);
  * `ulimit -v` and `ulimit -d` set them. Infinite without those. */
 double rdg_address_space_left(void);
 
-/* Refuses `bytes` that exceed that. For libraries that hang or abort if they cannot have them. */
+/* In bytes: that, or less if so many processes like this one would fill the machine. */
+double rdg_memory_left(double sharers);
+
+/* Refuses `bytes` that exceed the address space left. For libraries that hang or abort if they
+ * cannot have them. */
 rdg_status rdg_check_address_space(double bytes, const char *purpose, rdg_error *error);
 
 /* False if the product does not fit. */

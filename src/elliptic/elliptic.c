@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "elliptic/cg.h"
 #include "elliptic/libraries.h"
-#include "elliptic/matrix/assembly.h"
 #include "problem/level.h"
 
 struct rdg_elliptic {
@@ -80,9 +79,20 @@ double rdg_elliptic_workspace(const rdg_problem *problem, const rdg_elliptic_set
         return iteration + (mesh->dimension == 1 ? 3 + 2 * row : 1.5);
     case RDG_PRECONDITIONER_MULTIGRID: /* measured */
         return iteration + 10 + 2 * mesh->dimension + 2 * slots + 30.0 / mesh->basis.degree;
-    case RDG_PRECONDITIONER_DIRECT: /* the matrix and its copies; the factor is checked later */
-        return iteration + 7 * rdg_entries_per_node(mesh);
     default:
         return iteration;
     }
+}
+
+rdg_status rdg_elliptic_factor_bytes(const rdg_problem *problem,
+                                     const rdg_elliptic_settings *settings, double reserved,
+                                     double *bytes, rdg_error *error)
+{
+    rdg_preconditioner_kind kind = settings->preconditioner;
+    *bytes = 0;
+    RDG_TRY(rdg_choose_preconditioner(problem, &kind, error));
+    if (kind == RDG_PRECONDITIONER_MULTIGRID)
+        return rdg_multigrid_factor_bytes(problem, reserved, bytes, error);
+    return kind == RDG_PRECONDITIONER_DIRECT ? rdg_direct_factor_bytes(problem, bytes, error)
+                                             : RDG_OK;
 }

@@ -35,7 +35,14 @@ rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_set
                               rdg_solution *solution, rdg_error *error);
 void rdg_elliptic_destroy(rdg_elliptic **kept);
 
-/* The doubles per node that a solve is expected to hold, beyond the problem and the solution. */
+/* The doubles per node that a solve is expected to hold, beyond the problem, the solution and any
+ * Cholesky factor. */
 double rdg_elliptic_workspace(const rdg_problem *problem, const rdg_elliptic_settings *settings);
+
+/* Collective. The bytes that such a factor adds on this rank, if `reserved` are still to be taken
+ * for all the rest. */
+rdg_status rdg_elliptic_factor_bytes(const rdg_problem *problem,
+                                     const rdg_elliptic_settings *settings, double reserved,
+                                     double *bytes, rdg_error *error);
 
 #endif

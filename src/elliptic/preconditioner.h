@@ -31,4 +31,10 @@ rdg_status rdg_multigrid_create(const rdg_operator *op, rdg_preconditioner **cre
 rdg_status rdg_direct_create(const rdg_operator *op, rdg_preconditioner **created,
                              rdg_error *error);
 
+/* Collective. What the Cholesky factors of two of those add to this rank's memory. The second
+ * leaves room for the bytes that are `reserved`. */
+rdg_status rdg_direct_factor_bytes(const rdg_problem *problem, double *bytes, rdg_error *error);
+rdg_status rdg_multigrid_factor_bytes(const rdg_problem *problem, double reserved, double *bytes,
+                                      rdg_error *error);
+
 #endif

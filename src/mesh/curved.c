@@ -5,14 +5,15 @@
 #include "mesh/builder.h"
 #include "mesh/field.h"
 #include "mesh/frame.h"
+#include "mesh/vanishing.h"
 
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
-/* As shares of the element's mean. At a corner of 180 degrees J is zero or slightly negative. */
-static const double LEAST_JACOBIAN = 1e-3, TANGLED_JACOBIAN = -0.2;
+/* As a share of the element's mean. At a corner of 180 degrees J is zero or slightly negative. */
+static const double TANGLED_JACOBIAN = -0.2;
 
 /* Of the largest cofactors in the element. */
 static const double PINCHED_AREA = 1e-10;
@@ -140,7 +141,7 @@ static double store_frames(const survey *job, int64_t element, double mean)
         const rdg_frame at = frame_at(job, node);
         const int64_t row = batch * mesh->element_nodes + node, index = row * lanes + lane;
         quality = fmin(quality, sign * at.jacobian / fmax(product_of_lengths(&at), DBL_MIN));
-        mesh->jacobian[index] = fmax(sign * at.jacobian, LEAST_JACOBIAN * fabs(mean));
+        mesh->jacobian[index] = fmax(fabs(at.jacobian), RDG_LEAST_JACOBIAN * fabs(mean));
         mesh->inverse_jacobian[index] = 1 / mesh->jacobian[index];
         volume += mesh->node_weights[node] * mesh->jacobian[index];
         for (int i = 0; i < d; i++) {

@@ -18,6 +18,9 @@ static inline bool rdg_holds(const rdg_bounds *bounds, int dimension, const doub
 
 double rdg_diameter(const rdg_bounds *bounds);
 
+/* From the bounds of an element's nodes to those of all points that may count as its own. */
+rdg_bounds rdg_surroundings(int dimension, rdg_bounds bounds);
+
 typedef struct rdg_location {
     int64_t element;            /* -1 if none of this rank's is near */
     double reference[RDG_AXES]; /* within [-1, 1] */

@@ -3,6 +3,7 @@
 #include "mesh/box/view.h"
 #include "mesh/field.h"
 #include "mesh/locate.h"
+#include "mesh/tree.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,12 +16,6 @@ enum {
 /* A side can bulge beyond its nodes by an eighth of their extent. The second share, of the
  * diameter, takes in the points of a true boundary that the elements only approximate. */
 static const double BULGE = 0.13, MARGIN = 0.03;
-
-/* The tree is stored in preorder, so a branch with n leaves takes 2 n - 1 places. */
-struct rdg_branch {
-    rdg_bounds bounds;
-    int64_t leaves, element;
-};
 
 /* The affine map that fits an element at its centre, from positions to reference coordinates. */
 struct rdg_sketch {
@@ -68,53 +63,19 @@ static void sketch_element(const rdg_mesh *mesh, int64_t element, const rdg_boun
               MARGIN * rdg_diameter(bounds) * sqrt(rdg_dot3(sketch->rows[i], sketch->rows[i])));
 }
 
-static struct rdg_branch leaf_of(const rdg_mesh *mesh, int64_t element, struct rdg_sketch *sketch)
+rdg_bounds rdg_surroundings(int dimension, rdg_bounds bounds)
 {
-    struct rdg_branch leaf = {rdg_element_bounds(mesh, element), 1, element};
-    const double margin = MARGIN * rdg_diameter(&leaf.bounds);
-    sketch_element(mesh, element, &leaf.bounds, sketch);
-    for (int a = 0; a < mesh->dimension; a++)
-        widen(&leaf.bounds, a, margin);
-    return leaf;
+    const double margin = MARGIN * rdg_diameter(&bounds);
+    for (int a = 0; a < dimension; a++)
+        widen(&bounds, a, margin);
+    return bounds;
 }
 
-/* Splits at the mean along the longest axis, but never so unevenly that the tree grows deep. */
-static int64_t split(struct rdg_branch *leaves, int64_t count, const rdg_bounds *all)
+static rdg_branch leaf_of(const rdg_mesh *mesh, int64_t element, struct rdg_sketch *sketch)
 {
-    int axis = 0;
-    for (int a = 1; a < RDG_AXES; a++)
-        axis = all->upper[a] - all->lower[a] > all->upper[axis] - all->lower[axis] ? a : axis;
-    double mean = 0;
-    for (int64_t k = 0; k < count; k++)
-        mean += rdg_between(&leaves[k].bounds, axis, 0) / (double)count;
-    int64_t below = 0;
-    for (int64_t k = 0; k < count; k++)
-        if (rdg_between(&leaves[k].bounds, axis, 0) < mean) {
-            const struct rdg_branch moved = leaves[k];
-            leaves[k] = leaves[below];
-            leaves[below++] = moved;
-        }
-    const int64_t fewest = 1 + count / 64;
-    return below < fewest ? fewest : below > count - fewest ? count - fewest : below;
-}
-
-static void grow(struct rdg_branch *branch, struct rdg_branch *leaves, int64_t count)
-{
-    *branch = *leaves;
-    branch->leaves = count;
-    if (count == 1)
-        return;
-    rdg_bounds *all = &branch->bounds;
-    for (const struct rdg_branch *leaf = leaves; leaf < leaves + count; leaf++)
-        for (int a = 0; a < RDG_AXES; a++) {
-            all->lower[a] =
-                leaf->bounds.lower[a] < all->lower[a] ? leaf->bounds.lower[a] : all->lower[a];
-            all->upper[a] =
-                leaf->bounds.upper[a] > all->upper[a] ? leaf->bounds.upper[a] : all->upper[a];
-        }
-    const int64_t first = split(leaves, count, all);
-    grow(branch + 1, leaves, first);
-    grow(branch + 2 * first, leaves + first, count - first);
+    const rdg_bounds bounds = rdg_element_bounds(mesh, element);
+    sketch_element(mesh, element, &bounds, sketch);
+    return (rdg_branch){rdg_surroundings(mesh->dimension, bounds), 1, element};
 }
 
 rdg_status rdg_locator_init(rdg_locator *locator, const rdg_mesh *mesh, rdg_error *error)
@@ -122,13 +83,13 @@ rdg_status rdg_locator_init(rdg_locator *locator, const rdg_mesh *mesh, rdg_erro
     *locator = (rdg_locator){.mesh = mesh};
     if (mesh->box)
         return RDG_OK;
-    struct rdg_branch *leaves = NULL;
+    rdg_branch *leaves = NULL;
     RDG_NEW(locator->branches, 2 * mesh->elements, error);
     RDG_NEW(locator->sketches, mesh->elements, error);
     RDG_NEW(leaves, mesh->elements, error);
     for (int64_t element = 0; element < mesh->elements; element++)
         leaves[element] = leaf_of(mesh, element, &locator->sketches[element]);
-    grow(locator->branches, leaves, mesh->elements);
+    rdg_grow_tree(locator->branches, leaves, mesh->elements);
     free(leaves);
     return RDG_OK;
 }
@@ -150,21 +111,15 @@ static rdg_location find_in_box(const rdg_mesh *mesh, const double *point)
 
 /* The next leaf from `branch` on whose two boxes hold the point, or NULL. Leaves in `at` where its
  * sketch puts the point. */
-static const struct rdg_branch *next_leaf(const rdg_locator *locator,
-                                          const struct rdg_branch *branch, const double *point,
-                                          rdg_location *at)
+static const rdg_branch *next_leaf(const rdg_locator *locator, const rdg_branch *branch,
+                                   const double *point, rdg_location *at)
 {
     const int dimension = locator->mesh->dimension;
-    const struct rdg_branch *end = locator->branches + 2 * locator->mesh->elements - 1;
-    while (branch < end) {
-        const bool near = rdg_holds(&branch->bounds, dimension, point);
-        if (near && branch->leaves == 1) {
-            const struct rdg_sketch *sketch = &locator->sketches[at->element = branch->element];
-            apply_sketch(sketch, dimension, point, at->reference);
-            if (rdg_holds(&sketch->reach, dimension, at->reference))
-                return branch;
-        }
-        branch += near ? 1 : 2 * branch->leaves - 1;
+    for (; (branch = rdg_next_leaf(locator->branches, branch, dimension, point, point)); branch++) {
+        const struct rdg_sketch *sketch = &locator->sketches[at->element = branch->item];
+        apply_sketch(sketch, dimension, point, at->reference);
+        if (rdg_holds(&sketch->reach, dimension, at->reference))
+            return branch;
     }
     return NULL;
 }
@@ -188,6 +143,8 @@ static bool settles_inside(const rdg_mesh *mesh, const double *point, rdg_locati
     for (int step = 0; step < QUICK_STEPS && largest_magnitude(at->reference) < 2; step++) {
         const rdg_local_map map = rdg_map_at(mesh, at->element, at->reference);
         double miss[RDG_AXES] = {0}, change[RDG_AXES] = {0};
+        if (!(fabs(map.frame.jacobian) > 0))
+            return false;
         for (int a = 0; a < mesh->dimension; a++)
             miss[a] = (point[a] - map.point[a]) / map.frame.jacobian;
         for (int a = 0; a < mesh->dimension; a++)
@@ -204,7 +161,7 @@ static bool find_quickly(const rdg_locator *locator, const double *point, rdg_lo
 {
     rdg_location favourites[FAVOURITES + 1], at;
     int count = 0;
-    for (const struct rdg_branch *leaf = next_leaf(locator, locator->branches, point, &at); leaf;
+    for (const rdg_branch *leaf = next_leaf(locator, locator->branches, point, &at); leaf;
          leaf = next_leaf(locator, leaf + 1, point, &at)) {
         at.gap = largest_magnitude(at.reference);
         int place = count;
@@ -230,9 +187,9 @@ rdg_location rdg_find_location(const rdg_locator *locator, const double point[RD
         return find_in_box(mesh, point);
     if (find_quickly(locator, point, &best))
         return best;
-    for (const struct rdg_branch *leaf = next_leaf(locator, locator->branches, point, &at);
+    for (const rdg_branch *leaf = next_leaf(locator, locator->branches, point, &at);
          leaf && !is_well_inside(&best); leaf = next_leaf(locator, leaf + 1, point, &at)) {
-        at = rdg_locate_in(mesh, leaf->element, point);
+        at = rdg_locate_in(mesh, leaf->item, point);
         if (best.element < 0 || at.gap < best.gap ||
             (at.gap == best.gap && mesh->numbers[at.element] > mesh->numbers[best.element]))
             best = at;

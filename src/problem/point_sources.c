@@ -1,16 +1,27 @@
 #include "problem/point_sources.h"
 
 #include "base/memory.h"
+#include "mesh/coarse/tables.h"
 #include "mesh/field.h"
 #include "mesh/locate.h"
+#include "mesh/tree.h"
 
 #include <math.h>
 #include <stddef.h>
 
+/* A source in an element, or near it. */
+typedef struct hit {
+    int64_t source;
+    rdg_location at;
+} hit;
+
 typedef struct search {
     rdg_problem *problem;
-    rdg_bounds *reach;   /* of each element: where a point counts as near */
-    rdg_location *found; /* in the elements near one point */
+    const rdg_problem_spec *spec;
+    rdg_branch *tree;        /* of the sources, and after it its leaves */
+    double period[RDG_AXES]; /* with which the domain may continue, or 0 */
+    RDG_LIST(hit) hits;
+    double *closeness, *claims; /* of each source: minus its least gap, and their sum there */
 } search;
 
 static double largest_extent(const rdg_mesh *mesh, int64_t element)
@@ -49,42 +60,73 @@ double rdg_gap_along(const rdg_mesh *mesh, int axis, double a, double b)
                : gap;
 }
 
-static bool reaches(const rdg_mesh *mesh, const rdg_bounds *reach, const double *point)
-{
-    for (int a = 0; a < mesh->dimension; a++)
-        if (rdg_gap_along(mesh, a, point[a], rdg_between(reach, a, 0)) >
-            (reach->upper[a] - reach->lower[a]) / 2)
-            return false;
-    return true;
-}
-
-static void find_reaches(const search *job)
+/* Whether a source or one of its periodic images lies within these bounds. */
+static bool holds_source(const search *job, const rdg_bounds *reach)
 {
     const rdg_mesh *mesh = job->problem->mesh;
-    for (int64_t element = 0; element < mesh->elements; element++) {
-        rdg_bounds *reach = &job->reach[element];
-        *reach = rdg_element_bounds(mesh, element);
-        const double extent = largest_extent(mesh, element);
-        const double distance = extent + (3 + 1.5 * log1p(job->problem->length / extent)) *
-                                             ripple_length(job->problem, extent);
-        for (int a = 0; a < mesh->dimension; a++) {
-            reach->lower[a] -= distance;
-            reach->upper[a] += distance;
+    for (int image = 0; image < rdg_power(3, mesh->dimension); image++) {
+        rdg_bounds moved = *reach;
+        bool exists = true;
+        for (int a = 0, rest = image; a < mesh->dimension; a++, rest /= 3) {
+            exists &= rest % 3 == 1 || job->period[a] > 0;
+            moved.lower[a] += (rest % 3 - 1) * job->period[a];
+            moved.upper[a] += (rest % 3 - 1) * job->period[a];
         }
+        if (exists &&
+            rdg_next_leaf(job->tree, job->tree, mesh->dimension, moved.lower, moved.upper))
+            return true;
     }
+    return false;
 }
 
-/* Returns how many elements are near. */
-static int64_t look_around(const search *job, const double *point)
+static bool is_near_source(const search *job, int64_t element, rdg_bounds reach)
+{
+    const double extent = largest_extent(job->problem->mesh, element);
+    const double distance = extent + (3 + 1.5 * log1p(job->problem->length / extent)) *
+                                         ripple_length(job->problem, extent);
+    for (int a = 0; a < job->problem->mesh->dimension; a++) {
+        reach.lower[a] -= distance;
+        reach.upper[a] += distance;
+    }
+    return holds_source(job, &reach);
+}
+
+static rdg_status look_around(search *job, int64_t element, rdg_error *error)
 {
     const rdg_mesh *mesh = job->problem->mesh;
-    int64_t count = 0;
+    const rdg_bounds bounds = rdg_element_bounds(mesh, element),
+                     own = rdg_surroundings(mesh->dimension, bounds);
+    job->problem->near_source[element] = is_near_source(job, element, bounds);
+    for (const rdg_branch *leaf = job->tree;
+         (leaf = rdg_next_leaf(job->tree, leaf, mesh->dimension, own.lower, own.upper)); leaf++) {
+        const hit found = {leaf->item, rdg_locate_in(mesh, element, leaf->bounds.lower)};
+        job->closeness[found.source] = fmax(job->closeness[found.source], -found.at.gap);
+        if (found.at.gap <= RDG_LARGEST_GAP)
+            RDG_APPEND(job->hits, found, error);
+    }
+    return RDG_OK;
+}
+
+static rdg_status find_hits(search *job, rdg_error *error)
+{
+    const rdg_mesh *mesh = job->problem->mesh;
+    const int64_t count = job->spec->point_source_count;
+    RDG_NEW(job->problem->near_source, mesh->elements, error);
+    RDG_NEW(job->tree, 3 * count, error);
+    RDG_NEW(job->closeness, count, error);
+    RDG_NEW(job->claims, count, error);
+    rdg_branch *leaves = job->tree + 2 * count;
+    for (int64_t k = 0; k < count; k++) {
+        const double *x = job->spec->point_sources[k].point;
+        leaves[k] = (rdg_branch){{{x[0], x[1], x[2]}, {x[0], x[1], x[2]}}, 1, k};
+        job->closeness[k] = -INFINITY;
+    }
+    rdg_grow_tree(job->tree, leaves, count);
+    for (int a = 0; a < mesh->dimension; a++)
+        job->period[a] = may_wrap(mesh, a) ? rdg_mesh_extent(mesh, a) : 0;
     for (int64_t element = 0; element < mesh->elements; element++)
-        if (reaches(mesh, &job->reach[element], point)) {
-            job->problem->near_source[element] = true;
-            job->found[count++] = rdg_locate_in(mesh, element, point);
-        }
-    return count;
+        RDG_TRY(look_around(job, element, error));
+    return RDG_OK;
 }
 
 static double shape_at(const rdg_mesh *mesh, const rdg_location *at, int node)
@@ -121,44 +163,41 @@ static void spread(rdg_problem *problem, const rdg_location *at, double strength
             strength * shape_at(mesh, at, node) / rdg_node_weight(mesh, at->element, node);
 }
 
-static rdg_status add_source(const search *job, const rdg_point_source *source, rdg_error *error)
+static rdg_status add_all(search *job, rdg_error *error)
 {
-    const rdg_mesh *mesh = job->problem->mesh;
-    const rdg_location *end = job->found + look_around(job, source->point);
-    double closeness = -INFINITY, claims = 0;
-    for (const rdg_location *at = job->found; at < end; at++)
-        closeness = fmax(closeness, -at->gap);
-    rdg_team_max(&mesh->team, &closeness, 1);
-    if (-closeness > (mesh->box ? 0 : RDG_LARGEST_GAP))
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the point with %s is outside the domain",
-                        source->origin, rdg_format_point(mesh->dimension, source->point).text);
-    for (const rdg_location *at = job->found; at < end; at++)
-        claims += at->gap == -closeness ? claim(job->problem, at) : 0;
-    rdg_team_sum(&mesh->team, &claims, 1);
-    for (const rdg_location *at = job->found; at < end; at++)
-        if (at->gap == -closeness)
-            spread(job->problem, at, source->strength * (claim(job->problem, at) / claims));
-    return RDG_OK;
-}
-
-static rdg_status add_all(search *job, const rdg_problem_spec *spec, rdg_error *error)
-{
-    const rdg_mesh *mesh = job->problem->mesh;
-    RDG_TEAM_NEW(&mesh->team, job->problem->near_source, mesh->elements, error);
-    RDG_TEAM_NEW(&mesh->team, job->reach, mesh->elements, error);
-    RDG_TEAM_NEW(&mesh->team, job->found, mesh->elements, error);
-    find_reaches(job);
-    for (int k = 0; k < spec->point_source_count; k++)
-        RDG_TRY(add_source(job, &spec->point_sources[k], error));
-    rdg_team_max(&mesh->team, &job->problem->ripple_length, 1);
+    rdg_problem *problem = job->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const rdg_point_source *sources = job->spec->point_sources;
+    const int count = job->spec->point_source_count;
+    RDG_TRY(rdg_team_agree(&mesh->team, find_hits(job, error), error));
+    rdg_team_max(&mesh->team, job->closeness, count);
+    for (int k = 0; k < count; k++)
+        if (-job->closeness[k] > (mesh->box ? 0 : RDG_LARGEST_GAP))
+            return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the point with %s is outside the domain",
+                            sources[k].origin,
+                            rdg_format_point(mesh->dimension, sources[k].point).text);
+    for (int64_t k = 0; k < job->hits.count; k++) {
+        const hit *found = &job->hits.items[k];
+        if (found->at.gap == -job->closeness[found->source])
+            job->claims[found->source] += claim(problem, &found->at);
+    }
+    rdg_team_sum(&mesh->team, job->claims, count);
+    for (int64_t k = 0; k < job->hits.count; k++) {
+        const hit *found = &job->hits.items[k];
+        if (found->at.gap == -job->closeness[found->source])
+            spread(problem, &found->at,
+                   sources[found->source].strength *
+                       (claim(problem, &found->at) / job->claims[found->source]));
+    }
+    rdg_team_max(&mesh->team, &problem->ripple_length, 1);
     return RDG_OK;
 }
 
 rdg_status rdg_add_point_sources(rdg_problem *problem, const rdg_problem_spec *spec,
                                  rdg_error *error)
 {
-    search job = {.problem = problem};
-    const rdg_status status = spec->point_source_count > 0 ? add_all(&job, spec, error) : RDG_OK;
-    RDG_FREE(job.reach, job.found);
+    search job = {.problem = problem, .spec = spec};
+    const rdg_status status = spec->point_source_count > 0 ? add_all(&job, error) : RDG_OK;
+    RDG_FREE(job.tree, job.hits.items, job.closeness, job.claims);
     return status;
 }

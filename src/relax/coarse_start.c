@@ -2,6 +2,7 @@
 
 #include "mesh/transfer.h"
 #include "problem/coarse_problem.h"
+#include "relax/forecast.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -112,7 +113,7 @@ rdg_status rdg_relax_from_coarse(const rdg_problem *problem, const rdg_mesh_spec
 {
     descent job = {problem, settings, observer, .started = rdg_clock()};
     bool prepared = false;
-    if (!problem->trivial)
+    if (!problem->trivial && !(rdg_may_hand_over(settings) && rdg_why_it_crawls(problem)))
         RDG_TRY(prepare(&job, problem, spec, solution, &prepared, error));
     rdg_relax_settings own = *settings;
     if (own.resume) { /* from an interruption on the coarse meshes */

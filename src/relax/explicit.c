@@ -177,8 +177,8 @@ static rdg_status run(explicit_march *self, rdg_error *error)
     }
     while (!march->finished) {
         RDG_TRY(take_step(self, error));
-        if (solution->run.steps == 1)
-            rdg_heed_coarse_meshes(march);
+        if (solution->run.steps == march->first_step + 1)
+            rdg_heed_omens(march);
         if (!march->handed_over && march->place.steps_in_window >= self->window_steps) {
             RDG_TRY(close_window(self, error));
             choose_precision(self);

@@ -1,5 +1,7 @@
 #include "relax/slow_mode.h"
 
+#include "relax/forecast.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
@@ -7,7 +9,8 @@
 
 /* In units of T_r. By design the error falls like exp(-t / 2). */
 static const double DESIGN_RATE = 0.5, SLOW_RATE = 0.1;
-static const double PATIENCE = 100; /* a march that needs this much more is worth a warning */
+static const double PATIENCE = 100;   /* a march that needs this much more is worth a warning */
+static const double MANY_STEPS = 2e4; /* and so is one that is bound to take so many */
 
 /* A march that would take this many times as long as designed is handed over. A cube between two
  * Dirichlet sides takes five times as long, and a line with only one seven times. */
@@ -43,13 +46,18 @@ bool rdg_hand_over(rdg_march *march, const char *cause)
 }
 
 /* The constant allows for the windows that even the loosest tolerance takes. */
+static double design_time(const rdg_march *march)
+{
+    return (3 - log(rdg_monitor_goal(&march->monitor))) / DESIGN_RATE *
+           march->system.relaxation_time;
+}
+
 static bool is_too_long(const rdg_march *march, double duration)
 {
     const rdg_monitor *monitor = &march->monitor;
-    const double design = (3 - log(rdg_monitor_goal(monitor))) / DESIGN_RATE;
     const double forecast =
         (double)monitor->windows * duration + rdg_monitor_time_left(monitor, monitor->recent_rate);
-    return forecast > TOO_LONG * design * march->system.relaxation_time;
+    return forecast > TOO_LONG * design_time(march);
 }
 
 static void hand_over_slow_mode(rdg_march *march, const char *finder, double rate)
@@ -61,10 +69,21 @@ static void hand_over_slow_mode(rdg_march *march, const char *finder, double rat
     rdg_hand_over(march, cause);
 }
 
-void rdg_heed_coarse_meshes(rdg_march *march)
+void rdg_heed_omens(rdg_march *march)
 {
     const rdg_head_start *found = &march->settings->head_start;
-    if (found->slow)
+    const char *cause = rdg_why_it_crawls(march->system.problem);
+    const double steps = design_time(march) / march->solution->run.time_step;
+    if (cause && !march->may_hand_over && steps > MANY_STEPS)
+        rdg_march_report(march, steps,
+                         rdg_solution_note(march->solution,
+                                           "%s: there will be over %.0e of them. Neither "
+                                           "relax.integrator: cvode nor the solve command suffers "
+                                           "from that.",
+                                           cause, steps / 2));
+    else if (cause)
+        rdg_hand_over(march, cause);
+    else if (found->slow)
         hand_over_slow_mode(march, "The explicit steps on coarser meshes", found->decay_rate);
 }
 

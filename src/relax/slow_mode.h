@@ -15,7 +15,8 @@ void rdg_watch_decay(rdg_march *march, double duration, int64_t step_limit);
 /* Ends a march that has taken `step_limit` steps. */
 void rdg_stop_at_limit(rdg_march *march, int64_t step_limit);
 
-/* Collective. Hands over if the march on coarser meshes has met a slow mode. */
-void rdg_heed_coarse_meshes(rdg_march *march);
+/* Collective. After the first step, hands over if the march is bound to crawl, or if that on
+ * coarser meshes has met a slow mode. */
+void rdg_heed_omens(rdg_march *march);
 
 #endif

@@ -12,6 +12,7 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "config"
+FAULTS = ROOT / "tests/data/faults"
 SCRIPTS = ROOT / "scripts"
 
 # The name of each solving command's block in the JSON output, and its group in the result file.

@@ -30,6 +30,7 @@ typedef struct assembler {
     const rdg_mesh *mesh;
     const rdg_team *team;
     const bool *marks;
+    bool only_outline;
     rdg_triplets *matrix;
     face_rows *faces;           /* [element][side] */
     double *outgoing, *halo;    /* a number for each face of the halo */
@@ -290,6 +291,19 @@ static void add_element(assembler *job, int64_t first_node)
             add_face_row(job, side, k);
 }
 
+/* An element that is left out still couples its faces where they meet, if it is curved. */
+static void outline_element(const assembler *job)
+{
+    const rdg_mesh *mesh = job->mesh;
+    rdg_triplets *outline = job->matrix;
+    const face_rows *faces = job->faces + job->element * 2 * mesh->dimension;
+    for (int side = 0; side < 2 * mesh->dimension; side++)
+        if (faces[side].first != NONE && (mesh->curved || is_marked(job, job->element))) {
+            outline->row[outline->count] = (faces[side].first - outline->nodes) / mesh->face_nodes;
+            outline->column[outline->count++] = rdg_global_element(mesh, job->element);
+        }
+}
+
 static rdg_status allocate(assembler *job, rdg_error *error)
 {
     const rdg_mesh *mesh = job->mesh;
@@ -308,11 +322,12 @@ static rdg_status allocate(assembler *job, rdg_error *error)
 /* The first rank has room for the entries of all. */
 static rdg_status make_room(const assembler *job, rdg_error *error)
 {
+    const double each = job->only_outline
+                            ? RDG_SIDES
+                            : ceil(rdg_entries_per_node(job->mesh) * job->mesh->element_nodes);
     double own = 0;
     for (int64_t element = 0; element < job->mesh->elements; element++)
-        own += has_unknowns(job, element)
-                   ? ceil(rdg_entries_per_node(job->mesh) * job->mesh->element_nodes)
-                   : 0;
+        own += has_unknowns(job, element) ? each : 0;
     double all = own;
     rdg_team_sum(job->team, &all, 1);
     const int64_t room = (int64_t)(job->team->rank == 0 ? all : own);
@@ -332,7 +347,7 @@ static void gather(const rdg_team *team, rdg_triplets *matrix)
     matrix->count = team->rank == 0 ? (int64_t)count : 0;
 }
 
-static rdg_status assemble(assembler *job, rdg_error *error)
+static rdg_status add_elements(assembler *job, rdg_error *error)
 {
     const rdg_mesh *mesh = job->mesh;
     RDG_TRY(rdg_team_agree(job->team, allocate(job, error), error));
@@ -345,7 +360,9 @@ static rdg_status assemble(assembler *job, rdg_error *error)
     number_faces(job);
     RDG_TRY(make_room(job, error));
     for (; job->element < mesh->elements; job->element++) {
-        if (has_unknowns(job, job->element))
+        if (job->only_outline)
+            outline_element(job);
+        else if (has_unknowns(job, job->element))
             add_element(job, next);
         next += is_marked(job, job->element) ? mesh->element_nodes : 0;
     }
@@ -353,16 +370,29 @@ static rdg_status assemble(assembler *job, rdg_error *error)
     return RDG_OK;
 }
 
+static rdg_status assemble(assembler job, rdg_error *error)
+{
+    job.mesh = job.problem->mesh;
+    *job.matrix = (rdg_triplets){.element_nodes = job.mesh->element_nodes,
+                                 .face_nodes = job.mesh->face_nodes,
+                                 .sides = 2 * job.mesh->dimension};
+    const rdg_status status = add_elements(&job, error);
+    RDG_FREE(job.faces, job.outgoing, job.conductance, job.rows, job.sums, job.columns, job.listed);
+    return status;
+}
+
 rdg_status rdg_assemble(const rdg_problem *problem, const rdg_team *team, const bool *marks,
                         rdg_triplets *matrix, rdg_error *error)
 {
-    *matrix = (rdg_triplets){.element_nodes = problem->mesh->element_nodes,
-                             .face_nodes = problem->mesh->face_nodes};
-    assembler job = {
-        .problem = problem, .mesh = problem->mesh, .team = team, .marks = marks, .matrix = matrix};
-    const rdg_status status = assemble(&job, error);
-    RDG_FREE(job.faces, job.outgoing, job.conductance, job.rows, job.sums, job.columns, job.listed);
-    return status;
+    return assemble((assembler){problem, .team = team, .marks = marks, .matrix = matrix}, error);
+}
+
+rdg_status rdg_outline_matrix(const rdg_problem *problem, const rdg_team *team, const bool *marks,
+                              rdg_triplets *outline, rdg_error *error)
+{
+    return assemble(
+        (assembler){problem, .team = team, .marks = marks, .only_outline = true, .matrix = outline},
+        error);
 }
 
 void rdg_triplets_release(rdg_triplets *matrix)

@@ -13,6 +13,7 @@ typedef struct rdg_triplets {
     int64_t size;  /* of the matrix */
     int64_t nodes; /* its first unknowns, in the order of the ranks and their elements */
     int element_nodes, face_nodes; /* the unknowns come in blocks of these sizes */
+    int sides;                     /* of an element */
     int64_t count;
     int64_t *row, *column;
     double *value;
@@ -28,6 +29,12 @@ double rdg_entries_per_node(const rdg_mesh *mesh);
  * entries. Release the matrix even after a failure. */
 rdg_status rdg_assemble(const rdg_problem *problem, const rdg_team *team, const bool *marks,
                         rdg_triplets *matrix, rdg_error *error);
+
+/* Likewise, but it only finds the sizes, and which faces each element couples. Such an entry has
+ * the number of the face's block as its row, and the element's in the whole mesh as its column. */
+rdg_status rdg_outline_matrix(const rdg_problem *problem, const rdg_team *team, const bool *marks,
+                              rdg_triplets *outline, rdg_error *error);
+
 void rdg_triplets_release(rdg_triplets *matrix);
 
 #endif

@@ -1,5 +1,6 @@
 #include "elliptic/matrix/cholesky.h"
 
+#include "base/graph.h"
 #include "base/memory.h"
 
 #include <cholmod.h>
@@ -11,6 +12,7 @@ _Static_assert(sizeof(SuiteSparse_long) == sizeof(int64_t), "CHOLMOD reads our i
 
 struct rdg_cholesky {
     cholmod_common common;
+    int64_t *order; /* of the unknowns */
     cholmod_factor *factor;
     cholmod_dense *work[3]; /* the first takes the solution */
 };
@@ -42,105 +44,102 @@ static rdg_status factorise(rdg_cholesky *self, cholmod_sparse *matrix, rdg_erro
     return RDG_FAIL(error, RDG_ERROR_INTERNAL, "the elliptic operator is not positive definite");
 }
 
-/* Which faces each element has, as a pattern of faces by elements. NULL after a failure. */
-static cholmod_sparse *find_incidence(const rdg_triplets *triplets, cholmod_common *common)
+/* A matrix with the values of the triplets, or else a mere pattern. NULL after a failure. */
+static cholmod_sparse *compress(rdg_cholesky *self, const rdg_triplets *triplets, int64_t rows,
+                                int64_t columns, bool with_values)
 {
-    const int64_t nodes = triplets->nodes, block = triplets->face_nodes;
-    const int64_t elements = nodes / triplets->element_nodes;
-    cholmod_triplet *list =
-        cholmod_l_allocate_triplet((size_t)((triplets->size - nodes) / block), (size_t)elements,
-                                   (size_t)(elements * RDG_SIDES), 0, CHOLMOD_PATTERN, common);
-    int64_t element = -1, first = 0; /* an element's entries follow each other */
-    for (int64_t k = 0; list && k < triplets->count; k++) {
-        if (triplets->row[k] >= nodes || triplets->column[k] < nodes)
-            continue;
-        int64_t *faces = list->i, known = (int64_t)list->nnz;
-        first = triplets->row[k] / triplets->element_nodes == element ? first : known;
-        element = triplets->row[k] / triplets->element_nodes;
-        const int64_t face = (triplets->column[k] - nodes) / block;
-        while (known > first && faces[known - 1] != face)
-            known--;
-        if (known == first) {
-            faces[list->nnz] = face;
-            ((int64_t *)list->j)[list->nnz++] = element;
-        }
-    }
-    cholmod_sparse *incidence = list ? cholmod_l_triplet_to_sparse(list, 0, common) : NULL;
-    (void)cholmod_l_free_triplet(&list, common);
-    return incidence;
-}
-
-/* The nodes come first, as each element's couple only its faces. Those follow whole, in an order
- * that is far quicker to find for them than for all unknowns. */
-static rdg_status order_unknowns(rdg_cholesky *self, const rdg_triplets *triplets, int64_t *order,
-                                 rdg_error *error)
-{
-    for (int64_t k = 0; k < triplets->size; k++)
-        order[k] = k;
-    if (triplets->size == triplets->nodes)
-        return RDG_OK;
-    self->common.method[0].ordering = CHOLMOD_AMD;
-    self->common.method[1].ordering = CHOLMOD_METIS;
-    /* METIS pays only in 3D. */
-    self->common.nmethods =
-        triplets->element_nodes < triplets->face_nodes * triplets->face_nodes ? 2 : 1;
-    cholmod_sparse *incidence = find_incidence(triplets, &self->common);
-    cholmod_factor *faces = incidence ? cholmod_l_analyze(incidence, &self->common) : NULL;
-    const rdg_status status = check(self, faces, error);
-    for (int64_t k = 0, block = triplets->face_nodes; faces && k < triplets->size - triplets->nodes;
-         k++)
-        order[triplets->nodes + k] =
-            triplets->nodes + ((int64_t *)faces->Perm)[k / block] * block + k % block;
-    (void)cholmod_l_free_sparse(&incidence, &self->common);
-    (void)cholmod_l_free_factor(&faces, &self->common);
-    self->common.nmethods = 1;
-    self->common.method[0].ordering = CHOLMOD_GIVEN;
-    return status;
-}
-
-/* Leaves no factor if it would be too large. */
-static rdg_status decompose(rdg_cholesky *self, rdg_triplets *triplets, int64_t *order,
-                            double most_entries, rdg_error *error)
-{
-    RDG_TRY(order_unknowns(self, triplets, order, error));
-    cholmod_triplet view = {.nrow = (size_t)triplets->size,
-                            .ncol = (size_t)triplets->size,
+    cholmod_triplet view = {.nrow = (size_t)rows,
+                            .ncol = (size_t)columns,
                             .nzmax = (size_t)triplets->count,
                             .nnz = (size_t)triplets->count,
                             .i = triplets->row,
                             .j = triplets->column,
-                            .x = triplets->value,
-                            .stype = 1,
+                            .x = with_values ? triplets->value : NULL,
+                            .stype = with_values,
                             .itype = CHOLMOD_LONG,
-                            .xtype = CHOLMOD_REAL,
+                            .xtype = with_values ? CHOLMOD_REAL : CHOLMOD_PATTERN,
                             .dtype = CHOLMOD_DOUBLE};
-    cholmod_sparse *matrix = cholmod_l_triplet_to_sparse(&view, 0, &self->common);
-    rdg_triplets_release(triplets);
-    self->factor = matrix ? cholmod_l_analyze_p(matrix, order, NULL, 0, &self->common) : NULL;
-    rdg_status status = check(self, self->factor, error);
-    const bool fits = self->common.lnz <= most_entries;
-    if (status == RDG_OK && matrix && fits)
-        status = factorise(self, matrix, error);
-    (void)cholmod_l_free_sparse(&matrix, &self->common);
-    if (!fits)
-        (void)cholmod_l_free_factor(&self->factor, &self->common);
+    return cholmod_l_triplet_to_sparse(&view, 0, &self->common);
+}
+
+/* Puts a nested dissection of the faces at the start of the order, for CHOLMOD to try. */
+static rdg_status offer_dissection(rdg_cholesky *self, cholmod_sparse *incidence, rdg_error *error)
+{
+    cholmod_sparse *couplings = cholmod_l_aat(incidence, NULL, 0, -1, &self->common);
+    rdg_status status = check(self, couplings, error);
+    if (status == RDG_OK && couplings) {
+        const rdg_graph graph = {(int64_t)couplings->nrow, couplings->p, couplings->i};
+        if (rdg_can_cut(&graph)) {
+            self->common.method[self->common.nmethods++].ordering = CHOLMOD_GIVEN;
+            status = rdg_dissect_graph(&graph, self->order, error);
+        }
+    }
+    (void)cholmod_l_free_sparse(&couplings, &self->common);
     return status;
 }
 
-rdg_status rdg_cholesky_create(rdg_triplets *triplets, double most_entries, rdg_cholesky **cholesky,
-                               rdg_error *error)
+/* Leaves their order at the start of `order`, and the blocks of their factor in common.lnz. */
+static rdg_status order_faces(rdg_cholesky *self, const rdg_triplets *outline, int64_t faces,
+                              rdg_error *error)
+{
+    int64_t elements = 0;
+    for (int64_t k = 0; k < outline->count; k++)
+        elements = outline->column[k] < elements ? elements : outline->column[k] + 1;
+    cholmod_sparse *incidence = compress(self, outline, faces, elements, false);
+    rdg_status status = check(self, incidence, error);
+    self->common.nmethods = 1;
+    self->common.method[0].ordering = CHOLMOD_AMD;
+    const bool is_3d = outline->element_nodes < outline->face_nodes * outline->face_nodes;
+    if (status == RDG_OK && is_3d) /* elsewhere it does not pay */
+        status = offer_dissection(self, incidence, error);
+    if (status == RDG_OK) {
+        cholmod_factor *factor =
+            cholmod_l_analyze_p(incidence, self->order, NULL, 0, &self->common);
+        status = check(self, factor, error);
+        if (factor)
+            memcpy(self->order, factor->Perm, (size_t)faces * sizeof *self->order);
+        (void)cholmod_l_free_factor(&factor, &self->common);
+    }
+    (void)cholmod_l_free_sparse(&incidence, &self->common);
+    return status;
+}
+
+/* The nodes come first, as each element's couple only its faces. Those follow whole, in an order
+ * that is far quicker to find for them than for all unknowns. */
+rdg_status rdg_cholesky_plan(const rdg_triplets *outline, rdg_cholesky **cholesky, double *entries,
+                             rdg_error *error)
 {
     RDG_NEW(*cholesky, 1, error);
     rdg_cholesky *self = *cholesky;
     (void)cholmod_l_start(&self->common); /* only sets defaults */
     self->common.print = 0;
     self->common.final_ll = true; /* LDL' would accept negative pivots */
-    int64_t *order = rdg_allocate(triplets->size, sizeof *order, error);
-    const rdg_status status =
-        order ? decompose(self, triplets, order, most_entries, error) : RDG_ERROR_MEMORY;
-    free(order);
-    if (status != RDG_OK || !self->factor)
-        rdg_cholesky_destroy(cholesky);
+    RDG_NEW(self->order, outline->size, error);
+    const int64_t nodes = outline->nodes, block = outline->face_nodes;
+    self->common.lnz = 0;
+    if (outline->size > nodes)
+        RDG_TRY(order_faces(self, outline, (outline->size - nodes) / block, error));
+    for (int64_t k = outline->size - 1; k >= 0; k--)
+        self->order[k] =
+            k < nodes ? k : nodes + self->order[(k - nodes) / block] * block + (k - nodes) % block;
+    *entries = (double)nodes * (outline->element_nodes / 2.0 + outline->sides * (double)block) +
+               self->common.lnz * (double)(block * block);
+    return RDG_OK;
+}
+
+rdg_status rdg_cholesky_factorise(rdg_cholesky *cholesky, rdg_triplets *triplets, rdg_error *error)
+{
+    cholmod_common *common = &cholesky->common;
+    cholmod_sparse *matrix = compress(cholesky, triplets, triplets->size, triplets->size, true);
+    rdg_triplets_release(triplets);
+    common->nmethods = 1;
+    common->method[0].ordering = CHOLMOD_GIVEN;
+    if (matrix)
+        cholesky->factor = cholmod_l_analyze_p(matrix, cholesky->order, NULL, 0, common);
+    rdg_status status = check(cholesky, cholesky->factor, error);
+    if (status == RDG_OK && matrix)
+        status = factorise(cholesky, matrix, error);
+    (void)cholmod_l_free_sparse(&matrix, common);
     return status;
 }
 
@@ -153,7 +152,7 @@ void rdg_cholesky_destroy(rdg_cholesky **cholesky)
         (void)cholmod_l_free_dense(&self->work[k], &self->common);
     (void)cholmod_l_free_factor(&self->factor, &self->common);
     (void)cholmod_l_finish(&self->common);
-    free(self);
+    RDG_FREE(self->order, self);
     *cholesky = NULL;
 }
 

@@ -3,6 +3,7 @@
 #include "elliptic/matrix/patch.h"
 #include "elliptic/preconditioner.h"
 
+#include <math.h>
 #include <string.h>
 
 typedef struct direct {
@@ -24,20 +25,34 @@ static void destroy(rdg_preconditioner *base)
     free(base);
 }
 
+static rdg_status plan(const rdg_problem *problem, double room, rdg_patch **whole, rdg_error *error)
+{
+    return rdg_patch_plan(problem, &problem->mesh->team, NULL, (rdg_patch_limit){INFINITY, room},
+                          whole, error);
+}
+
+rdg_status rdg_direct_factor_bytes(const rdg_problem *problem, double *bytes, rdg_error *error)
+{
+    rdg_patch *whole = NULL;
+    const rdg_status status = plan(problem, INFINITY, &whole, error);
+    *bytes = rdg_patch_bytes(whole);
+    rdg_patch_destroy(&whole);
+    return status;
+}
+
 rdg_status rdg_direct_create(const rdg_operator *op, rdg_preconditioner **created, rdg_error *error)
 {
     direct *self = NULL;
     RDG_NEW(self, 1, error);
     *self = (direct){.base = {apply, destroy, true}, .mesh = op->problem->mesh};
     *created = &self->base;
-    const double room = rdg_available_memory() / 2;
-    RDG_TRY(rdg_patch_create(op->problem, &self->mesh->team, NULL, room / sizeof(double),
-                             &self->whole, error));
+    const double room = RDG_FACTOR_SHARE * rdg_memory_left(1);
+    RDG_TRY(plan(op->problem, room, &self->whole, error));
+    RDG_TRY(rdg_patch_factorise(&self->whole, error));
     if (!self->whole)
-        return RDG_FAIL(
-            error, RDG_ERROR_MEMORY,
-            "elliptic.preconditioner: the Cholesky factor would need more than %.3g GB, "
-            "half of the memory; use auto or multigrid",
-            room / 1e9);
+        return RDG_FAIL(error, RDG_ERROR_MEMORY,
+                        "elliptic.preconditioner: the Cholesky factor does not fit the %.3g GB of "
+                        "memory that are left for it; use multigrid",
+                        room / 1e9);
     return RDG_OK;
 }

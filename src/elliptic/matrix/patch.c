@@ -5,11 +5,18 @@
 #include "elliptic/matrix/cholesky.h"
 #include "mesh/field.h"
 
+#include <math.h>
+
+/* For each entry of the matrix: while CHOLMOD compresses the triplets, and while it has its own
+ * copies beside the factor. For each of the factor, with the zeros that pad its dense blocks. */
+static const double COMPRESSING_BYTES = 56, COPY_BYTES = 48, FACTOR_BYTES = 10;
+
 struct rdg_patch {
-    const rdg_mesh *mesh;
+    const rdg_problem *problem;
     rdg_team team;
     const bool *marks;
     int64_t own_nodes, all_nodes, unknowns;
+    double bytes;
     double *values;         /* at this rank's nodes; on the team's first rank, of all unknowns */
     rdg_cholesky *cholesky; /* on the team's first rank */
 };
@@ -19,49 +26,79 @@ static bool includes(const rdg_patch *patch, int64_t element)
     return !patch->marks || patch->marks[element];
 }
 
-static rdg_status factorise(rdg_patch *patch, const rdg_problem *problem, double most_entries,
-                            rdg_triplets *matrix, rdg_error *error)
+/* Collective. The first rank judges. The matrix counts as several entries of a factor. */
+static bool fits(rdg_patch *patch, double factor_entries, rdg_patch_limit limit)
 {
-    RDG_TRY(rdg_assemble(problem, &patch->team, patch->marks, matrix, error));
-    patch->unknowns = matrix->size;
-    return patch->team.rank == 0
-               ? rdg_cholesky_create(matrix, most_entries, &patch->cholesky, error)
-               : RDG_OK;
+    const int64_t nodes = patch->team.rank == 0 ? patch->all_nodes : patch->own_nodes;
+    const double entries = (double)nodes * rdg_entries_per_node(patch->problem->mesh);
+    patch->bytes = patch->team.rank > 0
+                       ? 3 * sizeof(double) * entries
+                       : fmax(COMPRESSING_BYTES * entries,
+                              COPY_BYTES * entries + FACTOR_BYTES * factor_entries);
+    bool within =
+        nodes > 0 && patch->bytes <= limit.bytes &&
+        fmax(factor_entries, COMPRESSING_BYTES / sizeof(double) * entries) <= limit.entries;
+    rdg_team_broadcast(&patch->team, &within, sizeof within);
+    return within;
 }
 
-/* Leaves `values` NULL if there is to be no patch. */
-static rdg_status build(rdg_patch *patch, const rdg_problem *problem, double most_entries,
-                        rdg_error *error)
+static rdg_status order(rdg_patch *patch, double *factor_entries, rdg_error *error)
 {
-    for (int64_t element = 0; element < patch->mesh->elements; element++)
-        patch->own_nodes += includes(patch, element) ? patch->mesh->element_nodes : 0;
-    double nodes = (double)patch->own_nodes;
-    rdg_team_sum(&patch->team, &nodes, 1);
-    patch->all_nodes = (int64_t)nodes;
-    /* Assembly alone takes more memory than this many entries of the factor. */
-    if (nodes == 0 || 7 * nodes * rdg_entries_per_node(patch->mesh) > most_entries)
-        return RDG_OK;
-    rdg_triplets matrix = {0};
-    const rdg_status status = factorise(patch, problem, most_entries, &matrix, error);
-    rdg_triplets_release(&matrix);
-    RDG_TRY(rdg_team_agree(&patch->team, status, error));
-    bool fits = patch->cholesky != NULL;
-    rdg_team_broadcast(&patch->team, &fits, sizeof fits);
-    if (fits)
-        RDG_TEAM_NEW(&patch->team, patch->values,
-                     patch->team.rank == 0 ? patch->unknowns : patch->own_nodes, error);
-    return RDG_OK;
+    rdg_triplets outline;
+    rdg_status status =
+        rdg_outline_matrix(patch->problem, &patch->team, patch->marks, &outline, error);
+    patch->unknowns = outline.size;
+    if (status == RDG_OK && patch->team.rank == 0)
+        status = rdg_cholesky_plan(&outline, &patch->cholesky, factor_entries, error);
+    rdg_triplets_release(&outline);
+    return rdg_team_agree(&patch->team, status, error);
 }
 
-rdg_status rdg_patch_create(const rdg_problem *problem, const rdg_team *team, const bool *marks,
-                            double most_entries, rdg_patch **patch, rdg_error *error)
+/* A lack of memory only means that there is no patch. */
+static rdg_status give_up(rdg_patch **patch, rdg_status status)
+{
+    rdg_patch_destroy(patch);
+    return status == RDG_ERROR_MEMORY ? RDG_OK : status;
+}
+
+rdg_status rdg_patch_plan(const rdg_problem *problem, const rdg_team *team, const bool *marks,
+                          rdg_patch_limit limit, rdg_patch **patch, rdg_error *error)
 {
     RDG_TEAM_NEW(team, *patch, 1, error);
-    **patch = (rdg_patch){.mesh = problem->mesh, .team = *team, .marks = marks};
-    const rdg_status status = build(*patch, problem, most_entries, error);
-    if (status != RDG_OK || !(*patch)->values)
-        rdg_patch_destroy(patch);
-    return status;
+    rdg_patch *self = *patch;
+    *self = (rdg_patch){.problem = problem, .team = *team, .marks = marks};
+    for (int64_t element = 0; element < problem->mesh->elements; element++)
+        self->own_nodes += includes(self, element) ? problem->mesh->element_nodes : 0;
+    double nodes = (double)self->own_nodes, factor_entries = 0;
+    rdg_team_sum(team, &nodes, 1);
+    self->all_nodes = (int64_t)nodes;
+    if (!fits(self, 0, limit))
+        return give_up(patch, RDG_OK);
+    const rdg_status status = order(self, &factor_entries, error);
+    return status == RDG_OK && fits(self, factor_entries, limit) ? RDG_OK : give_up(patch, status);
+}
+
+double rdg_patch_bytes(const rdg_patch *patch)
+{
+    return patch ? patch->bytes : 0;
+}
+
+static rdg_status factorise(rdg_patch *patch, rdg_triplets *matrix, rdg_error *error)
+{
+    RDG_TRY(rdg_assemble(patch->problem, &patch->team, patch->marks, matrix, error));
+    RDG_NEW(patch->values, patch->cholesky ? patch->unknowns : patch->own_nodes, error);
+    return patch->cholesky ? rdg_cholesky_factorise(patch->cholesky, matrix, error) : RDG_OK;
+}
+
+rdg_status rdg_patch_factorise(rdg_patch **patch, rdg_error *error)
+{
+    if (!*patch)
+        return RDG_OK;
+    rdg_triplets matrix = {0};
+    const rdg_status status =
+        rdg_team_agree(&(*patch)->team, factorise(*patch, &matrix, error), error);
+    rdg_triplets_release(&matrix);
+    return status == RDG_OK ? RDG_OK : give_up(patch, status);
 }
 
 void rdg_patch_destroy(rdg_patch **patch)
@@ -76,7 +113,7 @@ void rdg_patch_destroy(rdg_patch **patch)
 
 rdg_status rdg_patch_correct(rdg_patch *patch, const double *r, double *z, rdg_error *error)
 {
-    const rdg_mesh *mesh = patch->mesh;
+    const rdg_mesh *mesh = patch->problem->mesh;
     const int64_t bytes = patch->own_nodes * (int64_t)sizeof(double);
     double *next = patch->values;
     for (int64_t element = 0; element < mesh->elements; element++)

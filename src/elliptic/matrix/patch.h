@@ -6,13 +6,29 @@
 
 typedef struct rdg_patch rdg_patch;
 
+/* Of the memory that is left, a patch may take this much. Other processes want some too. */
+#define RDG_FACTOR_SHARE 0.8
+
+/* How large a patch may be. */
+typedef struct rdg_patch_limit {
+    double entries; /* of its factor */
+    double bytes;   /* while it is being made */
+} rdg_patch_limit;
+
 /* Takes the elements that are marked, or without marks all; the marks must outlive it. Leaves NULL
- * if there are none, or if the factor would have more than `most_entries`.
+ * if there are none, or too many.
  *
  * Collective over `team`, which is the mesh's or this rank alone, and whose first rank factorises.
  */
-rdg_status rdg_patch_create(const rdg_problem *problem, const rdg_team *team, const bool *marks,
-                            double most_entries, rdg_patch **patch, rdg_error *error);
+rdg_status rdg_patch_plan(const rdg_problem *problem, const rdg_team *team, const bool *marks,
+                          rdg_patch_limit limit, rdg_patch **patch, rdg_error *error);
+
+/* What this rank is expected to need for the next function; 0 for NULL. */
+double rdg_patch_bytes(const rdg_patch *patch);
+
+/* Collective over that team. Leaves NULL if the memory runs out all the same. */
+rdg_status rdg_patch_factorise(rdg_patch **patch, rdg_error *error);
+
 void rdg_patch_destroy(rdg_patch **patch);
 
 /* Collective over that team. Adds to the field z the solution for the residual r. Only the first

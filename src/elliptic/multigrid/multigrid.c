@@ -7,24 +7,15 @@
  * residuals. */
 #include "base/memory.h"
 #include "elliptic/cg_vectors.h"
-#include "elliptic/matrix/patch.h"
 #include "elliptic/multigrid/aggregates.h"
 #include "elliptic/multigrid/amg.h"
-#include "elliptic/multigrid/roughness.h"
+#include "elliptic/multigrid/flaws.h"
 #include "elliptic/multigrid/subcell.h"
 #include "elliptic/preconditioner.h"
 #include "mesh/field.h"
 
 #include <math.h>
 #include <string.h>
-
-/* An element counts as cut from this rdg_roughness() on, and as a sliver from this
- * rdg_skewness() on, which is lower in 2D, where a factor is cheap. */
-static const double CUT_ROUGHNESS = 3, SLIVER_SKEWNESS[] = {[1] = 1.6, [2] = 1.6, [3] = 2.8};
-
-/* Where nu is rough everywhere, only the roughest elements are solved exactly: the factor may have
- * so many entries per node of the mesh, or in all. */
-static const double ENTRIES_PER_NODE = 200, ENTRIES_ANYWAY = 1e8;
 
 /* The smoother damps the eigenvalues within this ratio of the largest. With a wider range or fewer
  * steps it leaves rough errors, which the aggregates overcorrect. */
@@ -33,6 +24,9 @@ static const int SMOOTHING_STEPS = 4;
 
 /* Twice what hypre was seen to take, by the entries of its matrix. */
 static const double AMG_BYTES_PER_ENTRY = 120, AMG_BYTES_ANYWAY = 4e6;
+
+/* At most so many are made after the set-up: ours, the iteration's, and CVODE's Krylov basis. */
+static const double LATER_FIELDS = 24;
 
 typedef struct multigrid {
     rdg_preconditioner base;
@@ -43,11 +37,8 @@ typedef struct multigrid {
     rdg_amg *amg;
     double *x[2]; /* the smoother's iterates, with tails */
     double *coarse_values;
-    bool any_cut, any_patch; /* on any rank */
-    double (*flaws)[2];      /* of each element: its roughness and its skewness */
-    bool *marks;             /* of the cut elements and the slivers */
-    rdg_patch *patch;        /* of those; NULL if this rank has none */
-    double *residual;        /* if any_cut */
+    rdg_flaws flaws;
+    double *residual; /* if some of those are cut */
 } multigrid;
 
 static void jacobi_step(const multigrid *self, const double *r, double *x, double weight,
@@ -102,7 +93,8 @@ static void update_residual(multigrid *self, const double *r, const double *z)
 
 static rdg_status correct_patch(multigrid *self, const double *r, double *z, rdg_error *error)
 {
-    const rdg_status status = self->patch ? rdg_patch_correct(self->patch, r, z, error) : RDG_OK;
+    rdg_patch *patch = self->flaws.patch;
+    const rdg_status status = patch ? rdg_patch_correct(patch, r, z, error) : RDG_OK;
     return rdg_team_agree(&self->op->problem->mesh->team, status, error);
 }
 
@@ -110,9 +102,9 @@ static rdg_status apply(rdg_preconditioner *base, const double *r, double *z, rd
 {
     multigrid *self = (multigrid *)base;
     const rdg_mesh *mesh = self->op->problem->mesh;
-    if (!self->any_cut) {
+    if (!self->flaws.any_cut) {
         RDG_TRY(cycle(self, r, z, error));
-        return self->any_patch ? correct_patch(self, r, z, error) : RDG_OK;
+        return self->flaws.any_patch ? correct_patch(self, r, z, error) : RDG_OK;
     }
     memset(z, 0, (size_t)mesh->field_size * sizeof *z);
     RDG_TRY(correct_patch(self, r, z, error));
@@ -127,67 +119,16 @@ static void destroy(rdg_preconditioner *base)
 {
     multigrid *self = (multigrid *)base;
     rdg_amg_destroy(&self->amg);
-    rdg_patch_destroy(&self->patch);
+    rdg_flaws_release(&self->flaws);
     rdg_aggregates_release(&self->coarse);
     rdg_cells_release(&self->cells);
-    RDG_FREE(self->flaws, self->marks, self->x[0], self->x[1], self->coarse_values, self->residual,
-             self);
-}
-
-static void survey_share(const void *context, rdg_share *share)
-{
-    const multigrid *self = context;
-    const rdg_problem *problem = self->op->problem;
-    for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
-        RDG_FOR_LANES (lane, element, problem->mesh, batch) {
-            self->flaws[element][0] = rdg_roughness(problem, element);
-            self->flaws[element][1] = rdg_skewness(problem, element);
-        }
-}
-
-/* Marks the elements that exceed the limits by a factor. Returns whether this rank has any. */
-static bool mark_elements(multigrid *self, double factor)
-{
-    const rdg_problem *problem = self->op->problem;
-    const double skewness = sqrt(factor) * SLIVER_SKEWNESS[problem->mesh->dimension];
-    bool any = self->any_cut = false;
-    for (int64_t element = 0; element < problem->mesh->elements; element++) {
-        const bool cut = self->flaws[element][0] >= factor * CUT_ROUGHNESS;
-        self->marks[element] = cut || self->flaws[element][1] >= skewness;
-        self->any_cut |= cut;
-        any |= self->marks[element];
-    }
-    return any;
-}
-
-/* One patch for all ranks keeps the iterations of one rank. If that is too large, each rank takes
- * its own cut elements, and what they miss at their borders costs iterations. */
-static rdg_status factorise_patch(multigrid *self, rdg_error *error)
-{
-    const rdg_problem *problem = self->op->problem;
-    const rdg_mesh *mesh = problem->mesh;
-    const rdg_team alone = rdg_team_alone(1);
-    const double most =
-        ENTRIES_ANYWAY + ENTRIES_PER_NODE * (double)mesh->total_nodes / mesh->team.ranks;
-    RDG_TEAM_NEW(&mesh->team, self->marks, mesh->elements, error);
-    RDG_TEAM_NEW(&mesh->team, self->flaws, mesh->elements, error);
-    rdg_sweep(mesh, survey_share, self, 0, NULL);
-    double factor = 1;
-    bool any = mark_elements(self, factor);
-    if (mesh->team.ranks > 1)
-        RDG_TRY(rdg_patch_create(problem, &mesh->team, self->marks, most, &self->patch, error));
-    while (any && !self->patch) {
-        RDG_TRY(rdg_patch_create(problem, &alone, self->marks, most, &self->patch, error));
-        factor *= 10;
-        any = !self->patch && mark_elements(self, factor);
-    }
-    return RDG_OK;
+    RDG_FREE(self->x[0], self->x[1], self->coarse_values, self->residual, self);
 }
 
 static rdg_status allocate(multigrid *self, rdg_error *error)
 {
     const rdg_mesh *mesh = self->op->problem->mesh;
-    if (self->any_cut)
+    if (self->flaws.any_cut)
         RDG_TRY(rdg_field_create(mesh, &self->residual, error));
     for (int k = 0; k < 2; k++)
         RDG_NEW(self->x[k], mesh->field_size + self->cells.tail, error);
@@ -198,13 +139,9 @@ static rdg_status allocate(multigrid *self, rdg_error *error)
 static rdg_status build_coarse_level(multigrid *self, rdg_error *error)
 {
     const rdg_mesh *mesh = self->cells.mesh;
-    bool *cut = NULL;
-    RDG_TEAM_NEW(&mesh->team, cut, mesh->elements, error);
-    for (int64_t element = 0; element < mesh->elements; element++)
-        cut[element] = self->flaws[element][0] >= CUT_ROUGHNESS;
     rdg_sparse matrix;
-    rdg_status status = rdg_aggregates_init(&self->coarse, &self->cells, cut, &matrix, error);
-    free(cut);
+    rdg_status status =
+        rdg_aggregates_init(&self->coarse, &self->cells, self->flaws.cut, &matrix, error);
     if (status == RDG_OK) /* hypre aborts if an allocation fails */
         status = rdg_team_agree(
             &mesh->team,
@@ -224,14 +161,25 @@ static rdg_status set_up(multigrid *self, rdg_error *error)
     const rdg_mesh *mesh = problem->mesh;
     rdg_subcell_basis(&mesh->basis, false, self->to_nodes);
     rdg_subcell_basis(&mesh->basis, true, self->to_cells);
-    RDG_TRY(rdg_team_agree(&mesh->team, factorise_patch(self, error), error));
-    double any[] = {self->any_cut, self->patch != NULL};
-    rdg_team_max(&mesh->team, any, 2);
-    self->any_cut = any[0] > 0;
-    self->any_patch = any[1] > 0;
+    RDG_TRY(rdg_flaws_init(&self->flaws, problem, error));
     RDG_TRY(rdg_subcell_network(problem, &self->cells, error));
     RDG_TRY(build_coarse_level(self, error));
+    /* The patch comes last, as it can make do with the memory that is left. */
+    RDG_TRY(rdg_patch_flaws(&self->flaws, LATER_FIELDS * sizeof(double) * (double)mesh->field_size,
+                            false, error));
     return allocate(self, error);
+}
+
+rdg_status rdg_multigrid_factor_bytes(const rdg_problem *problem, double reserved, double *bytes,
+                                      rdg_error *error)
+{
+    rdg_flaws flaws;
+    rdg_status status = rdg_flaws_init(&flaws, problem, error);
+    if (status == RDG_OK)
+        status = rdg_patch_flaws(&flaws, reserved, true, error);
+    *bytes = rdg_patch_bytes(flaws.patch);
+    rdg_flaws_release(&flaws);
+    return status;
 }
 
 rdg_status rdg_multigrid_create(const rdg_operator *op, rdg_preconditioner **created,

@@ -2,14 +2,13 @@
 
 #include "mesh/field.h"
 #include "mesh/frame.h"
+#include "mesh/vanishing.h"
 #include "problem/scales.h"
 
 #include <math.h>
 
-/* The nodes of a collapsed face lie on one line, and are coupled around that far more strongly than
- * the subcells see.
- */
-static const double COLLAPSED_ROUGHNESS = 100;
+/* Where J vanishes, the nodes are coupled far more strongly than the subcells see. */
+static const double FLAT_ROUGHNESS = 1e4;
 
 static double ratio(double a, double b)
 {
@@ -57,11 +56,7 @@ double rdg_roughness(const rdg_problem *problem, int64_t element)
 {
     const rdg_mesh *mesh = problem->mesh;
     const double stiffness = rdg_lowest_stiffness(problem) / problem->nu.min;
-    double roughness = 1;
-    for (int side = 0; mesh->curved && side < 2 * mesh->dimension; side++)
-        if (!mesh->axisymmetric && rdg_face_of(mesh, element, side).kind == RDG_FACE_BOUNDARY &&
-            rdg_is_collapsed(mesh, (rdg_element_side){element, side}))
-            roughness = COLLAPSED_ROUGHNESS;
+    double roughness = rdg_has_flat_nodes(mesh, element) ? FLAT_ROUGHNESS : 1;
     for (int a = 0; a < mesh->dimension; a++) {
         const double k = M_PI / rdg_element_width(mesh, element, a);
         roughness = fmax(roughness, penalty_excess(problem, element, a, stiffness));

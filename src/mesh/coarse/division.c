@@ -1,7 +1,7 @@
 /* The elements into which a coarse mesh is divided, and the ranks that own them.
  *
  * The m^d children of a coarse element have consecutive numbers, the first axis running fastest.
- * The coarse elements take turns in the order of their METIS parts, and the ranks take equal runs
+ * The coarse elements take turns in the order of their parts, and the ranks take equal runs
  * of their children. So the load is even, however few the coarse elements are. */
 #include "base/memory.h"
 #include "mesh/builder.h"

@@ -5,7 +5,7 @@
 #include "base/team.h"
 #include "mesh/coarse/coarse.h"
 
-/* Collective. METIS cuts the mesh into one part for each rank. `turn` takes each element's place
+/* Collective. Cuts the mesh into one part for each rank. `turn` takes each element's place
  * when they are sorted by part; within a part they keep their order. */
 rdg_status rdg_order_by_part(const rdg_coarse_mesh *coarse, const rdg_team *team, int64_t *turn,
                              rdg_error *error);
