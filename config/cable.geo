@@ -1,4 +1,5 @@
-// A coaxial cable with two dielectrics, in millimetres. To mesh it again: gmsh -2 cable.geo
+// A coaxial cable with two dielectrics, in millimetres.
+// To mesh it again: gmsh -2 -order 4 cable.geo
 SetFactory("OpenCASCADE");
 Circle(1) = {0, 0, 0, 0.5};
 Circle(2) = {0, 0, 0, 1};

@@ -1,4 +1,5 @@
-// One cell of a square array of fibres. To mesh it again: gmsh -2 fibre_cell.geo
+// One cell of a square array of fibres.
+// To mesh it again: gmsh -2 -order 4 fibre_cell.geo
 SetFactory("OpenCASCADE");
 Rectangle(1) = {0, 0, 0, 1, 1};
 Circle(5) = {0.5, 0.5, 0, 0.35};

@@ -1,4 +1,5 @@
-// An eighth of a spherical tank's wall, in metres. To mesh it again: gmsh -3 tank.geo
+// An eighth of a spherical tank's wall, in metres.
+// To mesh it again: gmsh -3 -order 3 tank.geo
 SetFactory("OpenCASCADE");
 Sphere(1) = {0, 0, 0, 1.0, 0, Pi/2, Pi/2};
 Sphere(2) = {0, 0, 0, 1.3, 0, Pi/2, Pi/2};

@@ -18,6 +18,9 @@ static const double MATERIAL_AVERAGING = 0.02, MATERIAL_SAMPLING = 0.05;
 /* A diffusivity also does so if an element's mean of 1/nu shrinks by this factor. */
 static const double MATERIAL_BARRIER = 2;
 
+/* And from which on the quadrature has the volumes wrong. */
+static const double MATERIAL_VOLUME = 1e-3;
+
 static const double LARGEST_INDICATOR = 0.1;
 
 /* Data on one side that is this much smaller than that on another may be mere rounding. */
@@ -138,11 +141,47 @@ static void warn_of_idle_conditions(const rdg_solver *solver, rdg_warnings *warn
     }
 }
 
+static void warn_of_facets(const rdg_coarse_mesh *coarse, rdg_warnings *warnings)
+{
+    const rdg_facets *facets = &coarse->facets;
+    phrase name = {""};
+    for (const rdg_coarse_group *g = coarse->groups; g < coarse->groups + coarse->group_count; g++)
+        if (facets->group && !g->is_region && g->number == facets->group)
+            (void)snprintf(name.text, sizeof name.text, " on %.200s", g->name);
+    if (facets->kinks > 0)
+        rdg_warn(
+            warnings,
+            "mesh.file: %s looks like a curved one that straight elements have made faceted. "
+            "It has %" PRId64 " kink%s, of up to %.2g degrees%s near %s. The results are those "
+            "of the faceted shape, whatever mesh.degree and mesh.elements are, and q beside it "
+            "may be far off. Mesh the drawing again with curved elements: gmsh -%d -order 3 "
+            "FILE.geo",
+            facets->is_inside ? "an interface" : "a boundary", facets->kinks,
+            facets->kinks > 1 ? "s" : "", facets->degrees, name.text,
+            rdg_format_point(coarse->dimension, facets->point).text, coarse->dimension);
+}
+
+static void warn_of_volumes(const rdg_coarse_mesh *coarse, double excess, rdg_warnings *warnings)
+{
+    if (excess > MATERIAL_VOLUME)
+        rdg_warn(warnings,
+                 "mesh.degree: at degree 1 the quadrature gets the volumes of %s wrong, by %.2g%% "
+                 "in this mesh, and so sources, fluxes and integrals too.%s Use degree 2 or more.",
+                 coarse->has_tetrahedra ? "tetrahedra" : "distorted hexahedra", 100 * excess,
+                 coarse->has_tetrahedra
+                     ? " On finer meshes of tetrahedra from Gmsh, it never converges."
+                     : "");
+}
+
 static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
 {
     const rdg_problem *problem = solver->problem;
     const rdg_mesh *mesh = solver->mesh;
     const rdg_doubts *doubts = &solver->doubts;
+    if (mesh->coarse) {
+        warn_of_facets(mesh->coarse, warnings);
+        warn_of_volumes(mesh->coarse, doubts->volume_error, warnings);
+    }
     if (doubts->seams.faces > 0)
         rdg_warn(
             warnings,

@@ -20,6 +20,7 @@ typedef struct rdg_doubts {
     int sampling_count;
     rdg_sampling *samplings; /* one for each expression of the configuration */
     rdg_seams seams;
+    double volume_error;          /* of the elements, relative to the whole */
     double loose_point[RDG_AXES]; /* in the first piece of the mesh that floats */
 
     /* What the report points to. */

@@ -5,6 +5,7 @@
 #include "mesh/locate.h"
 #include "problem/level.h"
 
+#include <math.h>
 #include <string.h>
 
 /* The points of the finer sampling: of check, and of every run on a side whose nodes find nothing.
@@ -90,11 +91,33 @@ static void find_loose_piece(const rdg_problem *problem, double *point)
     rdg_team_share(&mesh->team, element >= 0, point, RDG_AXES * sizeof *point);
 }
 
+/* Collective. At degree 1 in 3D, J is quadratic along each axis, which two Gauss points integrate
+ * exactly and the two nodes do not. */
+static double find_volume_error(const rdg_mesh *mesh)
+{
+    double error = 0;
+    for (int64_t element = 0; element < mesh->elements; element++) {
+        double gap = 0;
+        for (int node = 0; node < mesh->element_nodes; node++) {
+            double gauss[RDG_AXES];
+            for (int a = 0; a < RDG_AXES; a++)
+                gauss[a] = (node >> a & 1 ? 1 : -1) / sqrt(3);
+            gap += rdg_node_weight(mesh, element, node) -
+                   fabs(rdg_map_at(mesh, element, gauss).frame.jacobian);
+        }
+        error += fabs(gap);
+    }
+    rdg_team_sum(&mesh->team, &error, 1);
+    return error / fmax(mesh->volume - error, error);
+}
+
 rdg_status rdg_first_doubts(rdg_solver *solver, rdg_error *error)
 {
     rdg_doubts *doubts = &solver->doubts;
     if (solver->mesh->coarse || solver->config->mesh.map)
         RDG_TRY(rdg_find_seams(solver->mesh, &doubts->seams, error));
+    if (solver->mesh->coarse && solver->mesh->dimension == 3 && solver->mesh->basis.degree == 1)
+        doubts->volume_error = find_volume_error(solver->mesh);
     if (solver->problem->pieces)
         find_loose_piece(solver->problem, doubts->loose_point);
     RDG_TRY(list_samplings(solver, error));
@@ -115,5 +138,6 @@ rdg_status rdg_solver_check_sampling(rdg_solver *solver, rdg_error *error)
         if (!rdg_is_replaced(solver, next))
             RDG_TRY(sample_finely(solver, next, SIDE_POINTS, error));
     rdg_report_doubts(solver);
-    return RDG_OK;
+    solver->outlook = (rdg_outlook){0};
+    return rdg_look_ahead(solver, &solver->outlook, error);
 }

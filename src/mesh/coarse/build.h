@@ -31,6 +31,20 @@ typedef struct rdg_coarse_draft {
     rdg_group_classes classes;
 } rdg_coarse_draft;
 
+/* Face f of cell c has the number RDG_CELL_FACES c + f. */
+static inline const rdg_cell *rdg_cell_with(const rdg_coarse_draft *draft, int64_t face)
+{
+    return &draft->mesh->shapes->cells[draft->mesh->dimension].items[face / RDG_CELL_FACES];
+}
+
+/* The nodes at a face's vertices. */
+typedef struct rdg_outline {
+    int count;
+    int64_t nodes[RDG_FACE_VERTICES];
+} rdg_outline;
+
+rdg_outline rdg_outline_of(const rdg_coarse_draft *draft, int64_t face);
+
 rdg_status rdg_start_draft(rdg_coarse_draft *draft, double scale, rdg_error *error);
 
 /* Takes the mesh out of the draft. */
@@ -45,6 +59,9 @@ rdg_status rdg_order_cells(rdg_coarse_draft *draft, double width, rdg_error *err
 
 /* Finds the neighbours and the groups of the cells' faces. */
 rdg_status rdg_match_cells(rdg_coarse_draft *draft, rdg_error *error);
+
+/* Looks for a curved shape that straight cells have made angular. */
+rdg_status rdg_find_facets(rdg_coarse_draft *draft, rdg_error *error);
 
 /* Makes the mesh's elements and their faces. */
 rdg_status rdg_split_cells(rdg_coarse_draft *draft, rdg_error *error);

@@ -60,10 +60,12 @@ typedef struct rdg_cell {
     int64_t tag;
     int64_t first; /* of its nodes, in `cell_nodes` */
     int set;       /* of its groups: see mesh/coarse/groups.h */
+    int entity;    /* of the drawing, if its nodes do not tell that; else 0 */
 } rdg_cell;
 
 typedef struct rdg_node {
-    double x[3]; /* as in the file */
+    double x[3];           /* as in the file */
+    int dimension, entity; /* of the part of the drawing that it lies on; 3 if that is not told */
 } rdg_node;
 
 /* An element of the coarse mesh. Bit a of a corner's number tells its end of axis a. */

@@ -92,6 +92,7 @@ rdg_status rdg_finish_draft(rdg_coarse_draft *draft, rdg_coarse_mesh **mesh, rdg
     RDG_TRY(measure(draft->mesh, &width, error));
     RDG_TRY(rdg_order_cells(draft, width, error));
     RDG_TRY(rdg_match_cells(draft, error));
+    RDG_TRY(rdg_find_facets(draft, error));
     RDG_TRY(rdg_split_cells(draft, error));
     RDG_TRY(rdg_list_groups(&draft->groups, &draft->classes, draft->mesh, error));
     RDG_TRY(rdg_check_folds(draft->mesh, error));

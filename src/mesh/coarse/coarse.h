@@ -56,6 +56,14 @@ typedef struct rdg_coarse_group {
     int64_t exit_count, *exits;
 } rdg_coarse_group;
 
+/* The kinks that straight elements have put into a curved boundary or interface. */
+typedef struct rdg_facets {
+    int64_t kinks;
+    double degrees, point[3]; /* of the sharpest */
+    int group;                /* the number of one that it is in, or 0 */
+    bool is_inside;           /* the mesh, and not on its surface */
+} rdg_facets;
+
 typedef struct rdg_coarse_mesh {
     int dimension;             /* 2 or 3 */
     int64_t elements;          /* ordered so that neighbours mostly have similar numbers */
@@ -63,6 +71,9 @@ typedef struct rdg_coarse_mesh {
     int *region;               /* of each element */
     int64_t *tag;              /* of the file's element that it is, or is a part of */
     double lower[3], upper[3]; /* around the file's nodes in use, scaled; 0 beyond the dimension */
+
+    rdg_facets facets;
+    bool has_tetrahedra;
 
     int regions, boundaries; /* none is empty */
     rdg_boundary_kind *boundary_kind;

@@ -1,6 +1,4 @@
-/* Matching the faces of cells with each other, with periodic copies, and with boundary elements.
- *
- * Face f of cell c has the number RDG_CELL_FACES c + f. */
+/* Matching the faces of cells with each other, with periodic copies, and with boundary elements. */
 #include "base/hash.h"
 #include "mesh/coarse/build.h"
 
@@ -8,45 +6,34 @@
 
 static const double CONGRUENCE = 1e-5; /* of periodic faces, relative to their size */
 
-/* The nodes at a face's vertices. */
-typedef struct outline {
-    int count;
-    int64_t nodes[RDG_FACE_VERTICES];
-} outline;
-
 typedef struct match {
     int64_t face;                      /* -1 if there is none */
     uint8_t vertex[RDG_FACE_VERTICES]; /* of its cell, for each node of the outline */
     uint64_t key;                      /* under which it is, or would be, in the map */
 } match;
 
-static const rdg_cell *cell_of(const rdg_coarse_draft *draft, int64_t face)
-{
-    return &draft->mesh->shapes->cells[draft->mesh->dimension].items[face / RDG_CELL_FACES];
-}
-
 static rdg_cell_text name_of(const rdg_coarse_draft *draft, int64_t face)
 {
-    return rdg_format_cell(draft->mesh, cell_of(draft, face));
+    return rdg_format_cell(draft->mesh, rdg_cell_with(draft, face));
 }
 
 static const uint8_t *vertices_of(const rdg_coarse_draft *draft, int64_t face)
 {
-    return cell_of(draft, face)->kind->shape->face[face % RDG_CELL_FACES].vertex;
+    return rdg_cell_with(draft, face)->kind->shape->face[face % RDG_CELL_FACES].vertex;
 }
 
-static outline outline_of(const rdg_coarse_draft *draft, int64_t face)
+rdg_outline rdg_outline_of(const rdg_coarse_draft *draft, int64_t face)
 {
-    const rdg_cell *cell = cell_of(draft, face);
-    outline ours = {.count = cell->kind->shape->face[face % RDG_CELL_FACES].vertices};
+    const rdg_cell *cell = rdg_cell_with(draft, face);
+    rdg_outline ours = {.count = cell->kind->shape->face[face % RDG_CELL_FACES].vertices};
     for (int k = 0; k < ours.count; k++)
         ours.nodes[k] = rdg_cell_nodes(draft->mesh->shapes, cell)[vertices_of(draft, face)[k]];
     return ours;
 }
 
-static bool fits(const rdg_coarse_draft *draft, const outline *ours, match *found)
+static bool fits(const rdg_coarse_draft *draft, const rdg_outline *ours, match *found)
 {
-    const outline theirs = outline_of(draft, found->face);
+    const rdg_outline theirs = rdg_outline_of(draft, found->face);
     unsigned met = 0;
     for (int k = 0; k < ours->count; k++)
         for (int j = 0; j < theirs.count; j++)
@@ -58,7 +45,7 @@ static bool fits(const rdg_coarse_draft *draft, const outline *ours, match *foun
 }
 
 /* Of two faces that share their vertices, this finds the first. */
-static match find_face(const rdg_coarse_draft *draft, const outline *ours)
+static match find_face(const rdg_coarse_draft *draft, const rdg_outline *ours)
 {
     match found = {0};
     for (int k = 0; k < ours->count; k++)
@@ -83,7 +70,7 @@ static void join(rdg_coarse_draft *draft, int64_t face, int count, const match *
 /* Of the nodes on a face that are no vertices, in any order. */
 static uint64_t hash_further_nodes(const rdg_coarse_draft *draft, int64_t face)
 {
-    const rdg_cell *cell = cell_of(draft, face);
+    const rdg_cell *cell = rdg_cell_with(draft, face);
     const unsigned mask = rdg_face_mask(cell->kind->shape, (int)(face % RDG_CELL_FACES));
     uint64_t hash = 0;
     for (int n = cell->kind->shape->vertices; n < cell->kind->nodes; n++)
@@ -94,7 +81,7 @@ static uint64_t hash_further_nodes(const rdg_coarse_draft *draft, int64_t face)
 
 static rdg_status enter_face(rdg_coarse_draft *draft, int64_t face, rdg_error *error)
 {
-    const outline ours = outline_of(draft, face);
+    const rdg_outline ours = rdg_outline_of(draft, face);
     const match found = find_face(draft, &ours);
     draft->faces[face].neighbour = -1;
     if (found.face < 0)
@@ -117,7 +104,7 @@ static rdg_status enter_face(rdg_coarse_draft *draft, int64_t face, rdg_error *e
 
 static rdg_status enter_cell(rdg_coarse_draft *draft, int64_t first_face, rdg_error *error)
 {
-    const rdg_cell *cell = cell_of(draft, first_face);
+    const rdg_cell *cell = rdg_cell_with(draft, first_face);
     const int64_t *nodes = rdg_cell_nodes(draft->mesh->shapes, cell);
     for (int v = 0; v < cell->kind->shape->vertices; v++)
         for (int w = 0; w < v; w++)
@@ -133,9 +120,10 @@ static rdg_status enter_cell(rdg_coarse_draft *draft, int64_t first_face, rdg_er
 /* Such faces would pass for a boundary. */
 static rdg_status refuse_triangles_on(const rdg_coarse_draft *draft, int64_t face, rdg_error *error)
 {
-    const outline ours = outline_of(draft, face);
+    const rdg_outline ours = rdg_outline_of(draft, face);
     for (int k = 0; k < 4 && ours.count == 4; k++) {
-        const outline half = {3, {ours.nodes[k], ours.nodes[(k + 1) % 4], ours.nodes[(k + 2) % 4]}};
+        const rdg_outline half = {
+            3, {ours.nodes[k], ours.nodes[(k + 1) % 4], ours.nodes[(k + 2) % 4]}};
         const int64_t other = find_face(draft, &half).face;
         if (other >= 0)
             return RDG_FAIL(error, RDG_ERROR_INPUT,
@@ -152,7 +140,7 @@ static int compare_periodic(const void *first, const void *second)
     return a->node != b->node ? RDG_COMPARE(a->node, b->node) : RDG_COMPARE(a->link, b->link);
 }
 
-static bool find_original(const rdg_coarse_draft *draft, int64_t link, outline *nodes)
+static bool find_original(const rdg_coarse_draft *draft, int64_t link, rdg_outline *nodes)
 {
     for (int k = 0; k < nodes->count; k++) {
         const rdg_periodic_node key = {.node = nodes->nodes[k], .link = link};
@@ -166,7 +154,7 @@ static bool find_original(const rdg_coarse_draft *draft, int64_t link, outline *
     return true;
 }
 
-static double distance(const rdg_coarse_draft *draft, const outline *face, int j, int k)
+static double distance(const rdg_coarse_draft *draft, const rdg_outline *face, int j, int k)
 {
     const rdg_node *nodes = draft->mesh->shapes->nodes.items;
     const double *a = nodes[face->nodes[j]].x, *b = nodes[face->nodes[k]].x;
@@ -174,7 +162,7 @@ static double distance(const rdg_coarse_draft *draft, const outline *face, int j
 }
 
 /* A link may also copy a mesh to a side of another size, which cannot be a neighbour. */
-static bool are_congruent(const rdg_coarse_draft *draft, const outline *a, const outline *b)
+static bool are_congruent(const rdg_coarse_draft *draft, const rdg_outline *a, const rdg_outline *b)
 {
     double size = 0, difference = 0;
     for (int k = 0; k < a->count; k++)
@@ -191,11 +179,11 @@ static bool are_congruent(const rdg_coarse_draft *draft, const outline *a, const
 static void join_original(rdg_coarse_draft *draft, const rdg_map *first_pair, int64_t face,
                           bool *covers_face)
 {
-    const outline ours = outline_of(draft, face);
+    const rdg_outline ours = rdg_outline_of(draft, face);
     const rdg_periodic_node *pairs = draft->periodic.items;
     for (int64_t p = rdg_map_get(first_pair, (uint64_t)ours.nodes[0]);
          p >= 0 && p < draft->periodic.count && pairs[p].node == ours.nodes[0]; p++) {
-        outline original = ours;
+        rdg_outline original = ours;
         if (pairs[p].dimension != draft->mesh->dimension - 1 ||
             !find_original(draft, pairs[p].link, &original))
             continue;
@@ -224,7 +212,7 @@ static rdg_status match_outer_faces(rdg_coarse_draft *draft, int64_t faces, rdg_
         if (draft->faces[face].neighbour < 0)
             status = refuse_triangles_on(draft, face, error);
         if (draft->periodic.count > 0 &&
-            face % RDG_CELL_FACES < cell_of(draft, face)->kind->shape->faces)
+            face % RDG_CELL_FACES < rdg_cell_with(draft, face)->kind->shape->faces)
             join_original(draft, &first_pair, face, covers_face);
     }
     for (int64_t p = 0; p < draft->periodic.count; p++)
@@ -238,7 +226,7 @@ static rdg_status match_outer_faces(rdg_coarse_draft *draft, int64_t faces, rdg_
 /* Marks the first of the faces that the boundary element lies on. */
 static rdg_status mark_face(rdg_coarse_draft *draft, const rdg_cell *cell, rdg_error *error)
 {
-    outline ours = {.count = cell->kind->shape->vertices};
+    rdg_outline ours = {.count = cell->kind->shape->vertices};
     for (int k = 0; k < ours.count; k++)
         ours.nodes[k] = rdg_cell_nodes(draft->mesh->shapes, cell)[k];
     const int64_t face = find_face(draft, &ours).face;
@@ -251,7 +239,7 @@ static void share_mark(rdg_coarse_draft *draft, int64_t face)
     const rdg_cell_face *ours = &draft->faces[face];
     if (ours->set == 0 || ours->neighbour < 0 || ours->is_periodic)
         return;
-    const outline nodes = outline_of(draft, face);
+    const rdg_outline nodes = rdg_outline_of(draft, face);
     match other = {.face = ours->neighbour * RDG_CELL_FACES};
     while (!fits(draft, &nodes, &other))
         other.face++;

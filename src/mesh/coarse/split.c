@@ -49,6 +49,7 @@ static rdg_status make_parts(rdg_coarse_draft *draft, const int64_t *first_part,
         const rdg_cell *cell = &shapes->cells[mesh->dimension].items[c];
         const rdg_group_class class_of = {.set = cell->set, .is_region = true};
         int region = 0;
+        mesh->has_tetrahedra |= cell->kind->shape->simplex_axes == 3;
         RDG_TRY(rdg_number_class(&draft->classes, class_of, mesh, &region, error));
         for (int64_t e = first_part[c]; e < first_part[c + 1]; e++) {
             mesh->region[e] = region;

@@ -183,12 +183,11 @@ static rdg_status refuse_partitions(msh_reader *reader)
 }
 
 /* A file with several views repeats its mesh before each. The first position of a node counts. */
-static rdg_status read_node(msh_reader *reader, int64_t tag)
+static rdg_status read_node(msh_reader *reader, int64_t tag, rdg_node node)
 {
     rdg_scanner *in = reader->in;
     rdg_coarse_shapes *shapes = reader->shapes;
     const int64_t known = rdg_map_get(&reader->node_of, (uint64_t)tag);
-    rdg_node node;
     for (int a = 0; a < 3; a++) {
         node.x[a] = rdg_scan_real(in);
         if (!isfinite(node.x[a]))
@@ -227,7 +226,7 @@ static rdg_status read_nodes_2(msh_reader *reader)
     rdg_scanner *in = reader->in;
     const bool is_parametric = rdg_word_is(in->section, "ParametricNodes");
     for (int64_t left = read_heading(in); left > 0; left--) {
-        RDG_TRY(read_node(reader, rdg_scan_size(in)));
+        RDG_TRY(read_node(reader, rdg_scan_size(in), (rdg_node){.dimension = 3}));
         if (is_parametric) {
             const int dimension = rdg_scan_int(in);
             skip_ints(in, 1);
@@ -251,14 +250,14 @@ static rdg_status read_nodes_4(msh_reader *reader)
 {
     rdg_scanner *in = reader->in;
     for (int64_t blocks = read_blocks(in); blocks > 0 && !in->status; blocks--) {
-        const int dimension = rdg_scan_int(in);
-        skip_ints(in, 1);
+        const int dimension = rdg_scan_int(in), entity = rdg_scan_int(in);
+        const rdg_node node = {.dimension = dimension < 0 ? 3 : dimension, .entity = entity};
         const int parameters = rdg_scan_int(in) ? dimension : 0;
         reader->block_tags.count = 0;
         for (int64_t left = rdg_scan_size(in); left > 0 && !in->status; left--)
             RDG_APPEND(reader->block_tags, rdg_scan_size(in), reader->error);
         for (int64_t n = 0; n < reader->block_tags.count; n++) {
-            RDG_TRY(read_node(reader, reader->block_tags.items[n]));
+            RDG_TRY(read_node(reader, reader->block_tags.items[n], node));
             skip_reals(in, parameters);
             rdg_scan_line_end(in);
         }
@@ -295,7 +294,8 @@ static rdg_status read_labelled_cell(msh_reader *reader, rdg_cell cell, int64_t 
 {
     if (labels > 0)
         RDG_TRY(read_group(reader, &cell.set));
-    skip_ints(reader->in, labels - 1);
+    cell.entity = labels > 1 ? rdg_scan_int(reader->in) : 0;
+    skip_ints(reader->in, labels - 2);
     return read_cell_nodes(reader, cell);
 }
 
