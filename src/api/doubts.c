@@ -55,7 +55,7 @@ bool rdg_is_replaced(const rdg_solver *solver, const rdg_sampling *sampling)
 {
     if (sampling->quantity < RDG_VOLUME_DATA)
         return !own_datum(solver, sampling->quantity);
-    for (int g = 0; g < solver->mesh->group_count; g++)
+    for (int g = 0; solver->marked_text && g < solver->mesh->group_count; g++)
         if (solver->marks.group[g][sampling->quantity == RDG_SIDE_ALPHA] &&
             rdg_governs(solver->mesh, g, sampling->place))
             return true;
@@ -124,10 +124,10 @@ static void warn_of_idle_conditions(const rdg_solver *solver, rdg_warnings *warn
             given->by_name && given->condition != RDG_JOINED &&
             !(given->condition == RDG_ROBIN && is_zero(&given->value) && is_zero(&given->alpha));
         bool on_axis = false;
-        for (int earlier = 0; idle && earlier < k; earlier++)
+        for (int earlier = k - 1; idle && earlier >= 0; earlier--)
             idle = entries[earlier].value.origin != given->value.origin;
-        for (const rdg_boundary *b = mesh->boundaries; b < mesh->boundaries + mesh->boundary_count;
-             b++)
+        for (const rdg_boundary *b = mesh->boundaries;
+             idle && b < mesh->boundaries + mesh->boundary_count; b++)
             if (entries[b->entry].value.origin == given->value.origin) {
                 idle &= b->on_axis || b->empty;
                 on_axis |= b->on_axis;

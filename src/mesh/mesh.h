@@ -104,7 +104,7 @@ typedef struct rdg_boundary {
     int64_t *face; /* RDG_SIDES element + side, increasing */
 } rdg_boundary;
 
-/* The boundaries or regions that make up a group. */
+/* The boundaries or regions that make up a group, in increasing order. */
 typedef struct rdg_members {
     int count;
     int *items;
@@ -181,10 +181,12 @@ static inline int rdg_member(const rdg_mesh *mesh, int group, int k)
 
 static inline bool rdg_is_member(const rdg_mesh *mesh, int group, int part)
 {
-    for (int k = 0; k < rdg_member_count(mesh, group); k++)
-        if (rdg_member(mesh, group, k) == part)
-            return true;
-    return false;
+    int low = 0, end = rdg_member_count(mesh, group);
+    while (end - low > 1) {
+        const int middle = low + (end - low) / 2;
+        *(rdg_member(mesh, group, middle) <= part ? &low : &end) = middle;
+    }
+    return low < end && rdg_member(mesh, group, low) == part;
 }
 
 /* Whether data for the group applies to one of its boundaries. A patch keeps its own. */

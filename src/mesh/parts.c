@@ -10,10 +10,10 @@
  * it means. They count as cut only beyond this share of that side's area, or this of their own. */
 static const double SLIVERS = 0.05, WIDEST_SLIVER = 0.45;
 
-/* Makes room for one more item. */
-static void *lengthen(void *items, int count, size_t size, rdg_error *error)
+/* Makes room for more items. */
+static void *lengthen(void *items, int count, int more, size_t size, rdg_error *error)
 {
-    void *longer = rdg_allocate(count + 1, size, error);
+    void *longer = rdg_allocate((int64_t)count + more, size, error);
     if (longer && items)
         memcpy(longer, items, (size_t)count * size);
     if (longer)
@@ -21,24 +21,12 @@ static void *lengthen(void *items, int count, size_t size, rdg_error *error)
     return longer;
 }
 
-static rdg_status add_member(rdg_members *members, int part, rdg_error *error)
+static rdg_status make_room_for_boundaries(rdg_mesh *mesh, int more, rdg_error *error)
 {
-    int *longer = lengthen(members->items, members->count, sizeof *longer, error);
-    if (!longer)
-        return RDG_ERROR_MEMORY;
-    members->items = longer;
-    longer[members->count++] = part;
-    return RDG_OK;
-}
-
-static rdg_status add_boundary(rdg_mesh *mesh, rdg_boundary boundary, rdg_error *error)
-{
-    rdg_boundary *longer = lengthen(mesh->boundaries, mesh->boundary_count, sizeof *longer, error);
-    if (!longer)
-        return RDG_ERROR_MEMORY;
-    mesh->boundaries = longer;
-    longer[mesh->boundary_count++] = boundary;
-    return RDG_OK;
+    rdg_boundary *longer =
+        lengthen(mesh->boundaries, mesh->boundary_count, more, sizeof *longer, error);
+    mesh->boundaries = longer ? longer : mesh->boundaries;
+    return longer ? RDG_OK : RDG_ERROR_MEMORY;
 }
 
 rdg_status rdg_start_groups(const rdg_builder *builder, rdg_error *error)
@@ -68,8 +56,12 @@ rdg_status rdg_start_groups(const rdg_builder *builder, rdg_error *error)
 rdg_status rdg_add_hole(rdg_mesh *mesh, const char *name, rdg_error *error)
 {
     mesh->groups[mesh->group_count] = (rdg_group){.name = name};
-    RDG_TRY(add_member(&mesh->members[mesh->group_count++], mesh->boundary_count, error));
-    return add_boundary(mesh, (rdg_boundary){.name = name, .entry = mesh->boundary_count}, error);
+    rdg_members *members = &mesh->members[mesh->group_count++];
+    RDG_NEW(members->items, 1, error);
+    RDG_TRY(make_room_for_boundaries(mesh, 1, error));
+    const int b = members->items[members->count++] = mesh->boundary_count++;
+    mesh->boundaries[b] = (rdg_boundary){.name = name, .entry = b};
+    return RDG_OK;
 }
 
 /* What one selector does to the regions, or to the boundaries. */
@@ -82,41 +74,73 @@ typedef struct splitting {
     int *successor;    /* the class of its chosen items */
 } splitting;
 
-/* The new class belongs to all groups of the old. */
-static rdg_status split_class(const splitting *job, int part, rdg_error *error)
+/* The new classes belong to all groups of the old. */
+static rdg_status add_successors(const splitting *job, rdg_members *members, rdg_error *error)
+{
+    const int count = members->count;
+    int more = 0;
+    for (int k = 0; k < count; k++)
+        more += job->successor[members->items[k]] != members->items[k];
+    int *items =
+        more ? lengthen(members->items, count, more, sizeof *items, error) : members->items;
+    if (!items)
+        return RDG_ERROR_MEMORY;
+    members->items = items;
+    for (int k = 0; k < count; k++)
+        if (job->successor[items[k]] != items[k])
+            items[members->count++] = job->successor[items[k]];
+    return RDG_OK;
+}
+
+/* The classes that it takes whole come before the new ones. */
+static rdg_status add_group(const splitting *job, int classes, int taken, rdg_error *error)
 {
     rdg_mesh *mesh = job->mesh;
-    job->successor[part] = job->of_regions ? mesh->region_count++ : mesh->boundary_count;
-    if (!job->of_regions) /* NOLINTNEXTLINE(clang-analyzer-core.*): there are boundaries */
-        RDG_TRY(add_boundary(mesh, mesh->boundaries[part], error));
-    for (int g = 0; g < mesh->group_count; g++)
-        if (mesh->groups[g].is_region == job->of_regions && rdg_is_member(mesh, g, part))
-            RDG_TRY(add_member(&mesh->members[g], job->successor[part], error));
+    mesh->groups[mesh->group_count] =
+        (rdg_group){job->selector->name, .is_region = job->of_regions};
+    rdg_members *members = &mesh->members[mesh->group_count++];
+    RDG_NEW(members->items, taken, error);
+    for (int is_new = 0; is_new < 2; is_new++)
+        for (int part = 0; part < classes; part++)
+            if (job->seen[part][1] > 0 && (job->successor[part] != part) == is_new)
+                members->items[members->count++] = job->successor[part];
+    return RDG_OK;
+}
+
+static rdg_status take_boundaries(const splitting *job, int count, rdg_error *error)
+{
+    rdg_mesh *mesh = job->mesh;
+    RDG_TRY(make_room_for_boundaries(mesh, count - mesh->boundary_count, error));
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        if (job->seen[b][1] == 0)
+            continue;
+        rdg_boundary *taken = &mesh->boundaries[job->successor[b]];
+        *taken = job->entry < 0
+                     ? mesh->boundaries[b]
+                     : (rdg_boundary){job->selector->name, .entry = job->entry, .patched = true,
+                                      .inner = mesh->boundaries[b].inner};
+        taken->on_axis = job->entry < 0;
+    }
+    mesh->boundary_count = count;
     return RDG_OK;
 }
 
 static rdg_status split_classes(const splitting *job, int classes, rdg_error *error)
 {
     rdg_mesh *mesh = job->mesh;
-    const char *name = job->selector->name;
-    if (name)
-        mesh->groups[mesh->group_count++] = (rdg_group){name, .is_region = job->of_regions};
+    int count = classes, taken = 0;
     for (int part = 0; part < classes; part++) {
-        job->successor[part] = part;
-        if (job->seen[part][1] == 0)
-            continue;
-        if (job->seen[part][0] > 0)
-            RDG_TRY(split_class(job, part, error));
-        if (name)
-            RDG_TRY(add_member(&mesh->members[mesh->group_count - 1], job->successor[part], error));
-        rdg_boundary *boundary = job->of_regions ? NULL : &mesh->boundaries[job->successor[part]];
-        if (boundary && job->entry < 0)
-            boundary->on_axis = true;
-        else if (boundary)
-            *boundary = (rdg_boundary){name, .entry = job->entry, .patched = true,
-                                       .inner = boundary->inner};
+        job->successor[part] = job->seen[part][0] > 0 && job->seen[part][1] > 0 ? count++ : part;
+        taken += job->seen[part][1] > 0;
     }
-    return RDG_OK;
+    for (int g = 0; g < mesh->group_count && count > classes; g++)
+        if (mesh->groups[g].is_region == job->of_regions)
+            RDG_TRY(add_successors(job, &mesh->members[g], error));
+    if (job->of_regions)
+        mesh->region_count = count;
+    else
+        RDG_TRY(take_boundaries(job, count, error));
+    return job->selector->name ? add_group(job, classes, taken, error) : RDG_OK;
 }
 
 /* Collective. The share of their width by which the cut faces may be slivers. It is 0 if one faces
