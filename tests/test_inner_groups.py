@@ -144,7 +144,7 @@ def test_the_report_says_where_phi_continues(relaxdg):
     config = write(relaxdg, {1: block((3,), (3,))},
                    {"pile": [((0, 0), (1, 0))], "loop": faces_of({(1, 1)})})
     run = relaxdg.run("solve", config)
-    assert "phi continues across 'pile'" in run.stderr and "loop" not in run.stderr
+    assert "phi continues across 'pile'" in run.stderr and "more" not in run.stderr
     for text in run.stdout, relaxdg("info", "case.hdf").stdout:
         assert "phi continues across pile; it has no flux" in text
         assert "phi continues across loop\n" in text

@@ -33,7 +33,6 @@ typedef struct sampler {
     double gauss[RDG_MAX_NODES], weights[RDG_MAX_NODES];
     integrals *sums; /* for each group */
     double *nodal;   /* a field, or the values on the boundary */
-    double *gaps;    /* for each element */
     struct queue {
         int count;
         double points[RDG_POINTS_PER_CALL * 2 * RDG_AXES], /* perhaps with normals */
@@ -201,7 +200,6 @@ static rdg_status integrate(sampler *job, rdg_error *error)
 {
     const rdg_mesh *mesh = job->mesh;
     RDG_NEW(job->sums, job->groups, error);
-    RDG_NEW(job->gaps, mesh->elements, error);
     RDG_NEW(job->queue, 1, error);
     RDG_NEW(job->nodal,
             job->boundary == RDG_IN_VOLUME ? mesh->field_size : job->groups * mesh->face_nodes,
@@ -230,7 +228,8 @@ static bool meets_an_axis(const integrals *sums)
 /* Collective. */
 static rdg_sampling_gap compare(const sampler *job, int k)
 {
-    double totals[5] = {0};
+    double totals[5] = {0}, widest = 0;
+    int64_t worst = 0;
     for (int64_t group = 0; group < job->groups; group++) {
         const integrals none = {0};
         const integrals *sums =
@@ -238,14 +237,15 @@ static rdg_sampling_gap compare(const sampler *job, int k)
         const double gap = fabs(sums->value[FINE][k] - sums->value[NODAL][k]);
         const double parts[] = {sums->value[NODAL][k], sums->value[FINE][k], sums->size[NODAL][k],
                                 sums->size[FINE][k], gap};
-        job->gaps[place_of(job, group).element] = gap;
+        worst = gap > widest ? place_of(job, group).element : worst;
+        widest = fmax(widest, gap);
         for (int i = 0; i < 5; i++)
             totals[i] += parts[i];
     }
     rdg_team_sum(&job->mesh->team, totals, 5);
     return (rdg_sampling_gap){k == 1,    totals[0],
                               totals[1], fmax(totals[2], totals[3]),
-                              totals[4], rdg_find_worst_element(job->mesh, job->gaps)};
+                              totals[4], rdg_find_worst_element(job->mesh, worst, widest)};
 }
 
 rdg_status rdg_sample_finely(const rdg_mesh *mesh, const rdg_sampling_task *task,
@@ -269,7 +269,6 @@ rdg_status rdg_sample_finely(const rdg_mesh *mesh, const rdg_sampling_task *task
         *gap = other.missed / other.size > gap->missed / gap->size ? other : *gap;
     }
     free(job.sums);
-    free(job.gaps);
     free(job.queue);
     free(job.nodal);
     return status;

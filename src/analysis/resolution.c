@@ -72,15 +72,12 @@ static void compare_share(const void *context, rdg_share *share)
         compare_batch(job, batch, own, share->sums);
 }
 
-rdg_worst_element rdg_find_worst_element(const rdg_mesh *mesh, const double *values)
+rdg_worst_element rdg_find_worst_element(const rdg_mesh *mesh, int64_t own, double value)
 {
-    int64_t own = 0;
-    for (int64_t element = 1; element < mesh->elements; element++)
-        own = values[element] > values[own] ? element : own;
-    rdg_worst_element worst = {.value = values[own] > 0 ? values[own] : 0};
+    rdg_worst_element worst = {.value = value > 0 ? value : 0};
     rdg_team_max(&mesh->team, &worst.value, 1);
     worst.bounds = rdg_element_bounds(mesh, own);
-    rdg_team_share(&mesh->team, values[own] == worst.value, &worst.bounds, sizeof worst.bounds);
+    rdg_team_share(&mesh->team, value == worst.value, &worst.bounds, sizeof worst.bounds);
     return worst;
 }
 
@@ -99,11 +96,14 @@ rdg_status rdg_measure_resolution(const rdg_problem *problem, const rdg_solution
     rdg_sweep(mesh, compare_share, &(comparison){problem, solution, values, scratch}, SUMS, sums);
     free(scratch);
     const double scale = rdg_flux_scale(problem, solution->phi, sqrt(sums[FLUX]));
-    for (int64_t element = 0; element < mesh->elements; element++)
+    int64_t own = 0;
+    for (int64_t element = 0; element < mesh->elements; element++) {
         values[element] = rdg_relative(sqrt(values[element]), scale, scale);
+        own = values[element] > values[own] ? element : own;
+    }
     resolution->indicator =
         sums[ELEMENTS] > 0 ? rdg_relative(sqrt(sums[DEFECT]), scale, scale) : NAN;
-    resolution->worst = rdg_find_worst_element(mesh, values);
+    resolution->worst = rdg_find_worst_element(mesh, own, values[own]);
     *parts = values;
     return RDG_OK;
 }

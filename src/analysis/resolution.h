@@ -12,8 +12,8 @@ typedef struct rdg_worst_element {
     rdg_bounds bounds;
 } rdg_worst_element;
 
-/* Collective. Of one value, not negative, for each of this rank's elements. */
-rdg_worst_element rdg_find_worst_element(const rdg_mesh *mesh, const double *values);
+/* Collective. Each rank gives its own worst element, with its value. */
+rdg_worst_element rdg_find_worst_element(const rdg_mesh *mesh, int64_t own, double value);
 
 typedef struct rdg_resolution {
     double indicator; /* NaN if the solution is not finite */

@@ -48,7 +48,7 @@ static void join_element(const forest *sets, int64_t element, bool whole)
     }
 }
 
-/* With `whole`, an element's nodes are joined too. In the end each node's parent is its root. */
+/* With `whole`, an element's nodes are joined too. */
 static rdg_status plant(forest *sets, bool whole, rdg_error *error)
 {
     const rdg_mesh *mesh = sets->mesh;
@@ -59,8 +59,6 @@ static rdg_status plant(forest *sets, bool whole, rdg_error *error)
     for (int64_t batch = 0; batch < mesh->batches; batch++)
         RDG_FOR_LANES (lane, element, mesh, batch)
             join_element(sets, element, whole);
-    for (int64_t i = 0; i < mesh->field_size; i++)
-        sets->parent[i] = sets->parent[sets->parent[i]];
     return RDG_OK;
 }
 
@@ -99,11 +97,34 @@ static double own_label(const rdg_mesh *mesh, int64_t index)
     return (double)(index * mesh->team.ranks + mesh->team.rank);
 }
 
+/* Collective. A neighbour across a joined boundary is in the halo even if it is this rank's, which
+ * its own label tells. Else each such boundary would take a round of spreading. In the end each
+ * node's parent is its root. */
+static void join_own_halo(const forest *sets, const double *labels)
+{
+    const rdg_mesh *mesh = sets->mesh;
+    rdg_halo_exchange(&sets->halo, labels, NULL);
+    for (int64_t f = 0; f < mesh->links->halo.sent; f++) {
+        const rdg_element_side own = mesh->links->sent[f];
+        const rdg_face face = rdg_face_of(mesh, own.element, own.side);
+        for (int k = 0; k < mesh->face_nodes; k++) {
+            const int64_t other =
+                (int64_t)rdg_value_across(&sets->halo, labels, RDG_HALO_SCALAR, &face, k);
+            if (other % mesh->team.ranks == mesh->team.rank)
+                join(sets, rdg_field_index(mesh, own.element, rdg_nodes_on(mesh, own.side)[k]),
+                     other / mesh->team.ranks);
+        }
+    }
+    for (int64_t i = 0; i < mesh->field_size; i++)
+        sets->parent[i] = sets->parent[sets->parent[i]];
+}
+
 static rdg_status label(forest *sets, bool whole, double *labels, rdg_error *error)
 {
     RDG_TRY(rdg_team_agree(&sets->mesh->team, plant(sets, whole, error), error));
     for (int64_t i = 0; i < sets->mesh->field_size; i++)
         labels[i] = own_label(sets->mesh, i);
+    join_own_halo(sets, labels);
     spread_least(sets, labels);
     return RDG_OK;
 }
