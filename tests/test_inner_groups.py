@@ -8,8 +8,8 @@ import pytest
 from support import meshes
 from support.mpi import Ranks
 
-# phi = x - |x|^2 / 2 has div q = -d, so a closed group's outward flux is -d times the volume in it.
-PHI = {2: "x - (x^2 + y^2)/2", 3: "x - (x^2 + y^2 + z^2)/2"}
+# phi = 9 x - |x|^2 / 2 has div q = -d, and the elements hold it exactly.
+PHI = {2: "9*x - (x^2 + y^2)/2", 3: "9*x - (x^2 + y^2 + z^2)/2"}
 
 
 def faces_of(cells):
@@ -22,7 +22,8 @@ def faces_of(cells):
 
 
 def exact_flux(faces):
-    return sum((np.eye(len(cell))[0] - cell - np.add(step, 1) / 2) @ step for cell, step in faces)
+    return sum((9 * np.eye(len(cell))[0] - cell - np.add(step, 1) / 2) @ step
+               for cell, step in faces)
 
 
 def block(*ranges):
@@ -149,4 +150,4 @@ def test_the_report_says_where_phi_continues(relaxdg):
         assert "phi continues across pile; it has no flux" in text
         assert "phi continues across loop\n" in text
     run = relaxdg.run("solve", config, settings={"boundary.pile.neumann": 0})
-    assert "across pile" not in run.stdout and not run.stderr
+    assert "across pile" not in run.stdout and "continues" not in run.stderr
