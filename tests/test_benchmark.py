@@ -11,15 +11,15 @@ pytestmark = pytest.mark.long
 
 def test_the_benchmark_prints_the_tables_of_the_docs(relaxdg):
     """But for `accuracy`, which needs FEniCSx, and `release`, which builds the earlier release."""
-    sections = ("elliptic command bandwidth gmsh image memory threads ranks to_solution crowded "
-                "output degrees")
+    sections = ("elliptic command modes bandwidth gmsh image memory threads ranks to_solution "
+                "crowded output degrees")
     run = relaxdg.execute([sys.executable, "-B", ROOT / "bench/benchmark.py", "--shrink", 16,
                            "--repeats", 1, "--build", relaxdg.path.parent, *sections.split()])
 
     def headings(text):
         return re.findall(r"^### .*\n\n.*", text, re.MULTILINE)
 
-    assert headings(run.stdout)[:-4] == headings((ROOT / "docs/performance.md").read_text())[1:-2]
+    assert headings(run.stdout)[:-4] == headings((ROOT / "docs/performance.md").read_text())[1:]
     assert "nan" not in run.stdout
 
 

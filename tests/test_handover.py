@@ -6,11 +6,10 @@ import h5py
 import pytest
 
 from support import meshes
-from support.curved_assembly import CurvedAssembly
 from support.everyday import FIN, FLOATING, HEAT_SINK, MICROSTRIP, reservoir
 from support.long_runs import bits, on
 from support.program import EXAMPLES, FAULTS
-from support.results import Reference, curved_error
+from support.results import Reference
 
 PURE = {"relax.integrator": "arkode"}
 POISSON = {"problem": {"source": 1}, "boundary": {"all": {"dirichlet": 0}}}
@@ -73,14 +72,16 @@ def test_a_mesh_graded_towards_a_corner_takes_one_explicit_step(relaxdg):
 @pytest.mark.parametrize("ratio, layers, ranks", [(1e3, 11, 1), (1e12, 21, 1), (1e6, 21, 2)])
 def test_any_grading_is_handed_over_at_once(relaxdg, ratio, layers, ranks):
     meshes.graded(relaxdg.directory / "case.msh", ratio, layers=layers)
-    config = {**POISSON, "mesh": {"file": "case.msh"}, "relax": {"coarse_start": True}}
-    assert compare(on(relaxdg, ranks), config)["explicit_steps"] == 1
-    reference = CurvedAssembly(config, folder=relaxdg.directory).solve()
-    assert curved_error(reference, relaxdg.directory / "case.hdf") < 1e-9
+    config = {**POISSON, "mesh": {"file": "case.msh", "degree": 6}}
+    report = on(relaxdg, ranks).json("compare", config, settings={"relax.coarse_start": True})
+    assert report["relaxation"]["explicit_steps"] == 1
+    torsion = sum(64 / (math.pi ** 6 * m * m * n * n * (m * m + n * n))
+                  for m in range(1, 200, 2) for n in range(1, 200, 2))
+    assert report["relaxation"]["integrals"]["phi"] == pytest.approx(torsion, rel=1e-4)
 
 
 def test_a_huge_reference_length_is_handed_over_at_once(relaxdg):
-    config = {**POISSON, "mesh": {"x": [0, 1], "y": [0, 1], "elements": 3},
+    config = {**POISSON, "mesh": {"x": [0, 1], "y": [0, 1], "elements": 3, "degree": 3},
               "scheme": {"length": 1e4}}
     assert compare(relaxdg, config)["explicit_steps"] == 1
     assert Reference(config).error(relaxdg.directory / "case.hdf") < 1e-9

@@ -3,6 +3,7 @@
 #include "analysis/norms.h"
 #include "base/memory.h"
 #include "mesh/field.h"
+#include "mesh/vanishing.h"
 
 #include <float.h>
 #include <math.h>
@@ -21,7 +22,7 @@ typedef struct comparison {
     double *scratch;
 } comparison;
 
-/* A difference that the rounding of phi explains is not the mesh's fault. */
+/* A difference that the rounding of phi or a vanishing J explains is not the mesh's fault. */
 static void compare_batch(const comparison *job, int64_t batch, double *own, double *sums)
 {
     const rdg_mesh *mesh = job->problem->mesh;
@@ -34,6 +35,10 @@ static void compare_batch(const comparison *job, int64_t batch, double *own, dou
         for (int i = 0; i < mesh->dimension; i++)
             for (int lane = 0; (i == a || mesh->curved) && lane < lanes; lane++)
                 metric[a][lane] += mesh->metric[(batch * mesh->dimension + i) * lanes + lane];
+    rdg_flat_nodes flat[RDG_MAX_LANES];
+    bool any_flat = false;
+    RDG_FOR_LANES (lane, element, mesh, batch)
+        any_flat |= rdg_find_flat_nodes(mesh, element, &flat[lane]);
     rdg_own_flux(job->problem, job->solution->phi, batch, own, size);
     for (int node = 0; node < mesh->element_nodes; node++, own += lanes) {
         const int64_t at = batch * size + node * lanes;
@@ -43,6 +48,9 @@ static void compare_batch(const comparison *job, int64_t batch, double *own, dou
             noise[lane] = gain * rdg_coefficient_at(&job->problem->nu, at + lane) *
                           fabs(job->solution->phi[at + lane]);
         }
+        if (any_flat)
+            RDG_FOR_LANES (lane, element, mesh, batch)
+                weight[lane] *= !(flat[lane].any && flat[lane].at[node]);
         for (int a = 0; a < mesh->dimension; a++) {
             const double *q = job->solution->q[a] + at;
 #pragma omp simd

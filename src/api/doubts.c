@@ -148,16 +148,14 @@ static void warn_of_facets(const rdg_coarse_mesh *coarse, rdg_warnings *warnings
     for (const rdg_coarse_group *g = coarse->groups; g < coarse->groups + coarse->group_count; g++)
         if (facets->group && !g->is_region && g->number == facets->group)
             (void)snprintf(name.text, sizeof name.text, " on %.200s", g->name);
-    if (facets->kinks > 0)
+    if (facets->degrees > 0)
         rdg_warn(
             warnings,
-            "mesh.file: %s looks like a curved one that straight elements have made faceted. "
-            "It has %" PRId64 " kink%s, of up to %.2g degrees%s near %s. The results are those "
-            "of the faceted shape, whatever mesh.degree and mesh.elements are, and q beside it "
-            "may be far off. Mesh the drawing again with curved elements: gmsh -%d -order 3 "
-            "FILE.geo",
-            facets->is_inside ? "an interface" : "a boundary", facets->kinks,
-            facets->kinks > 1 ? "s" : "", facets->degrees, name.text,
+            "mesh.file: %s looks like a curved one that straight elements have made faceted, "
+            "with a kink of %.2g degrees%s near %s. The results are those of the faceted shape, "
+            "whatever mesh.degree and mesh.elements are, and q beside it may be far off. Mesh "
+            "the drawing again with curved elements: gmsh -%d -order 3 FILE.geo",
+            facets->is_inside ? "an interface" : "a boundary", facets->degrees, name.text,
             rdg_format_point(coarse->dimension, facets->point).text, coarse->dimension);
 }
 

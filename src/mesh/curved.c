@@ -12,8 +12,9 @@
 #include <math.h>
 #include <string.h>
 
-/* As a share of the element's mean. At a corner of 180 degrees J is zero or slightly negative. */
-static const double TANGLED_JACOBIAN = -0.2;
+/* As shares of the element's mean. At a corner of 180 degrees J is zero or slightly negative. It is
+ * raised further than on a collapsed face, since the rounding at that corner grows like 1 / J^2. */
+static const double FLAT_JACOBIAN = 1e-3, TANGLED_JACOBIAN = -0.2;
 
 /* Of the largest cofactors in the element. */
 static const double PINCHED_AREA = 1e-10;
@@ -140,8 +141,11 @@ static double store_frames(const survey *job, int64_t element, double mean)
     for (int node = 0; node < mesh->element_nodes; node++) {
         const rdg_frame at = frame_at(job, node);
         const int64_t row = batch * mesh->element_nodes + node, index = row * lanes + lane;
-        quality = fmin(quality, sign * at.jacobian / fmax(product_of_lengths(&at), DBL_MIN));
-        mesh->jacobian[index] = fmax(fabs(at.jacobian), RDG_LEAST_JACOBIAN * fabs(mean));
+        const double lengths = fmax(product_of_lengths(&at), DBL_MIN);
+        const double least =
+            fmax(FLAT_JACOBIAN * fmin(fabs(mean), lengths), RDG_LEAST_JACOBIAN * fabs(mean));
+        quality = fmin(quality, sign * at.jacobian / lengths);
+        mesh->jacobian[index] = fmax(sign * at.jacobian, least);
         mesh->inverse_jacobian[index] = 1 / mesh->jacobian[index];
         volume += mesh->node_weights[node] * mesh->jacobian[index];
         for (int i = 0; i < d; i++) {

@@ -4,10 +4,6 @@
 
 #include <math.h>
 
-enum {
-    MOST_NODES = (RDG_MAX_DEGREE + 1) * (RDG_MAX_DEGREE + 1) * (RDG_MAX_DEGREE + 1)
-};
-
 /* Of J to its mean, and the sine of a corner. Where both are smaller, the error of q is magnified
  * more than an extrapolation would do. */
 static const double NEARLY_FLAT = 0.05;
@@ -26,9 +22,9 @@ static double sine_at(const rdg_mesh *mesh, int64_t index)
            rdg_revolution(mesh, mesh->points[index]);
 }
 
-/* Returns whether there are any. */
-static bool find_flat_nodes(const rdg_mesh *mesh, int64_t element, bool *flat)
+bool rdg_find_flat_nodes(const rdg_mesh *mesh, int64_t element, rdg_flat_nodes *flat)
 {
+    flat->any = false;
     if (!mesh->curved || mesh->box)
         return false;
     const int64_t first = rdg_field_index(mesh, element, 0);
@@ -36,21 +32,14 @@ static bool find_flat_nodes(const rdg_mesh *mesh, int64_t element, bool *flat)
     for (int64_t node = 0; node < mesh->element_nodes; node++)
         mean += mesh->node_weights[node] * plane_jacobian(mesh, first + node * mesh->lanes);
     mean /= 1 << mesh->dimension;
-    bool any = false;
     for (int64_t node = 0; node < mesh->element_nodes; node++) {
         const int64_t index = first + node * mesh->lanes;
         const double jacobian = plane_jacobian(mesh, index);
-        flat[node] = jacobian < 2 * RDG_LEAST_JACOBIAN * mean ||
-                     (jacobian < NEARLY_FLAT * mean && sine_at(mesh, index) < NEARLY_FLAT);
-        any |= flat[node];
+        flat->at[node] = jacobian < 2 * RDG_LEAST_JACOBIAN * mean ||
+                         (jacobian < NEARLY_FLAT * mean && sine_at(mesh, index) < NEARLY_FLAT);
+        flat->any |= flat->at[node];
     }
-    return any;
-}
-
-bool rdg_has_flat_nodes(const rdg_mesh *mesh, int64_t element)
-{
-    bool flat[MOST_NODES];
-    return find_flat_nodes(mesh, element, flat);
+    return flat->any;
 }
 
 /* The sound nodes on the line through a node, and their weights in a polynomial's value at that. */
@@ -95,10 +84,10 @@ static void extrapolate(const rdg_mesh *mesh, const bool *flat, int node, double
 
 void rdg_mend_flux(const rdg_mesh *mesh, double *q)
 {
-    bool flat[MOST_NODES] = {false};
+    rdg_flat_nodes flat = {0};
     for (int64_t element = 0; element < mesh->elements; element++)
-        if (find_flat_nodes(mesh, element, flat))
+        if (rdg_find_flat_nodes(mesh, element, &flat))
             for (int node = 0; node < mesh->element_nodes; node++)
-                if (flat[node])
-                    extrapolate(mesh, flat, node, q + rdg_field_index(mesh, element, 0));
+                if (flat.at[node])
+                    extrapolate(mesh, flat.at, node, q + rdg_field_index(mesh, element, 0));
 }

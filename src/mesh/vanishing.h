@@ -5,10 +5,16 @@
 
 #include "mesh/mesh.h"
 
-/* J is replaced by its magnitude, and raised to this share of its mean in the element. */
+/* J is raised to at least this share of its mean in the element. */
 #define RDG_LEAST_JACOBIAN 1e-7
 
-bool rdg_has_flat_nodes(const rdg_mesh *mesh, int64_t element);
+typedef struct rdg_flat_nodes {
+    bool any;
+    bool at[(RDG_MAX_DEGREE + 1) * (RDG_MAX_DEGREE + 1) * (RDG_MAX_DEGREE + 1)]; /* set if any */
+} rdg_flat_nodes;
+
+/* Returns whether the element has any. */
+bool rdg_find_flat_nodes(const rdg_mesh *mesh, int64_t element, rdg_flat_nodes *flat);
 
 /* Replaces q, one field for each axis, at those nodes by what the element's other nodes imply. The
  * numerical fluxes need the scheme's own values. */

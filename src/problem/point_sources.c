@@ -172,10 +172,11 @@ static rdg_status add_all(search *job, rdg_error *error)
     RDG_TRY(rdg_team_agree(&mesh->team, find_hits(job, error), error));
     rdg_team_max(&mesh->team, job->closeness, count);
     for (int k = 0; k < count; k++)
-        if (-job->closeness[k] > (mesh->box ? 0 : RDG_LARGEST_GAP))
-            return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the point with %s is outside the domain",
-                            sources[k].origin,
-                            rdg_format_point(mesh->dimension, sources[k].point).text);
+        if (-job->closeness[k] > (mesh->box ? 0 : RDG_LARGEST_GAP)) {
+            rdg_error cause = {0};
+            const rdg_status status = rdg_refuse_outside(mesh, sources[k].point, &cause);
+            return RDG_FAIL(error, status, "%s: %s", sources[k].origin, cause.message);
+        }
     for (int64_t k = 0; k < job->hits.count; k++) {
         const hit *found = &job->hits.items[k];
         if (found->at.gap == -job->closeness[found->source])

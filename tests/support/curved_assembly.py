@@ -23,7 +23,7 @@ from scipy.sparse.linalg import splu
 from .assembly import AXES, Assembly, evaluate, interpolation, lobatto, selection, tensor
 from .curved_mesh import load_mesh, match_nodes, radii
 
-JACOBIAN_FLOOR = 1e-7  # of the element's mean
+JACOBIAN_FLOOR = 1e-3  # of the element's mean, at a corner of 180 degrees
 # In 3D several times as fast as partial pivoting, but not always stable.
 DIAGONAL_PIVOTS = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0,
                    "options": {"SymmetricMode": True}}
@@ -163,7 +163,7 @@ class CurvedAssembly:
         jacobian = np.sum(t[0] * cofactors[0], 0).reshape(count, -1)
         mean = np.average(jacobian, 1, weights)[:, None]
         self.quality = (jacobian / mean).ravel()  # before the floor
-        self.jacobian = (np.maximum(abs(jacobian / mean), JACOBIAN_FLOOR) * np.abs(mean)).ravel()
+        self.jacobian = (np.maximum(jacobian / mean, JACOBIAN_FLOOR) * np.abs(mean)).ravel()
         self.cofactors = cofactors * np.sign(mean).repeat(n ** d)
         self.weights = np.tile(weights, count) * self.jacobian
         # A step into the element that exceeds rounding, across its thinnest direction too.

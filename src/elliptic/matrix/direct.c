@@ -51,8 +51,8 @@ rdg_status rdg_direct_create(const rdg_operator *op, rdg_preconditioner **create
     RDG_TRY(rdg_patch_factorise(&self->whole, error));
     if (!self->whole)
         return RDG_FAIL(error, RDG_ERROR_MEMORY,
-                        "elliptic.preconditioner: the Cholesky factor does not fit the %.3g GB of "
-                        "memory that are left for it; use multigrid",
+                        "out of memory: the Cholesky factor does not fit the %.3g GB that are left "
+                        "for it; set elliptic.preconditioner to multigrid",
                         room / 1e9);
     return RDG_OK;
 }

@@ -56,7 +56,8 @@ double rdg_roughness(const rdg_problem *problem, int64_t element)
 {
     const rdg_mesh *mesh = problem->mesh;
     const double stiffness = rdg_lowest_stiffness(problem) / problem->nu.min;
-    double roughness = rdg_has_flat_nodes(mesh, element) ? FLAT_ROUGHNESS : 1;
+    rdg_flat_nodes flat;
+    double roughness = rdg_find_flat_nodes(mesh, element, &flat) ? FLAT_ROUGHNESS : 1;
     for (int a = 0; a < mesh->dimension; a++) {
         const double k = M_PI / rdg_element_width(mesh, element, a);
         roughness = fmax(roughness, penalty_excess(problem, element, a, stiffness));

@@ -58,8 +58,7 @@ typedef struct rdg_coarse_group {
 
 /* The kinks that straight elements have put into a curved boundary or interface. */
 typedef struct rdg_facets {
-    int64_t kinks;
-    double degrees, point[3]; /* of the sharpest */
+    double degrees, point[3]; /* of the sharpest; 0 if there are none */
     int group;                /* the number of one that it is in, or 0 */
     bool is_inside;           /* the mesh, and not on its surface */
 } rdg_facets;

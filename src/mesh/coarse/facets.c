@@ -156,9 +156,8 @@ static bool is_facet(const search *job, int64_t face)
     return true;
 }
 
-static void count_kink(const search *job, const kink *found, rdg_facets *facets)
+static void keep_sharpest(const search *job, const kink *found, rdg_facets *facets)
 {
-    facets->kinks++;
     if (found->degrees <= facets->degrees)
         return;
     const int set = job->draft->faces[found->face[0]].set;
@@ -184,7 +183,7 @@ static rdg_status run(search *job, rdg_coarse_mesh *mesh, rdg_error *error)
     for (int64_t k = 0; k < job->kinks.count; k++) {
         const kink *found = &job->kinks.items[k];
         if (is_facet(job, found->face[0]) && is_facet(job, found->face[1]))
-            count_kink(job, found, &mesh->facets);
+            keep_sharpest(job, found, &mesh->facets);
     }
     return RDG_OK;
 }
