@@ -23,7 +23,7 @@ void rdg_node_append(rdg_node *parent, const char *key, rdg_node *child)
     child->next = NULL;
     *(parent->last ? &parent->last->next : &parent->first) = child;
     parent->last = child;
-    parent->count++;
+    child->index = parent->count++;
 }
 
 rdg_status rdg_node_add(rdg_pool *pool, rdg_node *map, const char *key, const char *text,
@@ -87,15 +87,11 @@ static void append_path(const rdg_node *node, char *text, size_t size)
         return;
     append_path(node->parent, text, size);
     const size_t used = strlen(text);
-    if (node->key) {
+    if (node->key)
         snprintf(text + used, size - used, "%s%.100s", node->parent->parent ? "." : ": ",
                  node->key);
-        return;
-    }
-    int index = 0;
-    for (const rdg_node *item = node->parent->first; item && item != node; item = item->next)
-        index++;
-    snprintf(text + used, size - used, "[%d]", index);
+    else
+        snprintf(text + used, size - used, "[%d]", node->index);
 }
 
 void rdg_node_origin(const rdg_node *node, char origin[RDG_MESSAGE_SIZE])

@@ -32,6 +32,7 @@ typedef struct rdg_node {
     const char *spelling; /* of the key, before it was folded */
     const char *text;     /* of a scalar */
     int count;            /* of children */
+    int index;            /* within a list */
     bool is_added;        /* by an override: the key was not there before */
     bool is_default;      /* the user did not give it */
     struct rdg_node *parent, *first, *last, *next;
