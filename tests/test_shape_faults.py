@@ -60,6 +60,7 @@ def warnings_on(relaxdg, drawing, **options):
 def test_a_faceted_curve_draws_a_warning_that_its_cure_ends(relaxdg, name, version):
     (warning,) = warnings_on(relaxdg, CURVED[name], version=version)
     assert ("an interface" in warning) == (name == "inclusion")
+    assert ("If the kink is meant" in warning) == (version == 2.2)
     assert f"gmsh -{3 if name in ('ball', 'one layer with a hole') else 2} -order 3" in warning
     assert not warnings_on(relaxdg, CURVED[name] + "Mesh.HighOrderOptimize = 1;", order=3,
                            version=version)
@@ -69,6 +70,21 @@ def test_a_faceted_curve_draws_a_warning_that_its_cure_ends(relaxdg, name, versi
 @pytest.mark.parametrize("name", ANGULAR)
 def test_a_true_polygon_draws_none(relaxdg, name, version):
     assert not warnings_on(relaxdg, ANGULAR[name], version=version)
+
+
+def test_sharp_and_refined_facets_are_found_where_the_file_tells_of_the_drawing(relaxdg):
+    """Gmsh gives the semicircle three segments, and refining a finished mesh keeps its shape."""
+    (warning,) = warnings_on(relaxdg, """Point(1) = {0, 0, 0}; Point(2) = {0, -1, 0};
+        Point(3) = {0, 1, 0}; Circle(1) = {2, 1, 3}; Line(2) = {3, 2}; Curve Loop(1) = {1, 2};
+        Plane Surface(1) = {1}; Mesh.MeshSizeMin = 2;""")
+    assert "60 degrees" in warning and "format 4.1" not in warning
+    path = str(relaxdg.directory / "case.msh")
+    warnings_on(relaxdg, CURVED["heptagon"])
+    with gmsh_session():
+        gmsh.open(path)
+        gmsh.model.mesh.refine()
+        gmsh.write(path)
+    assert "51 degrees" in relaxdg.run("check", GROUNDED).stderr
 
 
 def test_further_nodes_on_straight_edges_cure_nothing(relaxdg):
@@ -106,6 +122,8 @@ def test_degree_1_warns_of_wrong_volumes(relaxdg, option, name):
     for command in ("check", "solve"):
         run = relaxdg.run(command, config, settings={"mesh.degree": 1})
         assert f"{name} wrong, by 9%" in run.stderr
+    run = relaxdg.run("converge", config, "--elements", "1,2", "--degrees", "1,2")
+    assert run.stderr.count(f"{name} wrong") == 1
     report = relaxdg.json("solve", config, settings={"mesh.degree": 2})
     assert not report["warnings"]
     assert report["elliptic"]["flux"]["left"] == pytest.approx(-0.5, rel=1e-5)

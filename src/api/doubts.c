@@ -154,9 +154,13 @@ static void warn_of_facets(const rdg_coarse_mesh *coarse, rdg_warnings *warnings
             "mesh.file: %s looks like a curved one that straight elements have made faceted, "
             "with a kink of %.2g degrees%s near %s. The results are those of the faceted shape, "
             "whatever mesh.degree and mesh.elements are, and q beside it may be far off. Mesh "
-            "the drawing again with curved elements: gmsh -%d -order 3 FILE.geo",
+            "the drawing again with curved elements: gmsh -%d -order 3 FILE.geo%s",
             facets->is_inside ? "an interface" : "a boundary", facets->degrees, name.text,
-            rdg_format_point(coarse->dimension, facets->point).text, coarse->dimension);
+            rdg_format_point(coarse->dimension, facets->point).text, coarse->dimension,
+            facets->has_drawing
+                ? ""
+                : ". If the kink is meant, save the mesh in format 4.1, which marks the corners of "
+                  "a drawing. An STL surface stays faceted at any order");
 }
 
 static void warn_of_volumes(const rdg_coarse_mesh *coarse, double excess, rdg_warnings *warnings)

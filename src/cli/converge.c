@@ -120,6 +120,15 @@ static int record_trial(study *s, int index, const rdg_report *report)
     return status;
 }
 
+/* A fault of the degree spoils its whole series, however fine the mesh. */
+static void warn_of_degree(const rdg_report *report, const char *label)
+{
+    static const char key[] = "mesh.degree:";
+    for (int i = 0; i < report->warning_count; i++)
+        if (strncmp(report->warnings[i], key, sizeof key - 1) == 0)
+            rdg_say("warning", "%s: %s", label, report->warnings[i]);
+}
+
 /* Leaves the trial open. Without an exact solution, `finest` is what it is measured against. */
 static int run_trial(study *s, int index, const rdg_solver *finest, trial *t)
 {
@@ -134,6 +143,8 @@ static int run_trial(study *s, int index, const rdg_solver *finest, trial *t)
     const int shown = report->warning_count;
     if (largest) /* the coarse meshes are meant to be coarse */
         rdg_say_warnings(report, 0, label.s);
+    else if ((index + 1) % table->meshes == 0)
+        warn_of_degree(report, label.s);
     RDG_STEP(rdg_run_mode(s->arguments, t->solver, table->mode, label.s));
     if (largest)
         rdg_say_warnings(report, shown, label.s);

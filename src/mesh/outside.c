@@ -71,10 +71,12 @@ rdg_status rdg_refuse_outside(const rdg_mesh *mesh, const double point[RDG_AXES]
     if (isinf(closeness))
         return RDG_FAIL(error, RDG_ERROR_INPUT, "the point with %s is outside the domain",
                         place.text);
-    return RDG_FAIL(error, RDG_ERROR_INPUT,
-                    "the point with %s is outside the domain, at a distance of %.3g from the "
-                    "nearest point, %s. Elements only approximate a curved boundary; those of a "
-                    "mesh file follow it closely with gmsh -order 3",
-                    place.text, best.distance,
-                    rdg_format_point(mesh->dimension, best.map.point).text);
+    return RDG_FAIL(
+        error, RDG_ERROR_INPUT,
+        "the point with %s is outside the domain, at a distance of %.3g from the "
+        "nearest point, %s%s",
+        place.text, best.distance, rdg_format_point(mesh->dimension, best.map.point).text,
+        mesh->curved && !mesh->box ? ". Elements only approximate a curved boundary; those of a "
+                                     "mesh file follow it closely with gmsh -order 3"
+                                   : "");
 }

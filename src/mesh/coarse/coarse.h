@@ -61,6 +61,7 @@ typedef struct rdg_facets {
     double degrees, point[3]; /* of the sharpest; 0 if there are none */
     int group;                /* the number of one that it is in, or 0 */
     bool is_inside;           /* the mesh, and not on its surface */
+    bool has_drawing;         /* the file tells where the drawing has its corners */
 } rdg_facets;
 
 typedef struct rdg_coarse_mesh {

@@ -1,8 +1,9 @@
 /* Finding a curve or a surface that straight elements have turned into a polygon or polyhedron.
  *
  * A wall is a straight face on the surface of a region, or in an inner group. Two walls meet at a
- * ridge, which is a vertex in 2D and an edge in 3D. A facet is one wall wide and has gentle kinks
- * around it. A true polygon has its kinks only where the drawing has a point or a curve. */
+ * ridge, which is a vertex in 2D and an edge in 3D. A true polygon has its kinks only where the
+ * drawing has a point or a curve. Where the file does not tell that, a facet is known by being one
+ * wall wide, with gentle kinks around it. */
 #include "base/hash.h"
 #include "mesh/coarse/build.h"
 #include "mesh/frame.h"
@@ -10,8 +11,8 @@
 #include <math.h>
 
 /* In degrees. Rounded coordinates give less than the first. Gmsh's coarsest circle has seven sides,
- * and a hexagon is taken to be meant. */
-static const double LEAST_KINK = 0.25, LARGEST_KINK = 55;
+ * and without a drawing a hexagon is taken to be meant. */
+static const double LEAST_KINK = 0.25, GENTLE_KINK = 55;
 
 /* Of its length: how far the further nodes of a straight edge may lie beside it. */
 static const double STRAIGHTNESS = 1e-5;
@@ -26,12 +27,14 @@ typedef struct site {
 typedef struct kink {
     int64_t face[2], node[2];
     double degrees;
+    bool is_certain; /* it lies within a curve or a surface of the drawing */
 } kink;
 
 typedef struct search {
     const rdg_coarse_draft *draft;
     const rdg_coarse_shapes *shapes;
     site *sites;
+    bool has_drawing;     /* the file has points of one, which a converted mesh lacks */
     rdg_map wall_at;      /* the first at a ridge of a region */
     RDG_LIST(kink) kinks; /* that the drawing does not explain */
 } search;
@@ -47,11 +50,12 @@ static void meet_entity(site *at, int entity)
 }
 
 /* Format 4.1 tells on what each node lies, and 2.2 only on what the boundary elements do. */
-static void find_sites(const search *job, int dimension)
+static void find_sites(search *job, int dimension)
 {
     const rdg_coarse_shapes *shapes = job->shapes;
     for (int64_t n = 0; n < shapes->nodes.count; n++) {
         const rdg_node *node = &shapes->nodes.items[n];
+        job->has_drawing |= node->dimension == 0;
         if (node->dimension < dimension - 1)
             job->sites[n] = (site){3 - node->dimension, {node->entity}, false};
     }
@@ -135,14 +139,17 @@ static rdg_status visit_ridge(search *job, int64_t face, int64_t from, int64_t t
 {
     const uint64_t key = rdg_scramble(rdg_scramble((uint64_t)from) + rdg_scramble((uint64_t)to)) +
                          (uint64_t)rdg_cell_with(job->draft, face)->set;
-    kink ridge = {{rdg_map_get(&job->wall_at, key), face}, {from, to}, 0};
+    kink ridge = {{rdg_map_get(&job->wall_at, key), face}, {from, to}, 0, false};
     if (ridge.face[0] < 0)
         return rdg_map_put(&job->wall_at, key, face, error);
     ridge.degrees = measure_kink(job, &ridge);
-    if (!(ridge.degrees > LEAST_KINK && ridge.degrees < LARGEST_KINK))
+    const int smooth = job->draft->mesh->dimension - 1;
+    ridge.is_certain = job->has_drawing && (job->shapes->nodes.items[from].dimension == smooth ||
+                                            job->shapes->nodes.items[to].dimension == smooth);
+    if (!(ridge.degrees > LEAST_KINK && (ridge.is_certain || ridge.degrees < GENTLE_KINK)))
         return RDG_OK;
     job->sites[from].bends = job->sites[to].bends = true;
-    if (!is_drawn(&job->sites[from], &job->sites[to]))
+    if (ridge.is_certain || !is_drawn(&job->sites[from], &job->sites[to]))
         RDG_APPEND(job->kinks, ridge, error);
     return RDG_OK;
 }
@@ -162,6 +169,7 @@ static void keep_sharpest(const search *job, const kink *found, rdg_facets *face
         return;
     const int set = job->draft->faces[found->face[0]].set;
     facets->degrees = found->degrees;
+    facets->has_drawing = job->has_drawing;
     facets->group = set ? job->draft->groups.sets.items[set - 1].largest : 0;
     facets->is_inside = job->draft->faces[found->face[0]].neighbour >= 0;
     for (int a = 0; a < 3; a++)
@@ -182,7 +190,7 @@ static rdg_status run(search *job, rdg_coarse_mesh *mesh, rdg_error *error)
     }
     for (int64_t k = 0; k < job->kinks.count; k++) {
         const kink *found = &job->kinks.items[k];
-        if (is_facet(job, found->face[0]) && is_facet(job, found->face[1]))
+        if (found->is_certain || (is_facet(job, found->face[0]) && is_facet(job, found->face[1])))
             keep_sharpest(job, found, &mesh->facets);
     }
     return RDG_OK;
