@@ -225,6 +225,10 @@ typedef struct rdg_report {
     const rdg_group *groups;
     rdg_shape_quality worst; /* of a curved mesh: its most distorted element */
     bool axisymmetric; /* volumes, areas, norms and fluxes are those of the body of revolution */
+
+    /* Of a solver only, and else NULL. For each group: whether phi continues across its faces
+     * inside the mesh, while others take a condition. */
+    const bool *partly_joined;
 } rdg_report;
 
 /* The exponent k in error ~ elements^-k, for any ratio of element counts along an axis. NaN where

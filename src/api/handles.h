@@ -61,6 +61,7 @@ struct rdg_solver {
     rdg_doubts doubts;
     rdg_outlook outlook;
     rdg_box box;
+    bool *partly_joined; /* for the report */
 
     /* A file is solved once, and is better off with the memory. A host comes back with new data. */
     bool keeps_set_up;

@@ -55,6 +55,16 @@ void rdg_report_data(rdg_solver *solver)
     rdg_report_doubts(solver);
 }
 
+static bool is_partly_joined(const rdg_mesh *mesh, int group)
+{
+    bool any = false;
+    for (int k = 0; !mesh->groups[group].is_region && k < rdg_member_count(mesh, group); k++) {
+        const rdg_boundary *part = &mesh->boundaries[rdg_member(mesh, group, k)];
+        any |= part->inner && part->joined && !part->empty;
+    }
+    return any && !mesh->groups[group].joined;
+}
+
 static void describe_problem(rdg_solver *solver)
 {
     const rdg_config *config = solver->config;
@@ -66,7 +76,10 @@ static void describe_problem(rdg_solver *solver)
                                   .isa = rdg_isa_name(rdg_isa_resolve(mesh->isa)),
                                   .has_exact_phi = config->has_exact_phi,
                                   .has_exact_q = config->has_exact_q,
-                                  .compare_tolerance = config->compare_tolerance};
+                                  .compare_tolerance = config->compare_tolerance,
+                                  .partly_joined = solver->partly_joined};
+    for (int group = 0; group < mesh->group_count; group++)
+        solver->partly_joined[group] = is_partly_joined(mesh, group);
     const rdg_mesh_summary summary = rdg_summarise_mesh(mesh);
     rdg_report_mesh(&solver->report, &summary);
     memcpy(solver->doubts.survey, solver->problem->survey, sizeof solver->doubts.survey);
@@ -145,6 +158,7 @@ static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *e
     RDG_TRY(keep_host_source(solver, error));
     RDG_TRY(rdg_check_problem(solver, error));
     RDG_TEAM_NEW(&solver->team, solver->marks.group, solver->mesh->group_count, error);
+    RDG_TEAM_NEW(&solver->team, solver->partly_joined, solver->mesh->group_count, error);
     RDG_TRY(rdg_first_doubts(solver, error));
     RDG_TRY(check_exact_data(config, solver->mesh, error));
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
@@ -188,8 +202,8 @@ void rdg_solver_destroy(rdg_solver **solver)
     if (!solver || !*solver)
         return;
     rdg_solver_drop_set_up(*solver);
-    RDG_FREE((*solver)->marked_text, (void *)(*solver)->marks.group, (*solver)->host_source,
-             (*solver)->doubts.samplings, (*solver)->spec.boundary);
+    RDG_FREE((*solver)->partly_joined, (*solver)->marked_text, (void *)(*solver)->marks.group,
+             (*solver)->host_source, (*solver)->doubts.samplings, (*solver)->spec.boundary);
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
         rdg_solution_destroy(&(*solver)->state[mode].solution);
         RDG_FREE((*solver)->state[mode].probes, (*solver)->state[mode].group_flux,

@@ -116,16 +116,19 @@ static void print_fluxes(const table *t)
 static void print_joined(const table *t)
 {
     bool first = true;
-    for (int g = 0; !t->report->has_sides && g < t->report->group_count; g++)
-        if (t->report->groups[g].joined) {
-            if (first)
-                putchar('\n');
-            rdg_print("  phi continues across %s%s\n", t->report->groups[g].name,
-                      rdg_has_flux(t->report, t->run[0], g)
-                          ? ""
-                          : "; it has no flux, as no side can be told");
-            first = false;
-        }
+    for (int g = 0; !t->report->has_sides && g < t->report->group_count; g++) {
+        const bool partly = t->report->partly_joined && t->report->partly_joined[g];
+        if (!partly && !t->report->groups[g].joined)
+            continue;
+        if (first)
+            putchar('\n');
+        rdg_print("  phi continues across %s%s%s\n", partly ? "the inner part of " : "",
+                  t->report->groups[g].name,
+                  rdg_has_flux(t->report, t->run[0], g)
+                      ? ""
+                      : "; it has no flux, as no side can be told");
+        first = false;
+    }
 }
 
 /* Of a region, or with RDG_WHOLE_DOMAIN of the domain. */
