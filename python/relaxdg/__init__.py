@@ -10,10 +10,10 @@ The page python.md of the manual describes the package.
 from typing import TYPE_CHECKING
 
 from .configuration import AtNodes
-from .errors import InputError, SolutionWarning
+from .errors import ConvergenceError, InputError, SolutionWarning
 from .library import version
 from .progress import Progress
-from .solution import Comparison, ConvergenceError, Grid, Solution, open
+from .solution import Comparison, Grid, Solution, open
 from .solver import Solver, compare, relax, solve
 from .study import Study, converge
 

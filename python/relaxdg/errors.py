@@ -1,4 +1,4 @@
-"""The package's exception for bad input, and its warning."""
+"""The package's exceptions, and its warning."""
 import inspect
 import re
 import traceback
@@ -13,6 +13,16 @@ SHOWN: dict[tuple[str, int, str], tuple[object, ...]] = {}
 
 class InputError(ValueError):
     """A mistake in a configuration, in its data or in an argument."""
+
+
+class ConvergenceError(RuntimeError):
+    """A run that did not converge. Its last state is kept as `solution`."""
+
+    solution: Any  # a Solution, whose module needs this one
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """A worker process can pass on the message, though not the solution."""
+        return type(self), self.args
 
 
 class SolutionWarning(UserWarning):

@@ -197,16 +197,6 @@ def result_name(path: PathName) -> bytes:
     return name
 
 
-class ConvergenceError(RuntimeError):
-    """A run that did not converge. Its last state is kept as `solution`."""
-
-    solution: Solution
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        """A worker process can pass on the message, though not the solution."""
-        return type(self), self.args
-
-
 @dataclass(frozen=True)
 class Comparison(library.Closable):
     """The steady states of both modes."""

@@ -14,12 +14,12 @@ from numpy.typing import ArrayLike
 from . import library
 from .configuration import (NORMAL, AtNodes, Config, Function, Setup, callback_for, evaluate,
                             grid_of, normal_parameters, question_grid, real_array)
-from .errors import InputError, warn
+from .errors import ConvergenceError, InputError, warn
 from .guard import has_failed
 from .labels import axes_of, orient, question_axes, question_parameters
 from .library import ELLIPTIC, RELAXATION, WHOLE_DOMAIN, Array
 from .progress import Meter, Observer, Progress
-from .solution import USABLE, Comparison, ConvergenceError, Solution
+from .solution import USABLE, Comparison, Solution
 
 Datum = ArrayLike | Function | AtNodes | Mapping[str, ArrayLike]
 
