@@ -13,7 +13,7 @@ from accuracy import accuracy
 from release import release
 from runner import (ELEMENTS, MATERIALS, ROOT, SMOOTH, Bench, Case, Rows, Run, box, material,
                     paper_setup, table)
-from shapes import gmsh, image
+from shapes import gmsh, image, modes
 from tuning import crowded, degrees, handover, output, to_solution
 
 TEN_TIMES = {2: 404, 3: 36}
@@ -114,10 +114,9 @@ def by_name(*sections: Callable[[Bench], None]) -> dict[str, Callable[[Bench], N
     return {section.__name__: section for section in sections}
 
 
-DOCUMENTED = {**by_name(accuracy, elliptic, command, bandwidth, gmsh, image, memory),
-              **{kind: partial(two_cores, kind=kind) for kind in ("threads", "ranks")},
-              **by_name(release)}
-SECTIONS = DOCUMENTED | by_name(to_solution, crowded, handover, output, degrees)
+DOCUMENTED = {**by_name(accuracy, elliptic, command, modes, bandwidth, gmsh, image, memory),
+              **{kind: partial(two_cores, kind=kind) for kind in ("threads", "ranks")}}
+SECTIONS = DOCUMENTED | by_name(release, to_solution, crowded, handover, output, degrees)
 
 
 def describe_machine(bench: Bench) -> None:
@@ -131,7 +130,7 @@ def describe_machine(bench: Bench) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*",
-                        help=f"any of {', '.join(SECTIONS)}; default: up to release")
+                        help=f"any of {', '.join(SECTIONS)}; default: up to ranks")
     parser.add_argument("--build", type=Path, default=ROOT / "build")
     parser.add_argument("--repeats", type=int, default=3, help="runs of which the best counts")
     parser.add_argument("--shrink", type=int, default=1, help="divide the elements per axis")

@@ -1,20 +1,22 @@
-"""The benchmark's section that compares this build with release 0.1.0."""
+"""The benchmark's section that compares this build with the last release."""
 import os
 import subprocess
-from dataclasses import replace
 from functools import partial
 
 from runner import (ELEMENTS, JUMPS, ROOT, SMOOTH, Bench, Case, Rows, Run, box, material,
                     paper_setup, table)
+from shapes import KINDS, mesh_file, on_file
+
+RELEASE, COMMIT = "0.2.0", "8ed9591"
 
 
 def build_release(bench: Bench) -> Bench:
-    """Release 0.1.0, from this clone's history."""
-    folder = bench.build / "release-0.1.0"
+    """From this clone's history."""
+    folder = bench.build / f"release-{RELEASE}"
     if not (folder / "build/relaxdg").exists():
         folder.mkdir(exist_ok=True)
         for command in (["git", "-C", ROOT, "archive", "-o", folder.resolve() / "source.tar",
-                         "2d947d1"],
+                         COMMIT],
                         ["tar", "-C", folder, "-xf", folder / "source.tar"],
                         ["cmake", "-S", folder, "-B", folder / "build"],
                         ["cmake", "--build", folder / "build", "--parallel", os.cpu_count()]):
@@ -23,9 +25,7 @@ def build_release(bench: Bench) -> Bench:
 
 
 def then_and_now(bench: Bench, command: str, case: Case) -> list[Run]:
-    as_then = replace(case, settings=tuple(setting for setting in case.settings
-                                           if not setting.startswith("relax.coarse_start")))
-    return bench.in_turns(partial(build_release(bench).once, command, as_then),
+    return bench.in_turns(partial(build_release(bench).once, command, case),
                           partial(bench.once, command, case))
 
 
@@ -52,6 +52,10 @@ def costs(bench: Bench) -> Rows:
     cases += [(f"multigrid, {d}D, {name}", "solve", material(box(d, bench.size(ELEMENTS[d])), name))
               for d in (2, 3) for name in (SMOOTH, JUMPS)]
     cases += [("separable, 3D", "solve", bench.large_box(3))]
+    for name, kind in KINDS.items():
+        case = on_file(mesh_file(bench, name, min(kind.size * bench.shrink, 0.6)))
+        cases += [(f"an evaluation, {name}", "relax", bench.march(case, 40)),
+                  (f"multigrid, {name}", "solve", case)]
     for name, command, case in cases:
         then, now = then_and_now(bench, command, case)
         gain = then.per_evaluation / now.per_evaluation if command == "relax" \
@@ -60,8 +64,8 @@ def costs(bench: Bench) -> Rows:
 
 
 def release(bench: Bench) -> None:
-    table("Relaxation to the steady state, against release 0.1.0",
-          ["problem", "seconds", "speed-up", "evaluations in 0.1.0; now",
-           "true error in 0.1.0; now"], marches(bench))
-    table("Other costs, against release 0.1.0",
-          ["case", "nodes", "speed-up", "peak memory, 0.1.0 = 1"], costs(bench))
+    table(f"Relaxation to the steady state, against release {RELEASE}",
+          ["problem", "seconds", "speed-up", "evaluations then; now", "true error then; now"],
+          marches(bench))
+    table(f"Other costs, against release {RELEASE}",
+          ["case", "nodes", "speed-up", "peak memory, then = 1"], costs(bench))

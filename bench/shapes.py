@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
-from runner import ELEMENTS, ROOT, SMOOTH, Bench, Case, Rows, Run, box, material, table
+from runner import (ELEMENTS, ROOT, SMOOTH, Bench, Case, Rows, Run, box, material, paper_setup,
+                    table)
 
 
 @dataclass(frozen=True)
@@ -25,16 +26,23 @@ KINDS = {"quadrilaterals": Kind(2, 0.0152, 0.0152, "Mesh.RecombineAll = 1;", 3),
          "triangles": Kind(2, 0.0375, 0.0118), "tetrahedra": Kind(3, 0.285, 0.128)}
 
 
-def mesh_file(bench: Bench, name: str, size: float) -> Path:
-    """The unit disc or ball in elements of order 2. It is kept for later runs."""
-    kind, path = KINDS[name], bench.build / "bench-meshes" / f"{name}-{size:.4g}.msh"
+def meshed(bench: Bench, name: str, drawing: Path, *options: object) -> Path:
+    """The mesh is kept for later runs."""
+    path = bench.build / "bench-meshes" / f"{name}.msh"
     if not path.exists():
         path.parent.mkdir(exist_ok=True)
-        drawing = ROOT / "bench" / ("disc.geo" if kind.dimension == 2 else "ball.geo")
-        subprocess.run(["gmsh", f"-{kind.dimension}", drawing, "-order", "2", "-clmin", str(size),
-                        "-clmax", str(size), "-string", kind.options, "-o", path],
-                       check=True, capture_output=True)
+        subprocess.run(["gmsh", drawing, *map(str, options), "-o", path], check=True,
+                       capture_output=True)
     return path
+
+
+def mesh_file(bench: Bench, name: str, size: float) -> Path:
+    """The unit disc or ball in elements of order 2."""
+    kind = KINDS[name]
+    return meshed(bench, f"{name}-{size:.4g}",
+                  ROOT / "bench" / ("disc.geo" if kind.dimension == 2 else "ball.geo"),
+                  f"-{kind.dimension}", "-order", 2, "-clmin", size, "-clmax", size,
+                  "-string", kind.options)
 
 
 def on_file(path: Path) -> Case:
@@ -65,6 +73,31 @@ def gmsh(bench: Bench) -> None:
     table("Gmsh meshes against a box with variable coefficients",
           ["elements", "nodes", "cost of an evaluation, box = 1", "cost of `solve`, box = 1",
            "iterations", "growth of the time per node", "bytes per node"], rows())
+
+
+def modes(bench: Bench) -> None:
+    def rows() -> Rows:
+        sink = meshed(bench, "heat-sink", ROOT / "examples/heat_sink.geo", "-3")
+        corner = meshed(bench, "corner", ROOT / "tests/data/faults/graded_corner.geo", "-2")
+        degree = f"mesh.degree={3 if bench.shrink == 1 else 1}"
+        for name, case in (
+                ("setup 3, 64 × 64", paper_setup(3, bench.size(64))),
+                ("smooth nu of contrast 400, 64 × 64", material(box(2, bench.size(64)), SMOOTH)),
+                ("disc of triangles", on_file(mesh_file(bench, "triangles", 0.1)).plus(degree)),
+                ("L-shape, graded to 1e-6", on_file(corner).plus(degree)),
+                ("the README's heat sink", Case(ROOT / "bench/pin_sink.yaml").plus(
+                    f"mesh.file={json.dumps(str(sink))}", degree,
+                    "boundary={chip: {neumann: 10/0.012^2}, all: {robin: 60*25, alpha: 60}}"))):
+            solve, march, cvode = bench.in_turns(
+                partial(bench.once, "solve", case), partial(bench.once, "relax", case),
+                partial(bench.once, "relax", case.plus("relax.integrator=cvode")))
+            yield (name, f"{solve.nodes:,}", f"{solve.seconds:.2g}",
+                   "handed over" if "explicit_steps" in march.solver else "explicit",
+                   f"{march.seconds / solve.seconds:.1f}", f"{cvode.seconds / solve.seconds:.1f}")
+
+    table("The relaxation against `solve`",
+          ["problem", "nodes", "`solve`, s", "the march is", "`relax`, `solve` = 1",
+           "with `cvode`, `solve` = 1"], rows())
 
 
 def porous_image(bench: Bench, dimension: int, voxels: int, solid: float) -> Path:
