@@ -1,4 +1,4 @@
-/* relaxdg: the potential and the flux of -div(nu grad phi) + sigma phi = f, at the same order.
+/* relaxdg: the potential and the flux of -div(nu grad phi) + sigma phi = f, both at high order.
  *
  * The library never prints or exits. A function that can fail returns a status and describes the
  * failure in its last argument, which may be NULL. Given a null handle, any other function does

@@ -12,7 +12,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
 "relaxdg solves -div(nu grad phi) + sigma phi = f on a box or a Gmsh mesh,
-and gives the potential and its flux at the same high order. This package has
+and gives both the potential and its flux at high order. This package has
 the program, the C library with its header, the Python module, examples,
 scripts and the manual.")
 

@@ -25,7 +25,7 @@ TAG = "py3-none-" + re.sub(r"[-.]", "_", sysconfig.get_platform())  # ctypes sui
 METADATA = f"""Metadata-Version: 2.1
 Name: relaxdg
 Version: {VERSION}
-Summary: Poisson-type problems, with the potential and its flux at the same high order
+Summary: Poisson-type problems, with both the potential and its flux at high order
 Requires-Python: >=3.10
 Requires-Dist: numpy
 Provides-Extra: plot

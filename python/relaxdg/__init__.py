@@ -1,4 +1,4 @@
-"""Solves -div(nu grad phi) + sigma phi = f for phi and q = nu grad phi, at the same high order.
+"""Solves -div(nu grad phi) + sigma phi = f for phi and q = nu grad phi, both at high order.
 
     s = relaxdg.solve({"mesh": {"x": [0, 1], "y": [0, 1]},
                        "problem": {"source": lambda x, y: x * y},

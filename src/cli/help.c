@@ -78,8 +78,8 @@ static void print_options(unsigned shown)
 static void print_overview(void)
 {
     puts("Usage: relaxdg COMMAND FILE [options]\n\n"
-         "Solves -div(nu grad phi) + sigma phi = f on a box or a Gmsh mesh, and gives the\n"
-         "potential phi and its flux q = nu grad phi at the same high order.\n\n"
+         "Solves -div(nu grad phi) + sigma phi = f on a box or a Gmsh mesh, and gives both\n"
+         "the potential phi and its flux q = nu grad phi at high order.\n\n"
          "Commands:");
     for (const rdg_command *command = rdg_commands; command->name; command++)
         printf("  %-10s%s\n", command->name, command->summary);
