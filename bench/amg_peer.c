@@ -1,7 +1,7 @@
 #include "base/memory.h"
+#include "elliptic/form.h"
 #include "elliptic/matrix/assembly.h"
 #include "elliptic/multigrid/hypre_system.h"
-#include "elliptic/operator.h"
 #include "mesh/field.h"
 #include "peers.h"
 
@@ -13,7 +13,7 @@ typedef struct peer {
     double *pivot;
     double *right_side;
     rdg_solution *fields;
-    rdg_operator op;
+    rdg_form form;
     rdg_sparse matrix;
     rdg_hypre_system system;
 } peer;
@@ -65,15 +65,16 @@ static rdg_status assemble(peer *self, const rdg_problem *problem, rdg_error *er
         return RDG_FAIL(error, RDG_ERROR_INPUT, "this yardstick needs a box");
     RDG_TRY(rdg_field_create(mesh, &self->right_side, error));
     RDG_TRY(rdg_solution_create(mesh, &self->fields, error));
-    RDG_TRY(rdg_operator_init(&self->op, problem, error));
+    RDG_TRY(rdg_form_init(&self->form, problem->op, error));
     double products[RDG_PRODUCTS], *b = self->fields->q[0];
-    rdg_operator_apply(
-        &(rdg_application){.op = &self->op, .phi = self->fields->phi, .residual = true, .out = b},
+    rdg_form_apply(
+        &(rdg_application){
+            .form = &self->form, .phi = self->fields->phi, .problem = problem, .out = b},
         products);
     for (int64_t element = 0; element < mesh->elements; element++) {
         rdg_field_get(mesh, b, element, self->right_side + element * mesh->element_nodes);
     }
-    RDG_TRY(rdg_assemble(problem, &mesh->team, NULL, &self->hybrid, error));
+    RDG_TRY(rdg_assemble(problem->op, &mesh->team, NULL, &self->hybrid, error));
     RDG_TRY(eliminate_faces(self, mesh, error));
     RDG_TRY(rdg_start_mpi(error));
     return rdg_hypre_system_init(&self->system, &mesh->team, 0, &self->matrix, error);
@@ -111,7 +112,7 @@ rdg_status rdg_time_amg_peer(const rdg_problem *problem, rdg_timing *timing, rdg
         status = solve(&self, timing, error);
     rdg_hypre_system_release(&self.system);
     rdg_sparse_release(&self.matrix);
-    rdg_operator_release(&self.op);
+    rdg_form_release(&self.form);
     rdg_solution_destroy(&self.fields);
     rdg_triplets_release(&self.hybrid);
     RDG_FREE(self.right_side, self.last, self.earlier, self.pivot);

@@ -15,16 +15,20 @@ static rdg_status time_on_problem(peer run, int count, char **words, rdg_timing 
     const rdg_team team = rdg_team_alone(1);
     rdg_config *config = NULL;
     rdg_mesh *mesh = NULL;
+    rdg_operator *op = NULL;
     rdg_problem *problem = NULL;
     rdg_status status =
         rdg_read_config_file(words[0], count - 1, (const char *const *)words + 1, &config, error);
     if (status == RDG_OK)
         status = rdg_mesh_create(&config->mesh, &team, &mesh, error);
     if (status == RDG_OK)
-        status = rdg_problem_create(mesh, &config->problem, &problem, error);
+        status = rdg_operator_create(mesh, &config->problem, &op, error);
+    if (status == RDG_OK)
+        status = rdg_problem_create(op, &config->problem, &problem, error);
     if (status == RDG_OK)
         status = run(problem, timing, error);
     rdg_problem_destroy(&problem);
+    rdg_operator_destroy(&op);
     rdg_mesh_destroy(&mesh);
     rdg_free_config(&config);
     return status;

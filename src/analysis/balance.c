@@ -9,7 +9,6 @@
 typedef struct trace {
     double phi;
     double q_n; /* outward */
-    double impedance;
 } trace;
 
 typedef struct ledger {
@@ -23,45 +22,40 @@ typedef struct ledger {
 static trace inside(const ledger *book, rdg_element_side own, int k)
 {
     const rdg_mesh *mesh = book->problem->mesh;
-    const int node = rdg_nodes_on(mesh, own.side)[k];
-    const int64_t index = rdg_field_index(mesh, own.element, node);
+    const int64_t index = rdg_field_index(mesh, own.element, rdg_nodes_on(mesh, own.side)[k]);
     double normal[RDG_AXES], q_n = 0;
     rdg_face_normal(mesh, own, k, normal);
     for (int a = 0; a < mesh->dimension; a++)
         q_n += normal[a] != 0 ? normal[a] * book->solution->q[a][index] : 0;
-    return (trace){book->solution->phi[index], q_n,
-                   rdg_impedance(book->problem, index, own.side / 2)};
+    return (trace){book->solution->phi[index], q_n};
 }
 
+/* Beyond a boundary, g stands in for the neighbour's phi or for its flux. */
 static trace outside(const ledger *book, rdg_element_side own, const rdg_face *face, int k)
 {
     const rdg_problem *problem = book->problem;
     const rdg_mesh *mesh = problem->mesh;
+    if (face->kind == RDG_FACE_BOUNDARY) {
+        const double g = problem->g[face->boundary][face->index * mesh->face_nodes + k];
+        return rdg_fixes_phi(problem->op, face) ? (trace){g, 0} : (trace){0, -g};
+    }
     double q = rdg_value_across(&book->halo, book->solution->q[0], RDG_HALO_NORMAL, face, k);
     if (mesh->curved)
         q /= rdg_node_area(mesh, own.element, rdg_nodes_on(mesh, own.side)[k], own.side / 2);
     return (trace){rdg_value_across(&book->halo, book->solution->phi, RDG_HALO_SCALAR, face, k),
-                   face->side % 2 ? q : -q, rdg_outer_impedance(problem, face, k)};
+                   face->side % 2 ? q : -q};
 }
 
-static double boundary_flux(const rdg_problem *problem, const rdg_boundary_data *side, int64_t at,
-                            trace in)
+/* q^.n, in a form that gives the other side the same digits, and does not cancel if alpha is large.
+ */
+static double node_flux(const ledger *book, rdg_element_side own, const rdg_face *face, int k)
 {
-    const double g = side->value[at];
-    if (side->condition == RDG_DIRICHLET)
-        return in.q_n + problem->penalty * in.impedance * (g - in.phi);
-    /* g - alpha phi^ with phi^ = (Z phi - q_n + g) / (Z + alpha), in a form that does not cancel
-     * when alpha is large. */
-    const double alpha = side->alpha[at], sum = in.impedance + alpha;
-    return g * (in.impedance / sum) - (alpha / sum) * (in.impedance * in.phi - in.q_n);
-}
-
-/* In a form that gives the other side the same digits. */
-static double interface_flux(trace in, trace out)
-{
-    return (out.impedance * in.q_n - in.impedance * out.q_n +
-            in.impedance * out.impedance * (out.phi - in.phi)) /
-           (in.impedance + out.impedance);
+    const trace in = inside(book, own, k), out = outside(book, own, face, k);
+    const rdg_face_law law = rdg_law_at(book->problem->op, own, face, k);
+    if (law.fixes_phi)
+        return in.q_n + law.z * (out.phi - in.phi);
+    const double z_o = rdg_outer_impedance(book->problem->op, face, k), sum = law.z + z_o;
+    return z_o / sum * in.q_n - law.z / sum * out.q_n + law.z * z_o / sum * (out.phi - in.phi);
 }
 
 static double face_flux(const ledger *book, int b, int64_t f)
@@ -71,11 +65,7 @@ static double face_flux(const ledger *book, int b, int64_t f)
     const rdg_face face = rdg_face_of(mesh, own.element, own.side);
     double sum = 0;
     for (int k = 0; k < mesh->face_nodes; k++)
-        sum += rdg_face_weight(mesh, own, k) *
-               (face.kind == RDG_FACE_BOUNDARY
-                    ? boundary_flux(book->problem, &book->problem->boundary[b],
-                                    f * mesh->face_nodes + k, inside(book, own, k))
-                    : interface_flux(inside(book, own, k), outside(book, own, &face, k)));
+        sum += rdg_face_weight(mesh, own, k) * node_flux(book, own, &face, k);
     return sum;
 }
 
@@ -155,7 +145,7 @@ rdg_status rdg_measure_balance(const rdg_problem *problem, const rdg_solution *s
     RDG_FREE(book.flux, book.crossing);
     RDG_TRY(status);
 
-    const rdg_coefficient *sigma = &problem->sigma;
+    const rdg_coefficient *sigma = &problem->op->sigma;
     balance->source = rdg_field_integral(mesh, problem->source, NULL);
     if (sigma->max > 0)
         balance->reaction = rdg_field_integral(mesh, solution->phi, sigma->values) *

@@ -15,25 +15,25 @@ typedef struct tally {
 } tally;
 
 /* q . grad phi = q . nu^-1 q, at a node of each lane. */
-static void find_energies(const rdg_problem *problem, const rdg_solution *solution, int64_t at,
+static void find_energies(const rdg_operator *op, const rdg_solution *solution, int64_t at,
                           double *energies)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     for (int lane = 0; lane < mesh->lanes; lane++) {
         double q[RDG_AXES] = {0};
         for (int a = 0; a < mesh->dimension; a++)
             q[a] = solution->q[a][at + lane];
-        energies[lane] = problem->anisotropy.most > 1
-                             ? rdg_inverse_form(mesh, &problem->anisotropy, at + lane, q)
+        energies[lane] = op->anisotropy.most > 1
+                             ? rdg_inverse_form(mesh, &op->anisotropy, at + lane, q)
                              : q[0] * q[0] + q[1] * q[1] + q[2] * q[2];
-        energies[lane] /= rdg_coefficient_at(&problem->nu, at + lane);
+        energies[lane] /= rdg_coefficient_at(&op->nu, at + lane);
     }
 }
 
-static void add_batch(const rdg_problem *problem, const rdg_solution *solution, int64_t batch,
+static void add_batch(const rdg_operator *op, const rdg_solution *solution, int64_t batch,
                       const tally *totals)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     double sums[SUMS][RDG_MAX_LANES] = {{0}}, low[RDG_MAX_LANES], high[RDG_MAX_LANES];
     for (int lane = 0; lane < RDG_MAX_LANES; lane++)
         high[lane] = -(low[lane] = INFINITY);
@@ -41,7 +41,7 @@ static void add_batch(const rdg_problem *problem, const rdg_solution *solution, 
         const int64_t at = (batch * mesh->element_nodes + node) * mesh->lanes;
         const double *jacobian = rdg_jacobians(mesh, batch, node), *phi = solution->phi + at;
         double energies[RDG_MAX_LANES] = {0};
-        find_energies(problem, solution, at, energies);
+        find_energies(op, solution, at, energies);
         for (int lane = 0; lane < mesh->lanes; lane++) {
             const double weight = mesh->node_weights[node] * jacobian[lane];
             sums[0][lane] += weight;
@@ -71,17 +71,17 @@ static void include(const tally *totals, int region, rdg_integrals *whole)
     whole->max = fmax(whole->max, totals->extremes[region][1]);
 }
 
-static rdg_status measure(const rdg_problem *problem, const rdg_solution *solution, tally *totals,
+static rdg_status measure(const rdg_operator *op, const rdg_solution *solution, tally *totals,
                           rdg_integrals *integrals, rdg_error *error)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     const int regions = mesh->region ? mesh->region_count : 1, domain = mesh->group_count;
     RDG_TEAM_NEW(&mesh->team, totals->sums, regions, error);
     RDG_TEAM_NEW(&mesh->team, totals->extremes, regions, error);
     for (int region = 0; region < regions; region++)
         totals->extremes[region][0] = totals->extremes[region][1] = -INFINITY;
     for (int64_t batch = 0; batch < mesh->batches; batch++)
-        add_batch(problem, solution, batch, totals);
+        add_batch(op, solution, batch, totals);
     rdg_team_sum(&mesh->team, *totals->sums, SUMS * regions);
     rdg_team_max(&mesh->team, *totals->extremes, EXTREMES * regions);
     for (int g = 0; g <= domain; g++) {
@@ -93,11 +93,11 @@ static rdg_status measure(const rdg_problem *problem, const rdg_solution *soluti
     return RDG_OK;
 }
 
-rdg_status rdg_measure_integrals(const rdg_problem *problem, const rdg_solution *solution,
+rdg_status rdg_measure_integrals(const rdg_operator *op, const rdg_solution *solution,
                                  rdg_integrals *integrals, rdg_error *error)
 {
     tally totals = {0};
-    const rdg_status status = measure(problem, solution, &totals, integrals, error);
+    const rdg_status status = measure(op, solution, &totals, integrals, error);
     RDG_FREE(totals.sums, totals.extremes);
     return status;
 }

@@ -6,7 +6,7 @@
 
 /* Collective. `integrals` takes those of each of the mesh's groups, and after them the domain's. A
  * group of faces gets NaN. */
-rdg_status rdg_measure_integrals(const rdg_problem *problem, const rdg_solution *solution,
+rdg_status rdg_measure_integrals(const rdg_operator *op, const rdg_solution *solution,
                                  rdg_integrals *integrals, rdg_error *error);
 
 #endif

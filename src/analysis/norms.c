@@ -40,7 +40,7 @@ rdg_status rdg_sample_exact_phi(const rdg_problem *problem, const rdg_datum *exa
 {
     const rdg_mesh *mesh = problem->mesh;
     RDG_TRY(sample_together(mesh, exact, field, error));
-    rdg_remove_level(problem, NULL, field);
+    rdg_remove_level(problem->op, NULL, field);
     return RDG_OK;
 }
 

@@ -28,7 +28,7 @@ static void compare_batch(const comparison *job, int64_t batch, double *own, dou
     const rdg_mesh *mesh = job->problem->mesh;
     const int64_t lanes = mesh->lanes, size = mesh->element_nodes * lanes;
     const double gain =
-        2 * DBL_EPSILON * mesh->basis.n * mesh->basis.n * job->problem->anisotropy.most;
+        2 * DBL_EPSILON * mesh->basis.n * mesh->basis.n * job->problem->op->anisotropy.most;
     double defect[RDG_MAX_LANES] = {0}, flux[RDG_MAX_LANES] = {0};
     double metric[RDG_AXES][RDG_MAX_LANES] = {{0}}; /* in a curved element, all axes add to each */
     for (int a = 0; a < mesh->dimension; a++)
@@ -39,13 +39,13 @@ static void compare_batch(const comparison *job, int64_t batch, double *own, dou
     bool any_flat = false;
     RDG_FOR_LANES (lane, element, mesh, batch)
         any_flat |= rdg_find_flat_nodes(mesh, element, &flat[lane]);
-    rdg_own_flux(job->problem, job->solution->phi, batch, own, size);
+    rdg_own_flux(job->problem->op, job->solution->phi, batch, own, size);
     for (int node = 0; node < mesh->element_nodes; node++, own += lanes) {
         const int64_t at = batch * size + node * lanes;
         double weight[RDG_MAX_LANES] = {0}, noise[RDG_MAX_LANES] = {0};
         for (int lane = 0; lane < lanes; lane++) {
             weight[lane] = mesh->node_weights[node] * rdg_jacobians(mesh, batch, node)[lane];
-            noise[lane] = gain * rdg_coefficient_at(&job->problem->nu, at + lane) *
+            noise[lane] = gain * rdg_coefficient_at(&job->problem->op->nu, at + lane) *
                           fabs(job->solution->phi[at + lane]);
         }
         if (any_flat)

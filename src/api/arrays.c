@@ -85,7 +85,7 @@ rdg_status rdg_list_points(const rdg_mesh *mesh, int group, int64_t count, doubl
         const int b = rdg_member(mesh, group, k);
         for (int64_t f = 0; f < rdg_open_faces(mesh, b); f++)
             list_face(mesh, b, f, first, out);
-        first += rdg_open_faces(mesh, b) * mesh->face_nodes;
+        first += rdg_open_nodes(mesh, b);
     }
     return RDG_OK;
 }

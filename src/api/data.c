@@ -1,5 +1,6 @@
-/* Data from a host. A whole new problem is made of it and of the data that stays, so it passes the
- * same checks as any other, and the solver is touched only once nothing more can fail. */
+/* Data from a host. A new problem is made of it and of the data that stays, and a new operator if
+ * that changes too. So they pass the same checks as any other, and the solver is touched only once
+ * nothing more can fail. */
 #include "api/handles.h"
 #include "base/hash.h"
 #include "base/memory.h"
@@ -24,7 +25,7 @@ typedef struct change {
     rdg_problem_spec spec;
     rdg_host_marks marks;
     char *marked_text;
-    double *source;
+    rdg_operator *op;
     rdg_problem *problem;
 } change;
 
@@ -45,16 +46,16 @@ static rdg_status call_host(void *context, int64_t count, const double *points, 
 static const char *obstacle_on(const rdg_solver *solver, const rdg_data *data, int boundary,
                                int first)
 {
-    const rdg_condition condition = solver->problem->boundary[boundary].condition;
-    if (condition == RDG_JOINED)
+    const bool fixes_phi = solver->op->boundary[boundary].fixes_phi;
+    if (solver->mesh->boundaries[boundary].joined)
         return solver->mesh->boundaries[boundary].inner
                    ? "faces inside the mesh take no data, unless the setup gives them a condition"
                    : "a periodic side takes no data";
-    if (condition != solver->problem->boundary[first].condition)
+    if (fixes_phi != solver->op->boundary[first].fixes_phi)
         return "its faces have conditions of different kinds";
-    if (condition == RDG_DIRICHLET && data->quantity == RDG_SIDE_ALPHA)
+    if (fixes_phi && data->quantity == RDG_SIDE_ALPHA)
         return "a Dirichlet side takes no alpha";
-    if (condition == RDG_DIRICHLET && !data->callback && solver->mesh->dimension > 1 &&
+    if (fixes_phi && !data->callback && solver->mesh->dimension > 1 &&
         solver->config->problem.project_dirichlet)
         return "projected Dirichlet data needs values between the nodes; give a callback";
     return NULL;
@@ -105,6 +106,7 @@ static void place_datum(const rdg_mesh *mesh, slot *given, change *c)
                        .origin = given->origin};
     if (!is_on_side(data)) {
         *(rdg_datum *)rdg_volume_datum(&c->spec, data->quantity) = datum;
+        c->spec.regional[data->quantity].count = 0;
         return;
     }
     for (int k = 0; k < rdg_member_count(mesh, data->side); k++) {
@@ -112,8 +114,7 @@ static void place_datum(const rdg_mesh *mesh, slot *given, change *c)
         if (rdg_governs(mesh, data->side, b))
             *(data->quantity == RDG_SIDE_ALPHA ? &c->spec.boundary[b].alpha
                                                : &c->spec.boundary[b].value) = datum;
-        datum.values =
-            datum.values ? datum.values + rdg_open_faces(mesh, b) * mesh->face_nodes : NULL;
+        datum.values = datum.values ? datum.values + rdg_open_nodes(mesh, b) : NULL;
     }
 }
 
@@ -145,6 +146,30 @@ static rdg_status add_data(const rdg_solver *solver, const rdg_data *data, chang
     return RDG_OK;
 }
 
+/* The values, or else the constant, take the place of what was given for them. */
+static void keep(const double *values, double constant, rdg_datum *datum)
+{
+    *datum = (rdg_datum){values ? RDG_DATUM_SAMPLED : RDG_DATUM_CONSTANT, constant, .serial = true,
+                         .values = values, .origin = datum->origin};
+}
+
+static void keep_data(const rdg_problem *problem, rdg_problem_spec *spec)
+{
+    const rdg_operator *op = problem->op;
+    keep(op->nu.values, op->nu.min, &spec->diffusivity);
+    keep(op->sigma.values, op->sigma.min, &spec->reaction);
+    spec->diffusivity.anisotropy = &op->anisotropy;
+    spec->regional[RDG_DIFFUSIVITY].count = spec->regional[RDG_REACTION].count = 0;
+    if (problem->host_source) {
+        keep(problem->host_source, 0, &spec->source);
+        spec->regional[RDG_SOURCE].count = 0;
+    }
+    for (int b = 0; b < op->mesh->boundary_count; b++) {
+        keep(problem->g[b], 0, &spec->boundary[b].value);
+        keep(op->boundary[b].alpha, 0, &spec->boundary[b].alpha);
+    }
+}
+
 static rdg_status start_from_solver(const rdg_solver *solver, change *c, rdg_error *error)
 {
     const rdg_mesh *mesh = solver->mesh;
@@ -155,7 +180,7 @@ static rdg_status start_from_solver(const rdg_solver *solver, change *c, rdg_err
            (size_t)mesh->boundary_count * sizeof *c->spec.boundary);
     memcpy((void *)c->marks.group, (void *)solver->marks.group,
            (size_t)mesh->group_count * sizeof *c->marks.group);
-    rdg_problem_lend_data(solver->problem, &c->spec);
+    keep_data(solver->problem, &c->spec);
     return RDG_OK;
 }
 
@@ -167,15 +192,6 @@ static rdg_status gather(const rdg_solver *solver, int count, const rdg_data *da
     RDG_TRY(start_from_solver(solver, c, error));
     for (int i = 0; i < count; i++)
         RDG_TRY(add_data(solver, &data[i], c, error));
-    if (c->slots[RDG_SOURCE].data) {
-        RDG_TRY(rdg_field_create(solver->mesh, &c->source, error));
-        RDG_TRY(rdg_sample_field(solver->mesh, &c->spec.source, RDG_ANY_SIGN, c->source, error));
-    }
-    const double *source = c->source ? c->source : solver->host_source;
-    if (source) {
-        c->spec.source = (rdg_datum){.kind = RDG_DATUM_SAMPLED, .values = source};
-        c->spec.regional[RDG_SOURCE].count = 0;
-    }
     return c->alters_marks ? rdg_config_marked_text(solver->config, solver->mesh, &c->marks,
                                                     &c->marked_text, error)
                            : RDG_OK;
@@ -191,28 +207,23 @@ static rdg_status prepare(const rdg_solver *solver, int count, const rdg_data *d
             RDG_FAIL(error, RDG_ERROR_INPUT,
                      "ranks 0 and %d must give the same quantities in the same form", team->rank);
     RDG_TRY(rdg_team_agree(team, status, error));
-    RDG_TRY(rdg_problem_create(solver->mesh, &c->spec, &c->problem, error));
-    if (!c->alters_operator)
-        return RDG_OK;
-    rdg_solver trial = *solver;
-    trial.problem = c->problem;
-    return rdg_check_problem(&trial, error);
+    if (c->alters_operator) {
+        RDG_TRY(rdg_operator_create(solver->mesh, &c->spec, &c->op, error));
+        RDG_TRY(rdg_check_operator(solver, c->op, error));
+    }
+    return rdg_problem_create(c->op ? c->op : solver->op, &c->spec, &c->problem, error);
 }
 
 static void commit(rdg_solver *solver, change *c)
 {
     const rdg_solver former = *solver;
-    if (c->alters_operator) {
+    if (c->op) {
         rdg_solver_drop_set_up(solver);
-        solver->problem = c->problem;
-        c->problem = former.problem;
-    } else {
-        rdg_problem_swap_right_sides(solver->problem, c->problem);
+        solver->op = c->op;
+        c->op = former.op;
     }
-    if (c->source) {
-        solver->host_source = c->source;
-        c->source = former.host_source;
-    }
+    solver->problem = c->problem;
+    c->problem = former.problem;
     if (c->marked_text) {
         solver->marked_text = c->marked_text;
         c->marked_text = former.marked_text;
@@ -237,6 +248,7 @@ rdg_status rdg_solver_set_data(rdg_solver *solver, int count, const rdg_data *da
     if (status == RDG_OK)
         commit(solver, &c);
     rdg_problem_destroy(&c.problem);
-    RDG_FREE(c.slots, c.spec.boundary, (void *)c.marks.group, c.source, c.marked_text);
+    rdg_operator_destroy(&c.op);
+    RDG_FREE(c.slots, c.spec.boundary, (void *)c.marks.group, c.marked_text);
     return status;
 }

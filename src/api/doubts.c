@@ -71,7 +71,7 @@ static const char *local_remedy(const rdg_mesh *mesh)
 static const char *warn_of_mean(const rdg_solver *solver, rdg_warnings *warnings)
 {
     const rdg_problem *problem = solver->problem;
-    if (!problem->singular || problem->pieces || solver->config->remove_mean ||
+    if (!problem->op->singular || problem->op->pieces || solver->config->remove_mean ||
         problem->removed_share <= HARMLESS_SHARE)
         return NULL;
     return rdg_warn(
@@ -193,8 +193,8 @@ static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
             mesh->coarse ? "To join them in Gmsh, use BooleanFragments or Coherence."
                          : "To join the ends of an axis, make it periodic.");
     int floating = 0;
-    for (int piece = 0; problem->pieces && piece < mesh->pieces; piece++)
-        floating += rdg_floats(problem, piece);
+    for (int piece = 0; problem->op->pieces && piece < mesh->pieces; piece++)
+        floating += rdg_floats(problem->op, piece);
     if (floating > 0)
         rdg_warn(
             warnings,
@@ -267,8 +267,8 @@ static double usual_integral(const rdg_solver *solver, int boundary)
     const rdg_problem *problem = solver->problem;
     const double area = solver->mesh->boundaries[boundary].area,
                  depth = solver->mesh->volume / area;
-    const bool dirichlet = problem->boundary[boundary].condition == RDG_DIRICHLET;
-    return (dirichlet ? 1 : problem->nu.min / depth) * problem->magnitude * area;
+    const bool dirichlet = problem->op->boundary[boundary].fixes_phi;
+    return (dirichlet ? 1 : problem->op->nu.min / depth) * problem->magnitude * area;
 }
 
 static void warn_of_samplings(const rdg_solver *solver, rdg_warnings *warnings)
@@ -323,7 +323,7 @@ static void warn_if_lost(rdg_solver *solver, rdg_quantity quantity)
     const rdg_datum *datum = own_datum(solver, quantity);
     const bool vanishes = quantity == RDG_SOURCE
                               ? solver->problem->sourceless
-                              : quantity == RDG_REACTION && solver->problem->sigma.max == 0;
+                              : quantity == RDG_REACTION && solver->op->sigma.max == 0;
     if (datum && datum->kind == RDG_DATUM_FUNCTION && vanishes &&
         solver->config->problem.regional[quantity].count == 0)
         rdg_warn(&doubts->warnings,
@@ -353,7 +353,7 @@ static void warn_of_ripples(const rdg_solver *solver, rdg_warnings *warnings)
                      "source confine the ripples, and so does a scheme.length below the present "
                      "%.2g.",
                      solver->spec.point_sources[k].origin, rdg_format_point(dimension, probe).text,
-                     reach, solver->problem->length);
+                     reach, solver->op->length);
             return;
         }
 }
@@ -370,7 +370,7 @@ static void warn_of_resolution(const rdg_solver *solver, rdg_warnings *warnings)
     if (!found || !(found->indicator > LARGEST_INDICATOR))
         return;
     const rdg_problem *problem = solver->problem;
-    const double layer = sqrt(problem->nu.min / problem->sigma.max);
+    const double layer = sqrt(problem->op->nu.min / problem->op->sigma.max);
     phrase cause = {""};
     for (int a = 0; a < solver->mesh->dimension; a++)
         if (layer * solver->mesh->basis.n <

@@ -15,8 +15,7 @@ typedef struct rdg_sampling {
 } rdg_sampling;
 
 typedef struct rdg_doubts {
-    rdg_grid_survey
-        survey[RDG_MOST_DATA_FILES]; /* of the data files, which a new problem no longer has */
+    rdg_grid_survey survey[RDG_MOST_DATA_FILES]; /* of the data files */
     int sampling_count;
     rdg_sampling *samplings; /* one for each expression of the configuration */
     rdg_seams seams;

@@ -52,6 +52,7 @@ struct rdg_solver {
     rdg_team team;
     rdg_mesh *mesh;
     rdg_problem_spec spec; /* the configuration's, with its own list of conditions for the mesh */
+    rdg_operator *op;
     rdg_problem *problem;
     rdg_observer observer;
     rdg_journal *journal; /* or NULL */
@@ -69,13 +70,11 @@ struct rdg_solver {
     rdg_implicit_preconditioner *implicit;
 
     rdg_host_marks marks;
-    char *marked_text;   /* the configuration with those; NULL while there are none */
-    double *host_source; /* as given, before any mean is removed; or NULL */
+    char *marked_text; /* the configuration with those; NULL while there are none */
 };
 
-/* Collective. Refuses the solver's problem if the plan's preconditioner or memory cannot take it.
- */
-rdg_status rdg_check_problem(const rdg_solver *solver, rdg_error *error);
+/* Collective. Refuses an operator that the plan's preconditioner or memory cannot take. */
+rdg_status rdg_check_operator(const rdg_solver *solver, const rdg_operator *op, rdg_error *error);
 
 /* Brings the report up to date with the problem's data. */
 void rdg_report_data(rdg_solver *solver);
@@ -109,17 +108,17 @@ rdg_status rdg_check_array(const char *name, const void *array, int64_t count, i
 rdg_status rdg_check_list(const char *name, const void *list, int64_t count, rdg_error *error);
 
 /* Collective. Refuses a plan that needs more memory than some rank has, with CVODE if `implicit`.
- * Cholesky factors do not count, and before the solver has its problem, this goes by a lower bound.
+ * Cholesky factors do not count, and without an operator this goes by a lower bound.
  */
-rdg_status rdg_check_memory(const rdg_solver *solver, rdg_plan plan, bool implicit,
-                            rdg_error *error);
+rdg_status rdg_check_memory(const rdg_solver *solver, const rdg_operator *op, rdg_plan plan,
+                            bool implicit, rdg_error *error);
 
 /* Collective. */
 rdg_status rdg_look_ahead(const rdg_solver *solver, rdg_outlook *outlook, rdg_error *error);
 
 /* The settings of CVODE's preconditioner. Unless CVODE was asked for, elliptic.preconditioner may
  * not have been chosen with it in mind. */
-rdg_elliptic_settings rdg_settings_for_cvode(const rdg_solver *solver);
+rdg_elliptic_settings rdg_settings_for_cvode(const rdg_config *config, const rdg_operator *op);
 
 bool rdg_has_initial_guess(const rdg_config *config);
 

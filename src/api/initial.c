@@ -84,6 +84,6 @@ rdg_status rdg_apply_initial_guess(const rdg_config *config, const rdg_problem *
     const rdg_status status =
         rdg_sample_field(mesh, &config->initial, RDG_ANY_SIGN, solution->phi, error);
     RDG_TRY(rdg_team_agree(&mesh->team, status, error));
-    rdg_solution_guess_flux(problem, solution);
+    rdg_solution_guess_flux(problem->op, solution);
     return RDG_OK;
 }

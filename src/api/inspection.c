@@ -54,9 +54,9 @@ static rdg_status sample_finely(const rdg_solver *solver, rdg_sampling *sampling
                               .points = side_points};
     rdg_status status = RDG_OK;
     if (sampling->quantity < RDG_VOLUME_DATA) {
-        task = (rdg_sampling_task){NULL, rdg_volume_range(sampling->quantity), RDG_IN_VOLUME,
-                                   VOLUME_POINTS,
-                                   .vanishing = solver->problem->least_conducting_nu / 10};
+        task =
+            (rdg_sampling_task){NULL, rdg_volume_range(sampling->quantity), RDG_IN_VOLUME,
+                                VOLUME_POINTS, .vanishing = solver->op->least_conducting_nu / 10};
         status = rdg_select_datum(solver->mesh, &solver->config->problem, sampling->quantity,
                                   sampling->place, &task.datum, &task.elements, error);
         task.datum = sampling->datum;
@@ -71,10 +71,11 @@ static rdg_status sample_finely(const rdg_solver *solver, rdg_sampling *sampling
 /* Collective. */
 static bool vanishes_on_side(const rdg_solver *solver, const rdg_sampling *sampling)
 {
-    const rdg_boundary_data *data = &solver->problem->boundary[sampling->place];
     return rdg_is_zero(&solver->team,
-                       sampling->quantity == RDG_SIDE_ALPHA ? data->alpha : data->value,
-                       rdg_open_faces(solver->mesh, sampling->place) * solver->mesh->face_nodes);
+                       sampling->quantity == RDG_SIDE_ALPHA
+                           ? solver->op->boundary[sampling->place].alpha
+                           : solver->problem->g[sampling->place],
+                       rdg_open_nodes(solver->mesh, sampling->place));
 }
 
 /* Collective. */
@@ -82,7 +83,7 @@ static void find_loose_piece(const rdg_problem *problem, double *point)
 {
     const rdg_mesh *mesh = problem->mesh;
     int piece = 0;
-    while (piece + 1 < mesh->pieces && !rdg_floats(problem, piece))
+    while (piece + 1 < mesh->pieces && !rdg_floats(problem->op, piece))
         piece++;
     const int64_t element = mesh->piece_start[piece];
     if (element >= 0)
@@ -118,7 +119,7 @@ rdg_status rdg_first_doubts(rdg_solver *solver, rdg_error *error)
         RDG_TRY(rdg_find_seams(solver->mesh, &doubts->seams, error));
     if (solver->mesh->coarse && solver->mesh->dimension == 3 && solver->mesh->basis.degree == 1)
         doubts->volume_error = find_volume_error(solver->mesh);
-    if (solver->problem->pieces)
+    if (solver->op->pieces)
         find_loose_piece(solver->problem, doubts->loose_point);
     RDG_TRY(list_samplings(solver, error));
     for (rdg_sampling *next = doubts->samplings; next < doubts->samplings + doubts->sampling_count;

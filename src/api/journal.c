@@ -101,13 +101,13 @@ static rdg_status write_snapshot(rdg_journal *journal, const rdg_waypoint *at, r
         rdg_solution_note(&shown, "This is a snapshot of a march in progress.");
     }
     double *fields = NULL;
-    if (solver->problem->singular || !mesh->box) { /* the march's own state must not change */
+    if (solver->op->singular || !mesh->box) { /* the march's own state must not change */
         const int64_t size = (1 + mesh->dimension) * mesh->field_size;
         RDG_TEAM_NEW(&mesh->team, fields, size, error);
         shown.phi = memcpy(fields, shown.phi, (size_t)size * sizeof *fields);
         for (int a = 0; a < mesh->dimension; a++)
             shown.q[a] = fields + (1 + a) * mesh->field_size;
-        rdg_remove_level(solver->problem, NULL, fields);
+        rdg_remove_level(solver->op, NULL, fields);
         rdg_mend_flux(mesh, shown.q[0]);
     }
     rdg_result_contents contents = {.problem = solver->problem,

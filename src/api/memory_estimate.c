@@ -25,21 +25,20 @@ static double count_nodes(const rdg_mesh_spec *mesh)
     return nodes;
 }
 
-rdg_elliptic_settings rdg_settings_for_cvode(const rdg_solver *solver)
+rdg_elliptic_settings rdg_settings_for_cvode(const rdg_config *config, const rdg_operator *op)
 {
-    rdg_elliptic_settings settings = solver->config->elliptic;
-    if (solver->config->relax.integrator != RDG_CVODE &&
+    rdg_elliptic_settings settings = config->elliptic;
+    if (config->relax.integrator != RDG_CVODE &&
         (settings.preconditioner == RDG_PRECONDITIONER_NONE ||
-         rdg_check_elliptic_settings(solver->problem, &settings, NULL) != RDG_OK))
+         rdg_check_elliptic_settings(op, &settings, NULL) != RDG_OK))
         settings.preconditioner = RDG_PRECONDITIONER_AUTO;
     return settings;
 }
 
-static double peak_bytes(const rdg_solver *solver, rdg_plan plan, bool implicit,
-                         double factor_bytes)
+static double peak_bytes(const rdg_solver *solver, const rdg_operator *op, rdg_plan plan,
+                         bool implicit, double factor_bytes)
 {
     const rdg_config *config = solver->config;
-    const rdg_problem *problem = solver->problem;
     const int dimension = config->mesh.dimension;
     const bool curved =
         rdg_needs_curved(&config->mesh); /* then points, cofactors, J and 1 / J are fields */
@@ -47,10 +46,11 @@ static double peak_bytes(const rdg_solver *solver, rdg_plan plan, bool implicit,
         (1.0 + dimension * (curved ? 7 : 1)) / pow(config->mesh.degree + 1, dimension) +
         (curved ? dimension * (1 + dimension) + 2 : 0) +
         (config->mesh.for_tensor ? rdg_entry_count(dimension) + dimension : 0);
-    const double data = curved || (problem && problem->variable) ? 3 : 1, solution = 1 + dimension;
-    double kept = geometry + data + (solver->host_source != NULL), peak = 0; /* doubles per node */
-    const double nodes = problem ? (double)solver->mesh->elements * solver->mesh->element_nodes
-                                 : count_nodes(&config->mesh) / solver->team.ranks;
+    const double data = curved || (op && op->variable) ? 3 : 1, solution = 1 + dimension;
+    double kept = geometry + data + (op && solver->problem->host_source),
+           peak = 0; /* doubles per node */
+    const double nodes = op ? (double)solver->mesh->elements * solver->mesh->element_nodes
+                            : count_nodes(&config->mesh) / solver->team.ranks;
     const double factor = factor_bytes / sizeof(double) / nodes;
     if (plan & RDG_PLAN_RELAXATION) {
         rdg_relax_settings relax = config->relax;
@@ -58,14 +58,13 @@ static double peak_bytes(const rdg_solver *solver, rdg_plan plan, bool implicit,
         kept += solution;
         peak = kept + rdg_relax_workspace(&relax, &config->mesh);
     }
-    if ((plan & RDG_PLAN_RELAXATION) && implicit && problem) {
-        const rdg_elliptic_settings inner = rdg_settings_for_cvode(solver);
-        peak += data + dimension + rdg_elliptic_workspace(problem, &inner) + factor;
+    if ((plan & RDG_PLAN_RELAXATION) && implicit && op) {
+        const rdg_elliptic_settings inner = rdg_settings_for_cvode(config, op);
+        peak += data + dimension + rdg_elliptic_workspace(op, &inner) + factor;
     }
     if (plan & RDG_PLAN_ELLIPTIC) {
-        const double workspace = problem
-                                     ? rdg_elliptic_workspace(problem, &config->elliptic) + factor
-                                     : FEWEST_CG_VECTORS;
+        const double workspace =
+            op ? rdg_elliptic_workspace(op, &config->elliptic) + factor : FEWEST_CG_VECTORS;
         peak = solver->keeps_set_up ? fmax(peak, kept) + solution + workspace
                                     : fmax(peak, kept + solution + workspace);
     }
@@ -77,15 +76,14 @@ rdg_status rdg_look_ahead(const rdg_solver *solver, rdg_outlook *outlook, rdg_er
     rdg_relax_settings relax = solver->config->relax;
     relax.keeps_course = solver->config->snapshot_every > 0;
     if (rdg_may_hand_over(&relax)) {
-        RDG_TRY(rdg_measure_shape(solver->problem, error));
-        outlook->hands_over =
-            rdg_why_it_crawls(solver->problem) || rdg_has_slow_shape(solver->problem);
+        RDG_TRY(rdg_measure_shape(solver->op, error));
+        outlook->hands_over = rdg_why_it_crawls(solver->op) || rdg_has_slow_shape(solver->op);
     }
-    const rdg_elliptic_settings settings = rdg_settings_for_cvode(solver);
-    const double reserved = peak_bytes(solver, RDG_PLAN_ELLIPTIC, false, 0);
-    if (rdg_check_elliptic_settings(solver->problem, &settings, NULL) == RDG_OK)
-        RDG_TRY(rdg_elliptic_factor_bytes(solver->problem, &settings, reserved,
-                                          &outlook->factor_bytes, error));
+    const rdg_elliptic_settings settings = rdg_settings_for_cvode(solver->config, solver->op);
+    const double reserved = peak_bytes(solver, solver->op, RDG_PLAN_ELLIPTIC, false, 0);
+    if (rdg_check_elliptic_settings(solver->op, &settings, NULL) == RDG_OK)
+        RDG_TRY(rdg_elliptic_factor_bytes(solver->op, &settings, reserved, &outlook->factor_bytes,
+                                          error));
     outlook->known = true;
     return RDG_OK;
 }
@@ -97,7 +95,7 @@ double rdg_solver_memory(const rdg_solver *solver, rdg_plan plan)
     rdg_outlook outlook = solver->outlook.known ? solver->outlook : (rdg_outlook){0};
     if (!outlook.known && solver->team.ranks == 1)
         (void)rdg_look_ahead(solver, &outlook, NULL); /* what it could not find is left out */
-    return peak_bytes(solver, plan,
+    return peak_bytes(solver, solver->op, plan,
                       outlook.hands_over || solver->config->relax.integrator == RDG_CVODE,
                       outlook.factor_bytes);
 }
@@ -124,11 +122,11 @@ static rdg_status check_share(const rdg_solver *solver, double needed, rdg_error
                     needed / 1e9, where, limit / 1e9);
 }
 
-rdg_status rdg_check_memory(const rdg_solver *solver, rdg_plan plan, bool implicit,
-                            rdg_error *error)
+rdg_status rdg_check_memory(const rdg_solver *solver, const rdg_operator *op, rdg_plan plan,
+                            bool implicit, rdg_error *error)
 {
-    if (!solver->problem && solver->config->mesh.cuts.count > 0)
+    if (!op && solver->config->mesh.cuts.count > 0)
         return RDG_OK; /* nobody knows yet how much is left */
-    const double needed = peak_bytes(solver, plan, implicit, 0);
+    const double needed = peak_bytes(solver, op, plan, implicit, 0);
     return rdg_team_agree(&solver->team, check_share(solver, needed, error), error);
 }

@@ -224,12 +224,11 @@ rdg_status rdg_result_sample(const rdg_result *result, rdg_mode mode, int64_t co
 }
 
 /* What a file keeps of its problem, for the scale of q. */
-static rdg_problem outline_problem(const rdg_result *result, const rdg_mesh *mesh)
+static rdg_problem outline_problem(const rdg_result *result, const rdg_mesh *mesh, rdg_operator *op)
 {
-    return (rdg_problem){.mesh = mesh,
-                         .length = result->summary->length,
-                         .nu = {.mean = result->summary->mean_diffusivity},
-                         .constant = result->summary->constant};
+    *op =
+        (rdg_operator){mesh, result->summary->length, .nu.mean = result->summary->mean_diffusivity};
+    return (rdg_problem){mesh, op, .constant = result->summary->constant};
 }
 
 rdg_status rdg_result_compare(const rdg_result *a, rdg_mode mode_a, const rdg_result *b,
@@ -251,8 +250,9 @@ rdg_status rdg_result_compare(const rdg_result *a, rdg_mode mode_a, const rdg_re
     if (status == RDG_OK)
         status = rdg_measure_gap_across(u.mesh, u.solution, v.mesh, v.solution, &gap, error);
     if (status == RDG_OK) {
-        const rdg_problem problem_a = outline_problem(a, u.mesh);
-        const rdg_problem problem_b = outline_problem(b, v.mesh);
+        rdg_operator op_a, op_b;
+        const rdg_problem problem_a = outline_problem(a, u.mesh, &op_a);
+        const rdg_problem problem_b = outline_problem(b, v.mesh, &op_b);
         *difference = rdg_relative_gap(&gap, &problem_a, u.solution, &problem_b, v.solution);
     }
     unload(&u);

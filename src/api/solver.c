@@ -26,7 +26,7 @@ static rdg_status check_plan(const rdg_solver *solver, rdg_plan plan, rdg_error 
                         "relaxation has growing modes and cannot converge; only the elliptic mode "
                         "(solve) accepts one",
                         config->name, config->problem.penalty);
-    return rdg_check_memory(solver, plan, config->relax.integrator == RDG_CVODE, error);
+    return rdg_check_memory(solver, solver->op, plan, config->relax.integrator == RDG_CVODE, error);
 }
 
 /* Bad exact data must not surface only after a long solve. Its fields are not kept: they would
@@ -50,7 +50,7 @@ void rdg_report_data(rdg_solver *solver)
     const rdg_problem *problem = solver->problem;
     solver->report.config = solver->marked_text ? solver->marked_text : solver->config->text;
     solver->outlook.known = false;
-    solver->report.singular = problem->singular;
+    solver->report.singular = problem->op->singular;
     solver->report.removed_mean = problem->removed_mean;
     rdg_report_doubts(solver);
 }
@@ -70,7 +70,7 @@ static void describe_problem(rdg_solver *solver)
     const rdg_config *config = solver->config;
     const rdg_mesh *mesh = solver->mesh;
     solver->report = (rdg_report){.version = RDG_VERSION,
-                                  .length = solver->problem->length,
+                                  .length = solver->op->length,
                                   .ranks = mesh->team.ranks,
                                   .threads = mesh->team.threads,
                                   .isa = rdg_isa_name(rdg_isa_resolve(mesh->isa)),
@@ -82,7 +82,6 @@ static void describe_problem(rdg_solver *solver)
         solver->partly_joined[group] = is_partly_joined(mesh, group);
     const rdg_mesh_summary summary = rdg_summarise_mesh(mesh);
     rdg_report_mesh(&solver->report, &summary);
-    memcpy(solver->doubts.survey, solver->problem->survey, sizeof solver->doubts.survey);
     rdg_report_data(solver);
     solver->box = rdg_box_of(mesh);
 }
@@ -118,28 +117,12 @@ static rdg_status check_same_config(const rdg_solver *solver, rdg_error *error)
     return rdg_team_agree(&solver->team, status, error);
 }
 
-rdg_status rdg_check_problem(const rdg_solver *solver, rdg_error *error)
+rdg_status rdg_check_operator(const rdg_solver *solver, const rdg_operator *op, rdg_error *error)
 {
     const rdg_config *config = solver->config;
     if ((solver->plan & RDG_PLAN_ELLIPTIC) || config->relax.integrator == RDG_CVODE)
-        RDG_TRY(rdg_check_elliptic_settings(solver->problem, &config->elliptic, error));
-    return rdg_check_memory(solver, solver->plan, config->relax.integrator == RDG_CVODE, error);
-}
-
-/* New data makes a new problem, by when a host's function may have come to give other values. */
-static rdg_status keep_host_source(rdg_solver *solver, rdg_error *error)
-{
-    const rdg_regional_data *regional = &solver->spec.regional[RDG_SOURCE];
-    bool from_host = solver->spec.source.serial;
-    for (int k = 0; k < regional->count; k++)
-        from_host |= regional->data[k].serial;
-    if (!from_host)
-        return RDG_OK;
-    rdg_problem scratch = {.mesh = solver->mesh};
-    return rdg_team_agree(
-        &solver->team,
-        rdg_sample_volume_data(&scratch, &solver->spec, RDG_SOURCE, &solver->host_source, error),
-        error);
+        RDG_TRY(rdg_check_elliptic_settings(op, &config->elliptic, error));
+    return rdg_check_memory(solver, op, solver->plan, config->relax.integrator == RDG_CVODE, error);
 }
 
 static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *error)
@@ -154,9 +137,12 @@ static rdg_status build(rdg_solver *solver, const rdg_setup *setup, rdg_error *e
     RDG_TEAM_NEW(&solver->team, solver->spec.boundary, solver->mesh->boundary_count, error);
     RDG_TRY(rdg_assign_conditions(solver->mesh, config->problem.boundary, config->boundary_origin,
                                   solver->spec.boundary, error));
-    RDG_TRY(rdg_problem_create(solver->mesh, &solver->spec, &solver->problem, error));
-    RDG_TRY(keep_host_source(solver, error));
-    RDG_TRY(rdg_check_problem(solver, error));
+    solver->spec.surveys = solver->doubts.survey;
+    RDG_TRY(rdg_operator_create(solver->mesh, &solver->spec, &solver->op, error));
+    RDG_TRY(rdg_problem_create(solver->op, &solver->spec, &solver->problem, error));
+    for (int file = 0; file < solver->spec.file_count; file++)
+        rdg_join_surveys(&solver->team, &solver->doubts.survey[file]);
+    RDG_TRY(rdg_check_operator(solver, solver->op, error));
     RDG_TEAM_NEW(&solver->team, solver->marks.group, solver->mesh->group_count, error);
     RDG_TEAM_NEW(&solver->team, solver->partly_joined, solver->mesh->group_count, error);
     RDG_TRY(rdg_first_doubts(solver, error));
@@ -203,7 +189,7 @@ void rdg_solver_destroy(rdg_solver **solver)
         return;
     rdg_solver_drop_set_up(*solver);
     RDG_FREE((*solver)->partly_joined, (*solver)->marked_text, (void *)(*solver)->marks.group,
-             (*solver)->host_source, (*solver)->doubts.samplings, (*solver)->spec.boundary);
+             (*solver)->doubts.samplings, (*solver)->spec.boundary);
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
         rdg_solution_destroy(&(*solver)->state[mode].solution);
         RDG_FREE((*solver)->state[mode].probes, (*solver)->state[mode].group_flux,
@@ -211,6 +197,7 @@ void rdg_solver_destroy(rdg_solver **solver)
     }
     rdg_journal_destroy(&(*solver)->journal);
     rdg_problem_destroy(&(*solver)->problem);
+    rdg_operator_destroy(&(*solver)->op);
     rdg_mesh_destroy(&(*solver)->mesh);
     rdg_team_leave(&(*solver)->team);
     free(*solver);
@@ -271,7 +258,7 @@ static rdg_status measure(const rdg_solver *solver, rdg_mode_state *state, rdg_e
         RDG_TRY(rdg_measure_errors(solver->problem, solution, &config->exact_phi,
                                    config->has_exact_q ? config->exact_q : NULL, &state->error,
                                    error));
-    RDG_TRY(rdg_measure_integrals(solver->problem, solution, state->integrals, error));
+    RDG_TRY(rdg_measure_integrals(solver->op, solution, state->integrals, error));
     RDG_TRY(rdg_probe(solver->mesh, solution, true, config->probe_count, state->probes, error));
     rdg_run *run = &state->run;
     *run = rdg_publish_run(&solution->run);
@@ -293,9 +280,10 @@ static rdg_status prepare_implicit(void *context, rdg_error *error)
     rdg_solver *solver = context;
     if (solver->implicit)
         return RDG_OK;
-    RDG_TRY(rdg_check_memory(solver, RDG_PLAN_RELAXATION, true, error));
+    RDG_TRY(rdg_check_memory(solver, solver->op, RDG_PLAN_RELAXATION, true, error));
     const rdg_status status = rdg_implicit_preconditioner_create(
-        solver->problem, rdg_settings_for_cvode(solver).preconditioner, &solver->implicit, error);
+        solver->op, rdg_settings_for_cvode(solver->config, solver->op).preconditioner,
+        &solver->implicit, error);
     if (status != RDG_OK)
         rdg_implicit_preconditioner_destroy(&solver->implicit);
     return status;
@@ -348,7 +336,7 @@ static rdg_status solve(rdg_solver *solver, rdg_mode mode, rdg_error *error)
     const double begun = rdg_clock();
     if (mode == RDG_RELAXATION ||
         solver->config->elliptic.preconditioner == RDG_PRECONDITIONER_NONE)
-        RDG_TRY(rdg_measure_shape(solver->problem, error));
+        RDG_TRY(rdg_measure_shape(solver->op, error));
     const double measuring = rdg_clock() - begun;
     const rdg_status status =
         mode == RDG_RELAXATION

@@ -1,5 +1,5 @@
 target_sources(relaxdg_core PRIVATE
-  cg.c cg_vectors.c elliptic.c implicit_preconditioner.c junctions.c libraries.c operator.c
+  cg.c cg_vectors.c elliptic.c form.c implicit_preconditioner.c junctions.c libraries.c
   preconditioner.c)
 relaxdg_add_kernels(elliptic kernel.c)
 add_subdirectory(matrix)

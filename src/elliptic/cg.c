@@ -23,7 +23,8 @@ typedef struct norms {
 } norms;
 
 typedef struct solver {
-    const rdg_operator *op;
+    const rdg_form *form;
+    const rdg_problem *problem;
     const rdg_mesh *mesh;
     rdg_preconditioner *preconditioner;
     rdg_solution *solution;
@@ -69,20 +70,20 @@ static void look_at_solution(solver *cg)
 {
     rdg_solution *solution = cg->solution;
     double products[RDG_PRODUCTS];
-    rdg_operator_apply(&(rdg_application){cg->op, solution->phi, true, cg->w, solution->q[0]},
-                       products);
+    rdg_form_apply(&(rdg_application){cg->form, solution->phi, cg->problem, cg->w, solution->q[0]},
+                   products);
     solution->run.evaluations++;
     cg->scale.phi = products[RDG_PHI_NORM];
-    cg->scale.q = rdg_flux_scale(cg->op->problem, solution->phi, products[RDG_Q_NORM]);
+    cg->scale.q = rdg_flux_scale(cg->problem, solution->phi, products[RDG_Q_NORM]);
     cg->rounding = (norms){DBL_EPSILON * cg->scale.phi, products[RDG_Q_ROUNDING]};
 }
 
 /* Rounding gives a singular problem's residual a mean, which no phi could remove. */
 static void accept_residual(solver *cg, rdg_residual_sums sums)
 {
-    if (cg->op->problem->singular) {
+    if (cg->form->op->singular) {
         if (cg->mesh->pieces > 1)
-            rdg_remove_residual_levels(cg->op->problem, cg->r);
+            rdg_remove_residual_levels(cg->form->op, cg->r);
         else
             rdg_shift_residual(cg->mesh, sums.total / cg->mesh->volume, cg->r);
         sums = rdg_measure_residual(cg->mesh, cg->r);
@@ -103,9 +104,8 @@ static void start_cycle(solver *cg)
 
 static norms bound_from_residual(const solver *cg, double residual_norm)
 {
-    const rdg_problem *problem = cg->op->problem;
-    return (norms){residual_norm / rdg_lowest_stiffness(problem),
-                   residual_norm * rdg_flux_length(problem)};
+    const rdg_operator *op = cg->form->op;
+    return (norms){residual_norm / rdg_lowest_stiffness(op), residual_norm * rdg_flux_length(op)};
 }
 
 /* With a preconditioner the direction follows the error, and the steps to come form a geometric
@@ -131,7 +131,7 @@ static void estimate_error(solver *cg, double alpha, norms direction)
 static rdg_status choose_direction(solver *cg, rdg_error *error)
 {
     RDG_TRY(cg->preconditioner->apply(cg->preconditioner, cg->r, cg->w, error));
-    rdg_remove_level(cg->op->problem, NULL, cg->w);
+    rdg_remove_level(cg->form->op, NULL, cg->w);
     const double rz = rdg_dot(cg->mesh, cg->r, cg->w);
     const double beta = cg->rz != 0 ? rz / cg->rz : 0;
     if (beta != 0) {
@@ -148,7 +148,7 @@ static rdg_status iterate(solver *cg, rdg_error *error)
     rdg_solution *solution = cg->solution;
     RDG_TRY(choose_direction(cg, error));
     double products[RDG_PRODUCTS];
-    rdg_operator_apply(&(rdg_application){.op = cg->op, .phi = cg->p, .out = cg->w}, products);
+    rdg_form_apply(&(rdg_application){.form = cg->form, .phi = cg->p, .out = cg->w}, products);
     solution->run.evaluations++;
     solution->run.steps++;
     const double alpha = cg->residual_norm == 0 ? 0 : cg->rz / products[RDG_PHI_DOT_OUT];
@@ -189,7 +189,7 @@ static void judge_cycle(solver *cg)
     const bool stalled = cg->cycle > 1 && correction > cg->last_correction / 2 &&
                          correction < 1e-2 && cg->residual_norm >= 1.5 * recursive;
     /* Errors that the preconditioner takes for too stiff are in no direction, but show here. */
-    const double local = rdg_local_error(cg->op->problem, cg->solution->phi, cg->r) / cg->scale.phi;
+    const double local = rdg_local_error(cg->form->op, cg->solution->phi, cg->r) / cg->scale.phi;
     const double estimate = fmax(fmin(fmax(observed, local), certain), rounding);
     if (cg->cycle > 0 || estimate < cg->solution->run.residual)
         cg->solution->run.residual = estimate;
@@ -274,13 +274,15 @@ static rdg_status allocate(solver *cg, rdg_error *error)
     return rdg_field_create(cg->mesh, &cg->w, error);
 }
 
-rdg_status rdg_conjugate_gradients(const rdg_operator *op, rdg_preconditioner *preconditioner,
+rdg_status rdg_conjugate_gradients(const rdg_form *form, const rdg_problem *problem,
+                                   rdg_preconditioner *preconditioner,
                                    const rdg_elliptic_settings *settings,
                                    const rdg_observer *observer, double started,
                                    rdg_solution *solution, rdg_error *error)
 {
-    solver cg = {.op = op,
-                 .mesh = op->problem->mesh,
+    solver cg = {.form = form,
+                 .problem = problem,
+                 .mesh = form->op->mesh,
                  .preconditioner = preconditioner,
                  .solution = solution,
                  .tolerance = settings->tolerance,

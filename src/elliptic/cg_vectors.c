@@ -102,15 +102,15 @@ rdg_residual_sums rdg_measure_residual(const rdg_mesh *mesh, const double *r)
 }
 
 typedef struct local_error {
-    const rdg_problem *problem;
+    const rdg_operator *op;
     const double *phi, *r;
 } local_error;
 
 /* The diagonal over nu is largest at a corner, where each axis adds K / m. At a node of a curved
  * element, 1 / m may be far above the element's mean. */
-static double corner_stiffness(const rdg_problem *problem, int64_t batch, int node, int lane)
+static double corner_stiffness(const rdg_operator *op, int64_t batch, int node, int lane)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     const int64_t index = (batch * mesh->element_nodes + node) * mesh->lanes + lane;
     double stiffness = 0;
     for (int a = 0; a < mesh->dimension; a++) {
@@ -119,9 +119,9 @@ static double corner_stiffness(const rdg_problem *problem, int64_t batch, int no
             metric = fmax(metric, sqrt(rdg_cofactor_product(mesh, index, a, a)) *
                                       mesh->inverse_jacobian[index]);
         const double per_m = metric / mesh->basis.weights[0];
-        stiffness += per_m * (per_m + fmax(1, fabs(problem->penalty)) / problem->length);
+        stiffness += per_m * (per_m + fmax(1, fabs(op->penalty)) / op->length);
     }
-    return stiffness * problem->anisotropy.most;
+    return stiffness * op->anisotropy.most;
 }
 
 static void find_largest(const rdg_mesh *mesh, const double *field, int64_t batch, double *largest)
@@ -137,14 +137,14 @@ static void find_largest(const rdg_mesh *mesh, const double *field, int64_t batc
 static void local_error_share(const void *context, rdg_share *share)
 {
     const local_error *job = context;
-    const rdg_problem *problem = job->problem;
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_operator *op = job->op;
+    const rdg_mesh *mesh = op->mesh;
     int64_t i = share->first;
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
         double room[RDG_MAX_LANES] = {0}, stiffness[RDG_MAX_LANES] = {0};
         double largest_nu[RDG_MAX_LANES] = {0}, largest_phi[RDG_MAX_LANES] = {0};
-        if (problem->variable) {
-            find_largest(mesh, problem->nu.values, batch, largest_nu);
+        if (op->variable) {
+            find_largest(mesh, op->nu.values, batch, largest_nu);
             find_largest(mesh, job->phi, batch, largest_phi);
         }
         for (int node = 0; node < mesh->element_nodes; node++) {
@@ -152,8 +152,8 @@ static void local_error_share(const void *context, rdg_share *share)
             const double *inverse = invert_jacobian(mesh, batch, node, room);
             for (int lane = 0; lane < mesh->lanes; lane++, i++) {
                 if (node == 0 || mesh->curved)
-                    stiffness[lane] = corner_stiffness(problem, batch, node, lane);
-                const double nu = rdg_coefficient_at(&problem->nu, i);
+                    stiffness[lane] = corner_stiffness(op, batch, node, lane);
+                const double nu = rdg_coefficient_at(&op->nu, i);
                 const double mass =
                     mesh->node_weights[node] * rdg_jacobians(mesh, batch, node)[lane];
                 const double noise = DBL_EPSILON * mass * stiffness[lane] *
@@ -162,17 +162,17 @@ static void local_error_share(const void *context, rdg_share *share)
                 const double error =
                     excess <= 0
                         ? 0
-                        : excess / (rdg_coefficient_at(&problem->sigma, i) + nu * stiffness[lane]);
+                        : excess / (rdg_coefficient_at(&op->sigma, i) + nu * stiffness[lane]);
                 share->sums[0] += per_weight * inverse[lane] * error * error;
             }
         }
     }
 }
 
-double rdg_local_error(const rdg_problem *problem, const double *phi, const double *r)
+double rdg_local_error(const rdg_operator *op, const double *phi, const double *r)
 {
     double sum = 0;
-    rdg_sweep(problem->mesh, local_error_share, &(local_error){problem, phi, r}, 1, &sum);
+    rdg_sweep(op->mesh, local_error_share, &(local_error){op, phi, r}, 1, &sum);
     return sqrt(sum);
 }
 

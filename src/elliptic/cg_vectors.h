@@ -3,7 +3,7 @@
 #ifndef RDG_ELLIPTIC_CG_VECTORS_H
 #define RDG_ELLIPTIC_CG_VECTORS_H
 
-#include "problem/problem.h"
+#include "problem/faces.h"
 
 typedef struct rdg_residual_sums {
     double norm;  /* the L2 norm of M^-1 r */
@@ -18,7 +18,7 @@ rdg_residual_sums rdg_measure_residual(const rdg_mesh *mesh, const double *r);
 
 /* The L2 norm of r over a bound on the operator's diagonal: the error of phi is at least about
  * that. */
-double rdg_local_error(const rdg_problem *problem, const double *phi, const double *r);
+double rdg_local_error(const rdg_operator *op, const double *phi, const double *r);
 
 /* r -= M constant. */
 void rdg_shift_residual(const rdg_mesh *mesh, double constant, double *r);

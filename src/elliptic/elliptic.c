@@ -6,15 +6,15 @@
 #include "problem/level.h"
 
 struct rdg_elliptic {
-    rdg_operator op;
+    rdg_form form;
     rdg_preconditioner *preconditioner;
 };
 
-rdg_status rdg_check_elliptic_settings(const rdg_problem *problem,
+rdg_status rdg_check_elliptic_settings(const rdg_operator *op,
                                        const rdg_elliptic_settings *settings, rdg_error *error)
 {
     rdg_preconditioner_kind kind = settings->preconditioner;
-    return rdg_choose_preconditioner(problem, &kind, error);
+    return rdg_choose_preconditioner(op, &kind, error);
 }
 
 void rdg_elliptic_destroy(rdg_elliptic **kept)
@@ -22,17 +22,17 @@ void rdg_elliptic_destroy(rdg_elliptic **kept)
     if (!*kept)
         return;
     rdg_preconditioner_destroy(&(*kept)->preconditioner);
-    rdg_operator_release(&(*kept)->op);
+    rdg_form_release(&(*kept)->form);
     free(*kept);
     *kept = NULL;
 }
 
-static rdg_status set_up(const rdg_problem *problem, rdg_preconditioner_kind kind,
-                         rdg_elliptic **kept, rdg_error *error)
+static rdg_status set_up(const rdg_operator *op, rdg_preconditioner_kind kind, rdg_elliptic **kept,
+                         rdg_error *error)
 {
-    RDG_TEAM_NEW(&problem->mesh->team, *kept, 1, error);
-    RDG_TRY(rdg_operator_init(&(*kept)->op, problem, error));
-    return rdg_preconditioner_create(&(*kept)->op, kind, &(*kept)->preconditioner, error);
+    RDG_TEAM_NEW(&op->mesh->team, *kept, 1, error);
+    RDG_TRY(rdg_form_init(&(*kept)->form, op, error));
+    return rdg_preconditioner_create(&(*kept)->form, kind, &(*kept)->preconditioner, error);
 }
 
 rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_settings *settings,
@@ -40,22 +40,22 @@ rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_set
                               rdg_solution *solution, rdg_error *error)
 {
     rdg_preconditioner_kind kind = settings->preconditioner;
-    RDG_TRY(rdg_choose_preconditioner(problem, &kind, error));
+    RDG_TRY(rdg_choose_preconditioner(problem->op, &kind, error));
     if (rdg_solution_begin(problem, rdg_preconditioner_name((int)kind), solution))
         return RDG_OK;
     if (!*kept)
         RDG_TRY(rdg_prepare_libraries(problem->mesh, kind, error));
     const double started = rdg_clock();
     const int blas_threads = rdg_serial_blas_begin();
-    rdg_remove_level(problem, NULL, solution->phi);
+    rdg_remove_level(problem->op, NULL, solution->phi);
     rdg_status status = RDG_OK;
     if (!*kept) {
         solution->run.set_ups++;
-        status = set_up(problem, kind, kept, error);
+        status = set_up(problem->op, kind, kept, error);
     }
     if (status == RDG_OK)
-        status = rdg_conjugate_gradients(&(*kept)->op, (*kept)->preconditioner, settings, observer,
-                                         started, solution, error);
+        status = rdg_conjugate_gradients(&(*kept)->form, problem, (*kept)->preconditioner, settings,
+                                         observer, started, solution, error);
     if (status == RDG_OK)
         rdg_solution_conclude(problem, settings->tolerance, solution);
     else
@@ -65,11 +65,11 @@ rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_set
     return status;
 }
 
-double rdg_elliptic_workspace(const rdg_problem *problem, const rdg_elliptic_settings *settings)
+double rdg_elliptic_workspace(const rdg_operator *op, const rdg_elliptic_settings *settings)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     rdg_preconditioner_kind kind = settings->preconditioner;
-    (void)rdg_choose_preconditioner(problem, &kind, NULL);
+    (void)rdg_choose_preconditioner(op, &kind, NULL);
     const double row = mesh->dimension * 3.0 * mesh->basis.n,
                  slots = 2.0 * mesh->dimension / mesh->basis.n;
     /* The junctions keep five doubles for each slot, and their inverses. */
@@ -84,15 +84,13 @@ double rdg_elliptic_workspace(const rdg_problem *problem, const rdg_elliptic_set
     }
 }
 
-rdg_status rdg_elliptic_factor_bytes(const rdg_problem *problem,
-                                     const rdg_elliptic_settings *settings, double reserved,
-                                     double *bytes, rdg_error *error)
+rdg_status rdg_elliptic_factor_bytes(const rdg_operator *op, const rdg_elliptic_settings *settings,
+                                     double reserved, double *bytes, rdg_error *error)
 {
     rdg_preconditioner_kind kind = settings->preconditioner;
     *bytes = 0;
-    RDG_TRY(rdg_choose_preconditioner(problem, &kind, error));
+    RDG_TRY(rdg_choose_preconditioner(op, &kind, error));
     if (kind == RDG_PRECONDITIONER_MULTIGRID)
-        return rdg_multigrid_factor_bytes(problem, reserved, bytes, error);
-    return kind == RDG_PRECONDITIONER_DIRECT ? rdg_direct_factor_bytes(problem, bytes, error)
-                                             : RDG_OK;
+        return rdg_multigrid_factor_bytes(op, reserved, bytes, error);
+    return kind == RDG_PRECONDITIONER_DIRECT ? rdg_direct_factor_bytes(op, bytes, error) : RDG_OK;
 }

@@ -22,10 +22,10 @@ typedef struct rdg_elliptic_settings {
 const char *rdg_preconditioner_name(int kind);
 
 /* Refuses a preconditioner that does not apply to the problem. */
-rdg_status rdg_check_elliptic_settings(const rdg_problem *problem,
+rdg_status rdg_check_elliptic_settings(const rdg_operator *op,
                                        const rdg_elliptic_settings *settings, rdg_error *error);
 
-/* An operator and its preconditioner, which outlast changes of the problem's right side. */
+/* An operator's elliptic form and its preconditioner, which serve for any right side. */
 typedef struct rdg_elliptic rdg_elliptic;
 
 /* Collective. Starts from solution->phi. Builds `*kept` if that is NULL, and leaves it for the next
@@ -37,12 +37,11 @@ void rdg_elliptic_destroy(rdg_elliptic **kept);
 
 /* The doubles per node that a solve is expected to hold, beyond the problem, the solution and any
  * Cholesky factor. */
-double rdg_elliptic_workspace(const rdg_problem *problem, const rdg_elliptic_settings *settings);
+double rdg_elliptic_workspace(const rdg_operator *op, const rdg_elliptic_settings *settings);
 
 /* Collective. The bytes that such a factor adds on this rank, if `reserved` are still to be taken
  * for all the rest. */
-rdg_status rdg_elliptic_factor_bytes(const rdg_problem *problem,
-                                     const rdg_elliptic_settings *settings, double reserved,
-                                     double *bytes, rdg_error *error);
+rdg_status rdg_elliptic_factor_bytes(const rdg_operator *op, const rdg_elliptic_settings *settings,
+                                     double reserved, double *bytes, rdg_error *error);
 
 #endif

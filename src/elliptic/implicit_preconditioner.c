@@ -22,56 +22,50 @@ static const rdg_elliptic_settings INNER = {.tolerance = 1e-5, .max_iterations =
 static const double SAME_GAMMA = 1e-12;
 
 struct rdg_implicit_preconditioner {
-    const rdg_problem *original;
+    const rdg_operator *original;
     rdg_preconditioner_kind kind;
     double gamma; /* of the present set-up; 0 before the first */
     int64_t set_ups;
+    rdg_operator op;
     rdg_problem problem;
     double *fields; /* the source, the known flux, and where they vary nu' and the reaction */
     double *zeros;  /* boundary values */
-    rdg_boundary_data *boundary;
-    rdg_operator op;
+    rdg_form form;
     rdg_preconditioner *preconditioner;
 };
 
-static rdg_status allocate(const rdg_problem *problem, rdg_preconditioner_kind kind,
+static rdg_status allocate(const rdg_operator *op, rdg_preconditioner_kind kind,
                            rdg_implicit_preconditioner **implicit, rdg_error *error)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     RDG_NEW(*implicit, 1, error);
     rdg_implicit_preconditioner *self = *implicit;
-    *self = (rdg_implicit_preconditioner){.original = problem, .kind = kind, .problem = *problem};
-    RDG_TRY(rdg_halo_init(&self->problem.nu_halo, mesh, false, error));
-    RDG_NEW(self->fields, (1 + mesh->dimension + 2 * problem->variable) * mesh->field_size, error);
-    int64_t faces = 0;
+    *self = (rdg_implicit_preconditioner){.original = op, .kind = kind, .op = *op};
+    RDG_TRY(rdg_halo_init(&self->op.nu_halo, mesh, false, error));
+    RDG_NEW(self->fields, (1 + mesh->dimension + 2 * op->variable) * mesh->field_size, error);
+    self->problem = (rdg_problem){mesh, &self->op, .source = self->fields};
+    int64_t most = 0;
     for (int b = 0; b < mesh->boundary_count; b++)
-        faces = rdg_open_faces(mesh, b) > faces ? rdg_open_faces(mesh, b) : faces;
-    RDG_NEW(self->zeros, faces * mesh->face_nodes, error);
-    RDG_NEW(self->boundary, mesh->boundary_count, error);
-    for (int b = 0; b < mesh->boundary_count; b++) {
-        self->boundary[b] = problem->boundary[b];
-        self->boundary[b].value = self->zeros;
-    }
-    self->problem.boundary = self->boundary;
-    self->problem.source = self->fields;
-    self->problem.constant = false;
-    self->problem.jumps = NULL;
-    if (problem->variable) {
-        self->problem.nu.values = self->fields + (1 + mesh->dimension) * mesh->field_size;
-        self->problem.sigma.values = self->problem.nu.values + mesh->field_size;
+        most = rdg_open_nodes(mesh, b) > most ? rdg_open_nodes(mesh, b) : most;
+    RDG_NEW(self->zeros, most, error);
+    RDG_NEW(self->problem.g, mesh->boundary_count, error);
+    for (int b = 0; b < mesh->boundary_count; b++)
+        self->problem.g[b] = self->zeros;
+    if (op->variable) {
+        self->op.nu.values = self->fields + (1 + mesh->dimension) * mesh->field_size;
+        self->op.sigma.values = self->op.nu.values + mesh->field_size;
     }
     return RDG_OK;
 }
 
-rdg_status rdg_implicit_preconditioner_create(const rdg_problem *problem,
-                                              rdg_preconditioner_kind kind,
+rdg_status rdg_implicit_preconditioner_create(const rdg_operator *op, rdg_preconditioner_kind kind,
                                               rdg_implicit_preconditioner **implicit,
                                               rdg_error *error)
 {
     *implicit = NULL;
-    RDG_TRY(rdg_choose_preconditioner(problem, &kind, error));
-    RDG_TRY(rdg_prepare_libraries(problem->mesh, kind, error));
-    return rdg_team_agree(&problem->mesh->team, allocate(problem, kind, implicit, error), error);
+    RDG_TRY(rdg_choose_preconditioner(op, &kind, error));
+    RDG_TRY(rdg_prepare_libraries(op->mesh, kind, error));
+    return rdg_team_agree(&op->mesh->team, allocate(op, kind, implicit, error), error);
 }
 
 void rdg_implicit_preconditioner_destroy(rdg_implicit_preconditioner **implicit)
@@ -79,12 +73,9 @@ void rdg_implicit_preconditioner_destroy(rdg_implicit_preconditioner **implicit)
     if (!*implicit)
         return;
     rdg_preconditioner_destroy(&(*implicit)->preconditioner);
-    rdg_operator_release(&(*implicit)->op);
-    rdg_halo_release(&(*implicit)->problem.nu_halo);
-    free((*implicit)->fields);
-    free((*implicit)->zeros);
-    free((*implicit)->boundary);
-    free(*implicit);
+    rdg_form_release(&(*implicit)->form);
+    rdg_halo_release(&(*implicit)->op.nu_halo);
+    RDG_FREE((*implicit)->fields, (*implicit)->zeros, (void *)(*implicit)->problem.g, *implicit);
     *implicit = NULL;
 }
 
@@ -94,41 +85,41 @@ int64_t rdg_implicit_preconditioner_set_ups(const rdg_implicit_preconditioner *i
 }
 
 /* out = a nu + b sigma. */
-static void combine(const rdg_problem *problem, double a, double b, rdg_coefficient *out)
+static void combine(const rdg_operator *op, double a, double b, rdg_coefficient *out)
 {
-    const rdg_coefficient *nu = &problem->nu, *sigma = &problem->sigma;
+    const rdg_coefficient *nu = &op->nu, *sigma = &op->sigma;
     out->min = a * nu->min + b * sigma->min;
     out->max = a * nu->max + b * sigma->max;
     out->mean = a * nu->mean + b * sigma->mean;
-    for (int64_t i = 0; problem->variable && i < problem->mesh->field_size; i++)
+    for (int64_t i = 0; op->variable && i < op->mesh->field_size; i++)
         out->values[i] = a * nu->values[i] + b * sigma->values[i];
 }
 
 static rdg_status set_up(rdg_implicit_preconditioner *self, double gamma, rdg_error *error)
 {
-    const rdg_problem *original = self->original;
+    const rdg_operator *original = self->original;
     const double share = gamma / (gamma + original->length * original->length);
     self->gamma = 0;
     self->set_ups++;
     rdg_preconditioner_destroy(&self->preconditioner);
-    rdg_operator_release(&self->op);
-    combine(original, share, 0, &self->problem.nu);
-    combine(original, 1 / gamma, 1, &self->problem.sigma);
+    rdg_form_release(&self->form);
+    combine(original, share, 0, &self->op.nu);
+    combine(original, 1 / gamma, 1, &self->op.sigma);
     if (original->variable)
-        rdg_halo_exchange(&self->problem.nu_halo, self->problem.nu.values, NULL);
-    self->problem.least_conducting_nu = share * original->least_conducting_nu;
-    self->problem.shape_stiffness = share * original->shape_stiffness;
-    self->problem.length = share * original->length;
-    RDG_TRY(rdg_operator_init(&self->op, &self->problem, error));
-    self->op.known_flux = self->fields + original->mesh->field_size;
-    RDG_TRY(rdg_preconditioner_create(&self->op, self->kind, &self->preconditioner, error));
+        rdg_halo_exchange(&self->op.nu_halo, self->op.nu.values, NULL);
+    self->op.least_conducting_nu = share * original->least_conducting_nu;
+    self->op.shape_stiffness = share * original->shape_stiffness;
+    self->op.length = share * original->length;
+    RDG_TRY(rdg_form_init(&self->form, &self->op, error));
+    self->form.known_flux = self->fields + original->mesh->field_size;
+    RDG_TRY(rdg_preconditioner_create(&self->form, self->kind, &self->preconditioner, error));
     self->gamma = gamma;
     return RDG_OK;
 }
 
 static void load_right_side(rdg_implicit_preconditioner *self, const double *r)
 {
-    const rdg_problem *original = self->original;
+    const rdg_operator *original = self->original;
     const rdg_mesh *mesh = original->mesh;
     const double time = original->length * original->length;
     for (int64_t i = 0; i < mesh->field_size; i++)
@@ -140,7 +131,7 @@ static void load_right_side(rdg_implicit_preconditioner *self, const double *r)
 static rdg_status solve(rdg_implicit_preconditioner *self, double gamma, const double *r, double *z,
                         rdg_error *error)
 {
-    const rdg_problem *original = self->original;
+    const rdg_operator *original = self->original;
     const rdg_mesh *mesh = original->mesh;
     if (fabs(gamma - self->gamma) > SAME_GAMMA * gamma)
         RDG_TRY(set_up(self, gamma, error));
@@ -148,8 +139,8 @@ static rdg_status solve(rdg_implicit_preconditioner *self, double gamma, const d
     rdg_solution inner = {.phi = memset(z, 0, (size_t)mesh->field_size * sizeof *z)};
     for (int a = 0; a < mesh->dimension; a++)
         inner.q[a] = z + (1 + a) * mesh->field_size;
-    const rdg_status status =
-        rdg_conjugate_gradients(&self->op, self->preconditioner, &INNER, NULL, 0, &inner, error);
+    const rdg_status status = rdg_conjugate_gradients(
+        &self->form, &self->problem, self->preconditioner, &INNER, NULL, 0, &inner, error);
     free(inner.history);
     if (status == RDG_OK && inner.run.outcome == RDG_MAX_STEPS)
         return RDG_FAIL(error, RDG_ERROR_INPUT,

@@ -8,8 +8,7 @@
 typedef struct rdg_implicit_preconditioner rdg_implicit_preconditioner;
 
 /* Collective. Destroy it even after a failure. It outlasts changes of the problem's right side. */
-rdg_status rdg_implicit_preconditioner_create(const rdg_problem *problem,
-                                              rdg_preconditioner_kind kind,
+rdg_status rdg_implicit_preconditioner_create(const rdg_operator *op, rdg_preconditioner_kind kind,
                                               rdg_implicit_preconditioner **implicit,
                                               rdg_error *error);
 void rdg_implicit_preconditioner_destroy(rdg_implicit_preconditioner **implicit);

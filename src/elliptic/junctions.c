@@ -94,7 +94,7 @@ enum {
 
 typedef struct builder {
     rdg_junctions *self;
-    const rdg_problem *problem;
+    const rdg_operator *op;
     double *labels, *names; /* fields */
     rdg_halo halo;          /* of the names */
     member *members;        /* one for each slot, then those received */
@@ -105,46 +105,42 @@ typedef struct builder {
     int *unknown_of;
 } builder;
 
-static void couple_faces(const rdg_problem *problem, int64_t element, int side, int node,
+static void couple_faces(const rdg_operator *op, int64_t element, int side, int node,
                          const rdg_face *faces, double *row)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     const int64_t index = rdg_field_index(mesh, element, node);
     const double scale =
-        problem->nu.values[index] * mesh->inverse_jacobian[index] / mesh->basis.weights[0];
+        op->nu.values[index] * mesh->inverse_jacobian[index] / mesh->basis.weights[0];
     for (int j = 0, n = mesh->basis.n, rest = node; j < mesh->dimension; j++, rest /= n) {
         const int other = 2 * j + (rest % n > 0);
-        if ((rest % n == 0 || rest % n == n - 1) &&
-            rdg_condition_on(problem, &faces[other]) != RDG_DIRICHLET)
+        if ((rest % n == 0 || rest % n == n - 1) && !rdg_fixes_phi(op, &faces[other]))
             row[j] = ((side ^ other) % 2 ? -scale : scale) *
-                     rdg_stretched_product(mesh, &problem->anisotropy, index, side / 2, j);
+                     rdg_stretched_product(mesh, &op->anisotropy, index, side / 2, j);
     }
 }
 
 static void describe_slots(const builder *job, int64_t element, int side, const rdg_face *faces)
 {
-    const rdg_problem *problem = job->problem;
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_operator *op = job->op;
+    const rdg_mesh *mesh = op->mesh;
     const rdg_face *face = &faces[side];
-    const rdg_condition condition = rdg_condition_on(problem, face);
-    int64_t slot = rdg_slot_index(mesh, (rdg_element_side){element, side}, 0);
+    const rdg_element_side here = {element, side};
+    int64_t slot = rdg_slot_index(mesh, here, 0);
     for (int k = 0; k < mesh->face_nodes; k++, slot += mesh->lanes) {
         const int node = rdg_nodes_on(mesh, side)[k];
         const int64_t index = rdg_field_index(mesh, element, node);
         const double area = rdg_node_area(mesh, element, node, side / 2);
-        const double z = area * rdg_impedance(problem, index, side / 2);
-        job->self->impedances[slot] = condition == RDG_DIRICHLET ? problem->penalty * z : z;
-        if (condition == RDG_DIRICHLET)
+        const rdg_face_law law = rdg_law_at(op, here, face, k);
+        job->self->impedances[slot] = area * law.z;
+        if (law.fixes_phi)
             continue;
         member *own = &job->members[slot];
         own->junction = job->labels[index];
         own->face = own->name = RDG_SIDES * job->names[index] + side;
-        couple_faces(problem, element, side, node, faces, own->row);
-        own->row[side / 2] += z;
-        if (condition == RDG_ROBIN)
-            own->row[side / 2] +=
-                area * problem->boundary[face->boundary].alpha[face->index * mesh->face_nodes + k];
-        else
+        couple_faces(op, element, side, node, faces, own->row);
+        own->row[side / 2] += area * (law.z + law.alpha);
+        if (face->kind != RDG_FACE_BOUNDARY)
             own->face = fmin(own->name, RDG_SIDES * rdg_value_across(&job->halo, job->names,
                                                                      RDG_HALO_SCALAR, face, k) +
                                             face->side);
@@ -160,7 +156,7 @@ static int rank_of(const rdg_mesh *mesh, const member *slot)
 /* Collective. Returns how many belong to the junctions of other ranks. */
 static int64_t describe_members(const builder *job)
 {
-    const rdg_mesh *mesh = job->problem->mesh;
+    const rdg_mesh *mesh = job->op->mesh;
     for (int64_t i = 0; i < mesh->field_size; i++)
         job->names[i] = (double)(i * mesh->team.ranks + mesh->team.rank);
     rdg_halo_exchange(&job->halo, job->names, NULL);
@@ -370,11 +366,10 @@ static rdg_status build(builder *job, rdg_error *error)
     return RDG_OK;
 }
 
-rdg_status rdg_junctions_init(rdg_junctions *junctions, const rdg_problem *problem,
-                              rdg_error *error)
+rdg_status rdg_junctions_init(rdg_junctions *junctions, const rdg_operator *op, rdg_error *error)
 {
-    *junctions = (rdg_junctions){.mesh = problem->mesh};
-    builder job = {.self = junctions, .problem = problem};
+    *junctions = (rdg_junctions){.mesh = op->mesh};
+    builder job = {.self = junctions, .op = op};
     const rdg_status status = build(&job, error);
     rdg_halo_release(&job.halo);
     RDG_FREE(job.labels, job.names, job.members, job.outgoing, job.ranks, job.first, job.order,

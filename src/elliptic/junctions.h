@@ -13,7 +13,7 @@
 #ifndef RDG_ELLIPTIC_JUNCTIONS_H
 #define RDG_ELLIPTIC_JUNCTIONS_H
 
-#include "problem/problem.h"
+#include "problem/faces.h"
 
 typedef struct rdg_junctions {
     const rdg_mesh *mesh;
@@ -35,8 +35,7 @@ typedef struct rdg_junctions {
 } rdg_junctions;
 
 /* Collective. Release them even after a failure. */
-rdg_status rdg_junctions_init(rdg_junctions *junctions, const rdg_problem *problem,
-                              rdg_error *error);
+rdg_status rdg_junctions_init(rdg_junctions *junctions, const rdg_operator *op, rdg_error *error);
 void rdg_junctions_release(rdg_junctions *self);
 
 /* Collective. Leaves the values of Dirichlet faces as they are. */

@@ -10,7 +10,7 @@
  * here.
  *
  * The relaxation shares none of these formulas, so that the two modes check each other. */
-#include "elliptic/operator.h"
+#include "elliptic/form.h"
 #include "mesh/field.h"
 #include "mesh/simd_geometry.h"
 
@@ -31,19 +31,19 @@ RDG_INLINE vec nu_at(const vec *nu, ptrdiff_t node, vec uniform)
     return nu ? nu[node] : uniform;
 }
 
-RDG_INLINE const vec *nu_of(const rdg_problem *problem, int64_t batch)
+RDG_INLINE const vec *nu_of(const rdg_operator *op, int64_t batch)
 {
-    return problem->variable ? rdg_batch(problem->mesh, problem->nu.values, batch) : NULL;
+    return op->variable ? rdg_batch(op->mesh, op->nu.values, batch) : NULL;
 }
 
 RDG_INLINE void own_flux_along(const rdg_application *job, int64_t batch, int axis, int n)
 {
-    const rdg_problem *problem = job->op->problem;
-    const rdg_mesh *mesh = problem->mesh;
-    const vec *phi = rdg_batch(mesh, job->phi, batch), *nu = nu_of(problem, batch);
-    vec *flux = rdg_batch_out(mesh, job->op->own_flux + axis * mesh->field_size, batch);
-    const vec metric = rdg_metric(mesh, batch, axis) * problem->anisotropy.diagonal[axis];
-    const vec uniform = rdg_broadcast(problem->nu.min);
+    const rdg_operator *op = job->form->op;
+    const rdg_mesh *mesh = op->mesh;
+    const vec *phi = rdg_batch(mesh, job->phi, batch), *nu = nu_of(op, batch);
+    vec *flux = rdg_batch_out(mesh, job->form->own_flux + axis * mesh->field_size, batch);
+    const vec metric = rdg_metric(mesh, batch, axis) * op->anisotropy.diagonal[axis];
+    const vec uniform = rdg_broadcast(op->nu.min);
     const ptrdiff_t stride = rdg_power(n, axis);
     const int *starts = rdg_nodes_on(mesh, 2 * axis);
     for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
@@ -56,8 +56,8 @@ RDG_INLINE void own_flux_along(const rdg_application *job, int64_t batch, int ax
             flux[node] = nu_at(nu, node, uniform) * metric * slope[i];
         }
     }
-    if (job->residual && job->op->known_flux) {
-        const vec *known = rdg_batch(mesh, job->op->known_flux + axis * mesh->field_size, batch);
+    if (job->problem && job->form->known_flux) {
+        const vec *known = rdg_batch(mesh, job->form->known_flux + axis * mesh->field_size, batch);
         for (int node = 0; node < mesh->element_nodes; node++)
             flux[node] += known[node];
     }
@@ -66,24 +66,24 @@ RDG_INLINE void own_flux_along(const rdg_application *job, int64_t batch, int ax
 static void interface_jumps(const rdg_application *job, int64_t batch, int side,
                             const rdg_workspace *work)
 {
-    const rdg_problem *problem = job->op->problem;
-    const rdg_mesh *mesh = problem->mesh;
-    const double *flux_field = job->op->own_flux + side / 2 * mesh->field_size;
+    const rdg_operator *op = job->form->op;
+    const rdg_mesh *mesh = op->mesh;
+    const double *flux_field = job->form->own_flux + side / 2 * mesh->field_size;
     const vec *phi = rdg_batch(mesh, job->phi, batch), *flux = rdg_batch(mesh, flux_field, batch);
-    const rdg_halo *halo = &job->op->halo;
+    const rdg_halo *halo = &job->form->halo;
     const vec *phi_o = rdg_neighbours(halo, RDG_HALO_SCALAR, job->phi, batch, side, work->outer[0]);
     const vec *flux_o =
         rdg_neighbours(halo, RDG_HALO_NORMAL, flux_field, batch, side, work->outer[1]);
-    const vec *nu = nu_of(problem, batch);
-    const vec *nu_o = nu ? rdg_neighbours(&problem->nu_halo, RDG_HALO_SCALAR, problem->nu.values,
-                                          batch, side, work->outer[2])
+    const vec *nu = nu_of(op, batch);
+    const vec *nu_o = nu ? rdg_neighbours(&op->nu_halo, RDG_HALO_SCALAR, op->nu.values, batch, side,
+                                          work->outer[2])
                          : NULL;
     const double normal = side % 2 ? 1 : -1;
-    const double per_length = problem->anisotropy.root[side / 2] / problem->length;
-    const double lift = problem->anisotropy.diagonal[side / 2] / mesh->basis.weights[0];
+    const double per_length = op->anisotropy.root[side / 2] / op->length;
+    const double lift = op->anisotropy.diagonal[side / 2] / mesh->basis.weights[0];
     const vec per_m = rdg_metric(mesh, batch, side / 2) * lift;
     const vec per_m_o = rdg_outer_metric(mesh, batch, side) * lift;
-    const vec uniform = rdg_broadcast(problem->nu.min);
+    const vec uniform = rdg_broadcast(op->nu.min);
     const vec uniform_inverse = 1 / (uniform * (2 * per_length + per_m + per_m_o));
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
     face_jump *jumps = jumps_on(mesh, work, side % 2);
@@ -105,24 +105,23 @@ static void interface_jumps(const rdg_application *job, int64_t batch, int side,
 static void boundary_jumps(const rdg_application *job, int64_t batch, int side, int lane,
                            const rdg_mixed_face *mixed, face_jump *jumps)
 {
-    const rdg_problem *problem = job->op->problem;
-    const rdg_mesh *mesh = problem->mesh;
-    const rdg_boundary_data *boundary = &problem->boundary[mixed->boundary[lane]];
-    const double *flux = job->op->own_flux + side / 2 * mesh->field_size;
+    const rdg_operator *op = job->form->op;
+    const rdg_mesh *mesh = op->mesh;
+    const rdg_boundary_law *boundary = &op->boundary[mixed->boundary[lane]];
+    const double *flux = job->form->own_flux + side / 2 * mesh->field_size;
     const double normal = side % 2 ? 1 : -1;
-    const double per_length = problem->anisotropy.root[side / 2] / problem->length;
-    const double lift = problem->anisotropy.diagonal[side / 2] / mesh->basis.weights[0];
+    const double per_length = op->anisotropy.root[side / 2] / op->length;
+    const double lift = op->anisotropy.diagonal[side / 2] / mesh->basis.weights[0];
     const double per_m = rdg_metric(mesh, batch, side / 2)[lane] * lift;
     const int *own = rdg_nodes_on(mesh, side);
     for (int k = 0; k < mesh->face_nodes; k++) {
         const int64_t i = (batch * mesh->element_nodes + own[k]) * RDG_LANES + lane;
         const int64_t on_side = mixed->face[lane] * mesh->face_nodes + k;
-        const double nu = rdg_coefficient_at(&problem->nu, i);
-        const double g = job->residual ? boundary->value[on_side] : 0;
-        double z = nu * per_length, jump = g - job->phi[i];
-        if (boundary->condition == RDG_DIRICHLET) {
-            z *= problem->penalty;
-        } else {
+        const double nu = rdg_coefficient_at(&op->nu, i);
+        const double g = job->problem ? job->problem->g[mixed->boundary[lane]][on_side] : 0;
+        const double z = rdg_penalty(op, boundary->fixes_phi) * nu * per_length;
+        double jump = g - job->phi[i];
+        if (!boundary->fixes_phi) {
             const double alpha = boundary->alpha[on_side];
             jump = (g - alpha * job->phi[i] - normal * flux[i]) / (z + nu * per_m + alpha);
         }
@@ -135,11 +134,11 @@ static void face_jumps(const rdg_application *job, int64_t batch, int side,
                        const rdg_workspace *work)
 {
     interface_jumps(job, batch, side, work);
-    const rdg_mixed_face *mixed = rdg_mixed_face_of(job->op->problem->mesh, batch, side);
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(job->form->op->mesh, batch, side);
     for (int lane = 0; mixed && mixed->on_boundary >> lane; lane++)
         if (mixed->on_boundary >> lane & 1U)
             boundary_jumps(job, batch, side, lane, mixed,
-                           jumps_on(job->op->problem->mesh, work, side % 2));
+                           jumps_on(job->form->op->mesh, work, side % 2));
 }
 
 /* Forms the component of q along an axis and adds its part of div q to the workspace. Returns the
@@ -147,16 +146,16 @@ static void face_jumps(const rdg_application *job, int64_t batch, int side,
 RDG_INLINE vec divergence_along(const rdg_application *job, int64_t batch, int axis, int n,
                                 const rdg_workspace *work)
 {
-    const rdg_problem *problem = job->op->problem;
-    const rdg_mesh *mesh = problem->mesh;
-    const vec *flux = rdg_batch(mesh, job->op->own_flux + axis * mesh->field_size, batch);
-    const vec *nu = nu_of(problem, batch);
+    const rdg_operator *op = job->form->op;
+    const rdg_mesh *mesh = op->mesh;
+    const vec *flux = rdg_batch(mesh, job->form->own_flux + axis * mesh->field_size, batch);
+    const vec *nu = nu_of(op, batch);
     vec *q_out = job->q ? rdg_batch_out(mesh, job->q + axis * mesh->field_size, batch) : NULL;
     vec *divergence = work->divergence, squares = {0};
     const face_jump *lower = jumps_on(mesh, work, 0), *upper = jumps_on(mesh, work, 1);
     const double lift = 1 / mesh->basis.weights[0], *weights = mesh->node_weights;
-    const vec metric = rdg_metric(mesh, batch, axis), uniform = rdg_broadcast(problem->nu.min);
-    const vec per_m = lift * problem->anisotropy.diagonal[axis] * metric;
+    const vec metric = rdg_metric(mesh, batch, axis), uniform = rdg_broadcast(op->nu.min);
+    const vec per_m = lift * op->anisotropy.diagonal[axis] * metric;
     const ptrdiff_t stride = rdg_power(n, axis);
     const int *starts = rdg_nodes_on(mesh, 2 * axis);
     for (int k = 0, lines = mesh->face_nodes; k < lines; k++) {
@@ -183,12 +182,12 @@ RDG_INLINE vec divergence_along(const rdg_application *job, int64_t batch, int a
 /* ---- Curved meshes. ---- */
 
 /* Takes the jumps phi^ - phi at the faces across an axis from the operator's face field. */
-static void load_jumps(const rdg_operator *op, int64_t batch, int axis, const rdg_workspace *work)
+static void load_jumps(const rdg_form *form, int64_t batch, int axis, const rdg_workspace *work)
 {
-    const rdg_mesh *mesh = op->problem->mesh;
+    const rdg_mesh *mesh = form->op->mesh;
     const int64_t first = rdg_first_slot(mesh, batch, 2 * axis);
-    const vec *jump = (const vec *)op->junctions.values + first;
-    const vec *z = (const vec *)op->junctions.impedances + first;
+    const vec *jump = (const vec *)form->junctions.values + first;
+    const vec *z = (const vec *)form->junctions.impedances + first;
     for (int k = 0; k < 2 * mesh->face_nodes; k++) /* the upper face's follow the lower's */
         jumps_on(mesh, work, 0)[k] = (face_jump){jump[k], z[k] * jump[k]};
 }
@@ -241,13 +240,14 @@ RDG_INLINE void curved_divergence_along(const rdg_mesh *mesh, int n, int axis,
 RDG_INLINE void flux_from_gradient(int d, const rdg_application *job, int64_t batch,
                                    const rdg_workspace *work, vec *squares)
 {
-    const rdg_mesh *mesh = job->op->problem->mesh;
-    const vec *nu = rdg_batch(mesh, job->op->problem->nu.values, batch);
+    const rdg_mesh *mesh = job->form->op->mesh;
+    const vec *nu = rdg_batch(mesh, job->form->op->nu.values, batch);
     const vec *inverse_jacobian = rdg_batch(mesh, mesh->inverse_jacobian, batch);
-    const double *tensor = job->op->problem->anisotropy.entries;
+    const double *tensor = job->form->op->anisotropy.entries;
     const vec *entries = tensor ? rdg_batch(mesh, tensor, batch) : NULL;
-    const vec *known =
-        job->residual && job->op->known_flux ? rdg_batch(mesh, job->op->known_flux, batch) : NULL;
+    const vec *known = job->problem && job->form->known_flux
+                           ? rdg_batch(mesh, job->form->known_flux, batch)
+                           : NULL;
     vec *out = job->q && squares ? rdg_batch_out(mesh, job->q, batch) : NULL;
     const ptrdiff_t field = mesh->field_size / RDG_LANES;
     for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
@@ -272,24 +272,24 @@ RDG_INLINE void flux_from_gradient(int d, const rdg_application *job, int64_t ba
 static void form_flux(const rdg_application *job, int64_t batch, const rdg_workspace *work,
                       vec *squares)
 {
-    RDG_IN_DIMENSION(job->op->problem->mesh, flux_from_gradient, job, batch, work, squares);
+    RDG_IN_DIMENSION(job->form->op->mesh, flux_from_gradient, job, batch, work, squares);
 }
 
 /* A Dirichlet face knows its jump from the start. A Robin face adds its own terms to the flux. */
 static void apply_condition(const rdg_application *job, int64_t batch, int side, int lane,
                             bool with_flux)
 {
-    const rdg_problem *problem = job->op->problem;
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_operator *op = job->form->op;
+    const rdg_mesh *mesh = op->mesh;
     const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
-    const rdg_boundary_data *boundary = &problem->boundary[mixed->boundary[lane]];
+    const rdg_boundary_law *boundary = &op->boundary[mixed->boundary[lane]];
     const vec *phi = rdg_batch(mesh, job->phi, batch);
-    vec *values = (vec *)job->op->junctions.values + rdg_first_slot(mesh, batch, side);
+    vec *values = (vec *)job->form->junctions.values + rdg_first_slot(mesh, batch, side);
     for (int k = 0; k < mesh->face_nodes; k++) {
         const int64_t on_side = mixed->face[lane] * mesh->face_nodes + k;
         const int node = rdg_nodes_on(mesh, side)[k];
-        const double g = job->residual ? boundary->value[on_side] : 0;
-        if (boundary->condition == RDG_DIRICHLET)
+        const double g = job->problem ? job->problem->g[mixed->boundary[lane]][on_side] : 0;
+        if (boundary->fixes_phi)
             values[k][lane] = g - phi[node][lane];
         else if (with_flux && (g != 0 || boundary->alpha[on_side] != 0))
             values[k][lane] +=
@@ -302,19 +302,18 @@ static void apply_condition(const rdg_application *job, int64_t batch, int side,
  * unknown. Adds this to the values, or as a flux, z times it. */
 static void add_periodic_jumps(const rdg_application *job, int64_t batch, bool as_flux)
 {
-    const rdg_problem *problem = job->op->problem;
-    const rdg_mesh *mesh = problem->mesh;
-    for (int side = 0; job->residual && problem->jumps && side < 2 * mesh->dimension; side++) {
+    const rdg_mesh *mesh = job->form->op->mesh;
+    const double *jumps = job->problem ? job->problem->jumps : NULL;
+    for (int side = 0; jumps && side < 2 * mesh->dimension; side++) {
         const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
-        vec *values = (vec *)job->op->junctions.values + rdg_first_slot(mesh, batch, side);
+        vec *values = (vec *)job->form->junctions.values + rdg_first_slot(mesh, batch, side);
         const vec *z =
-            (const vec *)job->op->junctions.impedances + rdg_first_slot(mesh, batch, side);
+            (const vec *)job->form->junctions.impedances + rdg_first_slot(mesh, batch, side);
         for (int lane = 0; mixed && lane < RDG_LANES; lane++) {
             if (!(mixed->on_halo >> lane & 1U) || mixed->boundary[lane] < 0)
                 continue;
             for (int k = 0; k < mesh->face_nodes; k++)
-                values[k][lane] +=
-                    (as_flux ? z[k][lane] : 1) * problem->jumps[mixed->boundary[lane]] / 2;
+                values[k][lane] += (as_flux ? z[k][lane] : 1) * jumps[mixed->boundary[lane]] / 2;
         }
     }
 }
@@ -322,11 +321,11 @@ static void add_periodic_jumps(const rdg_application *job, int64_t batch, bool a
 /* Gives the junctions phi, and as their values the workspace's outward flux or else zero. */
 static void store_traces(const rdg_application *job, int64_t batch, const rdg_workspace *work)
 {
-    const rdg_mesh *mesh = job->op->problem->mesh;
+    const rdg_mesh *mesh = job->form->op->mesh;
     const vec *phi = rdg_batch(mesh, job->phi, batch);
     for (int side = 0; side < 2 * mesh->dimension; side++) {
-        vec *values = (vec *)job->op->junctions.values + rdg_first_slot(mesh, batch, side);
-        vec *traces = (vec *)job->op->junctions.phi + rdg_first_slot(mesh, batch, side);
+        vec *values = (vec *)job->form->junctions.values + rdg_first_slot(mesh, batch, side);
+        vec *traces = (vec *)job->form->junctions.phi + rdg_first_slot(mesh, batch, side);
         const int *nodes = rdg_nodes_on(mesh, side);
         const double normal = side % 2 ? 1 : -1;
         for (int k = 0; k < mesh->face_nodes; k++) {
@@ -345,9 +344,9 @@ static void store_traces(const rdg_application *job, int64_t batch, const rdg_wo
 RDG_INLINE void curved_flux(const rdg_application *job, int64_t batch, int n,
                             const rdg_workspace *work, vec *squares)
 {
-    const rdg_mesh *mesh = job->op->problem->mesh;
+    const rdg_mesh *mesh = job->form->op->mesh;
     for (int axis = 0; axis < mesh->dimension; axis++) {
-        load_jumps(job->op, batch, axis, work);
+        load_jumps(job->form, batch, axis, work);
         gradient_along(mesh, n, axis, rdg_batch(mesh, job->phi, batch), work);
     }
     form_flux(job, batch, work, squares);
@@ -358,15 +357,15 @@ RDG_INLINE void curved_flux(const rdg_application *job, int64_t batch, int n,
 /* out = M (f - sigma phi + div q), or without f its negative. Leaves the divergence zero. */
 static void finish_batch(const rdg_application *job, int64_t batch, vec *divergence, vec *sums)
 {
-    const rdg_problem *problem = job->op->problem;
-    const rdg_mesh *mesh = problem->mesh;
-    const vec *phi = rdg_batch(mesh, job->phi, batch), *nu = nu_of(problem, batch);
-    const vec *f = job->residual ? rdg_batch(mesh, problem->source, batch) : NULL;
-    const vec *sigma = nu ? rdg_batch(mesh, problem->sigma.values, batch) : NULL;
+    const rdg_operator *op = job->form->op;
+    const rdg_mesh *mesh = op->mesh;
+    const vec *phi = rdg_batch(mesh, job->phi, batch), *nu = nu_of(op, batch);
+    const vec *f = job->problem ? rdg_batch(mesh, job->problem->source, batch) : NULL;
+    const vec *sigma = nu ? rdg_batch(mesh, op->sigma.values, batch) : NULL;
     vec *out = rdg_batch_out(mesh, job->out, batch);
     const vec *per_jacobian = mesh->curved ? rdg_batch(mesh, mesh->inverse_jacobian, batch) : NULL;
-    const vec uniform_nu = rdg_broadcast(problem->nu.min);
-    const vec uniform_sigma = rdg_broadcast(problem->sigma.min);
+    const vec uniform_nu = rdg_broadcast(op->nu.min);
+    const vec uniform_sigma = rdg_broadcast(op->sigma.min);
     vec dot = {0}, squares = {0}, flux_squares = {0};
     for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
         const vec mass = rdg_jacobian(mesh, batch, i) * mesh->node_weights[i], value = phi[i];
@@ -389,8 +388,8 @@ static void finish_batch(const rdg_application *job, int64_t batch, vec *diverge
 
 RDG_INLINE void own_flux_share(const rdg_application *job, const rdg_share *share, int n)
 {
-    const rdg_mesh *mesh = job->op->problem->mesh;
-    const rdg_workspace work = rdg_workspace_of(mesh, job->op->scratch, share->thread);
+    const rdg_mesh *mesh = job->form->op->mesh;
+    const rdg_workspace work = rdg_workspace_of(mesh, job->form->scratch, share->thread);
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
         if (mesh->curved) {
             store_traces(job, batch, NULL);
@@ -404,8 +403,8 @@ RDG_INLINE void own_flux_share(const rdg_application *job, const rdg_share *shar
 
 RDG_INLINE void balance_share(const rdg_application *job, rdg_share *share, int n)
 {
-    const rdg_mesh *mesh = job->op->problem->mesh;
-    const rdg_workspace work = rdg_workspace_of(mesh, job->op->scratch, share->thread);
+    const rdg_mesh *mesh = job->form->op->mesh;
+    const rdg_workspace work = rdg_workspace_of(mesh, job->form->scratch, share->thread);
     vec sums[RDG_PRODUCTS] = {{0}};
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
         if (mesh->curved) {
@@ -414,7 +413,7 @@ RDG_INLINE void balance_share(const rdg_application *job, rdg_share *share, int 
         }
         for (int axis = 0; axis < mesh->dimension; axis++) {
             if (mesh->curved) {
-                load_jumps(job->op, batch, axis, &work);
+                load_jumps(job->form, batch, axis, &work);
                 curved_divergence_along(mesh, n, axis, &work);
                 continue;
             }

@@ -12,18 +12,18 @@ const char *rdg_preconditioner_name(int kind)
     return kind < (int)(sizeof names / sizeof *names) ? names[kind] : NULL;
 }
 
-static bool has_constant_coefficients(const rdg_problem *problem)
+static bool has_constant_coefficients(const rdg_operator *op)
 {
-    for (int b = 0; b < problem->mesh->boundary_count; b++)
-        if (problem->boundary[b].robin.min != problem->boundary[b].robin.max)
+    for (int b = 0; b < op->mesh->boundary_count; b++)
+        if (op->boundary[b].robin.min != op->boundary[b].robin.max)
             return false;
-    return !problem->variable;
+    return !op->variable;
 }
 
 /* Why a kind does not apply, or NULL. The same on all ranks. */
-static const char *obstacle(const rdg_problem *problem, rdg_preconditioner_kind kind)
+static const char *obstacle(const rdg_operator *op, rdg_preconditioner_kind kind)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     const double nodes = (double)mesh->total_nodes;
     if (kind == RDG_PRECONDITIONER_NONE)
         return NULL;
@@ -31,10 +31,10 @@ static const char *obstacle(const rdg_problem *problem, rdg_preconditioner_kind 
         return "needs a whole box with straight axes, along which the operator separates; holes, "
                "patches, axisymmetry and a general tensor prevent that";
     if (kind == RDG_PRECONDITIONER_SEPARABLE)
-        return has_constant_coefficients(problem)
+        return has_constant_coefficients(op)
                    ? NULL
                    : "needs a constant diffusivity and reaction, and a constant alpha on each side";
-    if (problem->penalty < 0)
+    if (op->penalty < 0)
         return "needs a positive definite operator, which a negative scheme.dirichlet_penalty "
                "does not give";
     if (kind == RDG_PRECONDITIONER_DIRECT)
@@ -57,23 +57,22 @@ static bool is_quick_to_factorise(const rdg_mesh *mesh)
     return separator <= 64 || separator * separator * (double)mesh->total_nodes < 1e9;
 }
 
-rdg_status rdg_choose_preconditioner(const rdg_problem *problem, rdg_preconditioner_kind *kind,
+rdg_status rdg_choose_preconditioner(const rdg_operator *op, rdg_preconditioner_kind *kind,
                                      rdg_error *error)
 {
     if (*kind == RDG_PRECONDITIONER_AUTO) {
-        const bool quick = is_quick_to_factorise(problem->mesh);
+        const bool quick = is_quick_to_factorise(op->mesh);
         const rdg_preconditioner_kind ranking[] = {
             RDG_PRECONDITIONER_SEPARABLE,
             quick ? RDG_PRECONDITIONER_DIRECT : RDG_PRECONDITIONER_MULTIGRID,
             RDG_PRECONDITIONER_MULTIGRID, RDG_PRECONDITIONER_NONE};
         /* In 1D there is only one line, which separable would gather on one rank. */
-        int best = problem->mesh->dimension == 1 && problem->mesh->team.ranks > 1 ? 1 : 0;
-        while (best + 1 < (int)(sizeof ranking / sizeof *ranking) &&
-               obstacle(problem, ranking[best]))
+        int best = op->mesh->dimension == 1 && op->mesh->team.ranks > 1 ? 1 : 0;
+        while (best + 1 < (int)(sizeof ranking / sizeof *ranking) && obstacle(op, ranking[best]))
             best++;
         *kind = ranking[best];
     }
-    const char *reason = obstacle(problem, *kind);
+    const char *reason = obstacle(op, *kind);
     if (reason)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "elliptic.preconditioner: %s %s; use auto",
                         rdg_preconditioner_name((int)*kind), reason);
@@ -99,27 +98,25 @@ static void destroy_plain(rdg_preconditioner *self)
     free(self);
 }
 
-static rdg_status create_plain(const rdg_operator *op, rdg_preconditioner **created,
-                               rdg_error *error)
+static rdg_status create_plain(const rdg_form *form, rdg_preconditioner **created, rdg_error *error)
 {
     plain *self = NULL;
     RDG_NEW(self, 1, error);
-    *self = (plain){{.apply = apply_plain, .destroy = destroy_plain}, op->problem->mesh};
+    *self = (plain){{.apply = apply_plain, .destroy = destroy_plain}, form->op->mesh};
     *created = &self->base;
     return RDG_OK;
 }
 
-rdg_status rdg_preconditioner_create(const rdg_operator *op, rdg_preconditioner_kind kind,
+rdg_status rdg_preconditioner_create(const rdg_form *form, rdg_preconditioner_kind kind,
                                      rdg_preconditioner **preconditioner, rdg_error *error)
 {
-    static rdg_status (*const create[])(const rdg_operator *, rdg_preconditioner **,
-                                        rdg_error *) = {
+    static rdg_status (*const create[])(const rdg_form *, rdg_preconditioner **, rdg_error *) = {
         [RDG_PRECONDITIONER_SEPARABLE] = rdg_separable_create,
         [RDG_PRECONDITIONER_MULTIGRID] = rdg_multigrid_create,
         [RDG_PRECONDITIONER_DIRECT] = rdg_direct_create,
         [RDG_PRECONDITIONER_NONE] = create_plain};
     *preconditioner = NULL;
-    return rdg_team_agree(&op->problem->mesh->team, create[kind](op, preconditioner, error), error);
+    return rdg_team_agree(&form->op->mesh->team, create[kind](form, preconditioner, error), error);
 }
 
 void rdg_preconditioner_destroy(rdg_preconditioner **preconditioner)

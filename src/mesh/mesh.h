@@ -338,6 +338,11 @@ static inline int64_t rdg_open_faces(const rdg_mesh *mesh, int boundary)
     return mesh->boundaries[boundary].joined ? 0 : mesh->boundaries[boundary].count;
 }
 
+static inline int64_t rdg_open_nodes(const rdg_mesh *mesh, int boundary)
+{
+    return rdg_open_faces(mesh, boundary) * mesh->face_nodes;
+}
+
 /* The weight of the k-th node of a face in an integral over the face. */
 double rdg_face_weight(const rdg_mesh *mesh, rdg_element_side face, int k);
 

@@ -48,7 +48,7 @@ static void restrict_tensor(restrictor *job)
             double *values = take(job, mesh->field_size, &job->entries[a * d + b]);
             job->entries[b * d + a] = job->entries[a * d + b];
             rdg_restrict(job->coarse, RDG_POINTWISE,
-                         job->fine->anisotropy.entries +
+                         job->fine->op->anisotropy.entries +
                              rdg_entry(a, b) * job->fine->mesh->field_size,
                          values);
             for (int64_t i = 0; i < mesh->field_size; i++)
@@ -59,13 +59,13 @@ static void restrict_tensor(restrictor *job)
 
 static void restrict_boundary(restrictor *job, int b)
 {
-    const rdg_boundary_data *fine = &job->fine->boundary[b];
-    const int64_t count = rdg_open_faces(job->coarse->mesh, b) * job->coarse->mesh->face_nodes;
+    const rdg_boundary_law *fine = &job->fine->op->boundary[b];
+    const int64_t count = rdg_open_nodes(job->coarse->mesh, b);
     rdg_boundary_spec *spec = &job->spec.boundary[b];
-    spec->condition = fine->condition;
+    spec->condition = fine->fixes_phi ? RDG_DIRICHLET : RDG_ROBIN;
     spec->jump = job->fine->jumps ? job->fine->jumps[b] : 0;
-    rdg_restrict_boundary(job->coarse, b, fine->value, take(job, count, &spec->value));
-    if (fine->condition != RDG_ROBIN)
+    rdg_restrict_boundary(job->coarse, b, job->fine->g[b], take(job, count, &spec->value));
+    if (!fine->alpha)
         return;
     double *alpha = take(job, count, &spec->alpha);
     rdg_restrict_boundary(job->coarse, b, fine->alpha, alpha);
@@ -76,38 +76,41 @@ static rdg_status restrict_data(restrictor *job, rdg_error *error)
 {
     const rdg_problem *fine = job->fine;
     const rdg_mesh *mesh = job->coarse->mesh;
-    const bool tensor = fine->anisotropy.entries;
+    const bool tensor = fine->op->anisotropy.entries;
     int64_t size =
-        mesh->field_size * (1 + 2 * fine->variable + tensor * rdg_entry_count(mesh->dimension));
+        mesh->field_size * (1 + 2 * fine->op->variable + tensor * rdg_entry_count(mesh->dimension));
     for (int b = 0; b < mesh->boundary_count; b++)
-        size += 2 * rdg_open_faces(mesh, b) * mesh->face_nodes;
+        size += 2 * rdg_open_nodes(mesh, b);
     RDG_NEW(job->block, size, error);
     RDG_NEW(job->spec.boundary, mesh->boundary_count, error);
     job->unused = job->block;
     rdg_restrict(job->coarse, RDG_WEAKLY, fine->source,
                  take(job, mesh->field_size, &job->spec.source));
-    restrict_coefficient(job, &fine->sigma, &job->spec.reaction);
-    restrict_coefficient(job, &fine->nu, &job->spec.diffusivity);
+    restrict_coefficient(job, &fine->op->sigma, &job->spec.reaction);
+    restrict_coefficient(job, &fine->op->nu, &job->spec.diffusivity);
     if (tensor)
         restrict_tensor(job);
     else
-        job->spec.diffusivity.anisotropy = &fine->anisotropy;
+        job->spec.diffusivity.anisotropy = &fine->op->anisotropy;
     for (int b = 0; b < mesh->boundary_count; b++)
         restrict_boundary(job, b);
     return RDG_OK;
 }
 
 rdg_status rdg_coarse_problem_create(const rdg_problem *fine, const rdg_coarsening *coarse,
-                                     rdg_problem **problem, rdg_error *error)
+                                     rdg_operator **op, rdg_problem **problem, rdg_error *error)
 {
-    restrictor job = {fine, coarse, .spec = {.length = fine->length, .penalty = fine->penalty}};
+    restrictor job = {fine, coarse,
+                      .spec = {.length = fine->op->length, .penalty = fine->op->penalty}};
     rdg_status status = rdg_team_agree(&fine->mesh->team, restrict_data(&job, error), error);
     if (status == RDG_OK)
-        status = rdg_problem_create(coarse->mesh, &job.spec, problem, error);
+        status = rdg_operator_create(coarse->mesh, &job.spec, op, error);
+    if (status == RDG_OK)
+        status = rdg_problem_create(*op, &job.spec, problem, error);
     RDG_FREE(job.block, job.spec.boundary);
     if (status != RDG_OK)
         return status == RDG_ERROR_INPUT ? RDG_OK : status;
-    (*problem)->shape_stiffness = fine->shape_stiffness;
+    (*op)->shape_stiffness = fine->op->shape_stiffness;
     (*problem)->magnitude = fine->magnitude; /* a node on an axis takes a huge source, weakly */
     return RDG_OK;
 }

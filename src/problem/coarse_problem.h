@@ -6,8 +6,9 @@
 #include "mesh/coarsening.h"
 #include "problem/problem.h"
 
-/* Collective. Leaves NULL if the coarse data make no valid problem. */
+/* Collective. Leaves the problem NULL if the coarse data make no valid one. Destroy both even after
+ * a failure. */
 rdg_status rdg_coarse_problem_create(const rdg_problem *fine, const rdg_coarsening *coarse,
-                                     rdg_problem **problem, rdg_error *error);
+                                     rdg_operator **op, rdg_problem **problem, rdg_error *error);
 
 #endif

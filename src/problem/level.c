@@ -11,26 +11,26 @@ static int piece_of(const rdg_mesh *mesh, int64_t element)
     return mesh->piece ? mesh->piece[element] : 0;
 }
 
-bool rdg_floats(const rdg_problem *problem, int piece)
+bool rdg_floats(const rdg_operator *op, int piece)
 {
-    return problem->pieces ? problem->pieces[piece].level_stiffness == 0 : problem->singular;
+    return op->pieces ? op->pieces[piece].level_stiffness == 0 : op->singular;
 }
 
-bool rdg_anchors_level(const rdg_problem *problem, int64_t element)
+bool rdg_anchors_level(const rdg_operator *op, int64_t element)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     const int piece = piece_of(mesh, element);
-    return rdg_floats(problem, piece) && (mesh->piece ? mesh->piece_start[piece] == element
-                                                      : mesh->team.rank == 0 && element == 0);
+    return rdg_floats(op, piece) && (mesh->piece ? mesh->piece_start[piece] == element
+                                                 : mesh->team.rank == 0 && element == 0);
 }
 
 /* ---- Sums over the pieces: two numbers for each. ---- */
 
 typedef double pair[2];
 
-static pair *clear_sums(const rdg_problem *problem)
+static pair *clear_sums(const rdg_operator *op)
 {
-    return memset(problem->piece_sums, 0, (size_t)problem->mesh->pieces * sizeof(pair));
+    return memset(op->piece_sums, 0, (size_t)op->mesh->pieces * sizeof(pair));
 }
 
 static void share_sums(const rdg_mesh *mesh, pair *sums)
@@ -72,88 +72,112 @@ static void add_field(const rdg_mesh *mesh, weighing kind, const double *weights
 }
 
 /* In each floating piece, subtracts the quotient of its sums. */
-static void subtract(const rdg_problem *problem, pair *sums, bool times_mass, double *field)
+static void subtract(const rdg_operator *op, pair *sums, bool times_mass, double *field)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     for (int64_t batch = 0, i = 0; batch < mesh->batches; batch++)
         for (int node = 0; node < mesh->element_nodes; node++, i += mesh->lanes)
             RDG_FOR_LANES (lane, e, mesh, batch) {
                 const double *sum = sums[mesh->piece[e]];
                 const double mass =
                     rdg_jacobians(mesh, batch, node)[lane] * mesh->node_weights[node];
-                if (rdg_floats(problem, mesh->piece[e]))
+                if (rdg_floats(op, mesh->piece[e]))
                     field[i + lane] -= (times_mass ? mass : 1) * sum[0] / sum[1];
             }
 }
 
-static void remove_levels(const rdg_problem *problem, weighing kind, const double *weights,
+static void remove_levels(const rdg_operator *op, weighing kind, const double *weights,
                           double *field)
 {
-    pair *sums = clear_sums(problem);
-    add_field(problem->mesh, kind, weights, field, sums);
-    share_sums(problem->mesh, sums);
-    subtract(problem, sums, kind == RESIDUAL, field);
+    pair *sums = clear_sums(op);
+    add_field(op->mesh, kind, weights, field, sums);
+    share_sums(op->mesh, sums);
+    subtract(op, sums, kind == RESIDUAL, field);
 }
 
-void rdg_remove_level(const rdg_problem *problem, const double *weights, double *field)
+void rdg_remove_level(const rdg_operator *op, const double *weights, double *field)
 {
-    const rdg_mesh *mesh = problem->mesh;
-    if (problem->singular && problem->pieces)
-        remove_levels(problem, MEAN, weights, field);
-    else if (problem->singular)
+    const rdg_mesh *mesh = op->mesh;
+    if (op->singular && op->pieces)
+        remove_levels(op, MEAN, weights, field);
+    else if (op->singular)
         rdg_field_shift(mesh, field,
                         -rdg_field_integral(mesh, field, weights) /
                             (weights ? rdg_field_integral(mesh, weights, NULL) : mesh->volume));
 }
 
-void rdg_remove_residual_levels(const rdg_problem *problem, double *residual)
+void rdg_remove_residual_levels(const rdg_operator *op, double *residual)
 {
-    remove_levels(problem, RESIDUAL, NULL, residual);
+    remove_levels(op, RESIDUAL, NULL, residual);
 }
 
 /* ---- The survey. ---- */
 
-static void survey_pieces(rdg_problem *problem)
+static void survey_pieces(rdg_operator *op)
 {
-    const rdg_mesh *mesh = problem->mesh;
-    pair *sums = clear_sums(problem);
-    add_field(mesh, MEAN, NULL, problem->sigma.values, sums);
+    const rdg_mesh *mesh = op->mesh;
+    pair *sums = clear_sums(op);
+    add_field(mesh, MEAN, NULL, op->sigma.values, sums);
     for (int piece = 0; piece < mesh->pieces; piece++)
-        problem->pieces[piece].volume = sums[piece][1];
+        op->pieces[piece].volume = sums[piece][1];
     for (int b = 0; b < mesh->boundary_count; b++) {
-        const rdg_boundary_data *boundary = &problem->boundary[b];
-        if (boundary->condition == RDG_ROBIN)
+        const rdg_boundary_law *boundary = &op->boundary[b];
+        if (boundary->alpha)
             add_boundary(mesh, b, boundary->alpha, sums);
-        for (int64_t f = 0; boundary->condition == RDG_DIRICHLET && f < rdg_open_faces(mesh, b);
-             f++)
+        for (int64_t f = 0; boundary->fixes_phi && f < rdg_open_faces(mesh, b); f++)
             sums[mesh->piece[rdg_boundary_face(mesh, b, f).element]][0] = INFINITY;
     }
     for (int piece = 0; piece < mesh->pieces; piece++)
-        sums[piece][1] = problem->pieces[piece].volume;
+        sums[piece][1] = op->pieces[piece].volume;
     share_sums(mesh, sums);
-    problem->singular = false;
+    op->singular = false;
     for (int piece = 0; piece < mesh->pieces; piece++) {
-        problem->pieces[piece] = (rdg_piece){sums[piece][1], sums[piece][0] / sums[piece][1]};
-        problem->singular |= sums[piece][0] == 0;
+        op->pieces[piece] = (rdg_piece){sums[piece][1], sums[piece][0] / sums[piece][1]};
+        op->singular |= sums[piece][0] == 0;
     }
+}
+
+static double mean_alpha(const rdg_mesh *mesh, int boundary, const double *alpha)
+{
+    double sum = 0;
+    for (int64_t f = 0; f < rdg_open_faces(mesh, boundary); f++)
+        for (int k = 0; k < mesh->face_nodes; k++)
+            sum += rdg_face_weight(mesh, rdg_boundary_face(mesh, boundary, f), k) * *alpha++;
+    rdg_team_sum(&mesh->team, &sum, 1);
+    return sum / mesh->boundaries[boundary].area;
+}
+
+void rdg_survey_levels(rdg_operator *op)
+{
+    const rdg_mesh *mesh = op->mesh;
+    op->singular = op->sigma.max == 0;
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        rdg_boundary_law *boundary = &op->boundary[b];
+        if (boundary->robin.max > 0)
+            boundary->robin.mean = mean_alpha(mesh, b, boundary->alpha);
+        if (boundary->fixes_phi || boundary->robin.max > 0)
+            op->singular = false;
+    }
+    if (op->pieces)
+        survey_pieces(op);
 }
 
 static void make_pieces_compatible(rdg_problem *problem)
 {
     const rdg_mesh *mesh = problem->mesh;
     for (int pass = 0; pass < 2; pass++) { /* the second removes the rounding of a large mean */
-        pair *sums = clear_sums(problem);
+        pair *sums = clear_sums(problem->op);
         add_field(mesh, MAGNITUDE, NULL, problem->source, sums);
         for (int b = 0; b < mesh->boundary_count; b++)
-            add_boundary(mesh, b, problem->boundary[b].value, sums);
+            add_boundary(mesh, b, problem->g[b], sums);
         share_sums(mesh, sums);
         for (int piece = 0; piece < mesh->pieces; piece++) {
-            if (pass == 0 && rdg_floats(problem, piece) && sums[piece][1] > 0)
+            if (pass == 0 && rdg_floats(problem->op, piece) && sums[piece][1] > 0)
                 problem->removed_share =
                     fmax(problem->removed_share, fabs(sums[piece][0]) / sums[piece][1]);
-            sums[piece][1] = problem->pieces[piece].volume;
+            sums[piece][1] = problem->op->pieces[piece].volume;
         }
-        subtract(problem, sums, false, problem->source);
+        subtract(problem->op, sums, false, problem->source);
     }
 }
 
@@ -162,7 +186,7 @@ static void make_compatible(rdg_problem *problem)
     const rdg_mesh *mesh = problem->mesh;
     pair inflow = {0};
     for (int b = 0; b < mesh->boundary_count; b++)
-        add_boundary(mesh, b, problem->boundary[b].value, &inflow);
+        add_boundary(mesh, b, problem->g[b], &inflow);
     share_sums(mesh, &inflow);
     const double size = inflow[1] + rdg_field_magnitude(mesh, problem->source);
     for (int pass = 0; pass < 2; pass++) { /* the second removes the rounding of a large mean */
@@ -179,29 +203,8 @@ static void make_compatible(rdg_problem *problem)
         memset(problem->source, 0, (size_t)mesh->field_size * sizeof *problem->source);
 }
 
-static double mean_alpha(const rdg_mesh *mesh, int boundary, const double *alpha)
+void rdg_make_compatible(rdg_problem *problem)
 {
-    double sum = 0;
-    for (int64_t f = 0; f < rdg_open_faces(mesh, boundary); f++)
-        for (int k = 0; k < mesh->face_nodes; k++)
-            sum += rdg_face_weight(mesh, rdg_boundary_face(mesh, boundary, f), k) * *alpha++;
-    rdg_team_sum(&mesh->team, &sum, 1);
-    return sum / mesh->boundaries[boundary].area;
-}
-
-void rdg_survey_levels(rdg_problem *problem)
-{
-    const rdg_mesh *mesh = problem->mesh;
-    problem->singular = problem->sigma.max == 0;
-    for (int b = 0; b < mesh->boundary_count; b++) {
-        rdg_boundary_data *boundary = &problem->boundary[b];
-        if (boundary->robin.max > 0)
-            boundary->robin.mean = mean_alpha(mesh, b, boundary->alpha);
-        if (boundary->condition == RDG_DIRICHLET || boundary->robin.max > 0)
-            problem->singular = false;
-    }
-    if (problem->pieces)
-        survey_pieces(problem);
-    if (problem->singular)
-        (problem->pieces ? make_pieces_compatible : make_compatible)(problem);
+    if (problem->op->singular)
+        (problem->op->pieces ? make_pieces_compatible : make_compatible)(problem);
 }

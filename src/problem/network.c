@@ -20,7 +20,7 @@ typedef struct cell {
 } cell;
 
 typedef struct network {
-    const rdg_problem *problem;
+    const rdg_operator *op;
     const rdg_mesh *mesh;
     cell *cells;
     double *direction, *outgoing;
@@ -43,14 +43,13 @@ static void describe_cell(const network *net, int64_t element)
     own->volume = size.volume;
     for (int side = 0; side < 2 * mesh->dimension; side++)
         own->conductance[side] =
-            pow(size.length[side / 2], 2) / (2 * size.volume * net->problem->least_conducting_nu);
-    for (int node = 0; net->problem->sigma.max > 0 && node < mesh->element_nodes; node++)
-        own->ground +=
-            rdg_node_weight(mesh, element, node) *
-            rdg_coefficient_at(&net->problem->sigma, rdg_field_index(mesh, element, node));
+            pow(size.length[side / 2], 2) / (2 * size.volume * net->op->least_conducting_nu);
+    for (int node = 0; net->op->sigma.max > 0 && node < mesh->element_nodes; node++)
+        own->ground += rdg_node_weight(mesh, element, node) *
+                       rdg_coefficient_at(&net->op->sigma, rdg_field_index(mesh, element, node));
     /* A reaction at a few nodes cannot hold the others harder than diffusion does. */
     own->ground /= 1 + own->ground * own->conductance[0];
-    if (rdg_anchors_level(net->problem, element))
+    if (rdg_anchors_level(net->op, element))
         own->ground += 1 / own->conductance[0];
 }
 
@@ -58,7 +57,7 @@ static double to_ground(const network *net, rdg_element_side own, const rdg_face
 {
     const rdg_mesh *mesh = net->mesh;
     const double resistance = net->cells[own.element].conductance[own.side];
-    const double *alpha = net->problem->boundary[face->boundary].alpha;
+    const double *alpha = net->op->boundary[face->boundary].alpha;
     double transfer = 0;
     for (int k = 0; alpha && k < mesh->face_nodes; k++)
         transfer += rdg_face_weight(mesh, own, k) * alpha[face->index * mesh->face_nodes + k];
@@ -172,17 +171,17 @@ static rdg_status allocate(network *net, rdg_error *error)
     return RDG_OK;
 }
 
-rdg_status rdg_measure_shape(rdg_problem *problem, rdg_error *error)
+rdg_status rdg_measure_shape(rdg_operator *op, rdg_error *error)
 {
-    if (rdg_is_plain_box(problem->mesh) || problem->shape_is_measured)
+    if (rdg_is_plain_box(op->mesh) || op->shape_is_measured)
         return RDG_OK;
-    network net = {.problem = problem, .mesh = problem->mesh};
+    network net = {.op = op, .mesh = op->mesh};
     const rdg_status status = rdg_team_agree(&net.mesh->team, allocate(&net, error), error);
     if (status == RDG_OK) {
         build(&net);
         solve(&net);
-        problem->shape_stiffness = fmax(problem->shape_stiffness, bound_eigenvalue(&net));
-        problem->shape_is_measured = true;
+        op->shape_stiffness = fmax(op->shape_stiffness, bound_eigenvalue(&net));
+        op->shape_is_measured = true;
     }
     free(net.cells);
     free(net.direction);

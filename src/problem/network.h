@@ -3,10 +3,10 @@
 #ifndef RDG_PROBLEM_NETWORK_H
 #define RDG_PROBLEM_NETWORK_H
 
-#include "problem/problem.h"
+#include "problem/faces.h"
 
 /* Collective. Raises the problem's shape_stiffness to within a small factor of the truth. It does
  * nothing on a plain box, or if it has been done. */
-rdg_status rdg_measure_shape(rdg_problem *problem, rdg_error *error);
+rdg_status rdg_measure_shape(rdg_operator *op, rdg_error *error);
 
 #endif

@@ -27,26 +27,26 @@ __attribute__((always_inline)) static inline void own_slope(int64_t n, const rdg
 }
 
 /* From the slopes along the reference axes to nu grad phi, at an index into a field. */
-static void turn_slopes(const rdg_problem *problem, int64_t index, double *slopes, int64_t gap)
+static void turn_slopes(const rdg_operator *op, int64_t index, double *slopes, int64_t gap)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     const int64_t d = mesh->dimension, lanes = mesh->lanes, lane = index & (lanes - 1);
     const double *cofactors = mesh->cofactors + (index - lane) * d * d + lane;
     double gradient[RDG_AXES] = {0}, turned[RDG_AXES];
     for (int64_t i = 0; i < d; i++)
         for (int64_t a = 0; a < d; a++)
             gradient[a] += cofactors[(i * d + a) * lanes] * slopes[i * gap];
-    if (problem->anisotropy.entries)
-        rdg_apply_anisotropy(mesh, &problem->anisotropy, index, gradient, turned);
+    if (op->anisotropy.entries)
+        rdg_apply_anisotropy(mesh, &op->anisotropy, index, gradient, turned);
     for (int64_t a = 0; a < d; a++)
-        slopes[a * gap] = problem->nu.values[index] * mesh->inverse_jacobian[index] *
-                          (problem->anisotropy.entries ? turned : gradient)[a];
+        slopes[a * gap] = op->nu.values[index] * mesh->inverse_jacobian[index] *
+                          (op->anisotropy.entries ? turned : gradient)[a];
 }
 
-void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, double *flux,
+void rdg_own_flux(const rdg_operator *op, const double *phi, int64_t batch, double *flux,
                   int64_t gap)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     const int64_t lanes = mesh->lanes, size = mesh->element_nodes * lanes, first = batch * size;
     for (int a = 0; a < mesh->dimension; a++) {
         double *slope = flux + a * gap, factor[RDG_MAX_LANES];
@@ -56,21 +56,20 @@ void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, 
             own_slope(mesh->basis.n, mesh, phi + first, a, slope);
         for (int64_t lane = 0; lane < lanes; lane++)
             factor[lane] = mesh->metric[(batch * mesh->dimension + a) * lanes + lane] *
-                           problem->anisotropy.diagonal[a];
+                           op->anisotropy.diagonal[a];
         for (int64_t i = 0; !mesh->curved && i < size; i += lanes)
             for (int64_t lane = 0; lane < lanes; lane++)
-                slope[i + lane] *=
-                    factor[lane] * rdg_coefficient_at(&problem->nu, first + i + lane);
+                slope[i + lane] *= factor[lane] * rdg_coefficient_at(&op->nu, first + i + lane);
     }
     for (int64_t i = 0; mesh->curved && i < size; i++)
-        turn_slopes(problem, first + i, flux + i, gap);
+        turn_slopes(op, first + i, flux + i, gap);
 }
 
-void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution)
+void rdg_solution_guess_flux(const rdg_operator *op, rdg_solution *solution)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     for (int64_t batch = 0; batch < mesh->batches; batch++)
-        rdg_own_flux(problem, solution->phi, batch,
+        rdg_own_flux(op, solution->phi, batch,
                      solution->q[0] + batch * mesh->element_nodes * mesh->lanes, mesh->field_size);
 }
 
@@ -78,11 +77,11 @@ double rdg_flux_scale(const rdg_problem *problem, const double *phi, double q_no
 {
     const rdg_mesh *mesh = problem->mesh;
     if (problem->constant)
-        return fmax(q_norm,
-                    problem->nu.mean * rdg_field_distance(mesh, phi, NULL) / problem->length);
+        return fmax(q_norm, problem->op->nu.mean * rdg_field_distance(mesh, phi, NULL) /
+                                problem->op->length);
     /* By Poincare's inequality a resolved q is larger than this. The top mode alone has none. */
     const double variation = rdg_field_deviation(mesh, phi, rdg_field_mean(mesh, phi));
-    const double nu = problem->nu.min * problem->anisotropy.least;
-    const double wave = rdg_is_plain_box(mesh) ? INFINITY : sqrt(nu * problem->shape_stiffness);
+    const double nu = problem->op->nu.min * problem->op->anisotropy.least;
+    const double wave = rdg_is_plain_box(mesh) ? INFINITY : sqrt(nu * problem->op->shape_stiffness);
     return fmax(q_norm, variation * fmin(wave, nu / rdg_longest_extent(mesh)));
 }

@@ -39,8 +39,8 @@ static double ripple_length(const rdg_problem *problem, double extent)
 {
     if (problem->mesh->dimension == 1) /* they stay within the element */
         return extent / RDG_RIPPLE_LENGTHS;
-    return sqrt(extent * problem->length / (2 * problem->mesh->basis.degree)) *
-           pow(problem->anisotropy.most, 0.75);
+    return sqrt(extent * problem->op->length / (2 * problem->mesh->basis.degree)) *
+           pow(problem->op->anisotropy.most, 0.75);
 }
 
 /* Whether the domain may continue periodically along an axis. A mesh file does not say which. */
@@ -82,7 +82,7 @@ static bool holds_source(const search *job, const rdg_bounds *reach)
 static bool is_near_source(const search *job, int64_t element, rdg_bounds reach)
 {
     const double extent = largest_extent(job->problem->mesh, element);
-    const double distance = extent + (3 + 1.5 * log1p(job->problem->length / extent)) *
+    const double distance = extent + (3 + 1.5 * log1p(job->problem->op->length / extent)) *
                                          ripple_length(job->problem, extent);
     for (int a = 0; a < job->problem->mesh->dimension; a++) {
         reach.lower[a] -= distance;
@@ -146,8 +146,8 @@ static double claim(const rdg_problem *problem, const rdg_location *at)
     double nu = 0, weights = 0;
     for (int node = 0; node < problem->mesh->element_nodes; node++) {
         const double weight = fabs(shape_at(problem->mesh, at, node));
-        nu += weight *
-              rdg_coefficient_at(&problem->nu, rdg_field_index(problem->mesh, at->element, node));
+        nu += weight * rdg_coefficient_at(&problem->op->nu,
+                                          rdg_field_index(problem->mesh, at->element, node));
         weights += weight;
     }
     return nu / weights;

@@ -88,14 +88,14 @@ static double project_face(const rdg_problem *problem, const projector *p, int b
         stages[0][i] = samples[i] - samples[0];
     for (int t = 0; t < tangents; t++) {
         const int a = t < own.side / 2 ? t : t + 1;
-        const double stretch = 2 * problem->length * problem->anisotropy.root[a] /
+        const double stretch = 2 * problem->op->length * problem->op->anisotropy.root[a] /
                                rdg_element_width(mesh, own.element, a);
         for (int i = 0; i < n * m; i++)
             matrix[i] = p->interpolation[i] + p->fixed[i] + stretch * p->stretched[i];
         rdg_axis_apply(rdg_power(m, tangents - 1 - t), rdg_power(n, t), n, m, matrix, stages[t],
                        stages[t + 1]);
     }
-    double *values = problem->boundary[boundary].value + face * mesh->face_nodes, correction = 0;
+    double *values = problem->g[boundary] + face * mesh->face_nodes, correction = 0;
     for (int k = 0; k < mesh->face_nodes; k++) {
         const double projected = samples[0] + stages[tangents][k];
         correction = fmax(correction, fabs(projected - values[k]));
@@ -210,7 +210,7 @@ rdg_status rdg_project_dirichlet(rdg_problem *problem, const rdg_problem_spec *s
     rdg_status status = RDG_OK;
     for (int side = 0; side < mesh->boundary_count && status == RDG_OK; side++) {
         const rdg_datum *datum = &spec->boundary[side].value;
-        if (problem->boundary[side].condition != RDG_DIRICHLET || datum->kind != RDG_DATUM_FUNCTION)
+        if (!problem->op->boundary[side].fixes_phi || datum->kind != RDG_DATUM_FUNCTION)
             continue;
         side_work work = {.side = side, .datum = datum, .largest = {-INFINITY, -INFINITY}};
         status = project_side(problem, &p, &work, error);

@@ -18,67 +18,65 @@ static double in_series(double a, double b)
 }
 
 /* The first wave along an axis. Half of it fits between two sides of the same kind. */
-static double half_wave(const rdg_problem *problem, int axis)
+static double half_wave(const rdg_operator *op, int axis)
 {
-    const double wave_number = M_PI / rdg_mesh_extent(problem->mesh, axis);
-    return problem->least_conducting_nu * wave_number * wave_number;
+    const double wave_number = M_PI / rdg_mesh_extent(op->mesh, axis);
+    return op->least_conducting_nu * wave_number * wave_number;
 }
 
 /* The lowest eigenvalue of the 1D problem along an axis. */
-static double axis_stiffness(const rdg_problem *problem, int axis)
+static double axis_stiffness(const rdg_operator *op, int axis)
 {
-    const double extent = rdg_mesh_extent(problem->mesh, axis);
+    const double extent = rdg_mesh_extent(op->mesh, axis);
     int dirichlet_sides = 0;
     double alpha = 0;
     for (int s = 2 * axis; s < 2 * axis + 2; s++) {
-        dirichlet_sides += problem->boundary[s].condition == RDG_DIRICHLET;
-        alpha += problem->boundary[s].robin.min;
+        dirichlet_sides += op->boundary[s].fixes_phi;
+        alpha += op->boundary[s].robin.min;
     }
     if (dirichlet_sides == 0)
-        return in_series(half_wave(problem, axis) / 4, alpha / extent);
+        return in_series(half_wave(op, axis) / 4, alpha / extent);
     /* The top Legendre mode is held by nothing but the penalty. */
-    const double top_mode = dirichlet_sides * fabs(problem->penalty) *
-                            problem->least_conducting_nu / problem->length *
-                            problem->mesh->basis.degree / extent;
-    return fmin(half_wave(problem, axis) / (dirichlet_sides == 2 ? 1 : 4), top_mode);
+    const double top_mode = dirichlet_sides * fabs(op->penalty) * op->least_conducting_nu /
+                            op->length * op->mesh->basis.degree / extent;
+    return fmin(half_wave(op, axis) / (dirichlet_sides == 2 ? 1 : 4), top_mode);
 }
 
 /* The lowest eigenvalue after the constant, if nothing held phi anywhere. With a small impedance,
  * jumps between elements can be softer than any wave. */
-static double free_stiffness(const rdg_problem *problem)
+static double free_stiffness(const rdg_operator *op)
 {
     double lowest = INFINITY;
-    for (int a = 0; a < problem->mesh->dimension; a++) {
-        const double jumps =
-            problem->least_conducting_nu / problem->length / rdg_mesh_extent(problem->mesh, a);
-        lowest = fmin(lowest, fmin(half_wave(problem, a) *
-                                       (problem->mesh->boundaries[2 * (ptrdiff_t)a].joined ? 4 : 1),
-                                   2 * M_PI * jumps));
+    for (int a = 0; a < op->mesh->dimension; a++) {
+        const double jumps = op->least_conducting_nu / op->length / rdg_mesh_extent(op->mesh, a);
+        lowest = fmin(
+            lowest, fmin(half_wave(op, a) * (op->mesh->boundaries[2 * (ptrdiff_t)a].joined ? 4 : 1),
+                         2 * M_PI * jumps));
     }
     return lowest;
 }
 
-double rdg_level_stiffness(const rdg_problem *problem)
+double rdg_level_stiffness(const rdg_operator *op)
 {
-    const rdg_mesh *mesh = problem->mesh;
-    double stiffness = problem->pieces ? INFINITY : problem->sigma.mean;
-    for (int piece = 0; problem->pieces && piece < mesh->pieces; piece++)
-        if (problem->pieces[piece].level_stiffness > 0)
-            stiffness = fmin(stiffness, problem->pieces[piece].level_stiffness);
-    if (problem->pieces)
+    const rdg_mesh *mesh = op->mesh;
+    double stiffness = op->pieces ? INFINITY : op->sigma.mean;
+    for (int piece = 0; op->pieces && piece < mesh->pieces; piece++)
+        if (op->pieces[piece].level_stiffness > 0)
+            stiffness = fmin(stiffness, op->pieces[piece].level_stiffness);
+    if (op->pieces)
         return stiffness;
     for (int b = 0; b < mesh->boundary_count; b++) {
-        if (problem->boundary[b].condition == RDG_DIRICHLET)
+        if (op->boundary[b].fixes_phi)
             return INFINITY;
-        stiffness += problem->boundary[b].robin.mean * mesh->boundaries[b].area / mesh->volume;
+        stiffness += op->boundary[b].robin.mean * mesh->boundaries[b].area / mesh->volume;
     }
-    return problem->singular ? INFINITY : stiffness;
+    return op->singular ? INFINITY : stiffness;
 }
 
 /* No two points are further apart than the resistances of all elements in a row. */
-double rdg_chain_stiffness(const rdg_problem *problem)
+double rdg_chain_stiffness(const rdg_operator *op)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     double resistance = 0;
     for (int64_t element = 0; element < mesh->elements; element++) {
         const rdg_element_size size = rdg_size_of(mesh, element);
@@ -86,35 +84,35 @@ double rdg_chain_stiffness(const rdg_problem *problem)
             resistance += size.length[a] * size.length[a] / size.volume;
     }
     rdg_team_sum(&mesh->team, &resistance, 1);
-    return in_series(rdg_level_stiffness(problem),
-                     problem->least_conducting_nu / (resistance * mesh->volume));
+    return in_series(rdg_level_stiffness(op),
+                     op->least_conducting_nu / (resistance * mesh->volume));
 }
 
 /* A top Legendre mode is held by nothing but the impedance at the faces. */
-static double jump_stiffness(const rdg_problem *problem)
+static double jump_stiffness(const rdg_operator *op)
 {
-    return fmin(1, problem->penalty) * problem->least_conducting_nu / problem->length /
-           rdg_longest_extent(problem->mesh);
+    return fmin(1, op->penalty) * op->least_conducting_nu / op->length /
+           rdg_longest_extent(op->mesh);
 }
 
-double rdg_lowest_stiffness(const rdg_problem *problem)
+double rdg_lowest_stiffness(const rdg_operator *op)
 {
-    if (!rdg_is_plain_box(problem->mesh))
-        return fmax(problem->sigma.min, fmin(problem->shape_stiffness, jump_stiffness(problem)));
-    if (problem->singular)
-        return free_stiffness(problem);
-    double separable = problem->sigma.min;
-    for (int a = 0; a < problem->mesh->dimension; a++)
-        separable += axis_stiffness(problem, a);
-    const double level = rdg_level_stiffness(problem);
+    if (!rdg_is_plain_box(op->mesh))
+        return fmax(op->sigma.min, fmin(op->shape_stiffness, jump_stiffness(op)));
+    if (op->singular)
+        return free_stiffness(op);
+    double separable = op->sigma.min;
+    for (int a = 0; a < op->mesh->dimension; a++)
+        separable += axis_stiffness(op, a);
+    const double level = rdg_level_stiffness(op);
     if (isinf(level))
         return separable;
     /* sigma and alpha may act on a small patch only, which the rest reaches by diffusion. */
-    return fmax(separable, in_series(level, free_stiffness(problem) / 64));
+    return fmax(separable, in_series(level, free_stiffness(op) / 64));
 }
 
-double rdg_flux_length(const rdg_problem *problem)
+double rdg_flux_length(const rdg_operator *op)
 {
-    return fmin(sqrt(problem->least_conducting_nu / rdg_lowest_stiffness(problem)),
-                rdg_longest_extent(problem->mesh));
+    return fmin(sqrt(op->least_conducting_nu / rdg_lowest_stiffness(op)),
+                rdg_longest_extent(op->mesh));
 }

@@ -56,7 +56,7 @@ bool rdg_solution_begin(const rdg_problem *problem, const char *method, rdg_solu
 
 void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_solution *solution)
 {
-    rdg_remove_level(problem, NULL, solution->phi);
+    rdg_remove_level(problem->op, NULL, solution->phi);
     if (solution->run.outcome == RDG_ROUNDOFF && !(solution->run.residual < NO_DIGITS)) {
         solution->run.outcome = RDG_DIVERGED;
         rdg_solution_note(solution,

@@ -72,11 +72,11 @@ rdg_status rdg_solution_record_together(rdg_solution *solution, const rdg_team *
 const char *rdg_solution_note(rdg_solution *solution, const char *format, ...) RDG_PRINTF(2);
 
 /* Each element's own nu grad phi in one batch. Its components lie `gap` apart. */
-void rdg_own_flux(const rdg_problem *problem, const double *phi, int64_t batch, double *flux,
+void rdg_own_flux(const rdg_operator *op, const double *phi, int64_t batch, double *flux,
                   int64_t gap);
 
 /* Sets q to that, to complete an initial guess. */
-void rdg_solution_guess_flux(const rdg_problem *problem, rdg_solution *solution);
+void rdg_solution_guess_flux(const rdg_operator *op, rdg_solution *solution);
 
 /* Collective. The L2 norm to which errors and differences of q are relative. That is the norm of
  * q, unless q is zero and so mere noise: for constant data it is then that of nu phi / L_r. */

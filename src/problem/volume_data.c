@@ -1,8 +1,8 @@
-/* The source, the diffusivity and the reaction, region by region. Declared in problem/problem.h. */
+/* The source, the diffusivity and the reaction, region by region. Declared in problem/spec.h. */
 #include "base/memory.h"
 #include "mesh/field.h"
 #include "problem/curved_resample.h"
-#include "problem/problem.h"
+#include "problem/spec.h"
 
 const rdg_datum *rdg_volume_datum(const rdg_problem_spec *spec, rdg_quantity quantity)
 {
@@ -75,49 +75,49 @@ rdg_status rdg_resample(const rdg_mesh *mesh, rdg_selection chosen, const rdg_da
                            : rdg_resample_grid(mesh, datum, range, field, survey, error);
 }
 
-static rdg_status sample_scalar(rdg_problem *problem, rdg_selection chosen, const rdg_datum *datum,
-                                rdg_range range, double *field, rdg_error *error)
+static rdg_status sample_scalar(const rdg_mesh *mesh, const rdg_problem_spec *spec,
+                                rdg_selection chosen, const rdg_datum *datum, rdg_range range,
+                                double *field, rdg_error *error)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    rdg_grid_survey unwanted = {0};
     if (rdg_is_grid(datum))
-        return rdg_resample(mesh, chosen, datum, range, field, &problem->survey[datum->file],
-                            error);
+        return rdg_resample(mesh, chosen, datum, range, field,
+                            spec->surveys ? &spec->surveys[datum->file] : &unwanted, error);
     return rdg_sample_elements(mesh, chosen, datum, range, field, error);
 }
 
-static rdg_status sample_tensor(rdg_problem *problem, rdg_selection chosen, const rdg_datum *tensor,
-                                double *scalar, rdg_error *error)
+static rdg_status sample_tensor(const rdg_mesh *mesh, const rdg_problem_spec *spec,
+                                rdg_selection chosen, const rdg_datum *tensor, double *scalar,
+                                rdg_anisotropy *anisotropy, rdg_error *error)
 {
-    const rdg_mesh *mesh = problem->mesh;
     const int d = mesh->dimension;
     double *values = NULL;
     RDG_NEW(values, mesh->field_size * d * d, error);
     rdg_status status = RDG_OK;
     for (int k = 0; k < d * d && status == RDG_OK; k++)
-        status = sample_scalar(problem, chosen, &tensor->entries[k],
+        status = sample_scalar(mesh, spec, chosen, &tensor->entries[k],
                                k / d == k % d ? RDG_POSITIVE : RDG_ANY_SIGN,
                                values + k * mesh->field_size, error);
     if (status == RDG_OK)
-        status =
-            rdg_split_tensor(mesh, chosen, tensor, values, scalar, &problem->anisotropy, error);
+        status = rdg_split_tensor(mesh, chosen, tensor, values, scalar, anisotropy, error);
     free(values);
     return status;
 }
 
-rdg_status rdg_sample_volume_data(rdg_problem *problem, const rdg_problem_spec *spec,
-                                  rdg_quantity quantity, double **field, rdg_error *error)
+rdg_status rdg_sample_volume_data(const rdg_mesh *mesh, const rdg_problem_spec *spec,
+                                  rdg_quantity quantity, double **field, rdg_anisotropy *anisotropy,
+                                  rdg_error *error)
 {
-    RDG_TRY(rdg_field_create(problem->mesh, field, error));
+    RDG_TRY(rdg_field_create(mesh, field, error));
     for (int choice = RDG_EVERYWHERE_ELSE; choice < spec->regional[quantity].count; choice++) {
         const rdg_datum *datum = NULL;
         rdg_selection chosen = {0};
-        rdg_status status =
-            rdg_select_datum(problem->mesh, spec, quantity, choice, &datum, &chosen, error);
+        rdg_status status = rdg_select_datum(mesh, spec, quantity, choice, &datum, &chosen, error);
         if (status == RDG_OK)
             status = datum->kind == RDG_DATUM_TENSOR
-                         ? sample_tensor(problem, chosen, datum, *field, error)
-                         : sample_scalar(problem, chosen, datum, rdg_volume_range(quantity), *field,
-                                         error);
+                         ? sample_tensor(mesh, spec, chosen, datum, *field, anisotropy, error)
+                         : sample_scalar(mesh, spec, chosen, datum, rdg_volume_range(quantity),
+                                         *field, error);
         free(chosen.elements);
         RDG_TRY(status);
     }

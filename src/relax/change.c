@@ -16,22 +16,22 @@ RDG_INLINE vec nodal_stiffness(const rdg_problem *problem, int64_t batch)
     vec sum = {0};
     for (int axis = 0; axis < mesh->dimension; axis++) {
         const vec per_m = rdg_metric(mesh, batch, axis) / mesh->basis.weights[0];
-        sum += per_m * (per_m + 1 / problem->length);
+        sum += per_m * (per_m + 1 / problem->op->length);
     }
-    return 2 * problem->nu.max * problem->anisotropy.most * sum;
+    return 2 * problem->op->nu.max * problem->op->anisotropy.most * sum;
 }
 
 RDG_INLINE void measure_phi(const rdg_change *change, int64_t batch, vec *sums)
 {
     const rdg_hyperbolic *system = change->system;
     const rdg_mesh *mesh = system->problem->mesh;
-    const bool variable = system->problem->variable;
+    const bool variable = system->problem->op->variable;
     const vec *phi = rdg_batch(mesh, change->state, batch);
     const vec *earlier = rdg_batch(mesh, change->earlier, batch);
     const vec *inverse_capacity = variable ? rdg_batch(mesh, system->inverse_capacity, batch)
                                            : (const vec *)system->inverse_capacity + batch;
     const vec uniform = 1 / inverse_capacity[0];
-    const rdg_coefficient *reaction = &system->problem->sigma;
+    const rdg_coefficient *reaction = &system->problem->op->sigma;
     const vec *sigma = variable ? rdg_batch(mesh, reaction->values, batch) : NULL;
     const vec stiffness = nodal_stiffness(system->problem, batch);
     for (int i = 0; i < mesh->element_nodes; i++) {
@@ -61,14 +61,15 @@ RDG_INLINE void measure_q(const rdg_change *change, int64_t batch, int axis, vec
     const int64_t offset = (1 + axis) * mesh->field_size;
     const vec *q = rdg_batch(mesh, change->state + offset, batch);
     const vec *earlier = rdg_batch(mesh, change->earlier + offset, batch);
-    const vec *nu = problem->variable ? rdg_batch(mesh, problem->nu.values, batch) : NULL;
+    const vec *nu = problem->op->variable ? rdg_batch(mesh, problem->op->nu.values, batch) : NULL;
     const vec *pace = mesh->curved ? rdg_batch(mesh, system->pace, batch)
                                    : (const vec *)system->pace + batch * mesh->dimension + axis;
     vec slowness = 1 / pace[0];
-    const vec uniform = rdg_broadcast(1 / problem->nu.min);
+    const vec uniform = rdg_broadcast(1 / problem->op->nu.min);
     const double per_anisotropy =
-        problem->anisotropy.entries ? 0
-                                    : system->relaxation_time / problem->anisotropy.diagonal[axis];
+        problem->op->anisotropy.entries
+            ? 0
+            : system->relaxation_time / problem->op->anisotropy.diagonal[axis];
     for (int i = 0; i < mesh->element_nodes; i++) {
         const vec w = rdg_jacobian(mesh, batch, i) * mesh->node_weights[i], d = q[i] - earlier[i];
         if (mesh->curved)
@@ -93,15 +94,16 @@ static void measure_coupled_q(const rdg_change *change, int64_t batch, vec *sums
             const int64_t i = (batch * mesh->element_nodes + node) * RDG_LANES + lane;
             const double inertia = mesh->jacobian[i] * mesh->node_weights[node] *
                                    system->relaxation_time /
-                                   (system->pace[i] * problem->nu.values[i]);
+                                   (system->pace[i] * problem->op->nu.values[i]);
             double q[RDG_AXES] = {0}, d[RDG_AXES] = {0};
             for (int a = 0; a < mesh->dimension; a++) {
                 q[a] = change->state[(1 + a) * mesh->field_size + i];
                 d[a] = q[a] - change->earlier[(1 + a) * mesh->field_size + i];
             }
-            sums[RDG_ENERGY][lane] += inertia * rdg_inverse_form(mesh, &problem->anisotropy, i, q);
+            sums[RDG_ENERGY][lane] +=
+                inertia * rdg_inverse_form(mesh, &problem->op->anisotropy, i, q);
             sums[RDG_CHANGE_ENERGY][lane] +=
-                inertia * rdg_inverse_form(mesh, &problem->anisotropy, i, d);
+                inertia * rdg_inverse_form(mesh, &problem->op->anisotropy, i, d);
         }
 }
 
@@ -113,7 +115,7 @@ void RDG_FOR_THIS_ISA(rdg_measure_change)(const void *context, rdg_share *share)
         measure_phi(change, batch, sums);
         for (int axis = 0; axis < change->system->problem->mesh->dimension; axis++)
             measure_q(change, batch, axis, sums);
-        if (change->system->problem->anisotropy.entries)
+        if (change->system->problem->op->anisotropy.entries)
             measure_coupled_q(change, batch, sums);
     }
     for (int k = 0; k < RDG_INTEGRALS; k++)

@@ -65,6 +65,7 @@ static rdg_status march_level(descent *job, const rdg_problem *problem, bool pre
 
 typedef struct level {
     rdg_coarsening coarse;
+    rdg_operator *op;
     rdg_problem *problem;
     rdg_solution *solution;
 } level;
@@ -76,7 +77,7 @@ static rdg_status create_level(level *next, const rdg_problem *problem, const rd
     RDG_TRY(rdg_coarsening_init(&next->coarse, problem->mesh, spec, error));
     if (!next->coarse.mesh)
         return RDG_OK;
-    RDG_TRY(rdg_coarse_problem_create(problem, &next->coarse, &next->problem, error));
+    RDG_TRY(rdg_coarse_problem_create(problem, &next->coarse, &next->op, &next->problem, error));
     if (!next->problem)
         return RDG_OK;
     return rdg_team_agree(&problem->mesh->team,
@@ -103,6 +104,7 @@ static rdg_status prepare(descent *job, const rdg_problem *problem, const rdg_me
         rdg_prolong(&next.coarse, 1 + problem->mesh->dimension, next.solution->phi, solution->phi);
     rdg_solution_destroy(&next.solution);
     rdg_problem_destroy(&next.problem);
+    rdg_operator_destroy(&next.op);
     rdg_coarsening_release(&next.coarse);
     return status;
 }
@@ -113,7 +115,7 @@ rdg_status rdg_relax_from_coarse(const rdg_problem *problem, const rdg_mesh_spec
 {
     descent job = {problem, settings, observer, .started = rdg_clock()};
     bool prepared = false;
-    if (!problem->trivial && !(rdg_may_hand_over(settings) && rdg_why_it_crawls(problem)))
+    if (!problem->trivial && !(rdg_may_hand_over(settings) && rdg_why_it_crawls(problem->op)))
         RDG_TRY(prepare(&job, problem, spec, solution, &prepared, error));
     rdg_relax_settings own = *settings;
     if (own.resume) { /* from an interruption on the coarse meshes */

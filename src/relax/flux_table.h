@@ -11,7 +11,7 @@
 #ifndef RDG_RELAX_FLUX_TABLE_H
 #define RDG_RELAX_FLUX_TABLE_H
 
-#include "problem/problem.h"
+#include "problem/faces.h"
 
 /* It has all sides of the batches of a curved mesh, and the mixed sides of a straight one. */
 typedef struct rdg_flux_table {
@@ -20,7 +20,7 @@ typedef struct rdg_flux_table {
 } rdg_flux_table;
 
 /* Not collective. Free the weights even after a failure. */
-rdg_status rdg_flux_table_init(rdg_flux_table *table, const rdg_problem *problem, rdg_error *error);
+rdg_status rdg_flux_table_init(rdg_flux_table *table, const rdg_operator *op, rdg_error *error);
 
 /* NULL for a side that the table lacks. */
 static inline double *rdg_flux_weights(const rdg_flux_table *table, const rdg_mesh *mesh,

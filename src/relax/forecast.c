@@ -30,18 +30,17 @@ static double unevenness(const rdg_mesh *mesh)
     return exp((log(sums[0] / sums[2]) - sums[1] / sums[2]) / mesh->dimension);
 }
 
-const char *rdg_why_it_crawls(const rdg_problem *problem)
+const char *rdg_why_it_crawls(const rdg_operator *op)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     if (unevenness(mesh) > ((double)mesh->total_nodes > FEW_NODES ? GRADED : STRONGLY_GRADED))
         return "The grading of the mesh makes explicit steps slow";
-    if (problem->length > 10 * rdg_longest_extent(mesh))
+    if (op->length > 10 * rdg_longest_extent(mesh))
         return "A scheme.length far above the size of the domain makes explicit steps slow";
     return NULL;
 }
 
-bool rdg_has_slow_shape(const rdg_problem *problem)
+bool rdg_has_slow_shape(const rdg_operator *op)
 {
-    return rdg_lowest_stiffness(problem) * problem->length * problem->length <
-           VERY_SLOW * problem->least_conducting_nu;
+    return rdg_lowest_stiffness(op) * op->length * op->length < VERY_SLOW * op->least_conducting_nu;
 }

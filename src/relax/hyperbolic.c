@@ -16,8 +16,9 @@ static rdg_status allocate(rdg_hyperbolic *system, rdg_error *error)
     RDG_TRY(rdg_halo_init(&system->halo, mesh, true, error));
     RDG_TRY(rdg_kernel_scratch(mesh, &system->scratch, error));
     RDG_NEW(system->pace, mesh->curved ? mesh->field_size : slots * mesh->dimension, error);
-    RDG_TRY(rdg_flux_table_init(&system->fluxes, system->problem, error));
-    RDG_NEW(system->inverse_capacity, system->problem->variable ? mesh->field_size : slots, error);
+    RDG_TRY(rdg_flux_table_init(&system->fluxes, system->problem->op, error));
+    RDG_NEW(system->inverse_capacity, system->problem->op->variable ? mesh->field_size : slots,
+            error);
     return RDG_OK;
 }
 
@@ -28,7 +29,7 @@ rdg_status rdg_hyperbolic_init(rdg_hyperbolic *system, const rdg_problem *proble
     *system =
         (rdg_hyperbolic){.problem = problem,
                          .state_size = (1 + mesh->dimension) * mesh->field_size,
-                         .relaxation_time = problem->length * problem->length,
+                         .relaxation_time = problem->op->length * problem->op->length,
                          .kernel = RDG_FOR_ISA(mesh->isa, rdg_relax_kernel)(mesh->basis.n),
                          .single_kernel = RDG_FOR_ISA(mesh->isa, rdg_single_kernel)(mesh->basis.n)};
     RDG_TRY(rdg_team_agree(&mesh->team, allocate(system, error), error));

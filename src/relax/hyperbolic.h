@@ -11,6 +11,7 @@
 #define RDG_RELAX_HYPERBOLIC_H
 
 #include "mesh/sweep.h"
+#include "problem/problem.h"
 #include "relax/flux_table.h"
 
 typedef struct rdg_hyperbolic {

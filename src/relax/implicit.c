@@ -87,7 +87,7 @@ static int set_weights(N_Vector state, N_Vector weights, void *context)
     for (int64_t i = 0; w && i < size; i++) {
         w[i] = WEIGHT / problem->magnitude;
         for (int a = 1; a <= problem->mesh->dimension; a++)
-            w[a * size + i] = w[i] * problem->length / rdg_coefficient_at(&problem->nu, i);
+            w[a * size + i] = w[i] * problem->op->length / rdg_coefficient_at(&problem->op->nu, i);
     }
     return flag_of(march);
 }
@@ -166,8 +166,9 @@ static rdg_status run(implicit_march *self, rdg_error *error)
     rdg_solution *solution = march->solution;
     const rdg_problem *problem = march->system.problem;
     const int64_t first_step = solution->run.steps;
-    solution->run.time_step = STEP_GAIN * fmax(march->system.relaxation_time,
-                                               problem->nu.mean / rdg_lowest_stiffness(problem));
+    solution->run.time_step =
+        STEP_GAIN * fmax(march->system.relaxation_time,
+                         problem->op->nu.mean / rdg_lowest_stiffness(problem->op));
     march->monitor.implicit = true;
     RDG_TRY(rdg_team_agree(&problem->mesh->team, create_integrator(self, error), error));
     stop_if_at_limit(march, first_step); /* the explicit steps may have used it up */

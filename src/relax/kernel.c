@@ -92,7 +92,7 @@ RDG_INLINE double_vec metric_of(const rdg_mesh *mesh, int64_t batch, int axis)
 RDG_INLINE void differentiate(int n, const pass *at, int64_t batch)
 {
     const rdg_mesh *mesh = at->mesh;
-    const double length = at->stage->system->problem->length;
+    const double length = at->stage->system->problem->op->length;
     const void *base = at->stage->base ? at->stage->base : at->stage->state;
     for (int axis = 0, stride = 1; axis < mesh->dimension; axis++, stride *= n)
         differentiate_lines(
@@ -125,10 +125,10 @@ RDG_INLINE void advance_q(const pass *at, int64_t batch, int axis, manner how)
     const outlet to = outlet_for(stage, 1 + axis, batch, how);
     const vec *q = field_of(mesh, stage->state, 1 + axis, batch),
               *gradient = at->work.gradient[axis];
-    const double_vec *nu = doubles_of(mesh, problem->nu.values, batch);
+    const double_vec *nu = doubles_of(mesh, problem->op->nu.values, batch);
     const double_vec per_nu =
-        metric_of(mesh, batch, axis) * (problem->anisotropy.diagonal[axis] / unit_of(stage));
-    const vec uniform = narrow(per_nu * problem->nu.min);
+        metric_of(mesh, batch, axis) * (problem->op->anisotropy.diagonal[axis] / unit_of(stage));
+    const vec uniform = narrow(per_nu * problem->op->nu.min);
     const vec rate = narrow(((const double_vec *)system->pace)[batch * mesh->dimension + axis] *
                             (stage->weight / system->relaxation_time));
     const int nodes = mesh->element_nodes;
@@ -146,16 +146,16 @@ RDG_INLINE void advance_phi(const pass *at, int64_t batch, manner how)
     const rdg_mesh *mesh = at->mesh;
     const outlet to = outlet_for(stage, 0, batch, how);
     const vec *phi = field_of(mesh, stage->state, 0, batch);
-    const bool variable = problem->variable, reacts = problem->sigma.max > 0;
+    const bool variable = problem->op->variable, reacts = problem->op->sigma.max > 0;
     const bool driven = sizeof(real) == sizeof(double) && !stage->homogeneous;
     const double_vec *f = doubles_of(mesh, driven ? problem->source : NULL, batch);
-    const double_vec *sigma = doubles_of(mesh, problem->sigma.values, batch);
+    const double_vec *sigma = doubles_of(mesh, problem->op->sigma.values, batch);
     const double_vec *inverse_capacity = (const double_vec *)stage->system->inverse_capacity +
                                          batch * (variable ? mesh->element_nodes : 1);
     /* The balance is taken in the units of the workspace's divergence. */
-    const double units = mesh->curved ? 1 : problem->length / unit_of(stage),
+    const double units = mesh->curved ? 1 : problem->op->length / unit_of(stage),
                  weight = stage->weight / units;
-    const vec uniform_sigma = rdg_broadcast((real)(problem->sigma.min * units));
+    const vec uniform_sigma = rdg_broadcast((real)(problem->op->sigma.min * units));
     const vec uniform_rate = narrow(inverse_capacity[0] * weight);
     vec *divergence = at->work.divergence;
     for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
@@ -183,8 +183,8 @@ RDG_INLINE void project_q(int d, const pass *at, int64_t batch)
 {
     const rdg_mesh *mesh = at->mesh;
     const rdg_hyperbolic *system = at->stage->system;
-    const double *const later[] = {system->problem->nu.values, mesh->inverse_jacobian, system->pace,
-                                   system->inverse_capacity};
+    const double *const later[] = {system->problem->op->nu.values, mesh->inverse_jacobian,
+                                   system->pace, system->inverse_capacity};
     for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
         vec q[RDG_AXES];
         RDG_UNROLL
@@ -208,8 +208,8 @@ RDG_INLINE void advance_curved(int d, const pass *at, int64_t batch)
     const rdg_mesh *mesh = at->mesh;
     const manner how = {.past_cache = system->past_cache};
     const outlet to = outlet_for(stage, 1, batch, how);
-    const vec *nu = rdg_batch(mesh, system->problem->nu.values, batch);
-    const vec *entries = doubles_of(mesh, system->problem->anisotropy.entries, batch);
+    const vec *nu = rdg_batch(mesh, system->problem->op->nu.values, batch);
+    const vec *entries = doubles_of(mesh, system->problem->op->anisotropy.entries, batch);
     const vec *pace = rdg_batch(mesh, system->pace, batch);
     const vec *inverse_jacobian = rdg_batch(mesh, mesh->inverse_jacobian, batch);
     const vec *q = field_of(mesh, stage->state, 1, batch);

@@ -79,10 +79,9 @@ static void put_boundary_values(const rdg_problem *problem, int64_t batch, int s
 {
     const rdg_mesh *mesh = problem->mesh;
     const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
-    const rdg_boundary_data *boundary = &problem->boundary[mixed->boundary[lane]];
-    const double *g = boundary->value + mixed->face[lane] * mesh->face_nodes;
+    const double *g = problem->g[mixed->boundary[lane]] + mixed->face[lane] * mesh->face_nodes;
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
-    const bool robin = boundary->condition == RDG_ROBIN;
+    const bool robin = !problem->op->boundary[mixed->boundary[lane]].fixes_phi;
     const double sign = robin && side % 2 == 0 ? -1 : 1;
     for (int k = 0; k < mesh->face_nodes; k++) {
         if (g[k] == 0)
@@ -147,8 +146,9 @@ RDG_INLINE plain_sides describe_plain_sides(const rdg_stage *stage)
     const rdg_problem *problem = stage->system->problem;
     plain_sides plain = {.lift = (real)(1 / problem->mesh->basis.weights[0])};
     for (int a = 0; a < RDG_AXES; a++) {
-        plain.z_per_nu[a] = problem->anisotropy.root[a] / (problem->length * unit_of(stage));
-        const vec z = rdg_broadcast((real)(problem->nu.min * plain.z_per_nu[a]));
+        plain.z_per_nu[a] =
+            problem->op->anisotropy.root[a] / (problem->op->length * unit_of(stage));
+        const vec z = rdg_broadcast((real)(problem->op->nu.min * plain.z_per_nu[a]));
         plain.uniform[a] = weigh_interface(plain.lift, z, z);
     }
     return plain;
@@ -169,10 +169,10 @@ RDG_INLINE face face_on(const rdg_stage *stage, const plain_sides *plain, int64_
     const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
     const vec *phi = field_of(mesh, stage->state, 0, across),
               *q = field_of(mesh, stage->state, 1 + side / 2, across);
-    if (!problem->variable)
+    if (!problem->op->variable)
         return (face){phi, q, &plain->uniform[side / 2], 0};
-    const double_vec *nu = doubles_of(mesh, problem->nu.values, batch),
-                     *nu_o = doubles_of(mesh, problem->nu.values, across);
+    const double_vec *nu = doubles_of(mesh, problem->op->nu.values, batch),
+                     *nu_o = doubles_of(mesh, problem->op->nu.values, across);
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
     const double factor = plain->z_per_nu[side / 2];
     for (int k = 0, count = mesh->face_nodes; k < count; k++)

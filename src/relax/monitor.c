@@ -49,13 +49,13 @@ static void find_scales(rdg_monitor *monitor, const rdg_change *change, const do
                         double scales[2])
 {
     const rdg_problem *problem = change->system->problem;
-    const bool floating = problem->singular && problem->mesh->pieces == 1;
+    const bool floating = problem->op->singular && problem->mesh->pieces == 1;
     const double mean = sums[RDG_PHI] / problem->mesh->volume;
     const double varying = sums[RDG_PHI_SQUARED] - mean * sums[RDG_PHI];
     scales[0] = sqrt(floating ? fmax(varying, 0) : sums[RDG_PHI_SQUARED]);
     scales[1] = sqrt(sums[RDG_Q_SQUARED]);
     monitor->offset = floating && varying < 1e-2 * sums[RDG_PHI_SQUARED] ? mean : 0;
-    const double least = problem->nu.min / rdg_longest_extent(problem->mesh);
+    const double least = problem->op->nu.min / rdg_longest_extent(problem->mesh);
     if (problem->constant || sums[RDG_Q_SQUARED] < least * least * varying)
         scales[1] = rdg_flux_scale(problem, change->state, scales[1]);
 }
@@ -67,16 +67,17 @@ static evidence weigh(const rdg_window *window, const double *sums, const double
     const double volume = problem->mesh->volume, time = system->relaxation_time;
     /* Where the capacity varies it may all sit at the crest of the slowest mode. */
     const double crest = system->irregular ? 1 << problem->mesh->dimension : 1;
-    const double stiffness = rdg_lowest_stiffness(problem);
+    const double stiffness = rdg_lowest_stiffness(problem->op);
 
     /* C dphi / duration is the window's mean of div q - sigma phi + f. A slow mode feels only its
      * integral, so the L1 norm is the one to take. T_r dq / (s duration) is nu grad phi - q. The
      * content has allowed for a reaction beyond the nodes' stiffness, which must not count twice.
      */
     const double spacing =
-        problem->mesh->basis.weights[0] / (2 * system->wave_rate * problem->length);
-    const double response = fmax(1 / stiffness, spacing * spacing / problem->least_conducting_nu);
-    const double flux_response = fmax(rdg_flux_length(problem), spacing);
+        problem->mesh->basis.weights[0] / (2 * system->wave_rate * problem->op->length);
+    const double response =
+        fmax(1 / stiffness, spacing * spacing / problem->op->least_conducting_nu);
+    const double flux_response = fmax(rdg_flux_length(problem->op), spacing);
     const double worst_response =
         sqrt(crest) * fmax(response / scales[0], flux_response / scales[1]) / sqrt(volume);
     const double residual = sums[RDG_CONTENT_CHANGE] / window->duration;
@@ -90,14 +91,14 @@ static evidence weigh(const rdg_window *window, const double *sums, const double
         .rounding = DBL_EPSILON * sqrt(sums[RDG_ENERGY]),
         .hidden = fmax(residual * worst_response, relative(flux_residual, scales[1])),
         .lost = fmax(lost_residual * worst_response, DBL_EPSILON),
-        .lost_level = lost_residual / (rdg_level_stiffness(problem) * scales[0] * sqrt(volume)),
+        .lost_level = lost_residual / (rdg_level_stiffness(problem->op) * scales[0] * sqrt(volume)),
         .slowest =
             fmin(stiffness * volume / (crest * sums[RDG_CAPACITY]), system->min_pace / (2 * time)),
         .wave_decay = 1 / (2 * time),
         .within_noise = sums[RDG_CHANGE_ENERGY] <= noise * noise * sums[RDG_ENERGY],
         .drifting = fabs(sums[RDG_CONTENT_DRIFT]) > 0.5 * sums[RDG_CONTENT_CHANGE] &&
                     sums[RDG_CONTENT_CHANGE] > 16 * DBL_EPSILON * sums[RDG_CONTENT] &&
-                    !problem->singular};
+                    !problem->op->singular};
 }
 
 /* Oscillating modes make single ratios waver, so the slower of a short and a longer view counts.

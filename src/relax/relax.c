@@ -84,7 +84,7 @@ static rdg_status run(rdg_march *march, const rdg_problem *problem, rdg_error *e
         march->settings->integrator != RDG_CVODE && solution->run.explicit_steps == 0;
     rdg_bookmark *bookmark = march->settings->resume;
     if (!bookmark)
-        rdg_remove_level(problem, NULL, solution->phi);
+        rdg_remove_level(problem->op, NULL, solution->phi);
     RDG_TRY(rdg_hyperbolic_init(&march->system, problem, explicit, error));
     RDG_TRY(rdg_team_agree(&problem->mesh->team, create_vectors(march, error), error));
     if (bookmark)

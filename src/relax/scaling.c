@@ -17,11 +17,11 @@ static double pace_along(const rdg_mesh *mesh, int64_t element, int axis)
 static void survey_straight(rdg_hyperbolic *system)
 {
     const rdg_mesh *mesh = system->problem->mesh;
-    const double *root = system->problem->anisotropy.root; /* as if it shortened the axis */
+    const double *root = system->problem->op->anisotropy.root; /* as if it shortened the axis */
     double sum = 0;
     for (int a = 0; a < mesh->dimension; a++)
         sum += root[a] / mesh->mean_width[a];
-    system->wave_rate = sum / system->problem->length;
+    system->wave_rate = sum / system->problem->op->length;
     for (int a = 0; a < mesh->dimension; a++) {
         const double share = root[a] / (mesh->mean_width[a] * sum);
         system->largest_share = fmax(system->largest_share, share);
@@ -36,7 +36,7 @@ static double swept_area(const rdg_problem *problem, int64_t index)
     const rdg_mesh *mesh = problem->mesh;
     double square = 0;
     for (int i = 0; i < mesh->dimension; i++)
-        square += rdg_stretched_product(mesh, &problem->anisotropy, index, i, i);
+        square += rdg_stretched_product(mesh, &problem->op->anisotropy, index, i, i);
     return sqrt(mesh->dimension * square) / 2;
 }
 
@@ -53,7 +53,7 @@ static void survey_curved(rdg_hyperbolic *system)
     rdg_team_sum(&mesh->team, &logarithms, 1);
     /* Single precision hides the order of the sum, so that any ranks take the same step. */
     system->wave_rate =
-        exp((double)(float)(logarithms / (double)mesh->total_nodes)) / system->problem->length;
+        exp((double)(float)(logarithms / (double)mesh->total_nodes)) / system->problem->op->length;
     system->largest_share = system->mean_share = 1.0 / mesh->dimension;
 }
 
@@ -64,11 +64,12 @@ static double crowding(const rdg_problem *problem, int64_t element)
     const rdg_mesh *mesh = problem->mesh;
     double sum = 0, mean_sum = 0;
     for (int a = 0; a < mesh->dimension; a++) {
-        const bool penalised = problem->penalty > 1 && rdg_ends_at_dirichlet(problem, element, a);
+        const bool penalised =
+            problem->op->penalty > 1 && rdg_ends_at_fixed_phi(problem->op, element, a);
         const double mean =
             (mesh->curved ? rdg_element_width(mesh, element, a) : mesh->mean_width[a]) /
-            problem->anisotropy.root[a];
-        sum += (penalised ? 2 * problem->penalty - 1 : 1) /
+            problem->op->anisotropy.root[a];
+        sum += (penalised ? 2 * problem->op->penalty - 1 : 1) /
                (mesh->curved ? mean : pace_along(mesh, element, a) * mean);
         mean_sum += 1 / mean;
     }
@@ -82,12 +83,12 @@ static double largest_on_lines(const rdg_problem *problem, const double *areas, 
 {
     const rdg_mesh *mesh = problem->mesh;
     const int n = mesh->basis.n;
-    double largest = problem->variable ? 0 : problem->nu.min;
-    for (int a = 0, stride = 1; problem->variable && a < mesh->dimension; a++, stride *= n) {
+    double largest = problem->op->variable ? 0 : problem->op->nu.min;
+    for (int a = 0, stride = 1; problem->op->variable && a < mesh->dimension; a++, stride *= n) {
         const int start = node - node / stride % n * stride;
         for (int64_t i = 0; i < n; i++) {
             const int64_t at = first + (start + i * stride) * mesh->lanes;
-            const double nu = problem->nu.values[at] * (areas ? areas[at] : 1);
+            const double nu = problem->op->nu.values[at] * (areas ? areas[at] : 1);
             largest = nu > largest ? nu : largest;
         }
     }
@@ -103,23 +104,23 @@ static void set_capacity(rdg_hyperbolic *system, int64_t element, bool scaled)
     /* The term sigma / C never exceeds this rate, which lies well inside the waves' spectrum. */
     const double reaction_limit = system->wave_rate / mesh->basis.weights[0];
     const double crowded = crowding(problem, element),
-                 mean_rate = system->wave_rate * problem->length;
-    for (int node = 0; node < (problem->variable ? mesh->element_nodes : 1); node++) {
+                 mean_rate = system->wave_rate * problem->op->length;
+    for (int node = 0; node < (problem->op->variable ? mesh->element_nodes : 1); node++) {
         const int64_t at = first + (int64_t)node * mesh->lanes;
-        double capacity = rdg_coefficient_at(&problem->nu, at);
+        double capacity = rdg_coefficient_at(&problem->op->nu, at);
         if (scaled)
             capacity =
                 crowded * (mesh->curved ? mesh->inverse_jacobian[at] / mean_rate : 1) *
                     largest_on_lines(problem, mesh->curved ? system->pace : NULL, first, node) +
-                rdg_coefficient_at(&problem->sigma, at) / reaction_limit;
-        system->inverse_capacity[problem->variable ? at : slot] = 1 / capacity;
+                rdg_coefficient_at(&problem->op->sigma, at) / reaction_limit;
+        system->inverse_capacity[problem->op->variable ? at : slot] = 1 / capacity;
     }
 }
 
 static void set_pace(rdg_hyperbolic *system, bool scaled)
 {
     const rdg_mesh *mesh = system->problem->mesh;
-    const double mean_rate = system->wave_rate * system->problem->length;
+    const double mean_rate = system->wave_rate * system->problem->op->length;
     const int rows = mesh->curved ? mesh->element_nodes : mesh->dimension;
     double largest[2] = {1, -1};
     for (int64_t batch = 0, i = 0; batch < mesh->batches; batch++)
@@ -144,12 +145,12 @@ static void set_pace(rdg_hyperbolic *system, bool scaled)
 static void survey_data(rdg_hyperbolic *system)
 {
     const rdg_problem *problem = system->problem;
-    system->irregular = problem->variable || problem->sigma.max > 0 || system->min_pace < 1;
+    system->irregular = problem->op->variable || problem->op->sigma.max > 0 || system->min_pace < 1;
     for (int b = 0; b < problem->mesh->boundary_count; b++) {
-        const bool dirichlet = problem->boundary[b].condition == RDG_DIRICHLET;
-        system->weak_penalty |= dirichlet && problem->penalty < 0.5;
-        system->irregular |= system->weak_penalty || (dirichlet && problem->penalty > 1) ||
-                             problem->boundary[b].robin.max > 0;
+        const bool dirichlet = problem->op->boundary[b].fixes_phi;
+        system->weak_penalty |= dirichlet && problem->op->penalty < 0.5;
+        system->irregular |= system->weak_penalty || (dirichlet && problem->op->penalty > 1) ||
+                             problem->op->boundary[b].robin.max > 0;
     }
 }
 
@@ -158,10 +159,10 @@ void rdg_scale_system(rdg_hyperbolic *system, bool scaled)
     const rdg_mesh *mesh = system->problem->mesh;
     (mesh->curved ? survey_curved : survey_straight)(system);
     const int64_t count =
-        system->problem->variable ? mesh->field_size : mesh->batches * mesh->lanes;
+        system->problem->op->variable ? mesh->field_size : mesh->batches * mesh->lanes;
     for (int64_t i = 0; i < count; i++)
         system->inverse_capacity[i] =
-            1 / system->problem->nu.max; /* in range in padding lanes too */
+            1 / system->problem->op->nu.max; /* in range in padding lanes too */
     for (int64_t batch = 0; batch < mesh->batches; batch++)
         RDG_FOR_LANES (lane, element, mesh, batch)
             set_capacity(system, element, scaled);

@@ -19,11 +19,12 @@ rdg_single_step rdg_single_step_for(const rdg_hyperbolic *system, int stages, co
 {
     const rdg_problem *problem = system->problem;
     const rdg_mesh *mesh = problem->mesh;
-    const double contrast = problem->nu.max / problem->nu.min * problem->anisotropy.most /
-                            problem->anisotropy.least * system->max_pace / system->min_pace;
+    const double contrast = problem->op->nu.max / problem->op->nu.min *
+                            problem->op->anisotropy.most / problem->op->anisotropy.least *
+                            system->max_pace / system->min_pace;
     if (mesh->curved || contrast > LARGEST_CONTRAST)
         return (rdg_single_step){0};
-    const double unit = problem->nu.max / problem->length;
+    const double unit = problem->op->nu.max / problem->op->length;
     double size = problem->magnitude;
     for (int field = 0; field <= mesh->dimension; field++)
         size = fmax(size, rdg_field_magnitude(mesh, state + field * mesh->field_size) /

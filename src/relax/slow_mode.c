@@ -72,7 +72,7 @@ static void hand_over_slow_mode(rdg_march *march, const char *finder, double rat
 void rdg_heed_omens(rdg_march *march)
 {
     const rdg_head_start *found = &march->settings->head_start;
-    const char *cause = rdg_why_it_crawls(march->system.problem);
+    const char *cause = rdg_why_it_crawls(march->system.problem->op);
     const double steps = design_time(march) / march->solution->run.time_step;
     if (cause && !march->may_hand_over && steps > MANY_STEPS)
         rdg_march_report(march, steps,
@@ -118,7 +118,7 @@ static void note_slow_mode(rdg_march *march)
                       REMARK, fmax(rate, 0), DESIGN_RATE);
     if (rate > 0 && march->system.min_pace > 2 * rate)
         rdg_solution_note(solution, "A scheme.length of about %.1g would suit this mode.",
-                          march->system.problem->length / (2 * sqrt(rate * (1 - rate))));
+                          march->system.problem->op->length / (2 * sqrt(rate * (1 - rate))));
     else
         rdg_solution_note(solution, "A larger scheme.length or a milder grading may help too.");
 }

@@ -96,6 +96,7 @@ typedef struct random_problem {
     generator random;
     rdg_coarse_mesh *coarse;
     rdg_mesh *mesh;
+    rdg_operator *op;
     rdg_problem *problem;
 } random_problem;
 
@@ -203,13 +204,15 @@ static inline random_problem draw_problem(recipe wanted)
             sides[s].alpha =
                 random_datum(random, log_uniform(random, 1, 1e3), contrast, &shapes[4 + 2 * s]);
     }
-    OK(rdg_problem_create(drawn.mesh, &spec, &drawn.problem, NULL));
+    OK(rdg_operator_create(drawn.mesh, &spec, &drawn.op, NULL));
+    OK(rdg_problem_create(drawn.op, &spec, &drawn.problem, NULL));
     return drawn;
 }
 
 static inline void discard_problem(random_problem *drawn)
 {
     rdg_problem_destroy(&drawn->problem);
+    rdg_operator_destroy(&drawn->op);
     rdg_mesh_destroy(&drawn->mesh);
     rdg_coarse_destroy(&drawn->coarse);
 }

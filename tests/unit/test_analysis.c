@@ -23,6 +23,7 @@ typedef double (*formula)(const double *point);
 typedef struct fixture {
     rdg_mesh *mesh;
     rdg_solution *solution;
+    rdg_operator *op;
     rdg_problem *problem;
 } fixture;
 
@@ -74,12 +75,14 @@ static void pose(fixture *f, rdg_problem_spec spec)
     spec.diffusivity.constant = 2;
     spec.length = 0.5;
     spec.penalty = 0.5;
-    assert_int_equal(rdg_problem_create(f->mesh, &spec, &f->problem, NULL), RDG_OK);
+    assert_int_equal(rdg_operator_create(f->mesh, &spec, &f->op, NULL), RDG_OK);
+    assert_int_equal(rdg_problem_create(f->op, &spec, &f->problem, NULL), RDG_OK);
 }
 
 static void release(fixture *f)
 {
     rdg_problem_destroy(&f->problem);
+    rdg_operator_destroy(&f->op);
     rdg_solution_destroy(&f->solution);
     rdg_mesh_destroy(&f->mesh);
 }

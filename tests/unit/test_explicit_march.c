@@ -98,7 +98,7 @@ static void assert_takes_its_steps(const char *name, double contrast, bool singl
     const recipe wanted = {
         .seed = 3, .dimension = 2, .degree = 3, .most_elements = 4, .contrast = contrast};
     random_problem drawn = draw_problem(wanted), again = draw_problem(wanted);
-    assert_false(drawn.problem->singular);
+    assert_false(drawn.problem->op->singular);
     rdg_solution *found = march_from_noise(
         &drawn, (rdg_relax_settings){.method = name, .tolerance = 1e-10, .max_steps = 3});
     rdg_solution *expected = random_fields(&again);

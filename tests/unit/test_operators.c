@@ -1,5 +1,5 @@
 /* Invariants of the two discrete operators, on every dimension, degree and instruction set. */
-#include "elliptic/operator.h"
+#include "elliptic/form.h"
 #include "elliptic/preconditioner.h"
 #include "problem/level.h"
 #include "random_problem.h"
@@ -45,14 +45,16 @@ static double distortion(const rdg_mesh *mesh)
 static void apply_elliptic(const rdg_problem *problem, const double *phi, bool residual,
                            rdg_solution *out)
 {
-    rdg_operator op;
+    rdg_form form;
     double products[RDG_PRODUCTS];
-    OK(rdg_operator_init(&op, problem, NULL));
-    rdg_operator_apply(
-        &(rdg_application){
-            .op = &op, .phi = phi, .residual = residual, .out = out->phi, .q = out->q[0]},
-        products);
-    rdg_operator_release(&op);
+    OK(rdg_form_init(&form, problem->op, NULL));
+    rdg_form_apply(&(rdg_application){.form = &form,
+                                      .phi = phi,
+                                      .problem = residual ? problem : NULL,
+                                      .out = out->phi,
+                                      .q = out->q[0]},
+                   products);
+    rdg_form_release(&form);
 }
 
 static void apply_hyperbolic(const rdg_problem *problem, bool scaled, rdg_stage stage)
@@ -102,11 +104,12 @@ static double flux_dissipation(const rdg_problem *problem, const double *y, cons
     for (int64_t element = 0; element < mesh->elements; element++)
         for (int node = 0; node < mesh->element_nodes; node++) {
             const int64_t i = rdg_field_index(mesh, element, node);
-            const double nu = rdg_coefficient_at(&problem->nu, i);
-            double local = y[i] * (nu * rate[i] + rdg_coefficient_at(&problem->sigma, i) * y[i]);
+            const double nu = rdg_coefficient_at(&problem->op->nu, i);
+            double local =
+                y[i] * (nu * rate[i] + rdg_coefficient_at(&problem->op->sigma, i) * y[i]);
             for (int64_t a = 1, j = i + mesh->field_size; a <= mesh->dimension;
                  a++, j += mesh->field_size)
-                local += y[j] / nu * (problem->length * problem->length * rate[j] + y[j]);
+                local += y[j] / nu * (problem->op->length * problem->op->length * rate[j] + y[j]);
             gain += rdg_node_weight(mesh, element, node) * local;
             size += rdg_node_weight(mesh, element, node) * fabs(local);
         }
@@ -157,7 +160,7 @@ static void local_gradient_is_the_steady_one(void **state)
         apply_elliptic(drawn.problem, given->phi, true, y);
         for (int64_t i = 0; i < mesh->field_size; i++)
             y->phi[i] = given->phi[i];
-        const double time = drawn.problem->length * drawn.problem->length;
+        const double time = drawn.problem->op->length * drawn.problem->op->length;
         apply_hyperbolic(
             drawn.problem, false,
             (rdg_stage){.state = y->phi, .base = y->phi, .weight = time, .out = later->phi});
@@ -179,19 +182,19 @@ static void the_factorised_matrix_inverts_the_operator(void **state)
         random_problem drawn = draw_problem(case_number(index));
         const rdg_mesh *mesh = drawn.mesh;
         rdg_solution *u = random_fields(&drawn), *au = random_fields(&drawn);
-        rdg_operator op;
+        rdg_form form;
         rdg_preconditioner *direct = NULL;
-        OK(rdg_operator_init(&op, drawn.problem, NULL));
+        OK(rdg_form_init(&form, drawn.problem->op, NULL));
         if (mesh->element_nodes <= 216 && mesh->total_nodes < 12000) {
-            rdg_remove_level(drawn.problem, NULL, u->phi);
+            rdg_remove_level(drawn.problem->op, NULL, u->phi);
             apply_elliptic(drawn.problem, u->phi, false, au);
-            OK(rdg_preconditioner_create(&op, RDG_PRECONDITIONER_DIRECT, &direct, NULL));
+            OK(rdg_preconditioner_create(&form, RDG_PRECONDITIONER_DIRECT, &direct, NULL));
             OK(direct->apply(direct, au->phi, au->q[0], NULL));
-            rdg_remove_level(drawn.problem, NULL, au->q[0]);
+            rdg_remove_level(drawn.problem->op, NULL, au->q[0]);
             ASSERT_BELOW(largest_difference(mesh, u->phi, mesh, au->q[0]), 1e-7);
         }
         rdg_preconditioner_destroy(&direct);
-        rdg_operator_release(&op);
+        rdg_form_release(&form);
         rdg_solution_destroy(&u);
         rdg_solution_destroy(&au);
         discard_problem(&drawn);

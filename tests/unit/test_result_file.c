@@ -19,6 +19,7 @@ static rdg_error error;
 
 typedef struct sample {
     rdg_mesh *mesh;
+    rdg_operator *op;
     rdg_problem *problem;
     rdg_solution *solution;
     rdg_result_contents contents;
@@ -63,7 +64,8 @@ static sample create_sample(rdg_mesh_spec spec)
     sample made = {0};
     const rdg_team team = rdg_team_alone(1);
     OK(rdg_mesh_create(&spec, &team, &made.mesh, &error));
-    OK(rdg_problem_create(made.mesh, &data, &made.problem, &error));
+    OK(rdg_operator_create(made.mesh, &data, &made.op, &error));
+    OK(rdg_problem_create(made.op, &data, &made.problem, &error));
     OK(rdg_solution_create(made.mesh, &made.solution, &error));
     for (int field = 0; field <= spec.dimension; field++)
         for (int64_t element = 0; element < made.mesh->elements; element++)
@@ -83,6 +85,7 @@ static void destroy_sample(sample *made)
 {
     rdg_solution_destroy(&made->solution);
     rdg_problem_destroy(&made->problem);
+    rdg_operator_destroy(&made->op);
     rdg_mesh_destroy(&made->mesh);
 }
 

@@ -26,7 +26,7 @@ typedef struct face_rows {
 
 /* An element's own numbers for its unknowns run over its nodes, then over its sides' nodes. */
 typedef struct assembler {
-    const rdg_problem *problem;
+    const rdg_operator *op;
     const rdg_mesh *mesh;
     const rdg_team *team;
     const bool *marks;
@@ -102,7 +102,7 @@ static bool numbers_face(const assembler *job, rdg_element_side own)
     const rdg_face face = rdg_face_of(job->mesh, own.element, own.side);
     if (!is_marked(job, own.element))
         return false;
-    return face.kind == RDG_FACE_BOUNDARY ? rdg_condition_on(job->problem, &face) == RDG_ROBIN
+    return face.kind == RDG_FACE_BOUNDARY ? !rdg_fixes_phi(job->op, &face)
                                           : claim(job, own) < across(job, &face, claim);
 }
 
@@ -180,19 +180,13 @@ static void add_flux(assembler *job, int node, int axis, double factor)
 /* Adds a multiple of (w / w_0) z (phi^ - phi). For phi^'s own row that is 1, and alpha counts. */
 static void add_jump(assembler *job, int side, int k, double factor)
 {
-    const rdg_problem *problem = job->problem;
     const rdg_mesh *mesh = job->mesh;
+    const rdg_element_side own = {job->element, side};
     const rdg_face face = rdg_face_of(mesh, job->element, side);
-    const rdg_condition condition = rdg_condition_on(problem, &face);
-    const int node = rdg_nodes_on(mesh, side)[k];
-    const double weight = rdg_face_weight(mesh, (rdg_element_side){job->element, side}, k);
-    const double z = (condition == RDG_DIRICHLET ? problem->penalty : 1) * weight *
-                     rdg_impedance(problem, rdg_field_index(mesh, job->element, node), side / 2);
-    add(job, unknown_on(mesh, side, k), factor * z);
-    add(job, node, -factor * z);
-    if (condition == RDG_ROBIN && factor > 0)
-        add(job, unknown_on(mesh, side, k),
-            weight * problem->boundary[face.boundary].alpha[face.index * mesh->face_nodes + k]);
+    const rdg_face_law law = rdg_law_at(job->op, own, &face, k);
+    const double weight = factor * rdg_face_weight(mesh, own, k);
+    add(job, unknown_on(mesh, side, k), weight * (law.z + (factor > 0 ? law.alpha : 0)));
+    add(job, rdg_nodes_on(mesh, side)[k], -weight * law.z);
 }
 
 static void finish_row(assembler *job, int unknown)
@@ -216,7 +210,7 @@ static void add_node_row(assembler *job, int node, bool tied)
     const int n = mesh->basis.n;
     add(job, node,
         rdg_node_weight(mesh, job->element, node) *
-            rdg_coefficient_at(&job->problem->sigma, rdg_field_index(mesh, job->element, node)));
+            rdg_coefficient_at(&job->op->sigma, rdg_field_index(mesh, job->element, node)));
     for (int a = 0, stride = 1; a < mesh->dimension; a++, stride *= n) {
         const int own = node / stride % n;
         for (int at = 0; at < n; at++)
@@ -247,12 +241,12 @@ static void find_conductances(const assembler *job)
         const int64_t index = rdg_field_index(mesh, job->element, node);
         const double scale = mesh->node_weights[node] /
                              rdg_node_jacobian(mesh, job->element, node) *
-                             rdg_coefficient_at(&job->problem->nu, index);
+                             rdg_coefficient_at(&job->op->nu, index);
         double cofactors[RDG_AXES][RDG_AXES], stretched[RDG_AXES];
         for (int i = 0; i < mesh->dimension; i++)
             rdg_node_cofactor(mesh, job->element, node, i, cofactors[i]);
         for (int i = 0; i < mesh->dimension; i++) {
-            rdg_apply_anisotropy(mesh, &job->problem->anisotropy, index, cofactors[i], stretched);
+            rdg_apply_anisotropy(mesh, &job->op->anisotropy, index, cofactors[i], stretched);
             for (int j = 0; j < mesh->dimension; j++)
                 *conductance++ = scale * rdg_dot3(stretched, cofactors[j]);
         }
@@ -273,7 +267,7 @@ static void add_element(assembler *job, int64_t first_node)
     const face_rows *faces = job->faces + job->element * 2 * mesh->dimension;
     const bool marked = is_marked(job, job->element);
     /* A single piece is held by any element that is left out. */
-    const bool tied = rdg_anchors_level(job->problem, job->element) &&
+    const bool tied = rdg_anchors_level(job->op, job->element) &&
                       (mesh->pieces > 1 || job->matrix->nodes == mesh->total_nodes);
     for (int node = 0; node < mesh->element_nodes; node++)
         job->rows[node] = marked ? first_node + node : NONE;
@@ -372,7 +366,7 @@ static rdg_status add_elements(assembler *job, rdg_error *error)
 
 static rdg_status assemble(assembler job, rdg_error *error)
 {
-    job.mesh = job.problem->mesh;
+    job.mesh = job.op->mesh;
     *job.matrix = (rdg_triplets){.element_nodes = job.mesh->element_nodes,
                                  .face_nodes = job.mesh->face_nodes,
                                  .sides = 2 * job.mesh->dimension};
@@ -381,17 +375,17 @@ static rdg_status assemble(assembler job, rdg_error *error)
     return status;
 }
 
-rdg_status rdg_assemble(const rdg_problem *problem, const rdg_team *team, const bool *marks,
+rdg_status rdg_assemble(const rdg_operator *op, const rdg_team *team, const bool *marks,
                         rdg_triplets *matrix, rdg_error *error)
 {
-    return assemble((assembler){problem, .team = team, .marks = marks, .matrix = matrix}, error);
+    return assemble((assembler){op, .team = team, .marks = marks, .matrix = matrix}, error);
 }
 
-rdg_status rdg_outline_matrix(const rdg_problem *problem, const rdg_team *team, const bool *marks,
+rdg_status rdg_outline_matrix(const rdg_operator *op, const rdg_team *team, const bool *marks,
                               rdg_triplets *outline, rdg_error *error)
 {
     return assemble(
-        (assembler){problem, .team = team, .marks = marks, .only_outline = true, .matrix = outline},
+        (assembler){op, .team = team, .marks = marks, .only_outline = true, .matrix = outline},
         error);
 }
 

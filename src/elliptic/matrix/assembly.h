@@ -6,7 +6,7 @@
 #ifndef RDG_ELLIPTIC_MATRIX_ASSEMBLY_H
 #define RDG_ELLIPTIC_MATRIX_ASSEMBLY_H
 
-#include "problem/problem.h"
+#include "problem/faces.h"
 
 /* The upper triangle of a symmetric matrix, in any order. Entries in the same place add up. */
 typedef struct rdg_triplets {
@@ -27,12 +27,12 @@ double rdg_entries_per_node(const rdg_mesh *mesh);
  *
  * Collective over `team`, which is the mesh's or this rank alone, and whose first rank gets the
  * entries. Release the matrix even after a failure. */
-rdg_status rdg_assemble(const rdg_problem *problem, const rdg_team *team, const bool *marks,
+rdg_status rdg_assemble(const rdg_operator *op, const rdg_team *team, const bool *marks,
                         rdg_triplets *matrix, rdg_error *error);
 
 /* Likewise, but it only finds the sizes, and which faces each element couples. Such an entry has
  * the number of the face's block as its row, and the element's in the whole mesh as its column. */
-rdg_status rdg_outline_matrix(const rdg_problem *problem, const rdg_team *team, const bool *marks,
+rdg_status rdg_outline_matrix(const rdg_operator *op, const rdg_team *team, const bool *marks,
                               rdg_triplets *outline, rdg_error *error);
 
 void rdg_triplets_release(rdg_triplets *matrix);

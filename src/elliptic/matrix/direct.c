@@ -25,29 +25,29 @@ static void destroy(rdg_preconditioner *base)
     free(base);
 }
 
-static rdg_status plan(const rdg_problem *problem, double room, rdg_patch **whole, rdg_error *error)
+static rdg_status plan(const rdg_operator *op, double room, rdg_patch **whole, rdg_error *error)
 {
-    return rdg_patch_plan(problem, &problem->mesh->team, NULL, (rdg_patch_limit){INFINITY, room},
-                          whole, error);
+    return rdg_patch_plan(op, &op->mesh->team, NULL, (rdg_patch_limit){INFINITY, room}, whole,
+                          error);
 }
 
-rdg_status rdg_direct_factor_bytes(const rdg_problem *problem, double *bytes, rdg_error *error)
+rdg_status rdg_direct_factor_bytes(const rdg_operator *op, double *bytes, rdg_error *error)
 {
     rdg_patch *whole = NULL;
-    const rdg_status status = plan(problem, INFINITY, &whole, error);
+    const rdg_status status = plan(op, INFINITY, &whole, error);
     *bytes = rdg_patch_bytes(whole);
     rdg_patch_destroy(&whole);
     return status;
 }
 
-rdg_status rdg_direct_create(const rdg_operator *op, rdg_preconditioner **created, rdg_error *error)
+rdg_status rdg_direct_create(const rdg_form *form, rdg_preconditioner **created, rdg_error *error)
 {
     direct *self = NULL;
     RDG_NEW(self, 1, error);
-    *self = (direct){.base = {apply, destroy, true}, .mesh = op->problem->mesh};
+    *self = (direct){.base = {apply, destroy, true}, .mesh = form->op->mesh};
     *created = &self->base;
     const double room = RDG_FACTOR_SHARE * rdg_memory_left(1);
-    RDG_TRY(plan(op->problem, room, &self->whole, error));
+    RDG_TRY(plan(form->op, room, &self->whole, error));
     RDG_TRY(rdg_patch_factorise(&self->whole, error));
     if (!self->whole)
         return RDG_FAIL(error, RDG_ERROR_MEMORY,

@@ -12,7 +12,7 @@
 static const double COMPRESSING_BYTES = 56, COPY_BYTES = 48, FACTOR_BYTES = 10;
 
 struct rdg_patch {
-    const rdg_problem *problem;
+    const rdg_operator *op;
     rdg_team team;
     const bool *marks;
     int64_t own_nodes, all_nodes, unknowns;
@@ -30,7 +30,7 @@ static bool includes(const rdg_patch *patch, int64_t element)
 static bool fits(rdg_patch *patch, double factor_entries, rdg_patch_limit limit)
 {
     const int64_t nodes = patch->team.rank == 0 ? patch->all_nodes : patch->own_nodes;
-    const double entries = (double)nodes * rdg_entries_per_node(patch->problem->mesh);
+    const double entries = (double)nodes * rdg_entries_per_node(patch->op->mesh);
     patch->bytes = patch->team.rank > 0
                        ? 3 * sizeof(double) * entries
                        : fmax(COMPRESSING_BYTES * entries,
@@ -45,8 +45,7 @@ static bool fits(rdg_patch *patch, double factor_entries, rdg_patch_limit limit)
 static rdg_status order(rdg_patch *patch, double *factor_entries, rdg_error *error)
 {
     rdg_triplets outline;
-    rdg_status status =
-        rdg_outline_matrix(patch->problem, &patch->team, patch->marks, &outline, error);
+    rdg_status status = rdg_outline_matrix(patch->op, &patch->team, patch->marks, &outline, error);
     patch->unknowns = outline.size;
     if (status == RDG_OK && patch->team.rank == 0)
         status = rdg_cholesky_plan(&outline, &patch->cholesky, factor_entries, error);
@@ -61,14 +60,14 @@ static rdg_status give_up(rdg_patch **patch, rdg_status status)
     return status == RDG_ERROR_MEMORY ? RDG_OK : status;
 }
 
-rdg_status rdg_patch_plan(const rdg_problem *problem, const rdg_team *team, const bool *marks,
+rdg_status rdg_patch_plan(const rdg_operator *op, const rdg_team *team, const bool *marks,
                           rdg_patch_limit limit, rdg_patch **patch, rdg_error *error)
 {
     RDG_TEAM_NEW(team, *patch, 1, error);
     rdg_patch *self = *patch;
-    *self = (rdg_patch){.problem = problem, .team = *team, .marks = marks};
-    for (int64_t element = 0; element < problem->mesh->elements; element++)
-        self->own_nodes += includes(self, element) ? problem->mesh->element_nodes : 0;
+    *self = (rdg_patch){.op = op, .team = *team, .marks = marks};
+    for (int64_t element = 0; element < op->mesh->elements; element++)
+        self->own_nodes += includes(self, element) ? op->mesh->element_nodes : 0;
     double nodes = (double)self->own_nodes, factor_entries = 0;
     rdg_team_sum(team, &nodes, 1);
     self->all_nodes = (int64_t)nodes;
@@ -85,7 +84,7 @@ double rdg_patch_bytes(const rdg_patch *patch)
 
 static rdg_status factorise(rdg_patch *patch, rdg_triplets *matrix, rdg_error *error)
 {
-    RDG_TRY(rdg_assemble(patch->problem, &patch->team, patch->marks, matrix, error));
+    RDG_TRY(rdg_assemble(patch->op, &patch->team, patch->marks, matrix, error));
     RDG_NEW(patch->values, patch->cholesky ? patch->unknowns : patch->own_nodes, error);
     return patch->cholesky ? rdg_cholesky_factorise(patch->cholesky, matrix, error) : RDG_OK;
 }
@@ -113,7 +112,7 @@ void rdg_patch_destroy(rdg_patch **patch)
 
 rdg_status rdg_patch_correct(rdg_patch *patch, const double *r, double *z, rdg_error *error)
 {
-    const rdg_mesh *mesh = patch->problem->mesh;
+    const rdg_mesh *mesh = patch->op->mesh;
     const int64_t bytes = patch->own_nodes * (int64_t)sizeof(double);
     double *next = patch->values;
     for (int64_t element = 0; element < mesh->elements; element++)

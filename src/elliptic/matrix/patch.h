@@ -2,7 +2,7 @@
 #ifndef RDG_ELLIPTIC_MATRIX_PATCH_H
 #define RDG_ELLIPTIC_MATRIX_PATCH_H
 
-#include "problem/problem.h"
+#include "problem/faces.h"
 
 typedef struct rdg_patch rdg_patch;
 
@@ -20,7 +20,7 @@ typedef struct rdg_patch_limit {
  *
  * Collective over `team`, which is the mesh's or this rank alone, and whose first rank factorises.
  */
-rdg_status rdg_patch_plan(const rdg_problem *problem, const rdg_team *team, const bool *marks,
+rdg_status rdg_patch_plan(const rdg_operator *op, const rdg_team *team, const bool *marks,
                           rdg_patch_limit limit, rdg_patch **patch, rdg_error *error);
 
 /* What this rank is expected to need for the next function; 0 for NULL. */

@@ -19,17 +19,17 @@ static void survey_share(const void *context, rdg_share *share)
 {
     const rdg_flaws *flaws = context;
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
-        RDG_FOR_LANES (lane, element, flaws->problem->mesh, batch) {
-            flaws->sizes[element][0] = rdg_roughness(flaws->problem, element);
-            flaws->sizes[element][1] = rdg_skewness(flaws->problem, element);
+        RDG_FOR_LANES (lane, element, flaws->op->mesh, batch) {
+            flaws->sizes[element][0] = rdg_roughness(flaws->op, element);
+            flaws->sizes[element][1] = rdg_skewness(flaws->op, element);
             flaws->cut[element] = flaws->sizes[element][0] >= CUT_ROUGHNESS;
         }
 }
 
-rdg_status rdg_flaws_init(rdg_flaws *flaws, const rdg_problem *problem, rdg_error *error)
+rdg_status rdg_flaws_init(rdg_flaws *flaws, const rdg_operator *op, rdg_error *error)
 {
-    const rdg_mesh *mesh = problem->mesh;
-    *flaws = (rdg_flaws){.problem = problem};
+    const rdg_mesh *mesh = op->mesh;
+    *flaws = (rdg_flaws){.op = op};
     RDG_TEAM_NEW(&mesh->team, flaws->sizes, mesh->elements, error);
     RDG_TEAM_NEW(&mesh->team, flaws->cut, mesh->elements, error);
     RDG_TEAM_NEW(&mesh->team, flaws->marks, mesh->elements, error);
@@ -46,7 +46,7 @@ void rdg_flaws_release(rdg_flaws *flaws)
 /* Marks the elements that exceed the limits by a factor. Returns whether this rank has any. */
 static bool mark_elements(rdg_flaws *flaws, double factor)
 {
-    const rdg_mesh *mesh = flaws->problem->mesh;
+    const rdg_mesh *mesh = flaws->op->mesh;
     const double skewness = sqrt(factor) * SLIVER_SKEWNESS[mesh->dimension];
     bool any = flaws->any_cut = false;
     for (int64_t element = 0; element < mesh->elements; element++) {
@@ -61,7 +61,7 @@ static bool mark_elements(rdg_flaws *flaws, double factor)
 static rdg_status try_patch(rdg_flaws *flaws, const rdg_team *team, rdg_patch_limit limit,
                             bool only_plan, rdg_error *error)
 {
-    RDG_TRY(rdg_patch_plan(flaws->problem, team, flaws->marks, limit, &flaws->patch, error));
+    RDG_TRY(rdg_patch_plan(flaws->op, team, flaws->marks, limit, &flaws->patch, error));
     return only_plan ? RDG_OK : rdg_patch_factorise(&flaws->patch, error);
 }
 
@@ -69,7 +69,7 @@ static rdg_status try_patch(rdg_flaws *flaws, const rdg_team *team, rdg_patch_li
  * its own elements, and what they miss at their borders costs iterations. */
 static rdg_status find_patch(rdg_flaws *flaws, double reserved, bool only_plan, rdg_error *error)
 {
-    const rdg_mesh *mesh = flaws->problem->mesh;
+    const rdg_mesh *mesh = flaws->op->mesh;
     const rdg_team alone = rdg_team_alone(1);
     const double left = rdg_memory_left(rdg_team_sum_on_machine(&mesh->team, 1));
     const rdg_patch_limit limit = {ENTRIES_ANYWAY + ENTRIES_PER_NODE * (double)mesh->total_nodes /
@@ -89,7 +89,7 @@ static rdg_status find_patch(rdg_flaws *flaws, double reserved, bool only_plan, 
 
 rdg_status rdg_patch_flaws(rdg_flaws *flaws, double reserved, bool only_plan, rdg_error *error)
 {
-    const rdg_team *team = &flaws->problem->mesh->team;
+    const rdg_team *team = &flaws->op->mesh->team;
     RDG_TRY(rdg_team_agree(team, find_patch(flaws, reserved, only_plan, error), error));
     double any[] = {flaws->any_cut, flaws->patch != NULL};
     rdg_team_max(team, any, 2);

@@ -5,7 +5,7 @@
 #include "elliptic/matrix/patch.h"
 
 typedef struct rdg_flaws {
-    const rdg_problem *problem;
+    const rdg_operator *op;
     double (*sizes)[2];      /* of each element: its roughness and its skewness */
     bool *cut;               /* whether it is too rough, as where a coefficient jumps inside it */
     bool *marks;             /* of the cut elements and the slivers that are solved exactly */
@@ -14,7 +14,7 @@ typedef struct rdg_flaws {
 } rdg_flaws;
 
 /* Collective. Measures the elements. Release the flaws even after a failure. */
-rdg_status rdg_flaws_init(rdg_flaws *flaws, const rdg_problem *problem, rdg_error *error);
+rdg_status rdg_flaws_init(rdg_flaws *flaws, const rdg_operator *op, rdg_error *error);
 void rdg_flaws_release(rdg_flaws *flaws);
 
 /* Collective. Makes the patch of as many as leave room for the bytes that are `reserved`, the worst

@@ -30,7 +30,7 @@ static const double LATER_FIELDS = 24;
 
 typedef struct multigrid {
     rdg_preconditioner base;
-    const rdg_operator *op;
+    const rdg_form *form;
     double to_nodes[RDG_MAX_NODES * RDG_MAX_NODES], to_cells[RDG_MAX_NODES * RDG_MAX_NODES];
     rdg_cells cells;
     rdg_aggregates coarse;
@@ -48,7 +48,7 @@ static void jacobi_step(const multigrid *self, const double *r, double *x, doubl
     if (x)
         rdg_cells_exchange(&self->cells, false, x);
     rdg_sweep(mesh, RDG_FOR_ISA(mesh->isa, rdg_jacobi_kernel),
-              &(rdg_jacobi_step){&self->cells, r, x, weight, out, self->op->scratch}, 0, NULL);
+              &(rdg_jacobi_step){&self->cells, r, x, weight, out, self->form->scratch}, 0, NULL);
 }
 
 /* Leaves its result in x[0], from which it also starts unless `from_zero`. The weights are the
@@ -68,16 +68,16 @@ static void smooth(multigrid *self, const double *r, bool from_zero)
 /* z = T B^-1 T' r, where z may be r. */
 static rdg_status cycle(multigrid *self, const double *r, double *z, rdg_error *error)
 {
-    const rdg_mesh *mesh = self->op->problem->mesh;
-    rdg_sweep(mesh, self->op->kernels.change_basis, &(rdg_basis_change){mesh, self->to_cells, r, z},
-              0, NULL);
+    const rdg_mesh *mesh = self->form->op->mesh;
+    rdg_sweep(mesh, self->form->kernels.change_basis,
+              &(rdg_basis_change){mesh, self->to_cells, r, z}, 0, NULL);
     smooth(self, z, true);
     jacobi_step(self, z, self->x[0], 0, self->x[1]);
     rdg_sum_over_aggregates(&self->coarse, self->x[1], self->coarse_values);
     const rdg_status status = rdg_amg_cycle(self->amg, self->coarse_values, error);
     rdg_add_to_cells(&self->coarse, self->coarse_values, self->x[0]);
     smooth(self, z, false);
-    rdg_sweep(mesh, self->op->kernels.change_basis,
+    rdg_sweep(mesh, self->form->kernels.change_basis,
               &(rdg_basis_change){mesh, self->to_nodes, self->x[0], z}, 0, NULL);
     return rdg_team_agree(&mesh->team, status, error);
 }
@@ -86,22 +86,22 @@ static rdg_status cycle(multigrid *self, const double *r, double *z, rdg_error *
 static void update_residual(multigrid *self, const double *r, const double *z)
 {
     double products[RDG_PRODUCTS];
-    rdg_operator_apply(&(rdg_application){.op = self->op, .phi = z, .out = self->residual},
-                       products);
-    rdg_turn(self->op->problem->mesh, -1, r, self->residual);
+    rdg_form_apply(&(rdg_application){.form = self->form, .phi = z, .out = self->residual},
+                   products);
+    rdg_turn(self->form->op->mesh, -1, r, self->residual);
 }
 
 static rdg_status correct_patch(multigrid *self, const double *r, double *z, rdg_error *error)
 {
     rdg_patch *patch = self->flaws.patch;
     const rdg_status status = patch ? rdg_patch_correct(patch, r, z, error) : RDG_OK;
-    return rdg_team_agree(&self->op->problem->mesh->team, status, error);
+    return rdg_team_agree(&self->form->op->mesh->team, status, error);
 }
 
 static rdg_status apply(rdg_preconditioner *base, const double *r, double *z, rdg_error *error)
 {
     multigrid *self = (multigrid *)base;
-    const rdg_mesh *mesh = self->op->problem->mesh;
+    const rdg_mesh *mesh = self->form->op->mesh;
     if (!self->flaws.any_cut) {
         RDG_TRY(cycle(self, r, z, error));
         return self->flaws.any_patch ? correct_patch(self, r, z, error) : RDG_OK;
@@ -127,7 +127,7 @@ static void destroy(rdg_preconditioner *base)
 
 static rdg_status allocate(multigrid *self, rdg_error *error)
 {
-    const rdg_mesh *mesh = self->op->problem->mesh;
+    const rdg_mesh *mesh = self->form->op->mesh;
     if (self->flaws.any_cut)
         RDG_TRY(rdg_field_create(mesh, &self->residual, error));
     for (int k = 0; k < 2; k++)
@@ -157,12 +157,12 @@ static rdg_status build_coarse_level(multigrid *self, rdg_error *error)
 
 static rdg_status set_up(multigrid *self, rdg_error *error)
 {
-    const rdg_problem *problem = self->op->problem;
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_operator *op = self->form->op;
+    const rdg_mesh *mesh = op->mesh;
     rdg_subcell_basis(&mesh->basis, false, self->to_nodes);
     rdg_subcell_basis(&mesh->basis, true, self->to_cells);
-    RDG_TRY(rdg_flaws_init(&self->flaws, problem, error));
-    RDG_TRY(rdg_subcell_network(problem, &self->cells, error));
+    RDG_TRY(rdg_flaws_init(&self->flaws, op, error));
+    RDG_TRY(rdg_subcell_network(op, &self->cells, error));
     RDG_TRY(build_coarse_level(self, error));
     /* The patch comes last, as it can make do with the memory that is left. */
     RDG_TRY(rdg_patch_flaws(&self->flaws, LATER_FIELDS * sizeof(double) * (double)mesh->field_size,
@@ -170,11 +170,11 @@ static rdg_status set_up(multigrid *self, rdg_error *error)
     return allocate(self, error);
 }
 
-rdg_status rdg_multigrid_factor_bytes(const rdg_problem *problem, double reserved, double *bytes,
+rdg_status rdg_multigrid_factor_bytes(const rdg_operator *op, double reserved, double *bytes,
                                       rdg_error *error)
 {
     rdg_flaws flaws;
-    rdg_status status = rdg_flaws_init(&flaws, problem, error);
+    rdg_status status = rdg_flaws_init(&flaws, op, error);
     if (status == RDG_OK)
         status = rdg_patch_flaws(&flaws, reserved, true, error);
     *bytes = rdg_patch_bytes(flaws.patch);
@@ -182,12 +182,12 @@ rdg_status rdg_multigrid_factor_bytes(const rdg_problem *problem, double reserve
     return status;
 }
 
-rdg_status rdg_multigrid_create(const rdg_operator *op, rdg_preconditioner **created,
+rdg_status rdg_multigrid_create(const rdg_form *form, rdg_preconditioner **created,
                                 rdg_error *error)
 {
     multigrid *self = NULL;
-    RDG_TEAM_NEW(&op->problem->mesh->team, self, 1, error);
-    *self = (multigrid){.base = {apply, destroy, true}, .op = op};
+    RDG_TEAM_NEW(&form->op->mesh->team, self, 1, error);
+    *self = (multigrid){.base = {apply, destroy, true}, .form = form};
     *created = &self->base;
     return set_up(self, error);
 }

@@ -17,12 +17,12 @@ static double ratio(double a, double b)
 
 /* The largest ratio between adjacent nodes of nu, or of the stiffness sigma + nu k^2 of a wave
  * across the element. Smooth coefficients, however steep, keep it small. */
-static double largest_jump(const rdg_problem *problem, int64_t element, int axis, double k_squared)
+static double largest_jump(const rdg_operator *op, int64_t element, int axis, double k_squared)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     const int64_t first = rdg_field_index(mesh, element, 0);
     const int64_t stride = (int64_t)rdg_node_stride(mesh, axis) * mesh->lanes;
-    const double *nu = problem->nu.values, *sigma = problem->sigma.values;
+    const double *nu = op->nu.values, *sigma = op->sigma.values;
     double largest = 1;
     for (int k = 0; k < mesh->face_nodes; k++) {
         int64_t i = first + (int64_t)rdg_face_node(mesh, 2 * axis, k) * mesh->lanes;
@@ -41,36 +41,35 @@ static double largest_jump(const rdg_problem *problem, int64_t element, int axis
 /* The subcells leave out the penalty on jumps, Z. That matters where it exceeds the face node's
  * own stiffness nu / m: on coarse meshes of thin boxes, whose L_r is small, or with a large theta.
  * `stiffness` is what every mode has anyway, over nu. */
-static double penalty_excess(const rdg_problem *problem, int64_t element, int axis,
-                             double stiffness)
+static double penalty_excess(const rdg_operator *op, int64_t element, int axis, double stiffness)
 {
-    const rdg_mesh *mesh = problem->mesh;
-    const bool penalised = problem->penalty > 1 && rdg_ends_at_dirichlet(problem, element, axis);
+    const rdg_mesh *mesh = op->mesh;
+    const bool penalised = op->penalty > 1 && rdg_ends_at_fixed_phi(op, element, axis);
     const double m = mesh->basis.weights[0] * rdg_element_width(mesh, element, axis) /
-                     (2 * problem->anisotropy.root[axis]);
-    const double penalty = (penalised ? problem->penalty : 1) / problem->length;
+                     (2 * op->anisotropy.root[axis]);
+    const double penalty = (penalised ? op->penalty : 1) / op->length;
     return 1 + 2 * penalty / (1 / m + m * stiffness);
 }
 
-double rdg_roughness(const rdg_problem *problem, int64_t element)
+double rdg_roughness(const rdg_operator *op, int64_t element)
 {
-    const rdg_mesh *mesh = problem->mesh;
-    const double stiffness = rdg_lowest_stiffness(problem) / problem->nu.min;
+    const rdg_mesh *mesh = op->mesh;
+    const double stiffness = rdg_lowest_stiffness(op) / op->nu.min;
     rdg_flat_nodes flat;
     double roughness = rdg_find_flat_nodes(mesh, element, &flat) ? FLAT_ROUGHNESS : 1;
     for (int a = 0; a < mesh->dimension; a++) {
         const double k = M_PI / rdg_element_width(mesh, element, a);
-        roughness = fmax(roughness, penalty_excess(problem, element, a, stiffness));
-        if (problem->nu.min < problem->nu.max || problem->sigma.min < problem->sigma.max)
-            roughness = fmax(roughness, largest_jump(problem, element, a, k * k));
+        roughness = fmax(roughness, penalty_excess(op, element, a, stiffness));
+        if (op->nu.min < op->nu.max || op->sigma.min < op->sigma.max)
+            roughness = fmax(roughness, largest_jump(op, element, a, k * k));
     }
     return roughness;
 }
 
 /* The root of the product of G's diagonal over its determinant, with G from the mean cofactors. */
-double rdg_skewness(const rdg_problem *problem, int64_t element)
+double rdg_skewness(const rdg_operator *op, int64_t element)
 {
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mesh *mesh = op->mesh;
     if (!mesh->curved)
         return 1;
     const int64_t d = mesh->dimension, lanes = mesh->lanes;
@@ -83,7 +82,7 @@ double rdg_skewness(const rdg_problem *problem, int64_t element)
                 mean[i][a] += mesh->node_weights[node] * *cofactors;
     rdg_frame conductance = RDG_UNIT_FRAME;
     for (int i = 0; i < d; i++) {
-        rdg_apply_anisotropy(mesh, &problem->anisotropy, rdg_field_index(mesh, element, 0), mean[i],
+        rdg_apply_anisotropy(mesh, &op->anisotropy, rdg_field_index(mesh, element, 0), mean[i],
                              stretched);
         for (int j = 0; j < d; j++)
             conductance.tangent[i][j] = rdg_dot3(stretched, mean[j]) / rdg_dot3(mean[i], mean[i]);

@@ -23,7 +23,7 @@ void rdg_subcell_basis(const rdg_basis *basis, bool transposed, double *matrix)
  * between cells k - 1 and k, with resistance (its quadrature weight) / G, where G = Ja . nu Ja / J.
  * All sizes are those in the reference element. */
 typedef struct builder {
-    const rdg_problem *problem;
+    const rdg_operator *op;
     rdg_cells *cells;
     double cell_width[RDG_MAX_NODES];
     double average[RDG_MAX_NODES * RDG_MAX_NODES]; /* n x n: from nodes to cells */
@@ -34,7 +34,7 @@ typedef struct builder {
 
 static void describe_cells(builder *self)
 {
-    const rdg_basis *basis = &self->problem->mesh->basis;
+    const rdg_basis *basis = &self->op->mesh->basis;
     const int n = basis->n, p = basis->degree;
     double gauss[RDG_MAX_NODES];
     rdg_gauss_rule(p, gauss, self->cell_width);
@@ -60,7 +60,7 @@ typedef struct place {
 static const double *average_across(const builder *self, place *at, int except)
 {
     int turn = 0;
-    const rdg_mesh *mesh = self->problem->mesh;
+    const rdg_mesh *mesh = self->op->mesh;
     const int n = mesh->basis.n;
     for (int a = 0; a < mesh->dimension; a++)
         if (a != except) {
@@ -95,28 +95,28 @@ typedef enum quantity {
     IMPEDANCE    /* z across the axis */
 } quantity;
 
-static double geometric_factor(const rdg_problem *problem, const place *at, int node, quantity kind,
+static double geometric_factor(const rdg_operator *op, const place *at, int node, quantity kind,
                                int axis)
 {
-    const double jacobian = rdg_node_jacobian(problem->mesh, at->element, node);
+    const double jacobian = rdg_node_jacobian(op->mesh, at->element, node);
     if (kind == REACTION)
         return jacobian;
-    const double area = rdg_node_area(problem->mesh, at->element, node, axis) *
-                        rdg_root_across(problem->mesh, &problem->anisotropy,
-                                        at->first + (int64_t)node * problem->mesh->lanes, axis);
-    return area * (kind == CONDUCTANCE ? area / jacobian : 1 / problem->length);
+    const double area = rdg_node_area(op->mesh, at->element, node, axis) *
+                        rdg_root_across(op->mesh, &op->anisotropy,
+                                        at->first + (int64_t)node * op->mesh->lanes, axis);
+    return area * (kind == CONDUCTANCE ? area / jacobian : 1 / op->length);
 }
 
 /* On the cells across an axis, or with -1 on the cells. */
 static const double *on_cells(const builder *self, place *at, quantity kind, int axis)
 {
-    const rdg_problem *problem = self->problem;
-    const rdg_mesh *mesh = problem->mesh;
-    const rdg_coefficient *coefficient = kind == REACTION ? &problem->sigma : &problem->nu;
+    const rdg_operator *op = self->op;
+    const rdg_mesh *mesh = op->mesh;
+    const rdg_coefficient *coefficient = kind == REACTION ? &op->sigma : &op->nu;
     double factor = 0;
     for (int node = 0; node < mesh->element_nodes; node++) {
         if (node == 0 || mesh->curved)
-            factor = geometric_factor(problem, at, node, kind, axis);
+            factor = geometric_factor(op, at, node, kind, axis);
         at->values[0][node] =
             factor * rdg_coefficient_at(coefficient, at->first + (int64_t)node * mesh->lanes);
     }
@@ -127,7 +127,7 @@ static const double *on_cells(const builder *self, place *at, quantity kind, int
 static double measure(const builder *self, const place *at, int except)
 {
     double size = 1;
-    for (int a = 0; a < self->problem->mesh->dimension; a++)
+    for (int a = 0; a < self->op->mesh->dimension; a++)
         if (a != except)
             size *= self->cell_width[at->index[a]];
     return size;
@@ -136,23 +136,21 @@ static double measure(const builder *self, const place *at, int except)
 /* The top mode is held only by the impedance at its two faces, which is `scale` times `z`. */
 static void hold_top_modes(const builder *self, place *at, int axis, double scale, const double *z)
 {
-    const rdg_problem *problem = self->problem;
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_operator *op = self->op;
+    const rdg_mesh *mesh = op->mesh;
     const int span = mesh->basis.degree * rdg_node_stride(mesh, axis);
     do {
         for (int upper = 0; at->index[axis] == mesh->basis.degree && upper < 2; upper++) {
-            const bool dirichlet =
-                rdg_condition_on(problem, &at->faces[2 * axis + upper]) == RDG_DIRICHLET;
+            const double penalty = rdg_penalty(op, rdg_fixes_phi(op, &at->faces[2 * axis + upper]));
             self->cells->ground[at->first + (int64_t)at->cell * mesh->lanes] +=
-                (dirichlet ? problem->penalty : 1) * scale * z[upper ? at->cell : at->cell - span] *
-                measure(self, at, axis);
+                penalty * scale * z[upper ? at->cell : at->cell - span] * measure(self, at, axis);
         }
     } while (next_cell(mesh, at));
 }
 
 static void conduct_along(const builder *self, place *at, int axis, const double *conductance)
 {
-    const rdg_mesh *mesh = self->problem->mesh;
+    const rdg_mesh *mesh = self->op->mesh;
     const int p = mesh->basis.degree, stride = rdg_node_stride(mesh, axis);
     const double *weights = mesh->basis.weights;
     double *to_face = self->to_face + axis * mesh->field_size;
@@ -171,19 +169,18 @@ static void conduct_along(const builder *self, place *at, int axis, const double
 
 static void describe_element(const builder *self, place *at)
 {
-    const rdg_problem *problem = self->problem;
-    const rdg_mesh *mesh = problem->mesh;
+    const rdg_operator *op = self->op;
+    const rdg_mesh *mesh = op->mesh;
     double *ground = self->cells->ground + at->first;
-    if (problem->sigma.max > 0) {
+    if (op->sigma.max > 0) {
         const double *sigma = on_cells(self, at, REACTION, -1);
         do /* NOLINTNEXTLINE(clang-analyzer-core.*): on_cells() has filled them */
             ground[(int64_t)at->cell * mesh->lanes] = sigma[at->cell] * measure(self, at, -1);
         while (next_cell(mesh, at));
     }
     /* Tying one cell to zero picks one of the solutions of a piece that floats. */
-    if (rdg_anchors_level(problem, at->element))
-        *ground +=
-            problem->least_conducting_nu * pow(M_PI / rdg_longest_extent(mesh), 2) * mesh->volume;
+    if (rdg_anchors_level(op, at->element))
+        *ground += op->least_conducting_nu * pow(M_PI / rdg_longest_extent(mesh), 2) * mesh->volume;
     for (int a = 0; a < mesh->dimension; a++) {
         const double *conductance = on_cells(self, at, CONDUCTANCE, a);
         conduct_along(self, at, a, conductance);
@@ -192,7 +189,7 @@ static void describe_element(const builder *self, place *at)
         else
             hold_top_modes(self, at, a,
                            rdg_element_width(mesh, at->element, a) /
-                               (2 * problem->length * problem->anisotropy.root[a]),
+                               (2 * op->length * op->anisotropy.root[a]),
                            conductance);
     }
 }
@@ -202,8 +199,8 @@ static void describe_share(const void *context, rdg_share *share)
     const builder *self = context;
     place at;
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
-        RDG_FOR_LANES (lane, element, self->problem->mesh, batch) {
-            go_to(self->problem->mesh, element, &at);
+        RDG_FOR_LANES (lane, element, self->op->mesh, batch) {
+            go_to(self->op->mesh, element, &at);
             describe_element(self, &at);
         }
 }
@@ -211,9 +208,9 @@ static void describe_share(const void *context, rdg_share *share)
 /* The conductance of a Robin face at its k-th cell. */
 static double film(const builder *self, rdg_element_side own, const rdg_face *face, int k)
 {
-    const rdg_mesh *mesh = self->problem->mesh;
+    const rdg_mesh *mesh = self->op->mesh;
     const double *on_face =
-        self->problem->boundary[face->boundary].alpha + face->index * mesh->face_nodes;
+        self->op->boundary[face->boundary].alpha + face->index * mesh->face_nodes;
     double alpha = on_face[k] / 2; /* with the face's mean, so that no node's alpha is lost */
     for (int j = 0; j < mesh->face_nodes; j++)
         alpha += on_face[j] / (2 * mesh->face_nodes);
@@ -225,9 +222,9 @@ static double film(const builder *self, rdg_element_side own, const rdg_face *fa
 /* Also adds the conductances to the diagonal, which is not yet inverted. */
 static void conduct_through(const builder *self, rdg_element_side own)
 {
-    const rdg_mesh *mesh = self->problem->mesh;
+    const rdg_mesh *mesh = self->op->mesh;
     const rdg_face face = rdg_face_of(mesh, own.element, own.side);
-    const bool robin = rdg_condition_on(self->problem, &face) == RDG_ROBIN;
+    const bool robin = face.kind == RDG_FACE_BOUNDARY && !rdg_fixes_phi(self->op, &face);
     const int64_t first = rdg_field_index(mesh, own.element, rdg_cell_offset(mesh, own.side));
     double *outward = self->cells->outward + rdg_slot_index(mesh, own, 0);
     for (int k = 0; k < mesh->face_nodes; k++, outward += mesh->lanes) {
@@ -264,10 +261,10 @@ static void complete_share(const void *context, rdg_share *share)
     }
 }
 
-rdg_status rdg_subcell_network(const rdg_problem *problem, rdg_cells *cells, rdg_error *error)
+rdg_status rdg_subcell_network(const rdg_operator *op, rdg_cells *cells, rdg_error *error)
 {
-    const rdg_mesh *mesh = problem->mesh;
-    builder self = {problem, cells, .to_face = NULL};
+    const rdg_mesh *mesh = op->mesh;
+    builder self = {op, cells, .to_face = NULL};
     RDG_TRY(rdg_team_agree(&mesh->team, rdg_cells_init(cells, mesh, error), error));
     RDG_TEAM_NEW(&mesh->team, self.to_face, mesh->dimension * mesh->field_size + cells->tail,
                  error);

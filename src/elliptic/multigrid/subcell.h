@@ -9,12 +9,12 @@
 #define RDG_ELLIPTIC_MULTIGRID_SUBCELL_H
 
 #include "elliptic/multigrid/cells.h"
-#include "problem/problem.h"
+#include "problem/faces.h"
 
 /* The n x n map T of one axis, or its transpose. */
 void rdg_subcell_basis(const rdg_basis *basis, bool transposed, double *matrix);
 
 /* Collective. Release the cells even after a failure. */
-rdg_status rdg_subcell_network(const rdg_problem *problem, rdg_cells *cells, rdg_error *error);
+rdg_status rdg_subcell_network(const rdg_operator *op, rdg_cells *cells, rdg_error *error);
 
 #endif

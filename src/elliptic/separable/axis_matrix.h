@@ -2,7 +2,7 @@
 #ifndef RDG_ELLIPTIC_SEPARABLE_AXIS_MATRIX_H
 #define RDG_ELLIPTIC_SEPARABLE_AXIS_MATRIX_H
 
-#include "problem/problem.h"
+#include "problem/faces.h"
 
 /* Rows are in an order that keeps the band narrow: a periodic axis is folded in two, so that its
  * ends are neighbours. */
@@ -18,7 +18,7 @@ typedef struct rdg_axis_matrix {
 } rdg_axis_matrix;
 
 /* Release the matrix even after a failure. */
-rdg_status rdg_axis_matrix_init(rdg_axis_matrix *matrix, const rdg_problem *problem, int axis,
+rdg_status rdg_axis_matrix_init(rdg_axis_matrix *matrix, const rdg_operator *op, int axis,
                                 rdg_error *error);
 void rdg_axis_matrix_release(rdg_axis_matrix *matrix);
 

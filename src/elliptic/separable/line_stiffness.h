@@ -2,17 +2,17 @@
 #ifndef RDG_ELLIPTIC_SEPARABLE_LINE_STIFFNESS_H
 #define RDG_ELLIPTIC_SEPARABLE_LINE_STIFFNESS_H
 
-#include "problem/problem.h"
+#include "problem/faces.h"
 
 enum {
     RDG_BLOCK_ENTRIES = (RDG_MAX_DEGREE + 1) * (RDG_MAX_DEGREE + 1)
 };
 
-/* What lies beyond one end of a line in an element. RDG_JOINED stands for any neighbour. */
+/* What lies beyond one end of a line in an element. */
 typedef struct rdg_line_end {
-    rdg_condition condition;
-    double alpha; /* Robin */
-    double width; /* a neighbour's */
+    double width;   /* of a neighbour; 0 on a boundary */
+    bool fixes_phi; /* there */
+    double alpha;
 } rdg_line_end;
 
 typedef struct rdg_line {
@@ -28,9 +28,9 @@ typedef struct rdg_line_blocks {
 } rdg_line_blocks;
 
 /* Any line of the elements at a position along an axis. */
-rdg_line rdg_uniform_line(const rdg_problem *problem, int axis, int64_t position);
+rdg_line rdg_uniform_line(const rdg_operator *op, int axis, int64_t position);
 
 /* Without the reaction. */
-void rdg_line_stiffness(const rdg_problem *problem, const rdg_line *line, rdg_line_blocks *blocks);
+void rdg_line_stiffness(const rdg_operator *op, const rdg_line *line, rdg_line_blocks *blocks);
 
 #endif

@@ -26,7 +26,7 @@ typedef enum pass {
 
 typedef struct separable {
     rdg_preconditioner base;
-    const rdg_problem *problem;
+    const rdg_operator *op;
     int longest;
     rdg_axis_matrix band;      /* of the longest axis */
     rdg_modes modes[RDG_AXES]; /* of the others */
@@ -70,8 +70,8 @@ static void copy_panel(const rdg_lines *lines, int64_t first, int width, bool to
 /* sigma plus the eigenvalues of a line's modes along the other axes. */
 static double shift_of(const separable *self, int64_t line)
 {
-    const rdg_mesh *mesh = self->problem->mesh;
-    double shift = self->problem->sigma.min;
+    const rdg_mesh *mesh = self->op->mesh;
+    double shift = self->op->sigma.min;
     for (int a = 0; a < mesh->dimension; a++)
         if (a != self->longest) {
             shift += self->modes[a].lambda[mesh->box->axis[a].first * mesh->basis.n +
@@ -104,7 +104,7 @@ static void process_panel(const separable *self, int axis, pass kind, const rdg_
 /* Panels do not depend on the threads, and so neither do the bits. */
 static void process_axis(const separable *self, int axis, pass kind)
 {
-    const rdg_mesh *mesh = self->problem->mesh;
+    const rdg_mesh *mesh = self->op->mesh;
     const rdg_lines lines = rdg_lines_gather(mesh, axis, self->array, self->spare);
     const int width = panel_width(&lines);
 #pragma omp parallel for schedule(static) num_threads(self->threads > 1 ? rdg_threads_now(mesh) : 1)
@@ -118,7 +118,7 @@ static rdg_status apply(rdg_preconditioner *base, const double *r, double *z, rd
 {
     (void)error;
     const separable *self = (separable *)base;
-    const rdg_mesh *mesh = self->problem->mesh;
+    const rdg_mesh *mesh = self->op->mesh;
     rdg_field_to_array(mesh, r, self->array);
     for (int a = 0; a < mesh->dimension; a++)
         if (a != self->longest)
@@ -146,21 +146,20 @@ static void destroy(rdg_preconditioner *base)
 
 static rdg_status diagonalise(separable *self, int axis, rdg_error *error)
 {
-    const double extent = rdg_mesh_extent(self->problem->mesh, axis);
+    const double extent = rdg_mesh_extent(self->op->mesh, axis);
     rdg_axis_matrix matrix;
-    rdg_status status = rdg_axis_matrix_init(&matrix, self->problem, axis, error);
+    rdg_status status = rdg_axis_matrix_init(&matrix, self->op, axis, error);
     if (status == RDG_OK)
-        status = rdg_modes_init(&self->modes[axis], &matrix,
-                                10 * self->problem->nu.min * self->problem->anisotropy.least /
-                                    (extent * extent),
-                                error);
+        status = rdg_modes_init(
+            &self->modes[axis], &matrix,
+            10 * self->op->nu.min * self->op->anisotropy.least / (extent * extent), error);
     rdg_axis_matrix_release(&matrix);
     return status;
 }
 
 static rdg_status allocate(separable *self, rdg_error *error)
 {
-    const rdg_mesh *mesh = self->problem->mesh;
+    const rdg_mesh *mesh = self->op->mesh;
     for (int a = 0; a < mesh->dimension; a++) {
         const rdg_lines lines = rdg_lines_shape(mesh, a);
         const int width = panel_width(&lines);
@@ -180,24 +179,24 @@ static rdg_status allocate(separable *self, rdg_error *error)
 
 static rdg_status set_up(separable *self, rdg_error *error)
 {
-    const rdg_mesh *mesh = self->problem->mesh;
+    const rdg_mesh *mesh = self->op->mesh;
     for (int a = 1; a < mesh->dimension; a++)
         if (mesh->box->axis[a].elements >= mesh->box->axis[self->longest].elements)
             self->longest = a;
-    RDG_TRY(rdg_axis_matrix_init(&self->band, self->problem, self->longest, error));
+    RDG_TRY(rdg_axis_matrix_init(&self->band, self->op, self->longest, error));
     for (int a = 0; a < mesh->dimension; a++)
         if (a != self->longest)
             RDG_TRY(diagonalise(self, a, error));
     return allocate(self, error);
 }
 
-rdg_status rdg_separable_create(const rdg_operator *op, rdg_preconditioner **created,
+rdg_status rdg_separable_create(const rdg_form *form, rdg_preconditioner **created,
                                 rdg_error *error)
 {
-    const rdg_team *team = &op->problem->mesh->team;
+    const rdg_team *team = &form->op->mesh->team;
     separable *self = NULL;
     RDG_TEAM_NEW(team, self, 1, error);
-    *self = (separable){.base = {apply, destroy, true}, .problem = op->problem};
+    *self = (separable){.base = {apply, destroy, true}, .op = form->op};
     *created = &self->base;
     RDG_TRY(rdg_team_agree(team, set_up(self, error), error));
     /* Processors of different kinds may choose different bases for a double eigenvalue. */

@@ -125,7 +125,7 @@ static void append_boundaries(rdg_fingerprint *print, const rdg_problem *problem
     const bool shared = shares_trait(mesh);
     tally sum = {0};
     for (int b = first; b < end; b++) {
-        const double *values = alpha ? problem->boundary[b].alpha : problem->boundary[b].value;
+        const double *values = alpha ? problem->op->boundary[b].alpha : problem->g[b];
         for (int64_t f = 0; values && f < rdg_open_faces(mesh, b); f++) {
             const rdg_element_side face = rdg_boundary_face(mesh, b, f);
             const uint64_t place = rdg_first_place(mesh, face.element) +
@@ -146,7 +146,7 @@ static void append_boundaries(rdg_fingerprint *print, const rdg_problem *problem
 static void add_anisotropy(const rdg_problem *problem, rdg_trait *trait)
 {
     const rdg_mesh *mesh = problem->mesh;
-    const rdg_anisotropy *anisotropy = &problem->anisotropy;
+    const rdg_anisotropy *anisotropy = &problem->op->anisotropy;
     if (!(anisotropy->most > 1))
         return;
     double projection = 0;
@@ -168,16 +168,19 @@ static void append_data(rdg_fingerprint *print, const rdg_problem *problem)
     const rdg_mesh *mesh = problem->mesh;
     tally conditions = {0}, source = {0};
     for (int b = 0; b < mesh->boundary_count; b++)
-        add_to_trait(&conditions, (uint64_t)b, problem->boundary[b].condition);
+        add_to_trait(&conditions, (uint64_t)b,
+                     mesh->boundaries[b].joined           ? 0
+                     : problem->op->boundary[b].fixes_phi ? 1
+                                                          : 2);
     append(print, "boundary (conditions)", conditions, NULL);
     for (int b = 0, step = shares_trait(mesh) ? mesh->boundary_count : 1; b < mesh->boundary_count;
          b += step) {
         append_boundaries(print, problem, b, b + step, false);
         append_boundaries(print, problem, b, b + step, true);
     }
-    append_coefficient(print, "problem.diffusivity", mesh, &problem->nu);
+    append_coefficient(print, "problem.diffusivity", mesh, &problem->op->nu);
     add_anisotropy(problem, &print->trait[print->count - 1]);
-    append_coefficient(print, "problem.reaction", mesh, &problem->sigma);
+    append_coefficient(print, "problem.reaction", mesh, &problem->op->sigma);
     add_field(mesh, problem->source, problem->removed_mean, add_to_trait, &source);
     append(print, "problem.source", source, &mesh->team);
     /* Taking the mean away and putting it back leaves its rounding behind. */
@@ -190,8 +193,8 @@ rdg_fingerprint rdg_fingerprint_of(const rdg_problem *problem, const rdg_relax_s
     rdg_fingerprint print = {0};
     append_mesh(&print, problem->mesh);
     append_data(&print, problem);
-    append_number(&print, "scheme.length", problem->length);
-    append_number(&print, "scheme.dirichlet_penalty", problem->penalty);
+    append_number(&print, "scheme.length", problem->op->length);
+    append_number(&print, "scheme.dirichlet_penalty", problem->op->penalty);
     /* Until a handover, which the checkpoint records, the automatic choice is ARKODE. */
     const rdg_integrator first = settings->integrator == RDG_CVODE ? RDG_CVODE : RDG_ARKODE;
     append_word(&print, "relax.integrator", rdg_integrator_name((int)first));

@@ -72,10 +72,10 @@ static int list_arrays(const rdg_result_contents *contents, point_array arrays[M
     arrays[count++] = vector("PointData/q", shown->q, NULL);
     arrays[count] = scalar("PointData/source", problem->source, NULL);
     arrays[count++].shift = problem->removed_mean; /* as the user gave it */
-    if (problem->nu.min < problem->nu.max)
-        arrays[count++] = coefficient("PointData/diffusivity", &problem->nu);
-    if (problem->sigma.min < problem->sigma.max)
-        arrays[count++] = coefficient("PointData/reaction", &problem->sigma);
+    if (problem->op->nu.min < problem->op->nu.max)
+        arrays[count++] = coefficient("PointData/diffusivity", &problem->op->nu);
+    if (problem->op->sigma.min < problem->op->sigma.max)
+        arrays[count++] = coefficient("PointData/reaction", &problem->op->sigma);
     if (contents->exact_phi)
         arrays[count++] = scalar("PointData/phi_error", shown->phi, contents->exact_phi);
     if (relaxed && solved) {

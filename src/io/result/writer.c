@@ -25,10 +25,10 @@ static rdg_result_summary summarise(const rdg_result_contents *contents)
                                   .mesh = rdg_summarise_mesh(mesh),
                                   .ranks = mesh->team.ranks,
                                   .threads = mesh->team.threads,
-                                  .length = problem->length,
+                                  .length = problem->op->length,
                                   .removed_mean = problem->removed_mean,
-                                  .mean_diffusivity = problem->nu.mean,
-                                  .singular = problem->singular,
+                                  .mean_diffusivity = problem->op->nu.mean,
+                                  .singular = problem->op->singular,
                                   .constant = problem->constant,
                                   .view = contents->view,
                                   .solution = contents->solution[RDG_RELAXATION] ? RDG_RELAXATION

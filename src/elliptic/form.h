@@ -1,9 +1,10 @@
 /* The elliptic operator A phi = M (sigma phi - div q), with q from the paper's Theorem 1 and M the
  * mass matrix. It is symmetric, and positive (semi-)definite for a positive penalty. */
-#ifndef RDG_ELLIPTIC_OPERATOR_H
-#define RDG_ELLIPTIC_OPERATOR_H
+#ifndef RDG_ELLIPTIC_FORM_H
+#define RDG_ELLIPTIC_FORM_H
 
 #include "elliptic/junctions.h"
+#include "problem/problem.h"
 
 typedef struct rdg_elliptic_kernels {
     rdg_task own_flux;     /* G = nu D phi; on a curved mesh, its traces */
@@ -19,15 +20,15 @@ typedef struct rdg_basis_change {
     double *out;
 } rdg_basis_change;
 
-typedef struct rdg_operator {
-    const rdg_problem *problem;
+typedef struct rdg_form {
+    const rdg_operator *op;
     rdg_elliptic_kernels kernels;
     double *own_flux;         /* G: one field per axis; not kept on a curved mesh */
     const double *known_flux; /* data that a residual adds to G, shaped like it; or NULL */
     rdg_halo halo;            /* of phi and G */
     rdg_junctions junctions;  /* in their place on a curved mesh */
     double *scratch;
-} rdg_operator;
+} rdg_form;
 
 /* The by-products of an application. */
 typedef enum rdg_product {
@@ -39,19 +40,19 @@ typedef enum rdg_product {
 } rdg_product;
 
 typedef struct rdg_application {
-    const rdg_operator *op;
+    const rdg_form *form;
     const double *phi;
-    bool residual; /* out = b - A phi, with the source and boundary values; else out = A phi */
+    const rdg_problem *problem; /* out = b - A phi with its right side; or if NULL, out = A phi */
     double *out;
     double *q; /* one field per axis, or NULL if q is not wanted */
 } rdg_application;
 
-/* Collective. Release the operator even after a failure. */
-rdg_status rdg_operator_init(rdg_operator *op, const rdg_problem *problem, rdg_error *error);
-void rdg_operator_release(rdg_operator *op);
+/* Collective. Release the form even after a failure. */
+rdg_status rdg_form_init(rdg_form *form, const rdg_operator *op, rdg_error *error);
+void rdg_form_release(rdg_form *form);
 
 /* Collective. */
-void rdg_operator_apply(const rdg_application *application, double products[RDG_PRODUCTS]);
+void rdg_form_apply(const rdg_application *application, double products[RDG_PRODUCTS]);
 
 /* The kernels for n nodes along a line; their context is an rdg_application. */
 rdg_elliptic_kernels rdg_elliptic_kernels_baseline(int n);

@@ -1,0 +1,220 @@
+#include "problem/operator.h"
+
+#include "base/memory.h"
+#include "mesh/field.h"
+#include "problem/faces.h"
+#include "problem/level.h"
+#include "problem/scales.h"
+
+#include <math.h>
+
+/* The paper's L_r. */
+static double reference_length(const rdg_mesh *mesh)
+{
+    double inverse = 0;
+    for (int a = 0; a < mesh->dimension; a++)
+        inverse = hypot(inverse, 1 / rdg_mesh_extent(mesh, a));
+    return 1 / (2 * M_PI * inverse);
+}
+
+static bool is_valid_constant(const rdg_datum *datum, rdg_range range)
+{
+    return datum->kind == RDG_DATUM_CONSTANT && !rdg_range_violation(range, datum->constant);
+}
+
+/* `spec` is a copy, in which a straight mesh's tensor becomes its scalar. */
+static rdg_status sample_coefficients(rdg_operator *op, rdg_problem_spec *spec, rdg_error *error)
+{
+    const rdg_mesh *mesh = op->mesh;
+    rdg_datum *nu = &spec->diffusivity;
+    op->anisotropy = RDG_ISOTROPY;
+    if (nu->anisotropy)
+        RDG_TRY(rdg_copy_anisotropy(mesh, nu->anisotropy, &op->anisotropy, error));
+    if (nu->kind == RDG_DATUM_TENSOR && !mesh->curved) {
+        RDG_TRY(rdg_split_diagonal(mesh->dimension, nu, &nu->constant, &op->anisotropy, error));
+        nu->kind = RDG_DATUM_CONSTANT;
+    }
+    if (mesh->curved ||
+        spec->regional[RDG_DIFFUSIVITY].count + spec->regional[RDG_REACTION].count > 0 ||
+        !is_valid_constant(nu, RDG_POSITIVE) ||
+        !is_valid_constant(&spec->reaction, RDG_NOT_NEGATIVE)) {
+        RDG_TRY(rdg_sample_volume_data(mesh, spec, RDG_DIFFUSIVITY, &op->nu.values, &op->anisotropy,
+                                       error));
+        RDG_TRY(rdg_sample_volume_data(mesh, spec, RDG_REACTION, &op->sigma.values, NULL, error));
+    }
+    return rdg_halo_init(&op->nu_halo, mesh, op->anisotropy.roots != NULL, error);
+}
+
+void rdg_find_range(const rdg_team *team, const double *values, int64_t count,
+                    rdg_coefficient *range)
+{
+    double largest[2] = {-INFINITY, -INFINITY};
+    for (int64_t i = 0; values && i < count; i++) {
+        largest[0] = values[i] > largest[0] ? values[i] : largest[0];
+        largest[1] = -values[i] > largest[1] ? -values[i] : largest[1];
+    }
+    rdg_team_max(team, largest, 2);
+    range->max = largest[0];
+    range->min = -largest[1];
+}
+
+static void summarise_coefficient(const rdg_mesh *mesh, double constant,
+                                  rdg_coefficient *coefficient)
+{
+    coefficient->min = coefficient->max = coefficient->mean = constant;
+    if (!coefficient->values)
+        return;
+    /* Kernels divide by nu, in padding lanes too. */
+    rdg_field_fill_padding(mesh, coefficient->values, coefficient->values[0]);
+    rdg_find_range(&mesh->team, coefficient->values, mesh->field_size, coefficient);
+    coefficient->mean = rdg_field_mean(mesh, coefficient->values);
+}
+
+static bool is_on_neumann_side(const rdg_operator *op, int64_t element, int node)
+{
+    const rdg_mesh *mesh = op->mesh;
+    const int n = mesh->basis.n;
+    for (int a = 0; a < mesh->dimension; a++, node /= n) {
+        if (node % n > 0 && node % n < n - 1)
+            continue;
+        const int side = 2 * a + (node % n > 0);
+        const rdg_face face = rdg_face_of(mesh, element, side);
+        if (face.kind == RDG_FACE_BOUNDARY && !rdg_fixes_phi(op, &face) &&
+            op->boundary[face.boundary].robin.max == 0 &&
+            (n > 2 || rdg_face_of(mesh, element, side ^ 1).kind != RDG_FACE_BOUNDARY))
+            return true;
+    }
+    return false;
+}
+
+/* The flux can go round a node on a Neumann side, if the axis has inner ones. So a tiny nu there,
+ * as on the axis of a cylinder, makes no mode slow. */
+static double find_least_conducting_nu(const rdg_operator *op)
+{
+    const rdg_mesh *mesh = op->mesh;
+    if (!op->variable)
+        return op->nu.min;
+    double negated = -op->nu.max;
+    for (int64_t element = 0; element < mesh->elements; element++) {
+        const double *nu = op->nu.values + rdg_field_index(mesh, element, 0);
+        for (int node = 0; node < mesh->element_nodes; node++, nu += mesh->lanes)
+            if (-*nu > negated && !is_on_neumann_side(op, element, node))
+                negated = -*nu;
+    }
+    rdg_team_max(&mesh->team, &negated, 1);
+    return -negated;
+}
+
+static void summarise_coefficients(rdg_operator *op, const rdg_problem_spec *spec)
+{
+    const rdg_mesh *mesh = op->mesh;
+    summarise_coefficient(mesh, spec->diffusivity.constant, &op->nu);
+    summarise_coefficient(mesh, spec->reaction.constant, &op->sigma);
+    op->variable = mesh->curved || op->nu.min < op->nu.max || op->sigma.min < op->sigma.max;
+    if (op->variable) {
+        rdg_halo_exchange(&op->nu_halo, op->nu.values, op->anisotropy.roots);
+    } else {
+        free(op->nu.values);
+        free(op->sigma.values);
+        op->nu.values = op->sigma.values = NULL;
+    }
+    for (int b = 0; b < mesh->boundary_count; b++) {
+        rdg_boundary_law *boundary = &op->boundary[b];
+        if (boundary->alpha)
+            rdg_find_range(&mesh->team, boundary->alpha, rdg_open_nodes(mesh, b), &boundary->robin);
+    }
+}
+
+rdg_status rdg_check_scale(const char *name, double value, double limit, rdg_error *error)
+{
+    if (value >= 1 / limit && value <= limit)
+        return RDG_OK;
+    return RDG_FAIL(error, RDG_ERROR_INPUT,
+                    "%s is about %.1e, outside the range %.0e to %.0e in which norms neither "
+                    "overflow nor vanish; choose other units",
+                    name, value, 1 / limit, limit);
+}
+
+static rdg_status check_scales(const rdg_operator *op, rdg_error *error)
+{
+    for (int a = 0; a < op->mesh->dimension; a++)
+        RDG_TRY(rdg_check_scale("mesh: an extent", rdg_mesh_extent(op->mesh, a), 1e30, error));
+    RDG_TRY(rdg_check_scale("scheme.length", op->length, 1e32, error));
+    RDG_TRY(rdg_check_scale("problem.diffusivity", op->nu.min, 1e60, error));
+    RDG_TRY(rdg_check_scale("problem.diffusivity", op->nu.max, 1e60, error));
+    const double extent = rdg_longest_extent(op->mesh);
+    if (rdg_level_stiffness(op) < 1e-14 * op->nu.min / (extent * extent))
+        return RDG_FAIL(
+            error, RDG_ERROR_INPUT,
+            "problem: the reaction and the sides' alpha are so small against the diffusivity that "
+            "the level of phi is lost in rounding; set them to 0 for the solution of zero mean");
+    return RDG_OK;
+}
+
+static rdg_status set_scheme(rdg_operator *op, const rdg_problem_spec *spec, rdg_error *error)
+{
+    const rdg_mesh *mesh = op->mesh;
+    op->length = spec->length > 0 ? spec->length : reference_length(mesh);
+    op->penalty = spec->penalty;
+    if (mesh->curved && spec->penalty < 0)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "scheme.dirichlet_penalty: must be positive unless the mesh is a whole "
+                        "Cartesian box, since a negative one makes the operator indefinite");
+    if (mesh->curved && spec->project_dirichlet)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "scheme.dirichlet_data: projected needs a box with straight axes, along "
+                        "whose flat sides the projection is made, and neither axisymmetry nor a "
+                        "general tensor; use sampled");
+    return RDG_OK;
+}
+
+static rdg_status sample(rdg_operator *op, rdg_problem_spec *spec, rdg_error *error)
+{
+    const rdg_mesh *mesh = op->mesh;
+    RDG_TRY(set_scheme(op, spec, error));
+    RDG_TRY(sample_coefficients(op, spec, error));
+    if (mesh->pieces > 1) {
+        RDG_NEW(op->pieces, mesh->pieces, error);
+        RDG_NEW(op->piece_sums, (int64_t)2 * mesh->pieces, error);
+    }
+    return rdg_sample_laws(op, spec->boundary, error);
+}
+
+/* Collective. Finds what follows from the coefficients. */
+static rdg_status complete(rdg_operator *op, const rdg_problem_spec *spec, rdg_error *error)
+{
+    summarise_coefficients(op, spec);
+    rdg_join_anisotropy(&op->mesh->team, &op->anisotropy);
+    op->least_conducting_nu = find_least_conducting_nu(op) * op->anisotropy.least;
+    rdg_survey_levels(op);
+    if (!rdg_is_plain_box(op->mesh))
+        op->shape_stiffness = rdg_chain_stiffness(op);
+    return check_scales(op, error);
+}
+
+rdg_status rdg_operator_create(const rdg_mesh *mesh, const rdg_problem_spec *spec,
+                               rdg_operator **op, rdg_error *error)
+{
+    rdg_problem_spec own = *spec;
+    RDG_TEAM_NEW(&mesh->team, *op, 1, error);
+    (*op)->mesh = mesh;
+    rdg_status status = rdg_team_agree(&mesh->team, sample(*op, &own, error), error);
+    if (status == RDG_OK)
+        status = complete(*op, &own, error);
+    if (status != RDG_OK)
+        rdg_operator_destroy(op);
+    return status;
+}
+
+void rdg_operator_destroy(rdg_operator **op)
+{
+    rdg_operator *old = *op;
+    if (!old)
+        return;
+    rdg_halo_release(&old->nu_halo);
+    for (int b = 0; old->boundary && b < old->mesh->boundary_count; b++)
+        free(old->boundary[b].alpha);
+    RDG_FREE(old->nu.values, old->sigma.values, old->anisotropy.entries, old->boundary, old->pieces,
+             old->piece_sums, old);
+    *op = NULL;
+}

@@ -1,0 +1,65 @@
+/* The operator -div(nu grad) + sigma on a mesh, with the kinds of its boundary conditions and the
+ * parameters of the scheme. It is all that a preconditioner or a time step depends on. */
+#ifndef RDG_PROBLEM_OPERATOR_H
+#define RDG_PROBLEM_OPERATOR_H
+
+#include "mesh/halo.h"
+#include "problem/spec.h"
+
+typedef struct rdg_coefficient {
+    double *values; /* a field if problem->variable; else NULL, and min = max is the constant */
+    double min, max, mean;
+} rdg_coefficient;
+
+/* On a boundary the right side gives either phi^, or q^.n + alpha phi^. All zero if it is joined.
+ */
+typedef struct rdg_boundary_law {
+    bool fixes_phi;
+    double *alpha;         /* unless it does: [face][face node] */
+    rdg_coefficient robin; /* the range of alpha over the whole boundary; its values are NULL */
+} rdg_boundary_law;
+
+/* Of one of the mesh's pieces, if it has several. */
+typedef struct rdg_piece {
+    double volume;
+    double level_stiffness; /* as rdg_level_stiffness(), but 0 if nothing holds the piece */
+} rdg_piece;
+
+typedef struct rdg_operator {
+    const rdg_mesh *mesh; /* not owned */
+    double length;        /* L_r; the impedance is Z = nu / L_r */
+    double penalty;       /* theta */
+    rdg_coefficient nu, sigma;
+    rdg_anisotropy anisotropy;
+    rdg_boundary_law *boundary;
+
+    /* What follows from those. */
+    bool variable;      /* nu or sigma is not constant, or the mesh is curved */
+    rdg_halo nu_halo;   /* filled if variable; with the anisotropy's roots, if it has them */
+    bool singular;      /* nothing fixes the level of phi in some piece, where it gets zero mean */
+    rdg_piece *pieces;  /* NULL if there is one */
+    double *piece_sums; /* room for two numbers for each */
+    double least_conducting_nu; /* the least eigenvalue of nu, but for the nodes on Neumann sides */
+    double shape_stiffness;     /* without a box view: see problem/scales.h */
+    bool shape_is_measured;
+} rdg_operator;
+
+/* Collective. The spec is not needed afterwards. */
+rdg_status rdg_operator_create(const rdg_mesh *mesh, const rdg_problem_spec *spec,
+                               rdg_operator **op, rdg_error *error);
+void rdg_operator_destroy(rdg_operator **op);
+
+/* Refuses a size outside 1 / limit to limit, with whose squares one cannot compute. */
+rdg_status rdg_check_scale(const char *name, double value, double limit, rdg_error *error);
+
+/* Collective. Sets the least and the largest of the values of all ranks. */
+void rdg_find_range(const rdg_team *team, const double *values, int64_t count,
+                    rdg_coefficient *range);
+
+/* A coefficient at an index into a field. */
+static inline double rdg_coefficient_at(const rdg_coefficient *coefficient, int64_t index)
+{
+    return coefficient->values ? coefficient->values[index] : coefficient->min;
+}
+
+#endif
