@@ -61,7 +61,7 @@ static rdg_status eliminate_faces(peer *self, const rdg_mesh *mesh, rdg_error *e
 static rdg_status assemble(peer *self, const rdg_problem *problem, rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
-    if (mesh->curved)
+    if (!rdg_is_straight_lattice(mesh))
         return RDG_FAIL(error, RDG_ERROR_INPUT, "this yardstick needs a box");
     RDG_TRY(rdg_field_create(mesh, &self->right_side, error));
     RDG_TRY(rdg_solution_create(mesh, &self->fields, error));

@@ -1,4 +1,4 @@
-"""Files of format version 1, as release 0.1.0 wrote them, stay usable: see data/version1.yaml."""
+"""Files that earlier releases wrote stay usable: see data/version1.yaml and data/holes.yaml."""
 import shutil
 
 import h5py
@@ -84,3 +84,11 @@ def test_the_checkpoint_is_resumed(relaxdg, isa):
     report = relaxdg.json("relax", CONFIG, "-o", "on.hdf", "--resume", env={"RELAXDG_ISA": isa})
     assert report["resumed_step"] == 40
     check_probe(relaxdg, "on.hdf")
+
+
+def test_a_checkpoint_of_release_0_2_0_with_holes_is_resumed(relaxdg):
+    shutil.copyfile(DATA / "holes.checkpoint", relaxdg.directory / "on.hdf.checkpoint")
+    report = relaxdg.json("relax", DATA / "holes.yaml", "-o", "on.hdf", "--resume")
+    assert report["resumed_step"] == 10
+    (probe,) = relaxdg("probe", "on.hdf", "--at", "1.3,-0.2", "--json").json["probes"]
+    assert [probe["phi"], *probe["q"]] == pytest.approx([2.7, 2, -6], rel=1e-8)

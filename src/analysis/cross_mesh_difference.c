@@ -48,25 +48,25 @@ typedef struct cell {
     double matrix[2][RDG_AXES][RDG_MAX_NODES * RDG_MAX_NODES];
 } cell;
 
-rdg_status rdg_check_same_domain(const rdg_mesh *a, const char *name_a, const rdg_mesh *b,
+rdg_status rdg_check_same_domain(rdg_mesh_summary a, const char *name_a, rdg_mesh_summary b,
                                  const char *name_b, rdg_error *error)
 {
-    if (a->dimension != b->dimension)
+    if (a.spec.dimension != b.spec.dimension)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "the domains differ: %s is %dD, but %s is %dD",
-                        name_a, a->dimension, name_b, b->dimension);
-    if (a->axisymmetric != b->axisymmetric)
-        return RDG_FAIL(error, RDG_ERROR_INPUT,
-                        "the domains differ: %s is axisymmetric, but %s is not",
-                        a->axisymmetric ? name_a : name_b, a->axisymmetric ? name_b : name_a);
-    for (int i = 0; i < a->dimension; i++) {
-        const double slack = (a->curved && !a->box) || (b->curved && !b->box)
-                                 ? rdg_allowed_mismatch(a, b) / 2 * rdg_mesh_extent(a, i)
-                                 : rdg_edge_slack(1, (double[]){a->lower[i], a->upper[i]});
-        if (fabs(a->lower[i] - b->lower[i]) > slack || fabs(a->upper[i] - b->upper[i]) > slack)
+                        name_a, a.spec.dimension, name_b, b.spec.dimension);
+    if (a.spec.axisymmetric != b.spec.axisymmetric)
+        return RDG_FAIL(
+            error, RDG_ERROR_INPUT, "the domains differ: %s is axisymmetric, but %s is not",
+            a.spec.axisymmetric ? name_a : name_b, a.spec.axisymmetric ? name_b : name_a);
+    for (int i = 0; i < a.spec.dimension; i++) {
+        const double slack = a.spec.kind != RDG_LATTICE || b.spec.kind != RDG_LATTICE
+                                 ? rdg_allowed_mismatch(a, b) / 2 * (a.upper[i] - a.lower[i])
+                                 : rdg_edge_slack(1, (double[]){a.lower[i], a.upper[i]});
+        if (fabs(a.lower[i] - b.lower[i]) > slack || fabs(a.upper[i] - b.upper[i]) > slack)
             return RDG_FAIL(error, RDG_ERROR_INPUT,
                             "the domains differ: %c runs from %.16g to %.16g in %s, but from "
                             "%.16g to %.16g in %s",
-                            'x' + i, a->lower[i], a->upper[i], name_a, b->lower[i], b->upper[i],
+                            'x' + i, a.lower[i], a.upper[i], name_a, b.lower[i], b.upper[i],
                             name_b);
     }
     return RDG_OK;
@@ -329,7 +329,8 @@ rdg_status rdg_measure_gap_across(const rdg_mesh *mesh_a, const rdg_solution *a,
                                   const rdg_mesh *mesh_b, const rdg_solution *b, rdg_gap *gap,
                                   rdg_error *error)
 {
-    RDG_TRY(rdg_check_same_domain(mesh_a, "the first", mesh_b, "the second", error));
+    RDG_TRY(rdg_check_same_domain(rdg_summarise_mesh(mesh_a), "the first",
+                                  rdg_summarise_mesh(mesh_b), "the second", error));
     if (mesh_a->team.ranks != mesh_b->team.ranks)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "cannot compare solutions on %d and on %d ranks",
                         mesh_a->team.ranks, mesh_b->team.ranks);

@@ -5,8 +5,8 @@
 #include "analysis/norms.h"
 
 /* Refuses meshes whose dimensions differ, or whose ends do by more than rounding, or if one is
- * curved, by more than a coarse mesh might. The message calls them by their names. */
-rdg_status rdg_check_same_domain(const rdg_mesh *a, const char *name_a, const rdg_mesh *b,
+ * no lattice, by more than a coarse mesh might. The message calls them by their names. */
+rdg_status rdg_check_same_domain(rdg_mesh_summary a, const char *name_a, rdg_mesh_summary b,
                                  const char *name_b, rdg_error *error);
 
 /* Collective. The gap between solutions on two meshes of one domain, on the same ranks. On two

@@ -10,13 +10,13 @@
 static const double LARGEST_GAP = 0.1;
 
 /* With 8 nodes along an axis, a ring may be a square. */
-static double roughness_of(const rdg_mesh *mesh)
+static double roughness_of(rdg_mesh_summary mesh)
 {
-    return mesh->curved && !mesh->box ? 40 / pow((double)mesh->total_nodes, 2.0 / mesh->dimension)
-                                      : 0;
+    return mesh.spec.kind == RDG_LATTICE ? 0
+                                         : 40 / pow((double)mesh.nodes, 2.0 / mesh.spec.dimension);
 }
 
-double rdg_allowed_mismatch(const rdg_mesh *a, const rdg_mesh *b)
+double rdg_allowed_mismatch(rdg_mesh_summary a, rdg_mesh_summary b)
 {
     return fmin(0.9, fmax(0.1, fmax(roughness_of(a), roughness_of(b))));
 }
@@ -83,7 +83,7 @@ static rdg_status measure(sampler *job, const rdg_mesh *mesh, const rdg_solution
     integrate(job);
     const double shared = job->mesh->volume - job->missed;
     const double mismatch = 1 - shared / fmax(job->mesh->volume, mesh->volume);
-    if (mismatch > rdg_allowed_mismatch(job->mesh, mesh))
+    if (mismatch > rdg_allowed_mismatch(rdg_summarise_mesh(job->mesh), rdg_summarise_mesh(mesh)))
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "the domains differ: %.2g%% of one lies outside the other", 100 * mismatch);
     return RDG_OK;

@@ -10,6 +10,6 @@ rdg_status rdg_sample_gap(const rdg_mesh *mesh_a, const rdg_solution *a, const r
                           const rdg_solution *b, rdg_gap *gap, rdg_error *error);
 
 /* The share of the volume by which two coarse meshes of one curved domain may differ. */
-double rdg_allowed_mismatch(const rdg_mesh *a, const rdg_mesh *b);
+double rdg_allowed_mismatch(rdg_mesh_summary a, rdg_mesh_summary b);
 
 #endif

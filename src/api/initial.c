@@ -4,7 +4,6 @@
 #include "api/handles.h"
 
 #include <math.h>
-#include <string.h>
 
 static rdg_status transfer(const rdg_config *config, const rdg_mesh *from,
                            const rdg_solution *earlier, const rdg_mesh *to, rdg_solution *solution,
@@ -14,18 +13,6 @@ static rdg_status transfer(const rdg_config *config, const rdg_mesh *from,
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s is the result of a run that diverged",
                         config->initial_file);
     return rdg_interpolate_solution(from, earlier, to, solution, error);
-}
-
-static rdg_status check_domain(const rdg_config *config, const rdg_mesh_summary *earlier,
-                               const rdg_mesh *mesh, rdg_error *error)
-{
-    rdg_mesh outline = {.dimension = earlier->spec.dimension,
-                        .curved = earlier->spec.curved,
-                        .axisymmetric = earlier->spec.axisymmetric,
-                        .total_nodes = earlier->nodes};
-    memcpy(outline.lower, earlier->lower, sizeof outline.lower);
-    memcpy(outline.upper, earlier->upper, sizeof outline.upper);
-    return rdg_check_same_domain(&outline, config->initial_file, mesh, config->name, error);
 }
 
 static rdg_bounds own_region(const rdg_mesh *mesh)
@@ -53,7 +40,8 @@ static rdg_status start_from_file(const rdg_config *config, const rdg_mesh *mesh
     rdg_error cause = {0};
     rdg_status status = rdg_result_file_open(config->initial_file, &file, &cause);
     if (status == RDG_OK)
-        status = check_domain(config, &rdg_result_file_summary(file)->mesh, mesh, &cause);
+        status = rdg_check_same_domain(rdg_result_file_summary(file)->mesh, config->initial_file,
+                                       rdg_summarise_mesh(mesh), config->name, &cause);
     if (status == RDG_OK)
         status = rdg_result_file_load(file, rdg_result_file_summary(file)->solution, &region,
                                       &alone, &earlier_mesh, &earlier, &cause);

@@ -41,10 +41,11 @@ static double peak_bytes(const rdg_solver *solver, const rdg_operator *op, rdg_p
     const rdg_config *config = solver->config;
     const int dimension = config->mesh.dimension;
     const bool curved =
-        rdg_needs_curved(&config->mesh); /* then points, cofactors, J and 1 / J are fields */
+        rdg_needs_curved(&config->mesh); /* then cofactors, J and 1 / J are fields */
     const double geometry =
         (1.0 + dimension * (curved ? 7 : 1)) / pow(config->mesh.degree + 1, dimension) +
-        (curved ? dimension * (1 + dimension) + 2 : 0) +
+        (curved || config->mesh.kind != RDG_LATTICE ? dimension : 0) +
+        (curved ? dimension * dimension + 2 : 0) +
         (config->mesh.for_tensor ? rdg_entry_count(dimension) + dimension : 0);
     const double data = curved || (op && op->variable) ? 3 : 1, solution = 1 + dimension;
     double kept = geometry + data + (op && solver->problem->host_source),

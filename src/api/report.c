@@ -10,7 +10,7 @@ void rdg_report_mesh(rdg_report *report, const rdg_mesh_summary *mesh)
     report->dimension = mesh->spec.dimension;
     report->degree = mesh->spec.degree;
     report->nodes = mesh->nodes;
-    report->curved = mesh->spec.curved;
+    report->curved = mesh->spec.kind != RDG_LATTICE;
     report->has_sides = mesh->has_sides;
     report->element_count = 1;
     report->volume = mesh->volume;

@@ -127,7 +127,7 @@ static void unload(loaded *fields)
 /* Snaps to the edges of the whole mesh, so that a value does not depend on which part is read. */
 static rdg_status snap(const rdg_mesh_spec *mesh, rdg_sample *sample, rdg_error *error)
 {
-    for (int a = 0; !mesh->curved && a < mesh->dimension; a++)
+    for (int a = 0; mesh->kind == RDG_LATTICE && a < mesh->dimension; a++)
         RDG_TRY(rdg_snap_to_edges(a, mesh->elements[a], mesh->edges[a], &sample->point[a], error));
     return RDG_OK;
 }
@@ -144,7 +144,7 @@ static int64_t gather(const rdg_mesh_spec *mesh, const rdg_sample *samples, int6
             const double x = samples[i].point[a];
             wider.lower[a] = i > 0 ? fmin(region->lower[a], x) : x;
             wider.upper[a] = i > 0 ? fmax(region->upper[a], x) : x;
-            if (mesh->curved)
+            if (mesh->kind != RDG_LATTICE)
                 continue;
             const int64_t first = rdg_locate(mesh->elements[a], mesh->edges[a], wider.lower[a]);
             const int64_t last = rdg_locate(mesh->elements[a], mesh->edges[a], wider.upper[a]);
@@ -184,7 +184,7 @@ static rdg_status probe_snapped(const rdg_result *result, rdg_mode mode, bool st
         taken = gather(whole, samples + done, count - done, &region);
         status = probe_part(result, mode, &region, strict, taken, samples + done, error);
         /* The refusal names the nearest point, which may lie in any element. */
-        if (status == RDG_ERROR_INPUT && whole->curved)
+        if (status == RDG_ERROR_INPUT && whole->kind != RDG_LATTICE)
             status = probe_part(result, mode, NULL, strict, taken, samples + done, error);
     }
     return status;
@@ -246,7 +246,8 @@ rdg_status rdg_result_compare(const rdg_result *a, rdg_mode mode_a, const rdg_re
     if (status == RDG_OK)
         status = rdg_load_result(b, mode_b, NULL, &team, &v.mesh, &v.solution, error);
     if (status == RDG_OK)
-        status = rdg_check_same_domain(u.mesh, a->path, v.mesh, b->path, error);
+        status = rdg_check_same_domain(rdg_summarise_mesh(u.mesh), a->path,
+                                       rdg_summarise_mesh(v.mesh), b->path, error);
     if (status == RDG_OK)
         status = rdg_measure_gap_across(u.mesh, u.solution, v.mesh, v.solution, &gap, error);
     if (status == RDG_OK) {

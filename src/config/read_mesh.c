@@ -110,7 +110,7 @@ static rdg_status count_from_data(rdg_reader *reader, const rdg_node *node, int 
                                   int64_t *count)
 {
     *count = 0;
-    if (reader->config->mesh.curved)
+    if (reader->config->mesh.kind != RDG_LATTICE)
         return RDG_REFUSE(
             node, reader->error,
             "'data' needs a box with straight axes, whose elements can follow the grid");
@@ -338,7 +338,7 @@ rdg_status rdg_key_map(rdg_reader *reader, const rdg_key *key, rdg_node *node, v
         mesh->map_context[axis] = expression;
     }
     mesh->map = rdg_expression_evaluate;
-    mesh->curved = true;
+    mesh->kind = mesh->coarse ? RDG_FROM_FILE : RDG_SHAPED_BOX;
     return rdg_find_origin(reader, node, &mesh->origin);
 }
 
@@ -415,7 +415,8 @@ rdg_status rdg_complete_mesh(rdg_reader *reader)
     int64_t *counts[RDG_AXES] = {0};
     RDG_TRY(count_elements(reader, counts));
     rdg_mesh_spec *mesh = &reader->config->mesh;
-    mesh->curved |= mesh->cuts.count > 0;
+    if (mesh->kind == RDG_LATTICE && mesh->cuts.count > 0)
+        mesh->kind = RDG_SHAPED_BOX;
     mesh->for_tensor = has_general_tensor(&reader->config->problem, mesh->dimension);
     if (mesh->coarse) {
         mesh->divisions = mesh->elements[0];

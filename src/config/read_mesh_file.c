@@ -56,7 +56,7 @@ rdg_status rdg_key_mesh_file(rdg_reader *reader, const rdg_key *key, rdg_node *n
                  "Use the mesh from before, and refine it with mesh.elements.",
                  config->mesh.origin);
     config->mesh.coarse = *coarse;
-    config->mesh.curved = true;
+    config->mesh.kind = RDG_FROM_FILE;
     config->mesh.dimension = (*coarse)->dimension;
     reader->scope.variables = (*coarse)->dimension == 2 ? "xy" : "xyz";
     warn_of_flaw(config);

@@ -28,7 +28,7 @@ static rdg_status read_probe(const rdg_reader *reader, rdg_node *node, double *p
 {
     const rdg_mesh_spec *mesh = &reader->config->mesh;
     RDG_TRY(rdg_read_point(reader, node, point));
-    for (int axis = 0; !mesh->curved && axis < mesh->dimension; axis++) {
+    for (int axis = 0; mesh->kind == RDG_LATTICE && axis < mesh->dimension; axis++) {
         const double low = mesh->edges[axis][0];
         const double high = mesh->edges[axis][mesh->elements[axis]];
         /* 0.1 + 0.2 is meant to be on a side at 0.3. */

@@ -62,8 +62,13 @@ rdg_status rdg_add_hole(rdg_mesh *mesh, const char *name, rdg_error *error);
 rdg_status rdg_select_patches(rdg_builder *builder, rdg_error *error);
 rdg_status rdg_select_regions(const rdg_builder *builder, rdg_error *error);
 
-/* curved.c. Collective. Fills in the geometry, and refuses tangled elements. */
+/* straight.c and curved.c. Fill in the geometry of this rank's elements, and their bounds. The
+ * second is collective, and refuses tangled elements. */
+rdg_status rdg_measure_straight(const rdg_builder *builder, rdg_error *error);
 rdg_status rdg_measure_curved(const rdg_builder *builder, rdg_error *error);
+
+/* Turns the geometry of a plane mesh into that of its body of revolution. */
+rdg_status rdg_revolve(const rdg_builder *builder, rdg_error *error);
 
 /* groups.c. Collective. Measures the boundaries and the groups. Refuses periodic faces that
  * do not fit each other. */

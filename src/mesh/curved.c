@@ -215,7 +215,6 @@ static rdg_status measure_elements(survey *job, rdg_error *error)
     RDG_NEW(job->points, per_call * nodes * RDG_AXES, error);
     RDG_NEW(job->elements, per_call, error);
     RDG_NEW(job->values, (1 + d * d) * nodes, error);
-    RDG_NEW(mesh->points, d * mesh->field_size, error);
     RDG_NEW(mesh->cofactors, d * d * mesh->field_size, error);
     RDG_NEW(mesh->jacobian, mesh->field_size, error);
     RDG_NEW(mesh->inverse_jacobian, mesh->field_size, error);
@@ -228,22 +227,9 @@ static rdg_status measure_elements(survey *job, rdg_error *error)
     return RDG_OK;
 }
 
-/* From this rank's bounds and worst element to those of the whole mesh. */
-static void join_ranks(rdg_mesh *mesh)
-{
-    const rdg_team *team = &mesh->team;
-    double largest[] = {-mesh->lower[0], -mesh->lower[1], -mesh->lower[2], -mesh->worst.quality};
-    rdg_team_max(team, largest, RDG_AXES + 1);
-    rdg_team_max(team, mesh->upper, RDG_AXES);
-    for (int a = 0; a < RDG_AXES; a++)
-        mesh->lower[a] = 0 - largest[a];
-    rdg_team_share(team, mesh->worst.quality == -largest[RDG_AXES], &mesh->worst,
-                   sizeof mesh->worst);
-}
-
 /* With 2 pi r in J and Ja^i, the scheme is that of the plane with nu, sigma, f and the boundary
  * data times 2 pi r, and q is still the body's own flux. */
-static rdg_status revolve(const rdg_builder *builder, rdg_error *error)
+rdg_status rdg_revolve(const rdg_builder *builder, rdg_error *error)
 {
     rdg_mesh *mesh = builder->mesh;
     const int64_t lanes = mesh->lanes, entries = (int64_t)mesh->dimension * mesh->dimension;
@@ -262,23 +248,9 @@ static rdg_status revolve(const rdg_builder *builder, rdg_error *error)
     return RDG_OK;
 }
 
-static void add_up_volume(rdg_mesh *mesh)
-{
-    mesh->volume = 0;
-    for (int64_t i = 0; i < mesh->field_size; i++)
-        mesh->volume +=
-            mesh->jacobian[i] * mesh->node_weights[i / mesh->lanes % mesh->element_nodes];
-    rdg_team_sum(&mesh->team, &mesh->volume, 1);
-}
-
 rdg_status rdg_measure_curved(const rdg_builder *builder, rdg_error *error)
 {
     rdg_mesh *mesh = builder->mesh;
-    for (int a = 0; a < mesh->dimension; a++) {
-        mesh->lower[a] = INFINITY;
-        mesh->upper[a] = -INFINITY;
-    }
-    mesh->worst.quality = INFINITY;
     survey job = {.builder = builder};
     const rdg_status status = measure_elements(&job, error);
     RDG_FREE(job.points, job.elements, job.values);
@@ -288,9 +260,5 @@ rdg_status rdg_measure_curved(const rdg_builder *builder, rdg_error *error)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "%s: the mesh is tangled, as the map folds the box over itself",
                         builder->spec->origin);
-    join_ranks(mesh);
-    if (mesh->axisymmetric)
-        RDG_TRY(revolve(builder, error));
-    add_up_volume(mesh);
     return RDG_OK;
 }

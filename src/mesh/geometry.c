@@ -8,9 +8,9 @@ static const double LEAST_AREA = 1e-100;
 
 rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh)
 {
-    rdg_mesh_summary summary = {.spec = {.dimension = mesh->dimension,
+    rdg_mesh_summary summary = {.spec = {.kind = mesh->box ? RDG_LATTICE : RDG_LOOSE,
+                                         .dimension = mesh->dimension,
                                          .degree = mesh->basis.degree,
-                                         .curved = !mesh->box,
                                          .axisymmetric = mesh->axisymmetric},
                                 .nodes = mesh->total_nodes,
                                 .volume = mesh->volume,
@@ -45,13 +45,14 @@ int64_t rdg_global_element(const rdg_mesh *mesh, int64_t element)
 
 rdg_bounds rdg_element_bounds(const rdg_mesh *mesh, int64_t element)
 {
-    if (!mesh->curved)
+    if (!mesh->points)
         return rdg_box_element_bounds(mesh, element);
     rdg_bounds bounds = {0};
     const double *first = mesh->points + rdg_field_index(mesh, element, 0);
     for (int a = 0; a < mesh->dimension; a++, first += mesh->field_size) {
         bounds.lower[a] = bounds.upper[a] = *first;
-        for (int64_t node = 1; node < mesh->element_nodes; node++) {
+        for (int64_t node = mesh->curved ? 1 : mesh->element_nodes - 1; node < mesh->element_nodes;
+             node++) {
             const double x = first[node * mesh->lanes];
             bounds.lower[a] = x < bounds.lower[a] ? x : bounds.lower[a];
             bounds.upper[a] = x > bounds.upper[a] ? x : bounds.upper[a];
@@ -65,7 +66,7 @@ void rdg_node_point(const rdg_mesh *mesh, const rdg_bounds *bounds, int64_t inde
 {
     point[1] = point[2] = 0;
     for (int a = 0; a < mesh->dimension; a++, node /= mesh->basis.n)
-        point[a] = mesh->curved ? mesh->points[a * mesh->field_size + index]
+        point[a] = mesh->points ? mesh->points[a * mesh->field_size + index]
                                 : rdg_between(bounds, a, mesh->basis.nodes[node % mesh->basis.n]);
 }
 

@@ -23,7 +23,8 @@ static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int
         return contact;
     const int64_t fate = holes->fate[contact.number];
     if (fate < 0)
-        return (rdg_contact){.boundary = holes->first_boundary + (int)~fate, .number = -1};
+        return (rdg_contact){
+            .boundary = holes->first_boundary + (int)~fate, .number = -1, .width = contact.width};
     contact.number = fate;
     rdg_find_owner(builder->mesh, fate, &contact);
     return contact;
@@ -90,7 +91,8 @@ static rdg_status decide_fates(const rdg_builder *builder, rdg_error *error)
 static rdg_status check_memory(const rdg_builder *builder, rdg_error *error)
 {
     const rdg_mesh *mesh = builder->mesh;
-    const double fields = 5 + mesh->dimension * (1 + mesh->dimension);
+    const double fields =
+        1 + mesh->dimension + (mesh->curved ? 4 + rdg_power(mesh->dimension, 2) : 0);
     const double bytes = fields * sizeof(double) * (double)mesh->elements * mesh->element_nodes;
     if (bytes <= rdg_available_memory())
         return RDG_OK;
@@ -154,8 +156,10 @@ rdg_status rdg_start_holes(rdg_builder *builder, rdg_error *error)
     RDG_TRY((builder->spec->coarse ? rdg_start_division : rdg_start_box)(&holes->builder, error));
     builder->contact = find_contact;
     builder->locate = locate;
-    for (int a = 0; a < RDG_AXES; a++)
+    for (int a = 0; a < RDG_AXES; a++) {
         builder->origin[a] = holes->builder.origin[a];
+        builder->mesh->mean_width[a] = holes->whole.mean_width[a];
+    }
     RDG_TRY(take_groups(builder, error));
     RDG_TRY(decide_fates(builder, error));
     return take_elements(builder, error);

@@ -6,6 +6,7 @@
 #include "mesh/links.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 /* Leaves room to count bytes of many fields in 64 bits. */
 static const int64_t MAX_NODES = INT64_C(1) << 50;
@@ -21,7 +22,7 @@ static rdg_status count_nodes(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_err
             mesh->total_nodes > MAX_NODES)
             return RDG_FAIL(error, RDG_ERROR_INPUT,
                             "mesh: needs at least one element per axis and at most 2^50 nodes");
-    if ((spec->coarse || spec->loose) && spec->elements[0] < mesh->team.ranks)
+    if (spec->kind >= RDG_FROM_FILE && spec->elements[0] < mesh->team.ranks)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "%s: %" PRId64 " elements cannot be shared among %d ranks; use fewer ranks "
                         "or more elements",
@@ -86,25 +87,13 @@ static rdg_status start_loose(rdg_builder *builder, rdg_error *error)
     return RDG_OK;
 }
 
-static void measure_straight(rdg_mesh *mesh, int64_t batch, int lane)
-{
-    const int64_t element = rdg_element_in(mesh, batch, lane);
-    const bool padding = element >= mesh->elements;
-    const rdg_bounds bounds = rdg_element_bounds(mesh, padding ? 0 : element);
-    double jacobian = padding ? 0 : 1;
-    for (int a = 0; a < mesh->dimension; a++) {
-        const double width = bounds.upper[a] - bounds.lower[a];
-        mesh->metric[(batch * mesh->dimension + a) * mesh->lanes + lane] = 2 / width;
-        jacobian *= width / 2;
-    }
-    mesh->jacobian[batch * mesh->lanes + lane] = jacobian;
-}
-
 static rdg_status start(rdg_builder *builder, rdg_error *error)
 {
     const rdg_mesh_spec *spec = builder->spec;
-    if (spec->loose || spec->cuts.count > 0)
-        return (spec->loose ? start_loose : rdg_start_holes)(builder, error);
+    if (spec->kind == RDG_LOOSE)
+        return start_loose(builder, error);
+    if (spec->cuts.count > 0)
+        return rdg_start_holes(builder, error);
     RDG_TRY((spec->coarse ? rdg_start_division : rdg_start_box)(builder, error));
     return rdg_start_groups(builder, error);
 }
@@ -121,12 +110,52 @@ static rdg_status form_batches(rdg_builder *builder, rdg_error *error)
     RDG_NEW(mesh->metric, mesh->batches * mesh->dimension * mesh->lanes, error);
     for (int64_t i = 0; i < mesh->batches * mesh->dimension * mesh->lanes; i++)
         mesh->metric[i] = 1; /* padding lanes are divided by too */
-    if (mesh->curved)
+    if (rdg_is_straight_lattice(mesh))
         return RDG_OK;
-    RDG_NEW(mesh->jacobian, mesh->batches * mesh->lanes, error);
+    RDG_NEW(mesh->points, mesh->dimension * mesh->field_size, error);
+    for (int a = 0; a < mesh->dimension; a++) {
+        mesh->lower[a] = INFINITY;
+        mesh->upper[a] = -INFINITY;
+    }
+    mesh->worst.quality = INFINITY;
+    return RDG_OK;
+}
+
+/* From this rank's bounds and worst element to those of the whole mesh. */
+static void join_ranks(rdg_mesh *mesh)
+{
+    const rdg_team *team = &mesh->team;
+    double largest[] = {-mesh->lower[0], -mesh->lower[1], -mesh->lower[2], -mesh->worst.quality};
+    rdg_team_max(team, largest, RDG_AXES + 1);
+    rdg_team_max(team, mesh->upper, RDG_AXES);
+    for (int a = 0; a < RDG_AXES; a++)
+        mesh->lower[a] = 0 - largest[a];
+    rdg_team_share(team, mesh->worst.quality == -largest[RDG_AXES], &mesh->worst,
+                   sizeof mesh->worst);
+}
+
+static void add_up_volume(rdg_mesh *mesh)
+{
+    mesh->volume = 0;
     for (int64_t batch = 0; batch < mesh->batches; batch++)
-        for (int lane = 0; lane < mesh->lanes; lane++)
-            measure_straight(mesh, batch, lane);
+        for (int node = 0; node < mesh->element_nodes; node++)
+            for (int lane = 0; lane < mesh->lanes; lane++)
+                mesh->volume += rdg_jacobians(mesh, batch, node)[lane] * mesh->node_weights[node];
+    rdg_team_sum(&mesh->team, &mesh->volume, 1);
+}
+
+static rdg_status measure(const rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    RDG_TRY(mesh->curved
+                ? rdg_measure_curved(builder, error)
+                : rdg_team_agree(&mesh->team, rdg_measure_straight(builder, error), error));
+    if (rdg_is_straight_lattice(mesh))
+        return RDG_OK;
+    join_ranks(mesh);
+    if (mesh->axisymmetric)
+        RDG_TRY(rdg_revolve(builder, error));
+    add_up_volume(mesh);
     return RDG_OK;
 }
 
@@ -135,15 +164,14 @@ static rdg_status build(rdg_builder *builder, rdg_error *error)
     rdg_mesh *mesh = builder->mesh;
     RDG_TRY(rdg_team_agree(&mesh->team, choose_nodes(mesh, builder->spec, error), error));
     RDG_TRY(rdg_team_agree(&mesh->team, form_batches(builder, error), error));
-    if (mesh->curved)
-        RDG_TRY(rdg_measure_curved(builder, error));
+    RDG_TRY(measure(builder, error));
     if (builder->contact) {
         RDG_TRY(rdg_select_regions(builder, error));
         RDG_TRY(rdg_select_patches(builder, error));
         RDG_TRY(rdg_link_faces(builder, error));
         RDG_TRY(rdg_measure_groups(builder, error));
     }
-    if (builder->spec->curved)
+    if (builder->spec->kind != RDG_LATTICE)
         rdg_box_view_destroy(&mesh->box);
     return mesh->coarse || builder->holes ? rdg_find_pieces(mesh, error) : RDG_OK;
 }

@@ -3,9 +3,10 @@
  * The nodes of an element are numbered with its first reference axis running fastest. Its side 2 a
  * is the lower end of reference axis a, side 2 a + 1 the upper end.
  *
- * A mesh is straight if its geometry is one width for each element and axis. Any other is called
- * curved, and has a Jacobian matrix at each node. So has a box that is axisymmetric, or whose
- * diffusivity is a general tensor. */
+ * A mesh has two independent properties. It is *curved* if it has a Jacobian matrix at each node,
+ * and *straight* if one width for each element and axis is enough. A box that is axisymmetric, or
+ * whose diffusivity is a general tensor, counts as curved. And it is a *lattice* if it is a whole
+ * box without a map, so that an element has a position along each axis. */
 #ifndef RDG_MESH_MESH_H
 #define RDG_MESH_MESH_H
 
@@ -55,13 +56,19 @@ typedef struct rdg_finding {
     double point[RDG_AXES]; /* the centre of one of the latter */
 } rdg_finding;
 
-/* One of three things: a coarse mesh to be divided, loose elements, or else a box. */
+typedef enum rdg_mesh_kind {
+    RDG_LATTICE,
+    RDG_SHAPED_BOX, /* with holes, a map or both */
+    RDG_FROM_FILE,
+    RDG_LOOSE /* elements without faces, which serve to evaluate a stored solution */
+} rdg_mesh_kind;
+
 typedef struct rdg_mesh_spec {
+    rdg_mesh_kind kind;
     int dimension;
     int degree;
     rdg_isa isa;
-    bool curved;        /* it is anything but a whole box without a map */
-    const char *origin; /* starts the messages about a curved mesh */
+    const char *origin; /* starts the messages about the geometry */
     bool axisymmetric;  /* x is a radius, and all measures are those of the body of revolution */
     bool for_tensor;    /* the diffusivity needs the geometry of a curved mesh */
     bool has_jumps;     /* phi jumps across some periodic pair */
@@ -80,14 +87,14 @@ typedef struct rdg_mesh_spec {
     int64_t divisions;  /* of each element along each axis */
     const bool *joined; /* for each boundary: whether its faces keep their neighbours */
 
-    rdg_placer loose; /* elements without faces, which serve to evaluate a stored solution */
+    rdg_placer loose;
     const void *loose_context;
     const int64_t *loose_numbers; /* by which that knows them, if not 0, 1, 2, ... */
 } rdg_mesh_spec;
 
 static inline bool rdg_needs_curved(const rdg_mesh_spec *spec)
 {
-    return spec->curved || spec->axisymmetric || spec->for_tensor;
+    return spec->map || spec->kind >= RDG_FROM_FILE || spec->axisymmetric || spec->for_tensor;
 }
 
 /* Faces that take one condition. A box starts with its sides, in the order of rdg_side_name(). */
@@ -138,8 +145,8 @@ typedef struct rdg_mesh {
     double *jacobian;            /* J: [batch][lane]; if curved, a field */
     double *inverse_jacobian;    /* curved: a field */
     double *cofactors;           /* curved: Ja^i as [batch][node][i][component][lane] */
-    double *points;              /* curved: a field for each coordinate */
-    rdg_shape_quality worst;     /* curved: the most distorted element */
+    double *points;              /* a field for each coordinate; NULL in a straight lattice */
+    rdg_shape_quality worst;     /* with those: the most distorted element */
 
     /* Topology. */
     struct rdg_links *links; /* see mesh/links.h */
@@ -159,7 +166,7 @@ typedef struct rdg_mesh {
     int *piece;           /* of each element; NULL if there is one piece */
     int64_t *piece_start; /* one element of each piece, on one rank; -1 on the others */
 
-    struct rdg_box_view *box;      /* of a whole box with straight axes, or NULL: mesh/box/view.h */
+    struct rdg_box_view *box;      /* of a lattice, or NULL: see mesh/box/view.h */
     struct rdg_throttle *throttle; /* of the sweeps' threads; it changes while the mesh does not */
 } rdg_mesh;
 
@@ -197,10 +204,15 @@ static inline bool rdg_governs(const rdg_mesh *mesh, int group, int boundary)
            (!part->patched || part->name == mesh->groups[group].name);
 }
 
-/* Whether it is a straight box, each side of which is one boundary. */
+static inline bool rdg_is_straight_lattice(const rdg_mesh *mesh)
+{
+    return mesh->box && !mesh->curved;
+}
+
+/* Whether it is a straight lattice, each side of which is one boundary. */
 static inline bool rdg_is_plain_box(const rdg_mesh *mesh)
 {
-    return !mesh->curved && mesh->boundary_count == 2 * mesh->dimension;
+    return rdg_is_straight_lattice(mesh) && mesh->boundary_count == 2 * mesh->dimension;
 }
 
 /* Of an axisymmetric mesh: a point with a smaller |x| is on the axis. */

@@ -117,7 +117,13 @@ static void survey_pieces(rdg_operator *op)
 {
     const rdg_mesh *mesh = op->mesh;
     pair *sums = clear_sums(op);
-    add_field(mesh, MEAN, NULL, op->sigma.values, sums);
+    for (int64_t element = 0; element < mesh->elements; element++)
+        for (int node = 0; node < mesh->element_nodes; node++) {
+            const double mass = rdg_node_weight(mesh, element, node);
+            sums[mesh->piece[element]][0] +=
+                mass * rdg_coefficient_at(&op->sigma, rdg_field_index(mesh, element, node));
+            sums[mesh->piece[element]][1] += mass;
+        }
     for (int piece = 0; piece < mesh->pieces; piece++)
         op->pieces[piece].volume = sums[piece][1];
     for (int b = 0; b < mesh->boundary_count; b++) {

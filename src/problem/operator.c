@@ -156,11 +156,11 @@ static rdg_status set_scheme(rdg_operator *op, const rdg_problem_spec *spec, rdg
     const rdg_mesh *mesh = op->mesh;
     op->length = spec->length > 0 ? spec->length : reference_length(mesh);
     op->penalty = spec->penalty;
-    if (mesh->curved && spec->penalty < 0)
+    if (!rdg_is_straight_lattice(mesh) && spec->penalty < 0)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "scheme.dirichlet_penalty: must be positive unless the mesh is a whole "
                         "Cartesian box, since a negative one makes the operator indefinite");
-    if (mesh->curved && spec->project_dirichlet)
+    if (!rdg_is_straight_lattice(mesh) && spec->project_dirichlet)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "scheme.dirichlet_data: projected needs a box with straight axes, along "
                         "whose flat sides the projection is made, and neither axisymmetry nor a "

@@ -121,7 +121,7 @@ static inline rdg_status evaluate_warp(void *context, int64_t count, const doubl
 
 static inline void warp_box(generator *random, warp *shapes, rdg_mesh_spec *spec)
 {
-    spec->curved = true;
+    spec->kind = RDG_SHAPED_BOX;
     spec->origin = "warp";
     spec->map = evaluate_warp;
     for (int i = 0; i < spec->dimension; i++) {
@@ -142,7 +142,7 @@ static inline void divide_file(random_problem *drawn, recipe wanted)
     rdg_mesh_spec spec = {.dimension = wanted.dimension,
                           .degree = wanted.degree,
                           .isa = wanted.isa,
-                          .curved = true,
+                          .kind = RDG_FROM_FILE,
                           .origin = wanted.file,
                           .coarse = drawn->coarse,
                           .divisions = 1 + below(&drawn->random, wanted.most_elements),

@@ -19,12 +19,12 @@ rdg_shape rdg_nodal_shape(const rdg_mesh_spec *spec, bool vector)
     rdg_shape shape = {0};
     if (vector)
         shape.size[shape.rank++] = (hsize_t)spec->dimension;
-    if (spec->curved)
+    if (spec->kind != RDG_LATTICE)
         shape.size[shape.rank++] =
             (hsize_t)spec->elements[0] * (hsize_t)spec->elements[1] * (hsize_t)spec->elements[2];
     for (int axis = spec->dimension - 1; axis >= 0; axis--)
-        shape.size[shape.rank++] =
-            (hsize_t)(spec->curved ? 1 : spec->elements[axis]) * (hsize_t)(spec->degree + 1);
+        shape.size[shape.rank++] = (hsize_t)(spec->kind != RDG_LATTICE ? 1 : spec->elements[axis]) *
+                                   (hsize_t)(spec->degree + 1);
     return shape;
 }
 

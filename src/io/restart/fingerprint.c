@@ -32,8 +32,8 @@ static void add_coefficient_to_trait(tally *sum, uint64_t place, double value)
     add_to_trait(sum, place, sqrt(sqrt(value)));
 }
 
-/* Adds field + shift at this rank's nodes. Lanes share their cache lines, so the walk goes batch by
- * batch. */
+/* Adds field + shift at this rank's nodes; a field of zeros may be NULL. Lanes share their cache
+ * lines, so the walk goes batch by batch. */
 static inline void add_field(const rdg_mesh *mesh, const double *field, double shift, adder *add,
                              tally *sum)
 {
@@ -42,7 +42,7 @@ static inline void add_field(const rdg_mesh *mesh, const double *field, double s
             const uint64_t place = rdg_first_place(mesh, element);
             const int64_t first = rdg_field_index(mesh, element, 0);
             for (int64_t node = 0; node < mesh->element_nodes; node++) {
-                const double value = field[first + node * mesh->lanes];
+                const double value = field ? field[first + node * mesh->lanes] : 0;
                 add(sum, place + (uint64_t)node, shift != 0 ? value + shift : value);
             }
         }
@@ -100,15 +100,17 @@ static void append_mesh(rdg_fingerprint *print, const rdg_mesh *mesh)
     }
 }
 
+/* The format has constants only on a lattice. Anywhere else they count as fields. */
 static void append_coefficient(rdg_fingerprint *print, const char *name, const rdg_mesh *mesh,
                                const rdg_coefficient *coefficient)
 {
-    if (!coefficient->values) {
+    if (!coefficient->values && mesh->box) {
         append_number(print, name, coefficient->min);
         return;
     }
     tally sum = {0};
-    add_field(mesh, coefficient->values, 0, add_coefficient_to_trait, &sum);
+    add_field(mesh, coefficient->values, coefficient->values ? 0 : coefficient->min,
+              add_coefficient_to_trait, &sum);
     append(print, name, sum, &mesh->team);
 }
 
@@ -154,12 +156,15 @@ static void add_anisotropy(const rdg_problem *problem, rdg_trait *trait)
         tally sum = {0};
         if (anisotropy->entries)
             add_field(mesh, anisotropy->entries + k * mesh->field_size, 0, add_to_trait, &sum);
-        else if (k < mesh->dimension && mesh->team.rank == 0)
+        else if (mesh->box && k < mesh->dimension && mesh->team.rank == 0)
             add_to_trait(&sum, 0, anisotropy->diagonal[k]);
+        for (int a = 0; a < mesh->dimension && !anisotropy->entries && !mesh->box; a++)
+            if (k == rdg_entry(a, a))
+                add_field(mesh, NULL, anisotropy->diagonal[a], add_to_trait, &sum);
         projection += (double)sum.projection * sqrt(2 + k);
     }
     rdg_team_sum(&mesh->team, &projection, 1);
-    const double size = anisotropy->entries ? sqrt((double)mesh->total_nodes) : 1;
+    const double size = anisotropy->entries || !mesh->box ? sqrt((double)mesh->total_nodes) : 1;
     trait->projection += trait->norm * projection / (size * anisotropy->most);
 }
 

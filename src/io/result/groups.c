@@ -42,8 +42,8 @@ void rdg_groups_copy(rdg_attributes mesh, rdg_result_summary *summary)
 {
     rdg_hdf *hdf = mesh.hdf;
     const rdg_mesh_spec *spec = &summary->mesh.spec;
-    bool present =
-        spec->curved || spec->axisymmetric || summary->mesh.group_count > 2 * spec->dimension;
+    bool present = spec->kind != RDG_LATTICE || spec->axisymmetric ||
+                   summary->mesh.group_count > 2 * spec->dimension;
     if (!rdg_attribute_present(mesh, "group_count", &present))
         return;
     summary->has_groups = true;

@@ -99,7 +99,7 @@ static void read_summary(rdg_hdf *hdf, rdg_result_file *file)
     if (!(isfinite(summary->length) && summary->length > 0))
         rdg_hdf_fail(hdf, "attribute 'length' is not a positive number");
     count_nodes(hdf, summary);
-    if (rdg_hdf_ok(hdf) && summary->mesh.spec.curved)
+    if (rdg_hdf_ok(hdf) && summary->mesh.spec.kind != RDG_LATTICE)
         open_points(hdf, handle, &summary->mesh.spec);
     else if (rdg_hdf_ok(hdf))
         read_box(hdf, handle, file);
@@ -236,7 +236,7 @@ static rdg_status load_curved_mesh(const rdg_result_file *file, const rdg_bounds
     rdg_mesh_spec spec = {
         .dimension = whole->dimension,
         .degree = whole->degree,
-        .curved = true,
+        .kind = RDG_LOOSE,
         .origin = file->path,
         .axisymmetric = whole->axisymmetric && !region,
         .elements = {whole->elements[0] * whole->elements[1] * whole->elements[2], 1, 1},
@@ -308,10 +308,10 @@ rdg_status rdg_result_file_load(const rdg_result_file *file, rdg_mode mode,
     spec.origin = file->path;
     spec.axisymmetric &= !region; /* a part is only evaluated */
     rdg_nodal_array array = {0};
-    for (int axis = 0; region && !spec.curved && axis < spec.dimension; axis++)
+    for (int axis = 0; region && spec.kind == RDG_LATTICE && axis < spec.dimension; axis++)
         array.origin[axis] = narrow_axis(&spec, axis, region->lower[axis], region->upper[axis]);
-    RDG_TRY(spec.curved ? load_curved_mesh(file, region, team, mesh, error)
-                        : rdg_mesh_create(&spec, team, mesh, error));
+    RDG_TRY(spec.kind != RDG_LATTICE ? load_curved_mesh(file, region, team, mesh, error)
+                                     : rdg_mesh_create(&spec, team, mesh, error));
     const rdg_status status =
         rdg_team_agree(team, read_solution(file, mode, array, *mesh, solution, error), error);
     if (status != RDG_OK) {

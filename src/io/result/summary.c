@@ -89,7 +89,7 @@ static void copy_shape(rdg_attributes group, rdg_result_summary *summary)
 static void copy_mesh(rdg_attributes group, rdg_result_summary *summary)
 {
     rdg_mesh_spec *mesh = &summary->mesh.spec;
-    mesh->curved = summary->format_version > 1;
+    mesh->kind = summary->format_version > 1 ? RDG_LOOSE : RDG_LATTICE;
     int64_t periodic[RDG_AXES];
     for (int axis = 0; axis < RDG_AXES; axis++)
         periodic[axis] = mesh->periodic[axis];
@@ -97,14 +97,14 @@ static void copy_mesh(rdg_attributes group, rdg_result_summary *summary)
     rdg_attribute_integers(group, "periodic", mesh->dimension, periodic);
     for (int axis = 0; axis < RDG_AXES; axis++)
         mesh->periodic[axis] = periodic[axis] != 0;
-    if (mesh->curved)
+    if (mesh->kind != RDG_LATTICE)
         copy_shape(group, summary);
     else
         summary->mesh.has_sides = true;
     if (rdg_attribute_present(group, "axisymmetric", &mesh->axisymmetric))
         rdg_attribute_flag(group, "axisymmetric", &mesh->axisymmetric);
     rdg_groups_copy(group, summary);
-    if (!group.writing && !mesh->curved && !summary->has_groups)
+    if (!group.writing && mesh->kind == RDG_LATTICE && !summary->has_groups)
         rdg_groups_of_box(group.hdf, summary);
 }
 

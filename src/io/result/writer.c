@@ -165,8 +165,10 @@ static void fill_curved_mesh(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
 {
     fill_fields(hdf, file, RDG_POINTS_PATH, mesh, true, mesh->points);
     double *weights = rdg_hdf_allocate(hdf, mesh->field_size, sizeof *weights);
-    for (int64_t i = 0; weights && i < mesh->field_size; i++)
-        weights[i] = mesh->jacobian[i] * mesh->node_weights[i / mesh->lanes % mesh->element_nodes];
+    for (int64_t batch = 0, i = 0; weights && batch < mesh->batches; batch++)
+        for (int node = 0; node < mesh->element_nodes; node++)
+            for (int lane = 0; lane < mesh->lanes; lane++)
+                weights[i++] = rdg_jacobians(mesh, batch, node)[lane] * mesh->node_weights[node];
     if (weights)
         fill_fields(hdf, file, WEIGHTS_PATH, mesh, false, weights);
     free(weights);
