@@ -12,6 +12,7 @@ add_subdirectory(elliptic)
 add_subdirectory(analysis)
 add_subdirectory(io)
 add_subdirectory(config)
+add_subdirectory(run)
 add_subdirectory(api)
 
 # librelaxdg exports the public header alone, and that is all that the program sees of it.

@@ -12,7 +12,7 @@ from support.program import ROOT
 SOURCE = ROOT / "src"
 # A folder may use those of the layers before its own.
 LAYERS = [["base"], ["mesh"], ["problem"], ["relax", "elliptic"], ["analysis"], ["io"], ["config"],
-          ["api"]]
+          ["run"], ["api"]]
 HOMES = {
     r"hdf5|H5|tiffio|zlib": ["io"],
     r"jansson": ["io", "report"],

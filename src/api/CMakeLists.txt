@@ -1,3 +1,1 @@
-target_sources(relaxdg_core PRIVATE
-  arrays.c checks.c data.c doubts.c fields.c initial.c inspection.c journal.c memory_estimate.c
-  output.c report.c resample.c result.c setup.c solver.c world.c)
+target_sources(relaxdg_core PRIVATE arrays.c fields.c resample.c result.c setup.c solver.c world.c)

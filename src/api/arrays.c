@@ -5,33 +5,22 @@
 #include "mesh/box/view.h"
 #include "mesh/field.h"
 
-static int64_t count_points(const rdg_mesh *mesh, int group)
-{
-    if (group == RDG_WHOLE_DOMAIN)
-        return mesh->elements * mesh->element_nodes;
-    int64_t faces = 0;
-    for (int k = 0;
-         rdg_check_group(mesh, group, NULL) == RDG_OK && k < rdg_member_count(mesh, group); k++)
-        faces += rdg_open_faces(mesh, rdg_member(mesh, group, k));
-    return faces * mesh->face_nodes;
-}
-
 rdg_box rdg_box_of(const rdg_mesh *mesh)
 {
-    rdg_box box = {.node_count = count_points(mesh, RDG_WHOLE_DOMAIN), .nodes = {1, 1, 1}};
+    rdg_box box = {.node_count = rdg_point_count(mesh, RDG_WHOLE_DOMAIN), .nodes = {1, 1, 1}};
     box.nodes[0] = box.node_count;
     for (int a = 0; mesh->box && a < mesh->dimension; a++) {
         box.nodes[a] = rdg_nodes_along(mesh, a);
         box.first_node[a] = mesh->box->axis[a].first * mesh->basis.n;
     }
     for (int side = 0; !mesh->coarse && side < 2 * mesh->dimension; side++)
-        box.side_nodes[side] = count_points(mesh, side);
+        box.side_nodes[side] = rdg_point_count(mesh, side);
     return box;
 }
 
 int64_t rdg_solver_point_count(const rdg_solver *solver, int group)
 {
-    return solver ? count_points(solver->mesh, group) : 0;
+    return solver ? rdg_point_count(solver->mesh, group) : 0;
 }
 
 /* The arrays of rdg_solver_points(). */
@@ -77,7 +66,7 @@ rdg_status rdg_list_points(const rdg_mesh *mesh, int group, int64_t count, doubl
         RDG_TRY(rdg_check_group(mesh, group, error));
     else if (normals)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "normals: only a group of faces has them");
-    RDG_TRY(rdg_check_array("points", &out, count, count_points(mesh, group), error));
+    RDG_TRY(rdg_check_array("points", &out, count, rdg_point_count(mesh, group), error));
     for (int64_t element = 0; group == RDG_WHOLE_DOMAIN && element < mesh->elements; element++)
         list_element(mesh, element, out);
     int64_t first = 0;
@@ -130,7 +119,8 @@ rdg_status rdg_copy_field(const rdg_mesh *mesh, const rdg_solution *solution, rd
     if ((unsigned)field > (unsigned)mesh->dimension)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a field of a %dD solution", (int)field,
                         mesh->dimension);
-    RDG_TRY(rdg_check_array("values", values, count, count_points(mesh, RDG_WHOLE_DOMAIN), error));
+    RDG_TRY(
+        rdg_check_array("values", values, count, rdg_point_count(mesh, RDG_WHOLE_DOMAIN), error));
     rdg_field_to_array(
         mesh, field == RDG_FIELD_PHI ? solution->phi : solution->q[field - RDG_FIELD_QX], values);
     return RDG_OK;

@@ -1,9 +1,9 @@
-/* Looks for what api/doubts.c warns of: seams, loose pieces, and data between the nodes. */
-#include "api/handles.h"
+/* Looks for what run/doubts.c warns of: seams, loose pieces, and data between the nodes. */
 #include "base/memory.h"
 #include "mesh/field.h"
 #include "mesh/locate.h"
 #include "problem/level.h"
+#include "run/solver.h"
 
 #include <math.h>
 #include <string.h>
@@ -129,9 +129,8 @@ rdg_status rdg_first_doubts(rdg_solver *solver, rdg_error *error)
     return RDG_OK;
 }
 
-rdg_status rdg_solver_check_sampling(rdg_solver *solver, rdg_error *error)
+rdg_status rdg_closer_doubts(rdg_solver *solver, rdg_error *error)
 {
-    RDG_REQUIRE(solver, error);
     RDG_TRY(rdg_team_agree(&solver->team, RDG_OK, error));
     rdg_doubts *doubts = &solver->doubts;
     for (rdg_sampling *next = doubts->samplings; next < doubts->samplings + doubts->sampling_count;

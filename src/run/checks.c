@@ -1,5 +1,4 @@
-/* Checks of the arguments that several public functions take. */
-#include "api/handles.h"
+#include "run/checks.h"
 
 #include <inttypes.h>
 
@@ -32,4 +31,15 @@ rdg_status rdg_check_group(const rdg_mesh *mesh, int group, rdg_error *error)
                         group);
     return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a side of a %dD mesh", group,
                     mesh->dimension);
+}
+
+int64_t rdg_point_count(const rdg_mesh *mesh, int group)
+{
+    if (group == RDG_WHOLE_DOMAIN)
+        return mesh->elements * mesh->element_nodes;
+    int64_t faces = 0;
+    for (int k = 0;
+         rdg_check_group(mesh, group, NULL) == RDG_OK && k < rdg_member_count(mesh, group); k++)
+        faces += rdg_open_faces(mesh, rdg_member(mesh, group, k));
+    return faces * mesh->face_nodes;
 }

@@ -1,6 +1,6 @@
 /* What may make a converged solution a wrong one, and the warnings that say so. */
-#ifndef RDG_API_DOUBTS_H
-#define RDG_API_DOUBTS_H
+#ifndef RDG_RUN_DOUBTS_H
+#define RDG_RUN_DOUBTS_H
 
 #include "analysis/fine_sampling.h"
 #include "analysis/seams.h"
@@ -31,6 +31,9 @@ typedef struct rdg_doubts {
 /* Collective. Looks for seams and loose pieces in the mesh, and samples more finely the expressions
  * that are zero at all nodes of their boundary. */
 rdg_status rdg_first_doubts(rdg_solver *solver, rdg_error *error);
+
+/* Collective. Samples all expressions more finely, and looks ahead at the memory. */
+rdg_status rdg_closer_doubts(rdg_solver *solver, rdg_error *error);
 
 /* Warns if the nodes have lost too much of a grid. */
 void rdg_warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_range range,

@@ -1,10 +1,11 @@
 /* Data from a host. A new problem is made of it and of the data that stays, and a new operator if
  * that changes too. So they pass the same checks as any other, and the solver is touched only once
  * nothing more can fail. */
-#include "api/handles.h"
 #include "base/hash.h"
 #include "base/memory.h"
 #include "mesh/field.h"
+#include "run/checks.h"
+#include "run/solver.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -91,7 +92,7 @@ static rdg_status check_form(const rdg_solver *solver, const slot *given, rdg_er
         return RDG_OK;
     return rdg_check_array(
         given->origin, data->values, data->count,
-        rdg_solver_point_count(solver, is_on_side(data) ? data->side : RDG_WHOLE_DOMAIN), error);
+        rdg_point_count(solver->mesh, is_on_side(data) ? data->side : RDG_WHOLE_DOMAIN), error);
 }
 
 /* A group's array runs over its boundaries in turn. */
@@ -237,10 +238,8 @@ static void commit(rdg_solver *solver, change *c)
     rdg_report_data(solver);
 }
 
-rdg_status rdg_solver_set_data(rdg_solver *solver, int count, const rdg_data *data,
-                               rdg_error *error)
+rdg_status rdg_replace_data(rdg_solver *solver, int count, const rdg_data *data, rdg_error *error)
 {
-    RDG_REQUIRE(solver, error);
     change c = {.spec = solver->config->problem, .marks = solver->marks};
     c.spec.boundary = NULL;
     c.marks.group = NULL;

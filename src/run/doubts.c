@@ -1,8 +1,8 @@
-#include "api/handles.h"
 #include "mesh/field.h"
 #include "mesh/locate.h"
 #include "problem/level.h"
 #include "problem/point_sources.h"
+#include "run/solver.h"
 
 #include <inttypes.h>
 #include <math.h>

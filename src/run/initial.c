@@ -1,7 +1,7 @@
 /* Where the relaxation starts: an expression, or an earlier result. */
 #include "analysis/cross_mesh_difference.h"
 #include "analysis/evaluate.h"
-#include "api/handles.h"
+#include "run/solver.h"
 
 #include <math.h>
 

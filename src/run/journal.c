@@ -1,6 +1,5 @@
-#include "api/journal.h"
+#include "run/journal.h"
 
-#include "api/handles.h"
 #include "base/memory.h"
 #include "io/restart/checkpoint.h"
 #include "io/restart/checksum.h"
@@ -8,6 +7,7 @@
 #include "mesh/field.h"
 #include "mesh/vanishing.h"
 #include "problem/level.h"
+#include "run/solver.h"
 
 #include <errno.h>
 #include <math.h>
@@ -226,12 +226,12 @@ static rdg_status prepare(rdg_journal *journal, const char *result, rdg_error *e
     const rdg_team *team = &solver->team;
     rdg_series *series = &journal->series;
     RDG_TRY(name_file(journal->checkpoint, result, ".checkpoint", error));
-    RDG_TRY(rdg_solver_check_output(solver, journal->checkpoint, error));
+    RDG_TRY(rdg_check_output(solver, journal->checkpoint, error));
     if (solver->config->snapshot_every == 0)
         return RDG_OK;
     RDG_TRY(name_file(series->index, result, ".series", error));
     RDG_TRY(name_file(series->directory, result, ".snapshots", error));
-    RDG_TRY(rdg_solver_check_output(solver, series->index, error));
+    RDG_TRY(rdg_check_output(solver, series->index, error));
     RDG_TRY(rdg_team_agree(team, protect_from_series(solver->config, series, error), error));
     return rdg_series_check(series, team, error);
 }
@@ -245,9 +245,8 @@ static mode_t kind_of_file(const rdg_team *team, const char *path)
     return kind;
 }
 
-rdg_status rdg_solver_keep_journal(rdg_solver *solver, const char *result, rdg_error *error)
+rdg_status rdg_journal_start(rdg_solver *solver, const char *result, rdg_error *error)
 {
-    RDG_REQUIRE(solver, error);
     const rdg_team *team = &solver->team;
     rdg_journal_destroy(&solver->journal);
     solver->report.checkpoint = solver->report.series = NULL;
@@ -284,9 +283,8 @@ static rdg_status load(rdg_journal *journal, rdg_solution **solution, rdg_error 
     return status;
 }
 
-rdg_status rdg_solver_resume(rdg_solver *solver, rdg_error *error)
+rdg_status rdg_journal_resume(rdg_solver *solver, rdg_error *error)
 {
-    RDG_REQUIRE(solver, error);
     rdg_journal *journal = solver->journal;
     if (!journal)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
@@ -315,9 +313,8 @@ rdg_status rdg_solver_resume(rdg_solver *solver, rdg_error *error)
     return RDG_OK;
 }
 
-rdg_status rdg_solver_remove_checkpoint(rdg_solver *solver, rdg_error *error)
+rdg_status rdg_journal_remove_checkpoint(rdg_solver *solver, rdg_error *error)
 {
-    RDG_REQUIRE(solver, error);
     const rdg_team *team = &solver->team;
     const char *path = solver->journal ? solver->journal->checkpoint : NULL;
     rdg_status status = RDG_OK;

@@ -1,9 +1,5 @@
-#include "api/handles.h"
-
-const char *rdg_version(void)
-{
-    return RDG_VERSION;
-}
+/* The public report of a solver or of a result file. */
+#include "run/solver.h"
 
 void rdg_report_mesh(rdg_report *report, const rdg_mesh_summary *mesh)
 {
@@ -67,4 +63,44 @@ rdg_status rdg_require_run(const rdg_report *report, rdg_mode mode, const char *
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a mode", (int)mode);
     return RDG_FAIL(error, RDG_ERROR_INPUT, "%s holds no solution of the %s mode", owner,
                     mode == RDG_RELAXATION ? "relaxation" : "elliptic");
+}
+
+void rdg_report_data(rdg_solver *solver)
+{
+    const rdg_problem *problem = solver->problem;
+    solver->report.config = solver->marked_text ? solver->marked_text : solver->config->text;
+    solver->outlook.known = false;
+    solver->report.singular = problem->op->singular;
+    solver->report.removed_mean = problem->removed_mean;
+    rdg_report_doubts(solver);
+}
+
+static bool is_partly_joined(const rdg_mesh *mesh, int group)
+{
+    bool any = false;
+    for (int k = 0; !mesh->groups[group].is_region && k < rdg_member_count(mesh, group); k++) {
+        const rdg_boundary *part = &mesh->boundaries[rdg_member(mesh, group, k)];
+        any |= part->inner && part->joined && !part->empty;
+    }
+    return any && !mesh->groups[group].joined;
+}
+
+void rdg_start_report(rdg_solver *solver)
+{
+    const rdg_config *config = solver->config;
+    const rdg_mesh *mesh = solver->mesh;
+    solver->report = (rdg_report){.version = RDG_VERSION,
+                                  .length = solver->op->length,
+                                  .ranks = mesh->team.ranks,
+                                  .threads = mesh->team.threads,
+                                  .isa = rdg_isa_name(rdg_isa_resolve(mesh->isa)),
+                                  .has_exact_phi = config->has_exact_phi,
+                                  .has_exact_q = config->has_exact_q,
+                                  .compare_tolerance = config->compare_tolerance,
+                                  .partly_joined = solver->partly_joined};
+    for (int group = 0; group < mesh->group_count; group++)
+        solver->partly_joined[group] = is_partly_joined(mesh, group);
+    const rdg_mesh_summary summary = rdg_summarise_mesh(mesh);
+    rdg_report_mesh(&solver->report, &summary);
+    rdg_report_data(solver);
 }

@@ -1,10 +1,15 @@
 /* The files that a relaxation keeps beside its result: a checkpoint, and a series of snapshots. */
-#ifndef RDG_API_JOURNAL_H
-#define RDG_API_JOURNAL_H
+#ifndef RDG_RUN_JOURNAL_H
+#define RDG_RUN_JOURNAL_H
 
 #include "relax/relax.h"
 
 typedef struct rdg_journal rdg_journal;
+
+/* Collective. The public functions on a solver's journal: see relaxdg.h. */
+rdg_status rdg_journal_start(rdg_solver *solver, const char *result, rdg_error *error);
+rdg_status rdg_journal_resume(rdg_solver *solver, rdg_error *error);
+rdg_status rdg_journal_remove_checkpoint(rdg_solver *solver, rdg_error *error);
 
 void rdg_journal_destroy(rdg_journal **journal);
 

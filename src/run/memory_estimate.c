@@ -1,9 +1,9 @@
 /* The memory that a plan needs, and the memory that there is. Linux grants far more than it has
  * and kills the process that then uses it, so a failed allocation cannot be waited for. */
-#include "api/handles.h"
 #include "base/memory.h"
 #include "problem/network.h"
 #include "relax/forecast.h"
+#include "run/solver.h"
 
 #include <math.h>
 

@@ -1,8 +1,8 @@
 /* From a solver to its result file. */
 #include "analysis/norms.h"
-#include "api/handles.h"
 #include "io/atomic/new_file.h"
 #include "mesh/field.h"
+#include "run/solver.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -37,10 +37,8 @@ static rdg_status protect_inputs(const rdg_solver *solver, const char *path, rdg
     return rdg_team_agree(&solver->team, find_input(solver, path, error), error);
 }
 
-rdg_status rdg_solver_check_output(const rdg_solver *solver, const char *path, rdg_error *error)
+rdg_status rdg_check_output(const rdg_solver *solver, const char *path, rdg_error *error)
 {
-    RDG_REQUIRE(solver, error);
-    RDG_REQUIRE(path, error);
     RDG_TRY(protect_inputs(solver, path, error));
     return rdg_new_file_try(&solver->team, path, error);
 }
@@ -89,8 +87,8 @@ rdg_status rdg_exact_phi_to_show(const rdg_solver *solver, double **exact, rdg_e
     return rdg_sample_exact_phi(solver->problem, &config->exact_phi, *exact, error);
 }
 
-static rdg_status write_runs(const rdg_solver *solver, const rdg_report *report, const char *path,
-                             rdg_error *error)
+rdg_status rdg_write_runs(const rdg_solver *solver, const rdg_report *report, const char *path,
+                          rdg_error *error)
 {
     RDG_TRY(protect_inputs(solver, path, error));
     rdg_result_contents contents = contents_of(solver, report);
@@ -101,25 +99,4 @@ static rdg_status write_runs(const rdg_solver *solver, const rdg_report *report,
         status = rdg_result_write(path, &contents, error);
     free(exact);
     return status;
-}
-
-rdg_status rdg_solver_write(const rdg_solver *solver, const char *path, rdg_error *error)
-{
-    RDG_REQUIRE(solver, error);
-    RDG_REQUIRE(path, error);
-    if (!solver->report.relaxation && !solver->report.elliptic)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "nothing to write to %s: no mode has run", path);
-    return write_runs(solver, &solver->report, path, error);
-}
-
-rdg_status rdg_solver_write_mode(const rdg_solver *solver, rdg_mode mode, const char *path,
-                                 rdg_error *error)
-{
-    RDG_REQUIRE(solver, error);
-    RDG_REQUIRE(path, error);
-    RDG_TRY(rdg_require_run(&solver->report, mode, "the solver", error));
-    rdg_report alone = solver->report;
-    rdg_report_set_run(&alone, mode == RDG_RELAXATION ? RDG_ELLIPTIC : RDG_RELAXATION, NULL);
-    alone.difference = NULL;
-    return write_runs(solver, &alone, path, error);
 }

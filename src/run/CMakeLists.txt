@@ -1,0 +1,3 @@
+target_sources(relaxdg_core PRIVATE
+  checks.c data.c doubts.c initial.c inspection.c journal.c measures.c memory_estimate.c modes.c
+  output.c report.c solver.c)

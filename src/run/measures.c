@@ -1,0 +1,96 @@
+/* What is measured of a solution: fluxes, integrals, errors, probes and its distance from another.
+ */
+#include "analysis/balance.h"
+#include "analysis/cross_mesh_difference.h"
+#include "analysis/evaluate.h"
+#include "analysis/integrals.h"
+#include "base/memory.h"
+#include "mesh/field.h"
+#include "mesh/vanishing.h"
+#include "run/solver.h"
+
+#include <string.h>
+
+/* The fields are not kept: they would cost as much memory as the solution. */
+static rdg_status check_exact_data(const rdg_config *config, const rdg_mesh *mesh, rdg_error *error)
+{
+    if (!config->has_exact_phi)
+        return RDG_OK;
+    double *field = NULL;
+    rdg_status status = rdg_field_create(mesh, &field, error);
+    if (status == RDG_OK)
+        status = rdg_sample_field(mesh, &config->exact_phi, RDG_ANY_SIGN, field, error);
+    for (int a = 0; a < mesh->dimension && config->has_exact_q && status == RDG_OK; a++)
+        status = rdg_sample_field(mesh, &config->exact_q[a], RDG_ANY_SIGN, field, error);
+    free(field);
+    return rdg_team_agree(&mesh->team, status, error);
+}
+
+static rdg_status prepare_mode(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    RDG_TEAM_NEW(&solver->team, state->group_flux, solver->mesh->group_count, error);
+    RDG_TEAM_NEW(&solver->team, state->integrals, solver->mesh->group_count + 1, error);
+    RDG_TEAM_NEW(&solver->team, state->probes, config->probe_count, error);
+    for (int64_t i = 0; i < config->probe_count; i++)
+        memcpy(state->probes[i].point, config->probes + i * RDG_AXES,
+               sizeof state->probes[i].point);
+    rdg_error cause;
+    const rdg_status status =
+        rdg_probe(solver->mesh, NULL, true, config->probe_count, state->probes, &cause);
+    return status == RDG_OK
+               ? RDG_OK
+               : RDG_FAIL(error, status, "%s: probes: %s", config->name, cause.message);
+}
+
+rdg_status rdg_prepare_measures(rdg_solver *solver, rdg_error *error)
+{
+    RDG_TRY(check_exact_data(solver->config, solver->mesh, error));
+    for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
+        RDG_TRY(prepare_mode(solver, &solver->state[mode], error));
+    return RDG_OK;
+}
+
+rdg_status rdg_measure_mode(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    const rdg_solution *solution = state->solution;
+    RDG_TRY(
+        rdg_measure_balance(solver->problem, solution, &state->balance, state->group_flux, error));
+    free(state->indicator_parts);
+    state->indicator_parts = NULL;
+    RDG_TRY(rdg_measure_resolution(solver->problem, solution, &state->resolution,
+                                   &state->indicator_parts, error));
+    rdg_mend_flux(solver->mesh, solution->q[0]); /* those two need the scheme's own q */
+    if (config->has_exact_phi)
+        RDG_TRY(rdg_measure_errors(solver->problem, solution, &config->exact_phi,
+                                   config->has_exact_q ? config->exact_q : NULL, &state->error,
+                                   error));
+    RDG_TRY(rdg_measure_integrals(solver->op, solution, state->integrals, error));
+    RDG_TRY(rdg_probe(solver->mesh, solution, true, config->probe_count, state->probes, error));
+    rdg_run *run = &state->run;
+    *run = rdg_publish_run(&solution->run);
+    run->error = config->has_exact_phi ? &state->error : NULL;
+    run->flux = solver->report.has_sides ? state->balance.flux : NULL;
+    run->group_flux = state->group_flux;
+    run->group_integrals = state->integrals;
+    run->integrals = state->integrals + solver->mesh->group_count;
+    run->balance = &state->balance;
+    run->probe_count = config->probe_count;
+    run->probes = state->probes;
+    run->indicator = state->resolution.indicator;
+    return RDG_OK;
+}
+
+rdg_status rdg_compare_modes(const rdg_solver *a, rdg_mode mode_a, const rdg_solver *b,
+                             rdg_mode mode_b, rdg_difference *difference, rdg_error *error)
+{
+    RDG_TRY(rdg_require_run(&a->report, mode_a, "the first solver", error));
+    RDG_TRY(rdg_require_run(&b->report, mode_b, "the second solver", error));
+    RDG_TRY(rdg_team_agree(&a->team, RDG_OK, error));
+    const rdg_solution *u = a->state[mode_a].solution, *v = b->state[mode_b].solution;
+    rdg_gap gap;
+    RDG_TRY(rdg_measure_gap_across(a->mesh, u, b->mesh, v, &gap, error));
+    *difference = rdg_relative_gap(&gap, a->problem, u, b->problem, v);
+    return RDG_OK;
+}

@@ -1,0 +1,94 @@
+/* Building a solver from its configuration, and releasing it. */
+#include "run/solver.h"
+
+#include "base/hash.h"
+#include "base/memory.h"
+
+rdg_status rdg_check_plan(const rdg_solver *solver, rdg_plan plan, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    if (plan < RDG_PLAN_RELAXATION || plan > RDG_PLAN_BOTH)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a plan", (int)plan);
+    if ((plan & RDG_PLAN_RELAXATION) && config->problem.penalty < 0)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "%s: scheme.dirichlet_penalty is %g. With a negative penalty the "
+                        "relaxation has growing modes and cannot converge; only the elliptic mode "
+                        "(solve) accepts one",
+                        config->name, config->problem.penalty);
+    return rdg_check_memory(solver, solver->op, plan, config->relax.integrator == RDG_CVODE, error);
+}
+
+/* Each rank read the configuration by itself, perhaps from a disk of its own. */
+static rdg_status check_same_config(const rdg_solver *solver, rdg_error *error)
+{
+    rdg_status status = RDG_OK;
+    const uint64_t hash =
+        rdg_hash_text(solver->config->text) + (uint64_t)solver->config->mesh.elements[0];
+    if (!rdg_matches_first_rank(&solver->team, hash))
+        status = RDG_FAIL(error, RDG_ERROR_INPUT, "%s: ranks 0 and %d read different settings",
+                          solver->config->name, solver->team.rank);
+    return rdg_team_agree(&solver->team, status, error);
+}
+
+rdg_status rdg_check_operator(const rdg_solver *solver, const rdg_operator *op, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    if ((solver->plan & RDG_PLAN_ELLIPTIC) || config->relax.integrator == RDG_CVODE)
+        RDG_TRY(rdg_check_elliptic_settings(op, &config->elliptic, error));
+    return rdg_check_memory(solver, op, solver->plan, config->relax.integrator == RDG_CVODE, error);
+}
+
+rdg_status rdg_build_solver(rdg_solver *solver, rdg_isa isa, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    RDG_TRY(check_same_config(solver, error));
+    RDG_TRY(rdg_check_plan(solver, solver->plan, error));
+    rdg_mesh_spec spec = config->mesh;
+    spec.isa = isa;
+    RDG_TRY(rdg_mesh_create(&spec, &solver->team, &solver->mesh, error));
+    solver->spec = config->problem;
+    RDG_TEAM_NEW(&solver->team, solver->spec.boundary, solver->mesh->boundary_count, error);
+    RDG_TRY(rdg_assign_conditions(solver->mesh, config->problem.boundary, config->boundary_origin,
+                                  solver->spec.boundary, error));
+    solver->spec.surveys = solver->doubts.survey;
+    RDG_TRY(rdg_operator_create(solver->mesh, &solver->spec, &solver->op, error));
+    RDG_TRY(rdg_problem_create(solver->op, &solver->spec, &solver->problem, error));
+    for (int file = 0; file < solver->spec.file_count; file++)
+        rdg_join_surveys(&solver->team, &solver->doubts.survey[file]);
+    RDG_TRY(rdg_check_operator(solver, solver->op, error));
+    RDG_TEAM_NEW(&solver->team, solver->marks.group, solver->mesh->group_count, error);
+    RDG_TEAM_NEW(&solver->team, solver->partly_joined, solver->mesh->group_count, error);
+    RDG_TRY(rdg_first_doubts(solver, error));
+    RDG_TRY(rdg_prepare_measures(solver, error));
+    rdg_start_report(solver);
+    return RDG_OK;
+}
+
+void rdg_solver_drop_set_up(rdg_solver *solver)
+{
+    if (!solver)
+        return;
+    rdg_elliptic_destroy(&solver->elliptic);
+    rdg_implicit_preconditioner_destroy(&solver->implicit);
+}
+
+void rdg_solver_destroy(rdg_solver **solver)
+{
+    if (!solver || !*solver)
+        return;
+    rdg_solver_drop_set_up(*solver);
+    RDG_FREE((*solver)->partly_joined, (*solver)->marked_text, (void *)(*solver)->marks.group,
+             (*solver)->doubts.samplings, (*solver)->spec.boundary);
+    for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
+        rdg_solution_destroy(&(*solver)->state[mode].solution);
+        RDG_FREE((*solver)->state[mode].probes, (*solver)->state[mode].group_flux,
+                 (*solver)->state[mode].integrals, (*solver)->state[mode].indicator_parts);
+    }
+    rdg_journal_destroy(&(*solver)->journal);
+    rdg_problem_destroy(&(*solver)->problem);
+    rdg_operator_destroy(&(*solver)->op);
+    rdg_mesh_destroy(&(*solver)->mesh);
+    rdg_team_leave(&(*solver)->team);
+    free(*solver);
+    *solver = NULL;
+}

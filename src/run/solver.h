@@ -1,0 +1,154 @@
+/* A solver: a configuration on its mesh, the solutions of both modes, and the report on them.
+ * Functions that take a solver and can fail are collective. */
+#ifndef RDG_RUN_SOLVER_H
+#define RDG_RUN_SOLVER_H
+
+#include "config/config.h"
+#include "elliptic/implicit_preconditioner.h"
+#include "io/result/result.h"
+#include "run/doubts.h"
+#include "run/journal.h"
+
+/* One mode's solution, and what its part of the report points to. */
+typedef struct rdg_mode_state {
+    rdg_solution *solution; /* NULL until the mode is first reset */
+    double magnitude;       /* of the problem that it last ran on */
+    rdg_run run;
+    rdg_norms error;
+    rdg_balance balance;
+    double *group_flux;
+    rdg_integrals *integrals; /* of the groups, then of the domain */
+    rdg_resolution resolution;
+    double *indicator_parts;
+    rdg_sample *probes;
+} rdg_mode_state;
+
+/* What it takes work to know about the memory. */
+typedef struct rdg_outlook {
+    bool known;
+    bool hands_over;     /* the relaxation is bound to go on with CVODE */
+    double factor_bytes; /* of the Cholesky factor in the preconditioner */
+} rdg_outlook;
+
+struct rdg_solver {
+    const rdg_config *config;
+    rdg_plan plan;
+    rdg_team team;
+    rdg_mesh *mesh;
+    rdg_problem_spec spec; /* the configuration's, with its own list of conditions for the mesh */
+    rdg_operator *op;
+    rdg_problem *problem;
+    rdg_observer observer;
+    rdg_journal *journal; /* or NULL */
+    rdg_mode_state state[RDG_RESULT_MODES];
+    rdg_report report;
+    rdg_difference difference;
+    rdg_doubts doubts;
+    rdg_outlook outlook;
+    rdg_box box;
+    bool *partly_joined; /* for the report */
+
+    /* A file is solved once, and is better off with the memory. A host comes back with new data. */
+    bool keeps_set_up;
+    rdg_elliptic *elliptic;
+    rdg_implicit_preconditioner *implicit;
+
+    rdg_host_marks marks;
+    char *marked_text; /* the configuration with those; NULL while there are none */
+};
+
+/* ---- solver.c ---- */
+
+/* Fills in a solver that has its configuration, plan and team. */
+rdg_status rdg_build_solver(rdg_solver *solver, rdg_isa isa, rdg_error *error);
+
+/* Refuses a plan that the configuration or the memory does not allow. */
+rdg_status rdg_check_plan(const rdg_solver *solver, rdg_plan plan, rdg_error *error);
+
+/* Refuses an operator that the plan's preconditioner or memory cannot take. */
+rdg_status rdg_check_operator(const rdg_solver *solver, const rdg_operator *op, rdg_error *error);
+
+/* ---- modes.c ---- */
+
+/* Gives a mode its initial guess. */
+rdg_status rdg_reset_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error);
+
+/* Solves, measures, and brings the report up to date. */
+rdg_status rdg_solve_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error);
+
+/* Takes a mode out of the report, before its solution changes. */
+rdg_status rdg_withdraw_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error);
+
+/* ---- measures.c ---- */
+
+/* Refuses bad exact data and probes outside the domain, which must not surface only after a long
+ * solve. */
+rdg_status rdg_prepare_measures(rdg_solver *solver, rdg_error *error);
+
+rdg_status rdg_measure_mode(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error);
+
+rdg_status rdg_compare_modes(const rdg_solver *a, rdg_mode mode_a, const rdg_solver *b,
+                             rdg_mode mode_b, rdg_difference *difference, rdg_error *error);
+
+/* ---- data.c ---- */
+
+rdg_status rdg_replace_data(rdg_solver *solver, int count, const rdg_data *data, rdg_error *error);
+
+/* ---- memory_estimate.c ---- */
+
+/* Refuses a plan that needs more memory than some rank has, with CVODE if `implicit`.
+ * Cholesky factors do not count, and without an operator this goes by a lower bound.
+ */
+rdg_status rdg_check_memory(const rdg_solver *solver, const rdg_operator *op, rdg_plan plan,
+                            bool implicit, rdg_error *error);
+
+rdg_status rdg_look_ahead(const rdg_solver *solver, rdg_outlook *outlook, rdg_error *error);
+
+/* The settings of CVODE's preconditioner. Unless CVODE was asked for, elliptic.preconditioner may
+ * not have been chosen with it in mind. */
+rdg_elliptic_settings rdg_settings_for_cvode(const rdg_config *config, const rdg_operator *op);
+
+/* ---- initial.c ---- */
+
+bool rdg_has_initial_guess(const rdg_config *config);
+
+/* Collective. Puts relax.initial into a solution that is zero. */
+rdg_status rdg_apply_initial_guess(const rdg_config *config, const rdg_problem *problem,
+                                   rdg_solution *solution, rdg_error *error);
+
+/* ---- output.c ---- */
+
+/* Refuses a file that cannot be written, or that the run reads. */
+rdg_status rdg_check_output(const rdg_solver *solver, const char *path, rdg_error *error);
+
+/* Writes those of the solver's runs that the report has. */
+rdg_status rdg_write_runs(const rdg_solver *solver, const rdg_report *report, const char *path,
+                          rdg_error *error);
+
+/* The field for the view's phi_error, or NULL if there is none to show. The caller
+ * frees it, even after a failure. */
+rdg_status rdg_exact_phi_to_show(const rdg_solver *solver, double **exact, rdg_error *error);
+
+/* ---- report.c ---- */
+
+/* The report before any run. */
+void rdg_start_report(rdg_solver *solver);
+
+/* Brings the report up to date with the problem's data. */
+void rdg_report_data(rdg_solver *solver);
+
+/* Fills in the members that describe the mesh. */
+void rdg_report_mesh(rdg_report *report, const rdg_mesh_summary *mesh);
+
+/* A mode's run, or NULL. */
+const rdg_run *rdg_report_run(const rdg_report *report, rdg_mode mode);
+void rdg_report_set_run(rdg_report *report, rdg_mode mode, const rdg_run *run);
+
+/* The public form of a record, without measurements. Its texts stay in the record. */
+rdg_run rdg_publish_run(const rdg_run_record *record);
+
+/* Refuses a mode that has not run. `owner` starts the message. */
+rdg_status rdg_require_run(const rdg_report *report, rdg_mode mode, const char *owner,
+                           rdg_error *error);
+
+#endif
