@@ -2,7 +2,7 @@
 #include "elliptic/elliptic.h"
 #include "mesh/field.h"
 #include "peers.h"
-#include "relax/method.h"
+#include "relax/step/method.h"
 
 #include <math.h>
 #include <nvector/nvector_serial.h>

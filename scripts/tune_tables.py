@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Regenerate src/relax/tuned_data.c: the spectra of the relaxation operator, and a Runge-Kutta
+"""Regenerate src/relax/step/tuned_data.c: the spectra of the relaxation operator, and a Runge-Kutta
 stability polynomial fitted to each.
 
 Eigenvalues are those of the undamped system in units of (sum over axes of 1/h) / L_r. In those
@@ -227,7 +227,7 @@ def main() -> None:
     entries = "".join(c_entry(*case) for case in cases)
     sys.stdout.write(
         "/* Written by scripts/tune_tables.py. Do not edit. */\n"
-        '#include "relax/tuned_data.h"\n\n'
+        '#include "relax/step/tuned_data.h"\n\n'
         "/* clang-format off */\n"
         f"const double rdg_outline_angles[RDG_OUTLINE_EDGES] =\n    {c_list(ANGLES, 15, 4)};\n\n"
         "const rdg_tuned_case rdg_tuned_cases[RDG_MAX_DEGREE][RDG_AXES][2] = {\n"

@@ -29,6 +29,6 @@ def test_the_stored_tables_are_those_of_the_script(relaxdg):
         return [float(number) for step, reach in entries for number in [step, *reach.split(",")]]
 
     fresh = relaxdg.execute([sys.executable, SCRIPTS / "tune_tables.py", "--degrees", 3]).stdout
-    stored = numbers((ROOT / "src/relax/tuned_data.c").read_text())
+    stored = numbers((ROOT / "src/relax/step/tuned_data.c").read_text())
     assert len(stored) == 6 * 33
     assert numbers(fresh) == pytest.approx(stored, rel=5e-3)

@@ -89,8 +89,8 @@ def test_no_python_modules_import_each_other_in_a_circle():
 def test_only_what_needs_a_box_sees_one():
     allowed = ("mesh/", "elliptic/separable/",
                "analysis/cross_mesh_difference.c",  # exact between two boxes
-               "problem/lattice.c",  # smooth expressions, axis by axis
-               "problem/resample.c",  # data files, exact on a box
+               "problem/sampling/lattice.c",  # smooth expressions, axis by axis
+               "problem/sampling/resample.c",  # data files, exact on a box
                "io/hdf5/nodal_array.c", "io/result/writer.c", "io/restart/fingerprint.c",
                # format 1
                "analysis/evaluate.c", "api/result.c", "api/arrays.c")  # the released box functions

@@ -16,7 +16,7 @@ typedef struct ledger {
     const rdg_solution *solution;
     rdg_halo halo;
     double *flux;     /* through each boundary */
-    double *crossing; /* out through each face of the coarse mesh; NULL if no group has exits */
+    double *crossing; /* out through each face of the file mesh; NULL if no group has exits */
 } ledger;
 
 static trace inside(const ledger *book, rdg_element_side own, int k)
@@ -90,8 +90,8 @@ static double flux_through(const ledger *book, int g)
     const rdg_mesh *mesh = book->problem->mesh;
     if (mesh->groups[g].is_region)
         return NAN;
-    const rdg_coarse_group *drawn =
-        mesh->coarse && g < mesh->coarse->group_count ? &mesh->coarse->groups[g] : NULL;
+    const rdg_file_group *drawn =
+        mesh->file_mesh && g < mesh->file_mesh->group_count ? &mesh->file_mesh->groups[g] : NULL;
     double sum = 0;
     bool counts = drawn && drawn->exits;
     for (int64_t k = 0; counts && k < drawn->exit_count; k++)
@@ -107,11 +107,11 @@ static double flux_through(const ledger *book, int g)
 static rdg_status open_ledger(ledger *book, rdg_error *error)
 {
     const rdg_mesh *mesh = book->problem->mesh;
-    const rdg_coarse_mesh *coarse = mesh->coarse;
+    const rdg_file_mesh *file_mesh = mesh->file_mesh;
     RDG_NEW(book->flux, mesh->boundary_count, error);
-    for (int g = 0; coarse && g < coarse->group_count && !book->crossing; g++)
-        if (coarse->groups[g].exits)
-            RDG_NEW(book->crossing, coarse->elements * 2 * mesh->dimension, error);
+    for (int g = 0; file_mesh && g < file_mesh->group_count && !book->crossing; g++)
+        if (file_mesh->groups[g].exits)
+            RDG_NEW(book->crossing, file_mesh->elements * 2 * mesh->dimension, error);
     return rdg_halo_init(&book->halo, mesh, true, error);
 }
 
@@ -128,7 +128,7 @@ static void add_up_fluxes(const ledger *book, rdg_balance *balance, double *grou
         group_flux[g] = flux_through(book, g);
     rdg_team_sum(&mesh->team, &balance->boundary, 1);
     rdg_team_sum(&mesh->team, group_flux, mesh->group_count);
-    for (int side = 0; !mesh->coarse && side < 2 * mesh->dimension; side++)
+    for (int side = 0; !mesh->file_mesh && side < 2 * mesh->dimension; side++)
         balance->flux[side] = group_flux[side];
 }
 

@@ -7,7 +7,7 @@
 /* Collective. `group_flux` takes the outward flux through each of the mesh's groups, or NaN.
  *
  * Where phi continues across a group inside the mesh, the flux counts through the group's exits:
- * see mesh/coarse/coarse.h. */
+ * see mesh/file/file_mesh.h. */
 rdg_status rdg_measure_balance(const rdg_problem *problem, const rdg_solution *solution,
                                rdg_balance *balance, double *group_flux, rdg_error *error);
 

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "mesh/box/view.h"
 #include "mesh/field.h"
-#include "mesh/sweep.h"
+#include "mesh/simd/sweep.h"
 
 #include <math.h>
 #include <string.h>

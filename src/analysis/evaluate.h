@@ -2,7 +2,7 @@
 #ifndef RDG_ANALYSIS_EVALUATE_H
 #define RDG_ANALYSIS_EVALUATE_H
 
-#include "mesh/locate.h"
+#include "mesh/search/locate.h"
 #include "problem/solution.h"
 
 /* A point, and the best that any rank has found there. In doubles, so that it can be sent. */

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "mesh/field.h"
-#include "mesh/locate.h"
+#include "mesh/search/locate.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 /* A solution at the nodes of another mesh. Declared in analysis/evaluate.h. */
 #include "analysis/evaluate.h"
 #include "mesh/field.h"
-#include "mesh/sweep.h"
+#include "mesh/simd/sweep.h"
 
 /* The share of the way to its element's centre by which a node looks for its side of a jump. */
 static const double INSET = 1e-6;

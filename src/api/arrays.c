@@ -13,7 +13,7 @@ rdg_box rdg_box_of(const rdg_mesh *mesh)
         box.nodes[a] = rdg_nodes_along(mesh, a);
         box.first_node[a] = mesh->box->axis[a].first * mesh->basis.n;
     }
-    for (int side = 0; !mesh->coarse && side < 2 * mesh->dimension; side++)
+    for (int side = 0; !mesh->file_mesh && side < 2 * mesh->dimension; side++)
         box.side_nodes[side] = rdg_point_count(mesh, side);
     return box;
 }

@@ -1,6 +1,8 @@
 add_executable(relaxdg_cli
-  blas_threads.c command_line.c converge.c converge_table.c example.c help.c inspect.c main.c
-  options.c probe.c progress.c ranks.c report_text.c run.c signals.c terminal.c)
+  blas_threads.c command_line.c help.c main.c options.c progress.c ranks.c report_text.c signals.c
+  terminal.c commands/converge.c commands/converge_table.c commands/example.c commands/inspect.c
+  commands/probe.c commands/run.c)
+target_include_directories(relaxdg_cli PRIVATE .)
 target_link_libraries(relaxdg_cli PRIVATE relaxdg_report)
 set_target_properties(relaxdg_cli PROPERTIES
   OUTPUT_NAME relaxdg RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,5 +1,5 @@
 /* The table of commands, and the help that is printed from it. */
-#include "commands.h"
+#include "commands/commands.h"
 
 #include <stdio.h>
 

@@ -25,7 +25,7 @@ void rdg_free_config(rdg_config **config)
     if (store) {
         for (int i = 0; i < RDG_MOST_DATA_FILES; i++)
             rdg_grid_file_close(&store->data_files[i]);
-        rdg_coarse_destroy(&store->coarse);
+        rdg_file_mesh_destroy(&store->file_mesh);
         rdg_pool_release(&store->pool);
     }
     free(store);

@@ -1,7 +1,7 @@
 /* The text of a configuration in which a host program has replaced some data. No reader accepts the
  * marks, so the text cannot be run as if it were the whole problem. */
 #include "config/config.h"
-#include "config/tree.h"
+#include "config/yaml/tree.h"
 
 #include <string.h>
 
@@ -28,7 +28,7 @@ static rdg_status own_entry(rdg_pool *pool, rdg_node *boundary, const rdg_mesh *
     *entry = rdg_node_find(boundary, name);
     if (*entry)
         return RDG_OK;
-    const rdg_node *shared = mesh->coarse ? NULL : rdg_node_find(boundary, axis);
+    const rdg_node *shared = mesh->file_mesh ? NULL : rdg_node_find(boundary, axis);
     if (!shared)
         shared = rdg_node_find(boundary, "all");
     RDG_TRY(rdg_node_create(pool, RDG_NODE_MAP, boundary->place, entry, error));

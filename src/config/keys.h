@@ -6,8 +6,8 @@
 #define RDG_CONFIG_KEYS_H
 
 #include "config/config.h"
-#include "config/expression.h"
-#include "config/tree.h"
+#include "config/expression/expression.h"
+#include "config/yaml/tree.h"
 #include "io/data/grid_file.h"
 
 /* What a configuration owns, and what it was made from. */
@@ -21,7 +21,7 @@ struct rdg_config_store {
     const char **overrides;
     int input_capacity, named_count;
     const rdg_named_data *named; /* the host's */
-    rdg_coarse_mesh *coarse;     /* or NULL */
+    rdg_file_mesh *file_mesh;    /* or NULL */
     rdg_grid_file *data_files[RDG_MOST_DATA_FILES];
 };
 
@@ -87,7 +87,7 @@ const rdg_key *rdg_key_at(int index);
 /* Reads every key from `root`, and returns the tree as run. Takes `root` apart. */
 rdg_status rdg_read_keys(rdg_reader *reader, rdg_node *root, rdg_node **as_run);
 
-/* read_values.c. A key whose default is `auto` accepts that word, and stores 0 for it. */
+/* read/values.c. A key whose default is `auto` accepts that word, and stores 0 for it. */
 rdg_key_reader rdg_key_real, rdg_key_count, rdg_key_flag, rdg_key_flag_or_auto, rdg_key_constants;
 rdg_key_reader rdg_key_interval; /* a count, or 0 */
 rdg_key_reader rdg_key_choice;   /* stores the word's index as an int or an enumeration */
@@ -96,10 +96,10 @@ rdg_key_reader rdg_key_switch;   /* stores whether it is the second of two words
 /* Refuses a constant that an override adds and that nothing uses: its name is misspelt. */
 rdg_status rdg_check_added_constants(const rdg_reader *reader, const rdg_node *root);
 
-/* read_words.c. Stores the full name, of which the value may be any start that no other has. */
+/* read/words.c. Stores the full name, of which the value may be any start that no other has. */
 rdg_key_reader rdg_key_method;
 
-/* read_mesh.c */
+/* read/mesh.c */
 rdg_key_reader rdg_key_axis, rdg_key_degree, rdg_key_elements, rdg_key_grading, rdg_key_probes;
 
 rdg_key_reader rdg_key_map, rdg_key_axisymmetric;
@@ -113,14 +113,14 @@ rdg_status rdg_find_bounds(const rdg_reader *reader, rdg_bounds *bounds);
 /* Builds the edges. That follows the problem's data, whose files may give the counts. */
 rdg_status rdg_complete_mesh(rdg_reader *reader);
 
-/* read_mesh_file.c */
+/* read/mesh_file.c */
 rdg_key_reader rdg_key_mesh_file;
 
 /* The mesh file's region or boundary that an entry's key names, or numbers. */
 rdg_status rdg_find_group(const rdg_reader *reader, const rdg_node *entry, bool is_region,
-                          const rdg_coarse_group **found);
+                          const rdg_file_group **found);
 
-/* read_regions.c */
+/* read/regions.c */
 rdg_key_reader rdg_key_regions;
 
 /* group_names.c. The words all, x, ..., xmin, ..., of which a later one overrides an earlier one;
@@ -140,15 +140,15 @@ int rdg_find_hole(const rdg_reader *reader, const char *name);
 rdg_status rdg_expect_new_name(const rdg_reader *reader, const rdg_node *entry, const char *name,
                                bool is_region);
 
-/* read_where.c. A selector with the entry's name and its `where`, if it has one. `key` is that of a
+/* read/where.c. A selector with the entry's name and its `where`, if it has one. `key` is that of a
  * data file in the report. */
 rdg_status rdg_read_where(const rdg_reader *reader, rdg_node *entry, const char *key,
                           rdg_selector *selector);
 
-/* read_boundary.c */
+/* read/boundary.c */
 rdg_key_reader rdg_key_boundary;
 
-/* read_host.c. What a node names by its key `host`; NULL if it has no such key. */
+/* read/host.c. What a node names by its key `host`; NULL if it has no such key. */
 rdg_status rdg_find_named_data(const rdg_reader *reader, const rdg_node *node,
                                const rdg_named_data **data);
 
@@ -158,11 +158,11 @@ bool rdg_names_grid(const rdg_reader *reader, const rdg_node *node);
 /* The datum of a node that names a callback. */
 rdg_status rdg_read_callback(const rdg_reader *reader, rdg_node *node, rdg_datum *datum);
 
-/* read_data_file.c. `map` has the key `file` or `host`. */
+/* read/data_file.c. `map` has the key `file` or `host`. */
 rdg_status rdg_read_data_file(const rdg_reader *reader, rdg_node *map, const char *key,
                               rdg_range range, rdg_datum *datum);
 
-/* read_data.c */
+/* read/data.c */
 rdg_key_reader rdg_key_data, rdg_key_point_sources, rdg_key_exact_phi, rdg_key_exact_q,
     rdg_key_initial;
 
@@ -170,7 +170,7 @@ rdg_key_reader rdg_key_data, rdg_key_point_sources, rdg_key_exact_phi, rdg_key_e
 rdg_status rdg_read_volume_datum(const rdg_reader *reader, rdg_node *node, rdg_quantity quantity,
                                  const char *key, rdg_datum *datum);
 
-/* read_paths.c */
+/* read/paths.c */
 rdg_key_reader rdg_key_output_file;
 
 /* Parts that the readers share. */

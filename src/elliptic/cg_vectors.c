@@ -1,6 +1,6 @@
 #include "elliptic/cg_vectors.h"
 
-#include "mesh/sweep.h"
+#include "mesh/simd/sweep.h"
 
 #include <float.h>
 #include <math.h>

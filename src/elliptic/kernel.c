@@ -12,7 +12,7 @@
  * The relaxation shares none of these formulas, so that the two modes check each other. */
 #include "elliptic/form.h"
 #include "mesh/field.h"
-#include "mesh/simd_geometry.h"
+#include "mesh/simd/geometry.h"
 
 /* What the numerical fluxes add at a face node: phi^ - phi, and (q^ - q).n with n outward. */
 typedef struct face_jump {

@@ -6,7 +6,7 @@
 /* The elements are numbered as in a box, or in a mesh file as a row of boxes. */
 static int64_t along(const rdg_mesh_spec *spec, int axis)
 {
-    return spec->coarse ? spec->divisions : spec->elements[axis];
+    return spec->file_mesh ? spec->divisions : spec->elements[axis];
 }
 
 static int64_t parent_number(const rdg_coarsening *coarse, int64_t element)
@@ -29,7 +29,8 @@ rdg_bounds rdg_place_in_parent(const rdg_coarsening *coarse, int64_t element)
         const int64_t i = number % along(spec, a);
         if (i % 2 == 0 && i + 1 == along(spec, a))
             continue; /* the odd one out */
-        const double *edges = spec->coarse ? (const double[]){0, 1, 2} : spec->edges[a] + i / 2 * 2;
+        const double *edges =
+            spec->file_mesh ? (const double[]){0, 1, 2} : spec->edges[a] + i / 2 * 2;
         (i % 2 ? place.lower : place.upper)[a] =
             2 * (edges[1] - edges[0]) / (edges[2] - edges[0]) - 1;
     }
@@ -41,7 +42,7 @@ static rdg_status halve_spec(rdg_coarsening *coarse, rdg_error *error)
     const rdg_mesh_spec *fine = coarse->fine_spec;
     coarse->spec.divisions /= 2;
     for (int a = 0; a < fine->dimension; a++) {
-        if (fine->coarse) {
+        if (fine->file_mesh) {
             coarse->spec.elements[0] /= 2;
             continue;
         }
@@ -126,7 +127,7 @@ rdg_status rdg_coarsening_init(rdg_coarsening *coarse, const rdg_mesh *fine,
 {
     *coarse = (rdg_coarsening){.fine = fine, .fine_spec = spec};
     const bool divisible =
-        spec->coarse ? spec->divisions % 2 == 0 : fine->total_nodes > fine->element_nodes;
+        spec->file_mesh ? spec->divisions % 2 == 0 : fine->total_nodes > fine->element_nodes;
     if (divisible && spec->cuts.count == 0)
         RDG_TRY(attempt(coarse, true, error));
     return coarse->mesh || spec->degree == 1 ? RDG_OK : attempt(coarse, false, error);

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "mesh/box/view.h"
-#include "mesh/sweep.h"
+#include "mesh/simd/sweep.h"
 
 #include <math.h>
 

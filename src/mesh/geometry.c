@@ -14,7 +14,7 @@ rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh)
                                          .axisymmetric = mesh->axisymmetric},
                                 .nodes = mesh->total_nodes,
                                 .volume = mesh->volume,
-                                .has_sides = !mesh->coarse,
+                                .has_sides = !mesh->file_mesh,
                                 .group_count = mesh->group_count,
                                 .groups = mesh->groups,
                                 .worst = mesh->worst};
@@ -23,7 +23,7 @@ rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh)
         summary.upper[a] = mesh->upper[a];
         summary.spec.elements[a] = mesh->counts[a];
         summary.spec.periodic[a] =
-            !mesh->coarse && side < mesh->boundary_count && mesh->boundaries[side].joined;
+            !mesh->file_mesh && side < mesh->boundary_count && mesh->boundaries[side].joined;
     }
     return summary;
 }

@@ -3,7 +3,7 @@
 #define RDG_MESH_HALO_H
 
 #include "mesh/links.h"
-#include "mesh/sweep.h"
+#include "mesh/simd/sweep.h"
 
 typedef enum rdg_halo_part {
     RDG_HALO_SCALAR,

@@ -2,8 +2,8 @@
 #ifndef RDG_MESH_LINKS_H
 #define RDG_MESH_LINKS_H
 
-#include "base/route.h"
-#include "mesh/builder.h"
+#include "base/parallel/route.h"
+#include "mesh/builder/builder.h"
 
 #include <stddef.h>
 

@@ -1,5 +1,5 @@
 #include "base/memory.h"
-#include "base/throttle.h"
+#include "base/parallel/throttle.h"
 #include "mesh/box/view.h"
 #include "mesh/field.h"
 #include "mesh/labels.h"
@@ -43,7 +43,7 @@ static rdg_status choose_nodes(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_er
     mesh->dimension = spec->dimension;
     mesh->curved = rdg_needs_curved(spec);
     mesh->axisymmetric = spec->axisymmetric;
-    mesh->coarse = spec->coarse;
+    mesh->file_mesh = spec->file_mesh;
     for (int a = 0; a < RDG_AXES; a++)
         mesh->counts[a] = a < spec->dimension ? spec->elements[a] : 1;
     mesh->isa = rdg_isa_resolve(spec->isa);
@@ -94,7 +94,7 @@ static rdg_status start(rdg_builder *builder, rdg_error *error)
         return start_loose(builder, error);
     if (spec->cuts.count > 0)
         return rdg_start_holes(builder, error);
-    RDG_TRY((spec->coarse ? rdg_start_division : rdg_start_box)(builder, error));
+    RDG_TRY((spec->file_mesh ? rdg_start_division : rdg_start_box)(builder, error));
     return rdg_start_groups(builder, error);
 }
 
@@ -173,7 +173,7 @@ static rdg_status build(rdg_builder *builder, rdg_error *error)
     }
     if (builder->spec->kind != RDG_LATTICE)
         rdg_box_view_destroy(&mesh->box);
-    return mesh->coarse || builder->holes ? rdg_find_pieces(mesh, error) : RDG_OK;
+    return mesh->file_mesh || builder->holes ? rdg_find_pieces(mesh, error) : RDG_OK;
 }
 
 rdg_status rdg_mesh_create(const rdg_mesh_spec *spec, const rdg_team *team, rdg_mesh **mesh,

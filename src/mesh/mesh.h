@@ -11,9 +11,9 @@
 #define RDG_MESH_MESH_H
 
 #include "base/isa.h"
-#include "base/team.h"
+#include "base/parallel/team.h"
 #include "mesh/basis.h"
-#include "mesh/coarse/coarse.h"
+#include "mesh/file/file_mesh.h"
 
 enum {
     RDG_AXES = 3,
@@ -83,7 +83,7 @@ typedef struct rdg_mesh_spec {
     rdg_function map; /* if set, the mesh is the box's image, with a context for each coordinate */
     void *map_context[RDG_AXES];
 
-    const rdg_coarse_mesh *coarse;
+    const rdg_file_mesh *file_mesh;
     int64_t divisions;  /* of each element along each axis */
     const bool *joined; /* for each boundary: whether its faces keep their neighbours */
 
@@ -156,10 +156,10 @@ typedef struct rdg_mesh {
     rdg_group *groups;
     rdg_members *members; /* of each */
     int finding_count;
-    rdg_finding *findings;         /* of the spec's selectors */
-    const rdg_coarse_mesh *coarse; /* that was divided, or NULL */
-    int64_t *numbers;              /* of the elements in the whole mesh; NULL with a box view */
-    int64_t *parent;               /* the coarse element of each; NULL without a coarse mesh */
+    rdg_finding *findings;          /* of the spec's selectors */
+    const rdg_file_mesh *file_mesh; /* that was divided, or NULL */
+    int64_t *numbers;               /* of the elements in the whole mesh; NULL with a box view */
+    int64_t *parent;                /* the file element of each; NULL without a file mesh */
     int region_count;
     int *region;          /* of each element; NULL if there are none */
     int pieces;           /* that share no face */
@@ -170,7 +170,7 @@ typedef struct rdg_mesh {
     struct rdg_throttle *throttle; /* of the sweeps' threads; it changes while the mesh does not */
 } rdg_mesh;
 
-/* Collective. A coarse mesh and the selectors' texts must outlive the mesh; the rest of the spec
+/* Collective. A file mesh and the selectors' texts must outlive the mesh; the rest of the spec
  * need not. */
 rdg_status rdg_mesh_create(const rdg_mesh_spec *spec, const rdg_team *team, rdg_mesh **mesh,
                            rdg_error *error);

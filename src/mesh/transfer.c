@@ -2,7 +2,7 @@
 
 #include "mesh/field.h"
 #include "mesh/links.h"
-#include "mesh/sweep.h"
+#include "mesh/simd/sweep.h"
 
 enum {
     MOST = RDG_MAX_DEGREE + 1

@@ -4,7 +4,7 @@
 #ifndef RDG_PROBLEM_ANISOTROPY_H
 #define RDG_PROBLEM_ANISOTROPY_H
 
-#include "problem/datum.h"
+#include "problem/sampling/datum.h"
 
 typedef struct rdg_anisotropy {
     /* On a straight mesh A is constant and diagonal. Otherwise these are ones. */

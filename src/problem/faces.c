@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "mesh/field.h"
-#include "mesh/locate.h"
+#include "mesh/search/locate.h"
 
 /* Collective. */
 static rdg_status refuse_bare(const rdg_mesh *mesh, int b, const char *origin, rdg_error *error)

@@ -3,8 +3,8 @@
 #include "base/memory.h"
 #include "mesh/field.h"
 #include "problem/level.h"
-#include "problem/point_sources.h"
-#include "problem/projection.h"
+#include "problem/sampling/point_sources.h"
+#include "problem/sampling/projection.h"
 #include "problem/scales.h"
 
 #include <math.h>

@@ -3,7 +3,7 @@
 #define RDG_PROBLEM_SPEC_H
 
 #include "problem/anisotropy.h"
-#include "problem/resample.h"
+#include "problem/sampling/resample.h"
 
 #define RDG_VOLUME_DATA 3 /* the first of rdg_quantity: source, diffusivity and reaction */
 

@@ -1,6 +1,6 @@
 #include "relax/change.h"
 
-#include "mesh/simd_geometry.h"
+#include "mesh/simd/geometry.h"
 
 _Static_assert((int)RDG_INTEGRALS <= (int)RDG_MAX_SUMS, "a sweep must carry all the integrals");
 

@@ -5,7 +5,7 @@
 #ifndef RDG_RELAX_CHANGE_H
 #define RDG_RELAX_CHANGE_H
 
-#include "relax/hyperbolic.h"
+#include "relax/system/hyperbolic.h"
 
 typedef enum rdg_integral {
     RDG_PHI,           /* phi */

@@ -1,7 +1,7 @@
 /* The explicit march: ARKODE's ERKStep at a fixed step. An adaptive step would hover at the
  * stability limit, where the residual stalls. */
-#include "relax/method.h"
 #include "relax/slow_mode.h"
+#include "relax/step/method.h"
 
 #include <math.h>
 

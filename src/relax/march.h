@@ -4,7 +4,7 @@
 
 #include "relax/monitor.h"
 #include "relax/relax.h"
-#include "relax/vector.h"
+#include "relax/sundials/vector.h"
 
 typedef struct rdg_march {
     const rdg_relax_settings *settings;

@@ -3,7 +3,7 @@
 #include "mesh/field.h"
 #include "problem/level.h"
 #include "relax/march.h"
-#include "relax/pointwise.h"
+#include "relax/sundials/pointwise.h"
 
 #include <stdio.h>
 #include <stdlib.h>

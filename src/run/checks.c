@@ -26,7 +26,7 @@ rdg_status rdg_check_group(const rdg_mesh *mesh, int group, rdg_error *error)
 {
     if (group >= 0 && group < mesh->group_count && !mesh->groups[group].is_region)
         return RDG_OK;
-    if (mesh->group_count != 2 * mesh->dimension || mesh->coarse)
+    if (mesh->group_count != 2 * mesh->dimension || mesh->file_mesh)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not one of the mesh's groups of faces",
                         group);
     return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a side of a %dD mesh", group,

@@ -1,7 +1,7 @@
 #include "mesh/field.h"
-#include "mesh/locate.h"
+#include "mesh/search/locate.h"
 #include "problem/level.h"
-#include "problem/point_sources.h"
+#include "problem/sampling/point_sources.h"
 #include "run/solver.h"
 
 #include <inttypes.h>
@@ -65,7 +65,7 @@ bool rdg_is_replaced(const rdg_solver *solver, const rdg_sampling *sampling)
 /* What to do about an element that is too large. */
 static const char *local_remedy(const rdg_mesh *mesh)
 {
-    return mesh->coarse ? "Mesh more finely" : "Add breakpoints";
+    return mesh->file_mesh ? "Mesh more finely" : "Add breakpoints";
 }
 
 static const char *warn_of_mean(const rdg_solver *solver, rdg_warnings *warnings)
@@ -99,9 +99,10 @@ static void warn_of_findings(const rdg_mesh *mesh, rdg_warnings *warnings)
                 "not at all, by its centre, so the shape is only approximate. %s",
                 found->origin, found->cut, item, found->cut > 1 ? "s" : "",
                 rdg_format_point(mesh->dimension, found->point).text,
-                mesh->coarse ? "Draw that outline in Gmsh."
-                             : "Put breakpoints on its edges; an image needs mesh.elements: data, "
-                               "and a curved shape a mesh from Gmsh.");
+                mesh->file_mesh
+                    ? "Draw that outline in Gmsh."
+                    : "Put breakpoints on its edges; an image needs mesh.elements: data, "
+                      "and a curved shape a mesh from Gmsh.");
     }
 }
 
@@ -141,11 +142,12 @@ static void warn_of_idle_conditions(const rdg_solver *solver, rdg_warnings *warn
     }
 }
 
-static void warn_of_facets(const rdg_coarse_mesh *coarse, rdg_warnings *warnings)
+static void warn_of_facets(const rdg_file_mesh *file_mesh, rdg_warnings *warnings)
 {
-    const rdg_facets *facets = &coarse->facets;
+    const rdg_facets *facets = &file_mesh->facets;
     phrase name = {""};
-    for (const rdg_coarse_group *g = coarse->groups; g < coarse->groups + coarse->group_count; g++)
+    for (const rdg_file_group *g = file_mesh->groups;
+         g < file_mesh->groups + file_mesh->group_count; g++)
         if (facets->group && !g->is_region && g->number == facets->group)
             (void)snprintf(name.text, sizeof name.text, " on %.200s", g->name);
     if (facets->degrees > 0)
@@ -156,21 +158,21 @@ static void warn_of_facets(const rdg_coarse_mesh *coarse, rdg_warnings *warnings
             "whatever mesh.degree and mesh.elements are, and q beside it may be far off. Mesh "
             "the drawing again with curved elements: gmsh -%d -order 3 FILE.geo%s",
             facets->is_inside ? "an interface" : "a boundary", facets->degrees, name.text,
-            rdg_format_point(coarse->dimension, facets->point).text, coarse->dimension,
+            rdg_format_point(file_mesh->dimension, facets->point).text, file_mesh->dimension,
             facets->has_drawing
                 ? ""
                 : ". If the kink is meant, save the mesh in format 4.1, which marks the corners of "
                   "a drawing. An STL surface stays faceted at any order");
 }
 
-static void warn_of_volumes(const rdg_coarse_mesh *coarse, double excess, rdg_warnings *warnings)
+static void warn_of_volumes(const rdg_file_mesh *file_mesh, double excess, rdg_warnings *warnings)
 {
     if (excess > MATERIAL_VOLUME)
         rdg_warn(warnings,
                  "mesh.degree: at degree 1 the quadrature gets the volumes of %s wrong, by %.2g%% "
                  "in this mesh, and so sources, fluxes and integrals too.%s Use degree 2 or more.",
-                 coarse->has_tetrahedra ? "tetrahedra" : "distorted hexahedra", 100 * excess,
-                 coarse->has_tetrahedra
+                 file_mesh->has_tetrahedra ? "tetrahedra" : "distorted hexahedra", 100 * excess,
+                 file_mesh->has_tetrahedra
                      ? " On finer meshes of tetrahedra from Gmsh, it never converges."
                      : "");
 }
@@ -180,9 +182,9 @@ static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
     const rdg_problem *problem = solver->problem;
     const rdg_mesh *mesh = solver->mesh;
     const rdg_doubts *doubts = &solver->doubts;
-    if (mesh->coarse) {
-        warn_of_facets(mesh->coarse, warnings);
-        warn_of_volumes(mesh->coarse, doubts->volume_error, warnings);
+    if (mesh->file_mesh) {
+        warn_of_facets(mesh->file_mesh, warnings);
+        warn_of_volumes(mesh->file_mesh, doubts->volume_error, warnings);
     }
     if (doubts->seams.faces > 0)
         rdg_warn(
@@ -190,8 +192,8 @@ static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
             "parts of the mesh touch or overlap without sharing their nodes, at %.0f faces, one "
             "of them near %s. No flux passes there: each side takes a boundary condition. %s",
             doubts->seams.faces, rdg_format_point(mesh->dimension, doubts->seams.point).text,
-            mesh->coarse ? "To join them in Gmsh, use BooleanFragments or Coherence."
-                         : "To join the ends of an axis, make it periodic.");
+            mesh->file_mesh ? "To join them in Gmsh, use BooleanFragments or Coherence."
+                            : "To join the ends of an axis, make it periodic.");
     int floating = 0;
     for (int piece = 0; problem->op->pieces && piece < mesh->pieces; piece++)
         floating += rdg_floats(problem->op, piece);
@@ -378,7 +380,7 @@ static void warn_of_resolution(const rdg_solver *solver, rdg_warnings *warnings)
             (void)snprintf(cause.text, sizeof cause.text,
                            " The reaction makes layers as thin as %.1g, towards which %s should "
                            "shrink the elements.",
-                           layer, solver->mesh->coarse ? "Gmsh" : "mesh.grading");
+                           layer, solver->mesh->file_mesh ? "Gmsh" : "mesh.grading");
     rdg_warn(
         warnings,
         "the mesh does not resolve the solution: the resolution indicator is %.2g, above %g, so "

@@ -1,7 +1,7 @@
 /* Looks for what run/doubts.c warns of: seams, loose pieces, and data between the nodes. */
 #include "base/memory.h"
 #include "mesh/field.h"
-#include "mesh/locate.h"
+#include "mesh/search/locate.h"
 #include "problem/level.h"
 #include "run/solver.h"
 
@@ -115,9 +115,9 @@ static double find_volume_error(const rdg_mesh *mesh)
 rdg_status rdg_first_doubts(rdg_solver *solver, rdg_error *error)
 {
     rdg_doubts *doubts = &solver->doubts;
-    if (solver->mesh->coarse || solver->config->mesh.map)
+    if (solver->mesh->file_mesh || solver->config->mesh.map)
         RDG_TRY(rdg_find_seams(solver->mesh, &doubts->seams, error));
-    if (solver->mesh->coarse && solver->mesh->dimension == 3 && solver->mesh->basis.degree == 1)
+    if (solver->mesh->file_mesh && solver->mesh->dimension == 3 && solver->mesh->basis.degree == 1)
         doubts->volume_error = find_volume_error(solver->mesh);
     if (solver->op->pieces)
         find_loose_piece(solver->problem, doubts->loose_point);

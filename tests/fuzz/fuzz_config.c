@@ -1,7 +1,7 @@
 /* The input is a configuration file, in any encoding. */
 #include "harness.h"
 
-#include "config/config_text.h"
+#include "config/yaml/text.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

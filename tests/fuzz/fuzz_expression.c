@@ -1,7 +1,7 @@
 /* The input is an expression. What our check lets through, muparser must take. */
 #include "harness.h"
 
-#include "config/expression.h"
+#include "config/expression/expression.h"
 
 #include <math.h>
 #include <string.h>

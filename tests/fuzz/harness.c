@@ -1,7 +1,7 @@
 #include "harness.h"
 
 #include "io/data/grid_file.h"
-#include "mesh/coarse/coarse.h"
+#include "mesh/file/file_mesh.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -33,7 +33,7 @@ rdg_status __wrap_rdg_grid_file_open(const rdg_grid_spec *spec, rdg_warnings *wa
     return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: no file is opened in fuzzing", spec->origin);
 }
 
-rdg_status __wrap_rdg_gmsh_read(const char *path, double scale, rdg_coarse_mesh **mesh,
+rdg_status __wrap_rdg_gmsh_read(const char *path, double scale, rdg_file_mesh **mesh,
                                 rdg_error *error)
 {
     (void)path, (void)scale;

@@ -1,7 +1,7 @@
 /* A host with its own MPI, for test_library.py. Every rank works on two solvers in turn: one over
  * all ranks, and one over the ranks of its own parity. Each has phi = c (x^2 + x y) for a c of its
  * own. The first argument overrides a setting. With a second, the first solver outlives MPI. */
-#include "base/team.h"
+#include "base/parallel/team.h"
 
 #include <math.h>
 #include <mpi.h>

@@ -94,7 +94,7 @@ typedef struct recipe {
 
 typedef struct random_problem {
     generator random;
-    rdg_coarse_mesh *coarse;
+    rdg_file_mesh *file_mesh;
     rdg_mesh *mesh;
     rdg_operator *op;
     rdg_problem *problem;
@@ -137,17 +137,17 @@ static inline void warp_box(generator *random, warp *shapes, rdg_mesh_spec *spec
 static inline void divide_file(random_problem *drawn, recipe wanted)
 {
     static const bool none_joined[RDG_SIDES];
-    OK(rdg_gmsh_read(wanted.file, 1, &drawn->coarse, NULL));
-    assert_true(drawn->coarse->boundaries <= RDG_SIDES);
+    OK(rdg_gmsh_read(wanted.file, 1, &drawn->file_mesh, NULL));
+    assert_true(drawn->file_mesh->boundaries <= RDG_SIDES);
     rdg_mesh_spec spec = {.dimension = wanted.dimension,
                           .degree = wanted.degree,
                           .isa = wanted.isa,
                           .kind = RDG_FROM_FILE,
                           .origin = wanted.file,
-                          .coarse = drawn->coarse,
+                          .file_mesh = drawn->file_mesh,
                           .divisions = 1 + below(&drawn->random, wanted.most_elements),
                           .joined = none_joined};
-    spec.elements[0] = drawn->coarse->elements * rdg_power((int)spec.divisions, spec.dimension);
+    spec.elements[0] = drawn->file_mesh->elements * rdg_power((int)spec.divisions, spec.dimension);
     spec.elements[1] = spec.elements[2] = 1;
     const rdg_team team = rdg_team_alone(1);
     OK(rdg_mesh_create(&spec, &team, &drawn->mesh, NULL));
@@ -214,7 +214,7 @@ static inline void discard_problem(random_problem *drawn)
     rdg_problem_destroy(&drawn->problem);
     rdg_operator_destroy(&drawn->op);
     rdg_mesh_destroy(&drawn->mesh);
-    rdg_coarse_destroy(&drawn->coarse);
+    rdg_file_mesh_destroy(&drawn->file_mesh);
 }
 
 /* Fields of noise in the shape of a solution. They depend on the seed, not on the layout. */

@@ -1,7 +1,7 @@
 /* The time steps of the explicit march. */
 #include "random_problem.h"
-#include "relax/method.h"
 #include "relax/relax.h"
+#include "relax/step/method.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* Expressions give what C gives, and what is no expression is refused. */
-#include "config/expression.h"
+#include "config/expression/expression.h"
 
 #include <math.h>
 #include <setjmp.h>

@@ -3,7 +3,7 @@
 #include "elliptic/preconditioner.h"
 #include "problem/level.h"
 #include "random_problem.h"
-#include "relax/hyperbolic.h"
+#include "relax/system/hyperbolic.h"
 
 enum {
     BOXES = 90,

@@ -1,7 +1,7 @@
 /* The safe step against the eigenvalues of the operator that the march really uses. */
 #include "random_problem.h"
-#include "relax/method.h"
 #include "relax/relax.h"
+#include "relax/step/method.h"
 
 #include <complex.h>
 #include <lapacke.h>

@@ -1,7 +1,7 @@
 /* The choice of the thread count, on a simulated clock. */
 #include "scratch.h"
 
-#include "base/throttle.h"
+#include "base/parallel/throttle.h"
 
 static const double WORK = 1e-3, TIME_SLICE = 4e-3;
 

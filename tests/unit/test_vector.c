@@ -1,7 +1,7 @@
 /* The N_Vector on a rank that holds a small part of a mesh too long for 32-bit indices. */
 #include "random_problem.h"
-#include "relax/pointwise.h"
-#include "relax/vector.h"
+#include "relax/sundials/pointwise.h"
+#include "relax/sundials/vector.h"
 
 /* With two fields: lengths that 32 bits hold, make negative, make zero and make small. */
 static const int64_t NODES[] = {(1 << 30) - 1, 1 << 30, INT64_C(1) << 31, (INT64_C(1) << 40) + 3};

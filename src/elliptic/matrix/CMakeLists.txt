@@ -1,1 +1,1 @@
-target_sources(relaxdg_core PRIVATE assembly.c cholesky.c direct.c patch.c)
+target_sources(relaxdg_core PRIVATE assembly.c cholesky.c direct.c subdomain.c)

@@ -1,7 +1,7 @@
 #include "elliptic/matrix/cholesky.h"
 
-#include "base/graph.h"
 #include "base/memory.h"
+#include "base/parallel/graph.h"
 
 #include <cholmod.h>
 #include <math.h>

@@ -1,6 +1,6 @@
-/* The direct preconditioner: one patch that covers the mesh. */
+/* The direct preconditioner: one subdomain that covers the mesh. */
 #include "base/memory.h"
-#include "elliptic/matrix/patch.h"
+#include "elliptic/matrix/subdomain.h"
 #include "elliptic/preconditioner.h"
 
 #include <math.h>
@@ -9,34 +9,34 @@
 typedef struct direct {
     rdg_preconditioner base;
     const rdg_mesh *mesh;
-    rdg_patch *whole;
+    rdg_subdomain *whole;
 } direct;
 
 static rdg_status apply(rdg_preconditioner *base, const double *r, double *z, rdg_error *error)
 {
     direct *self = (direct *)base;
     memset(z, 0, (size_t)self->mesh->field_size * sizeof *z);
-    return rdg_patch_correct(self->whole, r, z, error);
+    return rdg_subdomain_correct(self->whole, r, z, error);
 }
 
 static void destroy(rdg_preconditioner *base)
 {
-    rdg_patch_destroy(&((direct *)base)->whole);
+    rdg_subdomain_destroy(&((direct *)base)->whole);
     free(base);
 }
 
-static rdg_status plan(const rdg_operator *op, double room, rdg_patch **whole, rdg_error *error)
+static rdg_status plan(const rdg_operator *op, double room, rdg_subdomain **whole, rdg_error *error)
 {
-    return rdg_patch_plan(op, &op->mesh->team, NULL, (rdg_patch_limit){INFINITY, room}, whole,
-                          error);
+    return rdg_subdomain_plan(op, &op->mesh->team, NULL, (rdg_subdomain_limit){INFINITY, room},
+                              whole, error);
 }
 
 rdg_status rdg_direct_factor_bytes(const rdg_operator *op, double *bytes, rdg_error *error)
 {
-    rdg_patch *whole = NULL;
+    rdg_subdomain *whole = NULL;
     const rdg_status status = plan(op, INFINITY, &whole, error);
-    *bytes = rdg_patch_bytes(whole);
-    rdg_patch_destroy(&whole);
+    *bytes = rdg_subdomain_bytes(whole);
+    rdg_subdomain_destroy(&whole);
     return status;
 }
 
@@ -48,7 +48,7 @@ rdg_status rdg_direct_create(const rdg_form *form, rdg_preconditioner **created,
     *created = &self->base;
     const double room = RDG_FACTOR_SHARE * rdg_memory_left(1);
     RDG_TRY(plan(form->op, room, &self->whole, error));
-    RDG_TRY(rdg_patch_factorise(&self->whole, error));
+    RDG_TRY(rdg_subdomain_factorise(&self->whole, error));
     if (!self->whole)
         return RDG_FAIL(error, RDG_ERROR_MEMORY,
                         "out of memory: the Cholesky factor does not fit the %.3g GB that are left "

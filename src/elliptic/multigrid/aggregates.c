@@ -38,7 +38,7 @@ typedef struct builder {
 
 static void choose_patterns(const builder *self, int64_t element)
 {
-    const rdg_cells *cells = self->coarse->cells;
+    const rdg_subcells *cells = self->coarse->cells;
     const rdg_mesh *mesh = self->mesh;
     const int p = mesh->basis.degree;
     double onward[KINDS][RDG_AXES] = {{0}}, least_grounded[KINDS] = {1, 1, 1, 1, 1, 1, 1, 1};
@@ -150,7 +150,7 @@ static void connect(const builder *self, int64_t i, int64_t j, double conductanc
 
 static void connect_inside(const builder *self, int64_t i)
 {
-    const rdg_cells *cells = self->coarse->cells;
+    const rdg_subcells *cells = self->coarse->cells;
     const int64_t own = (int64_t)self->coarse->row[i] - 1;
     if (own < 0)
         return;
@@ -168,15 +168,15 @@ static void connect_inside(const builder *self, int64_t i)
 
 static void connect_outside(const builder *self, rdg_element_side own)
 {
-    const rdg_cells *cells = self->coarse->cells;
+    const rdg_subcells *cells = self->coarse->cells;
     const rdg_mesh *mesh = self->mesh;
     const rdg_face face = rdg_face_of(mesh, own.element, own.side);
-    const int64_t first = rdg_field_index(mesh, own.element, rdg_cell_offset(mesh, own.side));
+    const int64_t first = rdg_field_index(mesh, own.element, rdg_subcell_offset(mesh, own.side));
     const double *outward = cells->outward + rdg_slot_index(mesh, own, 0);
     for (int k = 0; k < mesh->face_nodes; k++, outward += mesh->lanes) {
         const int64_t i = first + (int64_t)rdg_nodes_on(mesh, own.side)[k] * mesh->lanes;
         if (self->coarse->row[i] > 0)
-            connect(self, i, rdg_cell_across(cells, own, k), *outward,
+            connect(self, i, rdg_subcell_across(cells, own, k), *outward,
                     self->depth[own.side / 2 * mesh->field_size + i] +
                         rdg_axis_value_across(cells, self->depth, own, &face, k));
     }
@@ -223,14 +223,14 @@ static rdg_status build(builder *self, rdg_error *error)
     self->coarse->first_row = rdg_team_sum_before(&mesh->team, self->coarse->rows);
     rdg_sweep(mesh, number_share, self, 0, NULL);
     RDG_TRY(rdg_team_agree(&mesh->team, rdg_sparse_make_room(self->matrix, error), error));
-    rdg_cells_exchange(self->coarse->cells, false, self->coarse->row);
-    rdg_cells_exchange(self->coarse->cells, true, self->depth);
+    rdg_subcells_exchange(self->coarse->cells, false, self->coarse->row);
+    rdg_subcells_exchange(self->coarse->cells, true, self->depth);
     rdg_sweep(mesh, connect_share, self, 0, NULL);
     rdg_sparse_pack(self->matrix);
     return RDG_OK;
 }
 
-rdg_status rdg_aggregates_init(rdg_aggregates *coarse, const rdg_cells *cells, const bool *cut,
+rdg_status rdg_aggregates_init(rdg_aggregates *coarse, const rdg_subcells *cells, const bool *cut,
                                rdg_sparse *matrix, rdg_error *error)
 {
     *coarse = (rdg_aggregates){.cells = cells};
@@ -280,7 +280,7 @@ void rdg_sum_over_aggregates(const rdg_aggregates *coarse, const double *field, 
     rdg_sweep(coarse->cells->mesh, sum_share, &(transfer){coarse, field, sums}, 0, NULL);
 }
 
-void rdg_add_to_cells(const rdg_aggregates *coarse, const double *values, double *field)
+void rdg_add_to_subcells(const rdg_aggregates *coarse, const double *values, double *field)
 {
     rdg_sweep(coarse->cells->mesh, add_share, &(transfer){coarse, values, field}, 0, NULL);
 }

@@ -6,11 +6,11 @@
 #ifndef RDG_ELLIPTIC_MULTIGRID_AGGREGATES_H
 #define RDG_ELLIPTIC_MULTIGRID_AGGREGATES_H
 
-#include "elliptic/multigrid/cells.h"
 #include "elliptic/multigrid/sparse.h"
+#include "elliptic/multigrid/subcells.h"
 
 typedef struct rdg_aggregates {
-    const rdg_cells *cells;
+    const rdg_subcells *cells;
     int64_t first_row, rows; /* of this rank */
     int64_t *start;          /* each element's first row on this rank, and then the end */
     double
@@ -19,12 +19,12 @@ typedef struct rdg_aggregates {
 
 /* Collective. Joins no cells in the elements that are `cut`, and gives this rank's rows of the
  * coarse matrix. Release both even after a failure. */
-rdg_status rdg_aggregates_init(rdg_aggregates *coarse, const rdg_cells *cells, const bool *cut,
+rdg_status rdg_aggregates_init(rdg_aggregates *coarse, const rdg_subcells *cells, const bool *cut,
                                rdg_sparse *matrix, rdg_error *error);
 void rdg_aggregates_release(rdg_aggregates *coarse);
 
 /* Sums a field over each aggregate; and adds each aggregate's value to its cells. */
 void rdg_sum_over_aggregates(const rdg_aggregates *coarse, const double *field, double *sums);
-void rdg_add_to_cells(const rdg_aggregates *coarse, const double *values, double *field);
+void rdg_add_to_subcells(const rdg_aggregates *coarse, const double *values, double *field);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef RDG_ELLIPTIC_MULTIGRID_AMG_H
 #define RDG_ELLIPTIC_MULTIGRID_AMG_H
 
-#include "base/team.h"
+#include "base/parallel/team.h"
 #include "elliptic/multigrid/sparse.h"
 
 typedef struct rdg_amg rdg_amg;

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "elliptic/multigrid/roughness.h"
 #include "mesh/field.h"
-#include "mesh/sweep.h"
+#include "mesh/simd/sweep.h"
 
 #include <math.h>
 
@@ -39,7 +39,7 @@ rdg_status rdg_flaws_init(rdg_flaws *flaws, const rdg_operator *op, rdg_error *e
 
 void rdg_flaws_release(rdg_flaws *flaws)
 {
-    rdg_patch_destroy(&flaws->patch);
+    rdg_subdomain_destroy(&flaws->subdomain);
     RDG_FREE(flaws->sizes, flaws->cut, flaws->marks);
 }
 
@@ -58,40 +58,40 @@ static bool mark_elements(rdg_flaws *flaws, double factor)
     return any;
 }
 
-static rdg_status try_patch(rdg_flaws *flaws, const rdg_team *team, rdg_patch_limit limit,
+static rdg_status try_patch(rdg_flaws *flaws, const rdg_team *team, rdg_subdomain_limit limit,
                             bool only_plan, rdg_error *error)
 {
-    RDG_TRY(rdg_patch_plan(flaws->op, team, flaws->marks, limit, &flaws->patch, error));
-    return only_plan ? RDG_OK : rdg_patch_factorise(&flaws->patch, error);
+    RDG_TRY(rdg_subdomain_plan(flaws->op, team, flaws->marks, limit, &flaws->subdomain, error));
+    return only_plan ? RDG_OK : rdg_subdomain_factorise(&flaws->subdomain, error);
 }
 
-/* One patch for all ranks keeps the iterations of one rank. If that is too large, each rank takes
- * its own elements, and what they miss at their borders costs iterations. */
+/* One subdomain for all ranks keeps the iterations of one rank. If that is too large, each rank
+ * takes its own elements, and what they miss at their borders costs iterations. */
 static rdg_status find_patch(rdg_flaws *flaws, double reserved, bool only_plan, rdg_error *error)
 {
     const rdg_mesh *mesh = flaws->op->mesh;
     const rdg_team alone = rdg_team_alone(1);
     const double left = rdg_memory_left(rdg_team_sum_on_machine(&mesh->team, 1));
-    const rdg_patch_limit limit = {ENTRIES_ANYWAY + ENTRIES_PER_NODE * (double)mesh->total_nodes /
-                                                        mesh->team.ranks,
-                                   RDG_FACTOR_SHARE * (left - reserved)};
+    const rdg_subdomain_limit limit = {
+        ENTRIES_ANYWAY + ENTRIES_PER_NODE * (double)mesh->total_nodes / mesh->team.ranks,
+        RDG_FACTOR_SHARE * (left - reserved)};
     double factor = 1;
     bool any = mark_elements(flaws, factor);
     if (mesh->team.ranks > 1)
         RDG_TRY(try_patch(flaws, &mesh->team, limit, only_plan, error));
-    while (any && !flaws->patch) {
+    while (any && !flaws->subdomain) {
         RDG_TRY(try_patch(flaws, &alone, limit, only_plan, error));
         factor *= 10;
-        any = !flaws->patch && mark_elements(flaws, factor);
+        any = !flaws->subdomain && mark_elements(flaws, factor);
     }
     return RDG_OK;
 }
 
-rdg_status rdg_patch_flaws(rdg_flaws *flaws, double reserved, bool only_plan, rdg_error *error)
+rdg_status rdg_factorise_flaws(rdg_flaws *flaws, double reserved, bool only_plan, rdg_error *error)
 {
     const rdg_team *team = &flaws->op->mesh->team;
     RDG_TRY(rdg_team_agree(team, find_patch(flaws, reserved, only_plan, error), error));
-    double any[] = {flaws->any_cut, flaws->patch != NULL};
+    double any[] = {flaws->any_cut, flaws->subdomain != NULL};
     rdg_team_max(team, any, 2);
     flaws->any_cut = any[0] > 0;
     flaws->any_patch = any[1] > 0;

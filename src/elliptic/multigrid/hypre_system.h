@@ -2,7 +2,7 @@
 #ifndef RDG_ELLIPTIC_MULTIGRID_HYPRE_SYSTEM_H
 #define RDG_ELLIPTIC_MULTIGRID_HYPRE_SYSTEM_H
 
-#include "base/team.h"
+#include "base/parallel/team.h"
 #include "elliptic/multigrid/sparse.h"
 
 #include <HYPRE.h>

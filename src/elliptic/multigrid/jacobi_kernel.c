@@ -1,6 +1,6 @@
-/* A step of Jacobi's method on the subcells. Declared in elliptic/multigrid/cells.h. */
-#include "elliptic/multigrid/cells.h"
-#include "mesh/simd.h"
+/* A step of Jacobi's method on the subcells. Declared in elliptic/multigrid/subcells.h. */
+#include "elliptic/multigrid/subcells.h"
+#include "mesh/simd/simd.h"
 
 typedef int64_t index_vec __attribute__((vector_size(RDG_LANES * sizeof(int64_t))));
 
@@ -14,7 +14,7 @@ static void conduct_outward(const rdg_jacobi_step *job, int64_t batch, int side,
 {
     const rdg_mesh *mesh = job->cells->mesh;
     const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
-    const int count = mesh->face_nodes, offset = rdg_cell_offset(mesh, side);
+    const int count = mesh->face_nodes, offset = rdg_subcell_offset(mesh, side);
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
     const vec *x = rdg_batch(mesh, job->x, batch);
     const vec *outward =
@@ -22,7 +22,7 @@ static void conduct_outward(const rdg_jacobi_step *job, int64_t batch, int side,
     const size_t ahead = lookahead(mesh, mesh->element_nodes),
                  slots = lookahead(mesh, 2 * mesh->dimension * count);
     if (across >= 0) {
-        const vec *theirs = rdg_batch(mesh, job->x, across) + rdg_cell_offset(mesh, side ^ 1);
+        const vec *theirs = rdg_batch(mesh, job->x, across) + rdg_subcell_offset(mesh, side ^ 1);
         for (int k = 0; k < count; k++) {
             rdg_prefetch(outward + k, slots);
             rdg_prefetch(theirs + outer[k], ahead);

@@ -10,7 +10,7 @@
 #include "elliptic/multigrid/aggregates.h"
 #include "elliptic/multigrid/amg.h"
 #include "elliptic/multigrid/flaws.h"
-#include "elliptic/multigrid/subcell.h"
+#include "elliptic/multigrid/subcell_matrix.h"
 #include "elliptic/preconditioner.h"
 #include "mesh/field.h"
 
@@ -32,7 +32,7 @@ typedef struct multigrid {
     rdg_preconditioner base;
     const rdg_form *form;
     double to_nodes[RDG_MAX_NODES * RDG_MAX_NODES], to_cells[RDG_MAX_NODES * RDG_MAX_NODES];
-    rdg_cells cells;
+    rdg_subcells cells;
     rdg_aggregates coarse;
     rdg_amg *amg;
     double *x[2]; /* the smoother's iterates, with tails */
@@ -46,7 +46,7 @@ static void jacobi_step(const multigrid *self, const double *r, double *x, doubl
 {
     const rdg_mesh *mesh = self->cells.mesh;
     if (x)
-        rdg_cells_exchange(&self->cells, false, x);
+        rdg_subcells_exchange(&self->cells, false, x);
     rdg_sweep(mesh, RDG_FOR_ISA(mesh->isa, rdg_jacobi_kernel),
               &(rdg_jacobi_step){&self->cells, r, x, weight, out, self->form->scratch}, 0, NULL);
 }
@@ -75,7 +75,7 @@ static rdg_status cycle(multigrid *self, const double *r, double *z, rdg_error *
     jacobi_step(self, z, self->x[0], 0, self->x[1]);
     rdg_sum_over_aggregates(&self->coarse, self->x[1], self->coarse_values);
     const rdg_status status = rdg_amg_cycle(self->amg, self->coarse_values, error);
-    rdg_add_to_cells(&self->coarse, self->coarse_values, self->x[0]);
+    rdg_add_to_subcells(&self->coarse, self->coarse_values, self->x[0]);
     smooth(self, z, false);
     rdg_sweep(mesh, self->form->kernels.change_basis,
               &(rdg_basis_change){mesh, self->to_nodes, self->x[0], z}, 0, NULL);
@@ -93,8 +93,8 @@ static void update_residual(multigrid *self, const double *r, const double *z)
 
 static rdg_status correct_patch(multigrid *self, const double *r, double *z, rdg_error *error)
 {
-    rdg_patch *patch = self->flaws.patch;
-    const rdg_status status = patch ? rdg_patch_correct(patch, r, z, error) : RDG_OK;
+    rdg_subdomain *subdomain = self->flaws.subdomain;
+    const rdg_status status = subdomain ? rdg_subdomain_correct(subdomain, r, z, error) : RDG_OK;
     return rdg_team_agree(&self->form->op->mesh->team, status, error);
 }
 
@@ -121,7 +121,7 @@ static void destroy(rdg_preconditioner *base)
     rdg_amg_destroy(&self->amg);
     rdg_flaws_release(&self->flaws);
     rdg_aggregates_release(&self->coarse);
-    rdg_cells_release(&self->cells);
+    rdg_subcells_release(&self->cells);
     RDG_FREE(self->x[0], self->x[1], self->coarse_values, self->residual, self);
 }
 
@@ -164,9 +164,9 @@ static rdg_status set_up(multigrid *self, rdg_error *error)
     RDG_TRY(rdg_flaws_init(&self->flaws, op, error));
     RDG_TRY(rdg_subcell_network(op, &self->cells, error));
     RDG_TRY(build_coarse_level(self, error));
-    /* The patch comes last, as it can make do with the memory that is left. */
-    RDG_TRY(rdg_patch_flaws(&self->flaws, LATER_FIELDS * sizeof(double) * (double)mesh->field_size,
-                            false, error));
+    /* The subdomain comes last, as it can make do with the memory that is left. */
+    RDG_TRY(rdg_factorise_flaws(
+        &self->flaws, LATER_FIELDS * sizeof(double) * (double)mesh->field_size, false, error));
     return allocate(self, error);
 }
 
@@ -176,8 +176,8 @@ rdg_status rdg_multigrid_factor_bytes(const rdg_operator *op, double reserved, d
     rdg_flaws flaws;
     rdg_status status = rdg_flaws_init(&flaws, op, error);
     if (status == RDG_OK)
-        status = rdg_patch_flaws(&flaws, reserved, true, error);
-    *bytes = rdg_patch_bytes(flaws.patch);
+        status = rdg_factorise_flaws(&flaws, reserved, true, error);
+    *bytes = rdg_subdomain_bytes(flaws.subdomain);
     rdg_flaws_release(&flaws);
     return status;
 }

@@ -10,7 +10,7 @@
 #include "elliptic/separable/modes.h"
 #include "mesh/box/transpose.h"
 #include "mesh/field.h"
-#include "mesh/sweep.h"
+#include "mesh/simd/sweep.h"
 
 #include <omp.h>
 

@@ -5,7 +5,7 @@
 #ifndef RDG_IO_ATOMIC_DESTINATION_H
 #define RDG_IO_ATOMIC_DESTINATION_H
 
-#include "base/team.h"
+#include "base/parallel/team.h"
 
 #include <limits.h>
 #include <stddef.h>

@@ -9,7 +9,7 @@
 #ifndef RDG_IO_ATOMIC_NEW_FILE_H
 #define RDG_IO_ATOMIC_NEW_FILE_H
 
-#include "base/team.h"
+#include "base/parallel/team.h"
 #include "io/hdf5/hdf.h"
 
 typedef struct rdg_file_plan {

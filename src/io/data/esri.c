@@ -1,7 +1,7 @@
 /* ESRI ASCII grids: lines of a key and a number, then the values with the northernmost row first,
  * wrapped anyhow. */
 #include "io/data/source.h"
-#include "io/data/table_row.h"
+#include "io/data/table/row.h"
 
 #include <inttypes.h>
 #include <math.h>

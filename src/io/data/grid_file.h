@@ -3,7 +3,7 @@
 #define RDG_IO_DATA_GRID_FILE_H
 
 #include "base/warnings.h"
-#include "problem/datum.h"
+#include "problem/sampling/datum.h"
 
 typedef struct rdg_grid_file rdg_grid_file;
 

@@ -117,7 +117,7 @@ static void append_coefficient(rdg_fingerprint *print, const char *name, const r
 /* The sides of a box have a trait each. Other boundaries, which may be many, share one. */
 static bool shares_trait(const rdg_mesh *mesh)
 {
-    return mesh->coarse || mesh->boundary_count > 2 * mesh->dimension;
+    return mesh->file_mesh || mesh->boundary_count > 2 * mesh->dimension;
 }
 
 static void append_boundaries(rdg_fingerprint *print, const rdg_problem *problem, int first,

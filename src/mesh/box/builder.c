@@ -1,5 +1,5 @@
 /* The elements of a box, or of its image under a map. */
-#include "mesh/builder.h"
+#include "mesh/builder/builder.h"
 
 #include "base/memory.h"
 #include "mesh/box/partition.h"

@@ -2,7 +2,7 @@
 
 #include "mesh/box/partition.h"
 #include "mesh/field.h"
-#include "mesh/sweep.h"
+#include "mesh/simd/sweep.h"
 
 #include <limits.h>
 #include <mpi.h>

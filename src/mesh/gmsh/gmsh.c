@@ -51,7 +51,7 @@ static rdg_status load(const char *path, char **bytes, size_t *size, rdg_error *
     return status;
 }
 
-static rdg_status parse(const char *bytes, size_t size, rdg_coarse_draft *draft, char *place,
+static rdg_status parse(const char *bytes, size_t size, rdg_file_draft *draft, char *place,
                         rdg_error *error)
 {
     const char *start = strncmp(bytes, "\xEF\xBB\xBF", 3) == 0 ? bytes + 3 : bytes;
@@ -70,7 +70,7 @@ static rdg_status parse(const char *bytes, size_t size, rdg_coarse_draft *draft,
     return status;
 }
 
-static rdg_status read_draft(const char *path, double scale, rdg_coarse_draft *draft, char *place,
+static rdg_status read_draft(const char *path, double scale, rdg_file_draft *draft, char *place,
                              rdg_error *error)
 {
     RDG_TRY(rdg_start_draft(draft, scale, error));
@@ -83,10 +83,10 @@ static rdg_status read_draft(const char *path, double scale, rdg_coarse_draft *d
     return status;
 }
 
-rdg_status rdg_gmsh_read(const char *path, double scale, rdg_coarse_mesh **mesh, rdg_error *error)
+rdg_status rdg_gmsh_read(const char *path, double scale, rdg_file_mesh **mesh, rdg_error *error)
 {
     *mesh = NULL;
-    rdg_coarse_draft draft = {0};
+    rdg_file_draft draft = {0};
     rdg_error cause = {0};
     char place[PLACE_SIZE] = "";
     rdg_status status = read_draft(path, scale, &draft, place, &cause);

@@ -171,7 +171,7 @@ static rdg_status refuse_type(int type, rdg_error *error)
                     type);
 }
 
-rdg_status rdg_gmsh_kind(rdg_coarse_shapes *shapes, int type, const rdg_cell_kind **kind,
+rdg_status rdg_gmsh_kind(rdg_file_shapes *shapes, int type, const rdg_cell_kind **kind,
                          rdg_error *error)
 {
     if (!within(type, 1, RDG_CELL_KINDS - 1))

@@ -19,8 +19,8 @@ enum {
 typedef struct msh_reader {
     rdg_scanner *in;
     rdg_error *error;
-    rdg_coarse_draft *draft;
-    rdg_coarse_shapes *shapes;
+    rdg_file_draft *draft;
+    rdg_file_shapes *shapes;
     int version; /* 2 or 4; 0 until that is known */
     bool is_binary, has_elements;
     rdg_map node_of; /* by tag */
@@ -124,7 +124,7 @@ static rdg_word unquote(rdg_word text)
 static rdg_status read_names(msh_reader *reader)
 {
     rdg_scanner *in = reader->in;
-    rdg_coarse_shapes *shapes = reader->shapes;
+    rdg_file_shapes *shapes = reader->shapes;
     in->is_raw = false;
     for (int64_t left = read_heading(in); left > 0; left--) {
         const int first = rdg_scan_int(in);
@@ -186,7 +186,7 @@ static rdg_status refuse_partitions(msh_reader *reader)
 static rdg_status read_node(msh_reader *reader, int64_t tag, rdg_node node)
 {
     rdg_scanner *in = reader->in;
-    rdg_coarse_shapes *shapes = reader->shapes;
+    rdg_file_shapes *shapes = reader->shapes;
     const int64_t known = rdg_map_get(&reader->node_of, (uint64_t)tag);
     for (int a = 0; a < 3; a++) {
         node.x[a] = rdg_scan_real(in);
@@ -275,7 +275,7 @@ static rdg_status read_kind(msh_reader *reader, const rdg_cell_kind **kind)
 static rdg_status read_cell_nodes(msh_reader *reader, rdg_cell cell)
 {
     rdg_scanner *in = reader->in;
-    rdg_coarse_shapes *shapes = reader->shapes;
+    rdg_file_shapes *shapes = reader->shapes;
     cell.first = shapes->cell_nodes.count;
     for (int n = 0; n < cell.kind->nodes; n++) {
         const int64_t tag = rdg_scan_size(in), node = rdg_map_get(&reader->node_of, (uint64_t)tag);
@@ -409,7 +409,7 @@ static rdg_status read_all(msh_reader *reader)
     return in->status;
 }
 
-rdg_status rdg_read_sections(rdg_scanner *scanner, rdg_coarse_draft *draft, bool *is_binary)
+rdg_status rdg_read_sections(rdg_scanner *scanner, rdg_file_draft *draft, bool *is_binary)
 {
     msh_reader reader = {
         .in = scanner, .error = scanner->error, .draft = draft, .shapes = draft->mesh->shapes};

@@ -1,0 +1,85 @@
+#include "config/expression/expression.h"
+
+#include "config/expression/functions.h"
+
+#include <math.h>
+#include <muParserDLL.h>
+#include <string.h>
+
+enum {
+    COORDINATES = 3
+};
+
+static double coordinate(void *value)
+{
+    return *(const double *)value;
+}
+
+/* Coordinates are functions without arguments, not muparser's variables. Its optimiser would
+ * multiply out k*(x - a), and so lose the digits that a thin layer or a far-off domain needs. */
+static muParserHandle_t create_parser(const rdg_expression *expression, double *point)
+{
+    const rdg_scope *scope = &expression->scope;
+    muParserHandle_t parser = mupCreate(muBASETYPE_FLOAT);
+    rdg_define_functions(parser, expression->program);
+    mupClearConst(parser);
+    mupDefineConst(parser, "pi", M_PI);
+    mupDefineConst(parser, "e", M_E);
+    for (int i = 0; i < scope->constant_count; i++)
+        if (strstr(expression->program, scope->constants[i].name))
+            mupDefineConst(parser, scope->constants[i].name, scope->constants[i].value);
+    for (int i = 0; scope->variables[i]; i++) {
+        const char name[] = {scope->variables[i], '\0'};
+        if (!expression->is_constant) /* a constant may have taken the name of value */
+            mupDefineFunUserData0(parser, *name == *RDG_VALUE ? "value" : name, coordinate,
+                                  &point[i], false);
+    }
+    for (int i = 0; expression->uses_normal && i < COORDINATES; i++) {
+        char name[] = {'n', (char)('x' + i), '(', '\0'};
+        const bool used = strstr(expression->program, name); /* else a constant may have the name */
+        name[2] = '\0';
+        if (used)
+            mupDefineFunUserData0(parser, name, coordinate, &point[COORDINATES + i], false);
+    }
+    mupSetExpr(parser, expression->program);
+    return parser;
+}
+
+/* A parser holds the state of an evaluation, so each call makes its own. */
+rdg_status rdg_expression_evaluate(void *expression, int64_t count, const double *points,
+                                   double *values, rdg_error *error)
+{
+    double point[2 * COORDINATES] = {0};
+    const bool with_normal = ((const rdg_expression *)expression)->uses_normal;
+    muParserHandle_t parser = create_parser(expression, point);
+    bool failed = mupError(parser);
+    for (int64_t i = 0; i < count && !failed; i++) {
+        if (with_normal)
+            memcpy(point, points + i * 2 * COORDINATES, sizeof point);
+        else
+            memcpy(point, points + i * COORDINATES, sizeof point / 2);
+        values[i] = mupEval(parser);
+        failed = mupError(parser);
+    }
+    /* Its messages pass through one static buffer, which threads would share. */
+    const int code = mupGetErrorCode(parser);
+    mupRelease(parser);
+    if (failed)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "muparser refuses the expression with code %d",
+                        code);
+    return RDG_OK;
+}
+
+rdg_status rdg_expression_compile(rdg_pool *pool, const char *text, const rdg_scope *scope,
+                                  rdg_expression *expression, rdg_error *error)
+{
+    *expression = (rdg_expression){.scope = *scope};
+    RDG_TRY(rdg_expression_translate(pool, text, expression, error));
+    /* Most are plain numbers, of which a list may have too many to make a parser for each. */
+    char *rest = NULL;
+    expression->value = strtod(expression->program, &rest);
+    if (!*rest && isnormal(expression->value))
+        return RDG_OK;
+    const double origin[2 * COORDINATES] = {0};
+    return rdg_expression_evaluate(expression, 1, origin, &expression->value, error);
+}

@@ -1,0 +1,1 @@
+target_sources(relaxdg_core PRIVATE override.c read.c text.c tree.c write.c)

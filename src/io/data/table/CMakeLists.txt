@@ -1,0 +1,1 @@
+target_sources(relaxdg_core PRIVATE body.c head.c labels.c point_list.c row.c table.c)

@@ -1,0 +1,111 @@
+/* The elements into which a file mesh is divided, and the ranks that own them.
+ *
+ * The m^d children of a file element have consecutive numbers, the first axis running fastest.
+ * The file elements take turns in the order of their parts, and the ranks take equal runs
+ * of their children. So the load is even, however few the file elements are. */
+#include "base/memory.h"
+#include "mesh/builder/builder.h"
+#include "mesh/file/graph_partition.h"
+
+static int64_t children(const rdg_mesh_spec *spec)
+{
+    return spec->elements[0] / spec->file_mesh->elements;
+}
+
+static int64_t child_stride(int64_t m, int side)
+{
+    return side < 2 ? 1 : side < 4 ? m : m * m;
+}
+
+static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int side)
+{
+    const rdg_mesh_spec *spec = builder->spec;
+    const int64_t m = spec->divisions, each = children(spec), stride = child_stride(m, side);
+    const int64_t number = builder->mesh->numbers[element], child = number % each;
+    rdg_contact contact = {
+        .boundary = -1, .number = number + (side % 2 ? stride : -stride), .side = side ^ 1};
+    if (child / stride % m == (side % 2 ? m - 1 : 0)) {
+        const rdg_file_face face =
+            spec->file_mesh->faces[number / each * 2 * spec->dimension + side];
+        contact = (rdg_contact){.boundary = face.boundary, .number = -1};
+        if (face.boundary >= 0 && !spec->joined[face.boundary])
+            return contact;
+        const int64_t k =
+            rdg_orient(face.orientation, m, child / (stride * m) * stride + child % stride);
+        const int64_t outer = child_stride(m, face.side);
+        contact.number = face.neighbour * each +
+                         (k / outer * m + (face.side % 2 ? m - 1 : 0)) * outer + k % outer;
+        contact.side = face.side;
+        contact.orientation = face.orientation;
+    }
+    rdg_find_owner(builder->mesh,
+                   builder->turn[contact.number / each] * each + contact.number % each, &contact);
+    return contact;
+}
+
+static rdg_status locate(const rdg_builder *builder, int64_t count, const int64_t *elements,
+                         int each, double *points, rdg_error *error)
+{
+    (void)error;
+    const rdg_mesh *mesh = builder->mesh;
+    const int64_t m = builder->spec->divisions;
+    for (int64_t k = 0; k < count; k++, points += (int64_t)each * RDG_AXES) {
+        int64_t child = mesh->numbers[elements[k]] % children(builder->spec);
+        for (int a = 0; a < mesh->dimension; a++, child /= m)
+            for (int i = a; i < each * RDG_AXES; i += RDG_AXES)
+                points[i] = ((double)(2 * (child % m) + 1 - m) + points[i]) / (double)m;
+        rdg_file_mesh_place(mesh->file_mesh, mesh->parent[elements[k]], each, points, points);
+    }
+    return RDG_OK;
+}
+
+static rdg_status take_elements(const rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    const rdg_file_mesh *file_mesh = builder->spec->file_mesh;
+    const int64_t each = children(builder->spec), first = rdg_take_run(mesh);
+    mesh->region_count = file_mesh->regions;
+    RDG_NEW(mesh->parent, mesh->elements, error);
+    RDG_NEW(mesh->numbers, mesh->elements, error);
+    RDG_NEW(mesh->region, mesh->elements, error);
+    for (int64_t parent = 0; parent < file_mesh->elements; parent++) {
+        const int64_t start = builder->turn[parent] * each - first;
+        for (int64_t e = start > 0 ? start : 0; e < start + each && e < mesh->elements; e++) {
+            mesh->numbers[e] = parent * each + e - start;
+            mesh->parent[e] = parent;
+            mesh->region[e] = file_mesh->region[parent];
+        }
+    }
+    return RDG_OK;
+}
+
+static rdg_status name_boundaries(const rdg_builder *builder, rdg_error *error)
+{
+    rdg_mesh *mesh = builder->mesh;
+    const rdg_file_mesh *file_mesh = builder->spec->file_mesh;
+    RDG_NEW(mesh->boundaries, file_mesh->boundaries, error);
+    mesh->boundary_count = file_mesh->boundaries;
+    for (int g = 0; g < file_mesh->group_count; g++)
+        for (int k = 0; !file_mesh->groups[g].is_region && k < file_mesh->groups[g].count; k++) {
+            const int b = file_mesh->groups[g].members[k];
+            mesh->boundaries[b] =
+                (rdg_boundary){.name = file_mesh->groups[g].name,
+                               .joined = builder->spec->joined[b],
+                               .inner = file_mesh->boundary_kind[b] == RDG_INNER_BOUNDARY};
+        }
+    return RDG_OK;
+}
+
+rdg_status rdg_start_division(rdg_builder *builder, rdg_error *error)
+{
+    const rdg_team *team = &builder->mesh->team;
+    const rdg_file_mesh *file_mesh = builder->spec->file_mesh;
+    builder->contact = find_contact;
+    builder->locate = locate;
+    for (int a = 0; a < RDG_AXES; a++)
+        builder->origin[a] = file_mesh->lower[a];
+    RDG_TEAM_NEW(team, builder->turn, file_mesh->elements, error);
+    RDG_TRY(rdg_order_by_part(file_mesh, team, builder->turn, error));
+    RDG_TRY(take_elements(builder, error));
+    return name_boundaries(builder, error);
+}

@@ -1,0 +1,205 @@
+/* Finding a curve or a surface that straight elements have turned into a polygon or polyhedron.
+ *
+ * A wall is a straight face on the surface of a region, or in an inner group. Two walls meet at a
+ * ridge, which is a vertex in 2D and an edge in 3D. A true polygon has its kinks only where the
+ * drawing has a point or a curve. Where the file does not tell that, a facet is known by being one
+ * wall wide, with gentle kinks around it. */
+#include "base/hash.h"
+#include "mesh/file/build.h"
+#include "mesh/frame.h"
+
+#include <math.h>
+
+/* In degrees. Rounded coordinates give less than the first. Gmsh's coarsest circle has seven sides,
+ * and without a drawing a hexagon is taken to be meant. */
+static const double LEAST_KINK = 0.25, GENTLE_KINK = 55;
+
+/* Of its length: how far the further nodes of a straight edge may lie beside it. */
+static const double STRAIGHTNESS = 1e-5;
+
+/* What is known of a node. */
+typedef struct site {
+    int sides;     /* of the drawing that meet there; 3 at a point of the drawing */
+    int entity[2]; /* the first two of those */
+    bool bends;    /* it is on a gentle kink */
+} site;
+
+typedef struct kink {
+    int64_t face[2], node[2];
+    double degrees;
+    bool is_certain; /* it lies within a curve or a surface of the drawing */
+} kink;
+
+typedef struct search {
+    const rdg_file_draft *draft;
+    const rdg_file_shapes *shapes;
+    site *sites;
+    bool has_drawing;     /* the file has points of one, which a converted mesh lacks */
+    rdg_map wall_at;      /* the first at a ridge of a region */
+    RDG_LIST(kink) kinks; /* that the drawing does not explain */
+} search;
+
+static void meet_entity(site *at, int entity)
+{
+    for (int k = 0; k < at->sides && k < 2; k++)
+        if (at->entity[k] == entity)
+            return;
+    if (at->sides < 2)
+        at->entity[at->sides] = entity;
+    at->sides++;
+}
+
+/* Format 4.1 tells on what each node lies, and 2.2 only on what the boundary elements do. */
+static void find_sites(search *job, int dimension)
+{
+    const rdg_file_shapes *shapes = job->shapes;
+    for (int64_t n = 0; n < shapes->nodes.count; n++) {
+        const rdg_node *node = &shapes->nodes.items[n];
+        job->has_drawing |= node->dimension == 0;
+        if (node->dimension < dimension - 1)
+            job->sites[n] = (site){3 - node->dimension, {node->entity}, false};
+    }
+    const rdg_cell *faces = shapes->cells[dimension - 1].items;
+    for (int64_t f = 0; f < shapes->cells[dimension - 1].count; f++)
+        for (int v = 0; faces[f].entity && v < faces[f].kind->shape->vertices; v++)
+            meet_entity(&job->sites[rdg_cell_nodes(shapes, &faces[f])[v]], faces[f].entity);
+}
+
+static bool is_drawn(const site *a, const site *b)
+{
+    const bool same = (a->entity[0] == b->entity[0] && a->entity[1] == b->entity[1]) ||
+                      (a->entity[0] == b->entity[1] && a->entity[1] == b->entity[0]);
+    return a->sides >= 2 && b->sides >= 2 && (a->sides > 2 || b->sides > 2 || same);
+}
+
+/* The way from the line through two nodes, which may be the same, to a point. */
+static void find_offset(const search *job, int64_t from, int64_t to, const double *point,
+                        double offset[3])
+{
+    const double *a = job->shapes->nodes.items[from].x, *b = job->shapes->nodes.items[to].x;
+    const double along[] = {b[0] - a[0], b[1] - a[1], b[2] - a[2]};
+    for (int k = 0; k < 3; k++)
+        offset[k] = point[k] - a[k];
+    const double share = from == to ? 0 : rdg_dot3(offset, along) / rdg_dot3(along, along);
+    for (int k = 0; k < 3; k++)
+        offset[k] -= share * along[k];
+}
+
+/* Raising the order of a finished mesh gives straight edges with further nodes. */
+static bool is_straight(const search *job, int64_t face)
+{
+    const rdg_cell *cell = rdg_cell_with(job->draft, face);
+    const int64_t *nodes = rdg_cell_nodes(job->shapes, cell);
+    const unsigned within = rdg_face_mask(cell->kind->shape, (int)(face % RDG_CELL_FACES));
+    for (int n = cell->kind->shape->vertices; n < cell->kind->nodes; n++) {
+        const unsigned edge = cell->kind->lattice[n].mask;
+        if ((edge & ~within) || __builtin_popcount(edge) != 2)
+            continue;
+        const int64_t from = nodes[__builtin_ctz(edge)],
+                      to = nodes[__builtin_ctz(edge & (edge - 1))];
+        double beside[3], along[3];
+        find_offset(job, from, to, job->shapes->nodes.items[nodes[n]].x, beside);
+        find_offset(job, from, from, job->shapes->nodes.items[to].x, along);
+        if (rdg_dot3(beside, beside) > STRAIGHTNESS * STRAIGHTNESS * rdg_dot3(along, along))
+            return false;
+    }
+    return true;
+}
+
+static bool is_wall(const search *job, int64_t face)
+{
+    const rdg_cell *cell = rdg_cell_with(job->draft, face);
+    const rdg_cell_face *across = &job->draft->faces[face];
+    if (face % RDG_CELL_FACES >= cell->kind->shape->faces || across->is_periodic)
+        return false;
+    const bool bounds =
+        across->neighbour < 0 ||
+        rdg_cell_with(job->draft, across->neighbour * RDG_CELL_FACES)->set != cell->set ||
+        (across->set && across->neighbour > face / RDG_CELL_FACES);
+    return bounds && is_straight(job, face);
+}
+
+static double measure_kink(const search *job, const kink *ridge)
+{
+    double inward[2][3];
+    for (int side = 0; side < 2; side++) {
+        const rdg_outline wall = rdg_outline_of(job->draft, ridge->face[side]);
+        double centre[3] = {0};
+        for (int v = 0; v < wall.count; v++)
+            for (int a = 0; a < 3; a++)
+                centre[a] += job->shapes->nodes.items[wall.nodes[v]].x[a] / wall.count;
+        find_offset(job, ridge->node[0], ridge->node[1], centre, inward[side]);
+    }
+    const double lengths =
+        sqrt(rdg_dot3(inward[0], inward[0])) * sqrt(rdg_dot3(inward[1], inward[1]));
+    return acos(fmin(1, -rdg_dot3(inward[0], inward[1]) / lengths)) * 180 / M_PI;
+}
+
+static rdg_status visit_ridge(search *job, int64_t face, int64_t from, int64_t to, rdg_error *error)
+{
+    const uint64_t key = rdg_scramble(rdg_scramble((uint64_t)from) + rdg_scramble((uint64_t)to)) +
+                         (uint64_t)rdg_cell_with(job->draft, face)->set;
+    kink ridge = {{rdg_map_get(&job->wall_at, key), face}, {from, to}, 0, false};
+    if (ridge.face[0] < 0)
+        return rdg_map_put(&job->wall_at, key, face, error);
+    ridge.degrees = measure_kink(job, &ridge);
+    const int smooth = job->draft->mesh->dimension - 1;
+    ridge.is_certain = job->has_drawing && (job->shapes->nodes.items[from].dimension == smooth ||
+                                            job->shapes->nodes.items[to].dimension == smooth);
+    if (!(ridge.degrees > LEAST_KINK && (ridge.is_certain || ridge.degrees < GENTLE_KINK)))
+        return RDG_OK;
+    job->sites[from].bends = job->sites[to].bends = true;
+    if (ridge.is_certain || !is_drawn(&job->sites[from], &job->sites[to]))
+        RDG_APPEND(job->kinks, ridge, error);
+    return RDG_OK;
+}
+
+static bool is_facet(const search *job, int64_t face)
+{
+    const rdg_outline wall = rdg_outline_of(job->draft, face);
+    for (int v = 0; v < wall.count; v++)
+        if (!job->sites[wall.nodes[v]].bends && job->sites[wall.nodes[v]].sides < 2)
+            return false;
+    return true;
+}
+
+static void keep_sharpest(const search *job, const kink *found, rdg_facets *facets)
+{
+    if (found->degrees <= facets->degrees)
+        return;
+    const int set = job->draft->faces[found->face[0]].set;
+    facets->degrees = found->degrees;
+    facets->has_drawing = job->has_drawing;
+    facets->group = set ? job->draft->groups.sets.items[set - 1].largest : 0;
+    facets->is_inside = job->draft->faces[found->face[0]].neighbour >= 0;
+    for (int a = 0; a < 3; a++)
+        facets->point[a] = job->shapes->nodes.items[found->node[0]].x[a] * job->shapes->scale;
+}
+
+static rdg_status run(search *job, rdg_file_mesh *mesh, rdg_error *error)
+{
+    RDG_NEW(job->sites, job->shapes->nodes.count, error);
+    find_sites(job, mesh->dimension);
+    const int64_t faces = job->shapes->cells[mesh->dimension].count * RDG_CELL_FACES;
+    for (int64_t face = 0; face < faces; face++) {
+        const rdg_outline wall =
+            is_wall(job, face) ? rdg_outline_of(job->draft, face) : (rdg_outline){0};
+        for (int v = 0; v < wall.count; v++)
+            RDG_TRY(visit_ridge(job, face, wall.nodes[v],
+                                wall.nodes[(v + mesh->dimension - 2) % wall.count], error));
+    }
+    for (int64_t k = 0; k < job->kinks.count; k++) {
+        const kink *found = &job->kinks.items[k];
+        if (found->is_certain || (is_facet(job, found->face[0]) && is_facet(job, found->face[1])))
+            keep_sharpest(job, found, &mesh->facets);
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_find_facets(rdg_file_draft *draft, rdg_error *error)
+{
+    search job = {draft, draft->mesh->shapes, .sites = NULL};
+    const rdg_status status = run(&job, draft->mesh, error);
+    RDG_FREE(job.sites, job.wall_at.slots, job.kinks.items);
+    return status;
+}

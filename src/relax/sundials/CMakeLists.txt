@@ -1,0 +1,1 @@
+target_sources(relaxdg_core PRIVATE pointwise.c store.c vector.c)

@@ -1,0 +1,10 @@
+/* The vector operations off the explicit march's path: SUNDIALS requires them, and its Krylov
+ * solvers use them. */
+#ifndef RDG_RELAX_SUNDIALS_POINTWISE_H
+#define RDG_RELAX_SUNDIALS_POINTWISE_H
+
+#include "relax/sundials/sundials.h"
+
+void rdg_add_pointwise_operations(N_Vector_Ops ops);
+
+#endif
