@@ -5,11 +5,36 @@
 /* As a fraction of the element: far enough for a second-order cancellation to keep six digits. */
 static const double FAR = 1e-4;
 
+/* The near probes spread by at most this factor each, and stay within that fraction of the element.
+ */
+static const double MOST_GROWTH = 32, NEAR_REACH = 0.1;
+
+/* A nudge moves smooth data by less than these shares of its range and of its value. */
+static const double SMOOTH_SHARE = 1e-9, ROUNDING_SHARE = 1e-12;
+
+/* Towards a pole, a step of the data is at least this share of the one before. The innermost may be
+ * smaller and of either sign, as the node may lie just beyond the pole. */
+static const double POLE_RATIO = 0.8, INNERMOST_POLE_RATIO = 0.5;
+
+/* Data that is nothing but rounding errors stays below this, and can look like anything. */
+static const double NOISE = 1e-9;
+
+/* The six digits that FAR keeps. Two values that agree to this share are the same. */
+static const double SAME_SHARE = 1e-6;
+
+/* A value between these multiples of what an ulp of the coordinate makes is a zero that was missed,
+ * as cos(pi x / 2) is at 1. */
+static const double LEAST_MISSED_ZERO = 1e-3, MOST_MISSED_ZERO = 4;
+
+/* The line through the far probes may miss the limit by this share of their difference. A value at
+ * the node itself is trusted within so many times that slack. */
+static const double BEND_SHARE = 1e-2, TRUST = 100;
+
 double rdg_probe_distance(int probe, double nudge, double width)
 {
     if (probe >= RDG_NEAR_PROBES)
         return (1 + probe - RDG_NEAR_PROBES) * fmax(FAR * width, 4 * nudge);
-    const double growth = fmin(32, sqrt(sqrt(0.1 * width / nudge)));
+    const double growth = fmin(MOST_GROWTH, sqrt(sqrt(NEAR_REACH * width / nudge)));
     double distance = nudge;
     for (int k = 0; k <= probe; k++)
         distance *= growth;
@@ -18,12 +43,11 @@ double rdg_probe_distance(int probe, double nudge, double width)
 
 bool rdg_nudge_matters(double exact, double nudged, double range)
 {
-    return !(fabs(exact - nudged) <= 1e-9 * range + 1e-12 * fabs(nudged));
+    return !(fabs(exact - nudged) <= SMOOTH_SHARE * range + ROUNDING_SHARE * fabs(nudged));
 }
 
 /* Towards a node, smooth data changes by ever smaller steps. At a pole, be it as weak as a
- * logarithm, the steps do not shrink. Data that is nothing but rounding errors can look like
- * anything. */
+ * logarithm, the steps do not shrink. */
 static bool runs_away(const rdg_node_values *node, bool reciprocal)
 {
     double values[1 + RDG_NEAR_PROBES];
@@ -34,20 +58,20 @@ static bool runs_away(const rdg_node_values *node, bool reciprocal)
     const double outermost = values[RDG_NEAR_PROBES - 1] - values[RDG_NEAR_PROBES];
     for (int k = 0; k + 1 < RDG_NEAR_PROBES; k++) {
         const double ratio = (values[k] - values[k + 1]) / (values[k + 1] - values[k + 2]);
-        if (!(k == 0 ? fabs(ratio) > 0.5 : ratio > 0.8)) /* the node may lie just beyond the pole */
+        if (!(k == 0 ? fabs(ratio) > INNERMOST_POLE_RATIO : ratio > POLE_RATIO))
             return false;
     }
-    return fabs(outermost) > 1e-6 * fabs(values[RDG_NEAR_PROBES]) &&
-           (reciprocal || fabs(values[0] - values[RDG_NEAR_PROBES]) > 1e-9);
+    return fabs(outermost) > SAME_SHARE * fabs(values[RDG_NEAR_PROBES]) &&
+           (reciprocal || fabs(values[0] - values[RDG_NEAR_PROBES]) > NOISE);
 }
 
-/* A floor, as in x + 1e-14, shows at the node alone. A value of the size that an ulp of the
- * coordinate makes, as cos(pi x / 2) has at 1, is a zero that was missed. */
+/* A floor, as in x + 1e-14, shows at the node alone. */
 static bool has_floor(const rdg_node_values *node)
 {
     const double rounding = fabs(node->probes[RDG_ULP_PROBE] - node->exact);
     return node->exact > 0 && node->exact <= node->nudged &&
-           (node->exact > 4 * rounding || node->exact < 1e-3 * rounding);
+           (node->exact > MOST_MISSED_ZERO * rounding ||
+            node->exact < LEAST_MISSED_ZERO * rounding);
 }
 
 double rdg_limit_from_inside(const rdg_node_values *node, bool positive)
@@ -64,14 +88,14 @@ double rdg_limit_from_inside(const rdg_node_values *node, bool positive)
         return has_floor(node) ? node->exact : 0;
     /* The nudged value stands unless it is off the trend, as after a cancellation. A layer thinner
      * than the far probes is off it too, but there the near probes agree with the nudged value. */
-    const double slack = 1e-6 * fabs(trend) + 1e-2 * fabs(far[0] - far[1]);
+    const double slack = SAME_SHARE * fabs(trend) + BEND_SHARE * fabs(far[0] - far[1]);
     const bool on_trend = fabs(node->nudged - trend) <= slack;
     const bool in_layer =
-        fabs(node->nudged - node->probes[0]) < 1e-6 * fabs(node->nudged - trend) &&
+        fabs(node->nudged - node->probes[0]) < SAME_SHARE * fabs(node->nudged - trend) &&
         node->nudged != node->probes[0];
     if (on_trend || in_layer || !isfinite(trend) || node->exact == node->nudged)
         return node->nudged;
-    if (fabs(node->exact - trend) <= 100 * slack)
+    if (fabs(node->exact - trend) <= TRUST * slack)
         return node->exact;
     return isnan(node->exact) ? trend : node->nudged;
 }
