@@ -16,7 +16,7 @@ from support.program import MODES, Program  # noqa: E402
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The first five seeds of a test are enough for the sanitizers."""
+    """The first five seeds of a test are enough for a quick run."""
     cases = Counter()
     for item in items:
         others = dict(item.callspec.params) if hasattr(item, "callspec") else {}

@@ -22,15 +22,15 @@ class Machine:
         (self.directory / name).write_text(f"#!/bin/sh\n{note}\n{body}\n")
         (self.directory / name).chmod(0o755)
 
-    def run(self, script, missing=(), user=0):
+    def run(self, script, *arguments, missing=(), user=0):
         self.tool("id", f"echo {user}")
         self.tool("dpkg-query",
                   f'case " {" ".join(missing)} " in *" $3 "*) exit 1;; esac; echo installed')
         log = self.directory / "log"
         log.write_text("")
         done = subprocess.run(
-            [shutil.which("bash"), SCRIPTS / script], capture_output=True, text=True, timeout=60,
-            env={"PATH": self.directory, "BUILD_DIR": self.directory, "LOG": log})
+            [shutil.which("bash"), SCRIPTS / script, *arguments], capture_output=True, text=True,
+            timeout=60, env={"PATH": self.directory, "BUILD_DIR": self.directory, "LOG": log})
         return done, log.read_text().splitlines()
 
 
@@ -82,3 +82,8 @@ def test_a_failing_step_fails_the_script(machine, script, tool):
     done, calls = machine.run(script)
     assert done.returncode == 8
     assert tools(calls)[-1] == tool
+
+
+def test_only_all_selects_the_slow_tests(machine):
+    assert "-DRELAXDG_TEST_MARKERS=not long " in machine.run("test.sh")[1][0]
+    assert machine.run("test.sh", "--all")[1][-3].endswith("-DRELAXDG_TEST_MARKERS=")

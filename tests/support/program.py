@@ -24,7 +24,7 @@ SANITIZER_REPORT = re.compile(r"\w+Sanitizer|: runtime error: ")
 
 
 def long(*values):
-    """A case of a test that the sanitizer build leaves to the optimised one."""
+    """A case of a test that needs scripts/test.sh --all."""
     return pytest.param(*values, marks=pytest.mark.long)
 
 
