@@ -17,7 +17,8 @@ WAVE_NUMBER = {2: 4 * math.pi, 3: math.pi}
 AIM = 1e-6
 TOLERANCE = 0.1  # of either code's iterations, as a share of the aim
 
-# Both codes approach this energy on finer meshes, one from either side. It is known to 4e-4.
+# Both codes approach this energy on finer meshes, one from either side. It is known to a
+# relative 4e-4.
 SINK_ENERGY, SINK_AIMS = 64.245, (2e-3, 1e-3)
 SINK_SIZES = (3.5, 2.6, 2.0)  # of the elements, in millimetres
 PATIENCE = 10  # seconds, beyond which no finer mesh is tried
@@ -82,7 +83,8 @@ def on_the_heat_sink(bench: Bench) -> dict[str, list[Trial]]:
         return [(run["seconds"], run["figure"], run["unknowns"], run["solver"]) for run
                 in script(bench, "fenicsx_peer.py", path, 3, degree, tolerance).report["runs"]]
 
-    tolerance, curves = TOLERANCE * min(SINK_AIMS), defaultdict(list)
+    tolerance = TOLERANCE * min(SINK_AIMS)
+    curves: dict[str, list[Trial]] = defaultdict(list)
     for size in SINK_SIZES:
         path = meshed(bench, f"pin-sink-{size}", ROOT / "bench/pin_sink.geo", "-3", "-order", 2,
                       "-clmax", size, "-optimize_ho")

@@ -49,7 +49,7 @@ def read_mesh(path: str, dimension: int) -> tuple[Any, Any]:
     return domain, facets
 
 
-def number_unknowns(space: Any) -> Any:
+def number_unknowns(space: Any) -> object:
     """What creating the space does besides compiling."""
     ffi = cffi.FFI()
     return cpp.fem.create_dofmap(MPI.COMM_SELF, ffi.cast("uintptr_t", ffi.addressof(
@@ -131,7 +131,7 @@ def main() -> None:
     (domain, facets), reading = timed(lambda: read_mesh(path, dimension))
     space = fem.FunctionSpace(domain, ("Lagrange", degree))
     numbering = timed(lambda: number_unknowns(space))[1]
-    problem = Wave(space, degree, float(sys.argv[5])) if len(sys.argv) > 5 \
+    problem: Wave | HeatSink = Wave(space, degree, float(sys.argv[5])) if len(sys.argv) > 5 \
         else HeatSink(space, degree, facets)
     (matrix, right_side), assembly = timed(lambda: assemble(problem))
     phi = fem.Function(space)
