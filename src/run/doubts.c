@@ -383,7 +383,7 @@ static void warn_of_resolution(const rdg_solver *solver, rdg_warnings *warnings)
                            layer, solver->mesh->file_mesh ? "Gmsh" : "mesh.grading");
     rdg_warn(
         warnings,
-        "the mesh does not resolve the solution: the resolution indicator is %.2g, above %g, so "
+        "the mesh does not resolve the solution: the resolution indicator is %.3g, above %g, so "
         "the results may be far off. It is largest in the element with %s. %s "
         "there, or raise mesh.elements or mesh.degree; the converge command shows "
         "the error. Where q is infinite, as at a jump in Dirichlet data, no mesh cures this.%s",

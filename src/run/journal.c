@@ -296,9 +296,7 @@ rdg_status rdg_journal_resume(rdg_solver *solver, rdg_error *error)
                         "leaves none",
                         journal->checkpoint);
     rdg_solution **solution = &solver->state[RDG_RELAXATION].solution;
-    solver->report.relaxation = NULL;
-    solver->report.difference = NULL;
-    rdg_report_doubts(solver);
+    RDG_TRY(rdg_withdraw_mode(solver, RDG_RELAXATION, error));
     rdg_solution_destroy(solution);
     rdg_journal_drop_bookmark(journal);
     const rdg_status status = load(journal, solution, error);

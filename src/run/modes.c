@@ -6,16 +6,6 @@
 /* After the data has shrunk by more than this, the last solution is a poor start. */
 static const double STALE_RATIO = 100;
 
-rdg_status rdg_withdraw_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error)
-{
-    if (mode != RDG_RELAXATION && mode != RDG_ELLIPTIC)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a mode", (int)mode);
-    rdg_report_set_run(&solver->report, mode, NULL);
-    solver->report.difference = NULL;
-    rdg_report_doubts(solver);
-    return RDG_OK;
-}
-
 rdg_status rdg_reset_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 {
     RDG_TRY(rdg_withdraw_mode(solver, mode, error));

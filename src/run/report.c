@@ -104,3 +104,13 @@ void rdg_start_report(rdg_solver *solver)
     rdg_report_mesh(&solver->report, &summary);
     rdg_report_data(solver);
 }
+
+rdg_status rdg_withdraw_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error)
+{
+    if (mode != RDG_RELAXATION && mode != RDG_ELLIPTIC)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a mode", (int)mode);
+    rdg_report_set_run(&solver->report, mode, NULL);
+    solver->report.difference = NULL;
+    rdg_report_doubts(solver);
+    return RDG_OK;
+}

@@ -76,9 +76,6 @@ rdg_status rdg_reset_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error);
 /* Solves, measures, and brings the report up to date. */
 rdg_status rdg_solve_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error);
 
-/* Takes a mode out of the report, before its solution changes. */
-rdg_status rdg_withdraw_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error);
-
 /* ---- measures.c ---- */
 
 /* Refuses bad exact data and probes outside the domain, which must not surface only after a long
@@ -136,6 +133,9 @@ void rdg_start_report(rdg_solver *solver);
 
 /* Brings the report up to date with the problem's data. */
 void rdg_report_data(rdg_solver *solver);
+
+/* Takes a mode out of the report, before its solution changes. */
+rdg_status rdg_withdraw_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error);
 
 /* Fills in the members that describe the mesh. */
 void rdg_report_mesh(rdg_report *report, const rdg_mesh_summary *mesh);
