@@ -1,4 +1,6 @@
-/* OpenBLAS starts a thread for each core while it is loaded. Each maps a buffer of 128 MiB, and
+/* Starting under a limit on the address space.
+ *
+ * OpenBLAS starts a thread for each core while it is loaded. Each maps a buffer of 128 MiB, and
  * tries for ever if a limit on the address space forbids that, so that the process cannot even
  * exit. relaxdg has no use for those threads, but only a variable that is set before the process
  * starts prevents them. So under such a limit the program starts itself again, with that variable,
@@ -13,6 +15,11 @@
 #include <unistd.h>
 
 #define VARIABLE "OPENBLAS_NUM_THREADS="
+
+enum {
+    PAGE_BYTES = 4096,
+    STACK_BYTES = 1 << 20 /* several times what the deepest calls take */
+};
 
 static bool is_limited(int resource)
 {
@@ -35,6 +42,14 @@ static void exit_without_room_for_a_buffer(void)
     _exit(RDG_EXIT_SYSTEM);
 }
 
+/* A stack that has to grow after the heap has taken all the room kills the process. */
+__attribute__((noinline)) static void claim_stack(void)
+{
+    volatile char room[STACK_BYTES];
+    for (size_t at = sizeof room; at > 0; at -= PAGE_BYTES)
+        room[at - 1] = 0;
+}
+
 static void restart_without_blas_threads(int count, char **words, char **environment)
 {
     static char setting[] = VARIABLE "1";
@@ -42,6 +57,9 @@ static void restart_without_blas_threads(int count, char **words, char **environ
     if (!is_limited(RLIMIT_AS) && !is_limited(RLIMIT_DATA))
         return;
     exit_without_room_for_a_buffer();
+    struct rlimit stack;
+    if (getrlimit(RLIMIT_STACK, &stack) == 0 && stack.rlim_cur / 2 > STACK_BYTES)
+        claim_stack();
     size_t size = 0;
     while (environment[size])
         size++;
