@@ -148,7 +148,7 @@ rdg_status rdg_read_where(const rdg_reader *reader, rdg_node *entry, const char 
 /* read/boundary.c */
 rdg_key_reader rdg_key_boundary;
 
-/* read/host.c. What a node names by its key `host`; NULL if it has no such key. */
+/* read/host_data.c. What a node names by its key `host`; NULL if it has no such key. */
 rdg_status rdg_find_named_data(const rdg_reader *reader, const rdg_node *node,
                                const rdg_named_data **data);
 

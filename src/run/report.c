@@ -23,13 +23,6 @@ void rdg_report_mesh(rdg_report *report, const rdg_mesh_summary *mesh)
     }
 }
 
-const rdg_run *rdg_report_run(const rdg_report *report, rdg_mode mode)
-{
-    if (mode == RDG_RELAXATION)
-        return report->relaxation;
-    return mode == RDG_ELLIPTIC ? report->elliptic : NULL;
-}
-
 void rdg_report_set_run(rdg_report *report, rdg_mode mode, const rdg_run *run)
 {
     *(mode == RDG_RELAXATION ? &report->relaxation : &report->elliptic) = run;

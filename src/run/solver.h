@@ -141,7 +141,13 @@ rdg_status rdg_withdraw_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error
 void rdg_report_mesh(rdg_report *report, const rdg_mesh_summary *mesh);
 
 /* A mode's run, or NULL. */
-const rdg_run *rdg_report_run(const rdg_report *report, rdg_mode mode);
+static inline const rdg_run *rdg_report_run(const rdg_report *report, rdg_mode mode)
+{
+    if (mode == RDG_RELAXATION)
+        return report->relaxation;
+    return mode == RDG_ELLIPTIC ? report->elliptic : NULL;
+}
+
 void rdg_report_set_run(rdg_report *report, rdg_mode mode, const rdg_run *run);
 
 /* The public form of a record, without measurements. Its texts stay in the record. */
