@@ -65,6 +65,13 @@ static void finish(solver *cg, rdg_outcome outcome)
     cg->finished = true;
 }
 
+/* The last correction measures the error before it, and adding it to phi rounds once more. */
+static void finish_at_floor(solver *cg)
+{
+    cg->solution->run.residual += relative(cg, cg->rounding);
+    finish(cg, RDG_ROUNDOFF);
+}
+
 /* Leaves the true residual in w, and q in the solution. */
 static void look_at_solution(solver *cg)
 {
@@ -197,7 +204,7 @@ static void judge_cycle(solver *cg)
         finish(cg, RDG_CONVERGED);
     else if ((stalled || at_floor) &&
              local <= fmax(fmax(observed, cg->tolerance), 16 * DBL_EPSILON))
-        finish(cg, RDG_ROUNDOFF);
+        finish_at_floor(cg);
     cg->last_correction = correction;
     cg->cycle++;
 }
