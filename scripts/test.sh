@@ -5,7 +5,7 @@ set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
 
-markers='not long and not paraview and not rebuilds'
+markers='not long and not unsanitized'
 if [[ ${1-} == --all ]]; then
     markers=
     shift

@@ -9,6 +9,7 @@ import pytest
 pytest.register_assert_rewrite("support")
 sys.path.insert(0, str(Path(os.environ.get("RELAXDG", "")).resolve().parent / "python"))
 os.environ["MPLBACKEND"] = "agg"
+os.environ.pop("LD_PRELOAD", None)  # the program has its own copy of the sanitizers' runtime
 
 from support.builds import cmake_cache  # noqa: E402
 from support.program import MODES, Program  # noqa: E402

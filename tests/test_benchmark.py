@@ -6,7 +6,7 @@ import pytest
 
 from support.program import ROOT, SCRIPTS
 
-pytestmark = pytest.mark.long
+pytestmark = pytest.mark.unsanitized
 
 
 def test_the_benchmark_prints_the_tables_of_the_docs(relaxdg):

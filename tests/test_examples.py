@@ -9,7 +9,7 @@ from support.meshes import from_geo
 from support.program import BLOCK, EXAMPLES
 from support.references import errors_of
 
-pytestmark = pytest.mark.long  # test_resolution.py solves each under the sanitizers too
+pytestmark = pytest.mark.unsanitized  # test_resolution.py solves each under the sanitizers
 
 
 def both_modes(relaxdg, name, warnings=0):

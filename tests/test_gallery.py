@@ -7,7 +7,7 @@ import pytest
 from support.manual import matches
 from support.program import EXAMPLES, ROOT, SCRIPTS
 
-pytestmark = pytest.mark.long
+pytestmark = pytest.mark.unsanitized
 
 PAGE = (ROOT / "docs/gallery.md").read_text()
 

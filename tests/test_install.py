@@ -12,7 +12,7 @@ from support.builds import (EXAMPLE, check_commands, check_main_job, check_pytho
 from support.manual import BLOCK
 from support.program import EXAMPLES, ROOT, Program
 
-pytestmark = pytest.mark.long
+pytestmark = pytest.mark.unsanitized
 
 
 @pytest.fixture(scope="module")

@@ -16,7 +16,7 @@ def test_two_solvers_on_different_communicators(program_path, tmp_path, setting,
     assert sorted(lines) == [f"{ranks} ranks, {set_ups} set-ups" for ranks in (1, 2, 2)]
 
 
-@pytest.mark.long  # what hypre holds then is a leak
+@pytest.mark.unsanitized  # what hypre holds then is a leak
 def test_a_solver_outlives_mpi(program_path, tmp_path):
     host = Program(program_path.parent / "tests" / "mpi_host", tmp_path)
     assert Ranks(host, 2)("elliptic.preconditioner=multigrid", "late").stderr == ""

@@ -41,7 +41,7 @@ def test_a_limit_is_kept_under_a_memory_cap(relaxdg, limit):
     assert cause in relaxdg.run("solve", text, expect=status, **cap).stderr
 
 
-@pytest.mark.long  # and a sanitizer could not start under such a limit
+@pytest.mark.unsanitized  # a sanitizer could not start under such a limit
 @pytest.mark.parametrize("kind", [resource.RLIMIT_AS, resource.RLIMIT_DATA])
 @pytest.mark.parametrize("arguments", [
     [], ["--set", "problem.diffusivity=1 + x"], ["--set", "mesh.elements=64"],

@@ -33,7 +33,7 @@ def test_the_readme_shows_real_output(relaxdg):
     assert "build/relaxdg solve heat_sink.yaml" in follow(relaxdg, ROOT / "README.md")
 
 
-@pytest.mark.paraview
+@pytest.mark.unsanitized
 def test_the_tutorial_shows_real_output(relaxdg):
     assert len(follow(relaxdg, ROOT / "docs" / "tutorial.md")) >= 10
     for picture in ("fields.png", "orders.png", "flux.png"):

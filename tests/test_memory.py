@@ -8,7 +8,7 @@ import pytest
 from support import meshes
 from support.program import FAULTS
 
-pytestmark = pytest.mark.long  # a sanitizer's own memory would swamp the figures
+pytestmark = pytest.mark.unsanitized  # a sanitizer's own memory would swamp the figures
 
 AQUIFER = {"mesh": {"file": "case.msh", "degree": 2},
            "regions": {"sand": {"diffusivity": [1e-4, 1e-4, 1e-5]}, "clay": {"diffusivity": 1e-9}},

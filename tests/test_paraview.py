@@ -10,7 +10,7 @@ from support import meshes
 from support.mpi import Ranks
 from support.program import ROOT, SCRIPTS, Program
 
-pytestmark = pytest.mark.paraview
+pytestmark = pytest.mark.unsanitized
 
 BOX = {"x": [0, 0.375, 1], "y": [-1, 0.5], "z": [0.25, 1]}
 ELEMENTS = [1, 3, 2]

@@ -9,7 +9,7 @@ from support.builds import (BUILD_TIMEOUT, PLAIN_GIT, check_commands, check_pyth
                             configure)
 from support.program import ROOT
 
-pytestmark = pytest.mark.long
+pytestmark = pytest.mark.unsanitized
 
 
 def install_and_check(shell, *what, home=None, **environment):
@@ -62,7 +62,6 @@ def test_the_sdist_has_every_file_that_cmake_installs(relaxdg, cache, sdist):
     assert "README.md" in sources and not [name for name in sources if not (sdist / name).exists()]
 
 
-@pytest.mark.rebuilds
 def test_from_a_git_url_with_only_the_files_of_the_sdist(relaxdg, cache, sdist, monkeypatch):
     """Without optimisation, it compiles quickly."""
     for name in ("CFLAGS", "GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE"):

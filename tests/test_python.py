@@ -17,8 +17,7 @@ import relaxdg as rdg
 from support import meshes
 from support.program import BLOCK, EXAMPLES, ROOT
 
-# A library with sanitizers cannot be loaded into Python. unit/test_named_data.c stands in there.
-pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("error::relaxdg.SolutionWarning")]
+pytestmark = pytest.mark.filterwarnings("error::relaxdg.SolutionWarning")
 
 SQUARE = {"mesh": {"x": [0, 1], "y": [0, 2], "elements": [3, 4]}, "problem": {"source": 1},
           "boundary": {"all": {"dirichlet": 0}}}

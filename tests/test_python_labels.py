@@ -9,7 +9,7 @@ import xarray as xr
 import relaxdg as rdg
 from support.data_forms import CF_SIGNS, REAL, X, Y
 
-pytestmark = [pytest.mark.long, pytest.mark.filterwarnings("error::relaxdg.SolutionWarning")]
+pytestmark = pytest.mark.filterwarnings("error::relaxdg.SolutionWarning")
 
 BOX = {"mesh": {"x": [0, 4], "y": [0, 3], "elements": [4, 3]},
        "boundary": {"all": {"dirichlet": 0}}}

@@ -7,7 +7,7 @@ import pytest
 from support.mpi import launcher
 from support.program import EXAMPLES
 
-pytestmark = pytest.mark.long
+pytestmark = pytest.mark.unsanitized
 
 JOB = f"""
 config = {str(EXAMPLES / "cable.yaml")!r}

@@ -123,7 +123,7 @@ def test_a_series_is_checked_before_the_march_and_spares_inputs(relaxdg):
     assert "Not a directory" in relaxdg.run("relax", PLATE, settings=every(4), expect=4).stderr
 
 
-@pytest.mark.paraview
+@pytest.mark.unsanitized
 def test_paraview_plays_a_series(relaxdg):
     (relaxdg.directory / "out").mkdir()
     results = {'out/r\u00e9 "step": 1, %s\t.hdf': 1, "parallel.hdf": 3}

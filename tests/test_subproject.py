@@ -8,7 +8,7 @@ from support.builds import (EXAMPLE, PLAIN_GIT, check_main_job, cmake_cache, com
                             compile_project, configure)
 from support.program import ROOT, Program
 
-pytestmark = [pytest.mark.long, pytest.mark.rebuilds]
+pytestmark = pytest.mark.unsanitized
 
 HOST = """cmake_minimum_required(VERSION 3.18)
 project(host C)
