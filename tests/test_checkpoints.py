@@ -191,7 +191,7 @@ def test_a_damaged_checkpoint_is_refused(relaxdg):
     assert "damaged" in refusal(relaxdg)
 
 
-@pytest.mark.long
+@pytest.mark.unsanitized  # HDF5 leaks when it meets damaged metadata
 def test_a_flipped_bit_anywhere_is_refused_or_harmless(relaxdg):
     path, draw = relaxdg.directory / CHECKPOINT, random.Random(6)
     relaxdg.run("relax", RING, "-o", "whole.hdf")

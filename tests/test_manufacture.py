@@ -41,7 +41,7 @@ def test_the_solver_finds_the_chosen_solution(relaxdg, arguments):
     assert "remove_mean" not in run.stderr
 
 
-@pytest.mark.long
+@pytest.mark.unsanitized
 def test_a_solution_on_a_mesh_file(relaxdg):
     arguments = f"--mesh {EXAMPLES / 'cable.msh'} --phi sin(x)*y --diffusivity [[2,1],[1,3]]"
     config = manufacture(f"{arguments} --degree 9 --sides core=neumann shield=robin:2").stdout

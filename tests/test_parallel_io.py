@@ -113,7 +113,8 @@ def test_commands_without_a_solve_print_once(relaxdg):
     (None, ["--set", "problem.diffusivity=1.99 - x - y"], 2, "must be positive"),
     (None, ["--set", "exact.phi=sqrt(1.99 - x - y)"], 2, "must be finite"),
     (None, ["--set", "mesh.elements=1000000"], 4, "on one machine"),
-    ("[ $RANK = 1 ] && ulimit -d 500000", ["--set", "mesh.elements=1500"], 4, "on one rank"),
+    pytest.param("[ $RANK = 1 ] && ulimit -d 500000", ["--set", "mesh.elements=1500"], 4,
+                 "on one rank", marks=pytest.mark.unsanitized),
 ])
 def test_an_error_on_one_rank_ends_all(relaxdg, prelude, arguments, status, cause):
     relaxdg.write(case())

@@ -103,7 +103,7 @@ def test_a_jump_across_rank_borders_takes_forty_iterations_at_most(relaxdg, rank
     assert block["iterations"] <= 40 and block["residual"] < 1e-9
 
 
-@long
+@pytest.mark.unsanitized  # it reads what gcc's OpenMP prints
 def test_threads_within_ranks_change_no_bit(relaxdg):
     config = case(SQUARE, [91, 93], {"all": {"dirichlet": 0}})
     assert threads_of_a_sweep(Ranks(relaxdg, 2), config["mesh"]) == [2, 2]
