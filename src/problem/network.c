@@ -6,16 +6,21 @@
 #include "base/memory.h"
 #include "mesh/field.h"
 #include "problem/level.h"
+#include "problem/scales.h"
 
 #include <math.h>
 
-/* Of each element's volume. */
+/* Of each element's load. */
 static const double RESIDUAL = 0.25;
+
+/* In a tiny element, rounding in A u would swamp the volume. So each element is also loaded with
+ * this share of its diagonal, times the size that u has in a compact shape. */
+static const double LEAST_LOAD = 1e-11;
 
 typedef struct cell {
     int64_t neighbour[RDG_SIDES]; /* in a vector, where the halo's faces follow the elements */
     double conductance[RDG_SIDES];
-    double ground, diagonal, volume;
+    double ground, diagonal, volume, load;
     double u, r, product;
 } cell;
 
@@ -88,6 +93,7 @@ static void connect(const network *net, int64_t element, int side)
 static void build(const network *net)
 {
     const rdg_mesh *mesh = net->mesh;
+    const double usual_u = pow(rdg_longest_extent(mesh), 2) / net->op->least_conducting_nu;
     for (int64_t element = 0; element < mesh->elements; element++)
         describe_cell(net, element);
     for (int64_t f = 0; f < mesh->links->halo.sent; f++)
@@ -97,8 +103,9 @@ static void build(const network *net)
     for (int64_t element = 0; element < mesh->elements; element++) {
         for (int side = 0; side < 2 * mesh->dimension; side++)
             connect(net, element, side);
-        net->cells[element].diagonal += net->cells[element].ground;
-        net->cells[element].r = net->cells[element].volume;
+        cell *own = &net->cells[element];
+        own->diagonal += own->ground;
+        own->r = own->load = own->volume + LEAST_LOAD * own->diagonal * usual_u;
     }
 }
 
@@ -134,7 +141,7 @@ static void solve(const network *net)
             own->u += step * net->direction[e];
             own->r -= step * own->product;
             sums[0] += own->r * own->r / own->diagonal;
-            sums[1] += fabs(own->r) > RESIDUAL * own->volume;
+            sums[1] += fabs(own->r) > RESIDUAL * own->load;
         }
         rdg_team_sum(&mesh->team, sums, 2);
         if (sums[1] == 0)
