@@ -7,19 +7,16 @@
 #
 #   -(ln 2 / pi) 2 eps_air eps_glass / (eps_air + eps_glass) * 1 V = -3.1257e-12 C/m
 #
-# The field is infinite where the lid meets the side walls, so their charges grow without limit
-# as the mesh is refined. For the same reason, every run warns that the mesh does not resolve those
-# two corners. The charge on the floor is accurate all the same.
+# The field is infinite where the lid meets the side walls, so their charges have no finite
+# limit, and the report says so.
 constants:
   width: 0.01
   eps_air: 8.8541878e-12
   eps_glass: 4*eps_air
+accuracy: 1e-6
 mesh:
   x: [0, width]
   y: [0, width/2, width]              # the surface of the dielectric lies on element edges
-  elements: [10, 4]
-  degree: 3
-  grading: {x: (1 - cos(pi*s))/2}     # finer towards both side walls
 problem:
   diffusivity: if(y < width/2, eps_glass, eps_air)
 boundary:

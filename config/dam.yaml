@@ -8,13 +8,10 @@ constants:
   H: 10        # head of the reservoir over the river, m
   depth: 20
   width: 20
+accuracy: 1e-4
 mesh:
   x: [-5*depth, -width/2, width/2, 5*depth]
   y: [-depth, 0]
-  elements: [[8, 12, 8], 8]
-  grading:     # towards the dam's heel and toe, where q is infinite
-    x: [1 - (1 - s)^4, s^3/(s^3 + (1 - s)^3), s^4]
-    y: 1 - (1 - s)^3
 problem:
   diffusivity: k
 boundary:

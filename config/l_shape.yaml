@@ -1,13 +1,10 @@
 # The square [-1, 1]^2 without a quadrant, with f = 1 and phi = 0 on the boundary. The integral of
-# phi, which equals the energy, is 0.2140758.
+# phi, which equals the energy, is 0.2140758. q is infinite at the re-entrant corner.
 # Source: the reference energy of this standard test of adaptive finite element methods.
+accuracy: 1e-6
 mesh:
   x: [-1, 0, 1]
   y: [-1, 0, 1]
-  elements: 6
-  grading:                                   # q is infinite at the re-entrant corner
-    x: [1 - (1 - s)^3, s^3]
-    y: [1 - (1 - s)^3, s^3]
 regions:
   notch: {where: x > 0 && y < 0, remove: true}
 problem:

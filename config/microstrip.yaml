@@ -5,13 +5,10 @@ constants:
   w: 1         # width of the strip
   t: 1e-3      # its thickness
   far: 40      # distance of the grounded box
+accuracy: 1e-4
 mesh:
   x: [-far, -w/2, w/2, far]
   y: [0, 1, 1 + t, far]
-  elements: [[10, 8, 10], [6, 1, 10]]
-  grading:     # towards the strip's edges, where the field is infinite
-    x: [1 - (1 - s)^4, s^3/(s^3 + (1 - s)^3), s^4]
-    y: [1 - (1 - s)^3, s, s^4]
 regions:
   alumina: {where: y < 1, diffusivity: 9.8}
   strip: {where: abs(x) < w/2 && y > 1 && y < 1 + t, remove: true}

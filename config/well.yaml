@@ -6,7 +6,8 @@ constants:
   Q: 1000      # m^3/day
   T: 200       # transmissivity, m^2/day
   L: 1000      # m
-mesh: {x: [0, L], y: [0, L], elements: 16}
+accuracy: 1e-6
+mesh: {x: [0, L], y: [0, L]}
 problem:
   diffusivity: T
   point_sources: [{at: [0.3*L, 0.4*L], strength: -Q}]

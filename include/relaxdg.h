@@ -52,6 +52,14 @@ typedef enum rdg_outcome {
     RDG_INTERRUPTED
 } rdg_outcome;
 
+/* One pass of the loop that `accuracy` asks for: a mesh, and its solution. Will not grow. */
+typedef struct rdg_cycle {
+    int64_t elements, nodes;
+    int degree;
+    double estimate; /* the largest relative error of any figure; NaN in the first cycle */
+    double seconds;
+} rdg_cycle;
+
 typedef struct rdg_progress {
     rdg_mode mode;
     int64_t step;    /* time steps or iterations so far */
@@ -60,6 +68,11 @@ typedef struct rdg_progress {
     double seconds;
     double seconds_left; /* negative while unknown */
     const char *note;    /* news for the user, such as a slow mode; usually NULL */
+
+    /* Once for each cycle that has finished, counting from 1; else NULL and 0. The residual is then
+     * its estimate, and the tolerance is the accuracy. */
+    const rdg_cycle *cycle;
+    int cycle_number;
 } rdg_progress;
 
 /* Called between steps, possibly thousands of times a second. Return true to stop the solver. */
@@ -110,7 +123,7 @@ typedef struct rdg_balance {
 /* Over the domain or a region; with axisymmetry, over the whole body. Will not grow. */
 typedef struct rdg_integrals {
     double volume, phi, energy; /* of 1, of phi, and of q . grad phi */
-    double min, max;            /* of phi at the nodes; NaN in a region without elements */
+    double min, max; /* of phi at the nodes, or with `accuracy` anywhere; NaN in an empty region */
 } rdg_integrals;
 
 /* A named part of the mesh: a side of a box, a physical group of a mesh file, or a hole, a region
@@ -129,6 +142,24 @@ typedef struct rdg_shape_quality {
     int64_t tag;     /* of the mesh file's element; 0 without a file */
     double point[3]; /* its centre */
 } rdg_shape_quality;
+
+/* Estimates of the absolute errors of a run's figures, in their shape. They are infinite for a
+ * figure that has no finite limit, such as the energy of a point source. */
+typedef struct rdg_uncertainty {
+    const double *group_flux;
+    const rdg_integrals *integrals, *group_integrals;
+    const rdg_sample *probes; /* of their phi and q */
+} rdg_uncertainty;
+
+/* How far the refinement for `accuracy` has come. */
+typedef struct rdg_accuracy {
+    double requested;
+    double reached; /* the last cycle's estimate; NaN if there is none */
+    bool met;
+    const char *note; /* why it is not; or "" */
+    int cycle_count;
+    const rdg_cycle *cycles;
+} rdg_accuracy;
 
 /* How one mode ended, and what was measured on its solution. */
 typedef struct rdg_run {
@@ -166,6 +197,8 @@ typedef struct rdg_run {
 
     /* Relaxation: the evaluations on coarser meshes, each weighted by its share of the nodes. */
     double coarse_evaluations;
+
+    const rdg_uncertainty *uncertainty; /* NULL if the errors have not been estimated */
 } rdg_run;
 
 /* A data file as it was read, after its `map`. Will not grow. */
@@ -229,6 +262,9 @@ typedef struct rdg_report {
     /* Of a solver only, and else NULL. For each group: whether phi continues across its faces
      * inside the mesh, while others take a condition. */
     const bool *partly_joined;
+
+    const rdg_accuracy *accuracy; /* NULL unless the configuration asks for one */
+    bool recovered;               /* phi is the recovered potential */
 } rdg_report;
 
 /* The exponent k in error ~ elements^-k, for any ratio of element counts along an axis. NaN where
@@ -370,7 +406,10 @@ RDG_API void rdg_solver_observe(rdg_solver *solver, rdg_progress_callback callba
 RDG_API rdg_status rdg_solver_reset(rdg_solver *solver, rdg_mode mode, rdg_error *error);
 
 /* Runs a mode from its start or from its own last solution, never from the other mode's. A run
- * that does not converge still returns RDG_OK: see the outcome in the report. */
+ * that does not converge still returns RDG_OK: see the outcome in the report.
+ *
+ * With `accuracy`, the first run refines the mesh, and so changes the box and the report's arrays.
+ * See to the report's `accuracy` too. Later runs keep that mesh, unless the first was stopped. */
 RDG_API rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error);
 
 /* Stays up to date for as long as the solver lives. */
@@ -447,7 +486,8 @@ typedef struct rdg_data {
 
 /* Replaces some of the problem's data, all at once; after a failure nothing has changed. The values
  * are copied. The runs leave the report, and the next ones start from their solutions. While only
- * the source and the sides' values change, the preconditioners are kept. */
+ * the source and the sides' values change, the preconditioners are kept. Refuses a setup with
+ * `accuracy`, whose finer meshes would lack these data. */
 RDG_API rdg_status rdg_solver_set_data(rdg_solver *solver, int count, const rdg_data *data,
                                        rdg_error *error);
 

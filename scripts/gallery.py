@@ -4,7 +4,6 @@
 It needs the package: PYTHONPATH=build/python scripts/gallery.py
 """
 import argparse
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import erf, log, pi, sinh, sqrt, tanh
@@ -98,7 +97,23 @@ SECTIONS = {
             "the effective conductivity", flux("right"),
             1 + 2 * FIBRES / (11 / 9 - FIBRES - 0.305827 * FIBRES ** 4 * 9 / 11),
             "Rayleigh's formula", LINES, 5)},
-    "Electrostatics": {
+    "Thermal bridges": {
+        "iso10211_2": Example(
+            "An aluminium profile bridges the insulation of a roof; the picture shows its edge.",
+            "the heat flow, in W/m", flux("ymin"), 9.5, "ISO 10211, case 2",
+            {"window": {"x": (0, 0.08)}, "contours": True}, 2),
+        "iso10211_3": Example(
+            "A floor slab runs through the corner of a building, and forms a balcony.",
+            "the heat flow from the lower room, in W", flux("lower"), 46.09, "ISO 10211, case 3",
+            {"plane": ("x", 0.6), "contours": True}, 4),
+        "iso10211_4": Example(
+            "An iron bar pierces a layer of insulation.", "the heat flow, in W", flux("ymin", -1),
+            0.540, "ISO 10211, case 4", {"plane": ("z", 0.5), "contours": True}, 3)},
+    "Electricity": {
+        "earthing_rod": Example(
+            "A rod at 1 V drives a current into the soil.", "the current, in A", flux("rod"),
+            2 * pi * 0.01 * 3 / (log(4 * 3 / 0.008) - 1), "Dwight's approximate formula",
+            {"window": {"x": (0, 5), "y": (-5, 0)}, "contours": True}, 3),
         "cable": Example(
             "A coaxial cable, meshed by Gmsh, has two dielectrics.", "the capacitance, in pF/m",
             flux("core", 1e12), 2e12 * pi * EPS0 / (log(2) / 2.25 + log(1.75) / 1.5),
@@ -136,7 +151,7 @@ SECTIONS = {
             {"contours": True}, 5)},
     "Tests of the method": {
         "l_shape": Example(
-            "A uniform source fills an L-shaped domain, whose mesh is graded towards the corner.",
+            "A uniform source fills an L-shaped domain. The mesh has graded itself.",
             "the integral of phi", lambda s: float(s.report["integrals"]["phi"]), 0.2140758,
             "the reference value", {"fields": "q", "mesh": True, "limits": (0, 1)}),
         "boundary_layer": Example(
@@ -162,10 +177,7 @@ def save(figure: Any, path: Path) -> None:
 
 
 def entry(name: str, example: Example, pictures: Path | None) -> str:
-    with warnings.catch_warnings():
-        if name == "capacitor":  # q is infinite in two corners, as its comments explain
-            warnings.simplefilter("ignore", relaxdg.SolutionWarning)
-        solution = relaxdg.solve(ROOT / f"config/{name}.yaml")
+    solution = relaxdg.solve(ROOT / f"config/{name}.yaml")
     if pictures:
         save(solution.plot(**{"fields": "phi", **example.view}), pictures / f"{name}.png")
     return (f"| ![{name}](images/gallery/{name}.png) | [{name}](../config/{name}.yaml). "

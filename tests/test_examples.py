@@ -12,9 +12,9 @@ from support.references import errors_of
 pytestmark = pytest.mark.unsanitized  # test_resolution.py solves each under the sanitizers
 
 
-def both_modes(relaxdg, name, warnings=0):
+def both_modes(relaxdg, name):
     run = relaxdg.run("compare", EXAMPLES / f"{name}.yaml", "--json")
-    assert run.stderr.lower().count("warning") == warnings
+    assert "warning" not in run.stderr.lower()
     return [run.json[block] for block in BLOCK.values()]
 
 
@@ -31,7 +31,7 @@ def test_layered_wall_follows_resistances_in_series(relaxdg):
 def test_capacitor_has_the_cross_capacitance_of_the_harmonic_mean(relaxdg):
     air, glass = 8.8541878e-12, 4 * 8.8541878e-12
     capacitance = math.log(2) / math.pi * 2 * air * glass / (air + glass)
-    for block in both_modes(relaxdg, "capacitor", warnings=1):  # q is infinite in two corners
+    for block in both_modes(relaxdg, "capacitor"):
         assert block["flux"]["ymin"] / capacitance == pytest.approx(-1, rel=1e-4)
         assert block["probes"][0]["phi"] == pytest.approx(0.1, rel=1e-4)
 
@@ -59,9 +59,9 @@ def test_gravity_matches_the_fourier_series(relaxdg):
         assert np.array(found) == pytest.approx(np.array(expected), abs=1e-3)
 
 
-def test_boundary_layer_is_resolved_by_the_grading(relaxdg):
+def test_boundary_layer_is_resolved_by_the_refinement(relaxdg):
     uniform = relaxdg.json("solve", EXAMPLES / "boundary_layer.yaml",
-                           settings={"mesh.grading.x": "s"})["elliptic"]
+                           settings={"accuracy": "null"})["elliptic"]
     norms = [math.sqrt(9 / 8 * 1e-3 / 2), math.sqrt(9 / 8 * 1e3 / 2)]  # of phi and q_x
     assert errors_of(uniform)[1] / norms[1] > 0.1
     for block in both_modes(relaxdg, "boundary_layer"):
@@ -157,6 +157,7 @@ def test_fibre_cell_follows_rayleigh(relaxdg):
 def test_plummer_sphere_has_its_central_potential(relaxdg):
     for block in both_modes(relaxdg, "plummer"):
         assert block["probes"][0]["phi"] == pytest.approx(-1, abs=1e-4)
+        assert max(block["uncertainty"]["probes"][0]["q"]) < 1e-8  # the centre is no corner
 
 
 @pytest.mark.parametrize("name", ["cable", "tank", "fibre_cell"])

@@ -11,14 +11,15 @@ from support.program import ROOT
 
 SOURCE = ROOT / "src"
 # A folder may use those of the layers before its own.
-LAYERS = [["base"], ["mesh"], ["problem"], ["relax", "elliptic"], ["analysis"], ["io"], ["config"],
-          ["run"], ["api"]]
+LAYERS = [["base"], ["mesh"], ["problem"], ["relax", "elliptic"], ["analysis"], ["adapt"], ["io"],
+          ["config"], ["run"], ["api"]]
 HOMES = {
     r"hdf5|H5|tiffio|zlib": ["io"],
     r"jansson": ["io", "report"],
     r"yaml|muParser": ["config"],
     r"arkode/|cvode/|sundials/|sunlinsol/|sunnonlinsol/|nvector/": ["relax"],
-    r"_?HYPRE|_hypre|cholmod|cblas|lapacke": ["elliptic"],
+    r"_?HYPRE|_hypre|cholmod|cblas": ["elliptic"],
+    r"lapacke": ["elliptic", "analysis"],
     r"mpi\.h|omp\.h": ["base", "mesh", "elliptic"],
     r"sanitizer/": ["base"],
     r"immintrin\.h": ["mesh", "relax"],

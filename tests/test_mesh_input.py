@@ -206,7 +206,7 @@ def test_check_finds_what_the_nodes_of_a_region_miss(relaxdg):
         "regions.foam.source": "1 + 1e5*exp(-((x - 1.31e-3)^2 + (y - 2e-4)^2)/1e-10)",
         "boundary.core.dirichlet": "1 + nx"})
     (warning,) = report["warnings"]
-    assert "regions.foam.source" in warning and "Mesh more finely" in warning
+    assert "regions.foam.source" in warning and "Set accuracy" in warning
 
 
 def test_periodic_pairs_that_a_refinement_has_lost(relaxdg):

@@ -283,7 +283,7 @@ def test_an_exception_in_a_function_comes_back_as_itself():
 def test_doubts_are_warnings_at_the_callers_line(tmp_path):
     barrier = np.where(np.arange(200) == 77, 1e-6, 1) * np.ones((2, 1))
     for attempt, words in (
-            (lambda: rdg.solve(EXAMPLES / "capacitor.yaml"), "does not resolve the solution"),
+            (lambda: rdg.solve(EXAMPLES / "capacitor.yaml", {"accuracy": None}), "not resolve"),
             (lambda: rdg.solve(SQUARE, {"problem.diffusivity": barrier}), "mean of 1/nu"),
             (lambda: rdg.Solver(SQUARE).set(diffusivity=barrier), "mean of 1/nu"),
             (lambda: rdg.Solver(SQUARE, {"problem.diffusivity": TURNED}), "For a tensor"),

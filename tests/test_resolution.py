@@ -69,7 +69,7 @@ def test_the_indicator_is_that_of_the_assembly(relaxdg, mode, seed, ranks):
 @pytest.mark.parametrize("centre", [(0.5, 0.5), (0.3, 0.4)])
 def test_a_narrow_source_is_noticed_and_found(relaxdg, ranks, centre):
     (warning,) = warnings(on(relaxdg, ranks), "compare", narrow(*centre))
-    assert "indicator" in warning and "mesh.elements" in warning
+    assert "indicator" in warning and "Set accuracy" in warning
     assert_points_at(warning, *centre)
     with h5py.File(relaxdg.directory / "case.hdf") as file:
         worst = np.argmax(file["VTKHDF/CellData/indicator"])
@@ -111,12 +111,13 @@ def test_check_finds_what_lies_between_the_nodes(relaxdg, key, value, words):
 
 def test_a_strong_reaction_on_a_breakpoint_and_its_cure(relaxdg, mode):
     (warning,) = warnings(relaxdg, mode, ELECTRODE)
-    assert "1e-06" in warning and "mesh.grading" in warning
+    assert "Set accuracy" in warning
     assert_points_at(warning, 0.25)
-    report = relaxdg.json(mode, ELECTRODE, settings={
-        "mesh.elements": 16, "mesh.grading.x": "(exp(14*s) - 1)/(exp(14) - 1)"})
-    assert report["warnings"] == []
-    assert report[BLOCK[mode]]["flux"]["xmin"] == pytest.approx(-1 / (0.25 + 1e-6), rel=1e-6)
+    for cure in ({"accuracy": 1e-6},
+                 {"mesh.elements": 16, "mesh.grading.x": "(exp(14*s) - 1)/(exp(14) - 1)"}):
+        report = relaxdg.json(mode, ELECTRODE, settings=cure)
+        assert report["warnings"] == []
+        assert report[BLOCK[mode]]["flux"]["xmin"] == pytest.approx(-1 / (0.25 + 1e-6), rel=1e-6)
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -204,9 +205,7 @@ def test_elements_follow_several_files_and_keep_breakpoints(relaxdg):
 
 
 @pytest.mark.parametrize("command", [long("check"), "solve"])
-@pytest.mark.parametrize("path",
-                         sorted(set(EXAMPLES.glob("*.yaml")) - {EXAMPLES / "capacitor.yaml"}),
-                         ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_the_examples_stay_quiet(relaxdg, path, command):
     assert not warnings(relaxdg, command, path)
 

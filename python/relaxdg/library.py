@@ -38,10 +38,15 @@ class Error(ctypes.Structure):
     _fields_ = [("status", c_int), ("message", ctypes.c_char * 1024)]
 
 
+class RawCycle(ctypes.Structure):
+    _fields_ = [("elements", c_int64), ("nodes", c_int64), ("degree", c_int),
+                ("estimate", c_double), ("seconds", c_double)]
+
+
 class RawProgress(ctypes.Structure):
     _fields_ = [("mode", c_int), ("step", c_int64), ("residual", c_double),
                 ("tolerance", c_double), ("seconds", c_double), ("seconds_left", c_double),
-                ("note", c_char_p)]
+                ("note", c_char_p), ("cycle", POINTER(RawCycle)), ("cycle_number", c_int)]
 
 
 class Box(ctypes.Structure):

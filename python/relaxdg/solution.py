@@ -58,6 +58,7 @@ class Solution(library.Closable):
                            if key not in (*library.BLOCKS, "bridge")}
         self.dimension: int = info["dimension"]
         self.flux: dict[str, float] = self.report.get("flux", {})  # of q.n, with n outward
+        self.uncertainty: Json | None = self.report.get("uncertainty")  # shaped like the report
 
     def __repr__(self) -> str:
         return (f"<relaxdg.Solution: {self.mode}, {self.report['status']}, {self.dimension}D, "
@@ -189,6 +190,17 @@ class Solution(library.Closable):
         return self._handles()[1]
 
 
+def shortfall(info: Json) -> str:
+    """Why the accuracy that was asked for is not met; or ""."""
+    accuracy = info.get("accuracy")
+    if not accuracy or accuracy["met"]:
+        return ""
+    reached = "there is no estimate of the error" if accuracy["reached"] is None \
+        else f"the estimated relative error is {accuracy['reached']:.1e}"
+    return (f"the accuracy of {accuracy['requested']:g} is not met: {reached}. "
+            f"{accuracy.get('note', '')}").strip()
+
+
 def result_name(path: PathName) -> bytes:
     name = library.encode_path(path)
     doubt = library.ask("bridge_doubt_result_name", name)
@@ -232,4 +244,6 @@ def open(path: PathName, mode: str | None = None) -> Solution:
     solution = Solution("result", result, library.mode_number(mode) if mode else default)
     if solution.report["status"] not in USABLE:
         warn(f"{path}: the {solution.mode} run did not converge ({solution.report['status']})")
+    elif shortfall(solution.info):
+        warn(f"{path}: {shortfall(solution.info)}")
     return solution

@@ -19,7 +19,7 @@ from .guard import has_failed
 from .labels import axes_of, orient, question_axes, question_parameters
 from .library import ELLIPTIC, RELAXATION, WHOLE_DOMAIN, Array
 from .progress import Meter, Observer, Progress
-from .solution import USABLE, Comparison, Solution
+from .solution import USABLE, Comparison, Solution, shortfall
 
 Datum = ArrayLike | Function | AtNodes | Mapping[str, ArrayLike]
 
@@ -51,9 +51,7 @@ class Solver(library.Closable):
         self._progress = progress if callable(progress) or not comm or comm.rank == 0 else False
         self._runs: dict[int, object] = {}  # a token for each mode's latest; its solutions see them
         self._warned: set[str] = set()
-        self._report = library.report_of("solver", self._handle)
-        self._shape = library.nodal_shape(library.ask("solver_box", self._handle).contents,
-                                          self._report)
+        self._take_report(self._handle)
         with together(comm):
             setup.question(self._report, self._shape)
 
@@ -117,6 +115,8 @@ class Solver(library.Closable):
 
     def compare(self) -> Comparison:
         """Runs both modes, and warns if they differ by more than compare.tolerance."""
+        if "accuracy" in self._report and not self._report["accuracy"]["cycles"]:
+            self._advance(ELLIPTIC)  # it finds the mesh, on which both modes then run in full
         both = self.relax(), self.solve()
         difference, verdict = self._report["difference"], self._report["bridge"]
         if not verdict["agree"]:
@@ -214,20 +214,34 @@ class Solver(library.Closable):
         return library.Data(quantity, self._group(name), values=form.values.ctypes.data,
                             count=form.values.size)
 
-    def _run(self, mode: int, warns: bool = True) -> Solution:
+    def _advance(self, mode: int) -> None:
         handle = self._handle
-        with self._exclusively(), together(self._comm, RuntimeError):
-            self._runs[mode] = object()
-            self._run_observed(mode)
+        try:
+            with self._exclusively(), together(self._comm, RuntimeError):
+                self._runs[mode] = object()
+                self._run_observed(mode)
+        finally:
+            self._take_report(handle)
+
+    def _take_report(self, handle: library.Handle) -> None:
+        """With `accuracy`, a run changes the mesh."""
         self._report = library.report_of("solver", handle)
-        solution = Solution("solver", handle, mode, self._runs)
+        self._shape = library.nodal_shape(library.ask("solver_box", handle).contents, self._report)
+        if "accuracy" in self._report:
+            vars(self).pop("points", None)
+
+    def _run(self, mode: int, warns: bool = True) -> Solution:
+        self._advance(mode)
+        solution = Solution("solver", self._handle, mode, self._runs)
         status, note = solution.report["status"], solution.report.get("note", "")
         for text in self._report["warnings"] + [note] * (status == "roundoff"):
             if warns and text not in self._warned:
                 self._warned.add(text)
                 warn(text)
-        if status not in USABLE:
-            failure = ConvergenceError(f"{solution.mode}: not converged ({status}). {note}".strip())
+        complaint = shortfall(solution.info) if status in USABLE \
+            else f"{solution.mode}: not converged ({status}). {note}".strip()
+        if complaint:
+            failure = ConvergenceError(complaint)
             failure.solution = solution
             raise failure
         return solution

@@ -80,8 +80,9 @@ def converge(config: Config, elements: Iterable[int], degrees: Iterable[int] | i
     reference: library.Handle | None = None
     for index in reversed(range(len(variants) * len(counts))):
         variant, count = variants[index // len(counts)], counts[index % len(counts)]
-        with Solver(config, {**(settings or {}), **variant, "mesh.elements": count},
-                    threads=threads, comm=comm, progress=progress, _modes=(number,)) as solver:
+        fixed = {**(settings or {}), "accuracy": None, **variant, "mesh.elements": count}
+        with Solver(config, fixed, threads=threads, comm=comm, progress=progress,
+                    _modes=(number,)) as solver:
             exact, handle = solver._report["bridge"]["exact"], solver._handle
             if not exact and len(counts) < 2:
                 raise InputError("without an exact solution, elements needs at least two meshes")

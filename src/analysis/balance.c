@@ -79,8 +79,9 @@ static void enter_boundary(const ledger *book, int b)
         if (!boundary->inner || !boundary->joined)
             book->flux[b] += face_flux(book, b, f);
         else if (book->crossing)
-            book->crossing[mesh->parent[own.element] * 2 * mesh->dimension + own.side] +=
-                face_flux(book, b, f);
+            book->crossing[rdg_element_as_read(mesh->file_mesh, mesh->parent[own.element]) * 2 *
+                               mesh->dimension +
+                           own.side] += face_flux(book, b, f);
     }
 }
 

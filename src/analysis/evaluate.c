@@ -1,6 +1,6 @@
 #include "analysis/evaluate.h"
 
-#include "base/memory.h"
+#include "base/tables.h"
 #include "mesh/box/view.h"
 #include "mesh/field.h"
 #include "mesh/simd/sweep.h"
@@ -103,6 +103,8 @@ static rdg_status probe_some(rdg_evaluator *evaluator, bool strict, int64_t coun
             return rdg_refuse_outside(mesh, query->point, error);
         for (int k = 0; outside && k <= mesh->dimension; k++)
             query->values[k] = NAN;
+        if (evaluator->found)
+            evaluator->found[order[i]].element = (int64_t)query->element;
         samples[order[i]].phi = query->values[0];
         memcpy(samples[order[i]].q, query->values + 1, sizeof samples[order[i]].q);
     }
@@ -169,5 +171,43 @@ rdg_status rdg_probe(const rdg_mesh *mesh, const rdg_solution *solution, bool st
     if (status == RDG_OK)
         status = rdg_evaluate(&evaluator, strict, count, samples, error);
     rdg_evaluator_release(&evaluator);
+    return status;
+}
+
+/* From the numbers in the whole mesh to this rank's. The map holds those plus 1. */
+static rdg_status localise(const rdg_mesh *mesh, int64_t count, const rdg_sample *samples,
+                           rdg_location *found, rdg_map *own, rdg_error *error)
+{
+    for (int64_t i = 0; i < count; i++)
+        RDG_TRY(rdg_map_put(own, (uint64_t)found[i].element, 0, error));
+    for (int64_t element = 0; element < mesh->elements; element++) {
+        const uint64_t number = (uint64_t)rdg_global_element(mesh, element);
+        if (rdg_map_get(own, number) == 0)
+            RDG_TRY(rdg_map_put(own, number, element + 1, error));
+    }
+    for (int64_t i = 0; i < count; i++) {
+        const int64_t element = rdg_map_get(own, (uint64_t)found[i].element) - 1;
+        found[i] = element < 0 ? (rdg_location){.element = -1}
+                               : rdg_locate_in(mesh, element, samples[i].point);
+    }
+    return RDG_OK;
+}
+
+rdg_status rdg_find_samples(const rdg_mesh *mesh, int64_t count, rdg_sample *samples,
+                            rdg_location *found, rdg_error *error)
+{
+    if (count == 0)
+        return RDG_OK;
+    rdg_evaluator evaluator;
+    rdg_map own = {0};
+    rdg_status status = rdg_evaluator_init(&evaluator, mesh, NULL, error);
+    evaluator.found = found;
+    if (status == RDG_OK)
+        status = rdg_evaluate(&evaluator, true, count, samples, error);
+    if (status == RDG_OK)
+        status =
+            rdg_team_agree(&mesh->team, localise(mesh, count, samples, found, &own, error), error);
+    rdg_evaluator_release(&evaluator);
+    free(own.slots);
     return status;
 }

@@ -21,6 +21,8 @@ typedef struct rdg_evaluator {
     rdg_locator locator;
     const rdg_solution *solution; /* NULL if the points are only to be found */
     rdg_query *queries, *spare;   /* RDG_MOST_QUERIES each */
+    rdg_location
+        *found; /* if not NULL, takes the number of each sample's element in the whole mesh */
 } rdg_evaluator;
 
 /* Collective. Release the evaluator even after a failure. */
@@ -40,6 +42,11 @@ rdg_status rdg_evaluate(rdg_evaluator *evaluator, bool strict, int64_t count, rd
 /* Likewise with an evaluator for this one call. */
 rdg_status rdg_probe(const rdg_mesh *mesh, const rdg_solution *solution, bool strict, int64_t count,
                      rdg_sample *samples, rdg_error *error);
+
+/* Collective. Where those values would be taken; the element is -1 on all ranks but one. Refuses a
+ * point outside the domain. */
+rdg_status rdg_find_samples(const rdg_mesh *mesh, int64_t count, rdg_sample *samples,
+                            rdg_location *found, rdg_error *error);
 
 /* Interpolates a solution, whose mesh this rank holds whole, at the nodes of another mesh. A node
  * on a face gets its own side of a jump. One with no element near it keeps its value. */

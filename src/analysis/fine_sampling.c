@@ -8,6 +8,9 @@
 
 static const double MOST_ALONG_AN_AXIS = 3e4; /* points, since a line needs few */
 
+/* For smooth data the gap is less than this share of the variation within an element. */
+static const double SMOOTH_GAP = 1e-3;
+
 enum {
     NODAL,
     FINE,
@@ -248,6 +251,44 @@ static rdg_sampling_gap compare(const sampler *job, int k)
                               totals[4], rdg_find_worst_element(job->mesh, worst, widest)};
 }
 
+/* The mean change of the nodal values along an axis of an element. */
+static double variation(const sampler *job, int64_t group, int axis)
+{
+    const rdg_mesh *mesh = job->mesh;
+    const rdg_element_side of = place_of(job, group);
+    const bool in_volume = job->boundary == RDG_IN_VOLUME;
+    const int count = in_volume ? mesh->element_nodes : mesh->face_nodes;
+    const int stride = rdg_node_stride(mesh, axis - (axis > of.side / 2));
+    const int64_t step = in_volume ? mesh->lanes : 1;
+    const double *values =
+        job->nodal + (in_volume ? rdg_field_index(mesh, of.element, 0) : group * count);
+    double sum = 0;
+    for (int k = 0; k < count; k++)
+        if (k / stride % mesh->basis.n > 0)
+            sum += fabs(values[k * step] - values[(k - stride) * step]);
+    return sum * mesh->basis.n / count;
+}
+
+static void share_gap(const sampler *job, int64_t group, double (*gaps)[RDG_AXES])
+{
+    const rdg_element_side of = place_of(job, group);
+    const integrals *sums = &job->sums[group];
+    const double size = of.side == RDG_SIDES ? rdg_size_of(job->mesh, of.element).volume
+                                             : rdg_face_area(job->mesh, of);
+    double gap = fabs(sums->value[FINE][0] - sums->value[NODAL][0]), weights[RDG_AXES] = {0};
+    if (job->range == RDG_POSITIVE && !meets_an_axis(sums))
+        gap = fmax(gap,
+                   fabs(sums->value[FINE][1] / sums->value[NODAL][1] - 1) * sums->size[NODAL][0]);
+    for (int a = 0; a < job->mesh->dimension; a++)
+        weights[a] = a == of.side / 2 ? 0 : size * variation(job, group, a) + gap;
+    const double squares = rdg_dot3(weights, weights);
+    if (!(squares > 0 && gap > SMOOTH_GAP * sqrt(squares) && gap > 1e-13 * sums->size[FINE][0]))
+        return;
+    gap = job->range == RDG_POSITIVE ? fmin(1, gap / sums->size[NODAL][0]) : gap;
+    for (int a = 0; a < job->mesh->dimension; a++)
+        gaps[of.element][a] += gap * (weights[a] * weights[a] / squares);
+}
+
 rdg_status rdg_sample_finely(const rdg_mesh *mesh, const rdg_sampling_task *task,
                              rdg_sampling_gap *gap, rdg_error *error)
 {
@@ -268,6 +309,8 @@ rdg_status rdg_sample_finely(const rdg_mesh *mesh, const rdg_sampling_task *task
         const rdg_sampling_gap other = compare(&job, 1);
         *gap = other.missed / other.size > gap->missed / gap->size ? other : *gap;
     }
+    for (int64_t group = 0; group < job.groups && task->gaps && status == RDG_OK; group++)
+        share_gap(&job, group, task->gaps);
     free(job.sums);
     free(job.queue);
     free(job.nodal);

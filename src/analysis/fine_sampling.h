@@ -24,6 +24,10 @@ typedef struct rdg_sampling_task {
     double points;    /* in all, unless twice the nodes along each axis are more */
     double vanishing; /* below it nu marks an axis of symmetry, where 1 / nu has no integral */
     rdg_selection elements; /* in the volume */
+
+    /* If not NULL, each element whose nodes do not resolve the data adds its gap, shared among the
+     * axes along which the data varies. That of a diffusivity is relative to its own integral. */
+    double (*gaps)[RDG_AXES];
 } rdg_sampling_task;
 
 /* Collective. */

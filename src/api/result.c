@@ -20,6 +20,7 @@ struct rdg_result {
     rdg_report report;
     rdg_run run[RDG_RESULT_MODES];
     rdg_norms error[RDG_RESULT_MODES];
+    rdg_uncertainty uncertainty[RDG_RESULT_MODES];
     rdg_difference difference;
 };
 
@@ -44,6 +45,12 @@ static void describe_run(rdg_result *result, rdg_mode mode)
     run->group_integrals = measures->integrals;
     run->integrals = measures->integrals ? measures->integrals + result->report.group_count : NULL;
     run->flux = result->report.has_sides ? measures->flux : NULL;
+    if (measures->uncertain_flux && measures->uncertain_integrals && measures->flux) {
+        result->uncertainty[mode] = (rdg_uncertainty){
+            measures->uncertain_flux, measures->uncertain_integrals + result->report.group_count,
+            measures->uncertain_integrals, NULL};
+        run->uncertainty = &result->uncertainty[mode];
+    }
     result->report.has_exact_phi |= measures->has_phi_error;
     result->report.has_exact_q |= measures->has_q_error;
     rdg_report_set_run(&result->report, mode, run);
@@ -65,7 +72,9 @@ static void describe(rdg_result *result)
                      .removed_mean = summary->removed_mean,
                      .difference = summary->difference.present ? &result->difference : NULL,
                      .format_version = (int)summary->format_version,
-                     .default_mode = summary->solution};
+                     .default_mode = summary->solution,
+                     .accuracy = summary->accuracy.requested > 0 ? &summary->accuracy : NULL,
+                     .recovered = summary->recovered};
     rdg_report_mesh(&result->report, &summary->mesh);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
         if (summary->run[mode].present)

@@ -1,5 +1,6 @@
 /* The public functions of a solver. run/ does the work. */
 #include "api/handles.h"
+#include "run/loop/cycles.h"
 
 const char *rdg_version(void)
 {
@@ -20,14 +21,29 @@ rdg_status rdg_solver_create(const rdg_setup *setup, rdg_plan plan, rdg_solver *
         rdg_team_leave(&team);
         return RDG_ERROR_MEMORY;
     }
-    **solver = (rdg_solver){
-        .config = setup->config, .plan = plan, .team = team, .keeps_set_up = setup->from_host};
-    const rdg_status status = rdg_build_solver(*solver, setup->isa, error);
+    **solver = (rdg_solver){.config = setup->config,
+                            .plan = plan,
+                            .team = team,
+                            .isa = setup->isa,
+                            .keeps_set_up = setup->from_host};
+    const rdg_status status = rdg_build_solver(*solver, error);
     if (status == RDG_OK)
         (*solver)->box = rdg_box_of((*solver)->mesh);
     else
         rdg_solver_destroy(solver);
     return status;
+}
+
+void rdg_solver_destroy(rdg_solver **solver)
+{
+    if (!solver || !*solver)
+        return;
+    rdg_journal_destroy(&(*solver)->journal);
+    rdg_release_stage(*solver);
+    rdg_loop_destroy(&(*solver)->loop);
+    rdg_team_leave(&(*solver)->team);
+    free(*solver);
+    *solver = NULL;
 }
 
 void rdg_solver_observe(rdg_solver *solver, rdg_progress_callback callback, void *context)
@@ -63,7 +79,11 @@ rdg_status rdg_solver_reset(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 rdg_status rdg_solver_run(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 {
     RDG_REQUIRE(solver, error);
-    return rdg_solve_mode(solver, mode, error);
+    if (solver->config->accuracy == 0)
+        return rdg_solve_mode(solver, mode, error);
+    const rdg_status status = rdg_solve_to_accuracy(solver, mode, error);
+    solver->box = rdg_box_of(solver->mesh);
+    return status;
 }
 
 rdg_status rdg_solver_compare(const rdg_solver *a, rdg_mode mode_a, const rdg_solver *b,
@@ -84,7 +104,11 @@ rdg_status rdg_solver_keep_journal(rdg_solver *solver, const char *result, rdg_e
 rdg_status rdg_solver_resume(rdg_solver *solver, rdg_error *error)
 {
     RDG_REQUIRE(solver, error);
-    return rdg_journal_resume(solver, error);
+    solver->awaits_resumption =
+        solver->config->accuracy > 0 && !(solver->loop && solver->loop->has_ended);
+    const rdg_status status = rdg_journal_resume(solver, error);
+    solver->awaits_resumption &= status == RDG_OK;
+    return status;
 }
 
 rdg_status rdg_solver_remove_checkpoint(rdg_solver *solver, rdg_error *error)

@@ -52,6 +52,9 @@ bool rdg_multiply(int64_t a, int64_t b, int64_t *product);
 /* The greatest; that of 0 and b is b. */
 int64_t rdg_common_divisor(int64_t a, int64_t b);
 
+/* The size of a structure of doubles, in doubles. */
+#define RDG_DOUBLES(type) ((int64_t)(sizeof(type) / sizeof(double)))
+
 /* For qsort. */
 #define RDG_COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 

@@ -38,6 +38,22 @@ int64_t rdg_map_get(const rdg_map *map, uint64_t key);
 
 rdg_status rdg_map_put(rdg_map *map, uint64_t key, int64_t value, rdg_error *error);
 
+/* Disjoint sets of the numbers from 0 on. Each starts as its own parent, and a set is known by its
+ * least member. */
+static inline int64_t rdg_set_of(int64_t *parent, int64_t member)
+{
+    while (parent[member] != member)
+        member = parent[member] = parent[parent[member]];
+    return member;
+}
+
+static inline void rdg_join_sets(int64_t *parent, int64_t a, int64_t b)
+{
+    a = rdg_set_of(parent, a);
+    b = rdg_set_of(parent, b);
+    parent[a > b ? a : b] = a > b ? b : a;
+}
+
 static inline uint64_t rdg_pair_key(int first, int second)
 {
     return (uint64_t)(uint32_t)first << 32 | (uint32_t)second;

@@ -1,6 +1,6 @@
 add_executable(relaxdg_cli
   address_limit.c command_line.c help.c main.c options.c progress.c ranks.c report_text.c signals.c
-  terminal.c commands/converge.c commands/converge_table.c commands/example.c commands/inspect.c
+  terminal.c uncertain.c commands/converge.c commands/converge_table.c commands/example.c commands/inspect.c
   commands/probe.c commands/run.c)
 target_include_directories(relaxdg_cli PRIVATE .)
 target_link_libraries(relaxdg_cli PRIVATE relaxdg_report)

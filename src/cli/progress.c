@@ -123,11 +123,26 @@ static void show_note(rdg_meter *meter, const char *note)
              note);
 }
 
+static void show_cycle(rdg_meter *meter, const rdg_progress *progress)
+{
+    const rdg_cycle *cycle = progress->cycle;
+    rdg_meter_erase(meter);
+    fprintf(stderr, "cycle %d: %s element%s of degree %d, %s nodes, %s%s\n", progress->cycle_number,
+            rdg_format_count(cycle->elements).s, cycle->elements > 1 ? "s" : "", cycle->degree,
+            rdg_format_count(cycle->nodes).s, rdg_format_seconds(cycle->seconds).s,
+            isnan(cycle->estimate) ? "" : rdg_format(", estimated error %.1e", cycle->estimate).s);
+    *meter = rdg_meter_start(meter->label, false);
+}
+
 bool rdg_meter_update(void *context, const rdg_progress *progress)
 {
     rdg_meter *meter = context;
     if (meter->quiet)
         return rdg_interruption() != 0;
+    if (progress->cycle) {
+        show_cycle(meter, progress);
+        return rdg_interruption() != 0;
+    }
     advance(meter, progress);
     if (progress->note)
         show_note(meter, progress->note);

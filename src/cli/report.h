@@ -3,6 +3,7 @@
 #define RDG_CLI_REPORT_H
 
 #include "report/report_json.h"
+#include "report/summary.h"
 
 /* Indented, and padded to a width. */
 void rdg_print_label(int width, const char *label);
@@ -18,6 +19,15 @@ void rdg_say_warnings(const rdg_report *report, int first, const char *label);
 
 /* The runs side by side, and their difference. */
 void rdg_print_runs(const rdg_report *report);
+
+/* uncertain.c. As in 9.4915 +- 0.0004, with no more digits than the error supports. */
+rdg_text rdg_format_uncertain(double value, double error);
+
+/* What the estimate has come to, as a clause. */
+rdg_text rdg_format_reach(const rdg_accuracy *accuracy);
+
+/* One line on whether the accuracy is met; or with NULL, on how to ask for one. */
+void rdg_print_accuracy(const rdg_accuracy *accuracy);
 
 /* The domain, and anything special about the problem. */
 void rdg_print_problem(const rdg_report *report);

@@ -8,7 +8,8 @@
 
 enum {
     LABEL_WIDTH = 26,
-    COLUMN_WIDTH = 17
+    COLUMN_WIDTH = 17,
+    WIDTH_WITH_ERRORS = 26
 };
 
 static const char THROUGH[] = "outward q through ";
@@ -27,10 +28,21 @@ typedef struct table {
         rdg_print_label((table)->label_width, label);                                              \
         for (int column_ = 0; column_ < (table)->columns; column_++) {                             \
             const rdg_run *run = (table)->run[column_];                                            \
-            rdg_print(" %*s", (table)->width[column_], (cell).s);                                  \
+            print_cell((table)->width[column_], cell);                                             \
         }                                                                                          \
         putchar('\n');                                                                             \
     } while (0)
+
+/* A figure of `run`, with its error if that is known. */
+#define FIGURE(member)                                                                             \
+    (run->uncertainty ? rdg_format_uncertain(run->member, run->uncertainty->member)                \
+                      : precise(run->member))
+
+static void print_cell(int width, rdg_text cell)
+{
+    const int gap = width - rdg_width_of(cell.s);
+    rdg_print(" %*s%s", gap > 0 ? gap : 0, "", cell.s);
+}
 
 void rdg_print_label(int width, const char *label)
 {
@@ -102,7 +114,7 @@ static void print_fluxes(const table *t)
         char label[RDG_MESSAGE_SIZE];
         snprintf(label, sizeof label, "%s%s", THROUGH, t->report->groups[g].name);
         if (rdg_has_flux(t->report, t->run[0], g))
-            ROW(t, label, precise(run->group_flux[g]));
+            ROW(t, label, FIGURE(group_flux[g]));
     }
     if (!t->run[0]->balance)
         return;
@@ -137,6 +149,9 @@ static const rdg_integrals *integrals_of(const rdg_run *run, int group)
     return group == RDG_WHOLE_DOMAIN ? run->integrals : &run->group_integrals[group];
 }
 
+#define INTEGRAL(member)                                                                           \
+    (g == RDG_WHOLE_DOMAIN ? FIGURE(integrals->member) : FIGURE(group_integrals[g].member))
+
 static void print_integrals(const table *t, int g)
 {
     const int indent = g == RDG_WHOLE_DOMAIN ? 0 : 2;
@@ -146,10 +161,10 @@ static void print_integrals(const table *t, int g)
         ROW(t, rdg_format("  %s", size_name(t->report, 0)).s,
             precise(integrals_of(run, g)->volume));
     }
-    ROW(t, rdg_format("%*sintegral of phi", indent, "").s, precise(integrals_of(run, g)->phi));
-    ROW(t, rdg_format("%*senergy", indent, "").s, precise(integrals_of(run, g)->energy));
-    ROW(t, rdg_format("%*sleast phi", indent, "").s, precise(integrals_of(run, g)->min));
-    ROW(t, rdg_format("%*slargest phi", indent, "").s, precise(integrals_of(run, g)->max));
+    ROW(t, rdg_format("%*sintegral of phi", indent, "").s, INTEGRAL(phi));
+    ROW(t, rdg_format("%*senergy", indent, "").s, INTEGRAL(energy));
+    ROW(t, rdg_format("%*sleast phi", indent, "").s, INTEGRAL(min));
+    ROW(t, rdg_format("%*slargest phi", indent, "").s, INTEGRAL(max));
 }
 
 static void print_probe(const table *t, int64_t i)
@@ -158,9 +173,9 @@ static void print_probe(const table *t, int64_t i)
     printf("\n  at (");
     for (int a = 0; a < dimension; a++)
         printf("%.10g%s", t->run[0]->probes[i].point[a], a + 1 < dimension ? ", " : ")\n");
-    ROW(t, "  phi", precise(run->probes[i].phi));
+    ROW(t, "  phi", FIGURE(probes[i].phi));
     for (int a = 0; a < dimension; a++)
-        ROW(t, rdg_format("  q%c", 'x' + a).s, precise(run->probes[i].q[a]));
+        ROW(t, rdg_format("  q%c", 'x' + a).s, FIGURE(probes[i].q[a]));
 }
 
 void rdg_print_runs(const rdg_report *report)
@@ -172,7 +187,8 @@ void rdg_print_runs(const rdg_report *report)
         if (!run)
             continue;
         const int method_width = (int)strlen(run->method);
-        t.width[t.columns] = method_width > COLUMN_WIDTH ? method_width : COLUMN_WIDTH;
+        const int least = run->uncertainty ? WIDTH_WITH_ERRORS : COLUMN_WIDTH;
+        t.width[t.columns] = method_width > least ? method_width : least;
         t.run[t.columns++] = run;
         errors = errors && run->error;
         fluxes = fluxes && run->group_flux;
@@ -193,6 +209,8 @@ void rdg_print_runs(const rdg_report *report)
             print_integrals(&t, g);
     for (int64_t i = 0; i < t.run[0]->probe_count; i++)
         print_probe(&t, i);
+    if (integrals)
+        rdg_print_accuracy(report->accuracy);
     if (report->difference)
         rdg_print_difference(report->difference);
 }

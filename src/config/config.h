@@ -23,6 +23,8 @@ struct rdg_config {
     const char *name; /* the file as the caller named it, or the name given with a text */
     const char *text; /* as run: YAML with overrides and defaults, valid in any directory */
 
+    double accuracy, max_nodes; /* 0 unless the user gave them */
+
     rdg_mesh_spec mesh;       /* its isa is left zero */
     double mesh_scale;        /* 0 unless the user gave one */
     rdg_problem_spec problem; /* its conditions go by the boundaries' entries */
@@ -47,6 +49,7 @@ struct rdg_config {
 
     const char *output_file;                  /* as given, so relative to the working directory */
     int64_t checkpoint_every, snapshot_every; /* steps; 0 for never */
+    int recover;                              /* false, true, or 2 for `auto` */
     int paraview;                             /* an rdg_view */
 
     /* Every file that a run reads: the configuration, data files and the initial_file. */
@@ -55,6 +58,11 @@ struct rdg_config {
 
     struct rdg_config_store *store; /* private */
 };
+
+static inline bool rdg_recovers(const rdg_config *config)
+{
+    return config->recover == 2 ? config->accuracy > 0 : config->recover;
+}
 
 /* Overrides are texts such as "mesh.degree=4", applied in order. Data files are opened here. */
 rdg_status rdg_read_config_file(const char *path, int override_count, const char *const *overrides,

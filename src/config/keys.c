@@ -17,6 +17,11 @@ static const rdg_key KEYS[] = {
     {NULL, "constants", NULL, "Named numbers; later ones may use earlier ones",
      .read = rdg_key_constants},
 
+    {NULL, "accuracy", NULL,
+     "The relative error to which the mesh is refined: a number, or `{tolerance: 1e-4, max_nodes: "
+     "5e6}`",
+     .read = rdg_key_accuracy},
+
     {"mesh", "scale", NULL, "Multiplies the coordinates of the mesh file", rdg_key_real,
      INTO(mesh_scale), .range = RDG_POSITIVE},
     {"mesh", "file", NULL, "A Gmsh mesh, in place of the axes", .read = rdg_key_mesh_file},
@@ -110,6 +115,9 @@ static const rdg_key KEYS[] = {
      rdg_key_output_file, INTO(output_file), .absence = RDG_READ_IF_ABSENT},
     {"output", "paraview", "lagrange", "The cells for ParaView: `lagrange`, `linear` or `none`",
      rdg_key_choice, INTO(paraview), .words = rdg_view_name},
+    {"output", "recover", "auto",
+     "`true` reports and stores the recovered potential as phi; `auto` does so with `accuracy`",
+     rdg_key_flag_or_auto, INTO(recover)},
     {"output", "snapshot_every", "0", "Steps between snapshots of the march; 0 for none",
      rdg_key_interval, INTO(snapshot_every)},
     {"output", "checkpoint_every", "0",

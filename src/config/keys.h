@@ -99,6 +99,9 @@ rdg_status rdg_check_added_constants(const rdg_reader *reader, const rdg_node *r
 /* read/words.c. Stores the full name, of which the value may be any start that no other has. */
 rdg_key_reader rdg_key_method;
 
+/* read/accuracy.c */
+rdg_key_reader rdg_key_accuracy;
+
 /* read/mesh.c */
 rdg_key_reader rdg_key_axis, rdg_key_degree, rdg_key_elements, rdg_key_grading, rdg_key_probes;
 

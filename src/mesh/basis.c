@@ -109,3 +109,15 @@ void rdg_axis_apply(int outer, int inner, int rows, int columns, const double *m
                 out[(slab * rows + i) * inner + k] = sum;
             }
 }
+
+const double *rdg_tensor_apply(int dimension, int rows, int columns, const double *const *matrices,
+                               const double *values, double *room, int half)
+{
+    for (int a = 0; a < dimension; a++) {
+        double *next = a % 2 ? room + half : room;
+        rdg_axis_apply(rdg_power(columns, dimension - 1 - a), rdg_power(rows, a), rows, columns,
+                       matrices[a], values, next);
+        values = next;
+    }
+    return values;
+}

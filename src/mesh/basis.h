@@ -43,4 +43,9 @@ static inline int rdg_power(int base, int exponent)
 void rdg_axis_apply(int outer, int inner, int rows, int columns, const double *matrix,
                     const double *in, double *out);
 
+/* Applies a rows x columns matrix along each axis of an element's values. Returns the result, which
+ * lies in one of the two halves of `room`. Each of those has `half` doubles. */
+const double *rdg_tensor_apply(int dimension, int rows, int columns, const double *const *matrices,
+                               const double *values, double *room, int half);
+
 #endif

@@ -2,7 +2,7 @@
  * halo, until none changes. */
 #include "mesh/labels.h"
 
-#include "base/memory.h"
+#include "base/tables.h"
 #include "mesh/field.h"
 #include "mesh/halo.h"
 
@@ -14,20 +14,6 @@ typedef struct forest {
     int64_t *parent; /* a field; never above the node's own index */
     rdg_halo halo;
 } forest;
-
-static int64_t root_of(const forest *sets, int64_t node)
-{
-    while (sets->parent[node] != node)
-        node = sets->parent[node] = sets->parent[sets->parent[node]];
-    return node;
-}
-
-static void join(const forest *sets, int64_t a, int64_t b)
-{
-    a = root_of(sets, a);
-    b = root_of(sets, b);
-    sets->parent[a > b ? a : b] = a > b ? b : a;
-}
 
 static void join_element(const forest *sets, int64_t element, bool whole)
 {
@@ -41,10 +27,10 @@ static void join_element(const forest *sets, int64_t element, bool whole)
             continue;
         const int64_t other = rdg_field_index(mesh, face.index, 0);
         if (whole)
-            join(sets, first, other);
+            rdg_join_sets(sets->parent, first, other);
         for (int k = 0; !whole && k < mesh->face_nodes; k++)
-            join(sets, first + rdg_nodes_on(mesh, side)[k] * lanes,
-                 other + rdg_touching_node(mesh, &face, k) * lanes);
+            rdg_join_sets(sets->parent, first + rdg_nodes_on(mesh, side)[k] * lanes,
+                          other + rdg_touching_node(mesh, &face, k) * lanes);
     }
 }
 
@@ -111,8 +97,9 @@ static void join_own_halo(const forest *sets, const double *labels)
             const int64_t other =
                 (int64_t)rdg_value_across(&sets->halo, labels, RDG_HALO_SCALAR, &face, k);
             if (other % mesh->team.ranks == mesh->team.rank)
-                join(sets, rdg_field_index(mesh, own.element, rdg_nodes_on(mesh, own.side)[k]),
-                     other / mesh->team.ranks);
+                rdg_join_sets(sets->parent,
+                              rdg_field_index(mesh, own.element, rdg_nodes_on(mesh, own.side)[k]),
+                              other / mesh->team.ranks);
         }
     }
     for (int64_t i = 0; i < mesh->field_size; i++)
@@ -140,6 +127,22 @@ rdg_status rdg_label_points(const rdg_mesh *mesh, double *labels, rdg_error *err
     forest sets = {.mesh = mesh};
     const rdg_status status = label(&sets, false, labels, error);
     fell(&sets);
+    return status;
+}
+
+rdg_status rdg_least_at_points(const rdg_mesh *mesh, int count, double *fields, rdg_error *error)
+{
+    double *labels = NULL;
+    RDG_TEAM_NEW(&mesh->team, labels, mesh->field_size, error);
+    forest sets = {.mesh = mesh};
+    const rdg_status status = label(&sets, false, labels, error);
+    for (int k = 0; k < count && status == RDG_OK; k++, fields += mesh->field_size) {
+        for (int64_t i = 0; i < mesh->field_size; i++)
+            fields[sets.parent[i]] = fmin(fields[sets.parent[i]], fields[i]);
+        spread_least(&sets, fields);
+    }
+    fell(&sets);
+    free(labels);
     return status;
 }
 

@@ -8,6 +8,9 @@
  * through faces. It names one of them: ranks times its index in its rank's fields + that rank. */
 rdg_status rdg_label_points(const rdg_mesh *mesh, double *labels, rdg_error *error);
 
+/* Collective. In each of `count` consecutive fields, gives all such nodes their least value. */
+rdg_status rdg_least_at_points(const rdg_mesh *mesh, int count, double *fields, rdg_error *error);
+
 /* Collective. Fills in the mesh's pieces. */
 rdg_status rdg_find_pieces(rdg_mesh *mesh, rdg_error *error);
 

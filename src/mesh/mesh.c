@@ -203,6 +203,7 @@ void rdg_mesh_destroy(rdg_mesh **mesh)
     rdg_links_destroy(&old->links);
     RDG_FREE(old->node_weights, old->metric, old->jacobian, old->inverse_jacobian, old->cofactors,
              old->points, old->boundaries, old->groups, old->members, old->findings, old->numbers,
-             old->parent, old->region, old->piece, old->piece_start, old->throttle, old);
+             old->before_cuts, old->parent, old->region, old->piece, old->piece_start,
+             old->throttle, old);
     *mesh = NULL;
 }

@@ -87,6 +87,9 @@ typedef struct rdg_mesh_spec {
     int64_t divisions;  /* of each element along each axis */
     const bool *joined; /* for each boundary: whether its faces keep their neighbours */
 
+    /* Of a refined mesh: the user's own, whose elements and faces the selectors take whole. */
+    const struct rdg_mesh_spec *first;
+
     rdg_placer loose;
     const void *loose_context;
     const int64_t *loose_numbers; /* by which that knows them, if not 0, 1, 2, ... */
@@ -159,6 +162,7 @@ typedef struct rdg_mesh {
     rdg_finding *findings;          /* of the spec's selectors */
     const rdg_file_mesh *file_mesh; /* that was divided, or NULL */
     int64_t *numbers;               /* of the elements in the whole mesh; NULL with a box view */
+    int64_t *before_cuts;           /* their numbers without the holes; NULL if there are none */
     int64_t *parent;                /* the file element of each; NULL without a file mesh */
     int region_count;
     int *region;          /* of each element; NULL if there are none */
@@ -241,6 +245,12 @@ rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh);
 
 /* An element's number in the whole mesh, which does not depend on the ranks. */
 int64_t rdg_global_element(const rdg_mesh *mesh, int64_t element);
+
+/* And among all elements of the spec, those that holes remove included. */
+static inline int64_t rdg_number_in_spec(const rdg_mesh *mesh, int64_t element)
+{
+    return mesh->before_cuts ? mesh->before_cuts[element] : rdg_global_element(mesh, element);
+}
 
 /* How many elements from `first` on, up to `most`, have consecutive numbers. */
 static inline int64_t rdg_run_length(const rdg_mesh *mesh, int64_t first, int64_t most)

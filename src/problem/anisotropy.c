@@ -34,15 +34,22 @@ void rdg_apply_anisotropy(const rdg_mesh *mesh, const rdg_anisotropy *anisotropy
         product[a] = rdg_dot3(matrix.tangent[a], v);
 }
 
-double rdg_inverse_form(const rdg_mesh *mesh, const rdg_anisotropy *anisotropy, int64_t index,
-                        const double *v)
+void rdg_undo_anisotropy(const rdg_mesh *mesh, const rdg_anisotropy *anisotropy, int64_t index,
+                         double *v)
 {
     rdg_frame matrix = matrix_at(mesh, anisotropy, index);
     rdg_complete_frame(&matrix);
-    double form = 0;
+    const double given[] = {v[0], v[1], v[2]};
     for (int a = 0; a < RDG_AXES; a++)
-        form += v[a] * rdg_dot3(matrix.cofactor[a], v);
-    return form;
+        v[a] = rdg_dot3(matrix.cofactor[a], given);
+}
+
+double rdg_inverse_form(const rdg_mesh *mesh, const rdg_anisotropy *anisotropy, int64_t index,
+                        const double *v)
+{
+    double solved[] = {v[0], v[1], v[2]};
+    rdg_undo_anisotropy(mesh, anisotropy, index, solved);
+    return rdg_dot3(v, solved);
 }
 
 double rdg_stretched_product(const rdg_mesh *mesh, const rdg_anisotropy *anisotropy, int64_t index,

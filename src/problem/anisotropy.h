@@ -50,6 +50,10 @@ void rdg_join_anisotropy(const rdg_team *team, rdg_anisotropy *anisotropy);
 void rdg_apply_anisotropy(const rdg_mesh *mesh, const rdg_anisotropy *anisotropy, int64_t index,
                           const double *v, double *product);
 
+/* Replaces v by A^-1 v. */
+void rdg_undo_anisotropy(const rdg_mesh *mesh, const rdg_anisotropy *anisotropy, int64_t index,
+                         double *v);
+
 /* v . A^-1 v. */
 double rdg_inverse_form(const rdg_mesh *mesh, const rdg_anisotropy *anisotropy, int64_t index,
                         const double *v);

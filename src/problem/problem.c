@@ -160,6 +160,7 @@ void rdg_problem_destroy(rdg_problem **problem)
         return;
     for (int b = 0; old->g && b < old->mesh->boundary_count; b++)
         free(old->g[b]);
-    RDG_FREE(old->source, (void *)old->g, old->jumps, old->host_source, old->near_source, old);
+    RDG_FREE(old->source, (void *)old->g, old->jumps, old->host_source, old->near_source,
+             old->infinities, old);
     *problem = NULL;
 }

@@ -25,6 +25,7 @@ typedef struct rdg_problem {
     double removed_mean;  /* 0 if there are several pieces, each with its own */
     double removed_share; /* |removed_mean| over the mean magnitude of source and boundary flux */
     bool *near_source;    /* for each element; NULL without point sources */
+    uint8_t *infinities;  /* likewise: the signs with which they make phi infinite in it */
     double ripple_length; /* over which the ripples of phi around those fade */
 } rdg_problem;
 

@@ -56,6 +56,7 @@ typedef struct rdg_problem_spec {
     double length;               /* L_r; 0 for the paper's choice */
     double penalty;              /* theta */
     bool project_dirichlet;
+    bool smooths_sources; /* point sources keep their moments only below degree p */
 } rdg_problem_spec;
 
 /* Of one of the RDG_VOLUME_DATA: its datum, the values that it may take, and its key. */

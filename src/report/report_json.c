@@ -66,13 +66,66 @@ static void put_integrals(rdg_json *json, const char *key, const rdg_integrals *
     rdg_json_close(json);
 }
 
-static void put_all_integrals(rdg_json *json, const rdg_report *report, const rdg_run *run)
+static void put_fluxes(rdg_json *json, const rdg_report *report, const rdg_run *run,
+                       const double *values)
 {
-    put_integrals(json, "integrals", run->integrals);
+    rdg_json_object(json, "flux");
+    for (int g = 0; g < report->group_count; g++)
+        if (rdg_has_flux(report, run, g))
+            rdg_json_number(json, report->groups[g].name, values[g]);
+    rdg_json_close(json);
+}
+
+static void put_all_integrals(rdg_json *json, const rdg_report *report, const rdg_integrals *domain,
+                              const rdg_integrals *groups)
+{
+    put_integrals(json, "integrals", domain);
     rdg_json_object(json, "regions");
     for (int g = 0; g < report->group_count; g++)
         if (report->groups[g].is_region)
-            put_integrals(json, report->groups[g].name, &run->group_integrals[g]);
+            put_integrals(json, report->groups[g].name, &groups[g]);
+    rdg_json_close(json);
+}
+
+static void put_uncertainty(rdg_json *json, const rdg_report *report, const rdg_run *run)
+{
+    const rdg_uncertainty *errors = run->uncertainty;
+    rdg_json_object(json, "uncertainty");
+    put_fluxes(json, report, run, errors->group_flux);
+    put_all_integrals(json, report, errors->integrals, errors->group_integrals);
+    if (run->probes) {
+        rdg_json_array(json, "probes");
+        for (int64_t i = 0; i < run->probe_count; i++) {
+            rdg_json_object(json, NULL);
+            rdg_json_number(json, "phi", errors->probes[i].phi);
+            rdg_json_numbers(json, "q", report->dimension, errors->probes[i].q);
+            rdg_json_close(json);
+        }
+        rdg_json_close(json);
+    }
+    rdg_json_close(json);
+}
+
+static void put_accuracy(rdg_json *json, const rdg_accuracy *accuracy)
+{
+    rdg_json_object(json, "accuracy");
+    rdg_json_number(json, "requested", accuracy->requested);
+    rdg_json_number(json, "reached", accuracy->reached);
+    rdg_json_bool(json, "met", accuracy->met);
+    if (*accuracy->note)
+        rdg_json_text(json, "note", accuracy->note);
+    rdg_json_array(json, "cycles");
+    for (const rdg_cycle *cycle = accuracy->cycles;
+         cycle && cycle < accuracy->cycles + accuracy->cycle_count; cycle++) {
+        rdg_json_object(json, NULL);
+        rdg_json_integer(json, "elements", cycle->elements);
+        rdg_json_integer(json, "degree", cycle->degree);
+        rdg_json_integer(json, "nodes", cycle->nodes);
+        rdg_json_number(json, "estimate", cycle->estimate);
+        rdg_json_number(json, "seconds", cycle->seconds);
+        rdg_json_close(json);
+    }
+    rdg_json_close(json);
     rdg_json_close(json);
 }
 
@@ -94,19 +147,16 @@ static void put_run(rdg_json *json, const rdg_report *report, rdg_mode mode)
     rdg_json_number(json, "indicator", run->indicator);
     if (run->error)
         rdg_json_norms(json, "error", report->has_exact_q ? report->dimension : 0, run->error);
-    if (run->group_flux) {
-        rdg_json_object(json, "flux");
-        for (int g = 0; g < report->group_count; g++)
-            if (rdg_has_flux(report, run, g))
-                rdg_json_number(json, report->groups[g].name, run->group_flux[g]);
-        rdg_json_close(json);
-    }
+    if (run->group_flux)
+        put_fluxes(json, report, run, run->group_flux);
     if (run->integrals)
-        put_all_integrals(json, report, run);
+        put_all_integrals(json, report, run->integrals, run->group_integrals);
     if (run->balance)
         put_balance(json, run->balance);
     if (run->probes)
         rdg_json_probes(json, report->dimension, run->probe_count, run->probes);
+    if (run->uncertainty)
+        put_uncertainty(json, report, run);
     rdg_json_close(json);
 }
 
@@ -183,6 +233,10 @@ void rdg_json_report(rdg_json *json, const rdg_report *report)
         rdg_json_text(json, "warning", report->warning);
     if (report->warnings)
         rdg_json_doubts(json, report);
+    if (report->recovered)
+        rdg_json_bool(json, "recovered", true);
+    if (report->accuracy)
+        put_accuracy(json, report->accuracy);
     put_run(json, report, RDG_RELAXATION);
     put_run(json, report, RDG_ELLIPTIC);
     if (report->difference)

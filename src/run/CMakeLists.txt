@@ -1,3 +1,4 @@
 target_sources(relaxdg_core PRIVATE
   checks.c data.c doubts.c initial.c inspection.c journal.c measures.c memory_estimate.c modes.c
   output.c report.c solver.c)
+add_subdirectory(loop)

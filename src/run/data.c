@@ -240,6 +240,11 @@ static void commit(rdg_solver *solver, change *c)
 
 rdg_status rdg_replace_data(rdg_solver *solver, int count, const rdg_data *data, rdg_error *error)
 {
+    if (solver->config->accuracy > 0)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "%s: accuracy refines the mesh, and data that is given later holds for one "
+                        "mesh only. Give it in the configuration, or leave out accuracy",
+                        solver->config->name);
     change c = {.spec = solver->config->problem, .marks = solver->marks};
     c.spec.boundary = NULL;
     c.marks.group = NULL;

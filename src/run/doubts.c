@@ -21,7 +21,7 @@ static const double MATERIAL_BARRIER = 2;
 /* And from which on the quadrature has the volumes wrong. */
 static const double MATERIAL_VOLUME = 1e-3;
 
-static const double LARGEST_INDICATOR = 0.1;
+static const double LARGEST_INDICATOR = 0.1, LARGEST_RIPPLE = 0.01;
 
 /* Data on one side that is this much smaller than that on another may be mere rounding. */
 static const double NEGLIGIBLE_SIDE = 1e-9;
@@ -60,12 +60,6 @@ bool rdg_is_replaced(const rdg_solver *solver, const rdg_sampling *sampling)
             rdg_governs(solver->mesh, g, sampling->place))
             return true;
     return false;
-}
-
-/* What to do about an element that is too large. */
-static const char *local_remedy(const rdg_mesh *mesh)
-{
-    return mesh->file_mesh ? "Mesh more finely" : "Add breakpoints";
 }
 
 static const char *warn_of_mean(const rdg_solver *solver, rdg_warnings *warnings)
@@ -155,7 +149,8 @@ static void warn_of_facets(const rdg_file_mesh *file_mesh, rdg_warnings *warning
             warnings,
             "mesh.file: %s looks like a curved one that straight elements have made faceted, "
             "with a kink of %.2g degrees%s near %s. The results are those of the faceted shape, "
-            "whatever mesh.degree and mesh.elements are, and q beside it may be far off. Mesh "
+            "whatever accuracy, mesh.degree and mesh.elements are, and q beside it may be far off. "
+            "Mesh "
             "the drawing again with curved elements: gmsh -%d -order 3 FILE.geo%s",
             facets->is_inside ? "an interface" : "a boundary", facets->degrees, name.text,
             rdg_format_point(file_mesh->dimension, facets->point).text, file_mesh->dimension,
@@ -214,8 +209,8 @@ void rdg_warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_ran
 {
     const bool reciprocal = range == RDG_POSITIVE;
     const double *grid = survey->grid_mean, *nodal = survey->nodal_mean;
-    const double change[] = {fabs(nodal[0] - grid[0]) / grid[reciprocal ? 0 : 1],
-                             fabs(nodal[1] - grid[1]) / grid[1]};
+    const double change[] = {rdg_averaging_loss(survey, range, 0),
+                             rdg_averaging_loss(survey, range, 1)};
     const int k = change[1] > change[0] * (1 + 1e-9);
     phrase loss = {""}, counts = {""};
     if (change[k] > MATERIAL_AVERAGING)
@@ -256,11 +251,11 @@ static void warn_of_gap(const rdg_solver *solver, const rdg_datum *datum, const 
     rdg_warn(warnings,
              "%s: the nodes do not resolve this expression. %s%s is %.6g at the nodes, but about "
              "%.4g with much finer sampling, and %.2g%% of it is missed or misplaced. The largest "
-             "part lies in the element with %s. %s around it, or raise mesh.elements.",
+             "part lies in the element with %s. Set accuracy, such as 1e-4, to have the mesh "
+             "refined there.",
              datum->origin, gap->reciprocal ? "The integral of 1/nu" : "Its integral", where,
              gap->nodal, gap->fine, fmin(99, 100 * gap->missed / gap->size),
-             describe_element(solver->mesh->dimension, &gap->worst.bounds).text,
-             local_remedy(solver->mesh));
+             describe_element(solver->mesh->dimension, &gap->worst.bounds).text);
 }
 
 /* Of data on a boundary that would matter to the solution. */
@@ -335,7 +330,8 @@ static void warn_if_lost(rdg_solver *solver, rdg_quantity quantity)
                  datum->origin);
 }
 
-static void warn_of_ripples(const rdg_solver *solver, rdg_warnings *warnings)
+/* Returns whether it has warned. */
+static bool warn_of_ripples(const rdg_solver *solver, rdg_warnings *warnings)
 {
     const rdg_config *config = solver->config;
     const int dimension = solver->mesh->dimension;
@@ -351,45 +347,51 @@ static void warn_of_ripples(const rdg_solver *solver, rdg_warnings *warnings)
                 continue;
             rdg_warn(warnings,
                      "%s: the probe at %s is within %.2g of this source, where phi ripples along "
-                     "the mesh lines and may be off by over 1%%. Smaller elements around the "
-                     "source confine the ripples, and so does a scheme.length below the present "
-                     "%.2g.",
+                     "the mesh lines and may be off by over 1%%. Set accuracy, such as 1e-4, or "
+                     "output.recover: true, which removes most of the ripples.",
                      solver->spec.point_sources[k].origin, rdg_format_point(dimension, probe).text,
-                     reach, solver->op->length);
-            return;
+                     reach);
+            return true;
         }
+    return false;
+}
+
+static void warn_of_recovery(const rdg_solver *solver, const rdg_mode_state *state,
+                             rdg_warnings *warnings)
+{
+    if (state->ripple > LARGEST_RIPPLE)
+        rdg_warn(
+            warnings,
+            "probes: at %s, phi differs from the potential that q implies by %.2g%% of its range, "
+            "so the mesh is too coarse for it there. Set accuracy, such as 1e-4, to have the "
+            "mesh refined; or output.recover: true, for that better potential on this mesh.",
+            rdg_format_point(solver->mesh->dimension,
+                             state->figures.probes[state->rippled_probe].point)
+                .text,
+            100 * state->ripple);
 }
 
 /* The modes share their steady state, so one warning serves both. */
 static void warn_of_resolution(const rdg_solver *solver, rdg_warnings *warnings)
 {
-    const rdg_resolution *found = NULL;
+    const rdg_mode_state *state = NULL;
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_run *run = rdg_report_run(&solver->report, mode);
         if (run && rdg_is_solved(run->outcome))
-            found = &solver->state[mode].resolution;
+            state = &solver->state[mode];
     }
+    if (!solver->report.recovered && !warn_of_ripples(solver, warnings) && state)
+        warn_of_recovery(solver, state, warnings);
+    const rdg_resolution *found = state ? &state->resolution : NULL;
     if (!found || !(found->indicator > LARGEST_INDICATOR))
         return;
-    const rdg_problem *problem = solver->problem;
-    const double layer = sqrt(problem->op->nu.min / problem->op->sigma.max);
-    phrase cause = {""};
-    for (int a = 0; a < solver->mesh->dimension; a++)
-        if (layer * solver->mesh->basis.n <
-            found->worst.bounds.upper[a] - found->worst.bounds.lower[a])
-            (void)snprintf(cause.text, sizeof cause.text,
-                           " The reaction makes layers as thin as %.1g, towards which %s should "
-                           "shrink the elements.",
-                           layer, solver->mesh->file_mesh ? "Gmsh" : "mesh.grading");
     rdg_warn(
         warnings,
         "the mesh does not resolve the solution: the resolution indicator is %.3g, above %g, so "
-        "the results may be far off. It is largest in the element with %s. %s "
-        "there, or raise mesh.elements or mesh.degree; the converge command shows "
-        "the error. Where q is infinite, as at a jump in Dirichlet data, no mesh cures this.%s",
+        "the results may be far off. Set accuracy, such as 1e-4, to have the mesh refined and the "
+        "errors estimated. The indicator is largest in the element with %s.",
         found->indicator, LARGEST_INDICATOR,
-        describe_element(solver->mesh->dimension, &found->worst.bounds).text,
-        local_remedy(solver->mesh), cause.text);
+        describe_element(solver->mesh->dimension, &found->worst.bounds).text);
 }
 
 void rdg_report_doubts(rdg_solver *solver)
@@ -408,9 +410,10 @@ void rdg_report_doubts(rdg_solver *solver)
         report_file(solver, file);
     for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
         warn_if_lost(solver, quantity);
-    warn_of_samplings(solver, warnings);
-    warn_of_ripples(solver, warnings);
-    warn_of_resolution(solver, warnings);
+    if (!report->accuracy) { /* or else the estimates cover these */
+        warn_of_samplings(solver, warnings);
+        warn_of_resolution(solver, warnings);
+    }
     for (int i = 0; i < warnings->count; i++)
         doubts->texts[i] = warnings->text[i];
     report->warning_count = warnings->count;

@@ -295,6 +295,8 @@ rdg_status rdg_journal_resume(rdg_solver *solver, rdg_error *error)
                         "cannot resume: there is no checkpoint %s. A march that has converged "
                         "leaves none",
                         journal->checkpoint);
+    if (solver->awaits_resumption)
+        return RDG_OK; /* the loop must first find the checkpoint's mesh again */
     rdg_solution **solution = &solver->state[RDG_RELAXATION].solution;
     RDG_TRY(rdg_withdraw_mode(solver, RDG_RELAXATION, error));
     rdg_solution_destroy(solution);

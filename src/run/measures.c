@@ -4,11 +4,13 @@
 #include "analysis/cross_mesh_difference.h"
 #include "analysis/evaluate.h"
 #include "analysis/integrals.h"
-#include "base/memory.h"
+#include "analysis/recovery.h"
 #include "mesh/field.h"
 #include "mesh/vanishing.h"
 #include "run/solver.h"
 
+#include <float.h>
+#include <math.h>
 #include <string.h>
 
 /* The fields are not kept: they would cost as much memory as the solution. */
@@ -29,55 +31,92 @@ static rdg_status check_exact_data(const rdg_config *config, const rdg_mesh *mes
 static rdg_status prepare_mode(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error)
 {
     const rdg_config *config = solver->config;
-    RDG_TEAM_NEW(&solver->team, state->group_flux, solver->mesh->group_count, error);
-    RDG_TEAM_NEW(&solver->team, state->integrals, solver->mesh->group_count + 1, error);
-    RDG_TEAM_NEW(&solver->team, state->probes, config->probe_count, error);
+    RDG_TRY(
+        rdg_figures_init(&state->figures, solver->mesh->group_count, config->probe_count, error));
     for (int64_t i = 0; i < config->probe_count; i++)
-        memcpy(state->probes[i].point, config->probes + i * RDG_AXES,
-               sizeof state->probes[i].point);
+        memcpy(state->figures.probes[i].point, config->probes + i * RDG_AXES,
+               RDG_AXES * sizeof(double));
+    return rdg_figures_init(&state->uncertain, solver->mesh->group_count, config->probe_count,
+                            error);
+}
+
+rdg_status rdg_prepare_measures(rdg_solver *solver, rdg_error *error)
+{
+    const rdg_config *config = solver->config;
+    RDG_TRY(check_exact_data(config, solver->mesh, error));
+    for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
+        RDG_TRY(rdg_team_agree(&solver->team, prepare_mode(solver, &solver->state[mode], error),
+                               error));
+    RDG_TEAM_NEW(&solver->team, solver->probes, config->probe_count, error);
     rdg_error cause;
-    const rdg_status status =
-        rdg_probe(solver->mesh, NULL, true, config->probe_count, state->probes, &cause);
+    const rdg_status status = rdg_find_samples(
+        solver->mesh, config->probe_count, solver->state->figures.probes, solver->probes, &cause);
     return status == RDG_OK
                ? RDG_OK
                : RDG_FAIL(error, status, "%s: probes: %s", config->name, cause.message);
 }
 
-rdg_status rdg_prepare_measures(rdg_solver *solver, rdg_error *error)
+/* Finds the probe at which phi is furthest from the recovered potential. */
+static rdg_status measure_ripples(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error)
 {
-    RDG_TRY(check_exact_data(solver->config, solver->mesh, error));
-    for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
-        RDG_TRY(prepare_mode(solver, &solver->state[mode], error));
+    const rdg_integrals *all = &state->figures.integrals[solver->mesh->group_count];
+    rdg_recovery *recovery = NULL;
+    RDG_TRY(rdg_team_agree(
+        &solver->team, rdg_recovery_create(solver->op, state->solution, &recovery, error), error));
+    double own = 0;
+    for (int64_t i = 0; i < solver->config->probe_count; i++) {
+        const rdg_location *at = &solver->probes[i];
+        const double gap =
+            at->element < 0 ? 0
+                            : fabs(rdg_recovered_at(recovery, at) - state->figures.probes[i].phi);
+        state->rippled_probe = gap > own ? i : state->rippled_probe;
+        own = fmax(own, gap);
+    }
+    free(recovery);
+    state->ripple = own;
+    rdg_team_max(&solver->team, &state->ripple, 1);
+    rdg_team_share(&solver->team, own == state->ripple, &state->rippled_probe, sizeof(int64_t));
+    /* A phi that is nearly constant has a range no larger than the solver's own error. */
+    const double noise = fmax(fabs(all->min), fabs(all->max)) *
+                         fmax(fmin(state->solution->run.residual, 1e-10), 1e3 * DBL_EPSILON);
+    state->ripple = solver->problem->constant || state->ripple <= noise
+                        ? 0
+                        : state->ripple / (all->max - all->min);
     return RDG_OK;
 }
 
 rdg_status rdg_measure_mode(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error)
 {
     const rdg_config *config = solver->config;
-    const rdg_solution *solution = state->solution;
-    RDG_TRY(
-        rdg_measure_balance(solver->problem, solution, &state->balance, state->group_flux, error));
+    rdg_solution *solution = state->solution;
+    const rdg_figures *figures = &state->figures;
+    RDG_TRY(rdg_measure_balance(solver->problem, solution, &state->balance, figures->flux, error));
     free(state->indicator_parts);
     state->indicator_parts = NULL;
     RDG_TRY(rdg_measure_resolution(solver->problem, solution, &state->resolution,
                                    &state->indicator_parts, error));
     rdg_mend_flux(solver->mesh, solution->q[0]); /* those two need the scheme's own q */
+    if (rdg_recovers(config))
+        RDG_TRY(rdg_team_agree(&solver->team, rdg_recover_potential(solver->op, solution, error),
+                               error));
     if (config->has_exact_phi)
         RDG_TRY(rdg_measure_errors(solver->problem, solution, &config->exact_phi,
                                    config->has_exact_q ? config->exact_q : NULL, &state->error,
                                    error));
-    RDG_TRY(rdg_measure_integrals(solver->op, solution, state->integrals, error));
-    RDG_TRY(rdg_probe(solver->mesh, solution, true, config->probe_count, state->probes, error));
+    RDG_TRY(rdg_measure_integrals(solver->op, solution, figures->integrals, error));
+    RDG_TRY(rdg_probe(solver->mesh, solution, true, config->probe_count, figures->probes, error));
+    if (!rdg_recovers(config) && config->probe_count > 0)
+        RDG_TRY(measure_ripples(solver, state, error));
     rdg_run *run = &state->run;
     *run = rdg_publish_run(&solution->run);
     run->error = config->has_exact_phi ? &state->error : NULL;
     run->flux = solver->report.has_sides ? state->balance.flux : NULL;
-    run->group_flux = state->group_flux;
-    run->group_integrals = state->integrals;
-    run->integrals = state->integrals + solver->mesh->group_count;
+    run->group_flux = figures->flux;
+    run->group_integrals = figures->integrals;
+    run->integrals = figures->integrals + solver->mesh->group_count;
     run->balance = &state->balance;
     run->probe_count = config->probe_count;
-    run->probes = state->probes;
+    run->probes = figures->probes;
     run->indicator = state->resolution.indicator;
     return RDG_OK;
 }

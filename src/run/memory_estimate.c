@@ -39,25 +39,25 @@ static double peak_bytes(const rdg_solver *solver, const rdg_operator *op, rdg_p
                          bool implicit, double factor_bytes)
 {
     const rdg_config *config = solver->config;
-    const int dimension = config->mesh.dimension;
-    const bool curved =
-        rdg_needs_curved(&config->mesh); /* then cofactors, J and 1 / J are fields */
+    const rdg_mesh_spec *mesh = solver->mesh_spec;
+    const int dimension = mesh->dimension;
+    const bool curved = rdg_needs_curved(mesh); /* then cofactors, J and 1 / J are fields */
     const double geometry =
-        (1.0 + dimension * (curved ? 7 : 1)) / pow(config->mesh.degree + 1, dimension) +
-        (curved || config->mesh.kind != RDG_LATTICE ? dimension : 0) +
+        (1.0 + dimension * (curved ? 7 : 1)) / pow(mesh->degree + 1, dimension) +
+        (curved || mesh->kind != RDG_LATTICE ? dimension : 0) +
         (curved ? dimension * dimension + 2 : 0) +
-        (config->mesh.for_tensor ? rdg_entry_count(dimension) + dimension : 0);
+        (mesh->for_tensor ? rdg_entry_count(dimension) + dimension : 0);
     const double data = curved || (op && op->variable) ? 3 : 1, solution = 1 + dimension;
     double kept = geometry + data + (op && solver->problem->host_source),
            peak = 0; /* doubles per node */
     const double nodes = op ? (double)solver->mesh->elements * solver->mesh->element_nodes
-                            : count_nodes(&config->mesh) / solver->team.ranks;
+                            : count_nodes(mesh) / solver->team.ranks;
     const double factor = factor_bytes / sizeof(double) / nodes;
     if (plan & RDG_PLAN_RELAXATION) {
         rdg_relax_settings relax = config->relax;
         relax.integrator = implicit ? RDG_CVODE : RDG_ARKODE;
         kept += solution;
-        peak = kept + rdg_relax_workspace(&relax, &config->mesh);
+        peak = kept + rdg_relax_workspace(&relax, mesh);
     }
     if ((plan & RDG_PLAN_RELAXATION) && implicit && op) {
         const rdg_elliptic_settings inner = rdg_settings_for_cvode(config, op);
@@ -119,14 +119,14 @@ static rdg_status check_share(const rdg_solver *solver, double needed, rdg_error
                     "only %.4g GB; lower mesh.elements or mesh.degree",
                     solver->config->name,
                     solver->mesh ? (double)solver->mesh->total_nodes
-                                 : count_nodes(&solver->config->mesh),
+                                 : count_nodes(solver->mesh_spec),
                     needed / 1e9, where, limit / 1e9);
 }
 
 rdg_status rdg_check_memory(const rdg_solver *solver, const rdg_operator *op, rdg_plan plan,
                             bool implicit, rdg_error *error)
 {
-    if (!op && solver->config->mesh.cuts.count > 0)
+    if (!op && solver->mesh_spec->cuts.count > 0)
         return RDG_OK; /* nobody knows yet how much is left */
     const double needed = peak_bytes(solver, op, plan, implicit, 0);
     return rdg_team_agree(&solver->team, check_share(solver, needed, error), error);

@@ -59,14 +59,20 @@ static rdg_result_contents contents_of(const rdg_solver *solver, const rdg_repor
 {
     rdg_result_contents contents = {.problem = solver->problem,
                                     .config = report->config,
-                                    .view = (rdg_view)solver->config->paraview};
+                                    .view = (rdg_view)solver->config->paraview,
+                                    .accuracy = report->accuracy,
+                                    .recovered = report->recovered};
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_run *run = rdg_report_run(report, mode);
         if (run) {
             contents.solution[mode] = solver->state[mode].solution;
             contents.measures[mode] = measures_of(report, run);
-            contents.measures[mode].flux = solver->state[mode].group_flux;
-            contents.measures[mode].integrals = solver->state[mode].integrals;
+            contents.measures[mode].flux = solver->state[mode].figures.flux;
+            contents.measures[mode].integrals = solver->state[mode].figures.integrals;
+        }
+        if (run && run->uncertainty) {
+            contents.measures[mode].uncertain_flux = solver->state[mode].uncertain.flux;
+            contents.measures[mode].uncertain_integrals = solver->state[mode].uncertain.integrals;
         }
     }
     contents.indicator =

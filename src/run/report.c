@@ -90,7 +90,9 @@ void rdg_start_report(rdg_solver *solver)
                                   .has_exact_phi = config->has_exact_phi,
                                   .has_exact_q = config->has_exact_q,
                                   .compare_tolerance = config->compare_tolerance,
-                                  .partly_joined = solver->partly_joined};
+                                  .partly_joined = solver->partly_joined,
+                                  .accuracy = config->accuracy > 0 ? &solver->accuracy : NULL,
+                                  .recovered = rdg_recovers(config)};
     for (int group = 0; group < mesh->group_count; group++)
         solver->partly_joined[group] = is_partly_joined(mesh, group);
     const rdg_mesh_summary summary = rdg_summarise_mesh(mesh);

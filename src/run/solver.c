@@ -1,8 +1,10 @@
-/* Building a solver from its configuration, and releasing it. */
+/* Building a solver from its configuration, and the stage for each of its meshes. */
 #include "run/solver.h"
 
 #include "base/hash.h"
-#include "base/memory.h"
+
+#include <math.h>
+#include <string.h>
 
 rdg_status rdg_check_plan(const rdg_solver *solver, rdg_plan plan, rdg_error *error)
 {
@@ -38,13 +40,13 @@ rdg_status rdg_check_operator(const rdg_solver *solver, const rdg_operator *op, 
     return rdg_check_memory(solver, op, solver->plan, config->relax.integrator == RDG_CVODE, error);
 }
 
-rdg_status rdg_build_solver(rdg_solver *solver, rdg_isa isa, rdg_error *error)
+rdg_status rdg_build_stage(rdg_solver *solver, const rdg_mesh_spec *mesh_spec, rdg_error *error)
 {
     const rdg_config *config = solver->config;
-    RDG_TRY(check_same_config(solver, error));
+    solver->mesh_spec = mesh_spec;
     RDG_TRY(rdg_check_plan(solver, solver->plan, error));
-    rdg_mesh_spec spec = config->mesh;
-    spec.isa = isa;
+    rdg_mesh_spec spec = *mesh_spec;
+    spec.isa = solver->isa;
     RDG_TRY(rdg_mesh_create(&spec, &solver->team, &solver->mesh, error));
     solver->spec = config->problem;
     RDG_TEAM_NEW(&solver->team, solver->spec.boundary, solver->mesh->boundary_count, error);
@@ -64,6 +66,21 @@ rdg_status rdg_build_solver(rdg_solver *solver, rdg_isa isa, rdg_error *error)
     return RDG_OK;
 }
 
+rdg_status rdg_build_solver(rdg_solver *solver, rdg_error *error)
+{
+    RDG_TRY(check_same_config(solver, error));
+    solver->accuracy = (rdg_accuracy){solver->config->accuracy, NAN, .note = ""};
+    return rdg_build_stage(solver, &solver->config->mesh, error);
+}
+
+rdg_solver rdg_take_stage(rdg_solver *solver)
+{
+    const rdg_solver former = *solver;
+    const size_t start = offsetof(rdg_solver, mesh_spec);
+    memset((char *)solver + start, 0, sizeof *solver - start);
+    return former;
+}
+
 void rdg_solver_drop_set_up(rdg_solver *solver)
 {
     if (!solver)
@@ -72,23 +89,16 @@ void rdg_solver_drop_set_up(rdg_solver *solver)
     rdg_implicit_preconditioner_destroy(&solver->implicit);
 }
 
-void rdg_solver_destroy(rdg_solver **solver)
+void rdg_release_stage(rdg_solver *solver)
 {
-    if (!solver || !*solver)
-        return;
-    rdg_solver_drop_set_up(*solver);
-    RDG_FREE((*solver)->partly_joined, (*solver)->marked_text, (void *)(*solver)->marks.group,
-             (*solver)->doubts.samplings, (*solver)->spec.boundary);
-    for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
-        rdg_solution_destroy(&(*solver)->state[mode].solution);
-        RDG_FREE((*solver)->state[mode].probes, (*solver)->state[mode].group_flux,
-                 (*solver)->state[mode].integrals, (*solver)->state[mode].indicator_parts);
+    rdg_solver_drop_set_up(solver);
+    RDG_FREE(solver->partly_joined, solver->marked_text, (void *)solver->marks.group,
+             solver->doubts.samplings, solver->spec.boundary, solver->probes);
+    for (rdg_mode_state *state = solver->state; state < solver->state + RDG_RESULT_MODES; state++) {
+        rdg_solution_destroy(&state->solution);
+        RDG_FREE(state->figures.all, state->uncertain.all, state->indicator_parts);
     }
-    rdg_journal_destroy(&(*solver)->journal);
-    rdg_problem_destroy(&(*solver)->problem);
-    rdg_operator_destroy(&(*solver)->op);
-    rdg_mesh_destroy(&(*solver)->mesh);
-    rdg_team_leave(&(*solver)->team);
-    free(*solver);
-    *solver = NULL;
+    rdg_problem_destroy(&solver->problem);
+    rdg_operator_destroy(&solver->op);
+    rdg_mesh_destroy(&solver->mesh);
 }

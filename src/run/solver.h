@@ -3,11 +3,15 @@
 #ifndef RDG_RUN_SOLVER_H
 #define RDG_RUN_SOLVER_H
 
+#include "analysis/figures.h"
 #include "config/config.h"
 #include "elliptic/implicit_preconditioner.h"
 #include "io/result/result.h"
+#include "mesh/search/locate.h"
 #include "run/doubts.h"
 #include "run/journal.h"
+
+typedef struct rdg_loop rdg_loop;
 
 /* One mode's solution, and what its part of the report points to. */
 typedef struct rdg_mode_state {
@@ -16,11 +20,14 @@ typedef struct rdg_mode_state {
     rdg_run run;
     rdg_norms error;
     rdg_balance balance;
-    double *group_flux;
-    rdg_integrals *integrals; /* of the groups, then of the domain */
+    bool is_carried; /* its solution has come from a coarser mesh */
+    bool is_rough;   /* that was solved only as far as its cycle needed */
+    rdg_figures figures, uncertain;
+    rdg_uncertainty uncertainty;
     rdg_resolution resolution;
     double *indicator_parts;
-    rdg_sample *probes;
+    int64_t rippled_probe; /* at which phi is furthest from the recovered potential */
+    double ripple;         /* that distance, over the range of phi */
 } rdg_mode_state;
 
 /* What it takes work to know about the memory. */
@@ -30,16 +37,31 @@ typedef struct rdg_outlook {
     double factor_bytes; /* of the Cholesky factor in the preconditioner */
 } rdg_outlook;
 
+/* All from `mesh_spec` on is its *stage*: what belongs to one mesh. */
 struct rdg_solver {
     const rdg_config *config;
     rdg_plan plan;
     rdg_team team;
+    rdg_isa isa;
+    rdg_observer observer;
+    rdg_journal *journal; /* or NULL */
+
+    /* A file is solved once, and is better off with the memory. A host comes back with new data. */
+    bool keeps_set_up;
+
+    /* With `accuracy`: see run/loop/cycles.h. */
+    rdg_loop *loop;
+    rdg_accuracy accuracy;
+    double cycle_tolerance; /* takes the place of the modes' own, unless it is 0 */
+    double last_cycle_tolerance;
+    bool is_layered, awaits_resumption;
+
+    const rdg_mesh_spec *mesh_spec;
     rdg_mesh *mesh;
     rdg_problem_spec spec; /* the configuration's, with its own list of conditions for the mesh */
     rdg_operator *op;
     rdg_problem *problem;
-    rdg_observer observer;
-    rdg_journal *journal; /* or NULL */
+    rdg_location *probes;
     rdg_mode_state state[RDG_RESULT_MODES];
     rdg_report report;
     rdg_difference difference;
@@ -47,20 +69,24 @@ struct rdg_solver {
     rdg_outlook outlook;
     rdg_box box;
     bool *partly_joined; /* for the report */
-
-    /* A file is solved once, and is better off with the memory. A host comes back with new data. */
-    bool keeps_set_up;
     rdg_elliptic *elliptic;
     rdg_implicit_preconditioner *implicit;
-
     rdg_host_marks marks;
     char *marked_text; /* the configuration with those; NULL while there are none */
 };
 
 /* ---- solver.c ---- */
 
-/* Fills in a solver that has its configuration, plan and team. */
-rdg_status rdg_build_solver(rdg_solver *solver, rdg_isa isa, rdg_error *error);
+/* Fills in a solver that has its configuration, plan, team and instruction set. */
+rdg_status rdg_build_solver(rdg_solver *solver, rdg_error *error);
+
+/* Returns a copy of the solver, and leaves it without a stage. The copy points into the solver, so
+ * it works again only if it is put back. */
+rdg_solver rdg_take_stage(rdg_solver *solver);
+
+/* The spec must outlive the stage. Release that even after a failure. */
+rdg_status rdg_build_stage(rdg_solver *solver, const rdg_mesh_spec *spec, rdg_error *error);
+void rdg_release_stage(rdg_solver *solver);
 
 /* Refuses a plan that the configuration or the memory does not allow. */
 rdg_status rdg_check_plan(const rdg_solver *solver, rdg_plan plan, rdg_error *error);

@@ -70,6 +70,11 @@ static const char PROBLEM[] = "mesh: {x: [0, 1], y: [0, 1], degree: 2, elements:
                               "relax: {tolerance: 1e-3}\n"
                               "elliptic: {tolerance: 1e-3}\n";
 
+static const char TWO_TRIANGLES[] =
+    "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
+    "$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n$EndNodes\n"
+    "$Elements\n2\n1 2 2 1 1 1 2 3\n2 2 2 2 2 1 3 4\n$EndElements\n";
+
 static rdg_error error;
 static rdg_setup *setup;
 static rdg_solver *solver;
@@ -252,12 +257,44 @@ static void holes_patches_and_mesh_files(void **state)
 {
     (void)state;
     write_text("table.txt", "0 0\n0 1\n");
-    write_text("two.msh", "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n"
-                          "$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n$EndNodes\n"
-                          "$Elements\n2\n1 2 2 1 1 1 2 3\n2 2 2 2 2 1 3 4\n$EndElements\n");
+    write_text("two.msh", TWO_TRIANGLES);
     rdg_setup_destroy(&setup);
     fail_each_allocation(configure_and_solve);
     fail_each_allocation(read_mesh_file_and_solve);
+}
+
+/* Once a cycle has finished, the loop outlives a lack of memory. */
+static void refine_without_each_allocation(void)
+{
+    heap.failed = true;
+    for (long turn = 1; heap.failed; turn++) {
+        const int live = heap.live;
+        heap.failed = false;
+        heap.countdown = turn;
+        const bool finished = solve();
+        heap.countdown = 0;
+        if (finished) {
+            const rdg_report *report = rdg_solver_report(solver);
+            assert_int_equal(report->elliptic->outcome, RDG_CONVERGED);
+            assert_true(report->accuracy->met || (heap.failed && *report->accuracy->note));
+        } else
+            assert_true(heap.failed);
+        rdg_solver_destroy(&solver);
+        if (heap.live != live)
+            fail_msg("allocation %ld: %d blocks lost", turn, heap.live - live);
+    }
+}
+
+static void refinement(void **state)
+{
+    (void)state;
+    CONFIGURE("accuracy=1e-2", "problem.source=1", "probes=[[0.3, 0.3]]", "boundary.x.dirichlet=0",
+              "boundary.y={robin: 0, alpha: 1}");
+    refine_without_each_allocation();
+    write_text("two.msh", TWO_TRIANGLES);
+    CONFIGURE("accuracy=1e-2", "problem.source=1", "mesh={file: two.msh}",
+              "boundary={all: {dirichlet: 0}}", "elliptic.preconditioner=direct");
+    refine_without_each_allocation();
 }
 
 static bool pause_and_resume(void)
@@ -323,6 +360,7 @@ int main(void)
                                        SCRATCH_TEST(each_integrator),
                                        SCRATCH_TEST(writing_and_reading),
                                        SCRATCH_TEST(holes_patches_and_mesh_files),
+                                       SCRATCH_TEST(refinement),
                                        SCRATCH_TEST(checkpoints_and_snapshots),
                                        SCRATCH_TEST(a_change_of_data_that_fails_changes_nothing),
                                        SCRATCH_TEST(each_preconditioner),

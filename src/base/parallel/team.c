@@ -144,19 +144,20 @@ rdg_status rdg_start_mpi(rdg_error *error)
 }
 
 /* Communication errors are fatal: no rank could recover alone. */
-static void reduce(const rdg_team *team, double *values, int count, MPI_Op operation)
+static void reduce(const rdg_team *team, double *values, int64_t count, MPI_Op operation)
 {
-    if (team->ranks > 1)
-        MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, operation,
-                      MPI_Comm_f2c(team->communicator));
+    const int64_t most = 1 << 27; /* MPI counts in an int */
+    for (; team->ranks > 1 && count > 0; count -= most, values += count > 0 ? most : 0)
+        MPI_Allreduce(MPI_IN_PLACE, values, (int)(count < most ? count : most), MPI_DOUBLE,
+                      operation, MPI_Comm_f2c(team->communicator));
 }
 
-void rdg_team_sum(const rdg_team *team, double *values, int count)
+void rdg_team_sum(const rdg_team *team, double *values, int64_t count)
 {
     reduce(team, values, count, MPI_SUM);
 }
 
-void rdg_team_max(const rdg_team *team, double *values, int count)
+void rdg_team_max(const rdg_team *team, double *values, int64_t count)
 {
     reduce(team, values, count, MPI_MAX);
 }

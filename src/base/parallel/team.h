@@ -38,8 +38,8 @@ bool rdg_mpi_has_ended(void);
 rdg_status rdg_start_mpi(rdg_error *error);
 
 /* Collective: each replaces `values` by the result over all ranks. */
-void rdg_team_sum(const rdg_team *team, double *values, int count);
-void rdg_team_max(const rdg_team *team, double *values, int count);
+void rdg_team_sum(const rdg_team *team, double *values, int64_t count);
+void rdg_team_max(const rdg_team *team, double *values, int64_t count);
 
 /* Collective: the sum of the values of the ranks before this one. */
 int64_t rdg_team_sum_before(const rdg_team *team, int64_t value);

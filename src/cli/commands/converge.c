@@ -77,9 +77,9 @@ static int open_trial(const study *s, int index, trial *t)
     const rdg_text texts[] = {
         rdg_format("mesh.elements=%" PRId64, s->elements[index % s->record.table.meshes]),
         rdg_format("mesh.degree=%" PRId64, degree)};
-    const char *const overrides[] = {texts[0].s, texts[1].s};
+    const char *const overrides[] = {"accuracy=null", texts[0].s, texts[1].s};
     rdg_error error;
-    rdg_status status = rdg_setup_derive(s->base, degree ? 2 : 1, overrides, &t->setup, &error);
+    rdg_status status = rdg_setup_derive(s->base, degree ? 3 : 2, overrides, &t->setup, &error);
     RDG_STEP(rdg_agreed_exit_status(status, &error));
     status = rdg_solver_create(t->setup, (rdg_plan)(1 << s->record.table.mode), &t->solver, &error);
     return rdg_exit_status(status, &error);

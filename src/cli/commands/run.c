@@ -82,6 +82,8 @@ int rdg_run_mode(const rdg_arguments *arguments, rdg_solver *solver, rdg_mode mo
     RDG_STEP(rdg_exit_status(status, &error));
 
     const rdg_run *run = rdg_run_of(rdg_solver_report(solver), mode);
+    if (!run)
+        return RDG_EXIT_DONE; /* the elliptic mode was interrupted while it refined the mesh */
     const char *note = rdg_meter_unshown(&meter, run->note);
     if (!rdg_is_usable(run->outcome))
         rdg_say("error", "%s: not converged (%s)%s%s", label, run->status, *note ? ". " : "", note);
@@ -93,6 +95,10 @@ int rdg_run_mode(const rdg_arguments *arguments, rdg_solver *solver, rdg_mode mo
 /* A run that diverged or was interrupted is worth less than whatever the file holds now. */
 static bool may_replace(const job *j)
 {
+    const rdg_run *cycle =
+        j->report->accuracy && !j->report->relaxation ? j->report->elliptic : NULL;
+    if (cycle && rdg_is_usable(cycle->outcome))
+        return true;
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_run *run = rdg_run_of(j->report, mode);
         if ((j->plan >> mode & 1) &&
@@ -208,6 +214,12 @@ static void print_outcome_json(const job *j, const receipt *file)
     rdg_print_json(&json);
 }
 
+/* The warnings that come before the run. Refining may do away with those about the first mesh. */
+static int shown_at_first(const rdg_report *report)
+{
+    return report->accuracy ? 0 : report->warning_count;
+}
+
 static int open_journal(const job *j)
 {
     rdg_error error;
@@ -226,7 +238,7 @@ static int solve(const job *j)
     RDG_STEP(rdg_exit_status(rdg_solver_check_output(j->solver, j->output, &error), &error));
     if (j->plan & RDG_PLAN_RELAXATION)
         RDG_STEP(open_journal(j));
-    const int shown = j->report->warning_count;
+    const int shown = shown_at_first(j->report);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
         if ((j->plan >> mode & 1) && !rdg_on_any_rank(rdg_interruption()))
             RDG_STEP(rdg_run_mode(j->arguments, j->solver, mode, rdg_mode_name(mode)));
@@ -238,7 +250,13 @@ static int solve(const job *j)
     receipt file = {0};
     const int saved = save(j, &file);
     (rdg_given(j->arguments, RDG_OPTION_JSON) ? print_outcome_json : print_outcome)(j, &file);
-    return saved != RDG_EXIT_DONE ? saved : verdict(j);
+    const rdg_accuracy *accuracy = j->report->accuracy;
+    if (accuracy && !accuracy->met && accuracy->cycle_count > 0)
+        rdg_say("error", "the accuracy of %g is not met: %s. %s", accuracy->requested,
+                rdg_format_reach(accuracy).s, accuracy->note);
+    if (saved != RDG_EXIT_DONE)
+        return saved;
+    return accuracy && !accuracy->met ? RDG_EXIT_UNCONVERGED : verdict(j);
 }
 
 static void print_check(const job *j, bool as_json)
@@ -276,7 +294,7 @@ static int check(const job *j)
 {
     rdg_error error;
     RDG_STEP(rdg_exit_status(rdg_solver_reset(j->solver, RDG_RELAXATION, &error), &error));
-    const int shown = j->report->warning_count;
+    const int shown = shown_at_first(j->report);
     RDG_STEP(rdg_exit_status(rdg_solver_check_sampling(j->solver, &error), &error));
     rdg_say_warnings(j->report, shown, "");
     /* Only a warning: the real run may have another directory or another -o. */
@@ -299,7 +317,7 @@ static int with_solver(const rdg_arguments *arguments, rdg_plan plan, int (*work
         const char *output = rdg_given(arguments, RDG_OPTION_OUTPUT);
         j.output = output ? output : rdg_setup_output_file(setup);
         j.report = rdg_solver_report(j.solver);
-        rdg_say_warnings(j.report, 0, "");
+        rdg_say_warnings(j.report, j.report->warning_count - shown_at_first(j.report), "");
         rdg_question_output(j.output);
         status = work(&j);
     }

@@ -77,12 +77,31 @@ rdg_status rdg_key_degree(rdg_reader *reader, const rdg_key *key, rdg_node *node
     return RDG_OK;
 }
 
+/* A mesh that will be refined starts with about the default along each axis, not in each interval.
+ */
+static rdg_status spread_default(const rdg_reader *reader, rdg_node *node)
+{
+    const long along = strtol(node->text, NULL, 10);
+    node->kind = RDG_NODE_LIST;
+    for (int axis = 0; axis < reader->config->mesh.dimension; axis++) {
+        const int intervals = reader->axis_nodes[axis]->count - 1;
+        const char *text = NULL;
+        rdg_node *item = NULL;
+        RDG_TRY(rdg_pool_print(reader->pool, &text, reader->error, "%ld",
+                               (along + intervals - 1) / intervals));
+        RDG_TRY(rdg_node_add(reader->pool, node, NULL, text, &item, reader->error));
+    }
+    return RDG_OK;
+}
+
 rdg_status rdg_key_elements(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
     (void)key, (void)target;
     const int dimension = reader->config->mesh.dimension;
     if (reader->config->mesh.file_mesh && node->is_default)
         node->text = "1";
+    else if (reader->config->accuracy > 0 && node->is_default)
+        RDG_TRY(spread_default(reader, node));
     if (reader->config->mesh.file_mesh && node->kind == RDG_NODE_LIST)
         return RDG_REFUSE(
             node, reader->error,

@@ -50,6 +50,21 @@ static void reset(rdg_node *node, rdg_node_kind kind, rdg_place place)
     node->first = node->last = NULL;
 }
 
+/* `accuracy: 1e-4` is short for a map with that tolerance, which a further key must not lose. */
+static rdg_status make_map(rdg_pool *pool, rdg_node *node, rdg_place place, rdg_error *error)
+{
+    rdg_node *tolerance = NULL;
+    if (node->kind == RDG_NODE_SCALAR && node->parent && !node->parent->parent &&
+        strcmp(node->key, "accuracy") == 0) {
+        RDG_TRY(rdg_node_create(pool, RDG_NODE_SCALAR, node->place, &tolerance, error));
+        tolerance->text = node->text;
+    }
+    reset(node, RDG_NODE_MAP, place);
+    if (tolerance)
+        rdg_node_append(node, "tolerance", tolerance);
+    return RDG_OK;
+}
+
 /* Moves from a node to its entry `key`, making both what they need to be. */
 static rdg_status descend(rdg_pool *pool, const char *key, rdg_place place, rdg_node **node,
                           rdg_error *error)
@@ -60,7 +75,7 @@ static rdg_status descend(rdg_pool *pool, const char *key, rdg_place place, rdg_
         return RDG_REFUSE(map, error, "is a list, which is set as a whole: %s=[...]", map->key);
     }
     if (map->kind != RDG_NODE_MAP)
-        reset(map, RDG_NODE_MAP, place);
+        RDG_TRY(make_map(pool, map, place, error));
     drop_other_conditions(map, key);
     *node = rdg_node_find(map, key);
     if (!*node) {

@@ -36,12 +36,12 @@ static rdg_status fail(const char *action, const char *path, rdg_error *error)
     return RDG_FAIL(error, RDG_ERROR_IO, "cannot %s %s: %s", action, path, strerror(errno));
 }
 
-static rdg_status append(rdg_series *series, rdg_frame frame, rdg_error *error)
+static rdg_status append(rdg_series *series, rdg_snapshot frame, rdg_error *error)
 {
     while (series->count > 0 && series->frames[series->count - 1].step >= frame.step)
         series->count--;
     if (series->count == series->capacity) {
-        rdg_frame *frames = NULL;
+        rdg_snapshot *frames = NULL;
         RDG_NEW(frames, 2 * series->capacity + 64, error);
         if (series->frames)
             memcpy(frames, series->frames, (size_t)series->count * sizeof *frames);
@@ -85,7 +85,7 @@ static json_t *describe(const rdg_series *series)
     json_t *files = json_array();
     bool complete = true;
     for (int64_t i = 0; i < series->count && complete; i++) {
-        const rdg_frame frame = series->frames[i];
+        const rdg_snapshot frame = series->frames[i];
         const frame_path path = path_of(series, frame.step);
         char name[2 * sizeof path.text];
         const size_t length = widen(path.text + start, strlen(path.text + start), name);
@@ -137,7 +137,7 @@ static rdg_status take_frames(rdg_series *series, const json_t *index, rdg_error
         if (json_unpack(json_array_get(files, i), "{s:I, s:F}", "step", &step, "time", &time) ==
                 0 &&
             step >= 0 && access(path_of(series, step).text, F_OK) == 0)
-            RDG_TRY(append(series, (rdg_frame){step, time}, error));
+            RDG_TRY(append(series, (rdg_snapshot){step, time}, error));
     }
     return RDG_OK;
 }
@@ -220,7 +220,7 @@ rdg_status rdg_series_start(rdg_series *series, const rdg_team *team, int64_t ma
     return rdg_team_agree(team, team->rank == 0 ? start(series, last_step, error) : RDG_OK, error);
 }
 
-static rdg_status list(rdg_series *series, rdg_frame frame, rdg_error *error)
+static rdg_status list(rdg_series *series, rdg_snapshot frame, rdg_error *error)
 {
     RDG_TRY(append(series, frame, error));
     return write_index(series, error);
@@ -230,7 +230,7 @@ rdg_status rdg_series_add(rdg_series *series, const rdg_result_contents *content
 {
     const rdg_team *team = &contents->problem->mesh->team;
     const rdg_solution *solution = contents->solution[RDG_RELAXATION];
-    const rdg_frame frame = {solution->run.steps, solution->run.time};
+    const rdg_snapshot frame = {solution->run.steps, solution->run.time};
     RDG_TRY(rdg_result_write(path_of(series, frame.step).text, contents, error));
     return rdg_team_agree(team, team->rank == 0 ? list(series, frame, error) : RDG_OK, error);
 }

@@ -10,15 +10,15 @@
 
 #include <limits.h>
 
-typedef struct rdg_frame {
+typedef struct rdg_snapshot {
     int64_t step;
     double time;
-} rdg_frame;
+} rdg_snapshot;
 
 typedef struct rdg_series {
     char index[PATH_MAX], directory[PATH_MAX];
-    int64_t march;     /* the number of the march that it shows */
-    rdg_frame *frames; /* on rank 0 */
+    int64_t march;        /* the number of the march that it shows */
+    rdg_snapshot *frames; /* on rank 0 */
     int64_t count, capacity;
 } rdg_series;
 

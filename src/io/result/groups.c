@@ -137,9 +137,11 @@ void rdg_groups_release(rdg_result_summary *summary)
     for (int g = 0; summary->has_groups && summary->mesh.groups && g < summary->mesh.group_count;
          g++)
         free((char *)summary->mesh.groups[g].name);
-    free(summary->mesh.groups);
-    for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
-        RDG_FREE(summary->run[mode].measures.flux, summary->run[mode].measures.integrals);
+    RDG_FREE(summary->mesh.groups, (void *)summary->accuracy.cycles);
+    for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
+        const rdg_result_measures *own = &summary->run[mode].measures;
+        RDG_FREE(own->flux, own->integrals, own->uncertain_flux, own->uncertain_integrals);
+    }
 }
 
 /* A region of several groups has all their names, with commas between them. */

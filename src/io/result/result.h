@@ -31,6 +31,8 @@ typedef struct rdg_result_measures {
     double phi_error, q_error[RDG_AXES], indicator;
     double *flux;             /* through each of the mesh's groups, or NaN; may be NULL */
     rdg_integrals *integrals; /* of each group, then of the domain; may be NULL */
+    double *uncertain_flux;   /* the errors of those two, or NULL */
+    rdg_integrals *uncertain_integrals;
 } rdg_result_measures;
 
 /* The relative differences between the two modes. */
@@ -50,6 +52,8 @@ typedef struct rdg_result_contents {
     const double
         *indicator; /* each element's part of it, for the shown solution; NULL if unknown */
     rdg_view view;
+    const rdg_accuracy *accuracy; /* or NULL */
+    bool recovered;
 } rdg_result_contents;
 
 /* The one that /solution links to, and that the view shows. */
@@ -87,6 +91,9 @@ typedef struct rdg_result_summary {
     rdg_mode solution; /* the mode that /solution links to */
     rdg_result_run run[RDG_RESULT_MODES];
     rdg_result_difference difference;
+    rdg_accuracy accuracy; /* zero if none was asked for */
+    char accuracy_note[RDG_MESSAGE_SIZE];
+    bool recovered;
 } rdg_result_summary;
 
 typedef struct rdg_result_file rdg_result_file;

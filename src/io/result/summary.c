@@ -1,5 +1,5 @@
 #include "io/result/summary.h"
-#include "io/result/groups.h"
+#include "io/result/accuracy.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -157,6 +157,7 @@ void rdg_summary_copy(rdg_attributes root, rdg_result_summary *summary)
     const int mark = root.hdf->held;
     copy_format(root, summary);
     copy_root(root, summary);
+    rdg_accuracy_copy(root, summary);
     copy_mesh(of_group(root, "/mesh"), summary);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_path path = rdg_mode_path(mode, "");
@@ -168,6 +169,7 @@ void rdg_summary_copy(rdg_attributes root, rdg_result_summary *summary)
         copy_run(group, mode, summary->mesh.spec.dimension, &summary->run[mode]);
         rdg_fluxes_copy(group, summary, &summary->run[mode].measures.flux);
         rdg_integrals_copy(group, summary, &summary->run[mode].measures.integrals);
+        rdg_uncertainty_copy(group, summary, &summary->run[mode].measures);
     }
     rdg_hdf_release(root.hdf, mark);
 }

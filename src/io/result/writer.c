@@ -6,6 +6,7 @@
 #include "io/result/view.h"
 #include "mesh/box/view.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,7 +34,13 @@ static rdg_result_summary summarise(const rdg_result_contents *contents)
                                   .view = contents->view,
                                   .solution = contents->solution[RDG_RELAXATION] ? RDG_RELAXATION
                                                                                  : RDG_ELLIPTIC,
-                                  .difference = contents->difference};
+                                  .difference = contents->difference,
+                                  .recovered = contents->recovered};
+    if (contents->accuracy) {
+        summary.accuracy = *contents->accuracy;
+        (void)snprintf(summary.accuracy_note, sizeof summary.accuracy_note, "%s",
+                       contents->accuracy->note);
+    }
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++)
         if (contents->solution[mode])
             summary.run[mode] = (rdg_result_run){.record = contents->solution[mode]->run,

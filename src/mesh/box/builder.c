@@ -60,9 +60,16 @@ static rdg_status map_points(const rdg_mesh_spec *spec, int64_t count, double *r
 static rdg_status locate(const rdg_builder *builder, int64_t count, const int64_t *elements,
                          int each, double *points, rdg_error *error)
 {
+    const rdg_mesh_spec *first = builder->spec->first;
     double *point = points, *room = NULL;
     for (int64_t k = 0; k < count; k++) {
-        const rdg_bounds bounds = rdg_box_element_bounds(builder->mesh, elements[k]);
+        rdg_bounds bounds = rdg_box_element_bounds(builder->mesh, elements[k]);
+        for (int a = 0; builder->in_first_mesh && a < first->dimension; a++) {
+            const int64_t i =
+                rdg_locate(first->elements[a], first->edges[a], rdg_between(&bounds, a, 0));
+            bounds.lower[a] = first->edges[a][i];
+            bounds.upper[a] = first->edges[a][i + 1];
+        }
         for (int i = 0; i < each; i++, point += RDG_AXES)
             for (int a = 0; a < RDG_AXES; a++)
                 point[a] = rdg_between(&bounds, a, point[a]);

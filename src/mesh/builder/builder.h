@@ -23,6 +23,7 @@ struct rdg_builder {
     /* Replaces `each` reference points of each of these elements by their positions. */
     rdg_status (*locate)(const rdg_builder *builder, int64_t count, const int64_t *elements,
                          int each, double *points, rdg_error *error);
+    bool in_first_mesh;      /* it goes by the element of spec->first that holds each of them */
     double origin[RDG_AXES]; /* from which that measures */
     int64_t *turn;           /* a file element's place in the order in which ranks take them */
     struct rdg_holes *holes; /* or NULL */

@@ -12,13 +12,13 @@ struct rdg_holes {
     rdg_builder builder; /* of that */
     int first_boundary;  /* of the holes */
     int64_t *fate;       /* of each of its elements: the new number, or ~hole */
-    int64_t *kept;       /* which of them this rank's elements are */
 };
 
 static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int side)
 {
     const struct rdg_holes *holes = builder->holes;
-    rdg_contact contact = holes->builder.contact(&holes->builder, holes->kept[element], side);
+    rdg_contact contact =
+        holes->builder.contact(&holes->builder, builder->mesh->before_cuts[element], side);
     if (contact.number < 0)
         return contact;
     const int64_t fate = holes->fate[contact.number];
@@ -37,9 +37,10 @@ static rdg_status locate(const rdg_builder *builder, int64_t count, const int64_
     int64_t *theirs = NULL;
     RDG_NEW(theirs, count, error);
     for (int64_t k = 0; k < count; k++)
-        theirs[k] = holes->kept[elements[k]];
-    const rdg_status status =
-        holes->builder.locate(&holes->builder, count, theirs, each, points, error);
+        theirs[k] = builder->mesh->before_cuts[elements[k]];
+    rdg_builder whole = holes->builder;
+    whole.in_first_mesh = builder->in_first_mesh;
+    const rdg_status status = whole.locate(&whole, count, theirs, each, points, error);
     free(theirs);
     return status;
 }
@@ -109,7 +110,7 @@ static rdg_status take_elements(const rdg_builder *builder, rdg_error *error)
     rdg_mesh *mesh = builder->mesh;
     const int64_t first = rdg_take_run(mesh);
     RDG_TRY(check_memory(builder, error));
-    RDG_NEW(holes->kept, mesh->elements, error);
+    RDG_NEW(mesh->before_cuts, mesh->elements, error);
     RDG_NEW(mesh->numbers, mesh->elements, error);
     if (mesh->file_mesh) {
         RDG_NEW(mesh->parent, mesh->elements, error);
@@ -119,7 +120,7 @@ static rdg_status take_elements(const rdg_builder *builder, rdg_error *error)
         const int64_t element = holes->fate[theirs] - first;
         if (element < 0 || element >= mesh->elements)
             continue;
-        holes->kept[element] = theirs;
+        mesh->before_cuts[element] = theirs;
         mesh->numbers[element] = first + element;
         if (mesh->file_mesh) {
             mesh->parent[element] = holes->whole.parent[theirs];
@@ -173,6 +174,6 @@ void rdg_holes_destroy(struct rdg_holes **holes)
         return;
     rdg_box_view_destroy(&old->whole.box);
     RDG_FREE(old->whole.boundaries, old->whole.numbers, old->whole.parent, old->whole.region,
-             old->builder.turn, old->fate, old->kept, old);
+             old->builder.turn, old->fate, old);
     *holes = NULL;
 }

@@ -75,7 +75,8 @@ static rdg_status judge(const chooser *job, int64_t k, rdg_error *error)
 
 static rdg_status flush(chooser *job, rdg_error *error)
 {
-    const rdg_builder *builder = job->builder;
+    rdg_builder in_first_mesh = *job->builder, *builder = &in_first_mesh;
+    builder->in_first_mesh = builder->spec->first != NULL;
     const int64_t points = job->count * job->each;
     if (points == 0)
         return RDG_OK;

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "mesh/builder/builder.h"
 #include "mesh/file/graph_partition.h"
+#include "mesh/refine/tiling.h"
 
 static int64_t children(const rdg_mesh_spec *spec)
 {
@@ -43,18 +44,48 @@ static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int
     return contact;
 }
 
+/* The child of a file element, divided m times along each axis, that holds a tile. */
+static int64_t child_around(const rdg_tile *tile, int dimension, int64_t m)
+{
+    double centre[RDG_AXES] = {0.5, 0.5, 0.5};
+    rdg_point_in_tile(tile, centre, centre);
+    int64_t child = 0;
+    for (int a = dimension - 1; a >= 0; a--)
+        child = m * child + (int64_t)((1 + centre[a]) / 2 * (double)m);
+    return child;
+}
+
+static void enter_child(int dimension, int64_t m, int64_t child, int count, double *points)
+{
+    for (int a = 0; a < dimension; a++, child /= m)
+        for (int i = a; i < count * RDG_AXES; i += RDG_AXES)
+            points[i] = ((double)(2 * (child % m) + 1 - m) + points[i]) / (double)m;
+}
+
+static void enter_tile(const rdg_tile *tile, int count, double *points)
+{
+    for (double *x = points; x < points + (int64_t)count * RDG_AXES; x += RDG_AXES)
+        rdg_point_in_tile(tile, (double[]){(1 + x[0]) / 2, (1 + x[1]) / 2, (1 + x[2]) / 2}, x);
+}
+
 static rdg_status locate(const rdg_builder *builder, int64_t count, const int64_t *elements,
                          int each, double *points, rdg_error *error)
 {
     (void)error;
     const rdg_mesh *mesh = builder->mesh;
-    const int64_t m = builder->spec->divisions;
+    const rdg_mesh_spec *spec = builder->in_first_mesh ? builder->spec->first : builder->spec;
+    const rdg_tile *tiles = mesh->file_mesh->tiles;
     for (int64_t k = 0; k < count; k++, points += (int64_t)each * RDG_AXES) {
-        int64_t child = mesh->numbers[elements[k]] % children(builder->spec);
-        for (int a = 0; a < mesh->dimension; a++, child /= m)
-            for (int i = a; i < each * RDG_AXES; i += RDG_AXES)
-                points[i] = ((double)(2 * (child % m) + 1 - m) + points[i]) / (double)m;
-        rdg_file_mesh_place(mesh->file_mesh, mesh->parent[elements[k]], each, points, points);
+        const int64_t parent = mesh->parent[elements[k]], m = spec->divisions;
+        if (tiles && !builder->in_first_mesh)
+            enter_tile(&tiles[parent], each, points);
+        else
+            enter_child(mesh->dimension, m,
+                        tiles ? child_around(&tiles[parent], mesh->dimension, m)
+                              : mesh->numbers[elements[k]] % children(spec),
+                        each, points);
+        rdg_file_mesh_place(mesh->file_mesh, rdg_element_as_read(mesh->file_mesh, parent), each,
+                            points, points);
     }
     return RDG_OK;
 }

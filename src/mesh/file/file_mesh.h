@@ -64,6 +64,16 @@ typedef struct rdg_facets {
     bool has_drawing;         /* the file tells where the drawing has its corners */
 } rdg_facets;
 
+/* A part of an element: see mesh/refine/. */
+typedef struct rdg_tile {
+    int64_t element;     /* of the mesh that was read */
+    double corner[8][3]; /* in its reference box */
+    int64_t root, strip[3];
+    int feature;  /* whose next layer would shrink it, once that has a layer; or -1 */
+    int layer_of; /* the feature of the last layer that has shaped it, or -1 */
+    int depth;    /* the layers that have shaped it */
+} rdg_tile;
+
 typedef struct rdg_file_mesh {
     int dimension;             /* 2 or 3 */
     int64_t elements;          /* ordered so that neighbours mostly have similar numbers */
@@ -71,6 +81,8 @@ typedef struct rdg_file_mesh {
     int *region;               /* of each element */
     int64_t *tag;              /* of the file's element that it is, or is a part of */
     double lower[3], upper[3]; /* around the file's nodes in use, scaled; 0 beyond the dimension */
+
+    rdg_tile *tiles; /* what its elements are, if it is a refinement; else NULL */
 
     rdg_facets facets;
     bool has_tetrahedra;
@@ -89,6 +101,13 @@ typedef struct rdg_file_mesh {
 
     struct rdg_file_shapes *shapes; /* private */
 } rdg_file_mesh;
+
+/* The element of the mesh that was read, of which an element is a part. `exits` and the next
+ * function go by that. */
+static inline int64_t rdg_element_as_read(const rdg_file_mesh *mesh, int64_t element)
+{
+    return mesh->tiles ? mesh->tiles[element].element : element;
+}
 
 /* The positions of `count` points of the reference box [-1, 1]^dimension, three coordinates each.
  * They are measured from `lower`, so that a mesh far from the origin keeps its digits. `points` may

@@ -8,6 +8,9 @@
 /* Elements only approximate a curved boundary, so a point on that may lie this far outside them. */
 #define RDG_LARGEST_GAP 1e-2
 
+/* A point whose reference coordinate is this close to 1 or -1 counts as on that side. */
+#define RDG_NEAR_RIM 1e-6
+
 static inline bool rdg_holds(const rdg_bounds *bounds, int dimension, const double *point)
 {
     for (int a = 0; a < dimension; a++)
@@ -26,6 +29,11 @@ typedef struct rdg_location {
     double reference[RDG_AXES]; /* within [-1, 1] */
     double gap; /* the distance that is left, over the element's diameter; 0 within rounding */
 } rdg_location;
+
+static inline bool rdg_is_on_rim(const rdg_location *at, int axis)
+{
+    return at->reference[axis] > 1 - RDG_NEAR_RIM || at->reference[axis] < RDG_NEAR_RIM - 1;
+}
 
 /* A tree of boxes around this rank's elements. A box with straight axes needs none. */
 typedef struct rdg_locator {

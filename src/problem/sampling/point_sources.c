@@ -112,6 +112,7 @@ static rdg_status find_hits(search *job, rdg_error *error)
     const rdg_mesh *mesh = job->problem->mesh;
     const int64_t count = job->spec->point_source_count;
     RDG_NEW(job->problem->near_source, mesh->elements, error);
+    RDG_NEW(job->problem->infinities, mesh->elements, error);
     RDG_NEW(job->tree, 3 * count, error);
     RDG_NEW(job->closeness, count, error);
     RDG_NEW(job->claims, count, error);
@@ -129,13 +130,18 @@ static rdg_status find_hits(search *job, rdg_error *error)
     return RDG_OK;
 }
 
-static double shape_at(const rdg_mesh *mesh, const rdg_location *at, int node)
+/* If it is `smooth`, without the part of degree p, which would excite ripples. */
+static double shape_at(const rdg_mesh *mesh, const rdg_location *at, int node, bool smooth)
 {
-    const int n = mesh->basis.n;
+    const rdg_basis *basis = &mesh->basis;
+    const int n = basis->n, p = basis->degree;
     double shapes[RDG_MAX_NODES], product = 1;
     for (int a = 0; a < mesh->dimension; a++, node /= n) {
-        rdg_lagrange(n, mesh->basis.nodes, at->reference[a], shapes);
-        product *= shapes[node % n];
+        const int k = node % n;
+        rdg_lagrange(n, basis->nodes, at->reference[a], shapes);
+        product *= shapes[k] - (smooth ? basis->weights[k] * rdg_legendre(p, basis->nodes[k]) *
+                                             rdg_legendre(p, at->reference[a]) * p / 2
+                                       : 0);
     }
     return product;
 }
@@ -145,7 +151,7 @@ static double claim(const rdg_problem *problem, const rdg_location *at)
 {
     double nu = 0, weights = 0;
     for (int node = 0; node < problem->mesh->element_nodes; node++) {
-        const double weight = fabs(shape_at(problem->mesh, at, node));
+        const double weight = fabs(shape_at(problem->mesh, at, node, false));
         nu += weight * rdg_coefficient_at(&problem->op->nu,
                                           rdg_field_index(problem->mesh, at->element, node));
         weights += weight;
@@ -153,14 +159,14 @@ static double claim(const rdg_problem *problem, const rdg_location *at)
     return nu / weights;
 }
 
-static void spread(rdg_problem *problem, const rdg_location *at, double strength)
+static void spread(rdg_problem *problem, const rdg_location *at, double strength, bool smooth)
 {
     const rdg_mesh *mesh = problem->mesh;
     problem->ripple_length =
         fmax(problem->ripple_length, ripple_length(problem, largest_extent(mesh, at->element)));
     for (int node = 0; node < mesh->element_nodes; node++)
         problem->source[rdg_field_index(mesh, at->element, node)] +=
-            strength * shape_at(mesh, at, node) / rdg_node_weight(mesh, at->element, node);
+            strength * shape_at(mesh, at, node, smooth) / rdg_node_weight(mesh, at->element, node);
 }
 
 static rdg_status add_all(search *job, rdg_error *error)
@@ -185,10 +191,14 @@ static rdg_status add_all(search *job, rdg_error *error)
     rdg_team_sum(&mesh->team, job->claims, count);
     for (int64_t k = 0; k < job->hits.count; k++) {
         const hit *found = &job->hits.items[k];
-        if (found->at.gap == -job->closeness[found->source])
-            spread(problem, &found->at,
-                   sources[found->source].strength *
-                       (claim(problem, &found->at) / job->claims[found->source]));
+        const rdg_point_source *source = &sources[found->source];
+        if (found->at.gap != -job->closeness[found->source])
+            continue;
+        spread(problem, &found->at,
+               source->strength * (claim(problem, &found->at) / job->claims[found->source]),
+               job->spec->smooths_sources && mesh->dimension > 1);
+        if (rdg_makes_infinite(mesh, source))
+            problem->infinities[found->at.element] |= source->strength > 0 ? RDG_PLUS : RDG_MINUS;
     }
     rdg_team_max(&mesh->team, &problem->ripple_length, 1);
     return RDG_OK;

@@ -9,6 +9,19 @@
 rdg_status rdg_add_point_sources(rdg_problem *problem, const rdg_problem_spec *spec,
                                  rdg_error *error);
 
+enum {
+    RDG_PLUS = 1,
+    RDG_MINUS = 2
+};
+
+/* In 1D a source is a sheet, on which phi is finite, unless it lies on an axis. */
+static inline bool rdg_makes_infinite(const rdg_mesh *mesh, const rdg_point_source *source)
+{
+    return source->strength != 0 &&
+           (mesh->dimension > 1 ||
+            (mesh->axisymmetric && source->point[0] <= rdg_axis_radius(mesh)));
+}
+
 /* Within so many of a problem's ripple lengths from a source, phi may be off by over 1%. */
 #define RDG_RIPPLE_LENGTHS 4
 

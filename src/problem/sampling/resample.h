@@ -23,6 +23,13 @@ static inline double rdg_companion(rdg_range range, double value)
     return range == RDG_POSITIVE ? 1 / value : value < 0 ? -value : value;
 }
 
+/* The relative change of one of the two means, from the grid to the nodes. */
+static inline double rdg_averaging_loss(const rdg_grid_survey *survey, rdg_range range, int mean)
+{
+    const double change = survey->nodal_mean[mean] - survey->grid_mean[mean];
+    return (change < 0 ? -change : change) / survey->grid_mean[range == RDG_POSITIVE ? mean : 1];
+}
+
 /* A new array with a window of the grid. The caller frees it, even after a failure. */
 rdg_status rdg_read_window(const rdg_datum *datum, const int64_t first[RDG_AXES],
                            const int64_t count[RDG_AXES], double **window, rdg_error *error);

@@ -1,0 +1,1 @@
+target_sources(relaxdg_core PRIVATE cycles.c planes.c start.c unseen.c)

@@ -1,0 +1,68 @@
+/* The loop behind `accuracy`: solve, estimate the errors, refine, and solve again. Each pass is a
+ * *cycle*. All functions that can fail are collective. */
+#ifndef RDG_RUN_LOOP_CYCLES_H
+#define RDG_RUN_LOOP_CYCLES_H
+
+#include "adapt/estimate.h"
+#include "adapt/plan.h"
+#include "run/solver.h"
+
+/* What is known of the data between the nodes. */
+typedef struct rdg_watch {
+    double *in_root; /* 1 where that may still matter; NULL before the first cycle */
+    double *sizes; /* of each expression: the integral of its magnitude, or 0 once it is resolved */
+} rdg_watch;
+
+struct rdg_loop {
+    rdg_mesh_spec first; /* the user's mesh, with any edges that its selectors call for */
+    double *first_edges[RDG_AXES];
+    rdg_roots roots;
+    rdg_layout *layout; /* of the solver's mesh */
+    rdg_site *sites;
+    rdg_estimator estimator;
+    rdg_watch watch;
+
+    RDG_LIST(rdg_cycle) cycles;
+    rdg_element_error *errors; /* of the last */
+    double noise, level;       /* likewise: see rdg_assessment */
+    bool is_assessed;          /* that is on the solver's mesh */
+    bool has_changed_all;      /* elements, in the last refinement */
+    bool has_started, has_ended, is_interrupted;
+
+    RDG_LIST(rdg_mesh *) retired; /* on which a host may still hold fields */
+    bool is_lent;                 /* the last of those is still the solver's */
+    char note[RDG_MESSAGE_SIZE];
+};
+
+/* Runs a mode, and first the loop unless that has ended. */
+rdg_status rdg_solve_to_accuracy(rdg_solver *solver, rdg_mode mode, rdg_error *error);
+void rdg_loop_destroy(rdg_loop **loop);
+
+/* start.c. Finds the roots, and moves the solver to their mesh. */
+rdg_status rdg_start_loop(rdg_solver *solver, rdg_loop *loop, rdg_error *error);
+
+enum {
+    RDG_MOST_PLANES = 40 /* across one axis; more are a staircase */
+};
+
+typedef struct rdg_planes {
+    int count;
+    double at[RDG_MOST_PLANES];
+} rdg_planes;
+
+typedef struct rdg_probed_function {
+    rdg_function evaluate;
+    void *context;
+    bool is_condition; /* it matters only whether it is zero */
+    bool is_on_side;   /* it may hold on the sides of the box alone */
+} rdg_probed_function;
+
+/* planes.c. Not collective. Adds the planes at which a function jumps in a box without a map. */
+rdg_status rdg_find_planes(const rdg_mesh_spec *box, const rdg_probed_function *function,
+                           rdg_planes planes[RDG_AXES], rdg_error *error);
+
+/* unseen.c. Enters into the errors what the nodes miss of the data. */
+rdg_status rdg_find_unseen_data(const rdg_solver *solver, rdg_loop *loop, rdg_element_error *errors,
+                                rdg_error *error);
+
+#endif
