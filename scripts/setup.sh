@@ -24,7 +24,7 @@ test_packages=(
 check_packages=(
     clang libomp-dev libclang-rt-dev llvm clang-format clang-tidy flake8 mypy shellcheck
 )
-benchmark_packages=(python3-dolfinx)
+benchmark_packages=(python3-dolfinx libmetis-dev) # the latter builds release 0.2.0
 
 fail() {
     printf '%s\n' "$@" >&2
