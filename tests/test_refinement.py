@@ -34,7 +34,7 @@ def on_random_mesh(relaxdg, kind, seed, accuracy=1e-3):
     meshes.random_mesh(relaxdg.directory / "case.msh", kind, seed,
                        count=1 + (meshes.RANDOM_KINDS[kind] == 2))
     return {"accuracy": accuracy, "mesh": {"file": "case.msh"}, "problem": {"source": "1 + y"},
-            "regions": {"west": {"diffusivity": 5}},
+            "regions": {"east": {"diffusivity": 0.2}},
             "boundary": {"all": {"neumann": 0}, "left": {"dirichlet": 0},
                          "bottom": {"dirichlet": "x"}}}
 
@@ -269,6 +269,22 @@ def test_a_faceted_curve_keeps_its_warning(relaxdg):
     config = {"accuracy": 1e-2, "mesh": {"file": "case.msh"}, "problem": {"source": 1},
               "boundary": known.GROUNDED}
     assert "whatever accuracy" in relaxdg.run("solve", config).stderr
+
+
+@pytest.mark.parametrize("order, accuracy, warns", [
+    (2, 1e-2, False), (2, 1e-4, True), (3, 1e-5, True), (4, 1e-4, False), (6, 1e-6, False)])
+def test_a_shape_that_spoils_the_accuracy_gets_a_warning(relaxdg, order, accuracy, warns):
+    """A wire off the centre of a tube, on Gmsh's default mesh."""
+    meshes.from_geo(relaxdg.directory / "case.msh", known.OCC + """
+        Disk(1)={0,0,0,1}; Disk(2)={0.5,0,0,0.2};
+        BooleanDifference(3)={Surface{1};Delete;}{Surface{2};Delete;};
+        Physical Surface("air")={3};
+        Physical Curve("wire")=Curve In BoundingBox{0.2,-0.3,-1,0.8,0.3,1};""", order)
+    report = relaxdg.json("solve", {"accuracy": accuracy, "mesh": {"file": "case.msh"},
+                                    "boundary": known.GROUNDED | {"wire": {"dirichlet": 1}}})
+    exact = 2 * np.pi / np.arccosh((1 + 0.2**2 - 0.5**2) / 0.4)
+    assert (abs(report["elliptic"]["flux"]["wire"] / exact - 1) > accuracy) == warns
+    assert ["off the drawing" in text for text in report["warnings"]] == [True] * warns
 
 
 @pytest.mark.parametrize("value", [0, 7])

@@ -25,7 +25,7 @@ rdg_tail rdg_tail_along(const rdg_tail_filter *filter, int dimension, int axis,
                         const double *values)
 {
     const int64_t n = filter->basis->n;
-    const int64_t strides[] = {1, n, n * n}, stride = strides[axis];
+    const int64_t strides[] = {1, n, n * n}, stride = rdg_power(filter->basis->n, axis);
     const double *weights = filter->basis->weights;
     rdg_tail tail = {0};
     for (int64_t k = 0; k < (dimension > 2 ? n : 1); k++)

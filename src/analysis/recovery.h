@@ -15,12 +15,12 @@ rdg_status rdg_recovery_create(const rdg_operator *op, const rdg_solution *solut
 
 /* The scheme's derivatives of phi along an element's reference axes, (tangent i) . nu^-1 q, as
  * [i][node]. They last until the next call. */
-const double *rdg_reference_slopes(rdg_recovery *recovery, int64_t element);
+const double *rdg_reference_slopes(rdg_recovery *self, int64_t element);
 
 /* Replaces phi. Not collective. */
 rdg_status rdg_recover_potential(const rdg_operator *op, rdg_solution *solution, rdg_error *error);
 
 /* The recovered potential at a point. */
-double rdg_recovered_at(rdg_recovery *recovery, const rdg_location *at);
+double rdg_recovered_at(rdg_recovery *self, const rdg_location *at);
 
 #endif

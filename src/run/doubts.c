@@ -150,14 +150,27 @@ static void warn_of_facets(const rdg_file_mesh *file_mesh, rdg_warnings *warning
             "mesh.file: %s looks like a curved one that straight elements have made faceted, "
             "with a kink of %.2g degrees%s near %s. The results are those of the faceted shape, "
             "whatever accuracy, mesh.degree and mesh.elements are, and q beside it may be far off. "
-            "Mesh "
-            "the drawing again with curved elements: gmsh -%d -order 3 FILE.geo%s",
+            "Mesh the drawing again with curved elements: gmsh -%d -order 3 FILE.geo%s",
             facets->is_inside ? "an interface" : "a boundary", facets->degrees, name.text,
             rdg_format_point(file_mesh->dimension, facets->point).text, file_mesh->dimension,
             facets->has_drawing
                 ? ""
                 : ". If the kink is meant, save the mesh in format 4.1, which marks the corners of "
                   "a drawing. An STL surface stays faceted at any order");
+}
+
+static void warn_of_arcs(const rdg_file_mesh *file_mesh, double accuracy, rdg_warnings *warnings)
+{
+    const rdg_arc *arc = &file_mesh->coarsest_arc;
+    if (accuracy > 0 && arc->error > accuracy)
+        rdg_warn(
+            warnings,
+            "mesh.file: the curved elements of order %d may lie off the drawing by %.0e of its "
+            "radius of curvature near %s, which is more than the accuracy. Refining keeps "
+            "that error, and the estimates leave it out. Mesh the drawing again with a higher "
+            "order, as in gmsh -%d -order %d FILE.geo, or with smaller elements there.",
+            arc->order, arc->error, rdg_format_point(file_mesh->dimension, arc->point).text,
+            file_mesh->dimension, arc->order < 9 ? arc->order + 2 : 10);
 }
 
 static void warn_of_volumes(const rdg_file_mesh *file_mesh, double excess, rdg_warnings *warnings)
@@ -179,6 +192,7 @@ static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
     const rdg_doubts *doubts = &solver->doubts;
     if (mesh->file_mesh) {
         warn_of_facets(mesh->file_mesh, warnings);
+        warn_of_arcs(mesh->file_mesh, solver->config->accuracy, warnings);
         warn_of_volumes(mesh->file_mesh, doubts->volume_error, warnings);
     }
     if (doubts->seams.faces > 0)

@@ -100,7 +100,7 @@ rdg_cell_text rdg_format_cell(const rdg_file_mesh *mesh, const rdg_cell *cell);
 /* The corner of the reference box at place i + 2 j of a side. */
 static inline int rdg_side_corner(int side, int place)
 {
-    const int bit = 1 << side / 2;
+    const int bit = 1 << (unsigned)side / 2;
     return (place & (bit - 1)) | (side % 2 ? bit : 0) | (place & ~(bit - 1)) << 1;
 }
 

@@ -3,7 +3,7 @@
  * A wall is a straight face on the surface of a region, or in an inner group. Two walls meet at a
  * ridge, which is a vertex in 2D and an edge in 3D. A true polygon has its kinks only where the
  * drawing has a point or a curve. Where the file does not tell that, a facet is known by being one
- * wall wide, with gentle kinks around it. */
+ * wall wide, with gentle kinks around it. Curved faces have a smaller error, which is estimated. */
 #include "base/hash.h"
 #include "mesh/file/build.h"
 #include "mesh/frame.h"
@@ -85,12 +85,14 @@ static void find_offset(const search *job, int64_t from, int64_t to, const doubl
         offset[k] -= share * along[k];
 }
 
-/* Raising the order of a finished mesh gives straight edges with further nodes. */
-static bool is_straight(const search *job, int64_t face)
+/* How far the nodes of a face's edges lie beside their chords, for the chords' lengths. Raising the
+ * order of a finished mesh gives straight edges with further nodes. */
+static double bulge_of(const search *job, int64_t face)
 {
     const rdg_cell *cell = rdg_cell_with(job->draft, face);
     const int64_t *nodes = rdg_cell_nodes(job->shapes, cell);
     const unsigned within = rdg_face_mask(cell->kind->shape, (int)(face % RDG_CELL_FACES));
+    double squared = 0;
     for (int n = cell->kind->shape->vertices; n < cell->kind->nodes; n++) {
         const unsigned edge = cell->kind->lattice[n].mask;
         if ((edge & ~within) || __builtin_popcount(edge) != 2)
@@ -100,23 +102,36 @@ static bool is_straight(const search *job, int64_t face)
         double beside[3], along[3];
         find_offset(job, from, to, job->shapes->nodes.items[nodes[n]].x, beside);
         find_offset(job, from, from, job->shapes->nodes.items[to].x, along);
-        if (rdg_dot3(beside, beside) > STRAIGHTNESS * STRAIGHTNESS * rdg_dot3(along, along))
-            return false;
+        squared = fmax(squared, rdg_dot3(beside, beside) / rdg_dot3(along, along));
     }
-    return true;
+    return sqrt(squared);
 }
 
-static bool is_wall(const search *job, int64_t face)
+static bool bounds_region(const search *job, int64_t face)
 {
     const rdg_cell *cell = rdg_cell_with(job->draft, face);
     const rdg_cell_face *across = &job->draft->faces[face];
     if (face % RDG_CELL_FACES >= cell->kind->shape->faces || across->is_periodic)
         return false;
-    const bool bounds =
-        across->neighbour < 0 ||
-        rdg_cell_with(job->draft, across->neighbour * RDG_CELL_FACES)->set != cell->set ||
-        (across->set && across->neighbour > face / RDG_CELL_FACES);
-    return bounds && is_straight(job, face);
+    return across->neighbour < 0 ||
+           rdg_cell_with(job->draft, across->neighbour * RDG_CELL_FACES)->set != cell->set ||
+           (across->set && across->neighbour > face / RDG_CELL_FACES);
+}
+
+/* The error of interpolating an arc of a circle at even spacing. At an even order its leading term
+ * runs along the arc, and so does not count. */
+static void keep_coarsest(const search *job, int64_t face, double bulge, rdg_arc *arc)
+{
+    const int order = rdg_cell_with(job->draft, face)->kind->order;
+    const double angle = 4 * atan(2 * bulge);
+    const double error =
+        pow(angle / order, order + 1) / (4 * (order + 1)) * (order % 2 ? 1 : angle / 4);
+    if (error <= arc->error)
+        return;
+    *arc = (rdg_arc){.error = error, .order = order};
+    const int64_t node = rdg_outline_of(job->draft, face).nodes[0];
+    for (int a = 0; a < 3; a++)
+        arc->point[a] = job->shapes->nodes.items[node].x[a] * job->shapes->scale;
 }
 
 static double measure_kink(const search *job, const kink *ridge)
@@ -182,8 +197,14 @@ static rdg_status run(search *job, rdg_file_mesh *mesh, rdg_error *error)
     find_sites(job, mesh->dimension);
     const int64_t faces = job->shapes->cells[mesh->dimension].count * RDG_CELL_FACES;
     for (int64_t face = 0; face < faces; face++) {
-        const rdg_outline wall =
-            is_wall(job, face) ? rdg_outline_of(job->draft, face) : (rdg_outline){0};
+        if (!bounds_region(job, face))
+            continue;
+        const double bulge = bulge_of(job, face);
+        if (bulge > STRAIGHTNESS) {
+            keep_coarsest(job, face, bulge, &mesh->coarsest_arc);
+            continue;
+        }
+        const rdg_outline wall = rdg_outline_of(job->draft, face);
         for (int v = 0; v < wall.count; v++)
             RDG_TRY(visit_ridge(job, face, wall.nodes[v],
                                 wall.nodes[(v + mesh->dimension - 2) % wall.count], error));

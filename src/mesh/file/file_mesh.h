@@ -64,6 +64,12 @@ typedef struct rdg_facets {
     bool has_drawing;         /* the file tells where the drawing has its corners */
 } rdg_facets;
 
+/* The curved edge on a boundary or an interface that may lie furthest from a smooth curve. */
+typedef struct rdg_arc {
+    double error, point[3]; /* the former for its radius of curvature; 0 if there is none */
+    int order;
+} rdg_arc;
+
 /* A part of an element: see mesh/refine/. */
 typedef struct rdg_tile {
     int64_t element;     /* of the mesh that was read */
@@ -85,6 +91,7 @@ typedef struct rdg_file_mesh {
     rdg_tile *tiles; /* what its elements are, if it is a refinement; else NULL */
 
     rdg_facets facets;
+    rdg_arc coarsest_arc;
     bool has_tetrahedra;
 
     int regions, boundaries; /* none is empty */

@@ -103,7 +103,7 @@ static rdg_file_face slanted_face(int dimension, const mark *at, int axis, int s
     for (int k = 0; k < dimension; k++) {
         const int corner = rdg_side_corner(side, k);
         const bool is_near = ((corner ^ (int)at->near) >> axis & 1) == 0;
-        corners[k] = is_near ? corner ^ 1 << axis ^ 1 << side / 2 : corner;
+        corners[k] = is_near ? corner ^ 1 << axis ^ 1 << (unsigned)side / 2 : corner;
     }
     (void)rdg_meet_corners(dimension, corners, &face);
     return face;

@@ -63,11 +63,11 @@ static double take_newton_step(const rdg_tile *tile, int dimension, const double
     double at[3], gap[3] = {0}, size = 0;
     rdg_point_in_tile(tile, shares, at);
     rdg_frame frame = RDG_UNIT_FRAME;
-    for (int i = 0; i < dimension; i++) {
+    for (int i = 0; i < dimension && i < 3; i++) {
         double ahead[3] = {shares[0], shares[1], shares[2]};
         ahead[i] += 1;
         rdg_point_in_tile(tile, ahead, ahead);
-        for (int a = 0; a < dimension; a++)
+        for (int a = 0; a < dimension && a < 3; a++)
             frame.tangent[i][a] = ahead[a] - at[a];
         gap[i] = point[i] - at[i];
     }

@@ -299,7 +299,7 @@ static void judge(const run *job)
 /* After an interruption, a host may hold fields on the mesh from which the loop goes on. */
 static rdg_status retire_mesh(rdg_loop *loop, rdg_mesh *mesh, rdg_error *error)
 {
-    if (!loop->is_lent)
+    if (!loop->is_lent) /* NOLINTNEXTLINE(bugprone-sizeof-expression): a list of pointers */
         RDG_APPEND(loop->retired, mesh, error);
     loop->is_lent = true;
     return RDG_OK;
