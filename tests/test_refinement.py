@@ -232,6 +232,24 @@ def test_a_region_finds_its_own_edges(relaxdg):
     assert report["elliptic"]["flux"]["xmax"] == pytest.approx(1 / (0.3 + 0.7 / 20), rel=1e-8)
 
 
+def test_a_thin_film_is_found(relaxdg):
+    report = relaxdg.json("solve", SQUARE | {
+        "problem": {}, "boundary": {"x": {"dirichlet": "x"}, "y": {"neumann": 0}},
+        "regions": {"film": {"where": "x > 0.4 && x < 0.4001", "diffusivity": 1e-4}}})
+    assert report["warnings"] == []
+    assert report["elliptic"]["flux"]["xmax"] == pytest.approx(1 / (0.9999 + 1), rel=1e-6)
+
+
+def test_a_small_patch_at_a_corner_is_found(relaxdg):
+    """A disc of radius a on a half space has the conductance 4 a."""
+    report = relaxdg.json("solve", {
+        "accuracy": 1e-3, "mesh": {"x": [0, 10], "y": [0, 10], "axisymmetric": True},
+        "boundary": {"all": {"robin": 0, "alpha": "(x*nx + y*ny) / (x^2 + y^2)"},
+                     "ymin": {"neumann": 0},
+                     "spot": {"side": "ymin", "where": "x < 0.01", "dirichlet": 1}}})
+    assert report["elliptic"]["flux"]["spot"] == pytest.approx(0.04, rel=1e-3)
+
+
 def test_a_staircase_meets_no_accuracy(relaxdg):
     config = SQUARE | {"regions": {"disc": {"where": "hypot(x, y) < 0.6", "diffusivity": 3}}}
     report = relaxdg.json("solve", config, expect=3)

@@ -55,6 +55,7 @@ typedef struct rdg_probed_function {
     void *context;
     bool is_condition; /* it matters only whether it is zero */
     bool is_on_side;   /* it may hold on the sides of the box alone */
+    bool is_missed;    /* it holds in no element, and so may in a very thin strip */
 } rdg_probed_function;
 
 /* planes.c. Not collective. Adds the planes at which a function jumps in a box without a map. */

@@ -7,7 +7,8 @@
 #include <math.h>
 
 enum {
-    SAMPLES = 257, /* on a line */
+    SAMPLES = 257, /* on a part of a line */
+    MOST_PARTS = 128,
     BISECTIONS = 52
 };
 
@@ -27,7 +28,7 @@ static const double LEAST_STEP = 1e-9;
 typedef struct scanner {
     const rdg_probed_function *function;
     rdg_bounds box;
-    int axis;
+    int axis, parts;
     rdg_planes *planes; /* NULL in a first pass, which finds the largest magnitude */
     double largest;
     double points[SAMPLES][RDG_AXES], values[SAMPLES];
@@ -103,14 +104,14 @@ static rdg_status narrow_down(const scanner *job, int i, rdg_error *error)
     return RDG_OK;
 }
 
-static rdg_status scan_line(scanner *job, int dimension, int line, rdg_error *error)
+static rdg_status scan_line(scanner *job, int dimension, int line, int part, rdg_error *error)
 {
     const int lines = LINES[dimension];
     for (int i = 0; i < SAMPLES; i++)
         for (int a = 0, rest = line; a < dimension; rest /= a == job->axis ? 1 : lines, a++)
             job->points[i][a] =
                 rdg_between(&job->box, a,
-                            a == job->axis ? 2.0 * i / (SAMPLES - 1) - 1
+                            a == job->axis ? 2 * (part + (double)i / (SAMPLES - 1)) / job->parts - 1
                                            : 2.0 * (rest % lines) / (lines - 1) - 1);
     RDG_TRY(evaluate(job, SAMPLES, (const double *)job->points, job->values, error));
     const double *v = job->values;
@@ -135,9 +136,11 @@ rdg_status rdg_find_planes(const rdg_mesh_spec *box, const rdg_probed_function *
     }
     for (int pass = -1; pass < box->dimension; pass++) {
         job.axis = pass < 0 ? 0 : pass;
+        job.parts = pass >= 0 && function->is_missed ? MOST_PARTS : 1;
         job.planes = pass < 0 ? NULL : &planes[pass];
         for (int line = 0; line < rdg_power(LINES[box->dimension], box->dimension - 1); line++)
-            RDG_TRY(scan_line(&job, box->dimension, line, error));
+            for (int part = 0; part < job.parts; part++)
+                RDG_TRY(scan_line(&job, box->dimension, line, part, error));
     }
     return RDG_OK;
 }

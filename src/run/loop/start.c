@@ -127,21 +127,22 @@ static rdg_status cut_at_lines(starter *job, const rdg_datum *grid, rdg_error *e
 static rdg_status cut_at_jumps(starter *job, rdg_probed_function function, rdg_error *error)
 {
     rdg_planes planes[RDG_AXES] = {{0}};
+    const bool may_mean_side = function.is_condition && function.is_on_side && !function.is_missed;
     RDG_TRY(rdg_find_planes(&job->loop->first, &function, planes, error));
     for (int a = 0; a < RDG_AXES; a++)
         for (int k = 0; k < planes[a].count && planes[a].count < RDG_MOST_PLANES; k++)
-            RDG_TRY(cut_at(job, a, planes[a].at[k],
-                           function.is_condition && function.is_on_side ? NEAR_SIDE : 0, error));
+            RDG_TRY(cut_at(job, a, planes[a].at[k], may_mean_side ? NEAR_SIDE : 0, error));
     return RDG_OK;
 }
 
-static bool fits_mesh(const rdg_mesh *mesh, const rdg_selector *selector)
+/* What is wrong with a selector on this mesh, or NULL. */
+static const rdg_finding *misfit_of(const rdg_mesh *mesh, const rdg_selector *selector)
 {
     for (const rdg_finding *found = mesh->findings; found < mesh->findings + mesh->finding_count;
          found++)
         if (found->origin == selector->origin && (found->cut > 0 || found->chosen == 0))
-            return false;
-    return true;
+            return found;
+    return NULL;
 }
 
 /* A host's function may be asked only about points near its rank's nodes. */
@@ -151,10 +152,13 @@ static rdg_status cut_at_all_jumps(starter *job, rdg_error *error)
     const rdg_selectors *lists[] = {&box->cuts, &box->regions, &box->patches};
     for (int k = 0; k < 3; k++)
         for (const rdg_selector *own = lists[k]->items;
-             own && own < lists[k]->items + lists[k]->count; own++)
-            if (own->where && (!fits_mesh(job->solver->mesh, own) || (k == 0 && !own->name)))
-                RDG_TRY(cut_at_jumps(
-                    job, (rdg_probed_function){own->where, own->context, true, k == 2}, error));
+             own && own < lists[k]->items + lists[k]->count; own++) {
+            const rdg_finding *misfit = misfit_of(job->solver->mesh, own);
+            const rdg_probed_function where = {own->where, own->context, true, k == 2,
+                                               misfit && misfit->chosen == 0};
+            if (own->where && (misfit || (k == 0 && !own->name)))
+                RDG_TRY(cut_at_jumps(job, where, error));
+        }
     const rdg_doubts *doubts = &job->solver->doubts;
     for (const rdg_sampling *own = doubts->samplings;
          own < doubts->samplings + doubts->sampling_count; own++) {
@@ -164,7 +168,7 @@ static rdg_status cut_at_all_jumps(starter *job, rdg_error *error)
         if (!datum->on_lattice && !datum->serial && !datum->takes_normal && !is_repeated)
             RDG_TRY(cut_at_jumps(job,
                                  (rdg_probed_function){datum->function, datum->context, false,
-                                                       own->quantity >= RDG_VOLUME_DATA},
+                                                       own->quantity >= RDG_VOLUME_DATA, false},
                                  error));
     }
     return RDG_OK;
