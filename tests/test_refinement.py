@@ -32,9 +32,9 @@ def agree(a, b, paths=None):
 
 def on_random_mesh(relaxdg, kind, seed, accuracy=1e-3):
     meshes.random_mesh(relaxdg.directory / "case.msh", kind, seed,
-                       count=1 + (meshes.RANDOM_KINDS[kind] == 2))
+                       count=1 if kind == "tetrahedra" else 2)
     return {"accuracy": accuracy, "mesh": {"file": "case.msh"}, "problem": {"source": "1 + y"},
-            "regions": {"east": {"diffusivity": 0.2}},
+            "regions": {"west": {"diffusivity": 5}},
             "boundary": {"all": {"neumann": 0}, "left": {"dirichlet": 0},
                          "bottom": {"dirichlet": "x"}}}
 
@@ -370,7 +370,8 @@ def test_a_march_on_the_last_mesh_can_be_resumed(relaxdg):
     config = SQUARE | {"accuracy": 1e-2, "output": {"checkpoint_every": 1000},
                        "relax": {"integrator": "arkode", "coarse_start": False}}
     whole = relaxdg.json("relax", config)["relaxation"]
-    relaxdg.run("relax", config, settings={"relax.max_steps": 20}, expect=3)
+    stopped = relaxdg.json("relax", config, settings={"relax.max_steps": 20}, expect=3)
+    assert not stopped["accuracy"]["met"]
     resumed = relaxdg.json("relax", config, "--resume")
     assert resumed["resumed_step"] == 20 and resumed["accuracy"]["met"]
     assert resumed["relaxation"]["integrals"] == whole["integrals"]

@@ -39,7 +39,7 @@ def warnings(program, command, config, *arguments, **options):
 
 
 def assert_points_at(warning, *point):
-    ranges = re.findall(r"[xyz] = (\S+) to (\S+?)[,.] ", warning)
+    ranges = re.findall(r"[xyz] = (\S+) to (\S+?)[,.](?: |$)", warning)
     assert len(ranges) == len(point)
     assert all(float(low) <= x <= float(high) for (low, high), x in zip(ranges, point)), warning
 

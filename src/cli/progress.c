@@ -1,6 +1,7 @@
 #include "progress.h"
 
 #include "ranks.h"
+#include "report/summary.h"
 #include "signals.h"
 #include "terminal.h"
 
@@ -143,6 +144,9 @@ bool rdg_meter_update(void *context, const rdg_progress *progress)
         show_cycle(meter, progress);
         return rdg_interruption() != 0;
     }
+    const rdg_mode other = progress->mode == RDG_ELLIPTIC ? RDG_RELAXATION : RDG_ELLIPTIC;
+    if (strcmp(meter->label, rdg_mode_name(other)) == 0) /* one mode finds the other's mesh */
+        meter->label = rdg_mode_name(progress->mode);
     advance(meter, progress);
     if (progress->note)
         show_note(meter, progress->note);

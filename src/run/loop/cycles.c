@@ -61,6 +61,14 @@ static void publish(const run *job)
     accuracy->met = loop->has_ended && !*loop->note && accuracy->reached <= accuracy->requested;
     if (loop->has_ended && !*loop->note && !accuracy->met)
         accuracy->note = "The last solve has left too large an error.";
+    for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC && accuracy->met; mode++) {
+        const rdg_run *last = rdg_report_run(&job->solver->report, mode);
+        accuracy->met = !last || rdg_is_solved(last->outcome);
+        if (!accuracy->met) {
+            accuracy->reached = NAN;
+            accuracy->note = "The solve on the last mesh has not converged.";
+        }
+    }
 }
 
 static rdg_status add_cycle(rdg_loop *loop, rdg_cycle cycle, rdg_error *error)
