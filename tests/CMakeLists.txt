@@ -28,7 +28,8 @@ if(RELAXDG_SANITIZE)
   endif()
   execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=${runtime}
                   OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
-  set_property(TEST test_plot.py test_python.py test_python_labels.py APPEND PROPERTY ENVIRONMENT
+  set_property(TEST test_plot.py test_python.py test_python_accuracy.py test_python_labels.py
+               APPEND PROPERTY ENVIRONMENT
                "LD_PRELOAD=${runtime}:libstdc++.so.6" LSAN_OPTIONS=detect_leaks=0)
 endif()
 
