@@ -87,15 +87,10 @@ static peak glance_at_element(const search *job, int64_t element)
     return glance(job, job->mesh->element_nodes, job->inspector->values);
 }
 
-static int region_of(const rdg_mesh *mesh, int64_t element)
-{
-    return mesh->region ? mesh->region[element] : 0;
-}
-
 static void enter(const search *job, int64_t element, bool counts_for_domain, peak found)
 {
     for (int k = 0; k <= counts_for_domain; k++) {
-        peak *best = &job->peaks[k ? job->domain : region_of(job->mesh, element)];
+        peak *best = &job->peaks[k ? job->domain : rdg_region_of(job->mesh, element)];
         *best = (peak){fmax(best->value, found.value), fmax(best->bound, found.bound)};
     }
 }
@@ -149,7 +144,7 @@ static void search_face(const search *job, int boundary, int64_t face)
         values[k] = job->inspector->problem->g[boundary][face * mesh->face_nodes + k];
     const int64_t element = rdg_boundary_face(mesh, boundary, face).element;
     peak found = glance(job, mesh->face_nodes, values);
-    if (found.bound > fmax(found.value, job->peaks[region_of(mesh, element)].value)) {
+    if (found.bound > fmax(found.value, job->peaks[rdg_region_of(mesh, element)].value)) {
         found.value = climb(job, mesh->dimension - 1, values, reference);
         for (int a = 0; a < mesh->dimension - 1; a++) {
             const rdg_tail tail =
@@ -190,13 +185,13 @@ static void survey_nodes(const search *job)
 static rdg_status search_element(const search *job, int64_t element, rdg_error *error)
 {
     const double of_domain = job->at_nodes[job->domain];
-    const double of_region = job->at_nodes[region_of(job->mesh, element)];
+    const double of_region = job->at_nodes[rdg_region_of(job->mesh, element)];
     const double bound = glance_at_element(job, element).bound;
     if (infinities_in(job, element) || !((job->is_fed[element] && bound > of_domain) ||
                                          (of_region < of_domain && bound > of_region)))
         return RDG_OK;
     rdg_location at = {.element = element};
-    rdg_contender found = {element, job->side, .value = 0};
+    rdg_contender found = {.element = element};
     found.value = climb(job, job->mesh->dimension, job->inspector->values, at.reference);
     found.estimate = rdg_estimate_phi(job->inspector, &at);
     enter(job, element, job->is_fed[element],
@@ -237,7 +232,7 @@ static rdg_status search_side(const search *job, rdg_figures *figures, rdg_figur
     for (int64_t k = first; k < job->contenders->count; k++) {
         rdg_contender *own = &job->contenders->items[k];
         const peak limit = job->peaks[job->domain];
-        const double best = fmin(job->peaks[region_of(mesh, own->element)].value, limit.value);
+        const double best = fmin(job->peaks[rdg_region_of(mesh, own->element)].value, limit.value);
         own->estimate.error = fmax(0, fmin(own->value + own->estimate.error, limit.bound) - best);
     }
     for (int group = 0; group <= mesh->group_count; group++)

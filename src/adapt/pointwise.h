@@ -34,7 +34,6 @@ rdg_local_estimate rdg_estimate_q(rdg_inspector *inspector, int64_t element, dou
 /* An element that may hold an extreme, and by how much it could change that. */
 typedef struct rdg_contender {
     int64_t element;
-    int side; /* 0 for the least phi, 1 for the largest */
     double value;
     rdg_local_estimate estimate;
 } rdg_contender;

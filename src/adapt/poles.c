@@ -30,7 +30,7 @@ static void mark_element(const search *job, int64_t element)
 {
     const rdg_mesh *mesh = job->problem->mesh;
     job->poles->in_root[rdg_number_in_spec(mesh, element)] = 1;
-    job->in_region[mesh->region ? mesh->region[element] : 0] = 1;
+    job->in_region[rdg_region_of(mesh, element)] = 1;
 }
 
 static int64_t index_on(const rdg_mesh *mesh, int boundary, int64_t face, int k)

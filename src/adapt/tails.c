@@ -168,7 +168,7 @@ static void weigh(const survey *job, double *in_region, int regions, rdg_tail_su
         const sizes *own = &job->sizes[element];
         all = (sizes){0, all.flux + own->flux, all.energy + own->energy,
                       all.gradient + own->gradient};
-        in_region[mesh->region ? mesh->region[element] : 0] += own->energy;
+        in_region[rdg_region_of(mesh, element)] += own->energy;
     }
     rdg_team_sum(&mesh->team, (double *)&all, RDG_DOUBLES(sizes));
     rdg_team_sum(&mesh->team, in_region, regions);
@@ -176,7 +176,7 @@ static void weigh(const survey *job, double *in_region, int regions, rdg_tail_su
     for (int64_t element = 0; element < mesh->elements; element++) {
         const sizes *own = &job->sizes[element];
         const double energy =
-            fmax(in_region[mesh->region ? mesh->region[element] : 0], RDG_LEAST_SHARE * all.energy);
+            fmax(in_region[rdg_region_of(mesh, element)], RDG_LEAST_SHARE * all.energy);
         const double weight =
             own->energy > 0 ? fmax(1 / energy, own->gradient / own->energy / all.gradient) : 0;
         weigh_element(job, element, weight, result);

@@ -52,7 +52,7 @@ static void add_batch(const rdg_operator *op, const rdg_solution *solution, int6
         }
     }
     RDG_FOR_LANES (lane, element, mesh, batch) {
-        const int region = mesh->region ? mesh->region[element] : 0;
+        const int region = rdg_region_of(mesh, element);
         for (int k = 0; k < SUMS; k++)
             totals->sums[region][k] += sums[k][lane];
         totals->extremes[region][0] = fmax(totals->extremes[region][0], -low[lane]);

@@ -246,7 +246,13 @@ rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh);
 /* An element's number in the whole mesh, which does not depend on the ranks. */
 int64_t rdg_global_element(const rdg_mesh *mesh, int64_t element);
 
-/* And among all elements of the spec, those that holes remove included. */
+/* A mesh without regions counts as one. */
+static inline int rdg_region_of(const rdg_mesh *mesh, int64_t element)
+{
+    return mesh->region ? mesh->region[element] : 0;
+}
+
+/* An element's number among all elements of the spec, those that holes remove included. */
 static inline int64_t rdg_number_in_spec(const rdg_mesh *mesh, int64_t element)
 {
     return mesh->before_cuts ? mesh->before_cuts[element] : rdg_global_element(mesh, element);
