@@ -470,7 +470,9 @@ typedef enum rdg_quantity {
     RDG_DIFFUSIVITY,
     RDG_REACTION,
     RDG_SIDE_VALUE, /* of the kind of condition that the setup gives the side */
-    RDG_SIDE_ALPHA  /* of a Robin condition */
+    RDG_SIDE_ALPHA, /* of a Robin condition */
+    /* Added to either of those two: each of the callback's points is followed by its normal. */
+    RDG_WITH_NORMAL = 256
 } rdg_quantity;
 
 /* A quantity as a callback, which only rdg_solver_set_data() calls, or else as an array. Will not

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import library
-from .configuration import (NORMAL, AtNodes, Config, Function, Setup, callback_for, evaluate,
-                            grid_of, normal_parameters, question_grid, real_array)
+from .configuration import (AtNodes, Config, Function, Setup, callback_for, grid_of,
+                            normal_parameters, question_grid, real_array)
 from .errors import ConvergenceError, InputError, warn
 from .guard import has_failed
 from .labels import axes_of, orient, question_axes, question_parameters
@@ -24,6 +24,7 @@ from .solution import USABLE, Comparison, Solution, shortfall
 Datum = ArrayLike | Function | AtNodes | Mapping[str, ArrayLike]
 
 QUANTITIES = ("source", "diffusivity", "reaction", "boundary", "alpha")  # as in rdg_quantity
+WITH_NORMAL = 256
 
 
 class Solver(library.Closable):
@@ -74,11 +75,11 @@ class Solver(library.Closable):
     @functools.cached_property
     def points(self) -> Array:
         """The positions of the nodes, as in a Solution."""
-        return self._points(WHOLE_DOMAIN)[0].reshape(-1, *self._shape)
+        return self._points(WHOLE_DOMAIN).reshape(-1, *self._shape)
 
     def boundary_points(self, name: str) -> Array:
         """Those of the nodes on a boundary, of shape (dimension, count)."""
-        return self._points(self._group(name))[0]
+        return self._points(self._group(name))
 
     def set(self, *, source: Datum | None = None, diffusivity: Datum | None = None,
             reaction: Datum | None = None, boundary: Mapping[str, Datum] | None = None,
@@ -146,21 +147,22 @@ class Solver(library.Closable):
                              f"{', '.join(filter(None, names))}")
         return names.index(name if name in names else alike[0])
 
-    def _points(self, group: int) -> tuple[Array, Array]:
+    def _points(self, group: int) -> Array:
         count = library.ask("solver_point_count", self._handle, group)
-        points, normals = np.zeros((2, count, 3))
-        library.call("solver_points", self._handle, group, c_int64(count), points, None,
-                     None if group == WHOLE_DOMAIN else normals)
-        return library.components_first(points, self._report["dimension"], (count,)), normals.T
+        points = np.zeros((count, 3))
+        library.call("solver_points", self._handle, group, c_int64(count), points, None, None)
+        return library.components_first(points, self._report["dimension"], (count,))
 
     def _form_of(self, quantity: int, name: str | None, datum: Any) -> Function | AtNodes | Array:
-        """A function of the position alone, values at the nodes, or a grid."""
+        """A function, values at the nodes, or a grid."""
         group, place = self._group(name), place_of(quantity, name)
         if name is not None and isinstance(datum, numbers.Real):  # projected data needs a function
             return lambda *_: float(datum)
         if callable(datum):
             question_parameters(datum, place, self._report)
-            return self._without_normal(group, datum, place)
+            if name is None and normal_parameters(datum):
+                raise InputError(f"{place}: only a boundary condition can take the normal")
+            return datum
         if isinstance(datum, Mapping) and (name is not None or list(datum) != ["array"]):
             raise InputError(f"{place}: set() takes the value alone; a new kind of condition, or "
                              "the keys of a data file, need a new Solver")
@@ -184,18 +186,6 @@ class Solver(library.Closable):
         question_axes(axes, {}, place, self._report)
         return values
 
-    def _without_normal(self, group: int, function: Function, place: str) -> Function | AtNodes:
-        wanted, dimension = normal_parameters(function), self._report["dimension"]
-        if not wanted:
-            return function
-        if group == WHOLE_DOMAIN:
-            raise InputError(f"{place}: only a boundary condition can take the normal")
-        if group < 2 * dimension and not self._report["bridge"]["curved"]:  # a side of a box
-            normal = dict.fromkeys(NORMAL, 0) | {NORMAL[group // 2]: 1 if group % 2 else -1}
-            return lambda *x: function(*x, **{n: np.full_like(x[0], normal[n]) for n in wanted})
-        points, normals = self._points(group)
-        return AtNodes(np.full(points.shape[1], evaluate(function, place, points, normals)))
-
     def _resample(self, quantity: int, grid: Array) -> AtNodes:
         nodal, doubt = np.empty(self._shape), library.Error()
         library.call("solver_resample", self._handle, quantity,
@@ -208,7 +198,8 @@ class Solver(library.Closable):
     def _data(self, quantity: int, name: str | None, form: Any) -> library.Data:
         """The form must outlive the result."""
         if callable(form):
-            return library.Data(quantity, self._group(name),
+            return library.Data(quantity + WITH_NORMAL * bool(normal_parameters(form)),
+                                self._group(name),
                                 callback_for(form, place_of(quantity, name),
                                              lambda: int(self._report["dimension"])))
         return library.Data(quantity, self._group(name), values=form.values.ctypes.data,

@@ -74,8 +74,8 @@ static rdg_status prepare(assessor *job, rdg_error *error)
     rdg_figures *sets[] = {&job->now->figures, &job->now->local, &job->scales, &job->sizes,
                            &job->near};
     for (int k = 0; k < 5; k++)
-        RDG_TRY(rdg_figures_init(sets[k], cycle->problem->mesh->group_count, cycle->probe_count,
-                                 error));
+        RDG_TRY(rdg_figures_init(sets[k], cycle->problem->mesh->parts.group_count,
+                                 cycle->probe_count, error));
     RDG_NEW(job->now->corners, cycle->probe_count, error);
     return rdg_inspector_create(cycle->problem, cycle->solution, &job->inspector, error);
 }
@@ -101,9 +101,9 @@ static void mark_unbounded(const assessor *job)
 {
     const rdg_mesh *mesh = job->cycle->problem->mesh;
     const rdg_poles *poles = &job->estimator->poles;
-    for (int g = 0; g <= mesh->group_count; g++)
-        if (g < mesh->group_count ? poles->in_group[g] > 0 : poles->any)
-            *(g < mesh->group_count && !mesh->groups[g].is_region
+    for (int g = 0; g <= mesh->parts.group_count; g++)
+        if (g < mesh->parts.group_count ? poles->in_group[g] > 0 : poles->any)
+            *(g < mesh->parts.group_count && !mesh->parts.groups[g].is_region
                   ? &job->near.flux[g]
                   : &job->near.integrals[g].energy) = INFINITY;
     for (int64_t i = 0; i < job->cycle->probe_count; i++) {
@@ -155,7 +155,7 @@ static bool is_at_corner(const assessor *job, int64_t i)
 static bool is_across_faces(const assessor *job, int64_t i)
 {
     const rdg_mesh *mesh = job->cycle->problem->mesh;
-    return i < mesh->group_count && mesh->groups[i].joined && mesh->file_mesh;
+    return i < mesh->parts.group_count && mesh->parts.groups[i].joined && mesh->file_mesh;
 }
 
 /* Corrects the local error of a figure, and returns the rest. */
@@ -272,7 +272,7 @@ static void blame_contenders(const assessor *job, double range)
 {
     const rdg_mesh *mesh = job->cycle->problem->mesh;
     double worst = 0, squares = 0;
-    for (int g = 0; g <= mesh->group_count; g++)
+    for (int g = 0; g <= mesh->parts.group_count; g++)
         worst = fmax(worst, fmax(relative(job->near.integrals[g].min, range),
                                  relative(job->near.integrals[g].max, range)));
     for (int64_t k = 0; k < job->contenders.count; k++)
@@ -306,10 +306,10 @@ static rdg_status assess(assessor *job, rdg_error *error)
         rdg_find_scales(cycle, &job->now[job->now > job->estimator->records.items ? -1 : 0].figures,
                         &job->near, job->sums.mean_flux, &job->scales);
     memcpy(job->sizes.all, job->scales.all, bytes);
-    for (int g = 0; g <= mesh->group_count; g++)
+    for (int g = 0; g <= mesh->parts.group_count; g++)
         job->sizes.integrals[g].phi =
             fmax(job->scales.integrals[g].phi, rdg_cancelled(&cycle->figures->integrals[g], range));
-    const rdg_integrals *all = &cycle->figures->integrals[mesh->group_count];
+    const rdg_integrals *all = &cycle->figures->integrals[mesh->parts.group_count];
     cycle->level = 1 + relative(fabs(all->phi) / all->volume, range);
     const double factor = fmax(relative(estimate_figures(job), job->sums.tails), LEAST_FACTOR);
     for (int64_t element = 0; element < mesh->elements; element++)

@@ -162,7 +162,7 @@ static void survey_nodes(const search *job)
     const rdg_mesh *mesh = job->mesh;
     for (int k = 0; k <= job->domain; k++)
         job->peaks[k] = (peak){-INFINITY, -INFINITY};
-    for (int b = 0; b < mesh->boundary_count; b++)
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         for (int64_t face = 0; face < rdg_open_faces(mesh, b); face++)
             if (job->inspector->problem->op->boundary[b].fixes_phi)
                 search_face(job, b, face);
@@ -204,8 +204,8 @@ static void publish(const search *job, int group, rdg_figures *figures, rdg_figu
 {
     const rdg_mesh *mesh = job->mesh;
     const peak limit = job->peaks[job->domain];
-    peak best = group == mesh->group_count ? limit : (peak){-INFINITY, -INFINITY};
-    for (int k = 0; group < mesh->group_count && k < rdg_member_count(mesh, group); k++) {
+    peak best = group == mesh->parts.group_count ? limit : (peak){-INFINITY, -INFINITY};
+    for (int k = 0; group < mesh->parts.group_count && k < rdg_member_count(mesh, group); k++) {
         const peak *own = &job->peaks[rdg_member(mesh, group, k)];
         best = (peak){fmax(best.value, fmin(own->value, limit.value)),
                       fmax(best.bound,
@@ -235,8 +235,8 @@ static rdg_status search_side(const search *job, rdg_figures *figures, rdg_figur
         const double best = fmin(job->peaks[rdg_region_of(mesh, own->element)].value, limit.value);
         own->estimate.error = fmax(0, fmin(own->value + own->estimate.error, limit.bound) - best);
     }
-    for (int group = 0; group <= mesh->group_count; group++)
-        if (group == mesh->group_count || mesh->groups[group].is_region)
+    for (int group = 0; group <= mesh->parts.group_count; group++)
+        if (group == mesh->parts.group_count || mesh->parts.groups[group].is_region)
             publish(job, group, figures, local);
     return RDG_OK;
 }
@@ -258,7 +258,7 @@ rdg_status rdg_find_extremes(rdg_inspector *inspector, rdg_figures *figures, rdg
                              rdg_contenders *contenders, rdg_error *error)
 {
     const rdg_mesh *mesh = inspector->problem->mesh;
-    search job = {inspector, mesh, .domain = mesh->region ? mesh->region_count : 1,
+    search job = {inspector, mesh, .domain = mesh->parts.region ? mesh->parts.region_count : 1,
                   .contenders = contenders};
     const rdg_status status = search_both(&job, figures, local, error);
     RDG_FREE(job.peaks, job.at_nodes, job.is_fed);

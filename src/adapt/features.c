@@ -82,7 +82,7 @@ static void survey_side(const survey *job, rdg_element_side own, int node, int s
             value += job->problem->g[face.boundary][face.index * mesh->face_nodes + k] /
                      job->problem->magnitude;
     }
-    const double material = log_nu / count + mesh->region[own.element];
+    const double material = log_nu / count + mesh->parts.region[own.element];
     const double length = fmax(sqrt(rdg_dot3(normal, normal)), SAME);
     const bool is_outer = face.kind == RDG_FACE_BOUNDARY;
     widen(job->ranges[at].material, material);

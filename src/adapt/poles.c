@@ -63,8 +63,8 @@ static bool jumps_at(const search *job, int64_t index)
     const rdg_mesh *mesh = job->problem->mesh;
     const double jump = -job->fields[mesh->field_size + index] - job->fields[index];
     bool jumps = jump > job->least_jump &&
-                 !(mesh->axisymmetric && mesh->points[index] <= rdg_axis_radius(mesh));
-    for (int b = 0; jumps && job->problem->jumps && b < mesh->boundary_count; b++)
+                 !(mesh->axisymmetric && mesh->geometry.points[index] <= rdg_axis_radius(mesh));
+    for (int b = 0; jumps && job->problem->jumps && b < mesh->parts.boundary_count; b++)
         jumps = fabs(jump - fabs(job->problem->jumps[b])) > job->least_jump;
     return jumps;
 }
@@ -86,7 +86,7 @@ static rdg_status find_jumps(search *job, const rdg_problem_spec *spec, rdg_erro
     const rdg_mesh *mesh = job->problem->mesh;
     const rdg_boundary_law *laws = job->problem->op->boundary;
     double ends[2] = {-INFINITY, -INFINITY};
-    for (int b = 0; b < mesh->boundary_count; b++)
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         for (int64_t i = 0; laws[b].fixes_phi && i < rdg_open_nodes(mesh, b); i++) {
             ends[0] = fmax(ends[0], -job->problem->g[b][i]);
             ends[1] = fmax(ends[1], job->problem->g[b][i]);
@@ -99,12 +99,12 @@ static rdg_status find_jumps(search *job, const rdg_problem_spec *spec, rdg_erro
     for (int64_t i = 0; i < FIELDS * mesh->field_size; i++)
         job->fields[i] = INFINITY;
     rdg_status status = RDG_OK;
-    for (int b = 0; b < mesh->boundary_count && status == RDG_OK; b++)
+    for (int b = 0; b < mesh->parts.boundary_count && status == RDG_OK; b++)
         status =
             laws[b].fixes_phi ? enter_boundary(job, b, &spec->boundary[b].value, error) : RDG_OK;
     RDG_TRY(rdg_team_agree(&mesh->team, status, error));
     RDG_TRY(rdg_least_at_points(mesh, FIELDS, job->fields, error));
-    for (int b = 0; b < mesh->boundary_count; b++)
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         for (int64_t face = 0; laws[b].fixes_phi && face < rdg_open_faces(mesh, b); face++)
             inspect_face(job, b, face);
     for (int64_t element = 0; element < mesh->elements; element++)
@@ -121,7 +121,7 @@ static bool has_pole(const search *job, int group)
     bool found = false;
     for (int k = 0; k < rdg_member_count(mesh, group); k++) {
         const int member = rdg_member(mesh, group, k);
-        if (mesh->groups[group].is_region)
+        if (mesh->parts.groups[group].is_region)
             found |= job->in_region[member] > 0;
         else if (isfinite(job->partners[member][0]))
             found |= !rdg_is_member(mesh, group, (int)job->partners[member][0]) ||
@@ -134,12 +134,12 @@ static rdg_status find_all(search *job, const rdg_problem_spec *spec, const rdg_
                            rdg_error *error)
 {
     const rdg_mesh *mesh = job->problem->mesh;
-    const int regions = mesh->region ? mesh->region_count : 1;
+    const int regions = mesh->parts.region ? mesh->parts.region_count : 1;
     RDG_TEAM_NEW(&mesh->team, job->poles->in_root, roots->count, error);
-    RDG_TEAM_NEW(&mesh->team, job->poles->in_group, mesh->group_count, error);
+    RDG_TEAM_NEW(&mesh->team, job->poles->in_group, mesh->parts.group_count, error);
     RDG_TEAM_NEW(&mesh->team, job->in_region, regions, error);
-    RDG_TEAM_NEW(&mesh->team, job->partners, mesh->boundary_count, error);
-    for (int b = 0; b < mesh->boundary_count; b++)
+    RDG_TEAM_NEW(&mesh->team, job->partners, mesh->parts.boundary_count, error);
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         job->partners[b][0] = job->partners[b][1] = -INFINITY;
     RDG_TRY(find_jumps(job, spec, error));
     for (int64_t element = 0; job->problem->infinities && element < mesh->elements; element++)
@@ -147,10 +147,10 @@ static rdg_status find_all(search *job, const rdg_problem_spec *spec, const rdg_
             mark_element(job, element);
     rdg_team_max(&mesh->team, job->poles->in_root, roots->count);
     rdg_team_max(&mesh->team, job->in_region, regions);
-    rdg_team_max(&mesh->team, *job->partners, (int64_t)2 * mesh->boundary_count);
+    rdg_team_max(&mesh->team, *job->partners, (int64_t)2 * mesh->parts.boundary_count);
     for (int region = 0; region < regions; region++)
         job->poles->any |= job->in_region[region] > 0;
-    for (int group = 0; group < mesh->group_count; group++)
+    for (int group = 0; group < mesh->parts.group_count; group++)
         job->poles->in_group[group] = has_pole(job, group);
     return RDG_OK;
 }

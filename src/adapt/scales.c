@@ -14,10 +14,11 @@ static const double LEAST_SUM = 0.01;
 static double range_of_phi(const rdg_assessment *cycle, const rdg_figures *local)
 {
     const rdg_mesh *mesh = cycle->problem->mesh;
-    const rdg_integrals *all = &cycle->figures->integrals[mesh->group_count];
+    const rdg_integrals *all = &cycle->figures->integrals[mesh->parts.group_count];
     if (cycle->problem->constant)
         return fmax(fabs(all->min), fabs(all->max));
-    if (isfinite(local->integrals[mesh->group_count].min + local->integrals[mesh->group_count].max))
+    if (isfinite(local->integrals[mesh->parts.group_count].min +
+                 local->integrals[mesh->parts.group_count].max))
         return all->max - all->min;
     return rdg_field_deviation(mesh, cycle->solution->phi, all->phi / all->volume) *
            sqrt(12 / all->volume);
@@ -46,7 +47,7 @@ static rdg_integrals scale_integrals(const rdg_integrals *own, double earlier, d
 static double largest_flux(const rdg_assessment *cycle, const rdg_figures *local)
 {
     double largest = 0;
-    for (int g = 0; g < cycle->problem->mesh->group_count; g++)
+    for (int g = 0; g < cycle->problem->mesh->parts.group_count; g++)
         largest = isfinite(local->flux[g]) ? fmax(largest, fabs(cycle->figures->flux[g])) : largest;
     return largest;
 }
@@ -62,12 +63,13 @@ double rdg_find_scales(const rdg_assessment *cycle, const rdg_figures *earlier,
         mean_flux = op->nu.mean * range / op->length;
     const double passing = mean_flux * mesh->volume / rdg_longest_extent(mesh);
     const double flux = fmax(largest_flux(cycle, local), LEAST_SUM * passing);
-    const rdg_integrals all = scale_integrals(
-        &figures->integrals[mesh->group_count], earlier->integrals[mesh->group_count].phi, range,
-        (rdg_integrals){.energy = cycle->problem->constant ? passing * range : 0});
-    const bool has_energy = isfinite(local->integrals[mesh->group_count].energy);
-    scales->integrals[mesh->group_count] = all;
-    for (int g = 0; g < mesh->group_count; g++) {
+    const rdg_integrals all =
+        scale_integrals(&figures->integrals[mesh->parts.group_count],
+                        earlier->integrals[mesh->parts.group_count].phi, range,
+                        (rdg_integrals){.energy = cycle->problem->constant ? passing * range : 0});
+    const bool has_energy = isfinite(local->integrals[mesh->parts.group_count].energy);
+    scales->integrals[mesh->parts.group_count] = all;
+    for (int g = 0; g < mesh->parts.group_count; g++) {
         const rdg_integrals floor = {.phi = RDG_LEAST_SHARE * all.phi *
                                             figures->integrals[g].volume / mesh->volume,
                                      .energy = (cycle->problem->constant ? 1 : RDG_LEAST_SHARE) *

@@ -189,7 +189,7 @@ static void weigh(const survey *job, double *in_region, int regions, rdg_tail_su
 static rdg_status measure(survey *job, double **in_region, rdg_tail_sums *sums, rdg_error *error)
 {
     const rdg_mesh *mesh = job->op->mesh;
-    const int regions = mesh->region ? mesh->region_count : 1;
+    const int regions = mesh->parts.region ? mesh->parts.region_count : 1;
     RDG_TEAM_NEW(&mesh->team, job->sizes, mesh->elements, error);
     RDG_TEAM_NEW(&mesh->team, job->room, mesh->dimension + 1, error);
     RDG_TEAM_NEW(&mesh->team, *in_region, regions, error);

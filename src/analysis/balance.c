@@ -73,14 +73,15 @@ static double face_flux(const ledger *book, int b, int64_t f)
 static void enter_boundary(const ledger *book, int b)
 {
     const rdg_mesh *mesh = book->problem->mesh;
-    const rdg_boundary *boundary = &mesh->boundaries[b];
+    const rdg_boundary *boundary = &mesh->parts.boundaries[b];
     for (int64_t f = 0; f < boundary->count; f++) {
         const rdg_element_side own = rdg_boundary_face(mesh, b, f);
         if (!boundary->inner || !boundary->joined)
             book->flux[b] += face_flux(book, b, f);
         else if (book->crossing)
-            book->crossing[rdg_element_as_read(mesh->file_mesh, mesh->parent[own.element]) * 2 *
-                               mesh->dimension +
+            book->crossing[rdg_element_as_read(mesh->file_mesh,
+                                               mesh->topology.parent[own.element]) *
+                               2 * mesh->dimension +
                            own.side] += face_flux(book, b, f);
     }
 }
@@ -89,7 +90,7 @@ static void enter_boundary(const ledger *book, int b)
 static double flux_through(const ledger *book, int g)
 {
     const rdg_mesh *mesh = book->problem->mesh;
-    if (mesh->groups[g].is_region)
+    if (mesh->parts.groups[g].is_region)
         return NAN;
     const rdg_file_group *drawn =
         mesh->file_mesh && g < mesh->file_mesh->group_count ? &mesh->file_mesh->groups[g] : NULL;
@@ -99,17 +100,17 @@ static double flux_through(const ledger *book, int g)
         sum += book->crossing[drawn->exits[k]];
     for (int k = 0; k < rdg_member_count(mesh, g); k++) {
         const int b = rdg_member(mesh, g, k);
-        counts |= !mesh->boundaries[b].inner;
+        counts |= !mesh->parts.boundaries[b].inner;
         sum += book->flux[b];
     }
-    return counts || !mesh->groups[g].joined ? sum : NAN;
+    return counts || !mesh->parts.groups[g].joined ? sum : NAN;
 }
 
 static rdg_status open_ledger(ledger *book, rdg_error *error)
 {
     const rdg_mesh *mesh = book->problem->mesh;
     const rdg_file_mesh *file_mesh = mesh->file_mesh;
-    RDG_NEW(book->flux, mesh->boundary_count, error);
+    RDG_NEW(book->flux, mesh->parts.boundary_count, error);
     for (int g = 0; file_mesh && g < file_mesh->group_count && !book->crossing; g++)
         if (file_mesh->groups[g].exits)
             RDG_NEW(book->crossing, file_mesh->elements * 2 * mesh->dimension, error);
@@ -121,14 +122,14 @@ static void add_up_fluxes(const ledger *book, rdg_balance *balance, double *grou
     const rdg_mesh *mesh = book->problem->mesh;
     rdg_halo_exchange_flux(&book->halo, book->solution->phi, book->solution->q[0],
                            book->problem->jumps);
-    for (int b = 0; b < mesh->boundary_count; b++) {
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
         enter_boundary(book, b);
-        balance->boundary += mesh->boundaries[b].joined ? 0 : book->flux[b];
+        balance->boundary += mesh->parts.boundaries[b].joined ? 0 : book->flux[b];
     }
-    for (int g = 0; g < mesh->group_count; g++)
+    for (int g = 0; g < mesh->parts.group_count; g++)
         group_flux[g] = flux_through(book, g);
     rdg_team_sum(&mesh->team, &balance->boundary, 1);
-    rdg_team_sum(&mesh->team, group_flux, mesh->group_count);
+    rdg_team_sum(&mesh->team, group_flux, mesh->parts.group_count);
     for (int side = 0; !mesh->file_mesh && side < 2 * mesh->dimension; side++)
         balance->flux[side] = group_flux[side];
 }

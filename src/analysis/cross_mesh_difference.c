@@ -74,8 +74,9 @@ rdg_status rdg_check_same_domain(rdg_mesh_summary a, const char *name_a, rdg_mes
 
 static bool same_points(const rdg_mesh *a, const rdg_mesh *b)
 {
-    const size_t bytes = (size_t)(a->dimension * a->field_size) * sizeof *a->points;
-    return a->elements == b->elements && (a == b || memcmp(a->points, b->points, bytes) == 0);
+    const size_t bytes = (size_t)(a->dimension * a->field_size) * sizeof *a->geometry.points;
+    return a->elements == b->elements &&
+           (a == b || memcmp(a->geometry.points, b->geometry.points, bytes) == 0);
 }
 
 static bool same_mesh(const rdg_mesh *a, const rdg_mesh *b)

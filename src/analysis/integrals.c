@@ -75,7 +75,8 @@ static rdg_status measure(const rdg_operator *op, const rdg_solution *solution, 
                           rdg_integrals *integrals, rdg_error *error)
 {
     const rdg_mesh *mesh = op->mesh;
-    const int regions = mesh->region ? mesh->region_count : 1, domain = mesh->group_count;
+    const int regions = mesh->parts.region ? mesh->parts.region_count : 1,
+              domain = mesh->parts.group_count;
     RDG_TEAM_NEW(&mesh->team, totals->sums, regions, error);
     RDG_TEAM_NEW(&mesh->team, totals->extremes, regions, error);
     for (int region = 0; region < regions; region++)
@@ -85,7 +86,7 @@ static rdg_status measure(const rdg_operator *op, const rdg_solution *solution, 
     rdg_team_sum(&mesh->team, *totals->sums, SUMS * regions);
     rdg_team_max(&mesh->team, *totals->extremes, EXTREMES * regions);
     for (int g = 0; g <= domain; g++) {
-        const double start = g == domain || mesh->groups[g].is_region ? 0 : NAN;
+        const double start = g == domain || mesh->parts.groups[g].is_region ? 0 : NAN;
         integrals[g] = (rdg_integrals){start, start, start, NAN, NAN};
         for (int k = 0; start == 0 && k < (g == domain ? regions : rdg_member_count(mesh, g)); k++)
             include(totals, g == domain ? k : rdg_member(mesh, g, k), &integrals[g]);

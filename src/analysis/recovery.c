@@ -119,7 +119,7 @@ const double *rdg_reference_slopes(rdg_recovery *self, int64_t element)
             self->slopes[i * nodes + node] = half_width * self->gradient[i][node];
     }
     for (int a = 0; a < d && mesh->curved; a++) {
-        rdg_field_get(mesh, mesh->points + a * mesh->field_size, element, position);
+        rdg_field_get(mesh, mesh->geometry.points + a * mesh->field_size, element, position);
         for (int64_t node = nodes - 1; node >= 0; node--)
             position[node] -= position[0];
         for (int i = 0; i < d; i++) {

@@ -34,7 +34,8 @@ static void compare_batch(const comparison *job, int64_t batch, double *own, dou
     for (int a = 0; a < mesh->dimension; a++)
         for (int i = 0; i < mesh->dimension; i++)
             for (int lane = 0; (i == a || mesh->curved) && lane < lanes; lane++)
-                metric[a][lane] += mesh->metric[(batch * mesh->dimension + i) * lanes + lane];
+                metric[a][lane] +=
+                    mesh->geometry.metric[(batch * mesh->dimension + i) * lanes + lane];
     rdg_flat_nodes flat[RDG_MAX_LANES];
     bool any_flat = false;
     RDG_FOR_LANES (lane, element, mesh, batch)

@@ -25,8 +25,8 @@ typedef struct cursor {
 static int64_t ask_next(const rdg_mesh *mesh, cursor *at, rdg_query *queries, int64_t *askers)
 {
     int64_t count = 0;
-    while (at->boundary < mesh->boundary_count && count < RDG_MOST_QUERIES) {
-        if (mesh->boundaries[at->boundary].inner ||
+    while (at->boundary < mesh->parts.boundary_count && count < RDG_MOST_QUERIES) {
+        if (mesh->parts.boundaries[at->boundary].inner ||
             at->face == rdg_open_faces(mesh, at->boundary)) {
             *at = (cursor){at->boundary + 1, 0};
             continue;
@@ -53,7 +53,7 @@ static void search(rdg_evaluator *evaluator, rdg_seams *seams)
             if (found->gap == 0 && found->element != (double)askers[i] && seams->faces++ == 0)
                 memcpy(seams->point, found->point, sizeof seams->point);
         }
-        more = at.boundary < mesh->boundary_count;
+        more = at.boundary < mesh->parts.boundary_count;
     }
     rdg_team_share(&mesh->team, seams->faces > 0, seams->point, sizeof seams->point);
     rdg_team_sum(&mesh->team, &seams->faces, 1);

@@ -7,7 +7,8 @@
 
 struct rdg_fields {
     const rdg_mesh *mesh;
-    rdg_mesh *own_mesh; /* NULL if it is a solver's */
+    rdg_mesh *own_mesh;    /* NULL if it is a solver's */
+    rdg_throttle throttle; /* of that */
     rdg_solution *solution;
     rdg_mode mode;
     rdg_box box;
@@ -67,7 +68,8 @@ rdg_status rdg_result_fields(const rdg_result *result, rdg_mode mode, rdg_fields
     *fields = NULL;
     RDG_REQUIRE(result, error);
     RDG_NEW(*fields, 1, error);
-    const rdg_team alone = rdg_team_alone(0);
+    rdg_team alone = rdg_team_alone(0);
+    alone.throttle = &(*fields)->throttle;
     const rdg_status status = rdg_load_result(result, mode, NULL, &alone, &(*fields)->own_mesh,
                                               &(*fields)->solution, error);
     (*fields)->mesh = (*fields)->own_mesh;

@@ -54,6 +54,15 @@ static inline void rdg_join_sets(int64_t *parent, int64_t a, int64_t b)
     parent[a > b ? a : b] = a > b ? b : a;
 }
 
+/* The interval that holds x: at an edge the upper one, beyond an end the nearest. */
+static inline int64_t rdg_locate(int64_t intervals, const double *edges, double x)
+{
+    int64_t low = 0, end = intervals;
+    while (end - low > 1)
+        *(edges[(low + end) / 2] <= x ? &low : &end) = (low + end) / 2;
+    return low;
+}
+
 static inline uint64_t rdg_pair_key(int first, int second)
 {
     return (uint64_t)(uint32_t)first << 32 | (uint32_t)second;

@@ -23,7 +23,7 @@ static rdg_status mark(rdg_pool *pool, rdg_node *map, const char *key, const cha
 static rdg_status own_entry(rdg_pool *pool, rdg_node *boundary, const rdg_mesh *mesh, int group,
                             rdg_node **entry, rdg_error *error)
 {
-    const char *name = mesh->groups[group].name, axis[] = {name[0], '\0'};
+    const char *name = mesh->parts.groups[group].name, axis[] = {name[0], '\0'};
     RDG_TRY(rdg_node_fold_key(pool, boundary, &name, error));
     *entry = rdg_node_find(boundary, name);
     if (*entry)
@@ -63,7 +63,7 @@ static rdg_status write_marked(rdg_pool *pool, const rdg_config *config, const r
     RDG_TRY(mark(pool, problem, "source", marks->volume[RDG_SOURCE], error));
     RDG_TRY(mark(pool, problem, "diffusivity", marks->volume[RDG_DIFFUSIVITY], error));
     RDG_TRY(mark(pool, problem, "reaction", marks->volume[RDG_REACTION], error));
-    for (int g = 0; g < mesh->group_count; g++) {
+    for (int g = 0; g < mesh->parts.group_count; g++) {
         rdg_node *entry = NULL;
         if (!marks->group[g][0] && !marks->group[g][1])
             continue;

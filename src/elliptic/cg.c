@@ -89,7 +89,7 @@ static void look_at_solution(solver *cg)
 static void accept_residual(solver *cg, rdg_residual_sums sums)
 {
     if (cg->form->op->singular) {
-        if (cg->mesh->pieces > 1)
+        if (cg->mesh->topology.pieces > 1)
             rdg_remove_residual_levels(cg->form->op, cg->r);
         else
             rdg_shift_residual(cg->mesh, sums.total / cg->mesh->volume, cg->r);

@@ -17,11 +17,11 @@ static const double *invert_off_axis(const rdg_mesh *mesh, int64_t batch, int no
 {
     const int64_t at = (batch * mesh->element_nodes + node) * mesh->lanes;
     for (int lane = 0; lane < mesh->lanes; lane++) {
-        const double *metric = mesh->metric + batch * mesh->dimension * mesh->lanes + lane;
+        const double *metric = mesh->geometry.metric + batch * mesh->dimension * mesh->lanes + lane;
         const double way =
             mesh->basis.weights[0] / (metric[0] + metric[(mesh->dimension - 1) * mesh->lanes]);
-        const double radius = mesh->points[at + lane];
-        room[lane] = mesh->inverse_jacobian[at + lane] *
+        const double radius = mesh->geometry.points[at + lane];
+        room[lane] = mesh->geometry.inverse_jacobian[at + lane] *
                      (radius < way ? rdg_revolution(mesh, radius) / rdg_revolution(mesh, way) : 1);
     }
     return room;
@@ -34,9 +34,9 @@ static const double *invert_jacobian(const rdg_mesh *mesh, int64_t batch, int no
     if (mesh->axisymmetric)
         return invert_off_axis(mesh, batch, node, room);
     if (mesh->curved)
-        return mesh->inverse_jacobian + (batch * mesh->element_nodes + node) * mesh->lanes;
+        return mesh->geometry.inverse_jacobian + (batch * mesh->element_nodes + node) * mesh->lanes;
     for (int lane = 0; node == 0 && lane < mesh->lanes; lane++) {
-        const double jacobian = mesh->jacobian[batch * mesh->lanes + lane];
+        const double jacobian = mesh->geometry.jacobian[batch * mesh->lanes + lane];
         room[lane] = jacobian > 0 ? 1 / jacobian : 0;
     }
     return room;
@@ -114,10 +114,10 @@ static double corner_stiffness(const rdg_operator *op, int64_t batch, int node, 
     const int64_t index = (batch * mesh->element_nodes + node) * mesh->lanes + lane;
     double stiffness = 0;
     for (int a = 0; a < mesh->dimension; a++) {
-        double metric = mesh->metric[(batch * mesh->dimension + a) * mesh->lanes + lane];
+        double metric = mesh->geometry.metric[(batch * mesh->dimension + a) * mesh->lanes + lane];
         if (mesh->curved)
             metric = fmax(metric, sqrt(rdg_cofactor_product(mesh, index, a, a)) *
-                                      mesh->inverse_jacobian[index]);
+                                      mesh->geometry.inverse_jacobian[index]);
         const double per_m = metric / mesh->basis.weights[0];
         stiffness += per_m * (per_m + fmax(1, fabs(op->penalty)) / op->length);
     }

@@ -45,11 +45,11 @@ static rdg_status allocate(const rdg_operator *op, rdg_preconditioner_kind kind,
     RDG_NEW(self->fields, (1 + mesh->dimension + 2 * op->variable) * mesh->field_size, error);
     self->problem = (rdg_problem){mesh, &self->op, .source = self->fields};
     int64_t most = 0;
-    for (int b = 0; b < mesh->boundary_count; b++)
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         most = rdg_open_nodes(mesh, b) > most ? rdg_open_nodes(mesh, b) : most;
     RDG_NEW(self->zeros, most, error);
-    RDG_NEW(self->problem.g, mesh->boundary_count, error);
-    for (int b = 0; b < mesh->boundary_count; b++)
+    RDG_NEW(self->problem.g, mesh->parts.boundary_count, error);
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         self->problem.g[b] = self->zeros;
     if (op->variable) {
         self->op.nu.values = self->fields + (1 + mesh->dimension) * mesh->field_size;

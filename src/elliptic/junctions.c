@@ -111,7 +111,7 @@ static void couple_faces(const rdg_operator *op, int64_t element, int side, int 
     const rdg_mesh *mesh = op->mesh;
     const int64_t index = rdg_field_index(mesh, element, node);
     const double scale =
-        op->nu.values[index] * mesh->inverse_jacobian[index] / mesh->basis.weights[0];
+        op->nu.values[index] * mesh->geometry.inverse_jacobian[index] / mesh->basis.weights[0];
     for (int j = 0, n = mesh->basis.n, rest = node; j < mesh->dimension; j++, rest /= n) {
         const int other = 2 * j + (rest % n > 0);
         if ((rest % n == 0 || rest % n == n - 1) && !rdg_fixes_phi(op, &faces[other]))

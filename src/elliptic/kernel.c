@@ -242,7 +242,7 @@ RDG_INLINE void flux_from_gradient(int d, const rdg_application *job, int64_t ba
 {
     const rdg_mesh *mesh = job->form->op->mesh;
     const vec *nu = rdg_batch(mesh, job->form->op->nu.values, batch);
-    const vec *inverse_jacobian = rdg_batch(mesh, mesh->inverse_jacobian, batch);
+    const vec *inverse_jacobian = rdg_batch(mesh, mesh->geometry.inverse_jacobian, batch);
     const double *tensor = job->form->op->anisotropy.entries;
     const vec *entries = tensor ? rdg_batch(mesh, tensor, batch) : NULL;
     const vec *known = job->problem && job->form->known_flux
@@ -363,7 +363,8 @@ static void finish_batch(const rdg_application *job, int64_t batch, vec *diverge
     const vec *f = job->problem ? rdg_batch(mesh, job->problem->source, batch) : NULL;
     const vec *sigma = nu ? rdg_batch(mesh, op->sigma.values, batch) : NULL;
     vec *out = rdg_batch_out(mesh, job->out, batch);
-    const vec *per_jacobian = mesh->curved ? rdg_batch(mesh, mesh->inverse_jacobian, batch) : NULL;
+    const vec *per_jacobian =
+        mesh->curved ? rdg_batch(mesh, mesh->geometry.inverse_jacobian, batch) : NULL;
     const vec uniform_nu = rdg_broadcast(op->nu.min);
     const vec uniform_sigma = rdg_broadcast(op->sigma.min);
     vec dot = {0}, squares = {0}, flux_squares = {0};

@@ -14,7 +14,7 @@ const char *rdg_preconditioner_name(int kind)
 
 static bool has_constant_coefficients(const rdg_operator *op)
 {
-    for (int b = 0; b < op->mesh->boundary_count; b++)
+    for (int b = 0; b < op->mesh->parts.boundary_count; b++)
         if (op->boundary[b].robin.min != op->boundary[b].robin.max)
             return false;
     return !op->variable;

@@ -89,10 +89,10 @@ static rdg_status find_parents(rdg_coarsening *coarse, rdg_error *error)
 static bool is_nested(const rdg_coarsening *coarse)
 {
     const rdg_mesh *fine = coarse->fine;
-    double faulty = fine->boundary_count != coarse->mesh->boundary_count;
+    double faulty = fine->parts.boundary_count != coarse->mesh->parts.boundary_count;
     for (int64_t element = 0; element < fine->elements && !faulty; element++)
         faulty = coarse->parent[element] < 0;
-    for (int b = 0; b < fine->boundary_count && !faulty; b++)
+    for (int b = 0; b < fine->parts.boundary_count && !faulty; b++)
         for (int64_t f = 0; f < rdg_open_faces(fine, b) && !faulty; f++) {
             const rdg_element_side own = rdg_boundary_face(fine, b, f);
             const rdg_face face = rdg_face_of(coarse->mesh, coarse->parent[own.element], own.side);

@@ -46,7 +46,7 @@ int64_t rdg_array_index(const rdg_mesh *mesh, int64_t element, int node)
 
 int64_t rdg_boundary_array_index(const rdg_mesh *mesh, int boundary, int64_t face, int k)
 {
-    if (!mesh->box || mesh->dimension < 3 || mesh->boundary_count > RDG_SIDES)
+    if (!mesh->box || mesh->dimension < 3 || mesh->parts.boundary_count > RDG_SIDES)
         return face * mesh->face_nodes + k;
     const int64_t n = mesh->basis.n, along = mesh->box->axis[boundary < 2 ? 1 : 0].count;
     return ((face / along * n + k / n) * along + face % along) * n + k % n;

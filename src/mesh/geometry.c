@@ -15,15 +15,15 @@ rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh)
                                 .nodes = mesh->total_nodes,
                                 .volume = mesh->volume,
                                 .has_sides = !mesh->file_mesh,
-                                .group_count = mesh->group_count,
-                                .groups = mesh->groups,
-                                .worst = mesh->worst};
+                                .group_count = mesh->parts.group_count,
+                                .groups = mesh->parts.groups,
+                                .worst = mesh->geometry.worst};
     for (int a = 0, side = 0; a < RDG_AXES; a++, side += 2) {
         summary.lower[a] = mesh->lower[a];
         summary.upper[a] = mesh->upper[a];
         summary.spec.elements[a] = mesh->counts[a];
-        summary.spec.periodic[a] =
-            !mesh->file_mesh && side < mesh->boundary_count && mesh->boundaries[side].joined;
+        summary.spec.periodic[a] = !mesh->file_mesh && side < mesh->parts.boundary_count &&
+                                   mesh->parts.boundaries[side].joined;
     }
     return summary;
 }
@@ -36,8 +36,8 @@ double rdg_revolution(const rdg_mesh *mesh, double x)
 
 int64_t rdg_global_element(const rdg_mesh *mesh, int64_t element)
 {
-    if (mesh->numbers)
-        return mesh->numbers[element];
+    if (mesh->topology.numbers)
+        return mesh->topology.numbers[element];
     int64_t position[RDG_AXES];
     rdg_element_position(mesh, element, position);
     return rdg_global_element_at(mesh, position);
@@ -45,10 +45,10 @@ int64_t rdg_global_element(const rdg_mesh *mesh, int64_t element)
 
 rdg_bounds rdg_element_bounds(const rdg_mesh *mesh, int64_t element)
 {
-    if (!mesh->points)
+    if (!mesh->geometry.points)
         return rdg_box_element_bounds(mesh, element);
     rdg_bounds bounds = {0};
-    const double *first = mesh->points + rdg_field_index(mesh, element, 0);
+    const double *first = mesh->geometry.points + rdg_field_index(mesh, element, 0);
     for (int a = 0; a < mesh->dimension; a++, first += mesh->field_size) {
         bounds.lower[a] = bounds.upper[a] = *first;
         for (int64_t node = mesh->curved ? 1 : mesh->element_nodes - 1; node < mesh->element_nodes;
@@ -66,13 +66,14 @@ void rdg_node_point(const rdg_mesh *mesh, const rdg_bounds *bounds, int64_t inde
 {
     point[1] = point[2] = 0;
     for (int a = 0; a < mesh->dimension; a++, node /= mesh->basis.n)
-        point[a] = mesh->points ? mesh->points[a * mesh->field_size + index]
-                                : rdg_between(bounds, a, mesh->basis.nodes[node % mesh->basis.n]);
+        point[a] = mesh->geometry.points
+                       ? mesh->geometry.points[a * mesh->field_size + index]
+                       : rdg_between(bounds, a, mesh->basis.nodes[node % mesh->basis.n]);
 }
 
 double rdg_element_width(const rdg_mesh *mesh, int64_t element, int axis)
 {
-    return 2 / mesh->metric[rdg_row_index(mesh, element, mesh->dimension, axis)];
+    return 2 / mesh->geometry.metric[rdg_row_index(mesh, element, mesh->dimension, axis)];
 }
 
 rdg_element_size rdg_size_of(const rdg_mesh *mesh, int64_t element)
@@ -86,11 +87,11 @@ rdg_element_size rdg_size_of(const rdg_mesh *mesh, int64_t element)
     }
     const int64_t first = rdg_field_index(mesh, element, 0), lanes = mesh->lanes;
     for (int node = 0; node < mesh->element_nodes; node++)
-        size.volume += mesh->node_weights[node] * mesh->jacobian[first + node * lanes];
+        size.volume += mesh->node_weights[node] * mesh->geometry.jacobian[first + node * lanes];
     for (int i = 0; i < mesh->dimension; i++) {
         const int64_t span = (int64_t)mesh->basis.degree * rdg_node_stride(mesh, i) * lanes;
         for (int k = 0; k < mesh->face_nodes; k++) {
-            const double *x = mesh->points + first + rdg_face_node(mesh, 2 * i, k) * lanes;
+            const double *x = mesh->geometry.points + first + rdg_face_node(mesh, 2 * i, k) * lanes;
             double square = 0;
             for (int a = 0; a < mesh->dimension; a++, x += mesh->field_size)
                 square += (x[span] - x[0]) * (x[span] - x[0]);
@@ -108,7 +109,7 @@ double rdg_mesh_extent(const rdg_mesh *mesh, int axis)
 double rdg_elements_along(const rdg_mesh *mesh, int axis)
 {
     return round(!mesh->box ? pow((double)mesh->total_nodes, 1.0 / mesh->dimension) / mesh->basis.n
-                            : rdg_mesh_extent(mesh, axis) / mesh->mean_width[axis]);
+                            : rdg_mesh_extent(mesh, axis) / mesh->geometry.mean_width[axis]);
 }
 
 double rdg_node_jacobian(const rdg_mesh *mesh, int64_t element, int node)
@@ -128,10 +129,10 @@ double rdg_node_cofactor(const rdg_mesh *mesh, int64_t element, int node, int ax
     const int64_t d = mesh->dimension, lanes = mesh->lanes;
     cofactor[0] = cofactor[1] = cofactor[2] = 0;
     if (!mesh->curved)
-        return cofactor[axis] = mesh->jacobian[batch * lanes + lane] *
-                                mesh->metric[(batch * d + axis) * lanes + lane];
-    const double *stored =
-        mesh->cofactors + ((batch * mesh->element_nodes + node) * d + axis) * d * lanes + lane;
+        return cofactor[axis] = mesh->geometry.jacobian[batch * lanes + lane] *
+                                mesh->geometry.metric[(batch * d + axis) * lanes + lane];
+    const double *stored = mesh->geometry.cofactors +
+                           ((batch * mesh->element_nodes + node) * d + axis) * d * lanes + lane;
     double square = LEAST_AREA * LEAST_AREA;
     for (int a = 0; a < d; a++) {
         cofactor[a] = stored[a * lanes];

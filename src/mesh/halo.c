@@ -6,7 +6,7 @@
 rdg_status rdg_halo_init(rdg_halo *halo, const rdg_mesh *mesh, bool vector, rdg_error *error)
 {
     *halo = (rdg_halo){.mesh = mesh, .parts = 1 + vector};
-    const int64_t size = mesh->links->halo.sent * halo->parts * mesh->face_nodes;
+    const int64_t size = mesh->topology.links->halo.sent * halo->parts * mesh->face_nodes;
     RDG_NEW(halo->outgoing, 2 * size, error);
     halo->received = halo->outgoing + size;
     return RDG_OK;
@@ -36,8 +36,8 @@ static void start(const rdg_halo *halo, const cargo *load)
     const rdg_mesh *mesh = halo->mesh;
     const int count = mesh->face_nodes;
     double *out = halo->outgoing;
-    for (int64_t f = 0; f < mesh->links->halo.sent; f++) {
-        const rdg_element_side face = mesh->links->sent[f];
+    for (int64_t f = 0; f < mesh->topology.links->halo.sent; f++) {
+        const rdg_element_side face = mesh->topology.links->sent[f];
         const int64_t first = rdg_field_index(mesh, face.element, 0), lanes = mesh->lanes;
         const int *nodes = rdg_nodes_on(mesh, face.side), axis = face.side / 2;
         const int boundary = load->jumps ? rdg_face_of(mesh, face.element, face.side).boundary : -1;
@@ -49,20 +49,21 @@ static void start(const rdg_halo *halo, const cargo *load)
                                    : value_at(load, load->vector,
                                               axis * mesh->field_size + first + nodes[k] * lanes);
     }
-    rdg_route_start(&mesh->links->halo, halo->parts * count, halo->outgoing, halo->received);
+    rdg_route_start(&mesh->topology.links->halo, halo->parts * count, halo->outgoing,
+                    halo->received);
 }
 
 void rdg_halo_exchange(const rdg_halo *halo, const double *scalar, const double *per_axis)
 {
     start(halo, &(cargo){.scalar = scalar, .vector = per_axis});
-    rdg_route_finish(&halo->mesh->links->halo);
+    rdg_route_finish(&halo->mesh->topology.links->halo);
 }
 
 void rdg_halo_exchange_flux(const rdg_halo *halo, const double *scalar, const double *flux,
                             const double *jumps)
 {
     start(halo, &(cargo){scalar, flux, false, halo->mesh->curved, jumps});
-    rdg_route_finish(&halo->mesh->links->halo);
+    rdg_route_finish(&halo->mesh->topology.links->halo);
 }
 
 /* A task restricted to the batches that touch the halo, or to those that do not. */
@@ -76,7 +77,7 @@ typedef struct selection {
 static void run_selected(const void *context, rdg_share *share)
 {
     const selection *chosen = context;
-    const bool *touches = chosen->mesh->links->touches_halo;
+    const bool *touches = chosen->mesh->topology.links->touches_halo;
     const int64_t end = share->end_batch, size = chosen->mesh->field_size / chosen->mesh->batches;
     for (int64_t first = share->first_batch, last = first; first < end; first = last) {
         while (last < end && touches[last] == touches[first])
@@ -100,7 +101,7 @@ static void sweep_meanwhile(const rdg_mesh *mesh, rdg_task task, const void *con
     double inner[RDG_MAX_SUMS];
     rdg_sweep_locally(mesh, run_selected, &(selection){mesh, false, task, context}, sum_count,
                       inner);
-    rdg_route_finish(&mesh->links->halo);
+    rdg_route_finish(&mesh->topology.links->halo);
     rdg_sweep_locally(mesh, run_selected, &(selection){mesh, true, task, context}, sum_count, sums);
     for (int k = 0; k < sum_count; k++)
         sums[k] += inner[k];

@@ -53,8 +53,8 @@ static bool take_from_halo(const forest *sets, double *labels)
 {
     const rdg_mesh *mesh = sets->mesh;
     bool changed = false;
-    for (int64_t f = 0; f < mesh->links->halo.sent; f++) {
-        const rdg_element_side own = mesh->links->sent[f];
+    for (int64_t f = 0; f < mesh->topology.links->halo.sent; f++) {
+        const rdg_element_side own = mesh->topology.links->sent[f];
         const rdg_face face = rdg_face_of(mesh, own.element, own.side);
         for (int k = 0; k < mesh->face_nodes; k++) {
             const int64_t node =
@@ -90,8 +90,8 @@ static void join_own_halo(const forest *sets, const double *labels)
 {
     const rdg_mesh *mesh = sets->mesh;
     rdg_halo_exchange(&sets->halo, labels, NULL);
-    for (int64_t f = 0; f < mesh->links->halo.sent; f++) {
-        const rdg_element_side own = mesh->links->sent[f];
+    for (int64_t f = 0; f < mesh->topology.links->halo.sent; f++) {
+        const rdg_element_side own = mesh->topology.links->sent[f];
         const rdg_face face = rdg_face_of(mesh, own.element, own.side);
         for (int k = 0; k < mesh->face_nodes; k++) {
             const int64_t other =
@@ -161,22 +161,22 @@ static rdg_status number_pieces(rdg_mesh *mesh, const forest *sets, double *labe
         return RDG_OK;
     if (total > INT_MAX / 4)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "mesh: it falls into %.3g pieces", total);
-    mesh->pieces = (int)total;
-    RDG_TEAM_NEW(&mesh->team, mesh->piece, mesh->elements, error);
-    RDG_TEAM_NEW(&mesh->team, mesh->piece_start, mesh->pieces, error);
-    for (int piece = 0; piece < mesh->pieces; piece++)
-        mesh->piece_start[piece] = -1;
+    mesh->topology.pieces = (int)total;
+    RDG_TEAM_NEW(&mesh->team, mesh->topology.piece, mesh->elements, error);
+    RDG_TEAM_NEW(&mesh->team, mesh->topology.piece_start, mesh->topology.pieces, error);
+    for (int piece = 0; piece < mesh->topology.pieces; piece++)
+        mesh->topology.piece_start[piece] = -1;
     for (int64_t element = 0, next = rdg_team_sum_before(&mesh->team, own);
          element < mesh->elements; element++) {
         const int64_t i = rdg_field_index(mesh, element, 0);
         const bool starts = labels[i] == own_label(mesh, i);
         labels[i] = starts ? (double)next : INFINITY;
         if (starts)
-            mesh->piece_start[next++] = element;
+            mesh->topology.piece_start[next++] = element;
     }
     spread_least(sets, labels);
     for (int64_t element = 0; element < mesh->elements; element++)
-        mesh->piece[element] = (int)labels[rdg_field_index(mesh, element, 0)];
+        mesh->topology.piece[element] = (int)labels[rdg_field_index(mesh, element, 0)];
     return RDG_OK;
 }
 

@@ -43,25 +43,25 @@ static void classify(linker *job, int64_t batch, int side)
         if (element < mesh->elements)
             contact = rdg_contact_of(job->builder, element, side);
         if (contact.boundary >= 0)
-            mesh->boundaries[contact.boundary].count++;
+            mesh->parts.boundaries[contact.boundary].count++;
         if (!mesh->curved)
-            mesh->links->outer_metric[f * mesh->lanes + lane] = 2 / contact.width;
+            mesh->topology.links->outer_metric[f * mesh->lanes + lane] = 2 / contact.width;
         const bool in_halo = element < mesh->elements && is_in_halo(job, &contact);
         job->halo_count += in_halo;
-        mesh->links->touches_halo[batch] |= in_halo;
+        mesh->topology.links->touches_halo[batch] |= in_halo;
         across = lane == 0 ? rdg_batch_of(mesh, contact.element) : across;
         plain &= contact.boundary < 0 && !in_halo && contact.side == (side ^ 1) &&
                  contact.orientation == 0 && contact.element == rdg_element_in(mesh, across, lane);
     }
-    mesh->links->across[f] = plain ? across : ~mesh->links->mixed_count++;
+    mesh->topology.links->across[f] = plain ? across : ~mesh->topology.links->mixed_count++;
 }
 
 static rdg_status classify_faces(linker *job, rdg_error *error)
 {
     rdg_mesh *mesh = job->mesh;
     const int sides = 2 * mesh->dimension, nodes = mesh->face_nodes;
-    RDG_NEW(mesh->links, 1, error);
-    rdg_links *links = mesh->links;
+    RDG_NEW(mesh->topology.links, 1, error);
+    rdg_links *links = mesh->topology.links;
     RDG_NEW(links->touching, (int64_t)sides * RDG_ORIENTATIONS * nodes, error);
     for (int turn = 0; turn < sides * RDG_ORIENTATIONS; turn++)
         for (int k = 0;
@@ -89,7 +89,7 @@ static void describe_lane(linker *job, int64_t element, int side, rdg_mixed_face
     const rdg_contact contact = rdg_contact_of(job->builder, element, side);
     face->boundary[lane] = contact.boundary;
     if (contact.boundary >= 0) {
-        rdg_boundary *boundary = &mesh->boundaries[contact.boundary];
+        rdg_boundary *boundary = &mesh->parts.boundaries[contact.boundary];
         face->face[lane] = boundary->count;
         boundary->face[boundary->count++] = RDG_SIDES * element + side;
     }
@@ -127,26 +127,26 @@ static void find_lanes(const rdg_mesh *mesh, rdg_mixed_face *face)
 static rdg_status describe_mixed_faces(linker *job, rdg_error *error)
 {
     const rdg_mesh *mesh = job->mesh;
-    RDG_NEW(mesh->links->mixed, mesh->links->mixed_count, error);
-    RDG_NEW(mesh->links->sent, job->halo_count, error);
+    RDG_NEW(mesh->topology.links->mixed, mesh->topology.links->mixed_count, error);
+    RDG_NEW(mesh->topology.links->sent, job->halo_count, error);
     RDG_NEW(job->departures, job->halo_count, error);
     RDG_NEW(job->ranks, job->halo_count, error);
     RDG_NEW(job->messages, 2 * job->halo_count, error);
     RDG_NEW(job->arrivals, job->halo_count, error);
-    for (int b = 0; b < mesh->boundary_count; b++) {
-        RDG_NEW(mesh->boundaries[b].face, mesh->boundaries[b].count, error);
-        mesh->boundaries[b].count = 0;
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
+        RDG_NEW(mesh->parts.boundaries[b].face, mesh->parts.boundaries[b].count, error);
+        mesh->parts.boundaries[b].count = 0;
     }
     job->halo_count = 0;
     for (int64_t element = 0; element < mesh->batches * mesh->lanes; element++) {
         const int64_t *across =
-            mesh->links->across + rdg_batch_of(mesh, element) * 2 * mesh->dimension;
+            mesh->topology.links->across + rdg_batch_of(mesh, element) * 2 * mesh->dimension;
         for (int side = 0; side < 2 * mesh->dimension; side++)
             if (across[side] < 0)
-                describe_lane(job, element, side, &mesh->links->mixed[~across[side]]);
+                describe_lane(job, element, side, &mesh->topology.links->mixed[~across[side]]);
     }
-    for (int64_t k = 0; k < mesh->links->mixed_count; k++)
-        find_lanes(mesh, &mesh->links->mixed[k]);
+    for (int64_t k = 0; k < mesh->topology.links->mixed_count; k++)
+        find_lanes(mesh, &mesh->topology.links->mixed[k]);
     return RDG_OK;
 }
 
@@ -159,7 +159,7 @@ static int by_face(const void *a, const void *b)
 static void match_halo(const linker *job)
 {
     const rdg_mesh *mesh = job->mesh;
-    rdg_links *links = mesh->links;
+    rdg_links *links = mesh->topology.links;
     const int64_t count = job->halo_count;
     for (int64_t k = 0; k < count; k++) {
         links->sent[links->halo.place[k]] = job->departures[k].from;
@@ -185,7 +185,7 @@ static rdg_status link_faces(linker *job, rdg_error *error)
     const rdg_mesh *mesh = job->mesh;
     RDG_TRY(rdg_team_agree(&mesh->team, classify_faces(job, error), error));
     RDG_TRY(rdg_team_agree(&mesh->team, describe_mixed_faces(job, error), error));
-    RDG_TRY(rdg_route_init(&mesh->links->halo, &mesh->team, job->halo_count, job->ranks,
+    RDG_TRY(rdg_route_init(&mesh->topology.links->halo, &mesh->team, job->halo_count, job->ranks,
                            2 * mesh->face_nodes, error));
     match_halo(job);
     return RDG_OK;
@@ -220,10 +220,10 @@ void rdg_links_destroy(rdg_links **links)
 rdg_face rdg_face_of(const rdg_mesh *mesh, int64_t element, int side)
 {
     const int64_t batch = rdg_batch_of(mesh, element), lane = rdg_lane_of(mesh, element);
-    const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
+    const int64_t across = mesh->topology.links->across[batch * 2 * mesh->dimension + side];
     if (across >= 0)
         return (rdg_face){.index = rdg_element_in(mesh, across, lane), .side = side ^ 1};
-    const rdg_mixed_face *mixed = &mesh->links->mixed[~across];
+    const rdg_mixed_face *mixed = &mesh->topology.links->mixed[~across];
     rdg_face face = {RDG_FACE_INNER, mixed->face[lane], mixed->boundary[lane],
                      mixed->turn[lane] / RDG_ORIENTATIONS, mixed->turn[lane] % RDG_ORIENTATIONS};
     if (mixed->on_boundary >> lane & 1U)

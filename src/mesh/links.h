@@ -54,14 +54,14 @@ void rdg_links_destroy(rdg_links **links);
 /* NULL if the side leads into one batch. */
 static inline const rdg_mixed_face *rdg_mixed_face_of(const rdg_mesh *mesh, int64_t batch, int side)
 {
-    const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
-    return across < 0 ? &mesh->links->mixed[~across] : NULL;
+    const int64_t across = mesh->topology.links->across[batch * 2 * mesh->dimension + side];
+    return across < 0 ? &mesh->topology.links->mixed[~across] : NULL;
 }
 
 /* The nodes on a side of an element. Those of a lower side start the lines along its axis. */
 static inline const int *rdg_nodes_on(const rdg_mesh *mesh, int side)
 {
-    return mesh->links->touching + (ptrdiff_t)side * RDG_ORIENTATIONS * mesh->face_nodes;
+    return mesh->topology.links->touching + (ptrdiff_t)side * RDG_ORIENTATIONS * mesh->face_nodes;
 }
 
 rdg_face rdg_face_of(const rdg_mesh *mesh, int64_t element, int side);

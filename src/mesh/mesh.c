@@ -1,5 +1,4 @@
 #include "base/memory.h"
-#include "base/parallel/throttle.h"
 #include "mesh/box/view.h"
 #include "mesh/field.h"
 #include "mesh/labels.h"
@@ -47,10 +46,9 @@ static rdg_status choose_nodes(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_er
     for (int a = 0; a < RDG_AXES; a++)
         mesh->counts[a] = a < spec->dimension ? spec->elements[a] : 1;
     mesh->isa = rdg_isa_resolve(spec->isa);
-    mesh->pieces = 1;
+    mesh->topology.pieces = 1;
     rdg_basis_init(&mesh->basis, spec->degree);
     RDG_TRY(count_nodes(mesh, spec, error));
-    RDG_NEW(mesh->throttle, 1, error);
     RDG_NEW(mesh->node_weights, mesh->element_nodes, error);
     for (int node = 0, n = mesh->basis.n; node < mesh->element_nodes; node++) {
         mesh->node_weights[node] = 1;
@@ -67,8 +65,8 @@ static rdg_status locate_loose(const rdg_builder *builder, int64_t count, const 
     const rdg_mesh *mesh = builder->mesh;
     for (int64_t first = *elements, run = 0; count > 0; first += run, count -= run) {
         run = rdg_run_length(mesh, first, count);
-        RDG_TRY(builder->spec->loose(builder->spec->loose_context, mesh->numbers[first], run,
-                                     points, error));
+        RDG_TRY(builder->spec->loose(builder->spec->loose_context, mesh->topology.numbers[first],
+                                     run, points, error));
         points += run * each * RDG_AXES;
     }
     return RDG_OK;
@@ -79,11 +77,11 @@ static rdg_status start_loose(rdg_builder *builder, rdg_error *error)
     rdg_mesh *mesh = builder->mesh;
     const int64_t first = rdg_take_run(mesh);
     builder->locate = locate_loose;
-    RDG_NEW(mesh->numbers, mesh->elements, error);
+    RDG_NEW(mesh->topology.numbers, mesh->elements, error);
     for (int64_t element = 0; element < mesh->elements; element++)
-        mesh->numbers[element] = builder->spec->loose_numbers
-                                     ? builder->spec->loose_numbers[first + element]
-                                     : first + element;
+        mesh->topology.numbers[element] = builder->spec->loose_numbers
+                                              ? builder->spec->loose_numbers[first + element]
+                                              : first + element;
     return RDG_OK;
 }
 
@@ -107,17 +105,17 @@ static rdg_status form_batches(rdg_builder *builder, rdg_error *error)
     mesh->batch_step = mesh->box ? 1 : mesh->lanes;
     mesh->lane_step = mesh->box ? mesh->batches : 1;
     mesh->field_size = mesh->batches * mesh->element_nodes * mesh->lanes;
-    RDG_NEW(mesh->metric, mesh->batches * mesh->dimension * mesh->lanes, error);
+    RDG_NEW(mesh->geometry.metric, mesh->batches * mesh->dimension * mesh->lanes, error);
     for (int64_t i = 0; i < mesh->batches * mesh->dimension * mesh->lanes; i++)
-        mesh->metric[i] = 1; /* padding lanes are divided by too */
+        mesh->geometry.metric[i] = 1; /* padding lanes are divided by too */
     if (rdg_is_straight_lattice(mesh))
         return RDG_OK;
-    RDG_NEW(mesh->points, mesh->dimension * mesh->field_size, error);
+    RDG_NEW(mesh->geometry.points, mesh->dimension * mesh->field_size, error);
     for (int a = 0; a < mesh->dimension; a++) {
         mesh->lower[a] = INFINITY;
         mesh->upper[a] = -INFINITY;
     }
-    mesh->worst.quality = INFINITY;
+    mesh->geometry.worst.quality = INFINITY;
     return RDG_OK;
 }
 
@@ -125,13 +123,14 @@ static rdg_status form_batches(rdg_builder *builder, rdg_error *error)
 static void join_ranks(rdg_mesh *mesh)
 {
     const rdg_team *team = &mesh->team;
-    double largest[] = {-mesh->lower[0], -mesh->lower[1], -mesh->lower[2], -mesh->worst.quality};
+    double largest[] = {-mesh->lower[0], -mesh->lower[1], -mesh->lower[2],
+                        -mesh->geometry.worst.quality};
     rdg_team_max(team, largest, RDG_AXES + 1);
     rdg_team_max(team, mesh->upper, RDG_AXES);
     for (int a = 0; a < RDG_AXES; a++)
         mesh->lower[a] = 0 - largest[a];
-    rdg_team_share(team, mesh->worst.quality == -largest[RDG_AXES], &mesh->worst,
-                   sizeof mesh->worst);
+    rdg_team_share(team, mesh->geometry.worst.quality == -largest[RDG_AXES], &mesh->geometry.worst,
+                   sizeof mesh->geometry.worst);
 }
 
 static void add_up_volume(rdg_mesh *mesh)
@@ -190,20 +189,27 @@ rdg_status rdg_mesh_create(const rdg_mesh_spec *spec, const rdg_team *team, rdg_
     return status;
 }
 
+static void release_parts(rdg_parts *parts)
+{
+    for (int b = 0; b < parts->boundary_count; b++)
+        free(parts->boundaries[b].face);
+    for (int g = 0; g < parts->group_count; g++)
+        free(parts->members[g].items);
+    RDG_FREE(parts->boundaries, parts->region, parts->groups, parts->members, parts->findings);
+}
+
 void rdg_mesh_destroy(rdg_mesh **mesh)
 {
-    rdg_mesh *old = *mesh;
-    if (!old)
+    if (!*mesh)
         return;
-    for (int b = 0; b < old->boundary_count; b++)
-        free(old->boundaries[b].face);
-    for (int g = 0; g < old->group_count; g++)
-        free(old->members[g].items);
-    rdg_box_view_destroy(&old->box);
-    rdg_links_destroy(&old->links);
-    RDG_FREE(old->node_weights, old->metric, old->jacobian, old->inverse_jacobian, old->cofactors,
-             old->points, old->boundaries, old->groups, old->members, old->findings, old->numbers,
-             old->before_cuts, old->parent, old->region, old->piece, old->piece_start,
-             old->throttle, old);
+    const rdg_geometry *geometry = &(*mesh)->geometry;
+    rdg_topology *topology = &(*mesh)->topology;
+    release_parts(&(*mesh)->parts);
+    rdg_box_view_destroy(&(*mesh)->box);
+    rdg_links_destroy(&topology->links);
+    RDG_FREE(geometry->metric, geometry->jacobian, geometry->inverse_jacobian, geometry->cofactors,
+             geometry->points);
+    RDG_FREE(topology->numbers, topology->before_cuts, topology->parent, topology->piece,
+             topology->piece_start, (*mesh)->node_weights, *mesh);
     *mesh = NULL;
 }

@@ -10,43 +10,9 @@
 #ifndef RDG_MESH_MESH_H
 #define RDG_MESH_MESH_H
 
-#include "base/isa.h"
 #include "base/parallel/team.h"
 #include "mesh/basis.h"
-#include "mesh/file/file_mesh.h"
-
-enum {
-    RDG_AXES = 3,
-    RDG_SIDES = 6
-};
-
-enum {
-    RDG_POINTS_PER_CALL = 16384
-};
-
-/* Evaluates at `count` points of three coordinates each. Several threads call it at once, each
- * with about RDG_POINTS_PER_CALL points. Values that are not finite are the caller's concern. */
-typedef rdg_status (*rdg_function)(void *context, int64_t count, const double *points,
-                                   double *values, rdg_error *error);
-
-/* Gives the nodes of `count` elements from `first` on, as [element][node][3]. */
-typedef rdg_status (*rdg_placer)(const void *context, int64_t first, int64_t count, double *points,
-                                 rdg_error *error);
-
-/* Takes those elements or faces at whose centre a function is not zero. */
-typedef struct rdg_selector {
-    const char *name;   /* of the group that they form, or NULL */
-    const char *origin; /* starts the messages about it */
-    rdg_function where; /* NULL takes all */
-    void *context;
-    int group,
-        group_count; /* it looks only within so many groups from that one on; or if 0, anywhere */
-} rdg_selector;
-
-typedef struct rdg_selectors {
-    int count;
-    rdg_selector *items;
-} rdg_selectors;
+#include "mesh/spec.h"
 
 /* What a selector found. */
 typedef struct rdg_finding {
@@ -55,50 +21,6 @@ typedef struct rdg_finding {
     double chosen, cut;     /* how many it took, and in how many its function changes */
     double point[RDG_AXES]; /* the centre of one of the latter */
 } rdg_finding;
-
-typedef enum rdg_mesh_kind {
-    RDG_LATTICE,
-    RDG_SHAPED_BOX, /* with holes, a map or both */
-    RDG_FROM_FILE,
-    RDG_LOOSE /* elements without faces, which serve to evaluate a stored solution */
-} rdg_mesh_kind;
-
-typedef struct rdg_mesh_spec {
-    rdg_mesh_kind kind;
-    int dimension;
-    int degree;
-    rdg_isa isa;
-    const char *origin; /* starts the messages about the geometry */
-    bool axisymmetric;  /* x is a radius, and all measures are those of the body of revolution */
-    bool for_tensor;    /* the diffusivity needs the geometry of a curved mesh */
-    bool has_jumps;     /* phi jumps across some periodic pair */
-
-    /* In turn. A cut with a name removes elements, whose neighbours' faces form that boundary; one
-     * without brings them back. Their groups follow the mesh's own in this order. */
-    rdg_selectors cuts, regions, patches;
-
-    int64_t elements[RDG_AXES];    /* along each axis of a box; else their count, 1 and 1 */
-    const double *edges[RDG_AXES]; /* elements + 1 increasing coordinates */
-    bool periodic[RDG_AXES];
-    rdg_function map; /* if set, the mesh is the box's image, with a context for each coordinate */
-    void *map_context[RDG_AXES];
-
-    const rdg_file_mesh *file_mesh;
-    int64_t divisions;  /* of each element along each axis */
-    const bool *joined; /* for each boundary: whether its faces keep their neighbours */
-
-    /* Of a refined mesh: the user's own, whose elements and faces the selectors take whole. */
-    const struct rdg_mesh_spec *first;
-
-    rdg_placer loose;
-    const void *loose_context;
-    const int64_t *loose_numbers; /* by which that knows them, if not 0, 1, 2, ... */
-} rdg_mesh_spec;
-
-static inline bool rdg_needs_curved(const rdg_mesh_spec *spec)
-{
-    return spec->map || spec->kind >= RDG_FROM_FILE || spec->axisymmetric || spec->for_tensor;
-}
 
 /* Faces that take one condition. A box starts with its sides, in the order of rdg_side_name(). */
 typedef struct rdg_boundary {
@@ -120,6 +42,40 @@ typedef struct rdg_members {
     int *items;
 } rdg_members;
 
+/* J is the determinant of the map from the reference element, and its cofactor Ja^i is J times the
+ * gradient of reference coordinate i. Both are 0 in padding lanes. */
+typedef struct rdg_geometry {
+    double mean_width[RDG_AXES]; /* straight: of the elements */
+    double *metric;              /* [batch][axis][lane]: 2 / h; if curved, the mean of |Ja^i| / J */
+    double *jacobian;            /* J: [batch][lane]; if curved, a field */
+    double *inverse_jacobian;    /* curved: a field */
+    double *cofactors;           /* curved: Ja^i as [batch][node][i][component][lane] */
+    double *points;              /* a field for each coordinate; NULL in a straight lattice */
+    rdg_shape_quality worst;     /* with those: the most distorted element */
+} rdg_geometry;
+
+/* Which elements this rank has, and how they hang together. */
+typedef struct rdg_topology {
+    struct rdg_links *links; /* see mesh/links.h */
+    int64_t *numbers;        /* of the elements in the whole mesh; NULL with a box view */
+    int64_t *before_cuts;    /* their numbers without the holes; NULL if there are none */
+    int64_t *parent;         /* the file element of each; NULL without a file mesh */
+    int pieces;              /* that share no face */
+    int *piece;              /* of each element; NULL if there is one piece */
+    int64_t *piece_start;    /* one element of each piece, on one rank; -1 on the others */
+} rdg_topology;
+
+/* The boundaries and regions, and the groups that name them. */
+typedef struct rdg_parts {
+    int boundary_count, region_count, group_count, finding_count;
+    rdg_boundary *boundaries;
+    int *region; /* of each element; NULL if there are none */
+    rdg_group *groups;
+    rdg_members *members;  /* of each group */
+    rdg_finding *findings; /* of the spec's selectors */
+} rdg_parts;
+
+/* It does not change once it is built. */
 typedef struct rdg_mesh {
     rdg_team team;
     int dimension;
@@ -139,39 +95,14 @@ typedef struct rdg_mesh {
     int64_t batch_step, lane_step; /* between the numbers of their elements */
     int64_t field_size;
 
-    /* Geometry. J is the determinant of the map from the reference element, and its cofactor Ja^i
-     * is J times the gradient of reference coordinate i. Both are 0 in padding lanes. */
     bool curved;
-    bool axisymmetric;           /* curved, with the factor 2 pi r in J and in its cofactors */
-    double mean_width[RDG_AXES]; /* straight: of the elements */
-    double *metric;              /* [batch][axis][lane]: 2 / h; if curved, the mean of |Ja^i| / J */
-    double *jacobian;            /* J: [batch][lane]; if curved, a field */
-    double *inverse_jacobian;    /* curved: a field */
-    double *cofactors;           /* curved: Ja^i as [batch][node][i][component][lane] */
-    double *points;              /* a field for each coordinate; NULL in a straight lattice */
-    rdg_shape_quality worst;     /* with those: the most distorted element */
-
-    /* Topology. */
-    struct rdg_links *links; /* see mesh/links.h */
-    int boundary_count;
-    rdg_boundary *boundaries;
-    int group_count;
-    rdg_group *groups;
-    rdg_members *members; /* of each */
-    int finding_count;
-    rdg_finding *findings;          /* of the spec's selectors */
+    bool axisymmetric;              /* curved, with the factor 2 pi r in J and in its cofactors */
+    struct rdg_box_view *box;       /* of a lattice, or NULL: see mesh/box/view.h */
     const rdg_file_mesh *file_mesh; /* that was divided, or NULL */
-    int64_t *numbers;               /* of the elements in the whole mesh; NULL with a box view */
-    int64_t *before_cuts;           /* their numbers without the holes; NULL if there are none */
-    int64_t *parent;                /* the file element of each; NULL without a file mesh */
-    int region_count;
-    int *region;          /* of each element; NULL if there are none */
-    int pieces;           /* that share no face */
-    int *piece;           /* of each element; NULL if there is one piece */
-    int64_t *piece_start; /* one element of each piece, on one rank; -1 on the others */
 
-    struct rdg_box_view *box;      /* of a lattice, or NULL: see mesh/box/view.h */
-    struct rdg_throttle *throttle; /* of the sweeps' threads; it changes while the mesh does not */
+    rdg_geometry geometry;
+    rdg_topology topology;
+    rdg_parts parts;
 } rdg_mesh;
 
 /* Collective. A file mesh and the selectors' texts must outlive the mesh; the rest of the spec
@@ -182,12 +113,12 @@ void rdg_mesh_destroy(rdg_mesh **mesh);
 
 static inline int rdg_member_count(const rdg_mesh *mesh, int group)
 {
-    return mesh->members[group].count;
+    return mesh->parts.members[group].count;
 }
 
 static inline int rdg_member(const rdg_mesh *mesh, int group, int k)
 {
-    return mesh->members[group].items[k];
+    return mesh->parts.members[group].items[k];
 }
 
 static inline bool rdg_is_member(const rdg_mesh *mesh, int group, int part)
@@ -203,9 +134,9 @@ static inline bool rdg_is_member(const rdg_mesh *mesh, int group, int part)
 /* Whether data for the group applies to one of its boundaries. A patch keeps its own. */
 static inline bool rdg_governs(const rdg_mesh *mesh, int group, int boundary)
 {
-    const rdg_boundary *part = &mesh->boundaries[boundary];
+    const rdg_boundary *part = &mesh->parts.boundaries[boundary];
     return rdg_is_member(mesh, group, boundary) && !part->on_axis &&
-           (!part->patched || part->name == mesh->groups[group].name);
+           (!part->patched || part->name == mesh->parts.groups[group].name);
 }
 
 static inline bool rdg_is_straight_lattice(const rdg_mesh *mesh)
@@ -216,7 +147,7 @@ static inline bool rdg_is_straight_lattice(const rdg_mesh *mesh)
 /* Whether it is a straight lattice, each side of which is one boundary. */
 static inline bool rdg_is_plain_box(const rdg_mesh *mesh)
 {
-    return rdg_is_straight_lattice(mesh) && mesh->boundary_count == 2 * mesh->dimension;
+    return rdg_is_straight_lattice(mesh) && mesh->parts.boundary_count == 2 * mesh->dimension;
 }
 
 /* Of an axisymmetric mesh: a point with a smaller |x| is on the axis. */
@@ -249,13 +180,14 @@ int64_t rdg_global_element(const rdg_mesh *mesh, int64_t element);
 /* A mesh without regions counts as one. */
 static inline int rdg_region_of(const rdg_mesh *mesh, int64_t element)
 {
-    return mesh->region ? mesh->region[element] : 0;
+    return mesh->parts.region ? mesh->parts.region[element] : 0;
 }
 
 /* An element's number among all elements of the spec, those that holes remove included. */
 static inline int64_t rdg_number_in_spec(const rdg_mesh *mesh, int64_t element)
 {
-    return mesh->before_cuts ? mesh->before_cuts[element] : rdg_global_element(mesh, element);
+    return mesh->topology.before_cuts ? mesh->topology.before_cuts[element]
+                                      : rdg_global_element(mesh, element);
 }
 
 /* How many elements from `first` on, up to `most`, have consecutive numbers. */
@@ -304,7 +236,7 @@ double rdg_elements_along(const rdg_mesh *mesh, int axis);
 /* J at a node of each lane of a batch. */
 static inline const double *rdg_jacobians(const rdg_mesh *mesh, int64_t batch, int node)
 {
-    return mesh->jacobian +
+    return mesh->geometry.jacobian +
            (mesh->curved ? batch * mesh->element_nodes + node : batch) * mesh->lanes;
 }
 
@@ -325,7 +257,7 @@ double rdg_node_area(const rdg_mesh *mesh, int64_t element, int node, int axis);
 static inline double rdg_cofactor_product(const rdg_mesh *mesh, int64_t index, int i, int j)
 {
     const int64_t d = mesh->dimension, lanes = mesh->lanes, lane = index & (lanes - 1);
-    const double *first = mesh->cofactors + (index - lane) * d * d + lane;
+    const double *first = mesh->geometry.cofactors + (index - lane) * d * d + lane;
     double product = 0;
     for (int a = 0; a < d; a++)
         product += first[(i * d + a) * lanes] * first[(j * d + a) * lanes];
@@ -356,14 +288,14 @@ typedef struct rdg_element_side {
 
 static inline rdg_element_side rdg_boundary_face(const rdg_mesh *mesh, int boundary, int64_t face)
 {
-    const int64_t code = mesh->boundaries[boundary].face[face];
+    const int64_t code = mesh->parts.boundaries[boundary].face[face];
     return (rdg_element_side){code / RDG_SIDES, (int)(code % RDG_SIDES)};
 }
 
 /* The faces on a boundary that take data: none if it is joined. */
 static inline int64_t rdg_open_faces(const rdg_mesh *mesh, int boundary)
 {
-    return mesh->boundaries[boundary].joined ? 0 : mesh->boundaries[boundary].count;
+    return mesh->parts.boundaries[boundary].joined ? 0 : mesh->parts.boundaries[boundary].count;
 }
 
 static inline int64_t rdg_open_nodes(const rdg_mesh *mesh, int boundary)

@@ -10,7 +10,7 @@ static const double NEARLY_FLAT = 0.05;
 
 static double plane_jacobian(const rdg_mesh *mesh, int64_t index)
 {
-    return mesh->jacobian[index] / rdg_revolution(mesh, mesh->points[index]);
+    return mesh->geometry.jacobian[index] / rdg_revolution(mesh, mesh->geometry.points[index]);
 }
 
 static double sine_at(const rdg_mesh *mesh, int64_t index)
@@ -18,8 +18,8 @@ static double sine_at(const rdg_mesh *mesh, int64_t index)
     double square = 1;
     for (int i = 0; i < mesh->dimension; i++)
         square *= rdg_cofactor_product(mesh, index, i, i);
-    return pow(mesh->jacobian[index], mesh->dimension - 1) / sqrt(square) *
-           rdg_revolution(mesh, mesh->points[index]);
+    return pow(mesh->geometry.jacobian[index], mesh->dimension - 1) / sqrt(square) *
+           rdg_revolution(mesh, mesh->geometry.points[index]);
 }
 
 bool rdg_find_flat_nodes(const rdg_mesh *mesh, int64_t element, rdg_flat_nodes *flat)

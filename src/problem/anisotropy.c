@@ -58,7 +58,7 @@ double rdg_stretched_product(const rdg_mesh *mesh, const rdg_anisotropy *anisotr
     if (!anisotropy->entries)
         return rdg_cofactor_product(mesh, index, i, j);
     const int64_t d = mesh->dimension, lanes = mesh->lanes, lane = index % lanes;
-    const double *cofactors = mesh->cofactors + (index - lane) * d * d + lane;
+    const double *cofactors = mesh->geometry.cofactors + (index - lane) * d * d + lane;
     double product = 0;
     for (int a = 0; a < d; a++)
         for (int b = 0; b < d; b++)

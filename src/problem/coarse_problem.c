@@ -79,10 +79,10 @@ static rdg_status restrict_data(restrictor *job, rdg_error *error)
     const bool tensor = fine->op->anisotropy.entries;
     int64_t size =
         mesh->field_size * (1 + 2 * fine->op->variable + tensor * rdg_entry_count(mesh->dimension));
-    for (int b = 0; b < mesh->boundary_count; b++)
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         size += 2 * rdg_open_nodes(mesh, b);
     RDG_NEW(job->block, size, error);
-    RDG_NEW(job->spec.boundary, mesh->boundary_count, error);
+    RDG_NEW(job->spec.boundary, mesh->parts.boundary_count, error);
     job->unused = job->block;
     rdg_restrict(job->coarse, RDG_WEAKLY, fine->source,
                  take(job, mesh->field_size, &job->spec.source));
@@ -92,7 +92,7 @@ static rdg_status restrict_data(restrictor *job, rdg_error *error)
         restrict_tensor(job);
     else
         job->spec.diffusivity.anisotropy = &fine->op->anisotropy;
-    for (int b = 0; b < mesh->boundary_count; b++)
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         restrict_boundary(job, b);
     return RDG_OK;
 }

@@ -8,26 +8,28 @@
 static rdg_status refuse_bare(const rdg_mesh *mesh, int b, const char *origin, rdg_error *error)
 {
     rdg_local_map centre = {0};
-    if (mesh->boundaries[b].count > 0) {
+    if (mesh->parts.boundaries[b].count > 0) {
         const rdg_element_side face = rdg_boundary_face(mesh, b, 0);
         double reference[RDG_AXES] = {0};
         reference[face.side / 2] = face.side % 2 ? 1 : -1;
         centre = rdg_map_at(mesh, face.element, reference);
     }
-    rdg_team_share(&mesh->team, mesh->boundaries[b].count > 0, centre.point, sizeof centre.point);
+    rdg_team_share(&mesh->team, mesh->parts.boundaries[b].count > 0, centre.point,
+                   sizeof centre.point);
     return RDG_FAIL(
         error, RDG_ERROR_INPUT,
         "%s: the boundary '%.200s', which has a face near %s, has no condition; set it, "
         "or all",
-        origin, mesh->boundaries[b].name, rdg_format_point(mesh->dimension, centre.point).text);
+        origin, mesh->parts.boundaries[b].name,
+        rdg_format_point(mesh->dimension, centre.point).text);
 }
 
 rdg_status rdg_assign_conditions(const rdg_mesh *mesh, const rdg_boundary_spec *entries,
                                  const char *origin, rdg_boundary_spec *conditions,
                                  rdg_error *error)
 {
-    for (int b = 0; b < mesh->boundary_count; b++) {
-        const rdg_boundary *boundary = &mesh->boundaries[b];
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
+        const rdg_boundary *boundary = &mesh->parts.boundaries[b];
         conditions[b] = entries[boundary->entry];
         if (boundary->joined)
             continue;
@@ -46,7 +48,7 @@ static rdg_status sample_law(rdg_operator *op, int b, const rdg_boundary_spec *g
     rdg_boundary_law *law = &op->boundary[b];
     if (given->condition == RDG_JOINED)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "boundary.%s: no condition is set",
-                        mesh->boundaries[b].name);
+                        mesh->parts.boundaries[b].name);
     law->fixes_phi = given->condition == RDG_DIRICHLET;
     if (law->fixes_phi && op->penalty == 0)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
@@ -61,9 +63,9 @@ static rdg_status sample_law(rdg_operator *op, int b, const rdg_boundary_spec *g
 
 rdg_status rdg_sample_laws(rdg_operator *op, const rdg_boundary_spec *conditions, rdg_error *error)
 {
-    RDG_NEW(op->boundary, op->mesh->boundary_count, error);
-    for (int b = 0; b < op->mesh->boundary_count; b++)
-        if (!op->mesh->boundaries[b].joined)
+    RDG_NEW(op->boundary, op->mesh->parts.boundary_count, error);
+    for (int b = 0; b < op->mesh->parts.boundary_count; b++)
+        if (!op->mesh->parts.boundaries[b].joined)
             RDG_TRY(sample_law(op, b, &conditions[b], error));
     return RDG_OK;
 }

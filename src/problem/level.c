@@ -8,7 +8,7 @@
 
 static int piece_of(const rdg_mesh *mesh, int64_t element)
 {
-    return mesh->piece ? mesh->piece[element] : 0;
+    return mesh->topology.piece ? mesh->topology.piece[element] : 0;
 }
 
 bool rdg_floats(const rdg_operator *op, int piece)
@@ -20,8 +20,9 @@ bool rdg_anchors_level(const rdg_operator *op, int64_t element)
 {
     const rdg_mesh *mesh = op->mesh;
     const int piece = piece_of(mesh, element);
-    return rdg_floats(op, piece) && (mesh->piece ? mesh->piece_start[piece] == element
-                                                 : mesh->team.rank == 0 && element == 0);
+    return rdg_floats(op, piece) &&
+           (mesh->topology.piece ? mesh->topology.piece_start[piece] == element
+                                 : mesh->team.rank == 0 && element == 0);
 }
 
 /* ---- Sums over the pieces: two numbers for each. ---- */
@@ -30,12 +31,12 @@ typedef double pair[2];
 
 static pair *clear_sums(const rdg_operator *op)
 {
-    return memset(op->piece_sums, 0, (size_t)op->mesh->pieces * sizeof(pair));
+    return memset(op->piece_sums, 0, (size_t)op->mesh->topology.pieces * sizeof(pair));
 }
 
 static void share_sums(const rdg_mesh *mesh, pair *sums)
 {
-    rdg_team_sum(&mesh->team, *sums, 2 * mesh->pieces);
+    rdg_team_sum(&mesh->team, *sums, 2 * mesh->topology.pieces);
 }
 
 /* Adds this rank's integrals of the values on a boundary, and of their magnitude. */
@@ -66,8 +67,9 @@ static void add_field(const rdg_mesh *mesh, weighing kind, const double *weights
             RDG_FOR_LANES (lane, e, mesh, batch) {
                 const double mass = rdg_jacobians(mesh, batch, node)[lane] *
                                     mesh->node_weights[node] * (weights ? weights[i + lane] : 1);
-                sums[mesh->piece[e]][0] += (kind == RESIDUAL ? 1 : mass) * field[i + lane];
-                sums[mesh->piece[e]][1] += kind == MAGNITUDE ? mass * fabs(field[i + lane]) : mass;
+                sums[mesh->topology.piece[e]][0] += (kind == RESIDUAL ? 1 : mass) * field[i + lane];
+                sums[mesh->topology.piece[e]][1] +=
+                    kind == MAGNITUDE ? mass * fabs(field[i + lane]) : mass;
             }
 }
 
@@ -78,10 +80,10 @@ static void subtract(const rdg_operator *op, pair *sums, bool times_mass, double
     for (int64_t batch = 0, i = 0; batch < mesh->batches; batch++)
         for (int node = 0; node < mesh->element_nodes; node++, i += mesh->lanes)
             RDG_FOR_LANES (lane, e, mesh, batch) {
-                const double *sum = sums[mesh->piece[e]];
+                const double *sum = sums[mesh->topology.piece[e]];
                 const double mass =
                     rdg_jacobians(mesh, batch, node)[lane] * mesh->node_weights[node];
-                if (rdg_floats(op, mesh->piece[e]))
+                if (rdg_floats(op, mesh->topology.piece[e]))
                     field[i + lane] -= (times_mass ? mass : 1) * sum[0] / sum[1];
             }
 }
@@ -120,24 +122,24 @@ static void survey_pieces(rdg_operator *op)
     for (int64_t element = 0; element < mesh->elements; element++)
         for (int node = 0; node < mesh->element_nodes; node++) {
             const double mass = rdg_node_weight(mesh, element, node);
-            sums[mesh->piece[element]][0] +=
+            sums[mesh->topology.piece[element]][0] +=
                 mass * rdg_coefficient_at(&op->sigma, rdg_field_index(mesh, element, node));
-            sums[mesh->piece[element]][1] += mass;
+            sums[mesh->topology.piece[element]][1] += mass;
         }
-    for (int piece = 0; piece < mesh->pieces; piece++)
+    for (int piece = 0; piece < mesh->topology.pieces; piece++)
         op->pieces[piece].volume = sums[piece][1];
-    for (int b = 0; b < mesh->boundary_count; b++) {
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
         const rdg_boundary_law *boundary = &op->boundary[b];
         if (boundary->alpha)
             add_boundary(mesh, b, boundary->alpha, sums);
         for (int64_t f = 0; boundary->fixes_phi && f < rdg_open_faces(mesh, b); f++)
-            sums[mesh->piece[rdg_boundary_face(mesh, b, f).element]][0] = INFINITY;
+            sums[mesh->topology.piece[rdg_boundary_face(mesh, b, f).element]][0] = INFINITY;
     }
-    for (int piece = 0; piece < mesh->pieces; piece++)
+    for (int piece = 0; piece < mesh->topology.pieces; piece++)
         sums[piece][1] = op->pieces[piece].volume;
     share_sums(mesh, sums);
     op->singular = false;
-    for (int piece = 0; piece < mesh->pieces; piece++) {
+    for (int piece = 0; piece < mesh->topology.pieces; piece++) {
         op->pieces[piece] = (rdg_piece){sums[piece][1], sums[piece][0] / sums[piece][1]};
         op->singular |= sums[piece][0] == 0;
     }
@@ -150,14 +152,14 @@ static double mean_alpha(const rdg_mesh *mesh, int boundary, const double *alpha
         for (int k = 0; k < mesh->face_nodes; k++)
             sum += rdg_face_weight(mesh, rdg_boundary_face(mesh, boundary, f), k) * *alpha++;
     rdg_team_sum(&mesh->team, &sum, 1);
-    return sum / mesh->boundaries[boundary].area;
+    return sum / mesh->parts.boundaries[boundary].area;
 }
 
 void rdg_survey_levels(rdg_operator *op)
 {
     const rdg_mesh *mesh = op->mesh;
     op->singular = op->sigma.max == 0;
-    for (int b = 0; b < mesh->boundary_count; b++) {
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
         rdg_boundary_law *boundary = &op->boundary[b];
         if (boundary->robin.max > 0)
             boundary->robin.mean = mean_alpha(mesh, b, boundary->alpha);
@@ -174,10 +176,10 @@ static void make_pieces_compatible(rdg_problem *problem)
     for (int pass = 0; pass < 2; pass++) { /* the second removes the rounding of a large mean */
         pair *sums = clear_sums(problem->op);
         add_field(mesh, MAGNITUDE, NULL, problem->source, sums);
-        for (int b = 0; b < mesh->boundary_count; b++)
+        for (int b = 0; b < mesh->parts.boundary_count; b++)
             add_boundary(mesh, b, problem->g[b], sums);
         share_sums(mesh, sums);
-        for (int piece = 0; piece < mesh->pieces; piece++) {
+        for (int piece = 0; piece < mesh->topology.pieces; piece++) {
             if (pass == 0 && rdg_floats(problem->op, piece) && sums[piece][1] > 0)
                 problem->removed_share =
                     fmax(problem->removed_share, fabs(sums[piece][0]) / sums[piece][1]);
@@ -191,7 +193,7 @@ static void make_compatible(rdg_problem *problem)
 {
     const rdg_mesh *mesh = problem->mesh;
     pair inflow = {0};
-    for (int b = 0; b < mesh->boundary_count; b++)
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         add_boundary(mesh, b, problem->g[b], &inflow);
     share_sums(mesh, &inflow);
     const double size = inflow[1] + rdg_field_magnitude(mesh, problem->source);

@@ -33,9 +33,9 @@ typedef struct network {
 
 static void send(const network *net)
 {
-    rdg_route_start(&net->mesh->links->halo, 1, net->outgoing,
+    rdg_route_start(&net->mesh->topology.links->halo, 1, net->outgoing,
                     net->direction + net->mesh->elements);
-    rdg_route_finish(&net->mesh->links->halo);
+    rdg_route_finish(&net->mesh->topology.links->halo);
 }
 
 /* Leaves in `conductance` the resistance from the element's centre to each face. The length along
@@ -96,9 +96,9 @@ static void build(const network *net)
     const double usual_u = pow(rdg_longest_extent(mesh), 2) / net->op->least_conducting_nu;
     for (int64_t element = 0; element < mesh->elements; element++)
         describe_cell(net, element);
-    for (int64_t f = 0; f < mesh->links->halo.sent; f++)
-        net->outgoing[f] =
-            net->cells[mesh->links->sent[f].element].conductance[mesh->links->sent[f].side];
+    for (int64_t f = 0; f < mesh->topology.links->halo.sent; f++)
+        net->outgoing[f] = net->cells[mesh->topology.links->sent[f].element]
+                               .conductance[mesh->topology.links->sent[f].side];
     send(net);
     for (int64_t element = 0; element < mesh->elements; element++) {
         for (int side = 0; side < 2 * mesh->dimension; side++)
@@ -114,8 +114,8 @@ static double apply(const network *net)
 {
     const rdg_mesh *mesh = net->mesh;
     const double *p = net->direction;
-    for (int64_t f = 0; f < mesh->links->halo.sent; f++)
-        net->outgoing[f] = p[mesh->links->sent[f].element];
+    for (int64_t f = 0; f < mesh->topology.links->halo.sent; f++)
+        net->outgoing[f] = p[mesh->topology.links->sent[f].element];
     send(net);
     double energy = 0;
     for (int64_t e = 0; e < mesh->elements; e++) {
@@ -171,7 +171,7 @@ static double bound_eigenvalue(const network *net)
 
 static rdg_status allocate(network *net, rdg_error *error)
 {
-    const int64_t faces = net->mesh->links->halo.sent;
+    const int64_t faces = net->mesh->topology.links->halo.sent;
     RDG_NEW(net->cells, net->mesh->elements, error);
     RDG_NEW(net->direction, net->mesh->elements + faces, error);
     RDG_NEW(net->outgoing, faces, error);

@@ -118,7 +118,7 @@ static void summarise_coefficients(rdg_operator *op, const rdg_problem_spec *spe
         free(op->sigma.values);
         op->nu.values = op->sigma.values = NULL;
     }
-    for (int b = 0; b < mesh->boundary_count; b++) {
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
         rdg_boundary_law *boundary = &op->boundary[b];
         if (boundary->alpha)
             rdg_find_range(&mesh->team, boundary->alpha, rdg_open_nodes(mesh, b), &boundary->robin);
@@ -173,9 +173,9 @@ static rdg_status sample(rdg_operator *op, rdg_problem_spec *spec, rdg_error *er
     const rdg_mesh *mesh = op->mesh;
     RDG_TRY(set_scheme(op, spec, error));
     RDG_TRY(sample_coefficients(op, spec, error));
-    if (mesh->pieces > 1) {
-        RDG_NEW(op->pieces, mesh->pieces, error);
-        RDG_NEW(op->piece_sums, (int64_t)2 * mesh->pieces, error);
+    if (mesh->topology.pieces > 1) {
+        RDG_NEW(op->pieces, mesh->topology.pieces, error);
+        RDG_NEW(op->piece_sums, (int64_t)2 * mesh->topology.pieces, error);
     }
     return rdg_sample_laws(op, spec->boundary, error);
 }
@@ -212,7 +212,7 @@ void rdg_operator_destroy(rdg_operator **op)
     if (!old)
         return;
     rdg_halo_release(&old->nu_halo);
-    for (int b = 0; old->boundary && b < old->mesh->boundary_count; b++)
+    for (int b = 0; old->boundary && b < old->mesh->parts.boundary_count; b++)
         free(old->boundary[b].alpha);
     RDG_FREE(old->nu.values, old->sigma.values, old->anisotropy.entries, old->boundary, old->pieces,
              old->piece_sums, old);

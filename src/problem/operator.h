@@ -47,6 +47,16 @@ typedef struct rdg_operator {
 /* Collective. The spec is not needed afterwards. */
 rdg_status rdg_operator_create(const rdg_mesh *mesh, const rdg_problem_spec *spec,
                                rdg_operator **op, rdg_error *error);
+
+/* Puts the coefficients of `other`, an operator on the same mesh, in the place of those of `op`,
+ * and the reverse. What points to `op` stays valid: a preconditioner then only serves less well. */
+static inline void rdg_swap_coefficients(rdg_operator *op, rdg_operator *other)
+{
+    const rdg_operator former = *op;
+    *op = *other;
+    *other = former;
+}
+
 void rdg_operator_destroy(rdg_operator **op);
 
 /* Refuses a size outside 1 / limit to limit, with whose squares one cannot compute. */

@@ -31,7 +31,7 @@ static void turn_slopes(const rdg_operator *op, int64_t index, double *slopes, i
 {
     const rdg_mesh *mesh = op->mesh;
     const int64_t d = mesh->dimension, lanes = mesh->lanes, lane = index & (lanes - 1);
-    const double *cofactors = mesh->cofactors + (index - lane) * d * d + lane;
+    const double *cofactors = mesh->geometry.cofactors + (index - lane) * d * d + lane;
     double gradient[RDG_AXES] = {0}, turned[RDG_AXES];
     for (int64_t i = 0; i < d; i++)
         for (int64_t a = 0; a < d; a++)
@@ -39,7 +39,7 @@ static void turn_slopes(const rdg_operator *op, int64_t index, double *slopes, i
     if (op->anisotropy.entries)
         rdg_apply_anisotropy(mesh, &op->anisotropy, index, gradient, turned);
     for (int64_t a = 0; a < d; a++)
-        slopes[a * gap] = op->nu.values[index] * mesh->inverse_jacobian[index] *
+        slopes[a * gap] = op->nu.values[index] * mesh->geometry.inverse_jacobian[index] *
                           (op->anisotropy.entries ? turned : gradient)[a];
 }
 
@@ -55,7 +55,7 @@ void rdg_own_flux(const rdg_operator *op, const double *phi, int64_t batch, doub
         else
             own_slope(mesh->basis.n, mesh, phi + first, a, slope);
         for (int64_t lane = 0; lane < lanes; lane++)
-            factor[lane] = mesh->metric[(batch * mesh->dimension + a) * lanes + lane] *
+            factor[lane] = mesh->geometry.metric[(batch * mesh->dimension + a) * lanes + lane] *
                            op->anisotropy.diagonal[a];
         for (int64_t i = 0; !mesh->curved && i < size; i += lanes)
             for (int64_t lane = 0; lane < lanes; lane++)

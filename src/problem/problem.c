@@ -28,12 +28,12 @@ static rdg_status sample_source(rdg_problem *problem, const rdg_problem_spec *sp
 static rdg_status list_jumps(rdg_problem *problem, const rdg_problem_spec *spec, rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
-    for (int b = 0; b < mesh->boundary_count; b++) {
-        if (!mesh->boundaries[b].joined || mesh->boundaries[b].empty || !spec->boundary ||
-            spec->boundary[b].jump == 0)
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
+        if (!mesh->parts.boundaries[b].joined || mesh->parts.boundaries[b].empty ||
+            !spec->boundary || spec->boundary[b].jump == 0)
             continue;
         if (!problem->jumps)
-            RDG_NEW(problem->jumps, mesh->boundary_count, error);
+            RDG_NEW(problem->jumps, mesh->parts.boundary_count, error);
         problem->jumps[b] = spec->boundary[b].jump;
     }
     return RDG_OK;
@@ -43,9 +43,9 @@ static rdg_status sample(rdg_problem *problem, const rdg_problem_spec *spec, rdg
 {
     const rdg_mesh *mesh = problem->mesh;
     RDG_TRY(sample_source(problem, spec, error));
-    RDG_NEW(problem->g, mesh->boundary_count, error);
-    for (int b = 0; b < mesh->boundary_count; b++) {
-        if (mesh->boundaries[b].joined)
+    RDG_NEW(problem->g, mesh->parts.boundary_count, error);
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
+        if (mesh->parts.boundaries[b].joined)
             continue;
         RDG_NEW(problem->g[b], rdg_open_nodes(mesh, b), error);
         RDG_TRY(rdg_sample_boundary(mesh, &mesh->basis, b, &spec->boundary[b].value, RDG_ANY_SIGN,
@@ -72,7 +72,7 @@ static double estimate_magnitude(rdg_problem *problem)
                       : find_largest(&mesh->team, problem->source, mesh->field_size);
     double magnitude = data / (problem->op->sigma.mean + conductance / rdg_longest_extent(mesh));
     problem->trivial = data == 0;
-    for (int b = 0; b < mesh->boundary_count; b++) {
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
         const rdg_boundary_law *side = &problem->op->boundary[b];
         data = find_largest(&mesh->team, problem->g[b], rdg_open_nodes(mesh, b));
         data += problem->jumps ? fabs(problem->jumps[b]) : 0;
@@ -104,7 +104,7 @@ static bool has_constant_solution(const rdg_problem *problem)
              i += mesh->lanes)
             require_level(rdg_coefficient_at(&problem->op->sigma, i), problem->source[i], largest);
     }
-    for (int b = 0; b < mesh->boundary_count; b++) {
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
         const rdg_boundary_law *side = &problem->op->boundary[b];
         for (int64_t i = 0; i < rdg_open_nodes(mesh, b); i++)
             require_level(side->alpha ? side->alpha[i] : 1, problem->g[b][i], largest);
@@ -158,7 +158,7 @@ void rdg_problem_destroy(rdg_problem **problem)
     rdg_problem *old = *problem;
     if (!old)
         return;
-    for (int b = 0; old->g && b < old->mesh->boundary_count; b++)
+    for (int b = 0; old->g && b < old->mesh->parts.boundary_count; b++)
         free(old->g[b]);
     RDG_FREE(old->source, (void *)old->g, old->jumps, old->host_source, old->near_source,
              old->infinities, old);

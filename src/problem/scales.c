@@ -49,9 +49,10 @@ static double free_stiffness(const rdg_operator *op)
     double lowest = INFINITY;
     for (int a = 0; a < op->mesh->dimension; a++) {
         const double jumps = op->least_conducting_nu / op->length / rdg_mesh_extent(op->mesh, a);
-        lowest = fmin(
-            lowest, fmin(half_wave(op, a) * (op->mesh->boundaries[2 * (ptrdiff_t)a].joined ? 4 : 1),
-                         2 * M_PI * jumps));
+        lowest =
+            fmin(lowest, fmin(half_wave(op, a) *
+                                  (op->mesh->parts.boundaries[2 * (ptrdiff_t)a].joined ? 4 : 1),
+                              2 * M_PI * jumps));
     }
     return lowest;
 }
@@ -60,15 +61,15 @@ double rdg_level_stiffness(const rdg_operator *op)
 {
     const rdg_mesh *mesh = op->mesh;
     double stiffness = op->pieces ? INFINITY : op->sigma.mean;
-    for (int piece = 0; op->pieces && piece < mesh->pieces; piece++)
+    for (int piece = 0; op->pieces && piece < mesh->topology.pieces; piece++)
         if (op->pieces[piece].level_stiffness > 0)
             stiffness = fmin(stiffness, op->pieces[piece].level_stiffness);
     if (op->pieces)
         return stiffness;
-    for (int b = 0; b < mesh->boundary_count; b++) {
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
         if (op->boundary[b].fixes_phi)
             return INFINITY;
-        stiffness += op->boundary[b].robin.mean * mesh->boundaries[b].area / mesh->volume;
+        stiffness += op->boundary[b].robin.mean * mesh->parts.boundaries[b].area / mesh->volume;
     }
     return op->singular ? INFINITY : stiffness;
 }

@@ -92,7 +92,7 @@ static void measure_coupled_q(const rdg_change *change, int64_t batch, vec *sums
     for (int node = 0; node < mesh->element_nodes; node++)
         for (int lane = 0; lane < RDG_LANES; lane++) {
             const int64_t i = (batch * mesh->element_nodes + node) * RDG_LANES + lane;
-            const double inertia = mesh->jacobian[i] * mesh->node_weights[node] *
+            const double inertia = mesh->geometry.jacobian[i] * mesh->node_weights[node] *
                                    system->relaxation_time /
                                    (system->pace[i] * problem->op->nu.values[i]);
             double q[RDG_AXES] = {0}, d[RDG_AXES] = {0};

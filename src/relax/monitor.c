@@ -49,7 +49,7 @@ static void find_scales(rdg_monitor *monitor, const rdg_change *change, const do
                         double scales[2])
 {
     const rdg_problem *problem = change->system->problem;
-    const bool floating = problem->op->singular && problem->mesh->pieces == 1;
+    const bool floating = problem->op->singular && problem->mesh->topology.pieces == 1;
     const double mean = sums[RDG_PHI] / problem->mesh->volume;
     const double varying = sums[RDG_PHI_SQUARED] - mean * sums[RDG_PHI];
     scales[0] = sqrt(floating ? fmax(varying, 0) : sums[RDG_PHI_SQUARED]);

@@ -24,9 +24,9 @@ rdg_status rdg_check_array(const char *name, const void *array, int64_t count, i
 
 rdg_status rdg_check_group(const rdg_mesh *mesh, int group, rdg_error *error)
 {
-    if (group >= 0 && group < mesh->group_count && !mesh->groups[group].is_region)
+    if (group >= 0 && group < mesh->parts.group_count && !mesh->parts.groups[group].is_region)
         return RDG_OK;
-    if (mesh->group_count != 2 * mesh->dimension || mesh->file_mesh)
+    if (mesh->parts.group_count != 2 * mesh->dimension || mesh->file_mesh)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not one of the mesh's groups of faces",
                         group);
     return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a side of a %dD mesh", group,

@@ -30,9 +30,14 @@ typedef struct change {
     rdg_problem *problem;
 } change;
 
+static rdg_quantity quantity_of(const rdg_data *data)
+{
+    return (rdg_quantity)(data->quantity & ~(unsigned)RDG_WITH_NORMAL);
+}
+
 static bool is_on_side(const rdg_data *data)
 {
-    return data->quantity == RDG_SIDE_VALUE || data->quantity == RDG_SIDE_ALPHA;
+    return quantity_of(data) == RDG_SIDE_VALUE || quantity_of(data) == RDG_SIDE_ALPHA;
 }
 
 static rdg_status call_host(void *context, int64_t count, const double *points, double *values,
@@ -48,13 +53,13 @@ static const char *obstacle_on(const rdg_solver *solver, const rdg_data *data, i
                                int first)
 {
     const bool fixes_phi = solver->op->boundary[boundary].fixes_phi;
-    if (solver->mesh->boundaries[boundary].joined)
-        return solver->mesh->boundaries[boundary].inner
+    if (solver->mesh->parts.boundaries[boundary].joined)
+        return solver->mesh->parts.boundaries[boundary].inner
                    ? "faces inside the mesh take no data, unless the setup gives them a condition"
                    : "a periodic side takes no data";
     if (fixes_phi != solver->op->boundary[first].fixes_phi)
         return "its faces have conditions of different kinds";
-    if (fixes_phi && data->quantity == RDG_SIDE_ALPHA)
+    if (fixes_phi && quantity_of(data) == RDG_SIDE_ALPHA)
         return "a Dirichlet side takes no alpha";
     if (fixes_phi && !data->callback && solver->mesh->dimension > 1 &&
         solver->config->problem.project_dirichlet)
@@ -68,17 +73,17 @@ static rdg_status check_side(const rdg_solver *solver, const rdg_data *data, rdg
     RDG_TRY(rdg_check_group(mesh, data->side, error));
     const char *obstacle = NULL;
     int first = -1;
-    for (int b = 0; b < mesh->boundary_count && !obstacle; b++)
+    for (int b = 0; b < mesh->parts.boundary_count && !obstacle; b++)
         if (rdg_governs(mesh, data->side, b)) {
             first = first < 0 ? b : first;
             obstacle = obstacle_on(solver, data, b, first);
         }
     if (first < 0 && rdg_member_count(mesh, data->side) > 0)
-        obstacle = mesh->boundaries[rdg_member(mesh, data->side, 0)].on_axis
+        obstacle = mesh->parts.boundaries[rdg_member(mesh, data->side, 0)].on_axis
                        ? "the axis takes no data"
                        : "patches have taken all its faces";
     return obstacle ? RDG_FAIL(error, RDG_ERROR_INPUT, "boundary.%s: %s",
-                               mesh->groups[data->side].name, obstacle)
+                               mesh->parts.groups[data->side].name, obstacle)
                     : RDG_OK;
 }
 
@@ -101,20 +106,21 @@ static void place_datum(const rdg_mesh *mesh, slot *given, change *c)
     const rdg_data *data = given->data;
     rdg_datum datum = {.kind = data->callback ? RDG_DATUM_FUNCTION : RDG_DATUM_ARRAY,
                        .function = call_host,
+                       .takes_normal = data->quantity & RDG_WITH_NORMAL,
                        .serial = true,
                        .values = data->values,
                        .context = given,
                        .origin = given->origin};
     if (!is_on_side(data)) {
-        *(rdg_datum *)rdg_volume_datum(&c->spec, data->quantity) = datum;
-        c->spec.regional[data->quantity].count = 0;
+        *(rdg_datum *)rdg_volume_datum(&c->spec, quantity_of(data)) = datum;
+        c->spec.regional[quantity_of(data)].count = 0;
         return;
     }
     for (int k = 0; k < rdg_member_count(mesh, data->side); k++) {
         const int b = rdg_member(mesh, data->side, k);
         if (rdg_governs(mesh, data->side, b))
-            *(data->quantity == RDG_SIDE_ALPHA ? &c->spec.boundary[b].alpha
-                                               : &c->spec.boundary[b].value) = datum;
+            *(quantity_of(data) == RDG_SIDE_ALPHA ? &c->spec.boundary[b].alpha
+                                                  : &c->spec.boundary[b].value) = datum;
         datum.values = datum.values ? datum.values + rdg_open_nodes(mesh, b) : NULL;
     }
 }
@@ -123,27 +129,28 @@ static rdg_status add_data(const rdg_solver *solver, const rdg_data *data, chang
                            rdg_error *error)
 {
     static const char *const names[] = {"source", "diffusivity", "reaction", "value", "alpha"};
-    if ((unsigned)data->quantity > RDG_SIDE_ALPHA)
-        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a quantity", (int)data->quantity);
     const bool on_side = is_on_side(data);
+    if (!on_side && (unsigned)data->quantity >= RDG_VOLUME_DATA)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a quantity", (int)data->quantity);
     if (on_side)
         RDG_TRY(check_side(solver, data, error));
-    const int64_t number = data->quantity + (on_side ? (int64_t)2 * data->side : 0);
+    const int64_t number = quantity_of(data) + (on_side ? (int64_t)2 * data->side : 0);
     slot *given = &c->slots[number];
     if (given->data)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: is given twice", given->origin);
     given->data = data;
-    (void)snprintf(given->origin, sizeof given->origin, "the host's %s%s%s", names[data->quantity],
-                   on_side ? " on " : "", on_side ? solver->mesh->groups[data->side].name : "");
+    (void)snprintf(given->origin, sizeof given->origin, "the host's %s%s%s",
+                   names[quantity_of(data)], on_side ? " on " : "",
+                   on_side ? solver->mesh->parts.groups[data->side].name : "");
     RDG_TRY(check_form(solver, given, error));
     place_datum(solver->mesh, given, c);
     const char *form = data->callback ? "callback" : "array";
-    const char **mark = on_side ? &c->marks.group[data->side][data->quantity == RDG_SIDE_ALPHA]
-                                : &c->marks.volume[data->quantity];
+    const char **mark = on_side ? &c->marks.group[data->side][quantity_of(data) == RDG_SIDE_ALPHA]
+                                : &c->marks.volume[quantity_of(data)];
     c->alters_marks |= !*mark || strcmp(*mark, form) != 0;
     *mark = form;
     c->summary += rdg_scramble((uint64_t)(2 * number + !data->callback));
-    c->alters_operator |= data->quantity != RDG_SOURCE && data->quantity != RDG_SIDE_VALUE;
+    c->alters_operator |= quantity_of(data) != RDG_SOURCE && quantity_of(data) != RDG_SIDE_VALUE;
     return RDG_OK;
 }
 
@@ -165,7 +172,7 @@ static void keep_data(const rdg_problem *problem, rdg_problem_spec *spec)
         keep(problem->host_source, 0, &spec->source);
         spec->regional[RDG_SOURCE].count = 0;
     }
-    for (int b = 0; b < op->mesh->boundary_count; b++) {
+    for (int b = 0; b < op->mesh->parts.boundary_count; b++) {
         keep(problem->g[b], 0, &spec->boundary[b].value);
         keep(op->boundary[b].alpha, 0, &spec->boundary[b].alpha);
     }
@@ -174,13 +181,13 @@ static void keep_data(const rdg_problem *problem, rdg_problem_spec *spec)
 static rdg_status start_from_solver(const rdg_solver *solver, change *c, rdg_error *error)
 {
     const rdg_mesh *mesh = solver->mesh;
-    RDG_NEW(c->slots, RDG_VOLUME_DATA + (int64_t)2 * mesh->group_count, error);
-    RDG_NEW(c->spec.boundary, mesh->boundary_count, error);
-    RDG_NEW(c->marks.group, mesh->group_count, error);
+    RDG_NEW(c->slots, RDG_VOLUME_DATA + (int64_t)2 * mesh->parts.group_count, error);
+    RDG_NEW(c->spec.boundary, mesh->parts.boundary_count, error);
+    RDG_NEW(c->marks.group, mesh->parts.group_count, error);
     memcpy(c->spec.boundary, solver->spec.boundary,
-           (size_t)mesh->boundary_count * sizeof *c->spec.boundary);
+           (size_t)mesh->parts.boundary_count * sizeof *c->spec.boundary);
     memcpy((void *)c->marks.group, (void *)solver->marks.group,
-           (size_t)mesh->group_count * sizeof *c->marks.group);
+           (size_t)mesh->parts.group_count * sizeof *c->marks.group);
     keep_data(solver->problem, &c->spec);
     return RDG_OK;
 }
@@ -220,8 +227,8 @@ static void commit(rdg_solver *solver, change *c)
     const rdg_solver former = *solver;
     if (c->op) {
         rdg_solver_drop_set_up(solver);
-        solver->op = c->op;
-        c->op = former.op;
+        rdg_swap_coefficients(solver->op, c->op);
+        c->problem->op = solver->op;
     }
     solver->problem = c->problem;
     c->problem = former.problem;

@@ -55,7 +55,7 @@ bool rdg_is_replaced(const rdg_solver *solver, const rdg_sampling *sampling)
 {
     if (sampling->quantity < RDG_VOLUME_DATA)
         return !own_datum(solver, sampling->quantity);
-    for (int g = 0; solver->marked_text && g < solver->mesh->group_count; g++)
+    for (int g = 0; solver->marked_text && g < solver->mesh->parts.group_count; g++)
         if (solver->marks.group[g][sampling->quantity == RDG_SIDE_ALPHA] &&
             rdg_governs(solver->mesh, g, sampling->place))
             return true;
@@ -79,8 +79,8 @@ static const char *warn_of_mean(const rdg_solver *solver, rdg_warnings *warnings
 
 static void warn_of_findings(const rdg_mesh *mesh, rdg_warnings *warnings)
 {
-    for (const rdg_finding *found = mesh->findings; found < mesh->findings + mesh->finding_count;
-         found++) {
+    for (const rdg_finding *found = mesh->parts.findings;
+         found < mesh->parts.findings + mesh->parts.finding_count; found++) {
         const char *item = found->of_faces ? "face" : "element";
         if (found->chosen == 0)
             rdg_warn(warnings, "%s: it selects nothing, as it holds at the centre of no %s%s.%s",
@@ -110,8 +110,8 @@ static void warn_of_idle_conditions(const rdg_solver *solver, rdg_warnings *warn
 {
     const rdg_mesh *mesh = solver->mesh;
     const rdg_boundary_spec *entries = solver->config->problem.boundary;
-    for (int k = 0; k < mesh->finding_count; k++)
-        if (mesh->findings[k].chosen == 0)
+    for (int k = 0; k < mesh->parts.finding_count; k++)
+        if (mesh->parts.findings[k].chosen == 0)
             return; /* that has been said */
     for (int k = 0; k < solver->config->entry_count; k++) {
         const rdg_boundary_spec *given = &entries[k];
@@ -121,8 +121,8 @@ static void warn_of_idle_conditions(const rdg_solver *solver, rdg_warnings *warn
         bool on_axis = false;
         for (int earlier = k - 1; idle && earlier >= 0; earlier--)
             idle = entries[earlier].value.origin != given->value.origin;
-        for (const rdg_boundary *b = mesh->boundaries;
-             idle && b < mesh->boundaries + mesh->boundary_count; b++)
+        for (const rdg_boundary *b = mesh->parts.boundaries;
+             idle && b < mesh->parts.boundaries + mesh->parts.boundary_count; b++)
             if (entries[b->entry].value.origin == given->value.origin) {
                 idle &= b->on_axis || b->empty;
                 on_axis |= b->on_axis;
@@ -204,7 +204,7 @@ static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
             mesh->file_mesh ? "To join them in Gmsh, use BooleanFragments or Coherence."
                             : "To join the ends of an axis, make it periodic.");
     int floating = 0;
-    for (int piece = 0; problem->op->pieces && piece < mesh->pieces; piece++)
+    for (int piece = 0; problem->op->pieces && piece < mesh->topology.pieces; piece++)
         floating += rdg_floats(problem->op, piece);
     if (floating > 0)
         rdg_warn(
@@ -212,7 +212,8 @@ static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
             "the mesh falls into %d pieces that share no face, and phi is determined only "
             "up to a constant in %d of them, such as the one near %s. In each of those phi has "
             "zero mean%s.",
-            mesh->pieces, floating, rdg_format_point(mesh->dimension, doubts->loose_point).text,
+            mesh->topology.pieces, floating,
+            rdg_format_point(mesh->dimension, doubts->loose_point).text,
             problem->removed_share > HARMLESS_SHARE ? ", and a mean was removed from the source, "
                                                       "as it does not balance the boundary flux"
                                                     : "");
@@ -276,7 +277,7 @@ static void warn_of_gap(const rdg_solver *solver, const rdg_datum *datum, const 
 static double usual_integral(const rdg_solver *solver, int boundary)
 {
     const rdg_problem *problem = solver->problem;
-    const double area = solver->mesh->boundaries[boundary].area,
+    const double area = solver->mesh->parts.boundaries[boundary].area,
                  depth = solver->mesh->volume / area;
     const bool dirichlet = problem->op->boundary[boundary].fixes_phi;
     return (dirichlet ? 1 : problem->op->nu.min / depth) * problem->magnitude * area;
@@ -296,7 +297,7 @@ static void warn_of_samplings(const rdg_solver *solver, rdg_warnings *warnings)
         const bool on_side = found->quantity >= RDG_VOLUME_DATA;
         if (on_side)
             (void)snprintf(where.text, sizeof where.text, " over %s",
-                           solver->mesh->boundaries[found->place].name);
+                           solver->mesh->parts.boundaries[found->place].name);
         if (found->gap.missed > 0 && !rdg_is_replaced(solver, found))
             warn_of_gap(solver, found->datum, where.text, &found->gap,
                         on_side ? NEGLIGIBLE_SIDE * fmax(largest[found->quantity], usual) : 0,

@@ -32,7 +32,8 @@ static rdg_bounds own_region(const rdg_mesh *mesh)
 static rdg_status start_from_file(const rdg_config *config, const rdg_mesh *mesh,
                                   rdg_solution *solution, rdg_error *error)
 {
-    const rdg_team alone = rdg_team_alone(mesh->team.threads);
+    rdg_team alone = rdg_team_alone(mesh->team.threads);
+    alone.throttle = mesh->team.throttle;
     const rdg_bounds region = own_region(mesh);
     rdg_result_file *file = NULL;
     rdg_mesh *earlier_mesh = NULL;

@@ -30,7 +30,7 @@ static rdg_status list_samplings(rdg_solver *solver, rdg_error *error)
 {
     const rdg_problem_spec *spec = &solver->spec;
     rdg_doubts *doubts = &solver->doubts;
-    int64_t room = (int64_t)2 * solver->mesh->boundary_count;
+    int64_t room = (int64_t)2 * solver->mesh->parts.boundary_count;
     for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
         room += (int64_t)RDG_AXES * (1 + spec->regional[quantity].count);
     RDG_TEAM_NEW(&solver->team, doubts->samplings, room, error);
@@ -39,9 +39,9 @@ static rdg_status list_samplings(rdg_solver *solver, rdg_error *error)
         for (int choice = 0; choice < spec->regional[quantity].count; choice++)
             add_sampling(solver, &spec->regional[quantity].data[choice], quantity, choice);
     }
-    for (int b = 0; b < solver->mesh->boundary_count; b++)
+    for (int b = 0; b < solver->mesh->parts.boundary_count; b++)
         add_sampling(solver, &spec->boundary[b].value, RDG_SIDE_VALUE, b);
-    for (int b = 0; b < solver->mesh->boundary_count; b++)
+    for (int b = 0; b < solver->mesh->parts.boundary_count; b++)
         add_sampling(solver, &spec->boundary[b].alpha, RDG_SIDE_ALPHA, b);
     return RDG_OK;
 }
@@ -83,9 +83,9 @@ static void find_loose_piece(const rdg_problem *problem, double *point)
 {
     const rdg_mesh *mesh = problem->mesh;
     int piece = 0;
-    while (piece + 1 < mesh->pieces && !rdg_floats(problem->op, piece))
+    while (piece + 1 < mesh->topology.pieces && !rdg_floats(problem->op, piece))
         piece++;
-    const int64_t element = mesh->piece_start[piece];
+    const int64_t element = mesh->topology.piece_start[piece];
     if (element >= 0)
         memcpy(point, rdg_map_at(mesh, element, (double[RDG_AXES]){0}).point,
                RDG_AXES * sizeof *point);

@@ -31,12 +31,12 @@ static rdg_status check_exact_data(const rdg_config *config, const rdg_mesh *mes
 static rdg_status prepare_mode(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error)
 {
     const rdg_config *config = solver->config;
-    RDG_TRY(
-        rdg_figures_init(&state->figures, solver->mesh->group_count, config->probe_count, error));
+    RDG_TRY(rdg_figures_init(&state->figures, solver->mesh->parts.group_count, config->probe_count,
+                             error));
     for (int64_t i = 0; i < config->probe_count; i++)
         memcpy(state->figures.probes[i].point, config->probes + i * RDG_AXES,
                RDG_AXES * sizeof(double));
-    return rdg_figures_init(&state->uncertain, solver->mesh->group_count, config->probe_count,
+    return rdg_figures_init(&state->uncertain, solver->mesh->parts.group_count, config->probe_count,
                             error);
 }
 
@@ -59,7 +59,7 @@ rdg_status rdg_prepare_measures(rdg_solver *solver, rdg_error *error)
 /* Finds the probe at which phi is furthest from the recovered potential. */
 static rdg_status measure_ripples(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error)
 {
-    const rdg_integrals *all = &state->figures.integrals[solver->mesh->group_count];
+    const rdg_integrals *all = &state->figures.integrals[solver->mesh->parts.group_count];
     rdg_recovery *recovery = NULL;
     RDG_TRY(rdg_team_agree(
         &solver->team, rdg_recovery_create(solver->op, state->solution, &recovery, error), error));
@@ -113,7 +113,7 @@ rdg_status rdg_measure_mode(const rdg_solver *solver, rdg_mode_state *state, rdg
     run->flux = solver->report.has_sides ? state->balance.flux : NULL;
     run->group_flux = figures->flux;
     run->group_integrals = figures->integrals;
-    run->integrals = figures->integrals + solver->mesh->group_count;
+    run->integrals = figures->integrals + solver->mesh->parts.group_count;
     run->balance = &state->balance;
     run->probe_count = config->probe_count;
     run->probes = figures->probes;

@@ -71,11 +71,12 @@ void rdg_report_data(rdg_solver *solver)
 static bool is_partly_joined(const rdg_mesh *mesh, int group)
 {
     bool any = false;
-    for (int k = 0; !mesh->groups[group].is_region && k < rdg_member_count(mesh, group); k++) {
-        const rdg_boundary *part = &mesh->boundaries[rdg_member(mesh, group, k)];
+    for (int k = 0; !mesh->parts.groups[group].is_region && k < rdg_member_count(mesh, group);
+         k++) {
+        const rdg_boundary *part = &mesh->parts.boundaries[rdg_member(mesh, group, k)];
         any |= part->inner && part->joined && !part->empty;
     }
-    return any && !mesh->groups[group].joined;
+    return any && !mesh->parts.groups[group].joined;
 }
 
 void rdg_start_report(rdg_solver *solver)
@@ -93,7 +94,7 @@ void rdg_start_report(rdg_solver *solver)
                                   .partly_joined = solver->partly_joined,
                                   .accuracy = config->accuracy > 0 ? &solver->accuracy : NULL,
                                   .recovered = rdg_recovers(config)};
-    for (int group = 0; group < mesh->group_count; group++)
+    for (int group = 0; group < mesh->parts.group_count; group++)
         solver->partly_joined[group] = is_partly_joined(mesh, group);
     const rdg_mesh_summary summary = rdg_summarise_mesh(mesh);
     rdg_report_mesh(&solver->report, &summary);

@@ -49,7 +49,7 @@ rdg_status rdg_build_stage(rdg_solver *solver, const rdg_mesh_spec *mesh_spec, r
     spec.isa = solver->isa;
     RDG_TRY(rdg_mesh_create(&spec, &solver->team, &solver->mesh, error));
     solver->spec = config->problem;
-    RDG_TEAM_NEW(&solver->team, solver->spec.boundary, solver->mesh->boundary_count, error);
+    RDG_TEAM_NEW(&solver->team, solver->spec.boundary, solver->mesh->parts.boundary_count, error);
     RDG_TRY(rdg_assign_conditions(solver->mesh, config->problem.boundary, config->boundary_origin,
                                   solver->spec.boundary, error));
     solver->spec.surveys = solver->doubts.survey;
@@ -58,8 +58,8 @@ rdg_status rdg_build_stage(rdg_solver *solver, const rdg_mesh_spec *mesh_spec, r
     for (int file = 0; file < solver->spec.file_count; file++)
         rdg_join_surveys(&solver->team, &solver->doubts.survey[file]);
     RDG_TRY(rdg_check_operator(solver, solver->op, error));
-    RDG_TEAM_NEW(&solver->team, solver->marks.group, solver->mesh->group_count, error);
-    RDG_TEAM_NEW(&solver->team, solver->partly_joined, solver->mesh->group_count, error);
+    RDG_TEAM_NEW(&solver->team, solver->marks.group, solver->mesh->parts.group_count, error);
+    RDG_TEAM_NEW(&solver->team, solver->partly_joined, solver->mesh->parts.group_count, error);
     RDG_TRY(rdg_first_doubts(solver, error));
     RDG_TRY(rdg_prepare_measures(solver, error));
     rdg_start_report(solver);
@@ -68,6 +68,7 @@ rdg_status rdg_build_stage(rdg_solver *solver, const rdg_mesh_spec *mesh_spec, r
 
 rdg_status rdg_build_solver(rdg_solver *solver, rdg_error *error)
 {
+    solver->team.throttle = &solver->throttle;
     RDG_TRY(check_same_config(solver, error));
     solver->accuracy = (rdg_accuracy){solver->config->accuracy, NAN, .note = ""};
     return rdg_build_stage(solver, &solver->config->mesh, error);

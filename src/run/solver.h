@@ -42,6 +42,7 @@ struct rdg_solver {
     const rdg_config *config;
     rdg_plan plan;
     rdg_team team;
+    rdg_throttle throttle;
     rdg_isa isa;
     rdg_observer observer;
     rdg_journal *journal; /* or NULL */

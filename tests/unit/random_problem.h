@@ -196,7 +196,7 @@ static inline random_problem draw_problem(recipe wanted)
         spec.penalty = log_uniform(random, 0.05, 20);
     if (!wanted.plain && below(random, 2))
         spec.length = log_uniform(random, 0.02, 2);
-    for (int s = 0; s < drawn.mesh->boundary_count; s++) {
+    for (int s = 0; s < drawn.mesh->parts.boundary_count; s++) {
         const int kind = below(random, wanted.plain ? 3 : 4);
         sides[s].condition = kind < 2 ? RDG_DIRICHLET : RDG_ROBIN;
         sides[s].value = random_datum(random, 1, 4, &shapes[3 + 2 * s]);

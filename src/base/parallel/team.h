@@ -3,12 +3,14 @@
 #define RDG_BASE_PARALLEL_TEAM_H
 
 #include "base/error.h"
+#include "base/parallel/throttle.h"
 
 typedef struct rdg_team {
     int rank;
     int ranks;
-    int threads;      /* per rank */
-    int communicator; /* MPI's integer handle; unused while ranks is 1 */
+    int threads;            /* per rank */
+    int communicator;       /* MPI's integer handle; unused while ranks is 1 */
+    rdg_throttle *throttle; /* of the threads, if the team's owner keeps one; or NULL */
 } rdg_team;
 
 /* One process. With threads = 0, as many as OpenMP offers. A limit on the address space

@@ -80,7 +80,7 @@ static bool spans_mesh(const assembler *job)
 
 static void exchange(const assembler *job, face_value value)
 {
-    const rdg_links *links = job->mesh->links;
+    const rdg_links *links = job->mesh->topology.links;
     if (!spans_mesh(job))
         return;
     for (int64_t f = 0; f < links->halo.sent; f++)
@@ -268,7 +268,7 @@ static void add_element(assembler *job, int64_t first_node)
     const bool marked = is_marked(job, job->element);
     /* A single piece is held by any element that is left out. */
     const bool tied = rdg_anchors_level(job->op, job->element) &&
-                      (mesh->pieces > 1 || job->matrix->nodes == mesh->total_nodes);
+                      (mesh->topology.pieces > 1 || job->matrix->nodes == mesh->total_nodes);
     for (int node = 0; node < mesh->element_nodes; node++)
         job->rows[node] = marked ? first_node + node : NONE;
     for (int side = 0; side < 2 * mesh->dimension; side++)
@@ -303,8 +303,8 @@ static rdg_status allocate(assembler *job, rdg_error *error)
     const rdg_mesh *mesh = job->mesh;
     const int64_t d = mesh->dimension, unknowns = unknown_on(mesh, 2 * mesh->dimension, 0);
     RDG_NEW(job->faces, mesh->elements * 2 * d, error);
-    RDG_NEW(job->outgoing, 2 * mesh->links->halo.sent, error);
-    job->halo = job->outgoing + mesh->links->halo.sent;
+    RDG_NEW(job->outgoing, 2 * mesh->topology.links->halo.sent, error);
+    job->halo = job->outgoing + mesh->topology.links->halo.sent;
     RDG_NEW(job->conductance, mesh->element_nodes * d * d, error);
     RDG_NEW(job->rows, unknowns, error);
     RDG_NEW(job->sums, unknowns, error);

@@ -13,7 +13,7 @@ RDG_INLINE size_t lookahead(const rdg_mesh *mesh, int per_batch)
 static void conduct_outward(const rdg_jacobi_step *job, int64_t batch, int side, vec *balance)
 {
     const rdg_mesh *mesh = job->cells->mesh;
-    const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
+    const int64_t across = mesh->topology.links->across[batch * 2 * mesh->dimension + side];
     const int count = mesh->face_nodes, offset = rdg_subcell_offset(mesh, side);
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
     const vec *x = rdg_batch(mesh, job->x, batch);

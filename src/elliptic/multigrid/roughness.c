@@ -74,7 +74,7 @@ double rdg_skewness(const rdg_operator *op, int64_t element)
         return 1;
     const int64_t d = mesh->dimension, lanes = mesh->lanes;
     const double *cofactors =
-        mesh->cofactors + rdg_row_index(mesh, element, mesh->element_nodes * d * d, 0);
+        mesh->geometry.cofactors + rdg_row_index(mesh, element, mesh->element_nodes * d * d, 0);
     double mean[RDG_AXES][RDG_AXES] = {{0}}, stretched[RDG_AXES], diagonal = 1;
     for (int node = 0; node < mesh->element_nodes; node++)
         for (int i = 0; i < d; i++)

@@ -46,7 +46,7 @@ static void link_share(const void *context, rdg_share *share)
     const rdg_mesh *mesh = cells->mesh;
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++)
         for (int side = 0; side < 2 * mesh->dimension; side++) {
-            const int64_t mixed = ~mesh->links->across[batch * 2 * mesh->dimension + side];
+            const int64_t mixed = ~mesh->topology.links->across[batch * 2 * mesh->dimension + side];
             RDG_FOR_LANES (lane, element, mesh, batch)
                 if (mixed >= 0)
                     link_face(cells, (rdg_element_side){element, side},
@@ -56,13 +56,14 @@ static void link_share(const void *context, rdg_share *share)
 
 rdg_status rdg_subcells_init(rdg_subcells *cells, const rdg_mesh *mesh, rdg_error *error)
 {
-    *cells = (rdg_subcells){mesh, .tail = mesh->links->halo.sent * mesh->face_nodes + 1};
+    *cells = (rdg_subcells){mesh, .tail = mesh->topology.links->halo.sent * mesh->face_nodes + 1};
     RDG_NEW(cells->ground, (2 + mesh->dimension) * mesh->field_size, error);
     cells->inverse_diagonal = cells->ground + mesh->field_size;
     for (int a = 0; a < mesh->dimension; a++)
         cells->onward[a] = cells->ground + (2 + a) * mesh->field_size;
     RDG_NEW(cells->outward, rdg_slot_count(mesh), error);
-    RDG_NEW(cells->across, mesh->links->mixed_count * mesh->face_nodes * mesh->lanes, error);
+    RDG_NEW(cells->across, mesh->topology.links->mixed_count * mesh->face_nodes * mesh->lanes,
+            error);
     RDG_NEW(cells->outgoing, cells->tail, error);
     rdg_sweep(mesh, link_share, cells, 0, NULL);
     return RDG_OK;
@@ -78,7 +79,7 @@ int64_t rdg_subcell_across(const rdg_subcells *cells, rdg_element_side face, int
 {
     const rdg_mesh *mesh = cells->mesh;
     const int64_t batch = rdg_batch_of(mesh, face.element), lane = rdg_lane_of(mesh, face.element);
-    const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + face.side];
+    const int64_t across = mesh->topology.links->across[batch * 2 * mesh->dimension + face.side];
     if (across < 0)
         return cells->across[(~across * mesh->face_nodes + k) * mesh->lanes + lane];
     const int cell = rdg_nodes_on(mesh, face.side ^ 1)[k] + rdg_subcell_offset(mesh, face.side ^ 1);
@@ -89,17 +90,17 @@ void rdg_subcells_exchange(const rdg_subcells *cells, bool per_axis, double *fie
 {
     const rdg_mesh *mesh = cells->mesh;
     double *out = cells->outgoing;
-    for (int64_t f = 0; f < mesh->links->halo.sent; f++) {
-        const rdg_element_side face = mesh->links->sent[f];
+    for (int64_t f = 0; f < mesh->topology.links->halo.sent; f++) {
+        const rdg_element_side face = mesh->topology.links->sent[f];
         const int64_t first =
             (per_axis ? face.side / 2 : 0) * mesh->field_size +
             rdg_field_index(mesh, face.element, rdg_subcell_offset(mesh, face.side));
         for (int k = 0; k < mesh->face_nodes; k++)
             *out++ = fields[first + (int64_t)rdg_nodes_on(mesh, face.side)[k] * mesh->lanes];
     }
-    rdg_route_start(&mesh->links->halo, mesh->face_nodes, cells->outgoing,
+    rdg_route_start(&mesh->topology.links->halo, mesh->face_nodes, cells->outgoing,
                     fields + (per_axis ? mesh->dimension : 1) * mesh->field_size);
-    rdg_route_finish(&mesh->links->halo);
+    rdg_route_finish(&mesh->topology.links->halo);
 }
 
 double rdg_axis_value_across(const rdg_subcells *cells, const double *fields, rdg_element_side own,

@@ -50,7 +50,7 @@ static block take_run(const rdg_nodal_array *array, const rdg_mesh *mesh, rdg_ch
     block taken = {.first = chunk->first,
                    .count = rdg_run_length(mesh, chunk->first, chunk->count)};
     taken.slab = rdg_slab_of_elements(mesh->dimension, mesh->basis.n, array->component,
-                                      mesh->numbers[taken.first], taken.count);
+                                      mesh->topology.numbers[taken.first], taken.count);
     chunk->first += taken.count;
     chunk->count -= taken.count;
     return taken;

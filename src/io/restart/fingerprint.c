@@ -95,7 +95,7 @@ static void append_mesh(rdg_fingerprint *print, const rdg_mesh *mesh)
         char name[sizeof print->trait->name];
         tally coordinate = {0};
         (void)snprintf(name, sizeof name, "mesh (%c of the nodes)", 'x' + a);
-        add_field(mesh, mesh->points + a * mesh->field_size, 0, add_to_trait, &coordinate);
+        add_field(mesh, mesh->geometry.points + a * mesh->field_size, 0, add_to_trait, &coordinate);
         append(print, name, coordinate, &mesh->team);
     }
 }
@@ -117,7 +117,7 @@ static void append_coefficient(rdg_fingerprint *print, const char *name, const r
 /* The sides of a box have a trait each. Other boundaries, which may be many, share one. */
 static bool shares_trait(const rdg_mesh *mesh)
 {
-    return mesh->file_mesh || mesh->boundary_count > 2 * mesh->dimension;
+    return mesh->file_mesh || mesh->parts.boundary_count > 2 * mesh->dimension;
 }
 
 static void append_boundaries(rdg_fingerprint *print, const rdg_problem *problem, int first,
@@ -172,14 +172,14 @@ static void append_data(rdg_fingerprint *print, const rdg_problem *problem)
 {
     const rdg_mesh *mesh = problem->mesh;
     tally conditions = {0}, source = {0};
-    for (int b = 0; b < mesh->boundary_count; b++)
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         add_to_trait(&conditions, (uint64_t)b,
-                     mesh->boundaries[b].joined           ? 0
+                     mesh->parts.boundaries[b].joined     ? 0
                      : problem->op->boundary[b].fixes_phi ? 1
                                                           : 2);
     append(print, "boundary (conditions)", conditions, NULL);
-    for (int b = 0, step = shares_trait(mesh) ? mesh->boundary_count : 1; b < mesh->boundary_count;
-         b += step) {
+    for (int b = 0, step = shares_trait(mesh) ? mesh->parts.boundary_count : 1;
+         b < mesh->parts.boundary_count; b += step) {
         append_boundaries(print, problem, b, b + step, false);
         append_boundaries(print, problem, b, b + step, true);
     }

@@ -159,13 +159,13 @@ int64_t rdg_regions_outline(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
 {
     const rdg_shape shape = rdg_slab_of_rows(0, mesh->total_nodes / mesh->element_nodes, 1).shape;
     const int64_t bytes = rdg_dataset_declare(hdf, file, REGION, H5T_NATIVE_INT, shape);
-    const int count = mesh->region ? mesh->region_count : 1, mark = hdf->held;
+    const int count = mesh->parts.region ? mesh->parts.region_count : 1, mark = hdf->held;
     const char **names = (const char **)rdg_hdf_allocate(hdf, count, sizeof *names);
     if (!names)
         return 0;
-    for (int g = 0; g < mesh->group_count; g++)
-        for (int k = 0; mesh->groups[g].is_region && k < rdg_member_count(mesh, g); k++)
-            append_name(hdf, mesh->groups[g].name, &names[rdg_member(mesh, g, k)]);
+    for (int g = 0; g < mesh->parts.group_count; g++)
+        for (int k = 0; mesh->parts.groups[g].is_region && k < rdg_member_count(mesh, g); k++)
+            append_name(hdf, mesh->parts.groups[g].name, &names[rdg_member(mesh, g, k)]);
     for (int region = 0; region < count; region++)
         if (!names[region])
             append_name(hdf, UNNAMED, &names[region]);
@@ -183,11 +183,11 @@ void rdg_regions_fill(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
 {
     const int mark = hdf->held;
     const hid_t dataset = rdg_hdf_open(hdf, file, REGION);
-    int *zeros = rdg_hdf_allocate(hdf, mesh->region ? 0 : mesh->elements, sizeof *zeros);
+    int *zeros = rdg_hdf_allocate(hdf, mesh->parts.region ? 0 : mesh->elements, sizeof *zeros);
     for (int64_t first = 0, run = 0; first < mesh->elements && rdg_hdf_ok(hdf); first += run) {
         run = rdg_run_length(mesh, first, mesh->elements - first);
         rdg_dataset_write(hdf, dataset, rdg_slab_of_rows(rdg_global_element(mesh, first), run, 1),
-                          H5T_NATIVE_INT, mesh->region ? mesh->region + first : zeros);
+                          H5T_NATIVE_INT, mesh->parts.region ? mesh->parts.region + first : zeros);
     }
     free(zeros);
     rdg_hdf_release(hdf, mark);

@@ -67,7 +67,7 @@ static int list_arrays(const rdg_result_contents *contents, point_array arrays[M
     arrays[count++] =
         (point_array){.path = "Points", .columns = RDG_AXES, .coordinates = mesh->box};
     for (int axis = 0; !mesh->box && axis < mesh->dimension; axis++)
-        arrays[0].plus[axis] = mesh->points + axis * mesh->field_size;
+        arrays[0].plus[axis] = mesh->geometry.points + axis * mesh->field_size;
     arrays[count++] = scalar("PointData/phi", shown->phi, NULL);
     arrays[count++] = vector("PointData/q", shown->q, NULL);
     arrays[count] = scalar("PointData/source", problem->source, NULL);

@@ -131,7 +131,7 @@ int64_t rdg_view_cells_outline(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, 
     bytes += rdg_dataset_declare(hdf, group, "Offsets", integer, list_of(cells + ranks));
     rdg_hdf_create_group(hdf, group, "CellData");
     bytes += rdg_dataset_declare(hdf, group, INDICATOR, H5T_NATIVE_DOUBLE, list_of(cells));
-    if (mesh->region)
+    if (mesh->parts.region)
         bytes += rdg_dataset_declare(hdf, group, REGION, H5T_NATIVE_INT, list_of(cells));
     return bytes + rdg_dataset_declare(hdf, group, "Types", H5T_NATIVE_UINT8, list_of(cells));
 }
@@ -200,9 +200,10 @@ void rdg_view_cells_fill(rdg_hdf *hdf, hid_t group, const rdg_mesh *mesh, rdg_vi
     write_cell_data(hdf, rdg_hdf_open(hdf, group, INDICATOR), first_cell, cells, cut.cells,
                     pieces->indicator);
     free(ids);
-    double *regions = mesh->region ? rdg_hdf_allocate(hdf, mesh->elements, sizeof *regions) : NULL;
+    double *regions =
+        mesh->parts.region ? rdg_hdf_allocate(hdf, mesh->elements, sizeof *regions) : NULL;
     for (int64_t element = 0; regions && element < mesh->elements; element++)
-        regions[element] = mesh->region[element];
+        regions[element] = mesh->parts.region[element];
     if (regions)
         write_cell_data(hdf, rdg_hdf_open(hdf, group, REGION), first_cell, cells, cut.cells,
                         regions);

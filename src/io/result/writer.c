@@ -58,7 +58,7 @@ static int64_t outline_mesh(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
 {
     int64_t bytes = 0;
     rdg_hdf_create_group(hdf, file, "/mesh");
-    if (!mesh->box || mesh->region)
+    if (!mesh->box || mesh->parts.region)
         bytes += rdg_regions_outline(hdf, file, mesh);
     if (!mesh->box) {
         const rdg_mesh_spec spec = rdg_summarise_mesh(mesh).spec;
@@ -170,7 +170,7 @@ static void fill_fields(rdg_hdf *hdf, hid_t file, const char *path, const rdg_me
 
 static void fill_curved_mesh(rdg_hdf *hdf, hid_t file, const rdg_mesh *mesh)
 {
-    fill_fields(hdf, file, RDG_POINTS_PATH, mesh, true, mesh->points);
+    fill_fields(hdf, file, RDG_POINTS_PATH, mesh, true, mesh->geometry.points);
     double *weights = rdg_hdf_allocate(hdf, mesh->field_size, sizeof *weights);
     for (int64_t batch = 0, i = 0; weights && batch < mesh->batches; batch++)
         for (int node = 0; node < mesh->element_nodes; node++)
@@ -186,7 +186,7 @@ static void fill(rdg_hdf *hdf, hid_t file, const void *context)
     const job *work = context;
     const rdg_result_contents *contents = work->contents;
     const rdg_mesh *mesh = contents->problem->mesh;
-    if (!mesh->box || mesh->region)
+    if (!mesh->box || mesh->parts.region)
         rdg_regions_fill(hdf, file, mesh);
     if (!mesh->box)
         fill_curved_mesh(hdf, file, mesh);

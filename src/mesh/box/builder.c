@@ -84,11 +84,11 @@ static rdg_status locate(const rdg_builder *builder, int64_t count, const int64_
 
 static rdg_status number_elements(rdg_mesh *mesh, rdg_error *error)
 {
-    RDG_NEW(mesh->numbers, mesh->elements, error);
+    RDG_NEW(mesh->topology.numbers, mesh->elements, error);
     for (int64_t element = 0; element < mesh->elements; element++) {
         int64_t position[RDG_AXES];
         rdg_element_position(mesh, element, position);
-        mesh->numbers[element] = rdg_global_element_at(mesh, position);
+        mesh->topology.numbers[element] = rdg_global_element_at(mesh, position);
     }
     return RDG_OK;
 }
@@ -108,15 +108,15 @@ rdg_status rdg_start_box(rdg_builder *builder, rdg_error *error)
         RDG_TRY(copy_axis(spec, a, &axes[a], error));
         mesh->lower[a] = axes[a].edges[0];
         mesh->upper[a] = axes[a].edges[axes[a].elements];
-        mesh->mean_width[a] = rdg_mesh_extent(mesh, a) / (double)axes[a].elements;
+        mesh->geometry.mean_width[a] = rdg_mesh_extent(mesh, a) / (double)axes[a].elements;
         mesh->volume *= rdg_mesh_extent(mesh, a);
     }
     RDG_TRY(rdg_partition(mesh, error));
     mesh->elements = axes[0].count * axes[1].count * axes[2].count;
-    RDG_NEW(mesh->boundaries, (int64_t)2 * mesh->dimension, error);
-    mesh->boundary_count = 2 * mesh->dimension;
-    for (int side = 0; side < mesh->boundary_count; side++)
-        mesh->boundaries[side] =
+    RDG_NEW(mesh->parts.boundaries, (int64_t)2 * mesh->dimension, error);
+    mesh->parts.boundary_count = 2 * mesh->dimension;
+    for (int side = 0; side < mesh->parts.boundary_count; side++)
+        mesh->parts.boundaries[side] =
             (rdg_boundary){.name = rdg_side_name(side), .joined = spec->periodic[side / 2]};
     return spec->map && spec->cuts.count == 0 ? number_elements(mesh, error) : RDG_OK;
 }

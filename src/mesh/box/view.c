@@ -70,19 +70,6 @@ double rdg_edge_slack(int64_t elements, const double *edges)
     return 4 * DBL_EPSILON * fmax(fabs(edges[0]), fabs(edges[elements]));
 }
 
-int64_t rdg_locate(int64_t elements, const double *edges, double x)
-{
-    int64_t low = 0, high = elements;
-    while (high - low > 1) {
-        const int64_t middle = low + (high - low) / 2;
-        if (x < edges[middle])
-            high = middle;
-        else
-            low = middle;
-    }
-    return low;
-}
-
 rdg_status rdg_snap_to_edges(int axis, int64_t elements, const double *edges, double *x,
                              rdg_error *error)
 {

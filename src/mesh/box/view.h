@@ -6,6 +6,7 @@
 #ifndef RDG_MESH_BOX_VIEW_H
 #define RDG_MESH_BOX_VIEW_H
 
+#include "base/tables.h"
 #include "mesh/mesh.h"
 
 typedef struct rdg_axis {
@@ -41,9 +42,6 @@ static inline int64_t rdg_nodes_along(const rdg_mesh *mesh, int axis)
 {
     return axis < mesh->dimension ? mesh->box->axis[axis].count * mesh->basis.n : 1;
 }
-
-/* The position of the element that holds x: at an edge the upper one, beyond an end the nearest. */
-int64_t rdg_locate(int64_t elements, const double *edges, double x);
 
 /* Coordinates along an axis with these edges differ by rounding alone if closer than this. */
 double rdg_edge_slack(int64_t elements, const double *edges);

@@ -69,7 +69,7 @@ static rdg_shape_quality identify(const rdg_builder *builder, int64_t element)
     const rdg_bounds bounds = rdg_element_bounds(mesh, element);
     rdg_shape_quality shape = {0};
     if (file_mesh)
-        shape.tag = file_mesh->tag[mesh->parent[element]];
+        shape.tag = file_mesh->tag[mesh->topology.parent[element]];
     for (int a = 0; a < mesh->dimension; a++)
         shape.point[a] = rdg_between(&bounds, a, 0);
     return shape;
@@ -115,7 +115,7 @@ static rdg_status store_points(const rdg_builder *builder, int64_t element, cons
                                rdg_error *error)
 {
     rdg_mesh *mesh = builder->mesh;
-    double *first = mesh->points + rdg_field_index(mesh, element, 0);
+    double *first = mesh->geometry.points + rdg_field_index(mesh, element, 0);
     for (int64_t node = 0; node < mesh->element_nodes; node++)
         for (int a = 0; a < mesh->dimension; a++) {
             const double x = builder->origin[a] + points[RDG_AXES * node + a];
@@ -145,17 +145,18 @@ static double store_frames(const survey *job, int64_t element, double mean)
         const double least =
             fmax(FLAT_JACOBIAN * fmin(fabs(mean), lengths), RDG_LEAST_JACOBIAN * fabs(mean));
         quality = fmin(quality, sign * at.jacobian / lengths);
-        mesh->jacobian[index] = fmax(sign * at.jacobian, least);
-        mesh->inverse_jacobian[index] = 1 / mesh->jacobian[index];
-        volume += mesh->node_weights[node] * mesh->jacobian[index];
+        mesh->geometry.jacobian[index] = fmax(sign * at.jacobian, least);
+        mesh->geometry.inverse_jacobian[index] = 1 / mesh->geometry.jacobian[index];
+        volume += mesh->node_weights[node] * mesh->geometry.jacobian[index];
         for (int i = 0; i < d; i++) {
             for (int a = 0; a < d; a++)
-                mesh->cofactors[((row * d + i) * d + a) * lanes + lane] = sign * at.cofactor[i][a];
+                mesh->geometry.cofactors[((row * d + i) * d + a) * lanes + lane] =
+                    sign * at.cofactor[i][a];
             areas[i] += mesh->node_weights[node] * sqrt(rdg_dot3(at.cofactor[i], at.cofactor[i]));
         }
     }
     for (int i = 0; i < d; i++)
-        mesh->metric[(batch * d + i) * lanes + lane] = areas[i] / volume;
+        mesh->geometry.metric[(batch * d + i) * lanes + lane] = areas[i] / volume;
     return quality;
 }
 
@@ -183,9 +184,9 @@ static rdg_status measure_element(survey *job, int64_t element, const double *po
         return refuse_pinched(job->builder, element, error);
     job->handed[mean < 0] = 1;
     const double quality = store_frames(job, element, mean);
-    if (quality < mesh->worst.quality) {
-        mesh->worst = identify(job->builder, element);
-        mesh->worst.quality = quality;
+    if (quality < mesh->geometry.worst.quality) {
+        mesh->geometry.worst = identify(job->builder, element);
+        mesh->geometry.worst.quality = quality;
     }
     return RDG_OK;
 }
@@ -215,9 +216,9 @@ static rdg_status measure_elements(survey *job, rdg_error *error)
     RDG_NEW(job->points, per_call * nodes * RDG_AXES, error);
     RDG_NEW(job->elements, per_call, error);
     RDG_NEW(job->values, (1 + d * d) * nodes, error);
-    RDG_NEW(mesh->cofactors, d * d * mesh->field_size, error);
-    RDG_NEW(mesh->jacobian, mesh->field_size, error);
-    RDG_NEW(mesh->inverse_jacobian, mesh->field_size, error);
+    RDG_NEW(mesh->geometry.cofactors, d * d * mesh->field_size, error);
+    RDG_NEW(mesh->geometry.jacobian, mesh->field_size, error);
+    RDG_NEW(mesh->geometry.inverse_jacobian, mesh->field_size, error);
     for (int64_t first = 0; first < mesh->elements; first += per_call) {
         const int64_t count = mesh->elements - first < per_call ? mesh->elements - first : per_call;
         RDG_TRY(locate_nodes(job, first, count, error));
@@ -239,11 +240,11 @@ rdg_status rdg_revolve(const rdg_builder *builder, rdg_error *error)
                         "but it goes down to %g. Keep the half with x >= 0",
                         builder->spec->origin, mesh->lower[0]);
     for (int64_t i = 0; i < mesh->field_size; i++) {
-        const double factor = rdg_revolution(mesh, mesh->points[i]);
-        mesh->jacobian[i] *= factor;
-        mesh->inverse_jacobian[i] /= factor;
+        const double factor = rdg_revolution(mesh, mesh->geometry.points[i]);
+        mesh->geometry.jacobian[i] *= factor;
+        mesh->geometry.inverse_jacobian[i] /= factor;
         for (int64_t k = 0; k < entries; k++)
-            mesh->cofactors[(i / lanes * entries + k) * lanes + i % lanes] *= factor;
+            mesh->geometry.cofactors[(i / lanes * entries + k) * lanes + i % lanes] *= factor;
     }
     return RDG_OK;
 }

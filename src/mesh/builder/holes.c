@@ -18,7 +18,7 @@ static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int
 {
     const struct rdg_holes *holes = builder->holes;
     rdg_contact contact =
-        holes->builder.contact(&holes->builder, builder->mesh->before_cuts[element], side);
+        holes->builder.contact(&holes->builder, builder->mesh->topology.before_cuts[element], side);
     if (contact.number < 0)
         return contact;
     const int64_t fate = holes->fate[contact.number];
@@ -37,7 +37,7 @@ static rdg_status locate(const rdg_builder *builder, int64_t count, const int64_
     int64_t *theirs = NULL;
     RDG_NEW(theirs, count, error);
     for (int64_t k = 0; k < count; k++)
-        theirs[k] = builder->mesh->before_cuts[elements[k]];
+        theirs[k] = builder->mesh->topology.before_cuts[elements[k]];
     rdg_builder whole = holes->builder;
     whole.in_first_mesh = builder->in_first_mesh;
     const rdg_status status = whole.locate(&whole, count, theirs, each, points, error);
@@ -50,13 +50,13 @@ static rdg_status apply_cuts(const rdg_builder *builder, bool *chosen, rdg_error
 {
     const struct rdg_holes *holes = builder->holes;
     const rdg_selectors *cuts = &builder->spec->cuts;
-    const rdg_candidates all = {holes->whole.elements, NULL, holes->whole.region};
+    const rdg_candidates all = {holes->whole.elements, NULL, holes->whole.parts.region};
     for (int k = 0, hole = 0; k < cuts->count; hole += cuts->items[k++].name != NULL) {
         const rdg_selector *cut = &cuts->items[k];
         rdg_finding finding;
         RDG_TRY(rdg_choose(&holes->builder, cut, &all, 0, chosen, &finding, NULL, error));
         if (cut->name)
-            builder->mesh->findings[builder->mesh->finding_count++] = finding;
+            builder->mesh->parts.findings[builder->mesh->parts.finding_count++] = finding;
         for (int64_t element = 0; element < all.count; element++)
             if (chosen[element])
                 holes->fate[element] = cut->name ? ~hole : 0;
@@ -110,21 +110,21 @@ static rdg_status take_elements(const rdg_builder *builder, rdg_error *error)
     rdg_mesh *mesh = builder->mesh;
     const int64_t first = rdg_take_run(mesh);
     RDG_TRY(check_memory(builder, error));
-    RDG_NEW(mesh->before_cuts, mesh->elements, error);
-    RDG_NEW(mesh->numbers, mesh->elements, error);
+    RDG_NEW(mesh->topology.before_cuts, mesh->elements, error);
+    RDG_NEW(mesh->topology.numbers, mesh->elements, error);
     if (mesh->file_mesh) {
-        RDG_NEW(mesh->parent, mesh->elements, error);
-        RDG_NEW(mesh->region, mesh->elements, error);
+        RDG_NEW(mesh->topology.parent, mesh->elements, error);
+        RDG_NEW(mesh->parts.region, mesh->elements, error);
     }
     for (int64_t theirs = 0; theirs < holes->whole.elements; theirs++) {
         const int64_t element = holes->fate[theirs] - first;
         if (element < 0 || element >= mesh->elements)
             continue;
-        mesh->before_cuts[element] = theirs;
-        mesh->numbers[element] = first + element;
+        mesh->topology.before_cuts[element] = theirs;
+        mesh->topology.numbers[element] = first + element;
         if (mesh->file_mesh) {
-            mesh->parent[element] = holes->whole.parent[theirs];
-            mesh->region[element] = holes->whole.region[theirs];
+            mesh->topology.parent[element] = holes->whole.topology.parent[theirs];
+            mesh->parts.region[element] = holes->whole.parts.region[theirs];
         }
     }
     return RDG_OK;
@@ -134,13 +134,13 @@ static rdg_status take_elements(const rdg_builder *builder, rdg_error *error)
 static rdg_status take_groups(const rdg_builder *builder, rdg_error *error)
 {
     rdg_mesh *mesh = builder->mesh, *whole = &builder->holes->whole;
-    mesh->boundaries = whole->boundaries;
-    mesh->boundary_count = builder->holes->first_boundary = whole->boundary_count;
-    mesh->region_count = whole->region_count;
-    whole->boundaries = NULL;
-    whole->boundary_count = 0;
+    mesh->parts.boundaries = whole->parts.boundaries;
+    mesh->parts.boundary_count = builder->holes->first_boundary = whole->parts.boundary_count;
+    mesh->parts.region_count = whole->parts.region_count;
+    whole->parts.boundaries = NULL;
+    whole->parts.boundary_count = 0;
     RDG_TRY(rdg_start_groups(builder, error));
-    whole->members = mesh->members;
+    whole->parts.members = mesh->parts.members;
     for (int k = 0; k < builder->spec->cuts.count; k++)
         if (builder->spec->cuts.items[k].name)
             RDG_TRY(rdg_add_hole(mesh, builder->spec->cuts.items[k].name, error));
@@ -160,7 +160,7 @@ rdg_status rdg_start_holes(rdg_builder *builder, rdg_error *error)
     builder->locate = locate;
     for (int a = 0; a < RDG_AXES; a++) {
         builder->origin[a] = holes->builder.origin[a];
-        builder->mesh->mean_width[a] = holes->whole.mean_width[a];
+        builder->mesh->geometry.mean_width[a] = holes->whole.geometry.mean_width[a];
     }
     RDG_TRY(take_groups(builder, error));
     RDG_TRY(decide_fates(builder, error));
@@ -173,7 +173,7 @@ void rdg_holes_destroy(struct rdg_holes **holes)
     if (!old)
         return;
     rdg_box_view_destroy(&old->whole.box);
-    RDG_FREE(old->whole.boundaries, old->whole.numbers, old->whole.parent, old->whole.region,
-             old->builder.turn, old->fate, old);
+    RDG_FREE(old->whole.parts.boundaries, old->whole.topology.numbers, old->whole.topology.parent,
+             old->whole.parts.region, old->builder.turn, old->fate, old);
     *holes = NULL;
 }

@@ -24,8 +24,8 @@ static void *lengthen(void *items, int count, int more, size_t size, rdg_error *
 static rdg_status make_room_for_boundaries(rdg_mesh *mesh, int more, rdg_error *error)
 {
     rdg_boundary *longer =
-        lengthen(mesh->boundaries, mesh->boundary_count, more, sizeof *longer, error);
-    mesh->boundaries = longer ? longer : mesh->boundaries;
+        lengthen(mesh->parts.boundaries, mesh->parts.boundary_count, more, sizeof *longer, error);
+    mesh->parts.boundaries = longer ? longer : mesh->parts.boundaries;
     return longer ? RDG_OK : RDG_ERROR_MEMORY;
 }
 
@@ -33,19 +33,19 @@ rdg_status rdg_start_groups(const rdg_builder *builder, rdg_error *error)
 {
     rdg_mesh *mesh = builder->mesh;
     const rdg_mesh_spec *spec = builder->spec;
-    const int own = mesh->file_mesh ? mesh->file_mesh->group_count : mesh->boundary_count;
+    const int own = mesh->file_mesh ? mesh->file_mesh->group_count : mesh->parts.boundary_count;
     const int selectors = spec->cuts.count + spec->patches.count + spec->regions.count;
-    RDG_NEW(mesh->groups, own + selectors, error);
-    RDG_NEW(mesh->members, own + selectors, error);
-    RDG_NEW(mesh->findings, selectors, error);
-    for (int b = 0; b < mesh->boundary_count; b++)
-        mesh->boundaries[b].entry = b;
+    RDG_NEW(mesh->parts.groups, own + selectors, error);
+    RDG_NEW(mesh->parts.members, own + selectors, error);
+    RDG_NEW(mesh->parts.findings, selectors, error);
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
+        mesh->parts.boundaries[b].entry = b;
     for (int g = 0; g < own; g++) {
         const rdg_file_group *source = mesh->file_mesh ? &mesh->file_mesh->groups[g] : NULL;
-        rdg_members *members = &mesh->members[mesh->group_count++];
-        mesh->groups[g] =
+        rdg_members *members = &mesh->parts.members[mesh->parts.group_count++];
+        mesh->parts.groups[g] =
             source ? (rdg_group){source->name, source->number, source->is_region, false, 0}
-                   : (rdg_group){.name = mesh->boundaries[g].name};
+                   : (rdg_group){.name = mesh->parts.boundaries[g].name};
         RDG_NEW(members->items, source ? source->count : 1, error);
         members->count = source ? source->count : 1;
         memcpy(members->items, source ? source->members : &g, (size_t)members->count * sizeof(int));
@@ -55,12 +55,12 @@ rdg_status rdg_start_groups(const rdg_builder *builder, rdg_error *error)
 
 rdg_status rdg_add_hole(rdg_mesh *mesh, const char *name, rdg_error *error)
 {
-    mesh->groups[mesh->group_count] = (rdg_group){.name = name};
-    rdg_members *members = &mesh->members[mesh->group_count++];
+    mesh->parts.groups[mesh->parts.group_count] = (rdg_group){.name = name};
+    rdg_members *members = &mesh->parts.members[mesh->parts.group_count++];
     RDG_NEW(members->items, 1, error);
     RDG_TRY(make_room_for_boundaries(mesh, 1, error));
-    const int b = members->items[members->count++] = mesh->boundary_count++;
-    mesh->boundaries[b] = (rdg_boundary){.name = name, .entry = b};
+    const int b = members->items[members->count++] = mesh->parts.boundary_count++;
+    mesh->parts.boundaries[b] = (rdg_boundary){.name = name, .entry = b};
     return RDG_OK;
 }
 
@@ -96,9 +96,9 @@ static rdg_status add_successors(const splitting *job, rdg_members *members, rdg
 static rdg_status add_group(const splitting *job, int classes, int taken, rdg_error *error)
 {
     rdg_mesh *mesh = job->mesh;
-    mesh->groups[mesh->group_count] =
+    mesh->parts.groups[mesh->parts.group_count] =
         (rdg_group){job->selector->name, .is_region = job->of_regions};
-    rdg_members *members = &mesh->members[mesh->group_count++];
+    rdg_members *members = &mesh->parts.members[mesh->parts.group_count++];
     RDG_NEW(members->items, taken, error);
     for (int is_new = 0; is_new < 2; is_new++)
         for (int part = 0; part < classes; part++)
@@ -110,18 +110,18 @@ static rdg_status add_group(const splitting *job, int classes, int taken, rdg_er
 static rdg_status take_boundaries(const splitting *job, int count, rdg_error *error)
 {
     rdg_mesh *mesh = job->mesh;
-    RDG_TRY(make_room_for_boundaries(mesh, count - mesh->boundary_count, error));
-    for (int b = 0; b < mesh->boundary_count; b++) {
+    RDG_TRY(make_room_for_boundaries(mesh, count - mesh->parts.boundary_count, error));
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
         if (job->seen[b][1] == 0)
             continue;
-        rdg_boundary *taken = &mesh->boundaries[job->successor[b]];
+        rdg_boundary *taken = &mesh->parts.boundaries[job->successor[b]];
         *taken = job->entry < 0
-                     ? mesh->boundaries[b]
+                     ? mesh->parts.boundaries[b]
                      : (rdg_boundary){job->selector->name, .entry = job->entry, .patched = true,
-                                      .inner = mesh->boundaries[b].inner};
+                                      .inner = mesh->parts.boundaries[b].inner};
         taken->on_axis = job->entry < 0;
     }
-    mesh->boundary_count = count;
+    mesh->parts.boundary_count = count;
     return RDG_OK;
 }
 
@@ -133,11 +133,11 @@ static rdg_status split_classes(const splitting *job, int classes, rdg_error *er
         job->successor[part] = job->seen[part][0] > 0 && job->seen[part][1] > 0 ? count++ : part;
         taken += job->seen[part][1] > 0;
     }
-    for (int g = 0; g < mesh->group_count && count > classes; g++)
-        if (mesh->groups[g].is_region == job->of_regions)
-            RDG_TRY(add_successors(job, &mesh->members[g], error));
+    for (int g = 0; g < mesh->parts.group_count && count > classes; g++)
+        if (mesh->parts.groups[g].is_region == job->of_regions)
+            RDG_TRY(add_successors(job, &mesh->parts.members[g], error));
     if (job->of_regions)
-        mesh->region_count = count;
+        mesh->parts.region_count = count;
     else
         RDG_TRY(take_boundaries(job, count, error));
     return job->selector->name ? add_group(job, classes, taken, error) : RDG_OK;
@@ -177,7 +177,7 @@ static rdg_status choose(const rdg_builder *builder, const rdg_selector *selecto
     rdg_team_sum(&mesh->team, &finding.chosen, 1);
     rdg_team_sum(&mesh->team, &finding.cut, 1);
     if (finding.origin)
-        mesh->findings[mesh->finding_count++] = finding;
+        mesh->parts.findings[mesh->parts.finding_count++] = finding;
     return rdg_team_agree(&mesh->team, status, error);
 }
 
@@ -185,7 +185,8 @@ static rdg_status reclassify(const rdg_builder *builder, splitting *job,
                              const rdg_candidates *candidates, bool **chosen, rdg_error *error)
 {
     const rdg_team *team = &job->mesh->team;
-    const int classes = job->of_regions ? job->mesh->region_count : job->mesh->boundary_count;
+    const int classes =
+        job->of_regions ? job->mesh->parts.region_count : job->mesh->parts.boundary_count;
     RDG_TEAM_NEW(team, *chosen, candidates->count, error);
     RDG_TEAM_NEW(team, job->seen, classes, error);
     RDG_TEAM_NEW(team, job->successor, classes, error);
@@ -216,10 +217,10 @@ rdg_status rdg_select_regions(const rdg_builder *builder, rdg_error *error)
     rdg_mesh *mesh = builder->mesh;
     const rdg_selectors *regions = &builder->spec->regions;
     if (regions->count > 0 && !mesh->file_mesh) {
-        RDG_TEAM_NEW(&mesh->team, mesh->region, mesh->elements, error);
-        mesh->region_count = 1;
+        RDG_TEAM_NEW(&mesh->team, mesh->parts.region, mesh->elements, error);
+        mesh->parts.region_count = 1;
     }
-    const rdg_candidates all = {mesh->elements, NULL, mesh->region};
+    const rdg_candidates all = {mesh->elements, NULL, mesh->parts.region};
     for (int k = 0; k < regions->count; k++)
         RDG_TRY(apply(builder, &regions->items[k], 0, &all, error));
     return RDG_OK;
@@ -245,13 +246,13 @@ static rdg_status list_open_faces(rdg_builder *builder, rdg_candidates *open, rd
     for (int64_t f = 0; f < mesh->elements * sides; f++) {
         const int b = builder->contact(builder, f / sides, (int)(f % sides)).boundary;
         builder->boundary_of[f] = b;
-        count += b >= 0 && !mesh->boundaries[b].joined;
+        count += b >= 0 && !mesh->parts.boundaries[b].joined;
     }
     RDG_NEW(open->items, count, error);
     RDG_NEW(open->classes, count, error);
     for (int64_t f = 0; open->count < count; f++) {
         const int b = builder->boundary_of[f];
-        if (b >= 0 && !mesh->boundaries[b].joined) {
+        if (b >= 0 && !mesh->parts.boundaries[b].joined) {
             open->items[open->count] = (rdg_element_side){f / sides, (int)(f % sides)};
             open->classes[open->count++] = b;
         }
@@ -264,7 +265,7 @@ static rdg_status select_faces(rdg_builder *builder, rdg_candidates *open, rdg_e
     rdg_mesh *mesh = builder->mesh;
     const rdg_selectors *patches = &builder->spec->patches;
     RDG_TRY(rdg_team_agree(&mesh->team, list_open_faces(builder, open, error), error));
-    for (int k = 0, first = mesh->boundary_count; k < patches->count; k++)
+    for (int k = 0, first = mesh->parts.boundary_count; k < patches->count; k++)
         RDG_TRY(apply(builder, &patches->items[k], first + k, open, error));
     if (mesh->axisymmetric)
         RDG_TRY(

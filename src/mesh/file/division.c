@@ -22,7 +22,7 @@ static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int
 {
     const rdg_mesh_spec *spec = builder->spec;
     const int64_t m = spec->divisions, each = children(spec), stride = child_stride(m, side);
-    const int64_t number = builder->mesh->numbers[element], child = number % each;
+    const int64_t number = builder->mesh->topology.numbers[element], child = number % each;
     rdg_contact contact = {
         .boundary = -1, .number = number + (side % 2 ? stride : -stride), .side = side ^ 1};
     if (child / stride % m == (side % 2 ? m - 1 : 0)) {
@@ -76,13 +76,13 @@ static rdg_status locate(const rdg_builder *builder, int64_t count, const int64_
     const rdg_mesh_spec *spec = builder->in_first_mesh ? builder->spec->first : builder->spec;
     const rdg_tile *tiles = mesh->file_mesh->tiles;
     for (int64_t k = 0; k < count; k++, points += (int64_t)each * RDG_AXES) {
-        const int64_t parent = mesh->parent[elements[k]], m = spec->divisions;
+        const int64_t parent = mesh->topology.parent[elements[k]], m = spec->divisions;
         if (tiles && !builder->in_first_mesh)
             enter_tile(&tiles[parent], each, points);
         else
             enter_child(mesh->dimension, m,
                         tiles ? child_around(&tiles[parent], mesh->dimension, m)
-                              : mesh->numbers[elements[k]] % children(spec),
+                              : mesh->topology.numbers[elements[k]] % children(spec),
                         each, points);
         rdg_file_mesh_place(mesh->file_mesh, rdg_element_as_read(mesh->file_mesh, parent), each,
                             points, points);
@@ -95,16 +95,16 @@ static rdg_status take_elements(const rdg_builder *builder, rdg_error *error)
     rdg_mesh *mesh = builder->mesh;
     const rdg_file_mesh *file_mesh = builder->spec->file_mesh;
     const int64_t each = children(builder->spec), first = rdg_take_run(mesh);
-    mesh->region_count = file_mesh->regions;
-    RDG_NEW(mesh->parent, mesh->elements, error);
-    RDG_NEW(mesh->numbers, mesh->elements, error);
-    RDG_NEW(mesh->region, mesh->elements, error);
+    mesh->parts.region_count = file_mesh->regions;
+    RDG_NEW(mesh->topology.parent, mesh->elements, error);
+    RDG_NEW(mesh->topology.numbers, mesh->elements, error);
+    RDG_NEW(mesh->parts.region, mesh->elements, error);
     for (int64_t parent = 0; parent < file_mesh->elements; parent++) {
         const int64_t start = builder->turn[parent] * each - first;
         for (int64_t e = start > 0 ? start : 0; e < start + each && e < mesh->elements; e++) {
-            mesh->numbers[e] = parent * each + e - start;
-            mesh->parent[e] = parent;
-            mesh->region[e] = file_mesh->region[parent];
+            mesh->topology.numbers[e] = parent * each + e - start;
+            mesh->topology.parent[e] = parent;
+            mesh->parts.region[e] = file_mesh->region[parent];
         }
     }
     return RDG_OK;
@@ -114,12 +114,12 @@ static rdg_status name_boundaries(const rdg_builder *builder, rdg_error *error)
 {
     rdg_mesh *mesh = builder->mesh;
     const rdg_file_mesh *file_mesh = builder->spec->file_mesh;
-    RDG_NEW(mesh->boundaries, file_mesh->boundaries, error);
-    mesh->boundary_count = file_mesh->boundaries;
+    RDG_NEW(mesh->parts.boundaries, file_mesh->boundaries, error);
+    mesh->parts.boundary_count = file_mesh->boundaries;
     for (int g = 0; g < file_mesh->group_count; g++)
         for (int k = 0; !file_mesh->groups[g].is_region && k < file_mesh->groups[g].count; k++) {
             const int b = file_mesh->groups[g].members[k];
-            mesh->boundaries[b] =
+            mesh->parts.boundaries[b] =
                 (rdg_boundary){.name = file_mesh->groups[g].name,
                                .joined = builder->spec->joined[b],
                                .inner = file_mesh->boundary_kind[b] == RDG_INNER_BOUNDARY};

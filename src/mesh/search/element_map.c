@@ -82,7 +82,7 @@ rdg_local_map rdg_map_at(const rdg_mesh *mesh, int64_t element, const double ref
         shapes basis;
         double slopes[RDG_AXES];
         find_shapes(mesh, reference, &basis);
-        const double *points = mesh->points + rdg_field_index(mesh, element, 0);
+        const double *points = mesh->geometry.points + rdg_field_index(mesh, element, 0);
         for (int a = 0; a < mesh->dimension; a++) {
             map.point[a] = contract(&basis, points + a * mesh->field_size, mesh->lanes, slopes);
             for (int i = 0; i < mesh->dimension; i++)
@@ -110,7 +110,7 @@ double rdg_diameter(const rdg_bounds *bounds)
 /* Near the nearest node, but off any corner at which J vanishes. */
 static void first_guess(const rdg_mesh *mesh, int64_t element, const double *point, double *guess)
 {
-    const double *points = mesh->points + rdg_field_index(mesh, element, 0);
+    const double *points = mesh->geometry.points + rdg_field_index(mesh, element, 0);
     double least = INFINITY;
     int nearest = 0;
     for (int node = 0; node < mesh->element_nodes; node++, points += mesh->lanes) {

@@ -191,7 +191,8 @@ rdg_location rdg_find_location(const rdg_locator *locator, const double point[RD
          leaf && !is_well_inside(&best); leaf = next_leaf(locator, leaf + 1, point, &at)) {
         at = rdg_locate_in(mesh, leaf->item, point);
         if (best.element < 0 || at.gap < best.gap ||
-            (at.gap == best.gap && mesh->numbers[at.element] > mesh->numbers[best.element]))
+            (at.gap == best.gap &&
+             mesh->topology.numbers[at.element] > mesh->topology.numbers[best.element]))
             best = at;
     }
     return best;

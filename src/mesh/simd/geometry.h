@@ -7,12 +7,12 @@
 /* 2 / h along an axis, for the batch itself and for its neighbours across a side. */
 RDG_INLINE vec rdg_metric(const rdg_mesh *mesh, int64_t batch, int axis)
 {
-    return ((const vec *)mesh->metric)[batch * mesh->dimension + axis];
+    return ((const vec *)mesh->geometry.metric)[batch * mesh->dimension + axis];
 }
 
 RDG_INLINE vec rdg_outer_metric(const rdg_mesh *mesh, int64_t batch, int side)
 {
-    return ((const vec *)mesh->links->outer_metric)[batch * 2 * mesh->dimension + side];
+    return ((const vec *)mesh->topology.links->outer_metric)[batch * 2 * mesh->dimension + side];
 }
 
 /* Where one side of a batch starts in a face field, in vectors. */
@@ -24,13 +24,14 @@ RDG_INLINE int64_t rdg_first_slot(const rdg_mesh *mesh, int64_t batch, int side)
 /* J at a node. */
 RDG_INLINE vec rdg_jacobian(const rdg_mesh *mesh, int64_t batch, int node)
 {
-    return ((const vec *)mesh->jacobian)[mesh->curved ? batch * mesh->element_nodes + node : batch];
+    return ((const vec *)
+                mesh->geometry.jacobian)[mesh->curved ? batch * mesh->element_nodes + node : batch];
 }
 
 /* Of a curved mesh in d dimensions: Ja^i at a node, as [i][component]. */
 RDG_INLINE const vec *rdg_cofactors(int d, const rdg_mesh *mesh, int64_t batch, int node)
 {
-    return (const vec *)mesh->cofactors + (batch * mesh->element_nodes + node) * d * d;
+    return (const vec *)mesh->geometry.cofactors + (batch * mesh->element_nodes + node) * d * d;
 }
 
 /* Sets the workspace's flux at a node from the physical components of q. */

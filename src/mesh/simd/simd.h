@@ -150,7 +150,8 @@ RDG_INLINE const vec *rdg_neighbours(const rdg_halo *halo, rdg_halo_part part, c
     const rdg_mesh *mesh = halo->mesh;
     const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
     if (!mixed)
-        return rdg_batch(mesh, field, mesh->links->across[batch * 2 * mesh->dimension + side]);
+        return rdg_batch(mesh, field,
+                         mesh->topology.links->across[batch * 2 * mesh->dimension + side]);
     const int *touching = rdg_nodes_on(mesh, side ^ 1), count = mesh->face_nodes;
     const vec_bits lanes = rdg_neighbour_lanes(mixed);
     const vec *source = mixed->batch < 0 ? NULL : rdg_batch(mesh, field, mixed->batch);

@@ -1,7 +1,6 @@
 #include "mesh/simd/sweep.h"
 
 #include "base/memory.h"
-#include "base/parallel/throttle.h"
 
 #include <omp.h>
 
@@ -30,7 +29,8 @@ int rdg_sweep_threads(const rdg_mesh *mesh)
 int rdg_threads_now(const rdg_mesh *mesh)
 {
     const int most = rdg_sweep_threads(mesh);
-    return most > 1 ? rdg_throttle_threads(mesh->throttle, most, rdg_clock()) : 1;
+    rdg_throttle *throttle = mesh->team.throttle;
+    return most > 1 && throttle ? rdg_throttle_threads(throttle, most, rdg_clock()) : most;
 }
 
 int64_t rdg_kernel_scratch_size(const rdg_mesh *mesh)
@@ -82,7 +82,8 @@ void rdg_sweep_locally(const rdg_mesh *mesh, rdg_task task, const void *context,
                 worked = rdg_thread_clock() - started;
         }
         const double now = rdg_clock();
-        rdg_throttle_note(mesh->throttle, now - begun, worked, now);
+        if (mesh->team.throttle)
+            rdg_throttle_note(mesh->team.throttle, now - begun, worked, now);
     }
     for (int k = 0; k < sum_count; k++) {
         sums[k] = 0;

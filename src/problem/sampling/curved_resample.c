@@ -132,7 +132,7 @@ static rdg_status resample_element(const resampling *job, int64_t element, doubl
         RDG_TRY(average_share(job, element, node, cells, means, error));
         field[i] = means[0];
         for (int a = 0; a < mesh->dimension; a++)
-            point[a] = mesh->points[a * mesh->field_size + i];
+            point[a] = mesh->geometry.points[a * mesh->field_size + i];
         if (job->datum->kind == RDG_DATUM_POINTS)
             RDG_TRY(look_up(job, point, &field[i], error));
         const double share = rdg_node_weight(mesh, element, node) / mesh->volume;

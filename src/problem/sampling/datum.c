@@ -111,7 +111,7 @@ static void step_in_curved(const sampling *job, const group_axes *axes, int k, c
 {
     const rdg_mesh *mesh = job->mesh;
     const int node = job->boundary == IN_VOLUME ? k : rdg_face_node(mesh, axes->of.side, k);
-    const double *x = mesh->points + rdg_field_index(mesh, axes->of.element, node);
+    const double *x = mesh->geometry.points + rdg_field_index(mesh, axes->of.element, node);
     for (int a = 0; a < RDG_AXES; a++)
         point[a] = a < mesh->dimension ? x[a * mesh->field_size] : 0;
     for (int i = 0; i < mesh->dimension && i < RDG_AXES; i++) {
@@ -419,8 +419,13 @@ rdg_status rdg_sample_boundary(const rdg_mesh *mesh, const rdg_basis *basis, int
                                rdg_error *error)
 {
     const int nodes = rdg_power(basis->n, mesh->dimension - 1);
-    const sampling job = {
-        mesh,  basis, datum, range, boundary, nodes, {.count = mesh->boundaries[boundary].count},
-        values};
+    const sampling job = {mesh,
+                          basis,
+                          datum,
+                          range,
+                          boundary,
+                          nodes,
+                          {.count = mesh->parts.boundaries[boundary].count},
+                          values};
     return sample(&job, job.groups.count * nodes, error);
 }

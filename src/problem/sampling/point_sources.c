@@ -46,9 +46,9 @@ static double ripple_length(const rdg_problem *problem, double extent)
 /* Whether the domain may continue periodically along an axis. A mesh file does not say which. */
 static bool may_wrap(const rdg_mesh *mesh, int axis)
 {
-    bool wraps = !mesh->file_mesh && mesh->boundaries[2 * (ptrdiff_t)axis].joined;
-    for (int b = 0; mesh->file_mesh && b < mesh->boundary_count; b++)
-        wraps |= mesh->boundaries[b].joined && !mesh->boundaries[b].inner;
+    bool wraps = !mesh->file_mesh && mesh->parts.boundaries[2 * (ptrdiff_t)axis].joined;
+    for (int b = 0; mesh->file_mesh && b < mesh->parts.boundary_count; b++)
+        wraps |= mesh->parts.boundaries[b].joined && !mesh->parts.boundaries[b].inner;
     return wraps;
 }
 

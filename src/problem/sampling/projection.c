@@ -208,7 +208,7 @@ rdg_status rdg_project_dirichlet(rdg_problem *problem, const rdg_problem_spec *s
     projector p;
     init_projector(&p, &mesh->basis);
     rdg_status status = RDG_OK;
-    for (int side = 0; side < mesh->boundary_count && status == RDG_OK; side++) {
+    for (int side = 0; side < mesh->parts.boundary_count && status == RDG_OK; side++) {
         const rdg_datum *datum = &spec->boundary[side].value;
         if (!problem->op->boundary[side].fixes_phi || datum->kind != RDG_DATUM_FUNCTION)
             continue;

@@ -36,14 +36,14 @@ rdg_status rdg_select_datum(const rdg_mesh *mesh, const rdg_problem_spec *spec,
         return RDG_OK;
     RDG_NEW(selection->elements, mesh->elements, error);
     bool *taken = NULL;
-    RDG_NEW(taken, mesh->region_count, error);
-    for (int region = 0; region < mesh->region_count; region++)
+    RDG_NEW(taken, mesh->parts.region_count, error);
+    for (int region = 0; region < mesh->parts.region_count; region++)
         taken[region] = choice == RDG_EVERYWHERE_ELSE;
     for (int later = choice < 0 ? 0 : choice; later < regional->count; later++)
         for (int k = 0; k < rdg_member_count(mesh, regional->groups[later]); k++)
             taken[rdg_member(mesh, regional->groups[later], k)] = later == choice;
     for (int64_t element = 0; element < mesh->elements; element++)
-        if (taken[mesh->region[element]])
+        if (taken[mesh->parts.region[element]])
             selection->elements[selection->count++] = element;
     free(taken);
     return RDG_OK;

@@ -24,11 +24,11 @@ rdg_status rdg_flux_table_init(rdg_flux_table *table, const rdg_operator *op, rd
 {
     const rdg_mesh *mesh = op->mesh;
     bool alike = !op->variable;
-    for (int b = 0; b < mesh->boundary_count; b++)
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         alike &= op->boundary[b].robin.min == op->boundary[b].robin.max;
     table->nodes = alike ? 1 : mesh->face_nodes;
     const int64_t sides =
-        mesh->curved ? mesh->batches * 2 * mesh->dimension : mesh->links->mixed_count;
+        mesh->curved ? mesh->batches * 2 * mesh->dimension : mesh->topology.links->mixed_count;
     RDG_NEW(table->weights, sides * table->nodes * 3 * mesh->lanes, error);
     for (int64_t batch = 0; batch < mesh->batches; batch++)
         for (int side = 0; side < 2 * mesh->dimension; side++) {

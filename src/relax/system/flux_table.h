@@ -27,7 +27,7 @@ static inline double *rdg_flux_weights(const rdg_flux_table *table, const rdg_me
                                        int64_t batch, int side)
 {
     const int64_t f = batch * 2 * mesh->dimension + side;
-    const int64_t row = mesh->curved ? f : ~mesh->links->across[f];
+    const int64_t row = mesh->curved ? f : ~mesh->topology.links->across[f];
     return row < 0 ? NULL : table->weights + row * table->nodes * 3 * mesh->lanes;
 }
 

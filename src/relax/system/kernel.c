@@ -85,7 +85,7 @@ RDG_INLINE void differentiate_lines(int n, const real *restrict derivative, cons
 
 RDG_INLINE double_vec metric_of(const rdg_mesh *mesh, int64_t batch, int axis)
 {
-    return ((const double_vec *)mesh->metric)[batch * mesh->dimension + axis];
+    return ((const double_vec *)mesh->geometry.metric)[batch * mesh->dimension + axis];
 }
 
 /* Leaves the gradient along the reference axes in the workspace, and L_r div q, or J div q. */
@@ -183,7 +183,7 @@ RDG_INLINE void project_q(int d, const pass *at, int64_t batch)
 {
     const rdg_mesh *mesh = at->mesh;
     const rdg_hyperbolic *system = at->stage->system;
-    const double *const later[] = {system->problem->op->nu.values, mesh->inverse_jacobian,
+    const double *const later[] = {system->problem->op->nu.values, mesh->geometry.inverse_jacobian,
                                    system->pace, system->inverse_capacity};
     for (int i = 0, nodes = mesh->element_nodes; i < nodes; i++) {
         vec q[RDG_AXES];
@@ -211,7 +211,7 @@ RDG_INLINE void advance_curved(int d, const pass *at, int64_t batch)
     const vec *nu = rdg_batch(mesh, system->problem->op->nu.values, batch);
     const vec *entries = doubles_of(mesh, system->problem->op->anisotropy.entries, batch);
     const vec *pace = rdg_batch(mesh, system->pace, batch);
-    const vec *inverse_jacobian = rdg_batch(mesh, mesh->inverse_jacobian, batch);
+    const vec *inverse_jacobian = rdg_batch(mesh, mesh->geometry.inverse_jacobian, batch);
     const vec *q = field_of(mesh, stage->state, 1, batch);
     const double rate = stage->weight / system->relaxation_time;
     const ptrdiff_t field = mesh->field_size / RDG_LANES;

@@ -25,7 +25,8 @@ RDG_INLINE void copy_outer_state(int d, const rdg_stage *stage, int64_t batch, i
 {
     const rdg_mesh *mesh = stage->system->problem->mesh;
     const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
-    const int64_t across = mesh->links->across[batch * 2 * d + side], field = mesh->field_size;
+    const int64_t across = mesh->topology.links->across[batch * 2 * d + side],
+                  field = mesh->field_size;
     const ptrdiff_t count = mesh->face_nodes;
     for (int k = 0; !mixed && k < count; k++) {
         RDG_UNROLL
@@ -34,7 +35,7 @@ RDG_INLINE void copy_outer_state(int d, const rdg_stage *stage, int64_t batch, i
                 field_of(mesh, stage->state, c, across)[rdg_nodes_on(mesh, side ^ 1)[k]];
     }
     for (int lane = 0; mixed && lane < RDG_LANES; lane++) {
-        const int *nodes = mesh->links->touching + mixed->turn[lane] * count;
+        const int *nodes = mesh->topology.links->touching + mixed->turn[lane] * count;
         const double *restrict theirs = (const double *)stage->state + mixed->neighbour[lane];
         double *restrict copy = (double *)y + lane;
         for (int k = 0; k < count; k++) {
@@ -166,7 +167,7 @@ RDG_INLINE face face_on(const rdg_stage *stage, const plain_sides *plain, int64_
         return (face){work->outer[0], work->outer[1], read_weights(stage, stored, room),
                       stage->system->fluxes.nodes > 1};
     }
-    const int64_t across = mesh->links->across[batch * 2 * mesh->dimension + side];
+    const int64_t across = mesh->topology.links->across[batch * 2 * mesh->dimension + side];
     const vec *phi = field_of(mesh, stage->state, 0, across),
               *q = field_of(mesh, stage->state, 1 + side / 2, across);
     if (!problem->op->variable)

@@ -10,7 +10,7 @@ static const double MOST_PACE = 4;
 /* s_a = h_a / mean h_a: a wave crosses every element along a in the same number of steps. */
 static double pace_along(const rdg_mesh *mesh, int64_t element, int axis)
 {
-    const double pace = rdg_element_width(mesh, element, axis) / mesh->mean_width[axis];
+    const double pace = rdg_element_width(mesh, element, axis) / mesh->geometry.mean_width[axis];
     return fabs(pace - 1) < 1e-6 ? 1 : pace;
 }
 
@@ -20,10 +20,10 @@ static void survey_straight(rdg_hyperbolic *system)
     const double *root = system->problem->op->anisotropy.root; /* as if it shortened the axis */
     double sum = 0;
     for (int a = 0; a < mesh->dimension; a++)
-        sum += root[a] / mesh->mean_width[a];
+        sum += root[a] / mesh->geometry.mean_width[a];
     system->wave_rate = sum / system->problem->op->length;
     for (int a = 0; a < mesh->dimension; a++) {
-        const double share = root[a] / (mesh->mean_width[a] * sum);
+        const double share = root[a] / (mesh->geometry.mean_width[a] * sum);
         system->largest_share = fmax(system->largest_share, share);
         system->mean_share += share * share;
     }
@@ -48,7 +48,8 @@ static void survey_curved(rdg_hyperbolic *system)
     double logarithms = 0;
     for (int64_t i = 0; i < mesh->field_size; i++) {
         system->pace[i] = swept_area(system->problem, i);
-        logarithms += system->pace[i] > 0 ? log(system->pace[i] * mesh->inverse_jacobian[i]) : 0;
+        logarithms +=
+            system->pace[i] > 0 ? log(system->pace[i] * mesh->geometry.inverse_jacobian[i]) : 0;
     }
     rdg_team_sum(&mesh->team, &logarithms, 1);
     /* Single precision hides the order of the sum, so that any ranks take the same step. */
@@ -67,7 +68,7 @@ static double crowding(const rdg_problem *problem, int64_t element)
         const bool penalised =
             problem->op->penalty > 1 && rdg_ends_at_fixed_phi(problem->op, element, a);
         const double mean =
-            (mesh->curved ? rdg_element_width(mesh, element, a) : mesh->mean_width[a]) /
+            (mesh->curved ? rdg_element_width(mesh, element, a) : mesh->geometry.mean_width[a]) /
             problem->op->anisotropy.root[a];
         sum += (penalised ? 2 * problem->op->penalty - 1 : 1) /
                (mesh->curved ? mean : pace_along(mesh, element, a) * mean);
@@ -110,7 +111,7 @@ static void set_capacity(rdg_hyperbolic *system, int64_t element, bool scaled)
         double capacity = rdg_coefficient_at(&problem->op->nu, at);
         if (scaled)
             capacity =
-                crowded * (mesh->curved ? mesh->inverse_jacobian[at] / mean_rate : 1) *
+                crowded * (mesh->curved ? mesh->geometry.inverse_jacobian[at] / mean_rate : 1) *
                     largest_on_lines(problem, mesh->curved ? system->pace : NULL, first, node) +
                 rdg_coefficient_at(&problem->op->sigma, at) / reaction_limit;
         system->inverse_capacity[problem->op->variable ? at : slot] = 1 / capacity;
@@ -131,7 +132,7 @@ static void set_pace(rdg_hyperbolic *system, bool scaled)
                 if (!scaled || e >= mesh->elements)
                     *pace = 1;
                 else if (mesh->curved)
-                    *pace = fmin(mean_rate * mesh->jacobian[i] / *pace, MOST_PACE);
+                    *pace = fmin(mean_rate * mesh->geometry.jacobian[i] / *pace, MOST_PACE);
                 else
                     *pace = pace_along(mesh, e, row);
                 largest[0] = *pace > largest[0] ? *pace : largest[0];
@@ -146,7 +147,7 @@ static void survey_data(rdg_hyperbolic *system)
 {
     const rdg_problem *problem = system->problem;
     system->irregular = problem->op->variable || problem->op->sigma.max > 0 || system->min_pace < 1;
-    for (int b = 0; b < problem->mesh->boundary_count; b++) {
+    for (int b = 0; b < problem->mesh->parts.boundary_count; b++) {
         const bool dirichlet = problem->op->boundary[b].fixes_phi;
         system->weak_penalty |= dirichlet && problem->op->penalty < 0.5;
         system->irregular |= system->weak_penalty || (dirichlet && problem->op->penalty > 1) ||

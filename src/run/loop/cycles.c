@@ -40,9 +40,9 @@ static void end_loop(const run *job, const char *format, ...)
 
 static const char *approximate_shape(const rdg_mesh *mesh)
 {
-    for (int k = 0; k < mesh->finding_count; k++)
-        if (mesh->findings[k].cut > 0)
-            return mesh->findings[k].origin;
+    for (int k = 0; k < mesh->parts.finding_count; k++)
+        if (mesh->parts.findings[k].cut > 0)
+            return mesh->parts.findings[k].origin;
     return NULL;
 }
 
@@ -118,7 +118,8 @@ static rdg_status estimate(const run *job, rdg_mode mode, rdg_error *error)
     loop->is_assessed = true;
     loop->cycles.items[loop->cycles.count - 1].estimate =
         loop->cycles.count > 1 ? cycle.reached : NAN;
-    state->uncertainty = rdg_publish_uncertainty(&state->uncertain, solver->mesh->group_count);
+    state->uncertainty =
+        rdg_publish_uncertainty(&state->uncertain, solver->mesh->parts.group_count);
     if (loop->cycles.count > 1 && !approximate_shape(solver->mesh))
         state->run.uncertainty = &state->uncertainty;
     return RDG_OK;
@@ -169,6 +170,12 @@ static double most_nodes(const run *job)
                      : fmax(USUAL_NODES, USUAL_GROWTH * (double)job->loop->cycles.items->nodes);
 }
 
+static void end_at_most_nodes(const run *job)
+{
+    end_loop(job, "A finer mesh would have more than %.0f nodes; raise accuracy.max_nodes.",
+             most_nodes(job));
+}
+
 /* Rounding may not allow what was asked for. */
 static double goal_of(const run *job)
 {
@@ -216,8 +223,7 @@ static bool explain_failure(const run *job, rdg_status status, const rdg_error *
     else if (status != RDG_OK)
         end_loop(job, "A finer mesh could not be used: %s", cause->message);
     else if (!failed)
-        end_loop(job, "A finer mesh would have more than %.0f nodes; raise accuracy.max_nodes.",
-                 most_nodes(job));
+        end_at_most_nodes(job);
     else if (failed->outcome == RDG_INTERRUPTED)
         job->loop->is_interrupted = true;
     else
@@ -276,8 +282,7 @@ static rdg_status refine(run *job, rdg_error *error)
         } else if (plan.obstacle == RDG_TOO_THIN)
             end_loop(job, "The error lies in elements that double precision cannot make thinner.");
         else if (attempt == 0)
-            end_loop(job, "A finer mesh would have more than %.0f nodes; raise accuracy.max_nodes.",
-                     most_nodes(job));
+            end_at_most_nodes(job);
         request.most_nodes = (plan.nodes + 2 * (double)job->solver->mesh->total_nodes) / 3;
         rdg_refinement_plan_release(&plan);
     }

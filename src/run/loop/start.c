@@ -100,9 +100,7 @@ static rdg_status cut_at(starter *job, int axis, double x, double margin, rdg_er
 {
     const rdg_roots *roots = &job->loop->roots;
     const double *edges = roots->edges[axis], end = edges[roots->along[axis]];
-    int64_t i = 0, last = roots->along[axis];
-    while (last - i > 1)
-        *(edges[(i + last) / 2] <= x ? &i : &last) = (i + last) / 2;
+    const int64_t i = rdg_locate(roots->along[axis], edges, x);
     rdg_cut cut = {i, (x - edges[i]) / (edges[i + 1] - edges[i])};
     for (int a = 0; a < axis; a++)
         cut.sheet += roots->along[a];
@@ -138,8 +136,8 @@ static rdg_status cut_at_jumps(starter *job, rdg_probed_function function, rdg_e
 /* What is wrong with a selector on this mesh, or NULL. */
 static const rdg_finding *misfit_of(const rdg_mesh *mesh, const rdg_selector *selector)
 {
-    for (const rdg_finding *found = mesh->findings; found < mesh->findings + mesh->finding_count;
-         found++)
+    for (const rdg_finding *found = mesh->parts.findings;
+         found < mesh->parts.findings + mesh->parts.finding_count; found++)
         if (found->origin == selector->origin && (found->cut > 0 || found->chosen == 0))
             return found;
     return NULL;
