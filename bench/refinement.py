@@ -1,4 +1,4 @@
-"""The benchmark's section on what an `accuracy` costs."""
+"""The benchmark's sections on what an `accuracy` and a matrix cost."""
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from accuracy import script
-from runner import ROOT, Bench, Rows, fastest, table
+from runner import ROOT, Bench, Case, Rows, fastest, table
 
 SUITE = {"l_shape_of_triangles": 1e-8, "cube_of_tetrahedra": 1e-4, "plate_in_space": 1e-4,
          "narrow_source": 1e-4}
@@ -41,3 +41,25 @@ def refinement(bench: Bench) -> None:
     table("All cycles against one solve on the last mesh",
           ["problem", "accuracy", "cycles", "degree", "nodes", "all cycles, s",
            "all cycles, one solve = 1"], rows())
+
+
+def terminals(bench: Bench) -> None:
+    """Eight electrodes on one face of a block, whose conductivity varies."""
+    pads = {f"pad{k}": {"side": "zmax", "dirichlet": int(k == 0),
+                        "where": f"abs(x - {2 * (k % 4) + 1}) < 0.5 && abs(y - {2 * (k // 4) + 1}) "
+                                 "< 0.5"} for k in range(8)}
+    block = {"mesh": {"x": [0, 8], "y": [0, 4], "z": [0, 2], "elements": [16, 8, 4]},
+             "problem": {"diffusivity": "1 + z"}, "boundary": {"all": {"neumann": 0}, **pads}}
+
+    def rows() -> Rows:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "pads.yaml"
+            path.write_text(yaml.safe_dump(block, sort_keys=False))
+            for mode in ("solve", "relax"):
+                one, matrix = (
+                    fastest(bench.once(mode, case) for _ in range(bench.repeats)).seconds
+                    for case in (Case(path), Case(path).plus(f"terminals=[{', '.join(pads)}]")))
+                yield f"`{mode}`", f"{one:.2g}", f"{matrix / one:.1f}"
+
+    table("A run with the matrix of eight terminals against one without",
+          ["mode", "without, s", "with it, without = 1"], rows())

@@ -77,7 +77,7 @@ def gmsh(bench: Bench) -> None:
 
 def modes(bench: Bench) -> None:
     def rows() -> Rows:
-        sink = meshed(bench, "heat-sink", ROOT / "examples/heat_sink.geo", "-3")
+        sink = meshed(bench, "heat-sink", ROOT / "examples/heat_sink.geo", "-3", "-order", 3)
         corner = meshed(bench, "corner", ROOT / "tests/data/faults/graded_corner.geo", "-2")
         degree = f"mesh.degree={3 if bench.shrink == 1 else 1}"
         for name, case in (

@@ -21,4 +21,3 @@ Physical Volume("aluminium") = {Volume{:}};
 Physical Surface("chip") = Surface In BoundingBox{22, 22, -1, 36, 36, 1};
 
 Mesh.MeshSizeMax = 4;
-Mesh.ElementOrder = 3; // curved elements follow the pins

@@ -115,7 +115,7 @@ typedef struct rdg_difference {
 typedef struct rdg_balance {
     double flux[6];   /* integrals of the numerical flux q.n, n outward; 0 with a mesh file */
     double boundary;  /* the same over the whole boundary */
-    double source;    /* integral of f, after the removal of any mean */
+    double source;    /* integral of f and of sheet sources, after the removal of any mean */
     double reaction;  /* integral of sigma phi */
     double imbalance; /* source - reaction + boundary */
 } rdg_balance;
@@ -126,11 +126,23 @@ typedef struct rdg_integrals {
     double min, max; /* of phi at the nodes, or with `accuracy` anywhere; NaN in an empty region */
 } rdg_integrals;
 
+/* On a group of faces, from the numerical traces of phi and q. Will not grow. */
+typedef struct rdg_surface {
+    double area;
+    double mean, min, max; /* of phi, over both sides of inner faces; NaN without an area */
+    double flux;           /* of q.n through those faces that no patch covers */
+} rdg_surface;
+
+/* The largest magnitude of q at the nodes, or with `accuracy` anywhere. Will not grow. */
+typedef struct rdg_peak {
+    double value, point[3];
+} rdg_peak;
+
 /* A named part of the mesh: a side of a box, a physical group of a mesh file, or a hole, a region
  * or a patch of the configuration. Will not grow. */
 typedef struct rdg_group {
     const char *name;
-    int64_t number; /* in the mesh file; 0 for any other, and for the boundary "unnamed" */
+    int64_t number; /* in the mesh file; 0 for any other, for an entity and for "unnamed" */
     bool is_region; /* else it is made of faces */
     bool joined;    /* phi continues across all of them: they are periodic, or inside the mesh */
     double size;    /* its volume, area or length */
@@ -149,6 +161,9 @@ typedef struct rdg_uncertainty {
     const double *group_flux;
     const rdg_integrals *integrals, *group_integrals;
     const rdg_sample *probes; /* of their phi and q */
+    const rdg_surface *group_surfaces;
+    const rdg_peak *peak, *group_peaks; /* of their values */
+    const double *matrix;
 } rdg_uncertainty;
 
 /* How far the refinement for `accuracy` has come. */
@@ -199,6 +214,14 @@ typedef struct rdg_run {
     double coarse_evaluations;
 
     const rdg_uncertainty *uncertainty; /* NULL if the errors have not been estimated */
+
+    /* For each group, and NaN for a region. These three are NULL in a file that lacks them. */
+    const rdg_surface *group_surfaces;
+    const rdg_peak *peak, *group_peaks; /* of the domain, and of each group */
+
+    /* NULL without terminals. Entry i terminal_count + j is the outward flux through terminal i
+     * when terminal j is at 1, and all other data is zero. */
+    const double *matrix;
 } rdg_run;
 
 /* A data file as it was read, after its `map`. Will not grow. */
@@ -265,6 +288,9 @@ typedef struct rdg_report {
 
     const rdg_accuracy *accuracy; /* NULL unless the configuration asks for one */
     bool recovered;               /* phi is the recovered potential */
+
+    int terminal_count;
+    const int *terminals; /* their places among the groups */
 } rdg_report;
 
 /* The exponent k in error ~ elements^-k, for any ratio of element counts along an axis. NaN where
@@ -367,6 +393,23 @@ RDG_API void rdg_setup_set_communicator(rdg_setup *setup, int communicator);
 RDG_API rdg_status rdg_setup_set_isa(rdg_setup *setup, const char *name, rdg_error *error);
 
 RDG_API int rdg_setup_dimension(const rdg_setup *setup);
+
+/* A numbered part of the drawing behind a mesh file, which a configuration names as in
+ * `surface 12`. Will not grow. */
+typedef struct rdg_entity {
+    int dimension; /* 1 for a curve, 2 for a surface, 3 for a volume */
+    int64_t number;
+    double size, centre[3];
+} rdg_entity;
+
+/* Counts the entities of the elements and of their faces, and fills in as many as there is room
+ * for. A box has none. */
+RDG_API rdg_status rdg_setup_entities(const rdg_setup *setup, int64_t room, rdg_entity *entities,
+                                      int64_t *count, rdg_error *error);
+
+/* Writes a file that shows their numbers in ParaView. Its name must end in .vtu. */
+RDG_API rdg_status rdg_setup_write_entities(const rdg_setup *setup, const char *path,
+                                            rdg_error *error);
 
 /* The configuration's output.file. */
 RDG_API const char *rdg_setup_output_file(const rdg_setup *setup);

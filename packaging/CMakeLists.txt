@@ -34,7 +34,8 @@ install(FILES completion.sh RENAME relaxdg
 # The examples and the scripts keep the names that they have in a clone, and in the manual.
 set(data_dir ${CMAKE_INSTALL_DATADIR}/relaxdg)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/config ${PROJECT_SOURCE_DIR}/examples
-        DESTINATION ${data_dir} COMPONENT python PATTERN *.hdf* EXCLUDE)
+        DESTINATION ${data_dir} COMPONENT python PATTERN *.hdf* EXCLUDE
+        PATTERN .relaxdg-meshes EXCLUDE)
 file(RELATIVE_PATH bin_to_data ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR})
 target_compile_definitions(relaxdg_cli PRIVATE RDG_DATA_FOLDER="${bin_to_data}")
 foreach(script manufacture plot render)

@@ -27,7 +27,8 @@ endif()
 
 # For the Python module and the scripts.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-    "python3-h5py, python3-matplotlib, python3-numpy, python3-scipy, python3-sympy, python3-yaml")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, paraview, python3-paraview, python3-mpi4py, bash-completion")
+    "gmsh, python3-h5py, python3-matplotlib, python3-numpy, python3-scipy, python3-sympy, \
+python3-yaml")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview, python3-mpi4py, bash-completion")
 
 include(CPack)

@@ -6,7 +6,7 @@ It needs the package: PYTHONPATH=build/python scripts/gallery.py
 import argparse
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import erf, log, pi, sinh, sqrt, tanh
+from math import acosh, erf, log, pi, sinh, sqrt, tanh
 from pathlib import Path
 from typing import Any
 
@@ -63,6 +63,7 @@ def gravity_series(x: float, y: float) -> float:
 
 
 FIBRES, DAM, FIN = pi * 0.35 ** 2, tanh(pi / 4) ** 2, sqrt(2 * 25 / (200 * 0.002))
+EVEN = (tanh(pi * 0.5 / 2) * tanh(pi * 0.7 / 2)) ** 2
 LINES = {"contours": True, "flux_lines": True}
 SERIES, EXACT = "resistances in series", "the exact solution"
 
@@ -92,6 +93,11 @@ SECTIONS = {
             "A thin aluminium fin carries heat from its base into the air.",
             "the heat loss, in W/m", flux("xmin"), 0.4 * FIN * 80 * tanh(FIN * 0.101), "fin theory",
             {"contours": True}, 4),
+        "chip": Example(
+            "A die heats a copper lid through a paste, which is a contact resistance.",
+            "the mean temperature of the cooled face, in °C",
+            lambda s: s.boundaries["zmax"]["mean"], 30 + 50 / (5000 * 0.03 ** 2),
+            "the balance of heat", {"plane": ("y", 0.002), "contours": True}),
         "fibre_cell": Example(
             "One periodic cell stands for a square array of conducting fibres.",
             "the effective conductivity", flux("right"),
@@ -113,7 +119,15 @@ SECTIONS = {
         "earthing_rod": Example(
             "A rod at 1 V drives a current into the soil.", "the current, in A", flux("rod"),
             2 * pi * 0.01 * 3 / (log(4 * 3 / 0.008) - 1), "Dwight's approximate formula",
-            {"window": {"x": (0, 5), "y": (-5, 0)}, "contours": True}, 3),
+            {"contours": True}, 3),
+        "two_wires": Example(
+            "Two wires run side by side through open space.", "C over eps0", flux("go"),
+            pi / acosh(3), "the closed form", LINES),
+        "striplines": Example(
+            "Two strips are coupled between two planes; one run gives their capacitance matrix.",
+            "C over eps0 of the even mode", lambda s: float(np.sum(s.matrix["values"][0])),
+            float(4 * ellipk(EVEN) / ellipk(1 - EVEN)), "Cohn's formula",
+            {"window": {"x": (-1.2, 1.2)}, "contours": True}),
         "cable": Example(
             "A coaxial cable, meshed by Gmsh, has two dielectrics.", "the capacitance, in pF/m",
             flux("core", 1e12), 2e12 * pi * EPS0 / (log(2) / 2.25 + log(1.75) / 1.5),
@@ -127,6 +141,11 @@ SECTIONS = {
             "The lid of a square duct, half full of glass, is at 1 V.",
             "the charge on the floor, in pC/m", flux("ymin", 1e12),
             -1e12 * log(2) / pi * 1.6 * EPS0, "the closed form", LINES)},
+    "Mechanics": {
+        "i_beam": Example(
+            "A steel beam is twisted; its section comes from a drawing.",
+            "the torsion constant, in cm⁴", lambda s: s.report["integrals"]["energy"], 19.753,
+            "runs on much finer meshes", {"contours": True}, 5)},
     "Groundwater": {
         "dam": Example(
             "Water seeps under a flat dam that is as wide as the layer is deep.",

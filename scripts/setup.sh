@@ -9,14 +9,14 @@ build_packages=(
     build-essential cmake pkg-config
     libsundials-dev libopenmpi-dev libhdf5-openmpi-dev libyaml-dev libmuparser-dev
     libopenblas-dev liblapacke-dev libsuitesparse-dev libhypre-dev libtiff-dev zlib1g-dev
-    libjansson-dev libscotch-dev
+    libjansson-dev libscotch-dev gmsh
 )
 # python3-paraview has pvpython, which renders through xvfb-run and Mesa's software driver.
 # The last line is for the tests of the ways to install, of the man page, of locales and of mpi4py.
 test_packages=(
     libcmocka-dev openmpi-bin python3-pytest python3-yaml python3-numpy python3-scipy
     python3-h5py python3-sympy python3-matplotlib python3-paraview xvfb xauth libgl1-mesa-dri
-    python3-netcdf4 python3-pandas python3-pil python3-tifffile gmsh python3-gmsh python3-meshio
+    python3-netcdf4 python3-pandas python3-pil python3-tifffile python3-gmsh python3-meshio
     python3-xarray python3-ipython
     dpkg-dev file groff-base git locales python3-pip python3-venv python3-mpi4py
 )

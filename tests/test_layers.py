@@ -27,8 +27,8 @@ HOMES = {
     r"sys/ioctl\.h": ["cli"],
 }
 STANDARD = re.compile(r"(sys/\w+|std\w+|assert|complex|ctype|dirent|dlfcn|errno|fcntl|fenv|float|"
-                      r"iconv|inttypes|langinfo|limits|locale|math|signal|strings?|time|unistd|"
-                      r"wchar)\.h")
+                      r"iconv|inttypes|langinfo|limits|locale|math|poll|signal|spawn|strings?|"
+                      r"time|unistd|wchar)\.h")
 
 
 def may_include(folder, header):

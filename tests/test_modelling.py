@@ -141,8 +141,9 @@ def test_a_later_region_puts_back_part_of_a_hole(relaxdg):
         "duct": {"where": "y > 0.75", "remove": False, "diffusivity": 3}}})
     for block in blocks(report):
         assert block["flux"]["xmax"] == pytest.approx(0.25 + 3 * 0.25)
+        del block["regions"]["duct"]["peak_at"]
         assert block["regions"]["duct"] == pytest.approx(
-            {"volume": 0.25, "phi": 0.125, "energy": 0.75, "min": 0, "max": 1}, abs=1e-9)
+            {"volume": 0.25, "phi": 0.125, "energy": 0.75, "min": 0, "max": 1, "peak": 3}, abs=1e-9)
 
 
 def test_a_group_of_a_mesh_file_can_be_removed(relaxdg):

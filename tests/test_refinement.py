@@ -208,7 +208,8 @@ def test_figures_without_a_limit_are_named(relaxdg):
     config = SQUARE | {"problem": {"point_sources": [{"at": [0.3, 0.4], "strength": -1}]},
                        "regions": {"far": {"where": "x > 0.75"}}, "probes": [[0.3, 0.4]]}
     errors = relaxdg.json("solve", config)["elliptic"]["uncertainty"]
-    assert [key for key, error in errors["integrals"].items() if error is None] == ["energy", "min"]
+    assert [key for key, error in errors["integrals"].items() if error is None] == [
+        "energy", "min", "peak"]
     assert errors["probes"] == [{"phi": None, "q": [None, None]}]
     assert None not in errors["regions"]["far"].values()
     assert re.search(r"energy +no finite limit", relaxdg.run("solve", config).stdout)
@@ -318,6 +319,13 @@ def test_a_singular_problem_with_zero_integrals(relaxdg):
     assert block["integrals"]["max"] == pytest.approx(np.pi**-2, rel=1e-4)
 
 
+@pytest.mark.parametrize("accuracy", [1e-2, 1e-4, 1e-6, 1e-8])
+def test_only_the_peak_at_a_reentrant_corner_has_no_limit(relaxdg, accuracy):
+    errors = relaxdg.json("solve", L_SHAPE | {"accuracy": accuracy})["elliptic"]["uncertainty"]
+    assert errors["integrals"]["peak"] is None
+    assert [own["peak"] for own in errors["boundaries"].values()].count(None) == 1
+
+
 # ---- What a run says and leaves. ----
 
 def test_the_report_has_the_digits_that_the_estimate_supports(relaxdg):
@@ -325,7 +333,9 @@ def test_the_report_has_the_digits_that_the_estimate_supports(relaxdg):
     value, error = re.search(r"integral of phi +(\S+) ± (\S+)\n", run.stdout).groups()
     assert len(value) == len(error) and re.fullmatch(r"0\.0+[1-9]", error)
     assert abs(float(value) - 0.2140758027) <= float(error) <= 1e-4 * 0.3
-    assert run.stdout.count("±") == 4 + 5 + 3 and "accuracy of 0.0001 is met" in run.stdout
+    assert run.stdout.count("±") == 4 + 5 + 3 + 5 * 4 - 1  # the notch's peak has none
+    assert re.search(r"largest \|q\| +no finite limit", run.stdout)
+    assert "accuracy of 0.0001 is met" in run.stdout
     cycles = relaxdg.json("info", relaxdg.directory / "case.hdf")["accuracy"]["cycles"]
     assert re.findall(r"^cycle (\d+):", run.stderr, re.M) == \
         [str(k + 1) for k in range(len(cycles))]

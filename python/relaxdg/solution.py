@@ -58,6 +58,8 @@ class Solution(library.Closable):
                            if key not in (*library.BLOCKS, "bridge")}
         self.dimension: int = info["dimension"]
         self.flux: dict[str, float] = self.report.get("flux", {})  # of q.n, with n outward
+        self.boundaries: Json = self.report.get("boundaries", {})  # the figures of each, by name
+        self.matrix: Json | None = self.report.get("matrix")  # its `terminals` and `values`
         self.uncertainty: Json | None = self.report.get("uncertainty")  # shaped like the report
 
     def __repr__(self) -> str:

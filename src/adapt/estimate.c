@@ -63,6 +63,7 @@ void rdg_estimator_release(rdg_estimator *estimator)
     rdg_forget_cycles(estimator, 0);
     free(estimator->records.items);
     rdg_poles_release(&estimator->poles);
+    rdg_poles_release(&estimator->unit_poles);
     *estimator = (rdg_estimator){0};
 }
 
@@ -75,7 +76,7 @@ static rdg_status prepare(assessor *job, rdg_error *error)
                            &job->near};
     for (int k = 0; k < 5; k++)
         RDG_TRY(rdg_figures_init(sets[k], cycle->problem->mesh->parts.group_count,
-                                 cycle->probe_count, error));
+                                 cycle->terminal_count, cycle->probe_count, error));
     RDG_NEW(job->now->corners, cycle->probe_count, error);
     return rdg_inspector_create(cycle->problem, cycle->solution, &job->inspector, error);
 }
@@ -96,6 +97,22 @@ static void inspect_probes(const assessor *job)
                  cycle->probe_count * RDG_DOUBLES(rdg_corner));
 }
 
+/* The local peak's point takes the width of its corner. */
+static void inspect_peaks(const assessor *job)
+{
+    const rdg_mesh *mesh = job->cycle->problem->mesh;
+    rdg_peak *local = job->now->local.peaks;
+    for (int g = 0; g <= mesh->parts.group_count; g++) {
+        const rdg_location *at = &job->cycle->peaks[g];
+        double components[RDG_AXES];
+        if (at->element >= 0)
+            local[g] = (rdg_peak){rdg_estimate_q(job->inspector, at->element, components).error,
+                                  {rdg_corner_width(mesh, at)}};
+    }
+    rdg_team_sum(&mesh->team, (double *)local,
+                 (mesh->parts.group_count + 1) * RDG_DOUBLES(rdg_peak));
+}
+
 /* Makes `near` infinite for the figures without a limit. */
 static void mark_unbounded(const assessor *job)
 {
@@ -106,8 +123,16 @@ static void mark_unbounded(const assessor *job)
             *(g < mesh->parts.group_count && !mesh->parts.groups[g].is_region
                   ? &job->near.flux[g]
                   : &job->near.integrals[g].energy) = INFINITY;
+    const rdg_record *first = job->estimator->records.items;
+    for (int g = 0; g <= mesh->parts.group_count; g++)
+        if ((g < mesh->parts.group_count ? poles->in_group[g] > 0 : poles->any) ||
+            rdg_peak_lacks_limit(first, job->now, g, job->now->local.peaks[g].point[0]))
+            job->near.peaks[g].value = INFINITY;
+    for (int g = 0; g < mesh->parts.group_count; g++)
+        job->near.surfaces[g].flux = job->near.flux[g];
+    for (int k = 0; k < job->cycle->terminal_count * job->cycle->terminal_count; k++)
+        job->near.matrix[k] = job->cycle->touch[k] ? INFINITY : 0;
     for (int64_t i = 0; i < job->cycle->probe_count; i++) {
-        const rdg_record *first = job->estimator->records.items;
         const double noise = job->cycle->goal * RDG_LEAST_SHARE * job->sums.mean_flux;
         if (poles->at_probe[i] == 0 && !rdg_lacks_limit(first, job->now, i, 1, noise))
             continue;
@@ -128,7 +153,7 @@ static double noise_in(const assessor *job, const rdg_record *record, int64_t i)
 {
     const double size = fmax(fabs(job->now->figures.all[i]), job->sizes.all[i]);
     return size *
-           (job->scales.all[i] > 0 ? fmax(record->residual, 8 * DBL_EPSILON) : 64 * DBL_EPSILON);
+           (job->sizes.all[i] > 0 ? fmax(record->residual, 8 * DBL_EPSILON) : 64 * DBL_EPSILON);
 }
 
 static double change_since(const assessor *job, const rdg_record *then, int64_t i)
@@ -155,7 +180,11 @@ static bool is_at_corner(const assessor *job, int64_t i)
 static bool is_across_faces(const assessor *job, int64_t i)
 {
     const rdg_mesh *mesh = job->cycle->problem->mesh;
-    return i < mesh->parts.group_count && mesh->parts.groups[i].joined && mesh->file_mesh;
+    const int64_t place = i - ((const double *)job->scales.surfaces - job->scales.all);
+    const int64_t each = RDG_DOUBLES(rdg_surface);
+    const int64_t g = place < 0 ? i : place % each == each - 1 ? place / each : INT64_MAX;
+    return g < mesh->parts.group_count && mesh->parts.groups[g].joined &&
+           (mesh->file_mesh || g >= (int64_t)2 * mesh->dimension);
 }
 
 /* Corrects the local error of a figure, and returns the rest. */
@@ -214,7 +243,8 @@ static double estimate_figures(const assessor *job)
         const double far = estimate_figure(job, i);
         const double noise = noise_in(job, job->now, i);
         *uncertainty = fmax(fmax(fmax(least_error(job, i), far + job->near.all[i]), noise),
-                            job->sums.unseen * scale);
+                            job->sums.unseen * scale) +
+                       cycle->least * (scale > 0 ? scale : job->sizes.all[i]);
         farthest = fmax(farthest, relative(far, scale));
         cycle->noise = fmax(cycle->noise, relative(noise, scale));
         cycle->reached = fmax(cycle->reached, relative(*uncertainty, scale));
@@ -285,6 +315,44 @@ static void blame_contenders(const assessor *job, double range)
     }
 }
 
+/* Each axis of an element takes the largest tail of any solution. */
+static rdg_status add_unit(assessor *job, const rdg_solution *unit, rdg_element_error *own,
+                           rdg_error *error)
+{
+    rdg_assessment *cycle = job->cycle;
+    const rdg_mesh *mesh = cycle->problem->mesh;
+    rdg_tail_sums sums;
+    double more = 0;
+    memset(own, 0, (size_t)mesh->elements * sizeof *own);
+    RDG_TRY(rdg_measure_tails(cycle->problem->op, unit, cycle->layout, &job->estimator->unit_poles,
+                              own, &sums, error));
+    for (int64_t element = 0; element < mesh->elements; element++)
+        for (int a = 0; a < mesh->dimension; a++) {
+            rdg_element_error *worst = &cycle->errors[element];
+            if (own[element].plain[a] <= worst->plain[a])
+                continue;
+            more += own[element].plain[a] - worst->plain[a];
+            worst->plain[a] = own[element].plain[a];
+            worst->tail[a] = own[element].tail[a];
+        }
+    rdg_team_sum(&mesh->team, &more, 1);
+    job->sums.tails += more;
+    job->sums.rough = fmax(job->sums.rough, sums.rough);
+    return RDG_OK;
+}
+
+static rdg_status add_units(assessor *job, rdg_error *error)
+{
+    const rdg_mesh *mesh = job->cycle->problem->mesh;
+    rdg_element_error *own = NULL;
+    RDG_TEAM_NEW(&mesh->team, own, job->cycle->terminal_count > 0 ? mesh->elements : 0, error);
+    rdg_status status = RDG_OK;
+    for (int k = 0; k < job->cycle->terminal_count && status == RDG_OK; k++)
+        status = add_unit(job, job->cycle->units[k], own, error);
+    free(own);
+    return status;
+}
+
 static rdg_status assess(assessor *job, rdg_error *error)
 {
     rdg_assessment *cycle = job->cycle;
@@ -292,9 +360,11 @@ static rdg_status assess(assessor *job, rdg_error *error)
     RDG_TRY(rdg_team_agree(&mesh->team, prepare(job, error), error));
     RDG_TRY(rdg_measure_tails(cycle->problem->op, cycle->solution, cycle->layout,
                               &job->estimator->poles, cycle->errors, &job->sums, error));
+    RDG_TRY(add_units(job, error));
     RDG_TRY(rdg_find_extremes(job->inspector, cycle->figures, &job->now->local, &job->contenders,
                               error));
     inspect_probes(job);
+    inspect_peaks(job);
     const size_t bytes = (size_t)cycle->figures->count * sizeof(double);
     memcpy(job->now->figures.all, cycle->figures->all, bytes);
     memcpy(job->near.all, job->now->local.all, bytes);
@@ -309,6 +379,10 @@ static rdg_status assess(assessor *job, rdg_error *error)
     for (int g = 0; g <= mesh->parts.group_count; g++)
         job->sizes.integrals[g].phi =
             fmax(job->scales.integrals[g].phi, rdg_cancelled(&cycle->figures->integrals[g], range));
+    for (int g = 0; g <= mesh->parts.group_count; g++)
+        job->sizes.peaks[g].value = fmax(cycle->figures->peaks[g].value, job->sums.mean_flux);
+    for (int g = 0; g < mesh->parts.group_count; g++)
+        job->sizes.surfaces[g].min = job->sizes.surfaces[g].max = range;
     const rdg_integrals *all = &cycle->figures->integrals[mesh->parts.group_count];
     cycle->level = 1 + relative(fabs(all->phi) / all->volume, range);
     const double factor = fmax(relative(estimate_figures(job), job->sums.tails), LEAST_FACTOR);

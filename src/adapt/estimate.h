@@ -19,7 +19,7 @@ typedef struct rdg_record {
 
 /* Starts as zeros, with the poles filled in. */
 typedef struct rdg_estimator {
-    rdg_poles poles;
+    rdg_poles poles, unit_poles;
     RDG_LIST(rdg_record) records;
 } rdg_estimator;
 
@@ -33,8 +33,12 @@ typedef struct rdg_assessment {
     const rdg_solution *solution; /* with the recovered potential */
     const rdg_layout *layout;
     int64_t probe_count;
-    const rdg_location *probes;
+    const rdg_location *probes, *peaks;
+    int terminal_count;
     double goal;
+    rdg_solution *const *units; /* of the terminals */
+    const bool *touch;          /* for each entry of their matrix: it has no finite limit */
+    double least;               /* a relative error that is there on any mesh */
 
     rdg_figures *figures;     /* its extremes are improved */
     rdg_figures *uncertainty; /* infinite where there is no limit */
@@ -55,6 +59,11 @@ double rdg_corner_width(const rdg_mesh *mesh, const rdg_location *at);
  * last. A local error up to `noise` does not count. */
 bool rdg_lacks_limit(const rdg_record *first, const rdg_record *now, int64_t probe, int field,
                      double noise);
+
+/* Whether the peak of a group grows without a limit. `width` is the rdg_corner_width() of its
+ * place.
+ */
+bool rdg_peak_lacks_limit(const rdg_record *first, const rdg_record *now, int group, double width);
 
 /* scales.c. About how much of an integral of phi is lost between its two signs. */
 double rdg_cancelled(const rdg_integrals *integrals, double range);

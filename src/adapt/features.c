@@ -17,6 +17,7 @@ static const double SAME = 1e-6;
 typedef struct hinge_sums {
     double faces, normal[RDG_AXES]; /* the count and the outward normals of the boundary faces */
     double moment[RDG_AXES];        /* of all faces: the normal times the material behind it */
+    double contacts, spread[RDG_AXES][RDG_AXES]; /* the count and the n n^T of the faces on those */
 } hinge_sums;
 
 /* Of each, the largest value and the largest negated one. */
@@ -90,6 +91,13 @@ static void survey_side(const survey *job, rdg_element_side own, int node, int s
         job->sums[at].moment[a] += material * normal[a] / length;
         job->sums[at].normal[a] += is_outer * normal[a] / length;
     }
+    if (rdg_is_contact(mesh, &face)) {
+        job->sums[at].contacts++;
+        widen(job->ranges[at].boundary, face.boundary);
+        for (int k = 0; k < RDG_AXES * RDG_AXES; k++)
+            job->sums[at].spread[k / RDG_AXES][k % RDG_AXES] +=
+                normal[k / RDG_AXES] * normal[k % RDG_AXES] / (length * length);
+    }
     if (is_outer) {
         job->sums[at].faces++;
         widen(job->ranges[at].boundary, face.boundary);
@@ -115,10 +123,23 @@ static void survey_root(const survey *job, int64_t element)
     }
 }
 
+/* A contact that goes on has two faces with two sides each. If they bend by t, the squares of their
+ * spread add up to 8 + 8 cos^2 t. */
+static bool contact_ends(int dimension, const hinge_sums *sums, const hinge_ranges *ranges)
+{
+    double square = 0;
+    for (int a = 0; a < RDG_AXES; a++)
+        square += rdg_dot3(sums->spread[a], sums->spread[a]);
+    return sums->contacts != 4 || sums->faces > 0 || spread(ranges->boundary) > 0 ||
+           square < 8 + 8 * pow(cos(LEAST_BEND[dimension]), 2);
+}
+
 /* The normals of two faces in one plane add up to a length of 2. Inside a material they cancel. */
 static bool is_sharp(int dimension, const hinge_sums *sums, const hinge_ranges *ranges)
 {
     const double flat = 2 * cos(LEAST_BEND[dimension] / 2), contrast = spread(ranges->material);
+    if (sums->contacts > 0 && contact_ends(dimension, sums, ranges))
+        return true;
     if (sums->faces == 0)
         return contrast > SAME &&
                fabs(sqrt(rdg_dot3(sums->moment, sums->moment)) / contrast - 2) > 2 - flat;

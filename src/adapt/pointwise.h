@@ -12,7 +12,7 @@ typedef struct rdg_inspector {
     const rdg_solution *solution;
     rdg_recovery *recovery;
     rdg_tail_filter filter;
-    double values[RDG_MOST_ELEMENT_NODES], room[2][RDG_MOST_ELEMENT_NODES];
+    double values[RDG_MOST_ELEMENT_NODES];
 } rdg_inspector;
 
 rdg_status rdg_inspector_create(const rdg_problem *problem, const rdg_solution *solution,

@@ -33,12 +33,6 @@ static void mark_element(const search *job, int64_t element)
     job->in_region[rdg_region_of(mesh, element)] = 1;
 }
 
-static int64_t index_on(const rdg_mesh *mesh, int boundary, int64_t face, int k)
-{
-    const rdg_element_side own = rdg_boundary_face(mesh, boundary, face);
-    return rdg_field_index(mesh, own.element, rdg_nodes_on(mesh, own.side)[k]);
-}
-
 /* The problem's own values may be projected, and would then jump everywhere. */
 static rdg_status enter_boundary(search *job, int b, const rdg_datum *datum, rdg_error *error)
 {
@@ -49,8 +43,8 @@ static rdg_status enter_boundary(search *job, int b, const rdg_datum *datum, rdg
     RDG_TRY(rdg_sample_boundary(mesh, &mesh->basis, b, datum, RDG_ANY_SIGN, job->values, error));
     for (int64_t i = 0; i < count; i++) {
         const double own[FIELDS] = {job->values[i], -job->values[i], b, -b};
-        double *at =
-            job->fields + index_on(mesh, b, i / mesh->face_nodes, (int)(i % mesh->face_nodes));
+        double *at = job->fields +
+                     rdg_boundary_node(mesh, b, i / mesh->face_nodes, (int)(i % mesh->face_nodes));
         for (int k = 0; k < FIELDS; k++, at += mesh->field_size)
             *at = fmin(*at, own[k]);
     }
@@ -73,7 +67,7 @@ static void inspect_face(const search *job, int b, int64_t face)
 {
     const rdg_mesh *mesh = job->problem->mesh;
     for (int k = 0; k < mesh->face_nodes; k++) {
-        const int64_t index = index_on(mesh, b, face, k);
+        const int64_t index = rdg_boundary_node(mesh, b, face, k);
         for (int end = 0; end < 2 && jumps_at(job, index); end++)
             job->partners[b][end] =
                 fmax(job->partners[b][end],

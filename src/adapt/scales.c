@@ -52,6 +52,18 @@ static double largest_flux(const rdg_assessment *cycle, const rdg_figures *local
     return largest;
 }
 
+/* A matrix that is zero, as that of a single terminal can be, goes by the domain's conductance. */
+static void scale_matrix(const rdg_assessment *cycle, double *scales)
+{
+    const rdg_operator *op = cycle->problem->op;
+    const int entries = cycle->terminal_count * cycle->terminal_count;
+    double largest = 1e-6 * op->nu.min * op->mesh->volume / pow(rdg_longest_extent(op->mesh), 2);
+    for (int k = 0; k < entries; k++)
+        largest = cycle->touch[k] ? largest : fmax(largest, fabs(cycle->figures->matrix[k]));
+    for (int k = 0; k < entries; k++)
+        scales[k] = largest;
+}
+
 double rdg_find_scales(const rdg_assessment *cycle, const rdg_figures *earlier,
                        const rdg_figures *local, double mean_flux, rdg_figures *scales)
 {
@@ -75,9 +87,12 @@ double rdg_find_scales(const rdg_assessment *cycle, const rdg_figures *earlier,
                                      .energy = (cycle->problem->constant ? 1 : RDG_LEAST_SHARE) *
                                                (has_energy ? all.energy : passing * range)};
         scales->flux[g] = flux;
+        /* An extreme at a singular edge of some wall would take ten times the nodes of all else. */
+        scales->surfaces[g] = (rdg_surface){0, range, 0, 0, flux};
         scales->integrals[g] =
             scale_integrals(&figures->integrals[g], earlier->integrals[g].phi, range, floor);
     }
+    scale_matrix(cycle, scales->matrix);
     for (int64_t i = 0; i < cycle->probe_count; i++) {
         const double *q = figures->probes[i].q;
         scales->probes[i].phi = range;

@@ -1,97 +1,64 @@
 #include "analysis/balance.h"
 
+#include "analysis/traces.h"
 #include "base/memory.h"
 #include "mesh/field.h"
 
 #include <math.h>
 
-/* The solution at a face node, seen from inside its element. */
-typedef struct trace {
-    double phi;
-    double q_n; /* outward */
-} trace;
-
 typedef struct ledger {
-    const rdg_problem *problem;
-    const rdg_solution *solution;
-    rdg_halo halo;
-    double *flux;     /* through each boundary */
-    double *crossing; /* out through each face of the file mesh; NULL if no group has exits */
+    const rdg_mesh *mesh;
+    rdg_tracer tracer;
+    rdg_face_sums *sums;   /* over each boundary */
+    double (*extremes)[2]; /* of -phi^ and phi^ there */
+    double *crossing;      /* out through each face of the file mesh; NULL if no group has exits */
 } ledger;
 
-static trace inside(const ledger *book, rdg_element_side own, int k)
+static bool is_crossed(const rdg_boundary *boundary)
 {
-    const rdg_mesh *mesh = book->problem->mesh;
-    const int64_t index = rdg_field_index(mesh, own.element, rdg_nodes_on(mesh, own.side)[k]);
-    double normal[RDG_AXES], q_n = 0;
-    rdg_face_normal(mesh, own, k, normal);
-    for (int a = 0; a < mesh->dimension; a++)
-        q_n += normal[a] != 0 ? normal[a] * book->solution->q[a][index] : 0;
-    return (trace){book->solution->phi[index], q_n};
-}
-
-/* Beyond a boundary, g stands in for the neighbour's phi or for its flux. */
-static trace outside(const ledger *book, rdg_element_side own, const rdg_face *face, int k)
-{
-    const rdg_problem *problem = book->problem;
-    const rdg_mesh *mesh = problem->mesh;
-    if (face->kind == RDG_FACE_BOUNDARY) {
-        const double g = problem->g[face->boundary][face->index * mesh->face_nodes + k];
-        return rdg_fixes_phi(problem->op, face) ? (trace){g, 0} : (trace){0, -g};
-    }
-    double q = rdg_value_across(&book->halo, book->solution->q[0], RDG_HALO_NORMAL, face, k);
-    if (mesh->curved)
-        q /= rdg_node_area(mesh, own.element, rdg_nodes_on(mesh, own.side)[k], own.side / 2);
-    return (trace){rdg_value_across(&book->halo, book->solution->phi, RDG_HALO_SCALAR, face, k),
-                   face->side % 2 ? q : -q};
-}
-
-/* q^.n, in a form that gives the other side the same digits, and does not cancel if alpha is large.
- */
-static double node_flux(const ledger *book, rdg_element_side own, const rdg_face *face, int k)
-{
-    const trace in = inside(book, own, k), out = outside(book, own, face, k);
-    const rdg_face_law law = rdg_law_at(book->problem->op, own, face, k);
-    if (law.fixes_phi)
-        return in.q_n + law.z * (out.phi - in.phi);
-    const double z_o = rdg_outer_impedance(book->problem->op, face, k), sum = law.z + z_o;
-    return z_o / sum * in.q_n - law.z / sum * out.q_n + law.z * z_o / sum * (out.phi - in.phi);
-}
-
-static double face_flux(const ledger *book, int b, int64_t f)
-{
-    const rdg_mesh *mesh = book->problem->mesh;
-    const rdg_element_side own = rdg_boundary_face(mesh, b, f);
-    const rdg_face face = rdg_face_of(mesh, own.element, own.side);
-    double sum = 0;
-    for (int k = 0; k < mesh->face_nodes; k++)
-        sum += rdg_face_weight(mesh, own, k) * node_flux(book, own, &face, k);
-    return sum;
+    return boundary->inner && boundary->joined;
 }
 
 /* Inner faces that phi crosses count for each group in its own direction. */
 static void enter_boundary(const ledger *book, int b)
 {
-    const rdg_mesh *mesh = book->problem->mesh;
-    const rdg_boundary *boundary = &mesh->parts.boundaries[b];
-    for (int64_t f = 0; f < boundary->count; f++) {
+    const rdg_mesh *mesh = book->mesh;
+    rdg_face_sums *all = &book->sums[b];
+    book->extremes[b][0] = book->extremes[b][1] = -INFINITY;
+    for (int64_t f = 0; f < mesh->parts.boundaries[b].count; f++) {
         const rdg_element_side own = rdg_boundary_face(mesh, b, f);
-        if (!boundary->inner || !boundary->joined)
-            book->flux[b] += face_flux(book, b, f);
-        else if (book->crossing)
+        const rdg_face_sums face = rdg_sum_over_face(&book->tracer, b, f, book->extremes[b]);
+        *all = (rdg_face_sums){all->area + face.area, all->phi + face.phi, all->flux + face.flux};
+        if (is_crossed(&mesh->parts.boundaries[b]) && book->crossing)
             book->crossing[rdg_element_as_read(mesh->file_mesh,
                                                mesh->topology.parent[own.element]) *
                                2 * mesh->dimension +
-                           own.side] += face_flux(book, b, f);
+                           own.side] += face.flux;
     }
+}
+
+static double flux_between(const ledger *book, int g)
+{
+    const rdg_mesh *mesh = book->mesh;
+    double sum = 0;
+    for (int k = 0; k < rdg_member_count(mesh, g); k++) {
+        const int b = rdg_member(mesh, g, k);
+        for (int64_t f = 0; f < mesh->parts.boundaries[b].count; f++)
+            if (mesh->parts.members[g]
+                    .leaves[mesh->parts.region[rdg_boundary_face(mesh, b, f).element]])
+                sum += rdg_sum_over_face(&book->tracer, b, f, NULL).flux;
+    }
+    return sum;
 }
 
 /* This rank's part. */
 static double flux_through(const ledger *book, int g)
 {
-    const rdg_mesh *mesh = book->problem->mesh;
+    const rdg_mesh *mesh = book->mesh;
     if (mesh->parts.groups[g].is_region)
         return NAN;
+    if (mesh->parts.members[g].leaves)
+        return flux_between(book, g);
     const rdg_file_group *drawn =
         mesh->file_mesh && g < mesh->file_mesh->group_count ? &mesh->file_mesh->groups[g] : NULL;
     double sum = 0;
@@ -101,54 +68,99 @@ static double flux_through(const ledger *book, int g)
     for (int k = 0; k < rdg_member_count(mesh, g); k++) {
         const int b = rdg_member(mesh, g, k);
         counts |= !mesh->parts.boundaries[b].inner;
-        sum += book->flux[b];
+        sum += is_crossed(&mesh->parts.boundaries[b]) ? 0 : book->sums[b].flux;
     }
     return counts || !mesh->parts.groups[g].joined ? sum : NAN;
 }
 
+/* From the sums of all ranks. */
+static rdg_surface surface_of(const ledger *book, int g, double flux)
+{
+    const rdg_mesh *mesh = book->mesh;
+    if (mesh->parts.groups[g].is_region)
+        return (rdg_surface){NAN, NAN, NAN, NAN, NAN};
+    rdg_surface surface = {mesh->parts.groups[g].size, 0, NAN, NAN, 0};
+    double area = 0;
+    bool is_patched = false;
+    for (int k = 0; k < rdg_member_count(mesh, g); k++) {
+        const int b = rdg_member(mesh, g, k);
+        if (mesh->parts.boundaries[b].on_axis || mesh->parts.boundaries[b].empty)
+            continue;
+        area += book->sums[b].area;
+        surface.mean += book->sums[b].phi;
+        surface.min = fmin(surface.min, 0 - book->extremes[b][0]);
+        surface.max = fmax(surface.max, book->extremes[b][1]);
+        const bool is_covered = !rdg_governs(mesh, g, b) && !mesh->parts.boundaries[b].joined;
+        surface.flux += is_covered ? 0 : book->sums[b].flux;
+        is_patched |= is_covered;
+    }
+    surface.mean = surface.min < surface.max ? surface.mean / area : surface.min;
+    surface.flux = is_patched ? surface.flux : flux;
+    return surface;
+}
+
 static rdg_status open_ledger(ledger *book, rdg_error *error)
 {
-    const rdg_mesh *mesh = book->problem->mesh;
+    const rdg_mesh *mesh = book->mesh;
     const rdg_file_mesh *file_mesh = mesh->file_mesh;
-    RDG_NEW(book->flux, mesh->parts.boundary_count, error);
+    RDG_NEW(book->sums, mesh->parts.boundary_count, error);
+    RDG_NEW(book->extremes, mesh->parts.boundary_count, error);
     for (int g = 0; file_mesh && g < file_mesh->group_count && !book->crossing; g++)
         if (file_mesh->groups[g].exits)
             RDG_NEW(book->crossing, file_mesh->elements * 2 * mesh->dimension, error);
-    return rdg_halo_init(&book->halo, mesh, true, error);
+    return RDG_OK;
 }
 
-static void add_up_fluxes(const ledger *book, rdg_balance *balance, double *group_flux)
+static void add_up(const ledger *book, rdg_balance *balance, const rdg_figures *figures)
 {
-    const rdg_mesh *mesh = book->problem->mesh;
-    rdg_halo_exchange_flux(&book->halo, book->solution->phi, book->solution->q[0],
-                           book->problem->jumps);
-    for (int b = 0; b < mesh->parts.boundary_count; b++) {
+    const rdg_mesh *mesh = book->mesh;
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
         enter_boundary(book, b);
-        balance->boundary += mesh->parts.boundaries[b].joined ? 0 : book->flux[b];
-    }
     for (int g = 0; g < mesh->parts.group_count; g++)
-        group_flux[g] = flux_through(book, g);
-    rdg_team_sum(&mesh->team, &balance->boundary, 1);
-    rdg_team_sum(&mesh->team, group_flux, mesh->parts.group_count);
+        figures->flux[g] = flux_through(book, g);
+    rdg_team_sum(&mesh->team, figures->flux, mesh->parts.group_count);
+    rdg_team_sum(&mesh->team, (double *)book->sums,
+                 mesh->parts.boundary_count * RDG_DOUBLES(rdg_face_sums));
+    rdg_team_max(&mesh->team, *book->extremes, (int64_t)2 * mesh->parts.boundary_count);
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
+        balance->boundary += mesh->parts.boundaries[b].joined ? 0 : book->sums[b].flux;
+    for (int g = 0; g < mesh->parts.group_count; g++)
+        figures->surfaces[g] = surface_of(book, g, figures->flux[g]);
     for (int side = 0; !mesh->file_mesh && side < 2 * mesh->dimension; side++)
-        balance->flux[side] = group_flux[side];
+        balance->flux[side] = figures->flux[side];
+}
+
+/* Collective. */
+static double sheet_sources(const rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    double sum = 0;
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
+        for (int64_t f = 0; mesh->parts.boundaries[b].is_contact && f < rdg_open_faces(mesh, b);
+             f++)
+            for (int k = 0; k < mesh->face_nodes; k++)
+                sum += rdg_face_weight(mesh, rdg_boundary_face(mesh, b, f), k) *
+                       problem->g[b][f * mesh->face_nodes + k];
+    rdg_team_sum(&mesh->team, &sum, 1);
+    return sum;
 }
 
 rdg_status rdg_measure_balance(const rdg_problem *problem, const rdg_solution *solution,
-                               rdg_balance *balance, double *group_flux, rdg_error *error)
+                               rdg_balance *balance, const rdg_figures *figures, rdg_error *error)
 {
     const rdg_mesh *mesh = problem->mesh;
-    ledger book = {.problem = problem, .solution = solution};
+    ledger book = {.mesh = mesh};
     *balance = (rdg_balance){0};
-    const rdg_status status = rdg_team_agree(&mesh->team, open_ledger(&book, error), error);
+    rdg_status status = rdg_team_agree(&mesh->team, open_ledger(&book, error), error);
     if (status == RDG_OK)
-        add_up_fluxes(&book, balance, group_flux);
-    rdg_halo_release(&book.halo);
-    RDG_FREE(book.flux, book.crossing);
+        status = rdg_tracer_init(&book.tracer, problem, solution, error);
+    if (status == RDG_OK)
+        add_up(&book, balance, figures);
+    rdg_tracer_release(&book.tracer);
+    RDG_FREE(book.sums, book.extremes, book.crossing);
     RDG_TRY(status);
-
     const rdg_coefficient *sigma = &problem->op->sigma;
-    balance->source = rdg_field_integral(mesh, problem->source, NULL);
+    balance->source = rdg_field_integral(mesh, problem->source, NULL) + sheet_sources(problem);
     if (sigma->max > 0)
         balance->reaction = rdg_field_integral(mesh, solution->phi, sigma->values) *
                             (sigma->values ? 1 : sigma->min);

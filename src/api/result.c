@@ -41,14 +41,14 @@ static void describe_run(rdg_result *result, rdg_mode mode)
     *run = rdg_publish_run(&stored->record);
     run->indicator = measures->has_indicator ? measures->indicator : NAN;
     run->error = measures->has_phi_error ? &result->error[mode] : NULL;
-    run->group_flux = measures->flux;
-    run->group_integrals = measures->integrals;
-    run->integrals = measures->integrals ? measures->integrals + result->report.group_count : NULL;
-    run->flux = result->report.has_sides ? measures->flux : NULL;
-    if (measures->uncertain_flux && measures->uncertain_integrals && measures->flux) {
-        result->uncertainty[mode] = (rdg_uncertainty){
-            measures->uncertain_flux, measures->uncertain_integrals + result->report.group_count,
-            measures->uncertain_integrals, NULL};
+    const rdg_figures *errors = &measures->errors;
+    rdg_publish_figures(&measures->figures, result->report.group_count, run);
+    run->flux = result->report.has_sides ? run->group_flux : NULL;
+    if (errors->flux && errors->integrals && run->group_flux) {
+        run->group_surfaces = errors->surfaces ? run->group_surfaces : NULL;
+        run->peak = errors->peaks ? run->peak : NULL;
+        run->matrix = errors->matrix ? run->matrix : NULL;
+        result->uncertainty[mode] = rdg_publish_uncertainty(errors, result->report.group_count);
         run->uncertainty = &result->uncertainty[mode];
     }
     result->report.has_exact_phi |= measures->has_phi_error;
@@ -74,7 +74,9 @@ static void describe(rdg_result *result)
                      .format_version = (int)summary->format_version,
                      .default_mode = summary->solution,
                      .accuracy = summary->accuracy.requested > 0 ? &summary->accuracy : NULL,
-                     .recovered = summary->recovered};
+                     .recovered = summary->recovered,
+                     .terminal_count = summary->terminal_count,
+                     .terminals = summary->terminals};
     rdg_report_mesh(&result->report, &summary->mesh);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++)
         if (summary->run[mode].present)

@@ -1,5 +1,7 @@
 #include "api/handles.h"
+#include "base/c_locale.h"
 #include "base/memory.h"
+#include "mesh/file/entities.h"
 
 #include <string.h>
 
@@ -147,4 +149,43 @@ int rdg_setup_dimension(const rdg_setup *setup)
 const char *rdg_setup_output_file(const rdg_setup *setup)
 {
     return setup ? setup->config->output_file : NULL;
+}
+
+rdg_status rdg_setup_entities(const rdg_setup *setup, int64_t room, rdg_entity *entities,
+                              int64_t *count, rdg_error *error)
+{
+    RDG_REQUIRE(setup, error);
+    RDG_REQUIRE(count, error);
+    RDG_TRY(rdg_check_list("entities", entities, room, error));
+    const rdg_file_mesh *mesh = setup->config->mesh.file_mesh;
+    rdg_entity *all = NULL;
+    *count = 0;
+    const rdg_status status = mesh ? rdg_list_entities(mesh, &all, count, error) : RDG_OK;
+    for (int64_t k = 0; all && k < room && k < *count; k++)
+        entities[k] = all[k];
+    free(all);
+    return status;
+}
+
+rdg_status rdg_setup_write_entities(const rdg_setup *setup, const char *path, rdg_error *error)
+{
+    RDG_REQUIRE(setup, error);
+    RDG_REQUIRE(path, error);
+    const char *extension = strrchr(path, '.');
+    if (!setup->config->mesh.file_mesh)
+        return RDG_FAIL(error, RDG_ERROR_INPUT,
+                        "%s: a box has no entities; its sides are xmin, xmax, ...",
+                        setup->config->name);
+    if (!extension || strcmp(extension, ".vtu") != 0)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: the name of this file must end in .vtu", path);
+    locale_t previous = (locale_t)0;
+    char *text = NULL;
+    size_t size = 0;
+    RDG_TRY(rdg_enter_c_locale(&previous, error));
+    rdg_status status = rdg_show_entities(setup->config->mesh.file_mesh, &text, &size, error);
+    rdg_leave_c_locale(previous);
+    if (status == RDG_OK)
+        status = rdg_replace_file(path, text, size, error);
+    free(text);
+    return status;
 }

@@ -3,14 +3,20 @@
 #define RDG_BASE_HASH_H
 
 #include <stdint.h>
+#include <string.h>
 
 /* FNV-1a. */
-static inline uint64_t rdg_hash_text(const char *text)
+static inline uint64_t rdg_hash_bytes(const void *bytes, size_t size)
 {
     uint64_t hash = 0xcbf29ce484222325U;
-    for (; *text; text++)
-        hash = (hash ^ (unsigned char)*text) * 0x100000001b3U;
+    for (size_t i = 0; i < size; i++)
+        hash = (hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3U;
     return hash;
+}
+
+static inline uint64_t rdg_hash_text(const char *text)
+{
+    return rdg_hash_bytes(text, strlen(text));
 }
 
 /* A bijection in which every bit of the result depends on every bit of x. */

@@ -35,9 +35,11 @@ const rdg_command rdg_commands[] = {
      "the energy and the probes, and extrapolates them where their order is steady.\n"
      "Only with -o is a result file written: that of the finest mesh and degree.",
      "converge case.yaml --elements 4,8,16 --degrees 2,3 --csv table.csv"},
-    {"check", rdg_command_check, 1, ON_CONFIG, "CONFIG", "validate a configuration without solving",
+    {"check", rdg_command_check, 1, ON_CONFIG | TAKES(ENTITIES), "CONFIG",
+     "validate a configuration without solving",
      "Samples all data on the mesh, then prints the resolved settings, the size of the\n"
-     "problem and the memory that each mode is expected to need. Writes nothing.",
+     "problem and the memory that each mode is expected to need. It also lists the\n"
+     "numbered entities of a drawing or a mesh file, which may stand for CONFIG.",
      "check case.yaml --set mesh.elements=256"},
     {"info", rdg_command_info, 1, COMMON, "FILE", "describe a result file",
      "Prints the mesh, how each run ended, and the configuration that reproduces it.",
@@ -78,8 +80,8 @@ static void print_options(unsigned shown)
 static void print_overview(void)
 {
     puts("Usage: relaxdg COMMAND FILE [options]\n\n"
-         "Solves -div(nu grad phi) + sigma phi = f on a box or a Gmsh mesh, and gives both\n"
-         "the potential phi and its flux q = nu grad phi at high order.\n\n"
+         "Solves -div(nu grad phi) + sigma phi = f on a box, a drawing or a Gmsh mesh, and\n"
+         "gives both the potential phi and its flux q = nu grad phi at high order.\n\n"
          "Commands:");
     for (const rdg_command *command = rdg_commands; command->name; command++)
         printf("  %-10s%s\n", command->name, command->summary);

@@ -22,6 +22,8 @@ const rdg_option rdg_options[RDG_OPTION_COUNT] = {
     [RDG_OPTION_TOLERANCE] = {"--tolerance", NULL, "T", "on the relative differences (1e-7)"},
     [RDG_OPTION_STORED_MODE] = {"--mode", NULL, "MODE", "relax or solve, if a file holds both"},
     [RDG_OPTION_RESUME] = {"--resume", NULL, NULL, "go on from the checkpoint beside the result"},
+    [RDG_OPTION_ENTITIES] = {"--entities", NULL, "FILE",
+                             "write a .vtu that shows their numbers in ParaView"},
     [RDG_OPTION_SET] = {"--set", NULL, "KEY=VALUE", "override the configuration; may be repeated"},
     [RDG_OPTION_OUTPUT] = {"--output", "-o", "FILE", "the result file"},
     [RDG_OPTION_THREADS] = {"--threads", NULL, "N",

@@ -5,8 +5,20 @@
 #include "report/report_json.h"
 #include "report/summary.h"
 
-/* Indented, and padded to a width. */
+/* cells.c. Indented, and padded to a width. */
 void rdg_print_label(int width, const char *label);
+
+/* After a space, and aligned to the right. */
+void rdg_print_cell(int width, rdg_text cell);
+
+/* What the size of the domain is called, or with a codimension of 1 that of its faces. */
+const char *rdg_size_name(const rdg_report *report, int codimension);
+
+/* As in (0.5, 1). */
+rdg_text rdg_format_place(const rdg_report *report, const double *point);
+
+/* boundary_table.c */
+void rdg_print_boundaries(const rdg_report *report, const rdg_run *run);
 
 /* One line on the mesh, under a name. */
 void rdg_print_heading(const char *name, const rdg_report *report);

@@ -20,6 +20,7 @@ typedef struct table {
     int columns;
     const rdg_run *run[2];
     int label_width, width[2];
+    bool has_surfaces; /* and peaks, in every run */
 } table;
 
 /* Prints a row whose cells are the rdg_text `cell`, an expression of `run`. */
@@ -28,7 +29,7 @@ typedef struct table {
         rdg_print_label((table)->label_width, label);                                              \
         for (int column_ = 0; column_ < (table)->columns; column_++) {                             \
             const rdg_run *run = (table)->run[column_];                                            \
-            print_cell((table)->width[column_], cell);                                             \
+            rdg_print_cell((table)->width[column_], cell);                                         \
         }                                                                                          \
         putchar('\n');                                                                             \
     } while (0)
@@ -37,17 +38,6 @@ typedef struct table {
 #define FIGURE(member)                                                                             \
     (run->uncertainty ? rdg_format_uncertain(run->member, run->uncertainty->member)                \
                       : precise(run->member))
-
-static void print_cell(int width, rdg_text cell)
-{
-    const int gap = width - rdg_width_of(cell.s);
-    rdg_print(" %*s%s", gap > 0 ? gap : 0, "", cell.s);
-}
-
-void rdg_print_label(int width, const char *label)
-{
-    rdg_print("  %s%*s", label, width > rdg_width_of(label) ? width - rdg_width_of(label) : 0, "");
-}
 
 /* Of labels that hold a group's name after so many characters. */
 static int label_width(const rdg_report *report, int before)
@@ -58,13 +48,6 @@ static int label_width(const rdg_report *report, int before)
         width = needed > width && needed <= 2 * LABEL_WIDTH ? needed : width;
     }
     return width;
-}
-
-/* Of the domain, or with a codimension of 1 of its faces. */
-static const char *size_name(const rdg_report *report, int codimension)
-{
-    static const char *const names[] = {"points", "length", "area", "volume"};
-    return names[report->dimension + report->axisymmetric - codimension];
 }
 
 static rdg_text small(double value)
@@ -115,6 +98,9 @@ static void print_fluxes(const table *t)
         snprintf(label, sizeof label, "%s%s", THROUGH, t->report->groups[g].name);
         if (rdg_has_flux(t->report, t->run[0], g))
             ROW(t, label, FIGURE(group_flux[g]));
+        if (t->has_surfaces &&
+            fabs(t->run[0]->group_surfaces[g].flux - t->run[0]->group_flux[g]) > 0)
+            ROW(t, "  without its patches", FIGURE(group_surfaces[g].flux));
     }
     if (!t->run[0]->balance)
         return;
@@ -158,13 +144,31 @@ static void print_integrals(const table *t, int g)
     putchar('\n');
     if (indent > 0) {
         rdg_print("  in %s\n", t->report->groups[g].name);
-        ROW(t, rdg_format("  %s", size_name(t->report, 0)).s,
+        ROW(t, rdg_format("  %s", rdg_size_name(t->report, 0)).s,
             precise(integrals_of(run, g)->volume));
     }
     ROW(t, rdg_format("%*sintegral of phi", indent, "").s, INTEGRAL(phi));
     ROW(t, rdg_format("%*senergy", indent, "").s, INTEGRAL(energy));
     ROW(t, rdg_format("%*sleast phi", indent, "").s, INTEGRAL(min));
     ROW(t, rdg_format("%*slargest phi", indent, "").s, INTEGRAL(max));
+    if (!t->has_surfaces)
+        return;
+    const int peak = g == RDG_WHOLE_DOMAIN ? t->report->group_count : g;
+    ROW(t, rdg_format("%*slargest |q|", indent, "").s, FIGURE(group_peaks[peak].value));
+    ROW(t, rdg_format("%*s  at", indent, "").s,
+        rdg_format_place(t->report, run->group_peaks[peak].point));
+}
+
+/* Column by column. */
+static void print_matrix(const table *t)
+{
+    const rdg_report *report = t->report;
+    for (int64_t j = 0, count = report->terminal_count; j < count; j++) {
+        rdg_print("\n  with %s at 1\n", report->groups[report->terminals[j]].name);
+        for (int64_t i = 0; i < count; i++)
+            ROW(t, rdg_format("  q through %s", report->groups[report->terminals[i]].name).s,
+                FIGURE(matrix[i * count + j]));
+    }
 }
 
 static void print_probe(const table *t, int64_t i)
@@ -180,8 +184,10 @@ static void print_probe(const table *t, int64_t i)
 
 void rdg_print_runs(const rdg_report *report)
 {
-    table t = {.report = report, .label_width = label_width(report, rdg_width_of(THROUGH))};
-    bool errors = true, fluxes = true, integrals = true;
+    table t = {.report = report,
+               .label_width = label_width(report, rdg_width_of(THROUGH)),
+               .has_surfaces = true};
+    bool errors = true, fluxes = true, integrals = true, matrix = true;
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_run *run = rdg_run_of(report, mode);
         if (!run)
@@ -193,6 +199,8 @@ void rdg_print_runs(const rdg_report *report)
         errors = errors && run->error;
         fluxes = fluxes && run->group_flux;
         integrals = integrals && run->integrals;
+        matrix = matrix && run->matrix;
+        t.has_surfaces = t.has_surfaces && run->group_surfaces && run->peak;
     }
     if (t.columns == 0)
         return;
@@ -207,6 +215,12 @@ void rdg_print_runs(const rdg_report *report)
     for (int g = RDG_WHOLE_DOMAIN; integrals && g < report->group_count; g++)
         if (integrals_of(t.run[0], g)->volume > 0)
             print_integrals(&t, g);
+    if (t.has_surfaces) {
+        putchar('\n');
+        rdg_print_boundaries(report, t.run[0]);
+    }
+    if (matrix)
+        print_matrix(&t);
     for (int64_t i = 0; i < t.run[0]->probe_count; i++)
         print_probe(&t, i);
     if (integrals)
@@ -252,7 +266,7 @@ void rdg_say_warnings(const rdg_report *report, int first, const char *label)
 static void print_shape(const rdg_report *report)
 {
     const rdg_shape_quality *worst = &report->worst;
-    printf("  %-*s %.10g\n", LABEL_WIDTH, size_name(report, 0), report->volume);
+    printf("  %-*s %.10g\n", LABEL_WIDTH, rdg_size_name(report, 0), report->volume);
     printf("  %-*s ", LABEL_WIDTH, "worst element");
     if (!report->has_sides)
         printf("%" PRId64 ", ", worst->tag);
@@ -270,7 +284,7 @@ static void print_groups(const rdg_report *report)
         rdg_print_label(width, group->name);
         printf(" %-8s %6s  %s %.8g%s\n", group->is_region ? "region" : "boundary",
                group->number ? rdg_format("%" PRId64, group->number).s : "",
-               size_name(report, !group->is_region), group->size,
+               rdg_size_name(report, !group->is_region), group->size,
                group->joined ? "; phi continues across it" : "");
     }
 }

@@ -25,7 +25,10 @@ struct rdg_config {
 
     double accuracy, max_nodes; /* 0 unless the user gave them */
 
-    rdg_mesh_spec mesh;       /* its isa is left zero */
+    rdg_mesh_spec mesh; /* its isa is left zero */
+    bool is_drawn;      /* Gmsh has meshed a drawing */
+    double mesh_size, mesh_timeout;
+    double shape_error;       /* of the mesh of a drawing, relative to its elements; else 0 */
     double mesh_scale;        /* 0 unless the user gave one */
     rdg_problem_spec problem; /* its conditions go by the boundaries' entries */
     int entry_count;          /* of those */
@@ -46,6 +49,10 @@ struct rdg_config {
 
     int64_t probe_count;
     const double *probes; /* three coordinates each, zero beyond the dimension */
+
+    int terminal_count;
+    int *terminals; /* their groups */
+    const char *terminals_origin;
 
     const char *output_file;                  /* as given, so relative to the working directory */
     int64_t checkpoint_every, snapshot_every; /* steps; 0 for never */

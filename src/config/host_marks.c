@@ -44,7 +44,10 @@ static rdg_status mark_group(rdg_pool *pool, rdg_node *entry, const char *const 
                              rdg_error *error)
 {
     const char *condition = rdg_node_find(entry, "dirichlet") ? "dirichlet" : "robin";
-    if (rdg_node_find(entry, "neumann") && !forms[1])
+    if (rdg_node_find(entry, "between") || rdg_node_find(entry, "resistance") ||
+        rdg_node_find(entry, "source"))
+        condition = "source";
+    else if (rdg_node_find(entry, "neumann") && !forms[1])
         condition = "neumann";
     else if (rdg_node_find(entry, "neumann"))
         rdg_node_find(entry, "neumann")->key = "robin";

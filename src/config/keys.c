@@ -24,7 +24,14 @@ static const rdg_key KEYS[] = {
 
     {"mesh", "scale", NULL, "Multiplies the coordinates of the mesh file", rdg_key_real,
      INTO(mesh_scale), .range = RDG_POSITIVE},
-    {"mesh", "file", NULL, "A Gmsh mesh, in place of the axes", .read = rdg_key_mesh_file},
+    {"mesh", "size", NULL, "The largest element in the mesh of a drawing, in the drawing's units",
+     rdg_key_real, INTO(mesh_size), .range = RDG_POSITIVE},
+    {"mesh", "timeout", NULL,
+     "Gmsh is stopped after this many seconds without a sign of progress; by default 60",
+     rdg_key_real, INTO(mesh_timeout), .range = RDG_POSITIVE},
+    {"mesh", "file", NULL,
+     "A drawing (`.geo`, STEP, IGES or BREP) or a Gmsh mesh, in place of the axes",
+     .read = rdg_key_mesh_file},
     {"mesh", "x", NULL, "Two or more increasing coordinates: the ends and any breakpoints",
      .read = rdg_key_axis, .absence = RDG_READ_IF_ABSENT},
     {"mesh", "y", NULL, "Likewise; makes the problem 2D", .read = rdg_key_axis},
@@ -64,6 +71,10 @@ static const rdg_key KEYS[] = {
     {NULL, "boundary", NULL,
      "A condition for every side, boundary of the mesh file and hole, and any patches",
      .read = rdg_key_boundary, .absence = RDG_REQUIRED},
+
+    {NULL, "terminals", NULL,
+     "The boundaries between which to report the capacitance or conductance matrix",
+     .read = rdg_key_terminals},
 
     {"exact", "phi", NULL, "The exact potential, to measure errors against",
      .read = rdg_key_exact_phi},
@@ -197,6 +208,7 @@ static rdg_status take_node(const rdg_reader *reader, const rdg_key *key, rdg_no
 
 rdg_status rdg_read_keys(rdg_reader *reader, rdg_node *root, rdg_node **as_run)
 {
+    reader->root = root;
     reader->keys = KEYS;
     reader->key_count = KEY_COUNT;
     RDG_TRY(refuse_unknown_keys(reader, root));

@@ -44,6 +44,7 @@ typedef struct rdg_reader {
     rdg_config *config;
     rdg_pool *pool;
     rdg_error *error;
+    const rdg_node *root;                 /* with the keys that are yet to be read */
     rdg_scope scope;                      /* the constants and the axes */
     const rdg_node *axis_nodes[RDG_AXES]; /* mesh.x, mesh.y, mesh.z */
     double *breakpoints[RDG_AXES];        /* one for each item of the axis' node */
@@ -123,6 +124,11 @@ rdg_key_reader rdg_key_mesh_file;
 rdg_status rdg_find_group(const rdg_reader *reader, const rdg_node *entry, bool is_region,
                           const rdg_file_group **found);
 
+/* read/entities.c. Whether a text is like `surface 12` or a bare number; and all such that the
+ * configuration has in the place of a group. */
+bool rdg_read_entity_name(const char *text, rdg_entity_name *name);
+rdg_status rdg_find_entity_names(const rdg_reader *reader, rdg_mesh_request *request);
+
 /* read/regions.c */
 rdg_key_reader rdg_key_regions;
 
@@ -139,6 +145,10 @@ int rdg_own_groups(const rdg_mesh_spec *mesh);
 /* -1 if there is none of that name. */
 int rdg_find_hole(const rdg_reader *reader, const char *name);
 
+/* The number of the group that a value names, among all those that the mesh will have. */
+rdg_status rdg_name_group(const rdg_reader *reader, const rdg_node *node, bool is_region,
+                          int *group);
+
 /* Refuses an entry that would make a second region, or boundary, of a name. */
 rdg_status rdg_expect_new_name(const rdg_reader *reader, const rdg_node *entry, const char *name,
                                bool is_region);
@@ -149,7 +159,7 @@ rdg_status rdg_read_where(const rdg_reader *reader, rdg_node *entry, const char 
                           rdg_selector *selector);
 
 /* read/boundary.c */
-rdg_key_reader rdg_key_boundary;
+rdg_key_reader rdg_key_boundary, rdg_key_terminals;
 
 /* read/host_data.c. What a node names by its key `host`; NULL if it has no such key. */
 rdg_status rdg_find_named_data(const rdg_reader *reader, const rdg_node *node,

@@ -27,12 +27,26 @@ void rdg_elliptic_destroy(rdg_elliptic **kept)
     *kept = NULL;
 }
 
-static rdg_status set_up(const rdg_operator *op, rdg_preconditioner_kind kind, rdg_elliptic **kept,
-                         rdg_error *error)
+static rdg_status keep_form(const rdg_operator *op, rdg_elliptic **kept, rdg_error *error)
 {
+    if (*kept)
+        return RDG_OK;
     RDG_TEAM_NEW(&op->mesh->team, *kept, 1, error);
-    RDG_TRY(rdg_form_init(&(*kept)->form, op, error));
-    return rdg_preconditioner_create(&(*kept)->form, kind, &(*kept)->preconditioner, error);
+    return rdg_form_init(&(*kept)->form, op, error);
+}
+
+rdg_status rdg_elliptic_residual(const rdg_problem *problem, rdg_elliptic **kept,
+                                 rdg_solution *solution, double *residual, rdg_error *error)
+{
+    double products[RDG_PRODUCTS];
+    const rdg_status status = keep_form(problem->op, kept, error);
+    if (status == RDG_OK)
+        rdg_form_apply(
+            &(rdg_application){&(*kept)->form, solution->phi, problem, residual, solution->q[0]},
+            products);
+    else
+        rdg_elliptic_destroy(kept);
+    return status;
 }
 
 rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_settings *settings,
@@ -43,16 +57,16 @@ rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_set
     RDG_TRY(rdg_choose_preconditioner(problem->op, &kind, error));
     if (rdg_solution_begin(problem, rdg_preconditioner_name((int)kind), solution))
         return RDG_OK;
-    if (!*kept)
+    const bool sets_up = !*kept || !(*kept)->preconditioner;
+    if (sets_up)
         RDG_TRY(rdg_prepare_libraries(problem->mesh, kind, error));
     const double started = rdg_clock();
     const int blas_threads = rdg_serial_blas_begin();
     rdg_remove_level(problem->op, NULL, solution->phi);
-    rdg_status status = RDG_OK;
-    if (!*kept) {
-        solution->run.set_ups++;
-        status = set_up(problem->op, kind, kept, error);
-    }
+    rdg_status status = keep_form(problem->op, kept, error);
+    solution->run.set_ups += sets_up;
+    if (status == RDG_OK && sets_up)
+        status = rdg_preconditioner_create(&(*kept)->form, kind, &(*kept)->preconditioner, error);
     if (status == RDG_OK)
         status = rdg_conjugate_gradients(&(*kept)->form, problem, (*kept)->preconditioner, settings,
                                          observer, started, solution, error);

@@ -33,6 +33,12 @@ typedef struct rdg_elliptic rdg_elliptic;
 rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_settings *settings,
                               const rdg_observer *observer, rdg_elliptic **kept,
                               rdg_solution *solution, rdg_error *error);
+
+/* Collective. Gives the solution the q that goes with its phi. The residual, a field, is that of
+ * the weak form. This needs no preconditioner, and builds none. */
+rdg_status rdg_elliptic_residual(const rdg_problem *problem, rdg_elliptic **kept,
+                                 rdg_solution *solution, double *residual, rdg_error *error);
+
 void rdg_elliptic_destroy(rdg_elliptic **kept);
 
 /* The doubles per node that a solve is expected to hold, beyond the problem, the solution and any

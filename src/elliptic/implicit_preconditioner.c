@@ -41,7 +41,7 @@ static rdg_status allocate(const rdg_operator *op, rdg_preconditioner_kind kind,
     RDG_NEW(*implicit, 1, error);
     rdg_implicit_preconditioner *self = *implicit;
     *self = (rdg_implicit_preconditioner){.original = op, .kind = kind, .op = *op};
-    RDG_TRY(rdg_halo_init(&self->op.nu_halo, mesh, false, error));
+    RDG_TRY(rdg_halo_init(&self->op.nu_halo, mesh, rdg_impedance_factors(op) != NULL, error));
     RDG_NEW(self->fields, (1 + mesh->dimension + 2 * op->variable) * mesh->field_size, error);
     self->problem = (rdg_problem){mesh, &self->op, .source = self->fields};
     int64_t most = 0;
@@ -106,7 +106,7 @@ static rdg_status set_up(rdg_implicit_preconditioner *self, double gamma, rdg_er
     combine(original, share, 0, &self->op.nu);
     combine(original, 1 / gamma, 1, &self->op.sigma);
     if (original->variable)
-        rdg_halo_exchange(&self->op.nu_halo, self->op.nu.values, NULL);
+        rdg_halo_exchange(&self->op.nu_halo, self->op.nu.values, rdg_impedance_factors(original));
     self->op.least_conducting_nu = share * original->least_conducting_nu;
     self->op.shape_stiffness = share * original->shape_stiffness;
     self->op.length = share * original->length;

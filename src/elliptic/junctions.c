@@ -4,6 +4,7 @@
 #include "mesh/field.h"
 #include "mesh/labels.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -11,6 +12,9 @@ enum {
     NONE = -1,
     THREAD_GAP = 16 /* keeps the threads off each other's cache lines */
 };
+
+/* The coupling where R is 0. */
+static const double PERFECT_CONTACT = 1e200;
 
 /* The two sides of a face at a junction; the second slot is NONE on a boundary. */
 typedef struct rdg_junction_unknown {
@@ -86,6 +90,7 @@ typedef struct member {
     double name;          /* RDG_SIDES times the name of its node, + side */
     double face;          /* the lesser of that and the name of the slot across */
     double row[RDG_AXES]; /* of H, by the axes of the node's faces, with a Robin face's alpha */
+    double coupling;      /* |Ja| / R on a contact; else 0 */
 } member;
 
 enum {
@@ -140,6 +145,9 @@ static void describe_slots(const builder *job, int64_t element, int side, const 
         own->face = own->name = RDG_SIDES * job->names[index] + side;
         couple_faces(op, element, side, node, faces, own->row);
         own->row[side / 2] += area * (law.z + law.alpha);
+        if (rdg_is_contact(mesh, face))
+            own->coupling =
+                fmax(DBL_MIN, fmin(area / rdg_resistance_at(op, face, k), PERFECT_CONTACT));
         if (face->kind != RDG_FACE_BOUNDARY)
             own->face = fmin(own->name, RDG_SIDES * rdg_value_across(&job->halo, job->names,
                                                                      RDG_HALO_SCALAR, face, k) +
@@ -233,8 +241,10 @@ static rdg_status sort_members(builder *job, rdg_error *error)
 static int count_unknowns(const builder *job, int64_t label)
 {
     int size = 0;
-    for (int64_t k = job->first[label]; k < job->first[label + 1]; k++)
-        size += member_at(job, job->order[k])->face == member_at(job, job->order[k])->name;
+    for (int64_t k = job->first[label]; k < job->first[label + 1]; k++) {
+        const member *own = member_at(job, job->order[k]);
+        size += own->face == own->name || own->coupling > 0;
+    }
     return size;
 }
 
@@ -299,7 +309,8 @@ static void pair_members(const builder *job, int count, const int64_t *slots, un
     for (int k = 0, size = 0; k < count; k++) {
         const member *own = member_at(job, slots[k]);
         int u = 0;
-        while (u < size && member_at(job, unknowns[u].slot[0])->face != own->face)
+        while (u < size &&
+               (own->coupling > 0 || member_at(job, unknowns[u].slot[0])->face != own->face))
             u++;
         const int second = u < size;
         if (!second)
@@ -307,6 +318,34 @@ static void pair_members(const builder *job, int count, const int64_t *slots, un
         unknowns[u].slot[second] = slots[k];
         unknowns[u].stiffness[second] = own->row[0] + own->row[1] + own->row[2];
         job->unknown_of[k] = u;
+    }
+}
+
+/* Adds row and column `from` to row and column `to`. */
+static void add_unknown(int64_t size, double *matrix, int64_t from, int64_t to)
+{
+    for (int64_t j = 0; j < size; j++)
+        matrix[to * size + j] += matrix[from * size + j];
+    for (int64_t i = 0; i < size; i++)
+        matrix[i * size + to] += matrix[i * size + from];
+}
+
+/* A good contact would swamp the rest of its two rows. So before the matrix is inverted, the
+ * unknown of the softer side becomes the difference of the two; afterwards that is undone. */
+static void couple_contacts(const builder *job, int size, const unknown *unknowns, bool is_inverse,
+                            double *matrix)
+{
+    for (int64_t u = 0; u < size; u++) {
+        const member *first = member_at(job, unknowns[u].slot[0]);
+        for (int64_t v = u + 1; first->coupling > 0 && v < size; v++) {
+            const member *second = member_at(job, unknowns[v].slot[0]);
+            if (second->face != first->face)
+                continue;
+            const int64_t soft = own_stiffness(second) < own_stiffness(first) ? v : u;
+            add_unknown(size, matrix, is_inverse ? u + v - soft : soft,
+                        is_inverse ? soft : u + v - soft);
+            matrix[soft * size + soft] += is_inverse ? 0 : first->coupling;
+        }
     }
 }
 
@@ -327,7 +366,9 @@ static void build_junction(const builder *job, int64_t label, int size, cursor a
                     own->row[side / 2];
         }
     }
+    couple_contacts(job, size, job->self->unknowns + at.unknown, false, matrix);
     invert(size, matrix);
+    couple_contacts(job, size, job->self->unknowns + at.unknown, true, matrix);
     job->self->sizes[at.junction] = size;
 }
 

@@ -8,6 +8,7 @@
  *   H_ij = +-G_ij / w_0, plus z if i = j,       G_ij = Ja^i . nu Ja^j / J,
  *
  * where the sign is the product of the two faces'. The Q^ of a face's two sides add up to zero.
+ * On a contact each side has an unknown of its own, and the two are coupled by |Ja| / R.
  * That is a small symmetric positive definite system, which is inverted once, by the rank of one of
  * its nodes. */
 #ifndef RDG_ELLIPTIC_JUNCTIONS_H

@@ -318,6 +318,22 @@ static void add_periodic_jumps(const rdg_application *job, int64_t batch, bool a
     }
 }
 
+/* Like a Neumann face, each side of a contact takes its g from the flux. */
+static void add_sheet_sources(const rdg_application *job, int64_t batch, int side, vec *values)
+{
+    const rdg_mesh *mesh = job->form->op->mesh;
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
+    for (int lane = 0; mixed && mixed->on_halo >> lane; lane++) {
+        const rdg_face face = {RDG_FACE_HALO, mixed->face[lane], mixed->boundary[lane], 0, 0};
+        if (!(mixed->on_halo >> lane & 1U) || !rdg_is_contact(mesh, &face))
+            continue;
+        for (int k = 0; k < mesh->face_nodes; k++)
+            values[k][lane] -= job->problem->g[face.boundary][rdg_data_index(mesh, &face, k)] *
+                               rdg_node_area(mesh, rdg_element_in(mesh, batch, lane),
+                                             rdg_nodes_on(mesh, side)[k], side / 2);
+    }
+}
+
 /* Gives the junctions phi, and as their values the workspace's outward flux or else zero. */
 static void store_traces(const rdg_application *job, int64_t batch, const rdg_workspace *work)
 {
@@ -336,6 +352,8 @@ static void store_traces(const rdg_application *job, int64_t batch, const rdg_wo
         for (int lane = 0; mixed && mixed->on_boundary >> lane; lane++)
             if (mixed->on_boundary >> lane & 1U)
                 apply_condition(job, batch, side, lane, work != NULL);
+        if (mesh->has_contacts && work && job->problem)
+            add_sheet_sources(job, batch, side, values);
     }
     add_periodic_jumps(job, batch, work != NULL);
 }

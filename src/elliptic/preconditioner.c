@@ -29,7 +29,7 @@ static const char *obstacle(const rdg_operator *op, rdg_preconditioner_kind kind
         return NULL;
     if (kind == RDG_PRECONDITIONER_SEPARABLE && !rdg_is_plain_box(mesh))
         return "needs a whole box with straight axes, along which the operator separates; holes, "
-               "patches, axisymmetry and a general tensor prevent that";
+               "patches, contacts, axisymmetry and a general tensor prevent that";
     if (kind == RDG_PRECONDITIONER_SEPARABLE)
         return has_constant_coefficients(op)
                    ? NULL

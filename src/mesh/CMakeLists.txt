@@ -2,6 +2,8 @@ target_sources(relaxdg_core PRIVATE
   basis.c coarsening.c field.c geometry.c halo.c labels.c links.c mesh.c transfer.c vanishing.c)
 add_subdirectory(box)
 add_subdirectory(builder)
+add_subdirectory(drawing)
+add_subdirectory(exterior)
 add_subdirectory(file)
 add_subdirectory(gmsh)
 add_subdirectory(refine)

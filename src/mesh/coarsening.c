@@ -96,7 +96,7 @@ static bool is_nested(const rdg_coarsening *coarse)
         for (int64_t f = 0; f < rdg_open_faces(fine, b) && !faulty; f++) {
             const rdg_element_side own = rdg_boundary_face(fine, b, f);
             const rdg_face face = rdg_face_of(coarse->mesh, coarse->parent[own.element], own.side);
-            faulty = face.kind != RDG_FACE_BOUNDARY || face.boundary != b;
+            faulty = face.kind == RDG_FACE_INNER || face.boundary != b;
         }
     rdg_team_max(&fine->team, &faulty, 1);
     return faulty == 0;

@@ -49,6 +49,13 @@ static inline int64_t rdg_field_index(const rdg_mesh *mesh, int64_t element, int
     return rdg_row_index(mesh, element, mesh->element_nodes, node);
 }
 
+/* That of the k-th node of one of this rank's faces on a boundary. */
+static inline int64_t rdg_boundary_node(const rdg_mesh *mesh, int boundary, int64_t face, int k)
+{
+    const rdg_element_side own = rdg_boundary_face(mesh, boundary, face);
+    return rdg_field_index(mesh, own.element, rdg_face_node(mesh, own.side, k));
+}
+
 /* The element that an index belongs to. */
 static inline int64_t rdg_element_at(const rdg_mesh *mesh, int64_t index)
 {

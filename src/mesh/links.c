@@ -22,11 +22,11 @@ typedef struct linker {
     arrival *arrivals; /* by face */
 } linker;
 
-static bool is_in_halo(const linker *job, const rdg_contact *contact)
+static bool is_in_halo(const linker *job, const rdg_neighbour *next)
 {
     const bool changes = job->mesh->curved || job->builder->spec->has_jumps;
-    return contact->number >= 0 &&
-           (contact->rank != job->mesh->team.rank || (changes && contact->boundary >= 0));
+    return next->number >= 0 &&
+           (next->rank != job->mesh->team.rank || (changes && next->boundary >= 0));
 }
 
 /* Notes the batch that a side leads into, or else that it is mixed. Counts the special faces. */
@@ -39,19 +39,19 @@ static void classify(linker *job, int64_t batch, int side)
     for (int lane = 0; lane < mesh->lanes; lane++) {
         const int64_t element = rdg_element_in(mesh, batch, lane);
         /* Padding sees only itself, and so stays zero. */
-        rdg_contact contact = {-1, 0, mesh->team.rank, element, side ^ 1, 0, 1};
+        rdg_neighbour next = {-1, 0, mesh->team.rank, element, side ^ 1, 0, 1};
         if (element < mesh->elements)
-            contact = rdg_contact_of(job->builder, element, side);
-        if (contact.boundary >= 0)
-            mesh->parts.boundaries[contact.boundary].count++;
+            next = rdg_neighbour_of(job->builder, element, side);
+        if (next.boundary >= 0)
+            mesh->parts.boundaries[next.boundary].count++;
         if (!mesh->curved)
-            mesh->topology.links->outer_metric[f * mesh->lanes + lane] = 2 / contact.width;
-        const bool in_halo = element < mesh->elements && is_in_halo(job, &contact);
+            mesh->topology.links->outer_metric[f * mesh->lanes + lane] = 2 / next.width;
+        const bool in_halo = element < mesh->elements && is_in_halo(job, &next);
         job->halo_count += in_halo;
         mesh->topology.links->touches_halo[batch] |= in_halo;
-        across = lane == 0 ? rdg_batch_of(mesh, contact.element) : across;
-        plain &= contact.boundary < 0 && !in_halo && contact.side == (side ^ 1) &&
-                 contact.orientation == 0 && contact.element == rdg_element_in(mesh, across, lane);
+        across = lane == 0 ? rdg_batch_of(mesh, next.element) : across;
+        plain &= next.boundary < 0 && !in_halo && next.side == (side ^ 1) &&
+                 next.orientation == 0 && next.element == rdg_element_in(mesh, across, lane);
     }
     mesh->topology.links->across[f] = plain ? across : ~mesh->topology.links->mixed_count++;
 }
@@ -86,26 +86,26 @@ static void describe_lane(linker *job, int64_t element, int side, rdg_mixed_face
     face->turn[lane] = (uint8_t)((side ^ 1) * RDG_ORIENTATIONS);
     if (element >= mesh->elements)
         return;
-    const rdg_contact contact = rdg_contact_of(job->builder, element, side);
-    face->boundary[lane] = contact.boundary;
-    if (contact.boundary >= 0) {
-        rdg_boundary *boundary = &mesh->parts.boundaries[contact.boundary];
+    const rdg_neighbour next = rdg_neighbour_of(job->builder, element, side);
+    face->boundary[lane] = next.boundary;
+    if (next.boundary >= 0) {
+        rdg_boundary *boundary = &mesh->parts.boundaries[next.boundary];
         face->face[lane] = boundary->count;
         boundary->face[boundary->count++] = RDG_SIDES * element + side;
     }
-    if (contact.number < 0) {
+    if (next.number < 0) {
         face->on_boundary |= 1U << lane;
         return;
     }
-    face->turn[lane] = (uint8_t)(contact.side * RDG_ORIENTATIONS + contact.orientation);
-    if (!is_in_halo(job, &contact)) {
-        face->neighbour[lane] = rdg_field_index(mesh, contact.element, 0);
+    face->turn[lane] = (uint8_t)(next.side * RDG_ORIENTATIONS + next.orientation);
+    if (!is_in_halo(job, &next)) {
+        face->neighbour[lane] = rdg_field_index(mesh, next.element, 0);
         return;
     }
     face->on_halo |= 1U << lane;
-    job->ranks[job->halo_count] = contact.rank;
+    job->ranks[job->halo_count] = next.rank;
     job->departures[job->halo_count++] =
-        (struct departure){{element, side}, RDG_SIDES * contact.number + contact.side};
+        (struct departure){{element, side}, RDG_SIDES * next.number + next.side};
 }
 
 static void find_lanes(const rdg_mesh *mesh, rdg_mixed_face *face)
@@ -129,6 +129,7 @@ static rdg_status describe_mixed_faces(linker *job, rdg_error *error)
     const rdg_mesh *mesh = job->mesh;
     RDG_NEW(mesh->topology.links->mixed, mesh->topology.links->mixed_count, error);
     RDG_NEW(mesh->topology.links->sent, job->halo_count, error);
+    RDG_NEW(mesh->topology.links->on_boundary, job->halo_count, error);
     RDG_NEW(job->departures, job->halo_count, error);
     RDG_NEW(job->ranks, job->halo_count, error);
     RDG_NEW(job->messages, 2 * job->halo_count, error);
@@ -176,7 +177,9 @@ static void match_halo(const linker *job)
         const arrival *found = bsearch(&key, job->arrivals, (size_t)count, sizeof key, by_face);
         const int64_t across =
             links->across[rdg_batch_of(mesh, own.element) * 2 * mesh->dimension + own.side];
-        links->mixed[~across].face[rdg_lane_of(mesh, own.element)] = found->place;
+        int64_t *number = &links->mixed[~across].face[rdg_lane_of(mesh, own.element)];
+        links->on_boundary[found->place] = *number;
+        *number = found->place;
     }
 }
 
@@ -195,11 +198,18 @@ rdg_status rdg_link_faces(const rdg_builder *builder, rdg_error *error)
 {
     linker job = {.builder = builder, .mesh = builder->mesh};
     const rdg_status status = link_faces(&job, error);
-    free(job.departures);
-    free(job.ranks);
-    free(job.messages);
-    free(job.arrivals);
+    RDG_FREE(job.departures, job.ranks, job.messages, job.arrivals);
     return status;
+}
+
+void rdg_unlink_faces(rdg_mesh *mesh)
+{
+    rdg_links_destroy(&mesh->topology.links);
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
+        free(mesh->parts.boundaries[b].face);
+        mesh->parts.boundaries[b].face = NULL;
+        mesh->parts.boundaries[b].count = 0;
+    }
 }
 
 void rdg_links_destroy(rdg_links **links)
@@ -207,13 +217,8 @@ void rdg_links_destroy(rdg_links **links)
     if (!*links)
         return;
     rdg_route_release(&(*links)->halo);
-    free((*links)->across);
-    free((*links)->mixed);
-    free((*links)->outer_metric);
-    free((*links)->touches_halo);
-    free((*links)->touching);
-    free((*links)->sent);
-    free(*links);
+    RDG_FREE((*links)->across, (*links)->mixed, (*links)->outer_metric, (*links)->touches_halo,
+             (*links)->touching, (*links)->sent, (*links)->on_boundary, *links);
     *links = NULL;
 }
 

@@ -45,10 +45,14 @@ typedef struct rdg_links {
     int *touching;      /* [turn][k]: the neighbour's node at the k-th node of our face */
     rdg_route halo;     /* its items are faces */
     rdg_element_side *sent; /* those faces */
+    int64_t *on_boundary;   /* by its number in the halo: that of a face on its joined boundary */
 } rdg_links;
 
 /* Collective. Fills in the mesh's links, and the faces of its boundaries. */
 rdg_status rdg_link_faces(const rdg_builder *builder, rdg_error *error);
+/* Takes both away again. */
+void rdg_unlink_faces(rdg_mesh *mesh);
+
 void rdg_links_destroy(rdg_links **links);
 
 /* NULL if the side leads into one batch. */
@@ -65,6 +69,20 @@ static inline const int *rdg_nodes_on(const rdg_mesh *mesh, int side)
 }
 
 rdg_face rdg_face_of(const rdg_mesh *mesh, int64_t element, int side);
+
+/* Where the k-th node of a face is in the data of its boundary, which may be a contact. */
+static inline int64_t rdg_data_index(const rdg_mesh *mesh, const rdg_face *face, int k)
+{
+    const int64_t number =
+        face->kind == RDG_FACE_HALO ? mesh->topology.links->on_boundary[face->index] : face->index;
+    return number * mesh->face_nodes + k;
+}
+
+static inline bool rdg_is_contact(const rdg_mesh *mesh, const rdg_face *face)
+{
+    return mesh->has_contacts && face->kind == RDG_FACE_HALO && face->boundary >= 0 &&
+           mesh->parts.boundaries[face->boundary].is_contact;
+}
 
 /* The node of the neighbour that touches the k-th node of our face. */
 static inline int rdg_touching_node(const rdg_mesh *mesh, const rdg_face *face, int k)

@@ -41,6 +41,8 @@ static rdg_status choose_nodes(rdg_mesh *mesh, const rdg_mesh_spec *spec, rdg_er
                         rdg_isa_name(spec->isa));
     mesh->dimension = spec->dimension;
     mesh->curved = rdg_needs_curved(spec);
+    mesh->geometry.axis_radius = spec->axis_radius;
+    mesh->has_contacts = spec->has_contacts;
     mesh->axisymmetric = spec->axisymmetric;
     mesh->file_mesh = spec->file_mesh;
     for (int a = 0; a < RDG_AXES; a++)
@@ -90,6 +92,8 @@ static rdg_status start(rdg_builder *builder, rdg_error *error)
     const rdg_mesh_spec *spec = builder->spec;
     if (spec->kind == RDG_LOOSE)
         return start_loose(builder, error);
+    if (spec->start)
+        return spec->start(builder, error);
     if (spec->cuts.count > 0)
         return rdg_start_holes(builder, error);
     RDG_TRY((spec->file_mesh ? rdg_start_division : rdg_start_box)(builder, error));
@@ -164,15 +168,18 @@ static rdg_status build(rdg_builder *builder, rdg_error *error)
     RDG_TRY(rdg_team_agree(&mesh->team, choose_nodes(mesh, builder->spec, error), error));
     RDG_TRY(rdg_team_agree(&mesh->team, form_batches(builder, error), error));
     RDG_TRY(measure(builder, error));
-    if (builder->contact) {
+    if (builder->neighbour) {
         RDG_TRY(rdg_select_regions(builder, error));
+        const int entries = mesh->parts.boundary_count + builder->spec->patches.count;
         RDG_TRY(rdg_select_patches(builder, error));
+        RDG_TRY(rdg_select_interfaces(builder, entries, error));
         RDG_TRY(rdg_link_faces(builder, error));
         RDG_TRY(rdg_measure_groups(builder, error));
     }
     if (builder->spec->kind != RDG_LATTICE)
         rdg_box_view_destroy(&mesh->box);
-    return mesh->file_mesh || builder->holes ? rdg_find_pieces(mesh, error) : RDG_OK;
+    return mesh->file_mesh || builder->holes || builder->spec->start ? rdg_find_pieces(mesh, error)
+                                                                     : RDG_OK;
 }
 
 rdg_status rdg_mesh_create(const rdg_mesh_spec *spec, const rdg_team *team, rdg_mesh **mesh,
@@ -194,7 +201,7 @@ static void release_parts(rdg_parts *parts)
     for (int b = 0; b < parts->boundary_count; b++)
         free(parts->boundaries[b].face);
     for (int g = 0; g < parts->group_count; g++)
-        free(parts->members[g].items);
+        RDG_FREE(parts->members[g].items, parts->members[g].leaves);
     RDG_FREE(parts->boundaries, parts->region, parts->groups, parts->members, parts->findings);
 }
 

@@ -5,7 +5,7 @@
  *
  * A mesh has two independent properties. It is *curved* if it has a Jacobian matrix at each node,
  * and *straight* if one width for each element and axis is enough. A box that is axisymmetric, or
- * whose diffusivity is a general tensor, counts as curved. And it is a *lattice* if it is a whole
+ * has contacts or a general tensor, counts as curved. And it is a *lattice* if it is a whole
  * box without a map, so that an element has a position along each axis. */
 #ifndef RDG_MESH_MESH_H
 #define RDG_MESH_MESH_H
@@ -25,21 +25,24 @@ typedef struct rdg_finding {
 /* Faces that take one condition. A box starts with its sides, in the order of rdg_side_name(). */
 typedef struct rdg_boundary {
     const char *name;
-    int entry;    /* of its condition, among the mesh's own boundaries, the holes and the patches */
-    bool on_axis; /* of an axisymmetric mesh, where no condition applies */
-    bool patched; /* a patch has taken it, and given it its name */
-    bool empty;   /* on all ranks */
-    bool joined;  /* its faces have neighbours, as periodic ones do, and take no data */
-    bool inner;   /* it lies inside the mesh, and has both sides of its faces */
-    double area;  /* on all ranks */
-    int64_t count; /* of this rank's faces */
-    int64_t *face; /* RDG_SIDES element + side, increasing */
+    int entry; /* of its condition, among the mesh's own boundaries, the holes and the patches */
+    int own_entry;   /* likewise, before an interface took it */
+    bool on_axis;    /* of an axisymmetric mesh, where no condition applies */
+    bool patched;    /* a patch has taken it, and given it its name */
+    bool empty;      /* on all ranks */
+    bool joined;     /* its faces have neighbours, as periodic ones do */
+    bool is_contact; /* they are joined, but take a resistance and a source */
+    bool inner;      /* it lies inside the mesh, and has both sides of its faces */
+    double area;     /* on all ranks */
+    int64_t count;   /* of this rank's faces */
+    int64_t *face;   /* RDG_SIDES element + side, increasing */
 } rdg_boundary;
 
 /* The boundaries or regions that make up a group, in increasing order. */
 typedef struct rdg_members {
     int count;
     int *items;
+    bool *leaves; /* of an interface: for each region, whether the flux counts out of it; or NULL */
 } rdg_members;
 
 /* J is the determinant of the map from the reference element, and its cofactor Ja^i is J times the
@@ -52,6 +55,7 @@ typedef struct rdg_geometry {
     double *cofactors;           /* curved: Ja^i as [batch][node][i][component][lane] */
     double *points;              /* a field for each coordinate; NULL in a straight lattice */
     rdg_shape_quality worst;     /* with those: the most distorted element */
+    double axis_radius;          /* as in the spec */
 } rdg_geometry;
 
 /* Which elements this rank has, and how they hang together. */
@@ -95,7 +99,7 @@ typedef struct rdg_mesh {
     int64_t batch_step, lane_step; /* between the numbers of their elements */
     int64_t field_size;
 
-    bool curved;
+    bool curved, has_contacts;
     bool axisymmetric;              /* curved, with the factor 2 pi r in J and in its cofactors */
     struct rdg_box_view *box;       /* of a lattice, or NULL: see mesh/box/view.h */
     const rdg_file_mesh *file_mesh; /* that was divided, or NULL */
@@ -153,7 +157,8 @@ static inline bool rdg_is_plain_box(const rdg_mesh *mesh)
 /* Of an axisymmetric mesh: a point with a smaller |x| is on the axis. */
 static inline double rdg_axis_radius(const rdg_mesh *mesh)
 {
-    return RDG_AXIS_SHARE * mesh->upper[0];
+    return mesh->geometry.axis_radius > 0 ? mesh->geometry.axis_radius
+                                          : RDG_AXIS_SHARE * mesh->upper[0];
 }
 
 /* The factor in all measures at a point: 1, or 2 pi r. It stays positive on the axis. */
@@ -176,6 +181,11 @@ rdg_mesh_summary rdg_summarise_mesh(const rdg_mesh *mesh);
 
 /* An element's number in the whole mesh, which does not depend on the ranks. */
 int64_t rdg_global_element(const rdg_mesh *mesh, int64_t element);
+
+static inline int rdg_piece_of(const rdg_mesh *mesh, int64_t element)
+{
+    return mesh->topology.piece ? mesh->topology.piece[element] : 0;
+}
 
 /* A mesh without regions counts as one. */
 static inline int rdg_region_of(const rdg_mesh *mesh, int64_t element)
@@ -292,10 +302,15 @@ static inline rdg_element_side rdg_boundary_face(const rdg_mesh *mesh, int bound
     return (rdg_element_side){code / RDG_SIDES, (int)(code % RDG_SIDES)};
 }
 
-/* The faces on a boundary that take data: none if it is joined. */
+static inline bool rdg_takes_data(const rdg_mesh *mesh, int boundary)
+{
+    return !mesh->parts.boundaries[boundary].joined || mesh->parts.boundaries[boundary].is_contact;
+}
+
+/* The faces on a boundary that take data. */
 static inline int64_t rdg_open_faces(const rdg_mesh *mesh, int boundary)
 {
-    return mesh->parts.boundaries[boundary].joined ? 0 : mesh->parts.boundaries[boundary].count;
+    return rdg_takes_data(mesh, boundary) ? mesh->parts.boundaries[boundary].count : 0;
 }
 
 static inline int64_t rdg_open_nodes(const rdg_mesh *mesh, int boundary)

@@ -129,9 +129,9 @@ void rdg_restrict_boundary(const rdg_coarsening *coarse, int boundary, const dou
         for (int k = 0; k < fine->face_nodes; k++)
             map.values[0][k] = from[f * fine->face_nodes + k];
         const double *part = apply(&map);
-        const int64_t face = rdg_face_of(mesh, coarse->parent[own.element], own.side).index;
+        const rdg_face face = rdg_face_of(mesh, coarse->parent[own.element], own.side);
         for (int k = 0; k < mesh->face_nodes; k++)
             /* NOLINTNEXTLINE(clang-analyzer-core.*): apply() has filled it */
-            to[face * mesh->face_nodes + k] += part[k];
+            to[rdg_data_index(mesh, &face, k)] += part[k];
     }
 }

@@ -65,6 +65,11 @@ static void restrict_boundary(restrictor *job, int b)
     spec->condition = fine->fixes_phi ? RDG_DIRICHLET : RDG_ROBIN;
     spec->jump = job->fine->jumps ? job->fine->jumps[b] : 0;
     rdg_restrict_boundary(job->coarse, b, job->fine->g[b], take(job, count, &spec->value));
+    if (fine->resistance) {
+        double *resistance = take(job, count, &spec->resistance);
+        rdg_restrict_boundary(job->coarse, b, fine->resistance, resistance);
+        keep_within(&(rdg_coefficient){.max = INFINITY}, count, resistance);
+    }
     if (!fine->alpha)
         return;
     double *alpha = take(job, count, &spec->alpha);

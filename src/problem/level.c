@@ -6,11 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-static int piece_of(const rdg_mesh *mesh, int64_t element)
-{
-    return mesh->topology.piece ? mesh->topology.piece[element] : 0;
-}
-
 bool rdg_floats(const rdg_operator *op, int piece)
 {
     return op->pieces ? op->pieces[piece].level_stiffness == 0 : op->singular;
@@ -19,7 +14,7 @@ bool rdg_floats(const rdg_operator *op, int piece)
 bool rdg_anchors_level(const rdg_operator *op, int64_t element)
 {
     const rdg_mesh *mesh = op->mesh;
-    const int piece = piece_of(mesh, element);
+    const int piece = rdg_piece_of(mesh, element);
     return rdg_floats(op, piece) &&
            (mesh->topology.piece ? mesh->topology.piece_start[piece] == element
                                  : mesh->team.rank == 0 && element == 0);
@@ -44,7 +39,7 @@ static void add_boundary(const rdg_mesh *mesh, int boundary, const double *value
 {
     for (int64_t f = 0; f < rdg_open_faces(mesh, boundary); f++) {
         const rdg_element_side face = rdg_boundary_face(mesh, boundary, f);
-        double *sum = sums[piece_of(mesh, face.element)];
+        double *sum = sums[rdg_piece_of(mesh, face.element)];
         for (int k = 0; k < mesh->face_nodes; k++) {
             const double part = rdg_face_weight(mesh, face, k) * values[f * mesh->face_nodes + k];
             sum[0] += part;
@@ -215,4 +210,17 @@ void rdg_make_compatible(rdg_problem *problem)
 {
     if (problem->op->singular)
         (problem->op->pieces ? make_pieces_compatible : make_compatible)(problem);
+}
+
+double rdg_size_of_data(const rdg_problem *problem)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    double size = 0;
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
+        for (int64_t f = 0; !problem->op->boundary[b].fixes_phi && f < rdg_open_faces(mesh, b); f++)
+            for (int k = 0; k < mesh->face_nodes; k++)
+                size += rdg_face_weight(mesh, rdg_boundary_face(mesh, b, f), k) *
+                        fabs(problem->g[b][f * mesh->face_nodes + k]);
+    rdg_team_sum(&mesh->team, &size, 1);
+    return size + rdg_field_magnitude(mesh, problem->source);
 }

@@ -12,6 +12,9 @@ void rdg_survey_levels(rdg_operator *op);
  * zero, so the constant that makes them do is subtracted from the source. */
 void rdg_make_compatible(rdg_problem *problem);
 
+/* Collective. The integral of |f|, and of |g| where that is a flux. */
+double rdg_size_of_data(const rdg_problem *problem);
+
 bool rdg_floats(const rdg_operator *op, int piece);
 
 /* Whether this is the one element of a floating piece at which a matrix ties phi to zero. */

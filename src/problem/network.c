@@ -82,7 +82,8 @@ static void connect(const network *net, int64_t element, int side)
         *conductance = 0;
     } else if (face.kind == RDG_FACE_HALO) {
         own->neighbour[side] += net->mesh->elements;
-        *conductance = 1 / (*conductance + net->direction[own->neighbour[side]]);
+        *conductance = 1 / (*conductance + net->direction[own->neighbour[side]] +
+                            rdg_face_resistance(net->op, (rdg_element_side){element, side}, &face));
     } else if (face.index > element) {
         double *other = &net->cells[face.index].conductance[face.side];
         *conductance = *other = 1 / (*conductance + *other);

@@ -22,6 +22,25 @@ static bool is_valid_constant(const rdg_datum *datum, rdg_range range)
     return datum->kind == RDG_DATUM_CONSTANT && !rdg_range_violation(range, datum->constant);
 }
 
+/* An element much wider than L_r has a penalty that multigrid cannot take. So there its own width
+ * stands in for L_r. */
+static rdg_status soften(rdg_operator *op, const bool *is_soft, rdg_error *error)
+{
+    const rdg_mesh *mesh = op->mesh;
+    RDG_NEW(op->softening, mesh->dimension * mesh->field_size, error);
+    for (int64_t element = 0; element < mesh->elements; element++)
+        for (int a = 0; a < mesh->dimension; a++) {
+            const double share =
+                is_soft[element] ? fmin(1, op->length / rdg_element_width(mesh, element, a)) : 1;
+            for (int node = 0; node < mesh->element_nodes; node++) {
+                const int64_t index = rdg_field_index(mesh, element, node);
+                op->softening[a * mesh->field_size + index] =
+                    share * rdg_root_across(mesh, &op->anisotropy, index, a);
+            }
+        }
+    return RDG_OK;
+}
+
 /* `spec` is a copy, in which a straight mesh's tensor becomes its scalar. */
 static rdg_status sample_coefficients(rdg_operator *op, rdg_problem_spec *spec, rdg_error *error)
 {
@@ -42,7 +61,9 @@ static rdg_status sample_coefficients(rdg_operator *op, rdg_problem_spec *spec, 
                                        error));
         RDG_TRY(rdg_sample_volume_data(mesh, spec, RDG_REACTION, &op->sigma.values, NULL, error));
     }
-    return rdg_halo_init(&op->nu_halo, mesh, op->anisotropy.roots != NULL, error);
+    if (spec->is_soft)
+        RDG_TRY(soften(op, spec->is_soft, error));
+    return rdg_halo_init(&op->nu_halo, mesh, rdg_impedance_factors(op) != NULL, error);
 }
 
 void rdg_find_range(const rdg_team *team, const double *values, int64_t count,
@@ -112,16 +133,11 @@ static void summarise_coefficients(rdg_operator *op, const rdg_problem_spec *spe
     summarise_coefficient(mesh, spec->reaction.constant, &op->sigma);
     op->variable = mesh->curved || op->nu.min < op->nu.max || op->sigma.min < op->sigma.max;
     if (op->variable) {
-        rdg_halo_exchange(&op->nu_halo, op->nu.values, op->anisotropy.roots);
+        rdg_halo_exchange(&op->nu_halo, op->nu.values, rdg_impedance_factors(op));
     } else {
         free(op->nu.values);
         free(op->sigma.values);
         op->nu.values = op->sigma.values = NULL;
-    }
-    for (int b = 0; b < mesh->parts.boundary_count; b++) {
-        rdg_boundary_law *boundary = &op->boundary[b];
-        if (boundary->alpha)
-            rdg_find_range(&mesh->team, boundary->alpha, rdg_open_nodes(mesh, b), &boundary->robin);
     }
 }
 
@@ -180,16 +196,29 @@ static rdg_status sample(rdg_operator *op, rdg_problem_spec *spec, rdg_error *er
     return rdg_sample_laws(op, spec->boundary, error);
 }
 
+rdg_status rdg_review_laws(rdg_operator *op, rdg_error *error)
+{
+    const rdg_mesh *mesh = op->mesh;
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
+        rdg_boundary_law *law = &op->boundary[b];
+        for (int64_t i = 0; law->is_open && i < rdg_open_nodes(mesh, b); i++)
+            law->alpha[i] = op->nu.mean / rdg_longest_extent(mesh);
+        if (law->alpha)
+            rdg_find_range(&mesh->team, law->alpha, rdg_open_nodes(mesh, b), &law->robin);
+    }
+    op->least_conducting_nu = find_least_conducting_nu(op) * op->anisotropy.least;
+    rdg_survey_levels(op);
+    if (!rdg_is_plain_box(mesh))
+        op->shape_stiffness = rdg_chain_stiffness(op);
+    return check_scales(op, error);
+}
+
 /* Collective. Finds what follows from the coefficients. */
 static rdg_status complete(rdg_operator *op, const rdg_problem_spec *spec, rdg_error *error)
 {
     summarise_coefficients(op, spec);
     rdg_join_anisotropy(&op->mesh->team, &op->anisotropy);
-    op->least_conducting_nu = find_least_conducting_nu(op) * op->anisotropy.least;
-    rdg_survey_levels(op);
-    if (!rdg_is_plain_box(op->mesh))
-        op->shape_stiffness = rdg_chain_stiffness(op);
-    return check_scales(op, error);
+    return rdg_review_laws(op, error);
 }
 
 rdg_status rdg_operator_create(const rdg_mesh *mesh, const rdg_problem_spec *spec,
@@ -213,8 +242,8 @@ void rdg_operator_destroy(rdg_operator **op)
         return;
     rdg_halo_release(&old->nu_halo);
     for (int b = 0; old->boundary && b < old->mesh->parts.boundary_count; b++)
-        free(old->boundary[b].alpha);
-    RDG_FREE(old->nu.values, old->sigma.values, old->anisotropy.entries, old->boundary, old->pieces,
-             old->piece_sums, old);
+        RDG_FREE(old->boundary[b].alpha, old->boundary[b].resistance);
+    RDG_FREE(old->nu.values, old->sigma.values, old->anisotropy.entries, old->softening,
+             old->boundary, old->pieces, old->piece_sums, old);
     *op = NULL;
 }

@@ -11,12 +11,13 @@ typedef struct rdg_coefficient {
     double min, max, mean;
 } rdg_coefficient;
 
-/* On a boundary the right side gives either phi^, or q^.n + alpha phi^. All zero if it is joined.
- */
+/* On a boundary the right side gives either phi^, or q^.n + alpha phi^, unless it is joined. */
 typedef struct rdg_boundary_law {
     bool fixes_phi;
     double *alpha;         /* unless it does: [face][face node] */
     rdg_coefficient robin; /* the range of alpha over the whole boundary; its values are NULL */
+    double *resistance;    /* of a contact, shaped like alpha; else NULL */
+    bool is_open;          /* its alpha is arbitrary */
 } rdg_boundary_law;
 
 /* Of one of the mesh's pieces, if it has several. */
@@ -32,10 +33,12 @@ typedef struct rdg_operator {
     rdg_coefficient nu, sigma;
     rdg_anisotropy anisotropy;
     rdg_boundary_law *boundary;
+    double *
+        softening; /* a field for each axis, in the place of the anisotropy's roots in Z; or NULL */
 
     /* What follows from those. */
     bool variable;      /* nu or sigma is not constant, or the mesh is curved */
-    rdg_halo nu_halo;   /* filled if variable; with the anisotropy's roots, if it has them */
+    rdg_halo nu_halo;   /* filled if variable; with rdg_impedance_factors(), if there are any */
     bool singular;      /* nothing fixes the level of phi in some piece, where it gets zero mean */
     rdg_piece *pieces;  /* NULL if there is one */
     double *piece_sums; /* room for two numbers for each */
@@ -58,6 +61,15 @@ static inline void rdg_swap_coefficients(rdg_operator *op, rdg_operator *other)
 }
 
 void rdg_operator_destroy(rdg_operator **op);
+
+/* Collective. Brings what follows from the laws up to date with their alpha. */
+rdg_status rdg_review_laws(rdg_operator *op, rdg_error *error);
+
+/* Z over nu / L_r, as a field for each axis; NULL if the anisotropy's `root` has it. */
+static inline const double *rdg_impedance_factors(const rdg_operator *op)
+{
+    return op->softening ? op->softening : op->anisotropy.roots;
+}
 
 /* Refuses a size outside 1 / limit to limit, with whose squares one cannot compute. */
 rdg_status rdg_check_scale(const char *name, double value, double limit, rdg_error *error);

@@ -45,11 +45,17 @@ static rdg_status sample(rdg_problem *problem, const rdg_problem_spec *spec, rdg
     RDG_TRY(sample_source(problem, spec, error));
     RDG_NEW(problem->g, mesh->parts.boundary_count, error);
     for (int b = 0; b < mesh->parts.boundary_count; b++) {
-        if (mesh->parts.boundaries[b].joined)
+        if (!rdg_takes_data(mesh, b))
             continue;
         RDG_NEW(problem->g[b], rdg_open_nodes(mesh, b), error);
         RDG_TRY(rdg_sample_boundary(mesh, &mesh->basis, b, &spec->boundary[b].value, RDG_ANY_SIGN,
                                     problem->g[b], error));
+        const bool halves = mesh->parts.boundaries[b].is_contact &&
+                            spec->boundary[b].value.kind != RDG_DATUM_SAMPLED;
+        for (int64_t i = 0; halves && i < rdg_open_nodes(mesh, b); i++)
+            problem->g[b][i] /= 2;
+        for (int64_t i = 0; spec->boundary[b].is_open && i < rdg_open_nodes(mesh, b); i++)
+            problem->g[b][i] = problem->op->boundary[b].alpha[i] * spec->far->value;
     }
     return list_jumps(problem, spec, error);
 }
@@ -75,10 +81,10 @@ static double estimate_magnitude(rdg_problem *problem)
     for (int b = 0; b < mesh->parts.boundary_count; b++) {
         const rdg_boundary_law *side = &problem->op->boundary[b];
         data = find_largest(&mesh->team, problem->g[b], rdg_open_nodes(mesh, b));
+        if (side->alpha || side->resistance)
+            data /= side->robin.mean + conductance;
         data += problem->jumps ? fabs(problem->jumps[b]) : 0;
         problem->trivial &= data == 0;
-        if (side->alpha)
-            data /= side->robin.mean + conductance;
         magnitude = fmax(magnitude, data);
     }
     return magnitude;
@@ -94,7 +100,7 @@ static void require_level(double weight, double value, double largest[2])
     largest[1] = fmax(largest[1], -level);
 }
 
-static bool has_constant_solution(const rdg_problem *problem)
+static bool has_constant_solution(rdg_problem *problem)
 {
     const rdg_mesh *mesh = problem->mesh;
     double largest[2] = {-INFINITY, -INFINITY};
@@ -107,11 +113,19 @@ static bool has_constant_solution(const rdg_problem *problem)
     for (int b = 0; b < mesh->parts.boundary_count; b++) {
         const rdg_boundary_law *side = &problem->op->boundary[b];
         for (int64_t i = 0; i < rdg_open_nodes(mesh, b); i++)
-            require_level(side->alpha ? side->alpha[i] : 1, problem->g[b][i], largest);
+            require_level(side->alpha ? side->alpha[i] : side->fixes_phi, problem->g[b][i],
+                          largest);
     }
     rdg_team_max(&mesh->team, largest, 2);
+    problem->level = largest[0];
     return !problem->jumps && isfinite(largest[0]) &&
            largest[0] + largest[1] <= 1e-14 * fabs(largest[0]);
+}
+
+void rdg_review_problem(rdg_problem *problem)
+{
+    problem->magnitude = estimate_magnitude(problem);
+    problem->constant = has_constant_solution(problem);
 }
 
 static rdg_status check_scales(const rdg_problem *problem, rdg_error *error)
@@ -128,8 +142,7 @@ static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, r
     problem->sourceless = rdg_is_zero(&mesh->team, problem->source, mesh->field_size);
     RDG_TRY(rdg_add_point_sources(problem, spec, error));
     rdg_make_compatible(problem);
-    problem->magnitude = estimate_magnitude(problem);
-    problem->constant = has_constant_solution(problem);
+    rdg_review_problem(problem);
     if (!problem->trivial)
         RDG_TRY(check_scales(problem, error));
     if (spec->project_dirichlet && mesh->dimension > 1) {
@@ -151,6 +164,42 @@ rdg_status rdg_problem_create(const rdg_operator *op, const rdg_problem_spec *sp
     if (status != RDG_OK)
         rdg_problem_destroy(problem);
     return status;
+}
+
+/* Leaves NULL for NULL. */
+static rdg_status duplicate(const void *items, int64_t count, size_t size, bool with_data,
+                            void *copy, rdg_error *error)
+{
+    void *fresh = items ? rdg_allocate(count, size, error) : NULL;
+    if (fresh && with_data)
+        memcpy(fresh, items, (size_t)count * size);
+    memcpy(copy, (void *)&fresh, sizeof fresh);
+    return fresh || !items ? RDG_OK : RDG_ERROR_MEMORY;
+}
+
+rdg_status rdg_problem_copy(const rdg_problem *problem, bool with_data, rdg_problem **copy,
+                            rdg_error *error)
+{
+    const rdg_mesh *mesh = problem->mesh;
+    RDG_NEW(*copy, 1, error);
+    rdg_problem *own = *copy;
+    *own = with_data ? *problem : (rdg_problem){mesh, problem->op, .sourceless = true};
+    own->source = own->jumps = own->host_source = NULL;
+    own->near_source = NULL;
+    own->infinities = NULL;
+    RDG_NEW(own->g, mesh->parts.boundary_count, error);
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
+        RDG_TRY(duplicate(problem->g[b], rdg_open_nodes(mesh, b), sizeof(double), with_data,
+                          (void *)&own->g[b], error));
+    RDG_TRY(duplicate(problem->source, mesh->field_size, sizeof(double), with_data,
+                      (void *)&own->source, error));
+    if (!with_data)
+        return RDG_OK;
+    RDG_TRY(duplicate(problem->jumps, mesh->parts.boundary_count, sizeof(double), true,
+                      (void *)&own->jumps, error));
+    RDG_TRY(duplicate(problem->near_source, mesh->elements, sizeof(bool), true,
+                      (void *)&own->near_source, error));
+    return duplicate(problem->infinities, mesh->elements, 1, true, (void *)&own->infinities, error);
 }
 
 void rdg_problem_destroy(rdg_problem **problem)

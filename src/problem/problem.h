@@ -10,7 +10,7 @@ typedef struct rdg_problem {
     const rdg_operator *op;
 
     double *source; /* f, with the point sources, and with removed_mean already subtracted */
-    double **g;     /* for each boundary: [face][face node]; NULL where it is joined */
+    double **g;     /* for each boundary: [face][face node]; NULL where it is merely joined */
     double *jumps;  /* of phi, for each boundary; NULL if there are none */
 
     /* f without those two changes, if a host gave it; else NULL. By the time that another problem
@@ -20,6 +20,7 @@ typedef struct rdg_problem {
     /* What follows from those. */
     bool trivial;         /* source and boundary values are all zero, and so is the solution */
     bool constant;        /* the data is, to its own rounding, that of a constant phi */
+    double level;         /* that constant */
     bool sourceless;      /* f, as given, is zero at every node */
     double magnitude;     /* the order of magnitude of phi, judging by the data */
     double removed_mean;  /* 0 if there are several pieces, each with its own */
@@ -32,6 +33,15 @@ typedef struct rdg_problem {
 /* Collective. The operator must outlive the problem. The spec is not needed afterwards. */
 rdg_status rdg_problem_create(const rdg_operator *op, const rdg_problem_spec *spec,
                               rdg_problem **problem, rdg_error *error);
+
+/* Not collective. Another right side for the same operator: the same one, or else zero. Destroy it
+ * even after a failure. */
+rdg_status rdg_problem_copy(const rdg_problem *problem, bool with_data, rdg_problem **copy,
+                            rdg_error *error);
+
+/* Collective. Brings what follows from the data up to date with the boundary values. */
+void rdg_review_problem(rdg_problem *problem);
+
 void rdg_problem_destroy(rdg_problem **problem);
 
 #endif

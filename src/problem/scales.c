@@ -84,6 +84,12 @@ double rdg_chain_stiffness(const rdg_operator *op)
         for (int a = 0; a < mesh->dimension; a++)
             resistance += size.length[a] * size.length[a] / size.volume;
     }
+    for (int b = 0; b < mesh->parts.boundary_count; b++)
+        for (int64_t f = 0; op->boundary[b].resistance && f < rdg_open_faces(mesh, b); f++) {
+            const rdg_element_side own = rdg_boundary_face(mesh, b, f);
+            const rdg_face face = rdg_face_of(mesh, own.element, own.side);
+            resistance += op->least_conducting_nu * rdg_face_resistance(op, own, &face);
+        }
     rdg_team_sum(&mesh->team, &resistance, 1);
     return in_series(rdg_level_stiffness(op),
                      op->least_conducting_nu / (resistance * mesh->volume));

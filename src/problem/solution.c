@@ -71,6 +71,19 @@ void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_sol
                           solution->run.residual, tolerance);
 }
 
+static bool pass_on(void *context, const rdg_progress *progress)
+{
+    const rdg_observer *host = context;
+    rdg_progress quiet = *progress;
+    quiet.note = NULL;
+    return host->callback(host->context, &quiet);
+}
+
+rdg_observer rdg_without_notes(rdg_observer *observer)
+{
+    return (rdg_observer){observer->callback ? pass_on : NULL, observer};
+}
+
 bool rdg_observer_stops(const rdg_observer *observer, const rdg_team *team, rdg_progress progress,
                         double started, double steps_left)
 {

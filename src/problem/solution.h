@@ -44,6 +44,9 @@ typedef struct rdg_observer {
     void *context;
 } rdg_observer;
 
+/* One that passes on all but the notes, which would repeat themselves from solve to solve. */
+rdg_observer rdg_without_notes(rdg_observer *observer);
+
 /* Zero fields and an empty history. */
 rdg_status rdg_solution_create(const rdg_mesh *mesh, rdg_solution **solution, rdg_error *error);
 void rdg_solution_destroy(rdg_solution **solution);

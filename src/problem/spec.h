@@ -8,7 +8,8 @@
 #define RDG_VOLUME_DATA 3 /* the first of rdg_quantity: source, diffusivity and reaction */
 
 enum {
-    RDG_MOST_DATA_FILES = 32
+    RDG_MOST_DATA_FILES = 32,
+    RDG_MOST_TERMINALS = 1000
 };
 
 /* problem/faces.c says what each means for the scheme. */
@@ -20,11 +21,23 @@ typedef enum rdg_condition {
 
 typedef struct rdg_boundary_spec {
     rdg_condition condition;
-    rdg_datum value;
-    rdg_datum alpha;
-    double jump;  /* where it is joined: phi here minus phi on the faces across */
-    bool by_name; /* the user gave it to this boundary in particular */
+    rdg_datum value; /* on a contact, the source per area */
+    rdg_datum alpha, resistance;
+    bool is_contact;       /* it is joined through those */
+    bool is_open;          /* it is Robin in the drawn problem: see problem/open/space.h */
+    const void *conductor; /* it floats, with all boundaries that have this tag; else NULL */
+    double flux;           /* out through those */
+    double jump;           /* where it is joined: phi here minus phi on the faces across */
+    bool by_name;          /* the user gave it to this boundary in particular */
 } rdg_boundary_spec;
+
+/* What the open boundaries have in common. */
+typedef struct rdg_far_field {
+    double value; /* that phi tends to */
+    bool has_centre;
+    double centre[RDG_AXES];
+    const char *origin;
+} rdg_far_field;
 
 /* The data that take the place of one of the RDG_VOLUME_DATA in some of the mesh's groups. Where
  * those overlap, the last counts. */
@@ -53,8 +66,11 @@ typedef struct rdg_problem_spec {
     int file_count;              /* of the grids among the data */
     rdg_grid_survey *surveys;    /* takes this rank's of each grid that is sampled; or NULL */
     rdg_boundary_spec *boundary; /* one for each of the mesh's */
-    double length;               /* L_r; 0 for the paper's choice */
-    double penalty;              /* theta */
+    rdg_far_field *far;          /* NULL without open boundaries */
+    const bool
+        *is_soft;   /* of each element of a curved mesh: its width limits its impedance; or NULL */
+    double length;  /* L_r; 0 for the paper's choice */
+    double penalty; /* theta */
     bool project_dirichlet;
     bool smooths_sources; /* point sources keep their moments only below degree p */
 } rdg_problem_spec;

@@ -55,17 +55,6 @@ static void put_balance(rdg_json *json, const rdg_balance *balance)
     rdg_json_close(json);
 }
 
-static void put_integrals(rdg_json *json, const char *key, const rdg_integrals *integrals)
-{
-    rdg_json_object(json, key);
-    rdg_json_number(json, "volume", integrals->volume);
-    rdg_json_number(json, "phi", integrals->phi);
-    rdg_json_number(json, "energy", integrals->energy);
-    rdg_json_number(json, "min", integrals->min);
-    rdg_json_number(json, "max", integrals->max);
-    rdg_json_close(json);
-}
-
 static void put_fluxes(rdg_json *json, const rdg_report *report, const rdg_run *run,
                        const double *values)
 {
@@ -76,23 +65,95 @@ static void put_fluxes(rdg_json *json, const rdg_report *report, const rdg_run *
     rdg_json_close(json);
 }
 
-static void put_all_integrals(rdg_json *json, const rdg_report *report, const rdg_integrals *domain,
-                              const rdg_integrals *groups)
+/* A run's figures, or their errors. */
+typedef struct figures {
+    const rdg_report *report;
+    const rdg_run *run;
+    rdg_uncertainty of;
+    bool are_errors;
+} figures;
+
+static void put_peak(rdg_json *json, const figures *all, int group)
 {
-    put_integrals(json, "integrals", domain);
-    rdg_json_object(json, "regions");
-    for (int g = 0; g < report->group_count; g++)
-        if (report->groups[g].is_region)
-            put_integrals(json, report->groups[g].name, &groups[g]);
+    if (!all->run->peak)
+        return;
+    const rdg_peak *peak = group == RDG_WHOLE_DOMAIN ? all->of.peak : &all->of.group_peaks[group];
+    rdg_json_number(json, "peak", peak->value);
+    if (!all->are_errors)
+        rdg_json_numbers(json, "peak_at", all->report->dimension, peak->point);
+}
+
+static void put_integrals(rdg_json *json, const figures *all, int group)
+{
+    const bool whole = group == RDG_WHOLE_DOMAIN;
+    const rdg_integrals *integrals = whole ? all->of.integrals : &all->of.group_integrals[group];
+    rdg_json_object(json, whole ? "integrals" : all->report->groups[group].name);
+    rdg_json_number(json, "volume", integrals->volume);
+    rdg_json_number(json, "phi", integrals->phi);
+    rdg_json_number(json, "energy", integrals->energy);
+    rdg_json_number(json, "min", integrals->min);
+    rdg_json_number(json, "max", integrals->max);
+    put_peak(json, all, group);
     rdg_json_close(json);
+}
+
+static void put_surface(rdg_json *json, const figures *all, int group)
+{
+    const rdg_surface *surface = &all->of.group_surfaces[group];
+    rdg_json_object(json, all->report->groups[group].name);
+    rdg_json_number(json, "area", surface->area);
+    rdg_json_number(json, "mean", surface->mean);
+    rdg_json_number(json, "min", surface->min);
+    rdg_json_number(json, "max", surface->max);
+    put_peak(json, all, group);
+    rdg_json_number(json, "flux", surface->flux);
+    rdg_json_close(json);
+}
+
+static void put_groups_of(rdg_json *json, const figures *all, bool regions)
+{
+    rdg_json_object(json, regions ? "regions" : "boundaries");
+    for (int g = 0; g < all->report->group_count; g++)
+        if (all->report->groups[g].is_region == regions)
+            (regions ? put_integrals : put_surface)(json, all, g);
+    rdg_json_close(json);
+}
+
+static void put_matrix(rdg_json *json, const figures *all)
+{
+    const int count = all->report->terminal_count;
+    rdg_json_object(json, "matrix");
+    rdg_json_array(json, "terminals");
+    for (int i = 0; i < count; i++)
+        rdg_json_text(json, NULL, all->report->groups[all->report->terminals[i]].name);
+    rdg_json_close(json);
+    rdg_json_array(json, "values");
+    for (int64_t i = 0; i < count; i++)
+        rdg_json_numbers(json, NULL, count, all->of.matrix + i * count);
+    rdg_json_close(json);
+    rdg_json_close(json);
+}
+
+static void put_figures(rdg_json *json, const figures *all)
+{
+    const rdg_run *run = all->run;
+    if (run->group_flux)
+        put_fluxes(json, all->report, run, all->of.group_flux);
+    if (run->integrals) {
+        put_integrals(json, all, RDG_WHOLE_DOMAIN);
+        put_groups_of(json, all, true);
+    }
+    if (run->group_surfaces)
+        put_groups_of(json, all, false);
+    if (run->matrix)
+        put_matrix(json, all);
 }
 
 static void put_uncertainty(rdg_json *json, const rdg_report *report, const rdg_run *run)
 {
     const rdg_uncertainty *errors = run->uncertainty;
     rdg_json_object(json, "uncertainty");
-    put_fluxes(json, report, run, errors->group_flux);
-    put_all_integrals(json, report, errors->integrals, errors->group_integrals);
+    put_figures(json, &(figures){report, run, *errors, true});
     if (run->probes) {
         rdg_json_array(json, "probes");
         for (int64_t i = 0; i < run->probe_count; i++) {
@@ -147,10 +208,10 @@ static void put_run(rdg_json *json, const rdg_report *report, rdg_mode mode)
     rdg_json_number(json, "indicator", run->indicator);
     if (run->error)
         rdg_json_norms(json, "error", report->has_exact_q ? report->dimension : 0, run->error);
-    if (run->group_flux)
-        put_fluxes(json, report, run, run->group_flux);
-    if (run->integrals)
-        put_all_integrals(json, report, run->integrals, run->group_integrals);
+    const rdg_uncertainty values = {run->group_flux,  run->integrals,      run->group_integrals,
+                                    run->probes,      run->group_surfaces, run->peak,
+                                    run->group_peaks, run->matrix};
+    put_figures(json, &(figures){report, run, values, false});
     if (run->balance)
         put_balance(json, run->balance);
     if (run->probes)

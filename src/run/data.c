@@ -27,7 +27,8 @@ typedef struct change {
     rdg_host_marks marks;
     char *marked_text;
     rdg_operator *op;
-    rdg_problem *problem;
+    rdg_space *space;
+    rdg_problem *problem, *whole_problem;
 } change;
 
 static rdg_quantity quantity_of(const rdg_data *data)
@@ -53,6 +54,10 @@ static const char *obstacle_on(const rdg_solver *solver, const rdg_data *data, i
                                int first)
 {
     const bool fixes_phi = solver->op->boundary[boundary].fixes_phi;
+    if (solver->spec.boundary[boundary].is_open || solver->spec.boundary[boundary].conductor)
+        return "an open or a floating boundary takes no data";
+    if (solver->mesh->parts.boundaries[boundary].is_contact)
+        return quantity_of(data) == RDG_SIDE_ALPHA ? "a contact takes no alpha" : NULL;
     if (solver->mesh->parts.boundaries[boundary].joined)
         return solver->mesh->parts.boundaries[boundary].inner
                    ? "faces inside the mesh take no data, unless the setup gives them a condition"
@@ -175,6 +180,7 @@ static void keep_data(const rdg_problem *problem, rdg_problem_spec *spec)
     for (int b = 0; b < op->mesh->parts.boundary_count; b++) {
         keep(problem->g[b], 0, &spec->boundary[b].value);
         keep(op->boundary[b].alpha, 0, &spec->boundary[b].alpha);
+        keep(op->boundary[b].resistance, 0, &spec->boundary[b].resistance);
     }
 }
 
@@ -217,9 +223,13 @@ static rdg_status prepare(const rdg_solver *solver, int count, const rdg_data *d
     RDG_TRY(rdg_team_agree(team, status, error));
     if (c->alters_operator) {
         RDG_TRY(rdg_operator_create(solver->mesh, &c->spec, &c->op, error));
-        RDG_TRY(rdg_check_operator(solver, c->op, error));
+        RDG_TRY(rdg_open_space(solver, c->op, &c->space, error));
+        RDG_TRY(rdg_check_operator(solver, c->space ? c->space->op : c->op, error));
     }
-    return rdg_problem_create(c->op ? c->op : solver->op, &c->spec, &c->problem, error);
+    RDG_TRY(rdg_problem_create(c->op ? c->op : solver->op, &c->spec, &c->problem, error));
+    const rdg_space *space = c->space ? c->space : solver->space;
+    return space ? rdg_extend_problem(space, space->op, c->problem, &c->whole_problem, error)
+                 : RDG_OK;
 }
 
 static void commit(rdg_solver *solver, change *c)
@@ -230,6 +240,17 @@ static void commit(rdg_solver *solver, change *c)
         rdg_swap_coefficients(solver->op, c->op);
         c->problem->op = solver->op;
     }
+    if (c->space) {
+        solver->space = c->space;
+        c->space = former.space;
+    }
+    for (rdg_mode_state *state = solver->state; state < solver->state + RDG_RESULT_MODES; state++) {
+        rdg_problem_destroy(&state->problem);
+        if (c->space)
+            rdg_solution_destroy(&state->whole);
+    }
+    solver->whole_problem = c->whole_problem;
+    c->whole_problem = former.whole_problem;
     solver->problem = c->problem;
     c->problem = former.problem;
     if (c->marked_text) {
@@ -259,6 +280,8 @@ rdg_status rdg_replace_data(rdg_solver *solver, int count, const rdg_data *data,
     if (status == RDG_OK)
         commit(solver, &c);
     rdg_problem_destroy(&c.problem);
+    rdg_problem_destroy(&c.whole_problem);
+    rdg_space_destroy(&c.space);
     rdg_operator_destroy(&c.op);
     RDG_FREE(c.slots, c.spec.boundary, (void *)c.marks.group, c.marked_text);
     return status;

@@ -2,7 +2,7 @@
 #include "mesh/search/locate.h"
 #include "problem/level.h"
 #include "problem/sampling/point_sources.h"
-#include "run/solver.h"
+#include "run/conductors/conductors.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -115,9 +115,9 @@ static void warn_of_idle_conditions(const rdg_solver *solver, rdg_warnings *warn
             return; /* that has been said */
     for (int k = 0; k < solver->config->entry_count; k++) {
         const rdg_boundary_spec *given = &entries[k];
-        bool idle =
-            given->by_name && given->condition != RDG_JOINED &&
-            !(given->condition == RDG_ROBIN && is_zero(&given->value) && is_zero(&given->alpha));
+        bool idle = given->by_name && given->condition != RDG_JOINED &&
+                    !(given->condition == RDG_ROBIN && !given->is_open && is_zero(&given->value) &&
+                      is_zero(&given->alpha));
         bool on_axis = false;
         for (int earlier = k - 1; idle && earlier >= 0; earlier--)
             idle = entries[earlier].value.origin != given->value.origin;
@@ -192,7 +192,8 @@ static void warn_of_mesh(const rdg_solver *solver, rdg_warnings *warnings)
     const rdg_doubts *doubts = &solver->doubts;
     if (mesh->file_mesh) {
         warn_of_facets(mesh->file_mesh, warnings);
-        warn_of_arcs(mesh->file_mesh, solver->config->accuracy, warnings);
+        warn_of_arcs(mesh->file_mesh, solver->config->is_drawn ? 0 : solver->config->accuracy,
+                     warnings);
         warn_of_volumes(mesh->file_mesh, doubts->volume_error, warnings);
     }
     if (doubts->seams.faces > 0)
@@ -420,6 +421,8 @@ void rdg_report_doubts(rdg_solver *solver)
     warn_of_findings(solver->mesh, warnings);
     warn_of_idle_conditions(solver, warnings);
     warn_of_mesh(solver, warnings);
+    rdg_warn_of_conductors(solver, warnings);
+    rdg_warn_of_space(solver, warnings);
     report->warning = warn_of_mean(solver, warnings);
     for (int file = 0; file < solver->spec.file_count; file++)
         report_file(solver, file);

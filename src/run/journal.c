@@ -35,6 +35,11 @@ void rdg_journal_drop_bookmark(rdg_journal *journal)
     journal->bookmark.earlier = NULL;
 }
 
+bool rdg_journal_resumes(const rdg_journal *journal)
+{
+    return journal && journal->bookmark.earlier;
+}
+
 void rdg_journal_destroy(rdg_journal **journal)
 {
     if (!*journal)
@@ -49,7 +54,8 @@ static const rdg_fingerprint *fingerprint_of(rdg_journal *journal)
 {
     const rdg_solver *solver = journal->solver;
     if (journal->fingerprint.count == 0)
-        journal->fingerprint = rdg_fingerprint_of(solver->problem, &solver->config->relax);
+        journal->fingerprint =
+            rdg_fingerprint_of(rdg_solved_problem(solver), &solver->config->relax);
     return &journal->fingerprint;
 }
 
@@ -72,9 +78,10 @@ static bool has_converged(const rdg_waypoint *at)
 static rdg_status write_checkpoint(rdg_journal *journal, const rdg_waypoint *at, rdg_error *error)
 {
     rdg_solver *solver = journal->solver;
-    rdg_checkpoint checkpoint = {solver->mesh, fingerprint_of(journal), journal->march,
-                                 at->solution, at->bookmark};
-    if (!is_finite(solver->mesh, &at->solution)) {
+    const rdg_mesh *mesh = rdg_solved_problem(solver)->mesh;
+    rdg_checkpoint checkpoint = {mesh, fingerprint_of(journal), journal->march, at->solution,
+                                 at->bookmark};
+    if (!is_finite(mesh, &at->solution)) {
         checkpoint.solution.phi = at->bookmark.earlier;
         checkpoint.bookmark.steps_in_window = 0;
     }
@@ -88,13 +95,12 @@ static rdg_status write_checkpoint(rdg_journal *journal, const rdg_waypoint *at,
     return RDG_OK;
 }
 
-static rdg_status write_snapshot(rdg_journal *journal, const rdg_waypoint *at, rdg_error *error)
+/* `shown` is on the drawn mesh. */
+static rdg_status show(rdg_journal *journal, const rdg_waypoint *at, rdg_solution shown,
+                       rdg_error *error)
 {
     rdg_solver *solver = journal->solver;
     const rdg_mesh *mesh = solver->mesh;
-    if (!is_finite(mesh, &at->solution))
-        return RDG_OK;
-    rdg_solution shown = at->solution;
     shown.history_length = 0;
     if (!has_converged(at)) {
         shown.run.outcome = RDG_INTERRUPTED;
@@ -123,6 +129,22 @@ static rdg_status write_snapshot(rdg_journal *journal, const rdg_waypoint *at, r
         solver->report.series = journal->series.index;
     free(exact);
     free(fields);
+    return status;
+}
+
+static rdg_status write_snapshot(rdg_journal *journal, const rdg_waypoint *at, rdg_error *error)
+{
+    const rdg_space *space = journal->solver->space;
+    if (!is_finite(rdg_solved_problem(journal->solver)->mesh, &at->solution))
+        return RDG_OK;
+    if (!space)
+        return show(journal, at, at->solution, error);
+    rdg_solution *drawn = NULL;
+    const double excess = space->op->singular ? rdg_far_excess(space, at->solution.phi) : 0;
+    rdg_status status = rdg_cut_solution(space, &at->solution, -excess, &drawn, error);
+    if (status == RDG_OK)
+        status = show(journal, at, *drawn, error);
+    rdg_solution_destroy(&drawn);
     return status;
 }
 
@@ -180,7 +202,7 @@ void rdg_journal_follow(rdg_journal *journal, rdg_relax_settings *settings)
         return;
     rdg_solver *solver = journal->solver;
     const rdg_config *config = solver->config;
-    journal->resumed = journal->bookmark.earlier != NULL;
+    journal->resumed = rdg_journal_resumes(journal);
     if (!journal->resumed) {
         journal->fingerprint.count = 0;
         solver->report.checkpoint = NULL;
@@ -264,7 +286,7 @@ rdg_status rdg_journal_start(rdg_solver *solver, const char *result, rdg_error *
 
 static rdg_status load(rdg_journal *journal, rdg_solution **solution, rdg_error *error)
 {
-    const rdg_mesh *mesh = journal->solver->mesh;
+    const rdg_mesh *mesh = rdg_solved_problem(journal->solver)->mesh;
     RDG_TRY(rdg_team_agree(&mesh->team, rdg_solution_create(mesh, solution, error), error));
     RDG_TEAM_NEW(&mesh->team, journal->bookmark.earlier, (1 + mesh->dimension) * mesh->field_size,
                  error);
@@ -297,7 +319,7 @@ rdg_status rdg_journal_resume(rdg_solver *solver, rdg_error *error)
                         journal->checkpoint);
     if (solver->awaits_resumption)
         return RDG_OK; /* the loop must first find the checkpoint's mesh again */
-    rdg_solution **solution = &solver->state[RDG_RELAXATION].solution;
+    rdg_solution **solution = rdg_solved_solution(solver, RDG_RELAXATION);
     RDG_TRY(rdg_withdraw_mode(solver, RDG_RELAXATION, error));
     rdg_solution_destroy(solution);
     rdg_journal_drop_bookmark(journal);

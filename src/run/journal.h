@@ -16,6 +16,9 @@ void rdg_journal_destroy(rdg_journal **journal);
 /* Lets the journal, which may be NULL, follow the next march and tell it where to resume. */
 void rdg_journal_follow(rdg_journal *journal, rdg_relax_settings *settings);
 
+/* Whether the next march goes on from a checkpoint. Accepts NULL. */
+bool rdg_journal_resumes(const rdg_journal *journal);
+
 /* Forgets where to resume, once the solution that goes with it is gone. Accepts NULL. */
 void rdg_journal_drop_bookmark(rdg_journal *journal);
 

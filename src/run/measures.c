@@ -4,10 +4,11 @@
 #include "analysis/cross_mesh_difference.h"
 #include "analysis/evaluate.h"
 #include "analysis/integrals.h"
+#include "analysis/peaks.h"
 #include "analysis/recovery.h"
 #include "mesh/field.h"
 #include "mesh/vanishing.h"
-#include "run/solver.h"
+#include "run/conductors/conductors.h"
 
 #include <float.h>
 #include <math.h>
@@ -31,12 +32,20 @@ static rdg_status check_exact_data(const rdg_config *config, const rdg_mesh *mes
 static rdg_status prepare_mode(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error)
 {
     const rdg_config *config = solver->config;
-    RDG_TRY(rdg_figures_init(&state->figures, solver->mesh->parts.group_count, config->probe_count,
+    const int groups = solver->mesh->parts.group_count;
+    if (solver->conductors)
+        RDG_NEW(state->potentials, solver->conductors->count, error);
+    if (config->accuracy > 0 &&
+        config->terminal_count > 0) /* NOLINTNEXTLINE(bugprone-sizeof-expression) */
+        RDG_NEW(state->units, config->terminal_count, error);
+    if (config->accuracy > 0)
+        RDG_NEW(state->peak_places, groups + 1, error);
+    RDG_TRY(rdg_figures_init(&state->figures, groups, config->terminal_count, config->probe_count,
                              error));
     for (int64_t i = 0; i < config->probe_count; i++)
         memcpy(state->figures.probes[i].point, config->probes + i * RDG_AXES,
                RDG_AXES * sizeof(double));
-    return rdg_figures_init(&state->uncertain, solver->mesh->parts.group_count, config->probe_count,
+    return rdg_figures_init(&state->uncertain, groups, config->terminal_count, config->probe_count,
                             error);
 }
 
@@ -85,25 +94,28 @@ static rdg_status measure_ripples(const rdg_solver *solver, rdg_mode_state *stat
     return RDG_OK;
 }
 
-rdg_status rdg_measure_mode(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error)
+rdg_status rdg_measure_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error)
 {
+    rdg_mode_state *state = &solver->state[mode];
+    const rdg_problem *problem = rdg_problem_of(solver, mode);
     const rdg_config *config = solver->config;
     rdg_solution *solution = state->solution;
     const rdg_figures *figures = &state->figures;
-    RDG_TRY(rdg_measure_balance(solver->problem, solution, &state->balance, figures->flux, error));
+    RDG_TRY(rdg_measure_balance(problem, solution, &state->balance, figures, error));
     free(state->indicator_parts);
     state->indicator_parts = NULL;
-    RDG_TRY(rdg_measure_resolution(solver->problem, solution, &state->resolution,
-                                   &state->indicator_parts, error));
+    RDG_TRY(rdg_measure_resolution(problem, solution, &state->resolution, &state->indicator_parts,
+                                   error));
     rdg_mend_flux(solver->mesh, solution->q[0]); /* those two need the scheme's own q */
     if (rdg_recovers(config))
         RDG_TRY(rdg_team_agree(&solver->team, rdg_recover_potential(solver->op, solution, error),
                                error));
     if (config->has_exact_phi)
-        RDG_TRY(rdg_measure_errors(solver->problem, solution, &config->exact_phi,
+        RDG_TRY(rdg_measure_errors(problem, solution, &config->exact_phi,
                                    config->has_exact_q ? config->exact_q : NULL, &state->error,
                                    error));
     RDG_TRY(rdg_measure_integrals(solver->op, solution, figures->integrals, error));
+    RDG_TRY(rdg_measure_peaks(solver->mesh, solution, figures->peaks, state->peak_places, error));
     RDG_TRY(rdg_probe(solver->mesh, solution, true, config->probe_count, figures->probes, error));
     if (!rdg_recovers(config) && config->probe_count > 0)
         RDG_TRY(measure_ripples(solver, state, error));
@@ -111,12 +123,9 @@ rdg_status rdg_measure_mode(const rdg_solver *solver, rdg_mode_state *state, rdg
     *run = rdg_publish_run(&solution->run);
     run->error = config->has_exact_phi ? &state->error : NULL;
     run->flux = solver->report.has_sides ? state->balance.flux : NULL;
-    run->group_flux = figures->flux;
-    run->group_integrals = figures->integrals;
-    run->integrals = figures->integrals + solver->mesh->parts.group_count;
+    rdg_publish_figures(figures, solver->mesh->parts.group_count, run);
     run->balance = &state->balance;
     run->probe_count = config->probe_count;
-    run->probes = figures->probes;
     run->indicator = state->resolution.indicator;
     return RDG_OK;
 }
@@ -130,6 +139,7 @@ rdg_status rdg_compare_modes(const rdg_solver *a, rdg_mode mode_a, const rdg_sol
     const rdg_solution *u = a->state[mode_a].solution, *v = b->state[mode_b].solution;
     rdg_gap gap;
     RDG_TRY(rdg_measure_gap_across(a->mesh, u, b->mesh, v, &gap, error));
-    *difference = rdg_relative_gap(&gap, a->problem, u, b->problem, v);
+    *difference =
+        rdg_relative_gap(&gap, rdg_problem_of(a, mode_a), u, rdg_problem_of(b, mode_b), v);
     return RDG_OK;
 }

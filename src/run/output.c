@@ -57,23 +57,23 @@ static rdg_result_measures measures_of(const rdg_report *report, const rdg_run *
 
 static rdg_result_contents contents_of(const rdg_solver *solver, const rdg_report *report)
 {
-    rdg_result_contents contents = {.problem = solver->problem,
-                                    .config = report->config,
-                                    .view = (rdg_view)solver->config->paraview,
-                                    .accuracy = report->accuracy,
-                                    .recovered = report->recovered};
+    rdg_result_contents contents = {
+        .problem = rdg_problem_of(solver, report->relaxation ? RDG_RELAXATION : RDG_ELLIPTIC),
+        .config = report->config,
+        .view = (rdg_view)solver->config->paraview,
+        .accuracy = report->accuracy,
+        .recovered = report->recovered,
+        .terminal_count = report->terminal_count,
+        .terminals = report->terminals};
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_run *run = rdg_report_run(report, mode);
         if (run) {
             contents.solution[mode] = solver->state[mode].solution;
             contents.measures[mode] = measures_of(report, run);
-            contents.measures[mode].flux = solver->state[mode].figures.flux;
-            contents.measures[mode].integrals = solver->state[mode].figures.integrals;
+            contents.measures[mode].figures = solver->state[mode].figures;
         }
-        if (run && run->uncertainty) {
-            contents.measures[mode].uncertain_flux = solver->state[mode].uncertain.flux;
-            contents.measures[mode].uncertain_integrals = solver->state[mode].uncertain.integrals;
-        }
+        if (run && run->uncertainty)
+            contents.measures[mode].errors = solver->state[mode].uncertain;
     }
     contents.indicator =
         solver->state[report->relaxation ? RDG_RELAXATION : RDG_ELLIPTIC].indicator_parts;

@@ -93,7 +93,9 @@ void rdg_start_report(rdg_solver *solver)
                                   .compare_tolerance = config->compare_tolerance,
                                   .partly_joined = solver->partly_joined,
                                   .accuracy = config->accuracy > 0 ? &solver->accuracy : NULL,
-                                  .recovered = rdg_recovers(config)};
+                                  .recovered = rdg_recovers(config),
+                                  .terminal_count = config->terminal_count,
+                                  .terminals = config->terminals};
     for (int group = 0; group < mesh->parts.group_count; group++)
         solver->partly_joined[group] = is_partly_joined(mesh, group);
     const rdg_mesh_summary summary = rdg_summarise_mesh(mesh);

@@ -2,6 +2,7 @@
 #include "run/solver.h"
 
 #include "base/hash.h"
+#include "run/conductors/conductors.h"
 
 #include <math.h>
 #include <string.h>
@@ -17,7 +18,8 @@ rdg_status rdg_check_plan(const rdg_solver *solver, rdg_plan plan, rdg_error *er
                         "relaxation has growing modes and cannot converge; only the elliptic mode "
                         "(solve) accepts one",
                         config->name, config->problem.penalty);
-    return rdg_check_memory(solver, solver->op, plan, config->relax.integrator == RDG_CVODE, error);
+    return rdg_check_memory(solver, rdg_solved_operator(solver), plan,
+                            config->relax.integrator == RDG_CVODE, error);
 }
 
 /* Each rank read the configuration by itself, perhaps from a disk of its own. */
@@ -40,6 +42,23 @@ rdg_status rdg_check_operator(const rdg_solver *solver, const rdg_operator *op, 
     return rdg_check_memory(solver, op, solver->plan, config->relax.integrator == RDG_CVODE, error);
 }
 
+/* With nothing but one potential, the bounded solution is that constant. */
+static rdg_status check_far_value(const rdg_solver *solver, rdg_error *error)
+{
+    const rdg_problem *whole = solver->whole_problem;
+    const rdg_conductors *conductors = solver->conductors;
+    if (!whole || !whole->constant || (conductors && conductors->count > conductors->terminals) ||
+        fabs(whole->level - solver->spec.far->value) <= 1e-12 * fabs(whole->level))
+        return RDG_OK;
+    return RDG_FAIL(
+        error, RDG_ERROR_INPUT,
+        "%s: phi cannot tend to %g while all that holds it is at %g. That takes a net flux, "
+        "with which phi would grow without bound%s. Add the conductor through which the "
+        "flux returns",
+        solver->spec.far->origin, solver->spec.far->value, whole->level,
+        solver->space->directions == 2 ? " in the plane" : "");
+}
+
 rdg_status rdg_build_stage(rdg_solver *solver, const rdg_mesh_spec *mesh_spec, rdg_error *error)
 {
     const rdg_config *config = solver->config;
@@ -57,7 +76,13 @@ rdg_status rdg_build_stage(rdg_solver *solver, const rdg_mesh_spec *mesh_spec, r
     RDG_TRY(rdg_problem_create(solver->op, &solver->spec, &solver->problem, error));
     for (int file = 0; file < solver->spec.file_count; file++)
         rdg_join_surveys(&solver->team, &solver->doubts.survey[file]);
-    RDG_TRY(rdg_check_operator(solver, solver->op, error));
+    RDG_TRY(rdg_open_space(solver, solver->op, &solver->space, error));
+    if (solver->space)
+        RDG_TRY(rdg_extend_problem(solver->space, solver->space->op, solver->problem,
+                                   &solver->whole_problem, error));
+    RDG_TRY(rdg_check_operator(solver, rdg_solved_operator(solver), error));
+    RDG_TRY(rdg_conductors_create(solver, &solver->conductors, error));
+    RDG_TRY(check_far_value(solver, error));
     RDG_TEAM_NEW(&solver->team, solver->marks.group, solver->mesh->parts.group_count, error);
     RDG_TEAM_NEW(&solver->team, solver->partly_joined, solver->mesh->parts.group_count, error);
     RDG_TRY(rdg_first_doubts(solver, error));
@@ -71,7 +96,8 @@ rdg_status rdg_build_solver(rdg_solver *solver, rdg_error *error)
     solver->team.throttle = &solver->throttle;
     RDG_TRY(check_same_config(solver, error));
     solver->accuracy = (rdg_accuracy){solver->config->accuracy, NAN, .note = ""};
-    return rdg_build_stage(solver, &solver->config->mesh, error);
+    RDG_TRY(rdg_build_stage(solver, &solver->config->mesh, error));
+    return solver->config->accuracy > 0 ? RDG_OK : rdg_require_terminals(solver, error);
 }
 
 rdg_solver rdg_take_stage(rdg_solver *solver)
@@ -97,8 +123,16 @@ void rdg_release_stage(rdg_solver *solver)
              solver->doubts.samplings, solver->spec.boundary, solver->probes);
     for (rdg_mode_state *state = solver->state; state < solver->state + RDG_RESULT_MODES; state++) {
         rdg_solution_destroy(&state->solution);
-        RDG_FREE(state->figures.all, state->uncertain.all, state->indicator_parts);
+        rdg_solution_destroy(&state->whole);
+        rdg_problem_destroy(&state->problem);
+        for (int k = 0; state->units && k < solver->config->terminal_count; k++)
+            rdg_solution_destroy(&state->units[k]);
+        RDG_FREE(state->potentials, (void *)state->units, state->figures.all, state->uncertain.all,
+                 state->peak_places, state->indicator_parts);
     }
+    rdg_conductors_destroy(&solver->conductors);
+    rdg_problem_destroy(&solver->whole_problem);
+    rdg_space_destroy(&solver->space);
     rdg_problem_destroy(&solver->problem);
     rdg_operator_destroy(&solver->op);
     rdg_mesh_destroy(&solver->mesh);

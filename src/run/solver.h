@@ -8,21 +8,32 @@
 #include "elliptic/implicit_preconditioner.h"
 #include "io/result/result.h"
 #include "mesh/search/locate.h"
+#include "problem/open/space.h"
 #include "run/doubts.h"
 #include "run/journal.h"
 
 typedef struct rdg_loop rdg_loop;
+typedef struct rdg_conductors rdg_conductors;
 
 /* One mode's solution, and what its part of the report points to. */
 typedef struct rdg_mode_state {
     rdg_solution *solution; /* NULL until the mode is first reset */
     double magnitude;       /* of the problem that it last ran on */
+
+    /* With open boundaries or conductors; else NULL. */
+    rdg_problem *problem; /* the solver's, with the values that the solution has given those */
+    rdg_solution *whole;  /* on the mesh of the space, as the solver has left it */
+    double far_excess;    /* of phi at its far end, over the value that it should tend to */
+    double *potentials;   /* of the conductors */
+    rdg_solution **units; /* with `accuracy`: the terminals' unit solutions */
+
     rdg_run run;
     rdg_norms error;
     rdg_balance balance;
     bool is_carried; /* its solution has come from a coarser mesh */
     bool is_rough;   /* that was solved only as far as its cycle needed */
     rdg_figures figures, uncertain;
+    rdg_location *peak_places; /* with `accuracy`: of the figures' peaks */
     rdg_uncertainty uncertainty;
     rdg_resolution resolution;
     double *indicator_parts;
@@ -62,6 +73,9 @@ struct rdg_solver {
     rdg_problem_spec spec; /* the configuration's, with its own list of conditions for the mesh */
     rdg_operator *op;
     rdg_problem *problem;
+    rdg_space *space;           /* NULL without open boundaries */
+    rdg_problem *whole_problem; /* on that */
+    rdg_conductors *conductors; /* NULL without terminals or floating boundaries */
     rdg_location *probes;
     rdg_mode_state state[RDG_RESULT_MODES];
     rdg_report report;
@@ -75,6 +89,28 @@ struct rdg_solver {
     rdg_host_marks marks;
     char *marked_text; /* the configuration with those; NULL while there are none */
 };
+
+/* What the modes work on. */
+static inline rdg_operator *rdg_solved_operator(const rdg_solver *solver)
+{
+    return solver->space ? solver->space->op : solver->op;
+}
+
+static inline const rdg_problem *rdg_solved_problem(const rdg_solver *solver)
+{
+    return solver->space ? solver->whole_problem : solver->problem;
+}
+
+static inline rdg_solution **rdg_solved_solution(rdg_solver *solver, rdg_mode mode)
+{
+    return solver->space ? &solver->state[mode].whole : &solver->state[mode].solution;
+}
+
+/* What a mode's solution on the drawn mesh solves. */
+static inline const rdg_problem *rdg_problem_of(const rdg_solver *solver, rdg_mode mode)
+{
+    return solver->state[mode].problem ? solver->state[mode].problem : solver->problem;
+}
 
 /* ---- solver.c ---- */
 
@@ -103,13 +139,53 @@ rdg_status rdg_reset_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error);
 /* Solves, measures, and brings the report up to date. */
 rdg_status rdg_solve_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error);
 
+/* ---- linear.c ---- */
+
+typedef struct rdg_linear_task {
+    const rdg_problem *problem; /* with the operator that the modes work on */
+    rdg_solution *solution;     /* from which it starts */
+    double tolerance;           /* of a rough solve, which keeps no journal; 0 for the mode's own */
+    bool is_warm;               /* that start is better than any from a coarser mesh */
+} rdg_linear_task;
+
+double rdg_tolerance_of(const rdg_solver *solver, rdg_mode mode);
+rdg_status rdg_solve_linear(rdg_solver *solver, rdg_mode mode, const rdg_linear_task *task,
+                            rdg_error *error);
+
+/* ---- open.c ---- */
+
+/* The relative error that the space may add. */
+double rdg_far_tolerance(const rdg_config *config);
+
+/* Leaves NULL without open boundaries. Destroy the space even after a failure. */
+rdg_status rdg_open_space(const rdg_solver *solver, const rdg_operator *op, rdg_space **space,
+                          rdg_error *error);
+
+/* A new solution on the whole mesh, which has its far value outside. */
+rdg_status rdg_extend_solution(const rdg_space *space, const rdg_solution *drawn,
+                               rdg_solution **whole, rdg_error *error);
+
+/* Replaces `*drawn` by a part of the whole solution, with `shift` added to phi. */
+rdg_status rdg_cut_solution(const rdg_space *space, const rdg_solution *whole, double shift,
+                            rdg_solution **drawn, rdg_error *error);
+
+/* Gives the drawn problem's open boundaries the values with which that part solves it. */
+rdg_status rdg_close_problem(const rdg_space *space, const rdg_problem *whole,
+                             const rdg_solution *solution, double shift, rdg_problem *drawn,
+                             rdg_error *error);
+
+void rdg_warn_of_space(const rdg_solver *solver, rdg_warnings *warnings);
+
+/* By how much phi at the far end exceeds the value that it should tend to. */
+double rdg_far_excess(const rdg_space *space, const double *phi);
+
 /* ---- measures.c ---- */
 
 /* Refuses bad exact data and probes outside the domain, which must not surface only after a long
  * solve. */
 rdg_status rdg_prepare_measures(rdg_solver *solver, rdg_error *error);
 
-rdg_status rdg_measure_mode(const rdg_solver *solver, rdg_mode_state *state, rdg_error *error);
+rdg_status rdg_measure_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error);
 
 rdg_status rdg_compare_modes(const rdg_solver *a, rdg_mode mode_a, const rdg_solver *b,
                              rdg_mode mode_b, rdg_difference *difference, rdg_error *error);
@@ -125,6 +201,10 @@ rdg_status rdg_replace_data(rdg_solver *solver, int count, const rdg_data *data,
  */
 rdg_status rdg_check_memory(const rdg_solver *solver, const rdg_operator *op, rdg_plan plan,
                             bool implicit, rdg_error *error);
+
+/* Likewise for a mesh that is yet to be built. */
+rdg_status rdg_check_mesh_memory(const rdg_solver *solver, const rdg_mesh_spec *spec,
+                                 rdg_error *error);
 
 rdg_status rdg_look_ahead(const rdg_solver *solver, rdg_outlook *outlook, rdg_error *error);
 

@@ -68,7 +68,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     (void)snprintf(path, sizeof path, "/proc/self/fd/%d", descriptor);
     rdg_file_mesh *mesh = NULL;
     rdg_error error = {0};
-    rdg_status status = rdg_gmsh_read(path, 1, &mesh, &error);
+    rdg_status status = rdg_gmsh_read(path, &(rdg_mesh_request){.scale = 1}, &mesh, &error);
     (void)close(descriptor);
     if (status == RDG_OK) {
         check_groups(mesh);

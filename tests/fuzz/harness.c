@@ -1,7 +1,7 @@
 #include "harness.h"
 
 #include "io/data/grid_file.h"
-#include "mesh/file/file_mesh.h"
+#include "mesh/drawing/drawing.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -33,12 +33,18 @@ rdg_status __wrap_rdg_grid_file_open(const rdg_grid_spec *spec, rdg_warnings *wa
     return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: no file is opened in fuzzing", spec->origin);
 }
 
-rdg_status __wrap_rdg_gmsh_read(const char *path, double scale, rdg_file_mesh **mesh,
-                                rdg_error *error)
+rdg_status __wrap_rdg_gmsh_read(const char *path, const rdg_mesh_request *request,
+                                rdg_file_mesh **mesh, rdg_error *error)
 {
-    (void)path, (void)scale;
+    (void)path, (void)request;
     *mesh = NULL;
     return RDG_FAIL(error, RDG_ERROR_INPUT, "no mesh file is opened in fuzzing");
+}
+
+rdg_status __wrap_rdg_mesh_drawing(const rdg_drawing *drawing, const rdg_mesh_request *request,
+                                   rdg_file_mesh **mesh, rdg_error *error)
+{
+    return __wrap_rdg_gmsh_read(drawing->path, request, mesh, error);
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 

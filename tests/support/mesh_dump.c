@@ -80,7 +80,8 @@ int main(int count, char **words)
         return 1;
     rdg_file_mesh *mesh = NULL;
     rdg_error error = {0};
-    rdg_status status = rdg_gmsh_read(words[1], strtod(words[2], NULL), &mesh, &error);
+    rdg_status status = rdg_gmsh_read(
+        words[1], &(rdg_mesh_request){.scale = strtod(words[2], NULL)}, &mesh, &error);
     for (long left = strtol(words[3], NULL, 10); left > 0 && status == RDG_OK; left--)
         status = rdg_file_mesh_align(mesh, &error);
     if (status == RDG_OK)

@@ -137,7 +137,7 @@ static inline void warp_box(generator *random, warp *shapes, rdg_mesh_spec *spec
 static inline void divide_file(random_problem *drawn, recipe wanted)
 {
     static const bool none_joined[RDG_SIDES];
-    OK(rdg_gmsh_read(wanted.file, 1, &drawn->file_mesh, NULL));
+    OK(rdg_gmsh_read(wanted.file, &(rdg_mesh_request){.scale = 1}, &drawn->file_mesh, NULL));
     assert_true(drawn->file_mesh->boundaries <= RDG_SIDES);
     rdg_mesh_spec spec = {.dimension = wanted.dimension,
                           .degree = wanted.degree,

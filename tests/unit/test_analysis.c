@@ -258,8 +258,11 @@ static void boundary_fluxes_are_the_upwind_ones(void **state)
     fill(&f, f.solution->phi, lifted_ramp);
     fill(&f, f.solution->q[0], lifted_ramp);
     rdg_balance balance;
-    assert_int_equal(
-        rdg_measure_balance(f.problem, f.solution, &balance, (double[RDG_SIDES]){0}, NULL), RDG_OK);
+    assert_int_equal(rdg_measure_balance(f.problem, f.solution, &balance,
+                                         &(rdg_figures){.flux = (double[RDG_SIDES]){0},
+                                                        .surfaces = (rdg_surface[RDG_SIDES]){{0}}},
+                                         NULL),
+                     RDG_OK);
     assert_near(balance.flux[0], -3 + 0.5 * 4 * (1 - 3), 1e-13);
     assert_near(balance.flux[1], 7 - 6 * (4 * 4 - 4 + 7) / (4 + 6.0), 1e-13);
     assert_near(balance.source, 5, 1e-13);
@@ -277,8 +280,11 @@ static void periodic_sides_share_the_interface_flux(void **state)
     fill(&f, f.solution->q[0], lifted_ramp);
     fill(&f, f.solution->q[2], ramp);
     rdg_balance balance;
-    assert_int_equal(
-        rdg_measure_balance(f.problem, f.solution, &balance, (double[RDG_SIDES]){0}, NULL), RDG_OK);
+    assert_int_equal(rdg_measure_balance(f.problem, f.solution, &balance,
+                                         &(rdg_figures){.flux = (double[RDG_SIDES]){0},
+                                                        .surfaces = (rdg_surface[RDG_SIDES]){{0}}},
+                                         NULL),
+                     RDG_OK);
     const double phi_hat = (4 * 1 + 4 * 0 + 3 - 4) / 8.0, q_hat = 4 + 4 * (phi_hat - 1);
     const double expected[] = {-6 * q_hat, 6 * q_hat, 0, 0, -1, 1};
     for (int side = 0; side < RDG_SIDES; side++)

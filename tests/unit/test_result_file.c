@@ -162,7 +162,7 @@ static void summary_survives(void **state)
     OK(rdg_solution_record(made.solution, (rdg_history_row){4, 5, 6}, &error));
     made.contents.config = "mesh: %s \xCF\x86\n";
     made.contents.measures[RDG_RELAXATION] = (rdg_result_measures){
-        .has_q_error = true, .q_error = {1, 2}, .flux = (double[]){NAN, NAN, NAN, -7}};
+        .has_q_error = true, .q_error = {1, 2}, .figures.flux = (double[]){NAN, NAN, NAN, -7}};
     OK(rdg_result_write("out.hdf", &made.contents, &error));
 
     rdg_result_file *file = NULL;
@@ -179,7 +179,7 @@ static void summary_survives(void **state)
     assert_string_equal(run->record.method, "tuned");
     assert_string_equal(run->record.note, made.solution->run.note);
     assert_true(!run->measures.has_phi_error && run->measures.q_error[1] == 2);
-    assert_true(isnan(run->measures.flux[2]) && run->measures.flux[3] == -7);
+    assert_true(isnan(run->measures.figures.flux[2]) && run->measures.figures.flux[3] == -7);
     rdg_result_file_close(&file);
 
     sample found = load(NULL);

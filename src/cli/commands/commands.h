@@ -3,6 +3,7 @@
 #define RDG_CLI_COMMANDS_COMMANDS_H
 
 #include "command_line.h"
+#include "report/json.h"
 
 int rdg_command_relax(const rdg_arguments *arguments);
 int rdg_command_solve(const rdg_arguments *arguments);
@@ -31,5 +32,17 @@ int rdg_run_mode(const rdg_arguments *arguments, rdg_solver *solver, rdg_mode mo
  * result, even after a failure. */
 int rdg_open_solution(const rdg_arguments *arguments, int file, rdg_result **result,
                       rdg_mode *mode);
+
+/* entities.c. Returns an exit status, and writes the file of --entities. Free the items in any
+ * case.
+ */
+typedef struct rdg_entities {
+    int64_t count;
+    rdg_entity *items;
+} rdg_entities;
+
+int rdg_find_entities(const rdg_arguments *arguments, const rdg_setup *setup, rdg_entities *list);
+void rdg_print_entities(const rdg_report *report, const rdg_entities *list);
+void rdg_json_entities(rdg_json *json, const rdg_report *report, const rdg_entities *list);
 
 #endif

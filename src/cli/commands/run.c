@@ -5,9 +5,11 @@
 #include "report.h"
 #include "signals.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -20,6 +22,7 @@ enum {
 typedef struct job {
     const rdg_arguments *arguments;
     rdg_plan plan;
+    const rdg_setup *setup;
     rdg_solver *solver;
     const rdg_report *report;
     const char *output;
@@ -43,15 +46,52 @@ static rdg_status read_standard_input(const rdg_values *set, rdg_setup **setup, 
     return status;
 }
 
+static bool is_shape(const char *path)
+{
+    static const char *const extensions[] = {".geo", ".step", ".stp", ".iges",
+                                             ".igs", ".brep", ".msh"};
+    const char *own = strrchr(path, '.');
+    for (size_t k = 0; own && k < sizeof extensions / sizeof *extensions; k++)
+        if (strcasecmp(own, extensions[k]) == 0)
+            return true;
+    return false;
+}
+
+/* check takes a drawing or a mesh by itself, so that its entities can be seen before they are
+ * named.
+ */
+static rdg_status read_shape(const rdg_arguments *arguments, rdg_setup **setup, rdg_error *error)
+{
+    static const char text[] = "boundary: {all: {dirichlet: 0}}";
+    const rdg_values *set = &arguments->option[RDG_OPTION_SET];
+    const char *path = arguments->file[0], *slash = strrchr(path, '/');
+    char file[PATH_MAX + 16];
+    (void)snprintf(file, sizeof file, "mesh.file=./%s", slash ? slash + 1 : path);
+    const char **overrides = (const char **)calloc((size_t)set->count + 1, sizeof *overrides);
+    *error = (rdg_error){RDG_ERROR_MEMORY, "out of memory"};
+    for (int k = 0; overrides && k <= set->count; k++)
+        overrides[k] = k == 0 ? file : set->item[k - 1];
+    const rdg_status status = overrides ? rdg_setup_parse(path, text, strlen(text), set->count + 1,
+                                                          overrides, setup, error)
+                                        : error->status;
+    free((void *)overrides);
+    return status;
+}
+
 int rdg_load_setup(const rdg_arguments *arguments, rdg_setup **setup)
 {
     int64_t threads = 0;
     RDG_STEP(rdg_read_counts(arguments, RDG_OPTION_THREADS, 1, MOST_THREADS, &threads, NULL));
     const rdg_values *set = &arguments->option[RDG_OPTION_SET];
+    if (is_shape(arguments->file[0]) && strcmp(arguments->command->name, "check") != 0)
+        return RDG_REFUSE("%s: this is a shape, which a configuration names as its mesh.file; "
+                          "'relaxdg example' lists some to start from",
+                          arguments->file[0]);
     rdg_error error;
     rdg_status status =
-        strcmp(arguments->file[0], "-") == 0
-            ? read_standard_input(set, setup, &error)
+        strcmp(arguments->file[0], "-") == 0 ? read_standard_input(set, setup, &error)
+        : is_shape(arguments->file[0])
+            ? read_shape(arguments, setup, &error)
             : rdg_setup_read(arguments->file[0], set->count, set->item, setup, &error);
     if (status == RDG_OK)
         status = rdg_setup_set_threads(*setup, (int)threads, &error);
@@ -259,7 +299,7 @@ static int solve(const job *j)
     return accuracy && !accuracy->met ? RDG_EXIT_UNCONVERGED : verdict(j);
 }
 
-static void print_check(const job *j, bool as_json)
+static void print_check(const job *j, const rdg_entities *entities, bool as_json)
 {
     static const char *const commands[] = {"relax", "solve", "compare"};
     static const rdg_plan plans[] = {RDG_PLAN_RELAXATION, RDG_PLAN_ELLIPTIC, RDG_PLAN_BOTH};
@@ -268,6 +308,7 @@ static void print_check(const job *j, bool as_json)
         rdg_json json = {0};
         rdg_json_object(&json, NULL);
         rdg_json_report(&json, j->report);
+        rdg_json_entities(&json, j->report, entities);
         rdg_json_object(&json, "memory");
         for (int i = 0; i < 3; i++)
             rdg_json_number(&json, commands[i], rdg_solver_memory(j->solver, plans[i]));
@@ -279,6 +320,7 @@ static void print_check(const job *j, bool as_json)
     }
     rdg_print_heading(j->arguments->file[0], j->report);
     rdg_print_problem(j->report);
+    rdg_print_entities(j->report, entities);
     rdg_print_config("Resolved settings:", j->report);
     printf("\nExpected memory, of %s:\n", rdg_format_bytes(limit).s);
     for (int i = 0; i < 3; i++) {
@@ -300,8 +342,12 @@ static int check(const job *j)
     /* Only a warning: the real run may have another directory or another -o. */
     if (rdg_solver_check_output(j->solver, j->output, &error) != RDG_OK)
         rdg_say("warning", "%s", error.message);
-    print_check(j, rdg_given(j->arguments, RDG_OPTION_JSON) != NULL);
-    return RDG_EXIT_DONE;
+    rdg_entities entities = {0};
+    const int status = rdg_find_entities(j->arguments, j->setup, &entities);
+    if (status == RDG_EXIT_DONE)
+        print_check(j, &entities, rdg_given(j->arguments, RDG_OPTION_JSON) != NULL);
+    free(entities.items);
+    return status;
 }
 
 static int with_solver(const rdg_arguments *arguments, rdg_plan plan, int (*work)(const job *))
@@ -316,6 +362,7 @@ static int with_solver(const rdg_arguments *arguments, rdg_plan plan, int (*work
     if (status == RDG_EXIT_DONE) {
         const char *output = rdg_given(arguments, RDG_OPTION_OUTPUT);
         j.output = output ? output : rdg_setup_output_file(setup);
+        j.setup = setup;
         j.report = rdg_solver_report(j.solver);
         rdg_say_warnings(j.report, j.report->warning_count - shown_at_first(j.report), "");
         rdg_question_output(j.output);

@@ -68,12 +68,6 @@ static rdg_status read_side(const rdg_reader *reader, const rdg_node *node, rdg_
                       node->text);
 }
 
-static bool is_patch(const rdg_node *entry)
-{
-    const rdg_node *where = rdg_node_find(entry, "where"), *side = rdg_node_find(entry, "side");
-    return (where && where->kind != RDG_NODE_NULL) || (side && side->kind != RDG_NODE_NULL);
-}
-
 static rdg_status read_patch(const rdg_reader *reader, rdg_node *entry, rdg_selector *patch,
                              rdg_boundary_spec *condition)
 {
@@ -84,37 +78,80 @@ static rdg_status read_patch(const rdg_reader *reader, rdg_node *entry, rdg_sele
     return side ? read_side(reader, side, patch) : RDG_OK;
 }
 
-/* The patches are read last, and stand last in the text as run, as they override all else. */
+static rdg_status read_interface(const rdg_reader *reader, rdg_node *entry,
+                                 rdg_interface *interface, rdg_boundary_spec *contact)
+{
+    RDG_TRY(rdg_expect_new_name(reader, entry, entry->key, false));
+    RDG_TRY(rdg_read_contact(reader, entry, contact));
+    const rdg_node *pair = rdg_node_find(entry, "between");
+    if (pair->kind != RDG_NODE_LIST || pair->count != 2)
+        return RDG_REFUSE(pair, reader->error, "expected two regions, as in [chip, lid]");
+    interface->name = entry->spelling;
+    RDG_TRY(rdg_find_origin(reader, pair, &interface->origin));
+    RDG_TRY(rdg_name_group(reader, pair->first, true, &interface->groups[0]));
+    RDG_TRY(rdg_name_group(reader, pair->last, true, &interface->groups[1]));
+    if (interface->groups[0] == interface->groups[1])
+        return RDG_REFUSE(pair, reader->error, "this names one region twice");
+    return RDG_OK;
+}
+
+/* Moves the entries that have one of two keys to another map. */
+static void set_aside(rdg_node *node, const char *key, const char *other_key, rdg_node *aside)
+{
+    for (rdg_node *entry = node->first, *next = NULL; entry; entry = next) {
+        next = entry->next;
+        if (!rdg_has_value(entry, key) && !rdg_has_value(entry, other_key))
+            continue;
+        rdg_node_remove(node, entry->key);
+        rdg_node_append(aside, entry->key, entry);
+    }
+}
+
+/* Patches and then interfaces are read last, and stand last in the text as run, as they override
+ * all else. */
 rdg_status rdg_key_boundary(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
     (void)key, (void)target;
     rdg_config *config = reader->config;
-    rdg_selectors *patches = &config->mesh.patches;
+    rdg_mesh_spec *mesh = &config->mesh;
     RDG_TRY(rdg_expect(reader, node, RDG_NODE_MAP, "sides, as in {all: {dirichlet: 0}}"));
     RDG_TRY(rdg_find_origin(reader, node, &config->boundary_origin));
     rdg_node aside = {.kind = RDG_NODE_MAP};
-    for (rdg_node *entry = node->first, *next = NULL; entry; entry = next) {
-        next = entry->next;
-        if (!is_patch(entry))
-            continue;
-        rdg_node_remove(node, entry->key);
-        rdg_node_append(&aside, entry->key, entry);
-    }
-    patches->count = aside.count;
-    const int first = own_boundaries(&config->mesh) + reader->hole_count;
-    config->entry_count = first + patches->count;
-    RDG_POOL_NEW(reader->pool, patches->items, patches->count, reader->error);
-    RDG_POOL_NEW(reader->pool, config->problem.boundary, RDG_SIDES + first + patches->count,
+    set_aside(node, "where", "side", &aside);
+    const int patches = mesh->patches.count = aside.count;
+    set_aside(node, "between", "between", &aside);
+    mesh->interface_count = aside.count - patches;
+    const int first = own_boundaries(mesh) + reader->hole_count;
+    config->entry_count = first + aside.count;
+    RDG_POOL_NEW(reader->pool, mesh->patches.items, patches, reader->error);
+    RDG_POOL_NEW(reader->pool, mesh->interfaces, mesh->interface_count, reader->error);
+    RDG_POOL_NEW(reader->pool, config->problem.boundary, RDG_SIDES + config->entry_count,
                  reader->error);
-    RDG_TRY((config->mesh.file_mesh ? rdg_read_groups : rdg_read_sides)(reader, node));
+    RDG_TRY((mesh->file_mesh ? rdg_read_groups : rdg_read_sides)(reader, node));
     RDG_TRY(read_holes(reader, node));
-    for (int k = 0; k < patches->count; k++) {
+    for (int k = 0; k < aside.count; k++) {
         rdg_node *entry = aside.first;
+        rdg_boundary_spec *condition = &config->problem.boundary[first + k];
         aside.first = entry->next;
         rdg_node_append(node, entry->key, entry);
-        RDG_TRY(
-            read_patch(reader, entry, &patches->items[k], &config->problem.boundary[first + k]));
+        RDG_TRY(k < patches
+                    ? read_patch(reader, entry, &mesh->patches.items[k], condition)
+                    : read_interface(reader, entry, &mesh->interfaces[k - patches], condition));
         entry->key = entry->spelling;
     }
+    return RDG_OK;
+}
+
+rdg_status rdg_key_terminals(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key, (void)target;
+    rdg_config *config = reader->config;
+    RDG_TRY(rdg_expect(reader, node, RDG_NODE_LIST, "a list of boundaries, as in [a, b]"));
+    if (node->count > RDG_MOST_TERMINALS)
+        return RDG_REFUSE(node, reader->error, "there may be at most %d", RDG_MOST_TERMINALS);
+    RDG_TRY(rdg_find_origin(reader, node, &config->terminals_origin));
+    RDG_POOL_NEW(reader->pool, config->terminals, node->count, reader->error);
+    for (const rdg_node *item = node->first; item; item = item->next)
+        RDG_TRY(rdg_name_group(reader, item, false, &config->terminals[config->terminal_count++]));
     return RDG_OK;
 }

@@ -8,6 +8,16 @@
 rdg_status rdg_read_condition(const rdg_reader *reader, rdg_node *node,
                               rdg_boundary_spec *condition);
 
+/* An entry with a resistance, a source or `between`, which that function refuses. */
+bool rdg_is_contact_entry(const rdg_node *node);
+rdg_status rdg_read_contact(const rdg_reader *reader, rdg_node *node, rdg_boundary_spec *contact);
+
+static inline bool rdg_has_value(const rdg_node *map, const char *key)
+{
+    const rdg_node *node = rdg_node_find(map, key);
+    return node && node->kind != RDG_NODE_NULL;
+}
+
 /* Whether patches, holes or an axis may yet take all faces of a boundary that has no condition. */
 bool rdg_may_stay_bare(const rdg_reader *reader);
 

@@ -15,7 +15,7 @@ typedef struct assignment {
     const rdg_file_mesh *file_mesh;
     rdg_boundary_spec *conditions;
     const rdg_node **given; /* the entry that names it, or NULL */
-    bool *joined;
+    bool *joined, *is_contact;
 } assignment;
 
 static const rdg_file_group *group_with(const rdg_file_mesh *file_mesh, int boundary)
@@ -45,10 +45,18 @@ static rdg_status assign_group(const assignment *job, rdg_node *entry)
     const rdg_file_group *group = NULL;
     rdg_boundary_spec condition;
     RDG_TRY(rdg_find_group(job->reader, entry, false, &group));
-    RDG_TRY(rdg_read_condition(job->reader, entry, &condition));
+    RDG_TRY((rdg_is_contact_entry(entry) ? rdg_read_contact
+                                         : rdg_read_condition)(job->reader, entry, &condition));
     condition.by_name = true;
     for (const int *b = group->members; b < group->members + group->count; b++) {
-        if (condition.condition == RDG_JOINED &&
+        job->is_contact[*b] = condition.is_contact;
+        if (condition.is_contact && job->file_mesh->boundary_kind[*b] != RDG_INNER_BOUNDARY)
+            return RDG_REFUSE(
+                entry, job->reader->error,
+                "a resistance or a sheet source needs faces inside the mesh, but some of these "
+                "are on its surface. There, use neumann or robin. Parts that touch must be "
+                "joined, in Gmsh with BooleanFragments");
+        if (condition.condition == RDG_JOINED && !condition.is_contact &&
             job->file_mesh->boundary_kind[*b] != RDG_PERIODIC_PAIR)
             return refuse_unpaired(job, entry);
         job->conditions[*b] = condition;
@@ -218,6 +226,8 @@ rdg_status rdg_read_groups(const rdg_reader *reader, rdg_node *node)
     const int count = job.file_mesh->boundaries;
     job.conditions = reader->config->problem.boundary;
     RDG_POOL_NEW(reader->pool, job.joined, count, reader->error);
+    RDG_POOL_NEW(reader->pool, job.is_contact, count, reader->error);
+    reader->config->mesh.is_contact = job.is_contact;
     job.given = (const rdg_node **)rdg_pool_allocate(reader->pool, count, sizeof(rdg_node *),
                                                      reader->error);
     if (!job.given)

@@ -1,4 +1,5 @@
 /* The names of sides, holes, regions and patches. Declared in config/keys.h. */
+#include "base/spelling.h"
 #include "config/keys.h"
 
 #include <string.h>
@@ -47,4 +48,47 @@ rdg_status rdg_expect_new_name(const rdg_reader *reader, const rdg_node *entry, 
         "this makes a new %s, but the name '%.200s' is taken; choose another%s",
         is_region ? "region" : "boundary", name,
         strcmp(entry->parent->key, "boundary") == 0 ? ", and say with `side` where it lies" : "");
+}
+
+/* Of the configuration's own, or of a box. NULL for a group of the other kind, or of a mesh file.
+ */
+static const char *name_of(const rdg_reader *reader, int group, bool is_region)
+{
+    const rdg_mesh_spec *mesh = &reader->config->mesh;
+    const int hole = group - rdg_own_groups(mesh), region = hole - reader->hole_count;
+    const int patch = region - mesh->regions.count;
+    if (is_region != (region >= 0 && patch < 0))
+        return NULL;
+    return patch >= 0        ? mesh->patches.items[patch].name
+           : region >= 0     ? mesh->regions.items[region].name
+           : hole >= 0       ? reader->holes[hole].name
+           : mesh->file_mesh ? NULL
+                             : rdg_side_name(group);
+}
+
+rdg_status rdg_name_group(const rdg_reader *reader, const rdg_node *node, bool is_region,
+                          int *group)
+{
+    const rdg_mesh_spec *mesh = &reader->config->mesh;
+    const int count =
+        rdg_own_groups(mesh) + reader->hole_count + mesh->regions.count + mesh->patches.count;
+    const char *closest = NULL;
+    RDG_TRY(rdg_expect_name(reader, node));
+    for (*group = 0; *group < count; ++*group) {
+        const char *name = name_of(reader, *group, is_region);
+        if (name && strcasecmp(name, node->text) == 0)
+            return RDG_OK;
+        closest = name ? rdg_closer_word(node->text, closest, name) : closest;
+    }
+    if (!mesh->file_mesh)
+        return RDG_REFUSE(node, reader->error, "there is no %s '%.200s'%s",
+                          is_region ? "region" : "side, hole or patch", node->text,
+                          rdg_did_you_mean(closest).text);
+    rdg_node word = *node; /* that the functions for keys can look up */
+    const rdg_file_group *found = NULL;
+    word.key = node->text;
+    RDG_TRY(rdg_node_fold_key(reader->pool, node->parent, &word.key, reader->error));
+    RDG_TRY(rdg_find_group(reader, &word, is_region, &found));
+    *group = (int)(found - mesh->file_mesh->groups);
+    return RDG_OK;
 }

@@ -41,6 +41,9 @@ rdg_status rdg_key_axis(rdg_reader *reader, const rdg_key *key, rdg_node *node, 
     if (reader->config->mesh_scale > 0)
         return RDG_REFUSE(rdg_node_find(node->parent, "scale"), reader->error,
                           "this scales a mesh.file; write the axes in the units that you want");
+    if (reader->config->mesh_size > 0)
+        return RDG_REFUSE(rdg_node_find(node->parent, "size"), reader->error,
+                          "this applies to a drawing in mesh.file; a box takes mesh.elements");
     if (axis != reader->config->mesh.dimension)
         return RDG_REFUSE(node, reader->error, "a z axis needs a y axis; a 2D mesh has x and y");
     RDG_TRY(rdg_expect(reader, node, RDG_NODE_LIST, "a list of coordinates such as [0, 1]"));

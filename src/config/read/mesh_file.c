@@ -2,7 +2,8 @@
 #include "base/hash.h"
 #include "base/spelling.h"
 #include "config/keys.h"
-#include "mesh/gmsh/gmsh.h"
+#include "mesh/drawing/drawing.h"
+#include "mesh/file/entities.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -11,6 +12,11 @@
 enum {
     SHORTEST_CUT_NAME = 125 /* Gmsh keeps 128 bytes, of which a cut character loses up to 3 */
 };
+
+/* What the mesh of a drawing aims at: a share of the accuracy, or without one this error. */
+static const double SHAPE_SHARE = 0.1, USUAL_SHAPE_ERROR = 1e-4;
+
+static const double USUAL_TIMEOUT = 60;
 
 static const char *const GROUP_KINDS[] = {"Point", "Curve", "Surface", "Volume"};
 
@@ -40,14 +46,35 @@ static void warn_of_flaw(rdg_config *config)
         }
 }
 
+static rdg_status read_mesh(const rdg_reader *reader, const rdg_node *map)
+{
+    rdg_config *config = reader->config;
+    rdg_file_mesh **file_mesh = &config->store->file_mesh;
+    rdg_mesh_request request = {.scale = config->mesh_scale > 0 ? config->mesh_scale : 1};
+    RDG_TRY(rdg_find_entity_names(reader, &request));
+    config->is_drawn = rdg_is_drawing(config->mesh.origin);
+    if (!config->is_drawn && config->mesh_size > 0)
+        return RDG_REFUSE(
+            rdg_node_find(map, "size"), reader->error,
+            "this applies to a drawing. To refine a finished mesh, use mesh.elements or accuracy");
+    if (!config->is_drawn)
+        return rdg_gmsh_read(config->mesh.origin, &request, file_mesh, reader->error);
+    const rdg_drawing drawing = {config->mesh.origin, config->mesh_size,
+                                 config->accuracy > 0 ? SHAPE_SHARE * config->accuracy
+                                                      : USUAL_SHAPE_ERROR,
+                                 config->mesh_timeout > 0 ? config->mesh_timeout : USUAL_TIMEOUT};
+    RDG_TRY(rdg_mesh_drawing(&drawing, &request, file_mesh, reader->error));
+    config->shape_error = (*file_mesh)->shape_error;
+    return RDG_OK;
+}
+
 rdg_status rdg_key_mesh_file(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
     (void)key, (void)target;
     rdg_config *config = reader->config;
     rdg_file_mesh **file_mesh = &config->store->file_mesh;
     RDG_TRY(rdg_find_input(reader, node->parent, &config->mesh.origin));
-    RDG_TRY(rdg_gmsh_read(config->mesh.origin, config->mesh_scale > 0 ? config->mesh_scale : 1,
-                          file_mesh, reader->error));
+    RDG_TRY(read_mesh(reader, node->parent));
     RDG_TRY(rdg_file_mesh_align(*file_mesh, reader->error));
     if ((*file_mesh)->lacks_pairs)
         rdg_warn(&config->warnings,
@@ -128,6 +155,16 @@ static rdg_status refuse_group(const rdg_reader *reader, const rdg_node *entry, 
     const rdg_file_mesh *file_mesh = reader->config->mesh.file_mesh;
     const char *kind = is_region ? "region" : "boundary";
     const char *closest = is_region ? NULL : rdg_closer_word(entry->key, NULL, "all");
+    const char *entity = rdg_entity_kind(file_mesh->dimension - !is_region);
+    rdg_entity_name name;
+    if (rdg_read_entity_name(entry->key, &name) && name.dimension > 0)
+        return RDG_REFUSE(
+            entry, reader->error,
+            "the mesh has no such %s. In %dD that is a %s, and `relaxdg check %.400s` lists them%s",
+            kind, file_mesh->dimension, entity, reader->config->mesh.origin,
+            reader->config->is_drawn
+                ? ""
+                : ". Gmsh saves those outside physical groups only with -save_all");
     char list[RDG_MESSAGE_SIZE / 2] = "";
     for (const rdg_file_group *group = file_mesh->groups;
          group < file_mesh->groups + file_mesh->group_count; group++) {
@@ -142,12 +179,14 @@ static rdg_status refuse_group(const rdg_reader *reader, const rdg_node *entry, 
             (void)snprintf(list + used, sizeof list - used, "%s...", used > 0 ? ", " : "");
     }
     if (!*list || strcmp(list, "'unnamed'") == 0)
-        return RDG_REFUSE(entry, reader->error,
-                          "the mesh file names no %s%s. In Gmsh, give it a name with Physical %s. "
-                          "Groups are lost by -save_all in format 2.2, and by most conversions "
-                          "from other formats",
-                          kind, *list ? ", so it has only 'unnamed'" : "",
-                          GROUP_KINDS[file_mesh->dimension - !is_region]);
+        return RDG_REFUSE(
+            entry, reader->error,
+            "the mesh file names no %s%s. Use its number, as in '%s 1', which `relaxdg check` "
+            "lists; or in Gmsh, give it a name with Physical %s. "
+            "Groups are lost by -save_all in format 2.2, and by most conversions "
+            "from other formats",
+            kind, *list ? ", so it has only 'unnamed'" : "", entity,
+            GROUP_KINDS[file_mesh->dimension - !is_region]);
     return RDG_REFUSE(entry, reader->error, "the mesh file has no such %s%s; it has %s", kind,
                       rdg_did_you_mean(closest).text, list);
 }

@@ -28,16 +28,18 @@ static void drop_other_conditions(rdg_node *side, const char *kind)
     const rdg_node *section = side->parent;
     if (!section || !section->key || strcmp(section->key, "boundary") != 0)
         return;
-    const bool robin = strcmp(kind, "robin") == 0;
-    if (!robin && strcmp(kind, "dirichlet") != 0 && strcmp(kind, "neumann") != 0 &&
-        strcmp(kind, "periodic") != 0)
-        return;
-    if (!robin && rdg_node_find(side, "robin"))
+    static const char *const kinds[] = {"dirichlet", "neumann", "robin",
+                                        "periodic",  "open",    "floating"};
+    const size_t count = sizeof kinds / sizeof *kinds;
+    bool is_kind = false;
+    for (size_t k = 0; k < count; k++)
+        is_kind |= strcmp(kind, kinds[k]) == 0;
+    if (is_kind && strcmp(kind, "robin") != 0 && rdg_node_find(side, "robin"))
         rdg_node_remove(side, "alpha");
-    rdg_node_remove(side, "dirichlet");
-    rdg_node_remove(side, "neumann");
-    rdg_node_remove(side, "robin");
-    rdg_node_remove(side, "periodic");
+    if (is_kind && strcmp(kind, "open") != 0)
+        rdg_node_remove(side, "centre");
+    for (size_t k = 0; k < count && is_kind; k++)
+        rdg_node_remove(side, kinds[k]);
 }
 
 /* Keeps the node's position, which matters among the constants. */

@@ -4,7 +4,8 @@
  *     + sum over face nodes of (w / w_0) (z (phi^ - phi)^2 + |Ja| alpha phi^^2),
  *
  * where g_i = D_i phi +- (phi^ - phi) / w_0 and G_ij = Ja^i . nu Ja^j / J. A phi^ that is no
- * unknown is zero: on a Dirichlet face, and on a face that no marked element of the team has. */
+ * unknown is zero: on a Dirichlet face, and on a face that no marked element of the team has. Each
+ * side of a contact has its own, and adds (w / w_0) |Ja| phi^ (phi^ - phi^_o) / R. */
 #include "elliptic/matrix/assembly.h"
 
 #include "base/memory.h"
@@ -17,6 +18,10 @@
 enum {
     NONE = -1
 };
+
+/* A contact has at least this share of the resistance 1 / Z + 1 / Z_o, or rounding would swamp the
+ * factor. */
+static const double LEAST_RESISTANCE = 1e-9;
 
 /* The unknowns on one side of an element. */
 typedef struct face_rows {
@@ -100,8 +105,8 @@ static double across(const assembler *job, const rdg_face *face, face_value valu
 static bool numbers_face(const assembler *job, rdg_element_side own)
 {
     const rdg_face face = rdg_face_of(job->mesh, own.element, own.side);
-    if (!is_marked(job, own.element))
-        return false;
+    if (!is_marked(job, own.element) || rdg_is_contact(job->mesh, &face))
+        return is_marked(job, own.element);
     return face.kind == RDG_FACE_BOUNDARY ? !rdg_fixes_phi(job->op, &face)
                                           : claim(job, own) < across(job, &face, claim);
 }
@@ -123,7 +128,8 @@ static void number_faces(const assembler *job)
     exchange(job, first_row);
     for (int64_t f = 0; f < mesh->elements * sides; f++) {
         const rdg_face face = rdg_face_of(mesh, f / sides, (int)(f % sides));
-        if (job->faces[f].first == NONE && face.kind != RDG_FACE_BOUNDARY)
+        if (job->faces[f].first == NONE && face.kind != RDG_FACE_BOUNDARY &&
+            !rdg_is_contact(mesh, &face))
             job->faces[f] = (face_rows){(int64_t)across(job, &face, first_row), face.orientation};
     }
     double all = (double)count;
@@ -222,12 +228,34 @@ static void add_node_row(assembler *job, int node, bool tied)
     finish_row(job, node);
 }
 
+static void add_contact(assembler *job, rdg_element_side own, const rdg_face *face, int k)
+{
+    const rdg_mesh *mesh = job->mesh;
+    const double sides =
+        1 / rdg_law_at(job->op, own, face, k).z + 1 / rdg_outer_impedance(job->op, face, k);
+    const double conductance = rdg_face_weight(mesh, own, k) /
+                               (rdg_resistance_at(job->op, face, k) + LEAST_RESISTANCE * sides);
+    const int64_t row = job->rows[unknown_on(mesh, own.side, k)];
+    const int64_t other = (int64_t)across(job, face, first_row);
+    rdg_triplets *matrix = job->matrix;
+    add(job, unknown_on(mesh, own.side, k), conductance);
+    if (other < row)
+        return;
+    matrix->row[matrix->count] = row;
+    matrix->column[matrix->count] = other + rdg_orient(face->orientation, mesh->basis.n, k);
+    matrix->value[matrix->count++] = -conductance;
+}
+
 static void add_face_row(assembler *job, int side, int k)
 {
     const rdg_mesh *mesh = job->mesh;
     add_flux(job, rdg_nodes_on(mesh, side)[k], side / 2,
              (side % 2 ? 1 : -1) / mesh->basis.weights[0]);
     add_jump(job, side, k, 1);
+    const rdg_face face =
+        mesh->has_contacts ? rdg_face_of(mesh, job->element, side) : (rdg_face){0};
+    if (rdg_is_contact(mesh, &face))
+        add_contact(job, (rdg_element_side){job->element, side}, &face, k);
     finish_row(job, unknown_on(mesh, side, k));
 }
 
@@ -291,11 +319,17 @@ static void outline_element(const assembler *job)
     const rdg_mesh *mesh = job->mesh;
     rdg_triplets *outline = job->matrix;
     const face_rows *faces = job->faces + job->element * 2 * mesh->dimension;
-    for (int side = 0; side < 2 * mesh->dimension; side++)
-        if (faces[side].first != NONE && (mesh->curved || is_marked(job, job->element))) {
-            outline->row[outline->count] = (faces[side].first - outline->nodes) / mesh->face_nodes;
+    for (int side = 0; side < 2 * mesh->dimension; side++) {
+        const rdg_face face = rdg_face_of(mesh, job->element, side);
+        const int64_t rows[] = {faces[side].first, rdg_is_contact(mesh, &face)
+                                                       ? (int64_t)across(job, &face, first_row)
+                                                       : NONE};
+        for (int k = 0; k < 2 && rows[k] != NONE && (mesh->curved || is_marked(job, job->element));
+             k++) {
+            outline->row[outline->count] = (rows[k] - outline->nodes) / mesh->face_nodes;
             outline->column[outline->count++] = rdg_global_element(mesh, job->element);
         }
+    }
 }
 
 static rdg_status allocate(assembler *job, rdg_error *error)
@@ -322,6 +356,8 @@ static rdg_status make_room(const assembler *job, rdg_error *error)
     double own = 0;
     for (int64_t element = 0; element < job->mesh->elements; element++)
         own += has_unknowns(job, element) ? each : 0;
+    for (int b = 0; b < job->mesh->parts.boundary_count; b++)
+        own += job->op->boundary[b].resistance ? (double)rdg_open_nodes(job->mesh, b) : 0;
     double all = own;
     rdg_team_sum(job->team, &all, 1);
     const int64_t room = (int64_t)(job->team->rank == 0 ? all : own);

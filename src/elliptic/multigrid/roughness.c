@@ -47,7 +47,10 @@ static double penalty_excess(const rdg_operator *op, int64_t element, int axis, 
     const bool penalised = op->penalty > 1 && rdg_ends_at_fixed_phi(op, element, axis);
     const double m = mesh->basis.weights[0] * rdg_element_width(mesh, element, axis) /
                      (2 * op->anisotropy.root[axis]);
-    const double penalty = (penalised ? op->penalty : 1) / op->length;
+    const double softening =
+        op->softening ? op->softening[axis * mesh->field_size + rdg_field_index(mesh, element, 0)]
+                      : 1;
+    const double penalty = (penalised ? op->penalty : 1) / op->length * softening;
     return 1 + 2 * penalty / (1 / m + m * stiffness);
 }
 

@@ -101,10 +101,12 @@ static double geometric_factor(const rdg_operator *op, const place *at, int node
     const double jacobian = rdg_node_jacobian(op->mesh, at->element, node);
     if (kind == REACTION)
         return jacobian;
-    const double area = rdg_node_area(op->mesh, at->element, node, axis) *
-                        rdg_root_across(op->mesh, &op->anisotropy,
-                                        at->first + (int64_t)node * op->mesh->lanes, axis);
-    return area * (kind == CONDUCTANCE ? area / jacobian : 1 / op->length);
+    const int64_t index = at->first + (int64_t)node * op->mesh->lanes;
+    const double area = rdg_node_area(op->mesh, at->element, node, axis);
+    if (kind == IMPEDANCE)
+        return area * rdg_impedance_factor(op, index, axis) * (1 / op->length);
+    const double stretched = area * rdg_root_across(op->mesh, &op->anisotropy, index, axis);
+    return stretched * (stretched / jacobian);
 }
 
 /* On the cells across an axis, or with -1 on the cells. */
@@ -205,6 +207,16 @@ static void describe_share(const void *context, rdg_share *share)
         }
 }
 
+/* Of the k-th cell of a face, in the reference element. */
+static double cell_area(const builder *self, int k)
+{
+    const rdg_mesh *mesh = self->op->mesh;
+    double area = 1;
+    for (int t = 1; t < mesh->dimension; t++, k /= mesh->basis.n)
+        area *= self->cell_width[k % mesh->basis.n];
+    return area;
+}
+
 /* The conductance of a Robin face at its k-th cell. */
 static double film(const builder *self, rdg_element_side own, const rdg_face *face, int k)
 {
@@ -214,9 +226,8 @@ static double film(const builder *self, rdg_element_side own, const rdg_face *fa
     double alpha = on_face[k] / 2; /* with the face's mean, so that no node's alpha is lost */
     for (int j = 0; j < mesh->face_nodes; j++)
         alpha += on_face[j] / (2 * mesh->face_nodes);
-    for (int t = 1, rest = k; t < mesh->dimension; t++, rest /= mesh->basis.n)
-        alpha *= self->cell_width[rest % mesh->basis.n];
-    return alpha * rdg_node_area(mesh, own.element, rdg_nodes_on(mesh, own.side)[k], own.side / 2);
+    return alpha * cell_area(self, k) *
+           rdg_node_area(mesh, own.element, rdg_nodes_on(mesh, own.side)[k], own.side / 2);
 }
 
 /* Also adds the conductances to the diagonal, which is not yet inverted. */
@@ -226,14 +237,15 @@ static void conduct_through(const builder *self, rdg_element_side own)
     const rdg_face face = rdg_face_of(mesh, own.element, own.side);
     const bool robin = face.kind == RDG_FACE_BOUNDARY && !rdg_fixes_phi(self->op, &face);
     const int64_t first = rdg_field_index(mesh, own.element, rdg_subcell_offset(mesh, own.side));
+    const double contact = rdg_face_resistance(self->op, own, &face) * (1 << (mesh->dimension - 1));
     double *outward = self->cells->outward + rdg_slot_index(mesh, own, 0);
     for (int k = 0; k < mesh->face_nodes; k++, outward += mesh->lanes) {
         const int64_t i = first + (int64_t)rdg_nodes_on(mesh, own.side)[k] * mesh->lanes;
         const double beyond =
             robin ? 1 / film(self, own, &face, k)
                   : rdg_axis_value_across(self->cells, self->to_face, own, &face, k);
-        const double conductance =
-            1 / (self->to_face[own.side / 2 * mesh->field_size + i] + beyond);
+        const double conductance = 1 / (self->to_face[own.side / 2 * mesh->field_size + i] +
+                                        beyond + (contact > 0 ? contact / cell_area(self, k) : 0));
         self->cells->inverse_diagonal[i] += conductance;
         *outward =
             face.orientation && rdg_subcell_flips(mesh, &face, k) ? -conductance : conductance;

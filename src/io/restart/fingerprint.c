@@ -127,7 +127,8 @@ static void append_boundaries(rdg_fingerprint *print, const rdg_problem *problem
     const bool shared = shares_trait(mesh);
     tally sum = {0};
     for (int b = first; b < end; b++) {
-        const double *values = alpha ? problem->op->boundary[b].alpha : problem->g[b];
+        const rdg_boundary_law *law = &problem->op->boundary[b];
+        const double *values = !alpha ? problem->g[b] : law->alpha ? law->alpha : law->resistance;
         for (int64_t f = 0; values && f < rdg_open_faces(mesh, b); f++) {
             const rdg_element_side face = rdg_boundary_face(mesh, b, f);
             const uint64_t place = rdg_first_place(mesh, face.element) +

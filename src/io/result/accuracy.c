@@ -62,8 +62,7 @@ void rdg_accuracy_copy(rdg_attributes root, rdg_result_summary *summary)
 void rdg_uncertainty_copy(rdg_attributes mode, const rdg_result_summary *summary,
                           rdg_result_measures *measures)
 {
-    if (!enter(&mode, "uncertainty", measures->uncertain_flux != NULL))
+    if (!enter(&mode, "uncertainty", measures->errors.flux != NULL))
         return;
-    rdg_fluxes_copy(mode, summary, &measures->uncertain_flux);
-    rdg_integrals_copy(mode, summary, &measures->uncertain_integrals);
+    rdg_figures_copy(mode, summary, &measures->errors);
 }

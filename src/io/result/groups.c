@@ -92,7 +92,7 @@ static bool copy_flux(rdg_attributes mode, const char *group, double *flux)
     return present;
 }
 
-void rdg_fluxes_copy(rdg_attributes mode, const rdg_result_summary *summary, double **flux)
+static void copy_fluxes(rdg_attributes mode, const rdg_result_summary *summary, double **flux)
 {
     if (!mode.writing)
         *flux = rdg_hdf_allocate(mode.hdf, summary->mesh.group_count + RDG_SIDES, sizeof **flux);
@@ -109,8 +109,8 @@ void rdg_fluxes_copy(rdg_attributes mode, const rdg_result_summary *summary, dou
     }
 }
 
-void rdg_integrals_copy(rdg_attributes mode, const rdg_result_summary *summary,
-                        rdg_integrals **integrals)
+static void copy_integrals(rdg_attributes mode, const rdg_result_summary *summary,
+                           rdg_integrals **integrals)
 {
     const int groups = summary->mesh.group_count, each = sizeof **integrals / sizeof(double);
     bool present = *integrals != NULL;
@@ -132,15 +132,65 @@ void rdg_integrals_copy(rdg_attributes mode, const rdg_result_summary *summary,
     }
 }
 
+/* Rows of doubles in one attribute. Returns the table, which is new if it has been read. */
+static void *copy_table(rdg_attributes mode, const char *name, int64_t rows, int64_t width,
+                        void *table)
+{
+    bool present = table != NULL;
+    if (!rdg_attribute_present(mode, name, &present) || rows * width == 0)
+        return table;
+    if (!mode.writing)
+        table = rdg_hdf_allocate(mode.hdf, rows * width, sizeof(double));
+    if (table)
+        rdg_attribute_reals(mode, name, (int)(rows * width), table);
+    return table;
+}
+
+void rdg_figures_copy(rdg_attributes mode, const rdg_result_summary *summary, rdg_figures *figures)
+{
+    const int groups = summary->mesh.group_count, terminals = summary->terminal_count;
+    copy_fluxes(mode, summary, &figures->flux);
+    copy_integrals(mode, summary, &figures->integrals);
+    figures->surfaces =
+        copy_table(mode, "boundaries", groups, RDG_DOUBLES(rdg_surface), figures->surfaces);
+    figures->peaks = copy_table(mode, "peaks", groups + 1, RDG_DOUBLES(rdg_peak), figures->peaks);
+    figures->matrix = copy_table(mode, "matrix", terminals, terminals, figures->matrix);
+}
+
+void rdg_terminals_copy(rdg_attributes root, rdg_result_summary *summary)
+{
+    bool present = summary->terminal_count > 0;
+    if (!rdg_attribute_present(root, "terminal_count", &present))
+        return;
+    rdg_attribute_count(root, "terminal_count", RDG_MOST_TERMINALS, &summary->terminal_count);
+    int64_t groups[RDG_MOST_TERMINALS] = {0};
+    int *read = root.writing ? NULL : rdg_hdf_allocate(root.hdf, RDG_MOST_TERMINALS, sizeof *read);
+    for (int k = 0; root.writing && k < summary->terminal_count; k++)
+        groups[k] = summary->terminals[k];
+    summary->terminals = root.writing ? summary->terminals : read;
+    if (rdg_hdf_ok(root.hdf))
+        rdg_attribute_integers(root, "terminals", summary->terminal_count, groups);
+    for (int k = 0; read && k < summary->terminal_count && rdg_hdf_ok(root.hdf); k++) {
+        read[k] = (int)groups[k];
+        if (groups[k] < 0 || groups[k] >= summary->mesh.group_count)
+            rdg_hdf_fail(root.hdf, "a terminal is none of the groups");
+    }
+}
+
+static void release_figures(const rdg_figures *read)
+{
+    RDG_FREE(read->flux, read->integrals, read->surfaces, read->peaks, read->matrix);
+}
+
 void rdg_groups_release(rdg_result_summary *summary)
 {
     for (int g = 0; summary->has_groups && summary->mesh.groups && g < summary->mesh.group_count;
          g++)
         free((char *)summary->mesh.groups[g].name);
-    RDG_FREE(summary->mesh.groups, (void *)summary->accuracy.cycles);
+    RDG_FREE(summary->mesh.groups, (void *)summary->accuracy.cycles, (void *)summary->terminals);
     for (int mode = 0; mode < RDG_RESULT_MODES; mode++) {
-        const rdg_result_measures *own = &summary->run[mode].measures;
-        RDG_FREE(own->flux, own->integrals, own->uncertain_flux, own->uncertain_integrals);
+        release_figures(&summary->run[mode].measures.figures);
+        release_figures(&summary->run[mode].measures.errors);
     }
 }
 

@@ -11,12 +11,11 @@ void rdg_groups_copy(rdg_attributes mesh, rdg_result_summary *summary);
 /* Format version 1 lists none: its groups are the sides. Their sizes are left to the caller. */
 void rdg_groups_of_box(rdg_hdf *hdf, rdg_result_summary *summary);
 
-/* Copies those of a mode's fluxes that are not NaN. Reading leaves NULL if there are none. */
-void rdg_fluxes_copy(rdg_attributes mode, const rdg_result_summary *summary, double **flux);
+/* Copies which of the groups are terminals. */
+void rdg_terminals_copy(rdg_attributes root, rdg_result_summary *summary);
 
-/* Likewise the integrals of the regions and the domain. */
-void rdg_integrals_copy(rdg_attributes mode, const rdg_result_summary *summary,
-                        rdg_integrals **integrals);
+/* Copies a mode's figures, or their errors. Reading allocates each part that the file has. */
+void rdg_figures_copy(rdg_attributes mode, const rdg_result_summary *summary, rdg_figures *figures);
 
 /* Frees what those have read. */
 void rdg_groups_release(rdg_result_summary *summary);

@@ -2,6 +2,7 @@
 #ifndef RDG_IO_RESULT_RESULT_H
 #define RDG_IO_RESULT_RESULT_H
 
+#include "analysis/figures.h"
 #include "problem/solution.h"
 
 enum {
@@ -29,10 +30,7 @@ const char *rdg_view_name(int view);
 typedef struct rdg_result_measures {
     bool has_phi_error, has_q_error, has_indicator;
     double phi_error, q_error[RDG_AXES], indicator;
-    double *flux;             /* through each of the mesh's groups, or NaN; may be NULL */
-    rdg_integrals *integrals; /* of each group, then of the domain; may be NULL */
-    double *uncertain_flux;   /* the errors of those two, or NULL */
-    rdg_integrals *uncertain_integrals;
+    rdg_figures figures, errors; /* without the probes; any part may be NULL */
 } rdg_result_measures;
 
 /* The relative differences between the two modes. */
@@ -54,6 +52,8 @@ typedef struct rdg_result_contents {
     rdg_view view;
     const rdg_accuracy *accuracy; /* or NULL */
     bool recovered;
+    int terminal_count;
+    const int *terminals;
 } rdg_result_contents;
 
 /* The one that /solution links to, and that the view shows. */
@@ -94,6 +94,8 @@ typedef struct rdg_result_summary {
     rdg_accuracy accuracy; /* zero if none was asked for */
     char accuracy_note[RDG_MESSAGE_SIZE];
     bool recovered;
+    int terminal_count;
+    const int *terminals;
 } rdg_result_summary;
 
 typedef struct rdg_result_file rdg_result_file;

@@ -159,6 +159,7 @@ void rdg_summary_copy(rdg_attributes root, rdg_result_summary *summary)
     copy_root(root, summary);
     rdg_accuracy_copy(root, summary);
     copy_mesh(of_group(root, "/mesh"), summary);
+    rdg_terminals_copy(root, summary);
     for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
         const rdg_path path = rdg_mode_path(mode, "");
         const htri_t exists = H5Lexists(root.object, path.text, H5P_DEFAULT);
@@ -167,8 +168,7 @@ void rdg_summary_copy(rdg_attributes root, rdg_result_summary *summary)
             continue;
         const rdg_attributes group = of_group(root, path.text);
         copy_run(group, mode, summary->mesh.spec.dimension, &summary->run[mode]);
-        rdg_fluxes_copy(group, summary, &summary->run[mode].measures.flux);
-        rdg_integrals_copy(group, summary, &summary->run[mode].measures.integrals);
+        rdg_figures_copy(group, summary, &summary->run[mode].measures.figures);
         rdg_uncertainty_copy(group, summary, &summary->run[mode].measures);
     }
     rdg_hdf_release(root.hdf, mark);

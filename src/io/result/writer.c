@@ -35,7 +35,9 @@ static rdg_result_summary summarise(const rdg_result_contents *contents)
                                   .solution = contents->solution[RDG_RELAXATION] ? RDG_RELAXATION
                                                                                  : RDG_ELLIPTIC,
                                   .difference = contents->difference,
-                                  .recovered = contents->recovered};
+                                  .recovered = contents->recovered,
+                                  .terminal_count = contents->terminal_count,
+                                  .terminals = contents->terminals};
     if (contents->accuracy) {
         summary.accuracy = *contents->accuracy;
         (void)snprintf(summary.accuracy_note, sizeof summary.accuracy_note, "%s",

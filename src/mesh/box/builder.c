@@ -20,7 +20,7 @@ static rdg_status copy_axis(const rdg_mesh_spec *spec, int a, rdg_axis *axis, rd
     return RDG_OK;
 }
 
-static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int side)
+static rdg_neighbour find_neighbour(const rdg_builder *builder, int64_t element, int side)
 {
     const rdg_mesh *mesh = builder->mesh;
     const int a = side / 2;
@@ -31,16 +31,16 @@ static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int
     const bool at_end = position[a] < 0 || position[a] == axis->elements;
     if (at_end)
         position[a] = side % 2 ? 0 : axis->elements - 1;
-    rdg_contact contact = {.boundary = at_end ? side : -1,
-                           .number = -1,
-                           .side = side ^ 1,
-                           .width = rdg_width_at(mesh, a, position[a])};
+    rdg_neighbour next = {.boundary = at_end ? side : -1,
+                          .number = -1,
+                          .side = side ^ 1,
+                          .width = rdg_width_at(mesh, a, position[a])};
     if (at_end && !axis->periodic)
-        return contact;
-    contact.number = rdg_global_element_at(mesh, position);
-    contact.element = rdg_element_number(mesh, position);
-    contact.rank = contact.element < 0 ? rdg_rank_across(mesh, side) : mesh->team.rank;
-    return contact;
+        return next;
+    next.number = rdg_global_element_at(mesh, position);
+    next.element = rdg_element_number(mesh, position);
+    next.rank = next.element < 0 ? rdg_rank_across(mesh, side) : mesh->team.rank;
+    return next;
 }
 
 /* `room` has four doubles for each point. */
@@ -97,7 +97,7 @@ rdg_status rdg_start_box(rdg_builder *builder, rdg_error *error)
 {
     rdg_mesh *mesh = builder->mesh;
     const rdg_mesh_spec *spec = builder->spec;
-    builder->contact = find_contact;
+    builder->neighbour = find_neighbour;
     builder->locate = locate;
     RDG_NEW(mesh->box, 1, error);
     rdg_axis *axes = mesh->box->axis;

@@ -1,2 +1,2 @@
 target_sources(relaxdg_core PRIVATE
-  curved.c group_sizes.c holes.c parts.c runs.c selection.c straight.c)
+  curved.c group_sizes.c holes.c interfaces.c parts.c runs.c selection.c straight.c)

@@ -6,23 +6,26 @@
 #include "mesh/mesh.h"
 
 /* What lies across a side of an element. */
-typedef struct rdg_contact {
+typedef struct rdg_neighbour {
     int boundary;          /* that the face is on, or -1 */
     int64_t number;        /* the neighbour's in the whole mesh; -1 if there is none */
     int rank;              /* that owns it */
     int64_t element;       /* its number on this rank, if it is ours */
     int side, orientation; /* of its face: see mesh/orientation.h */
     double width;          /* in a straight mesh, the neighbour's along the normal */
-} rdg_contact;
+} rdg_neighbour;
 
 typedef struct rdg_builder rdg_builder;
 struct rdg_builder {
     rdg_mesh *mesh;
     const rdg_mesh_spec *spec;
-    rdg_contact (*contact)(const rdg_builder *builder, int64_t element, int side); /* or NULL */
+    rdg_neighbour (*neighbour)(const rdg_builder *builder, int64_t element, int side); /* or NULL */
     /* Replaces `each` reference points of each of these elements by their positions. */
     rdg_status (*locate)(const rdg_builder *builder, int64_t count, const int64_t *elements,
                          int each, double *points, rdg_error *error);
+    /* May replace some of the tangents that an element's points give, as [i][component][node]. */
+    void (*correct_tangents)(const rdg_builder *builder, int64_t element, const double *points,
+                             double *tangents);
     bool in_first_mesh;      /* it goes by the element of spec->first that holds each of them */
     double origin[RDG_AXES]; /* from which that measures */
     int64_t *turn;           /* a file element's place in the order in which ranks take them */
@@ -30,12 +33,12 @@ struct rdg_builder {
     int *boundary_of;        /* [element][side], if patches may have changed it; or NULL */
 };
 
-static inline rdg_contact rdg_contact_of(const rdg_builder *builder, int64_t element, int side)
+static inline rdg_neighbour rdg_neighbour_of(const rdg_builder *builder, int64_t element, int side)
 {
-    rdg_contact contact = builder->contact(builder, element, side);
+    rdg_neighbour next = builder->neighbour(builder, element, side);
     if (builder->boundary_of)
-        contact.boundary = builder->boundary_of[element * 2 * builder->mesh->dimension + side];
-    return contact;
+        next.boundary = builder->boundary_of[element * 2 * builder->mesh->dimension + side];
+    return next;
 }
 
 /* runs.c. Where the ranks take equal runs of the elements in some order: counts this rank's, and
@@ -43,7 +46,7 @@ static inline rdg_contact rdg_contact_of(const rdg_builder *builder, int64_t ele
 int64_t rdg_take_run(rdg_mesh *mesh);
 
 /* Fills in the rank and the element that have a turn. */
-void rdg_find_owner(const rdg_mesh *mesh, int64_t turn, rdg_contact *contact);
+void rdg_find_owner(const rdg_mesh *mesh, int64_t turn, rdg_neighbour *next);
 
 /* mesh/box/builder.c. Leaves a box view in the mesh, even if it is mapped. */
 rdg_status rdg_start_box(rdg_builder *builder, rdg_error *error);
@@ -62,6 +65,12 @@ rdg_status rdg_add_hole(rdg_mesh *mesh, const char *name, rdg_error *error);
 /* Collective. The faces on an axis are set apart with the patches. */
 rdg_status rdg_select_patches(rdg_builder *builder, rdg_error *error);
 rdg_status rdg_select_regions(const rdg_builder *builder, rdg_error *error);
+
+/* Adds a joined boundary without faces. */
+rdg_status rdg_add_inner_boundary(rdg_mesh *mesh, int entry, rdg_error *error);
+
+/* interfaces.c. Collective. Comes after the patches. */
+rdg_status rdg_select_interfaces(rdg_builder *builder, int first_entry, rdg_error *error);
 
 /* straight.c and curved.c. Fill in the geometry of this rank's elements, and their bounds. The
  * second is collective, and refuses tangled elements. */

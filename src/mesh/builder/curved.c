@@ -166,6 +166,9 @@ static rdg_status measure_element(survey *job, int64_t element, const double *po
     rdg_mesh *mesh = job->builder->mesh;
     RDG_TRY(store_points(job->builder, element, points, error));
     find_tangents(job, points);
+    if (job->builder->correct_tangents)
+        job->builder->correct_tangents(job->builder, element, points,
+                                       job->values + mesh->element_nodes);
     double mean = 0, lowest = INFINITY, highest = -INFINITY, lengths = 0;
     double least_areas = INFINITY, most_areas = 0;
     for (int node = 0; node < mesh->element_nodes; node++) {

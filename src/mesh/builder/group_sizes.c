@@ -54,7 +54,7 @@ static rdg_status check_fit(const rdg_builder *builder, double *areas, rdg_error
         const rdg_element_side own = links->sent[f];
         const double other =
             areas[links->halo.sent + rdg_face_of(mesh, own.element, own.side).index];
-        const int b = rdg_contact_of(builder, own.element, own.side).boundary;
+        const int b = rdg_neighbour_of(builder, own.element, own.side).boundary;
         const double least = MISFIT * rdg_size_of(mesh, own.element).volume /
                              rdg_element_width(mesh, own.element, own.side / 2);
         if (b >= 0 && !mesh->parts.boundaries[b].inner &&

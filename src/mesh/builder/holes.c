@@ -14,20 +14,20 @@ struct rdg_holes {
     int64_t *fate;       /* of each of its elements: the new number, or ~hole */
 };
 
-static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int side)
+static rdg_neighbour find_neighbour(const rdg_builder *builder, int64_t element, int side)
 {
     const struct rdg_holes *holes = builder->holes;
-    rdg_contact contact =
-        holes->builder.contact(&holes->builder, builder->mesh->topology.before_cuts[element], side);
-    if (contact.number < 0)
-        return contact;
-    const int64_t fate = holes->fate[contact.number];
+    rdg_neighbour next = holes->builder.neighbour(
+        &holes->builder, builder->mesh->topology.before_cuts[element], side);
+    if (next.number < 0)
+        return next;
+    const int64_t fate = holes->fate[next.number];
     if (fate < 0)
-        return (rdg_contact){
-            .boundary = holes->first_boundary + (int)~fate, .number = -1, .width = contact.width};
-    contact.number = fate;
-    rdg_find_owner(builder->mesh, fate, &contact);
-    return contact;
+        return (rdg_neighbour){
+            .boundary = holes->first_boundary + (int)~fate, .number = -1, .width = next.width};
+    next.number = fate;
+    rdg_find_owner(builder->mesh, fate, &next);
+    return next;
 }
 
 static rdg_status locate(const rdg_builder *builder, int64_t count, const int64_t *elements,
@@ -156,7 +156,7 @@ rdg_status rdg_start_holes(rdg_builder *builder, rdg_error *error)
     holes->builder = (rdg_builder){.mesh = &holes->whole, .spec = builder->spec};
     RDG_TRY(
         (builder->spec->file_mesh ? rdg_start_division : rdg_start_box)(&holes->builder, error));
-    builder->contact = find_contact;
+    builder->neighbour = find_neighbour;
     builder->locate = locate;
     for (int a = 0; a < RDG_AXES; a++) {
         builder->origin[a] = holes->builder.origin[a];

@@ -34,18 +34,21 @@ rdg_status rdg_start_groups(const rdg_builder *builder, rdg_error *error)
     rdg_mesh *mesh = builder->mesh;
     const rdg_mesh_spec *spec = builder->spec;
     const int own = mesh->file_mesh ? mesh->file_mesh->group_count : mesh->parts.boundary_count;
-    const int selectors = spec->cuts.count + spec->patches.count + spec->regions.count;
+    const int selectors =
+        spec->cuts.count + spec->patches.count + spec->regions.count + spec->interface_count;
     RDG_NEW(mesh->parts.groups, own + selectors, error);
     RDG_NEW(mesh->parts.members, own + selectors, error);
     RDG_NEW(mesh->parts.findings, selectors, error);
     for (int b = 0; b < mesh->parts.boundary_count; b++)
-        mesh->parts.boundaries[b].entry = b;
+        mesh->parts.boundaries[b].entry = mesh->parts.boundaries[b].own_entry = b;
     for (int g = 0; g < own; g++) {
         const rdg_file_group *source = mesh->file_mesh ? &mesh->file_mesh->groups[g] : NULL;
         rdg_members *members = &mesh->parts.members[mesh->parts.group_count++];
         mesh->parts.groups[g] =
-            source ? (rdg_group){source->name, source->number, source->is_region, false, 0}
-                   : (rdg_group){.name = mesh->parts.boundaries[g].name};
+            source
+                ? (rdg_group){source->name, source->number < RDG_ENTITY_GROUPS ? source->number : 0,
+                              source->is_region, false, 0}
+                : (rdg_group){.name = mesh->parts.boundaries[g].name};
         RDG_NEW(members->items, source ? source->count : 1, error);
         members->count = source ? source->count : 1;
         memcpy(members->items, source ? source->members : &g, (size_t)members->count * sizeof(int));
@@ -64,10 +67,18 @@ rdg_status rdg_add_hole(rdg_mesh *mesh, const char *name, rdg_error *error)
     return RDG_OK;
 }
 
+rdg_status rdg_add_inner_boundary(rdg_mesh *mesh, int entry, rdg_error *error)
+{
+    RDG_TRY(make_room_for_boundaries(mesh, 1, error));
+    mesh->parts.boundaries[mesh->parts.boundary_count++] =
+        (rdg_boundary){"", entry, entry, .joined = true, .inner = true};
+    return RDG_OK;
+}
+
 /* What one selector does to the regions, or to the boundaries. */
 typedef struct splitting {
     rdg_mesh *mesh;
-    const rdg_selector *selector;
+    const char *name;
     bool of_regions;
     int entry;         /* that the chosen faces take; -1 on the axis */
     double (*seen)[2]; /* in each class: 1 if some are left out; if some are chosen */
@@ -97,7 +108,7 @@ static rdg_status add_group(const splitting *job, int classes, int taken, rdg_er
 {
     rdg_mesh *mesh = job->mesh;
     mesh->parts.groups[mesh->parts.group_count] =
-        (rdg_group){job->selector->name, .is_region = job->of_regions};
+        (rdg_group){job->name, .is_region = job->of_regions};
     rdg_members *members = &mesh->parts.members[mesh->parts.group_count++];
     RDG_NEW(members->items, taken, error);
     for (int is_new = 0; is_new < 2; is_new++)
@@ -115,11 +126,13 @@ static rdg_status take_boundaries(const splitting *job, int count, rdg_error *er
         if (job->seen[b][1] == 0)
             continue;
         rdg_boundary *taken = &mesh->parts.boundaries[job->successor[b]];
-        *taken = job->entry < 0
-                     ? mesh->parts.boundaries[b]
-                     : (rdg_boundary){job->selector->name, .entry = job->entry, .patched = true,
-                                      .inner = mesh->parts.boundaries[b].inner};
+        *taken = mesh->parts.boundaries[b];
         taken->on_axis = job->entry < 0;
+        if (taken->on_axis)
+            continue;
+        taken->name = job->name;
+        taken->entry = job->entry;
+        *(taken->joined ? &taken->is_contact : &taken->patched) = true;
     }
     mesh->parts.boundary_count = count;
     return RDG_OK;
@@ -140,7 +153,7 @@ static rdg_status split_classes(const splitting *job, int classes, rdg_error *er
         mesh->parts.region_count = count;
     else
         RDG_TRY(take_boundaries(job, count, error));
-    return job->selector->name ? add_group(job, classes, taken, error) : RDG_OK;
+    return job->name ? add_group(job, classes, taken, error) : RDG_OK;
 }
 
 /* Collective. The share of their width by which the cut faces may be slivers. It is 0 if one faces
@@ -181,34 +194,44 @@ static rdg_status choose(const rdg_builder *builder, const rdg_selector *selecto
     return rdg_team_agree(&mesh->team, status, error);
 }
 
-static rdg_status reclassify(const rdg_builder *builder, splitting *job,
-                             const rdg_candidates *candidates, bool **chosen, rdg_error *error)
+static rdg_status reclassify(splitting *job, const rdg_candidates *candidates, const bool *chosen,
+                             rdg_error *error)
 {
     const rdg_team *team = &job->mesh->team;
     const int classes =
         job->of_regions ? job->mesh->parts.region_count : job->mesh->parts.boundary_count;
-    RDG_TEAM_NEW(team, *chosen, candidates->count, error);
     RDG_TEAM_NEW(team, job->seen, classes, error);
     RDG_TEAM_NEW(team, job->successor, classes, error);
-    RDG_TRY(choose(builder, job->selector, candidates, *chosen, error));
     for (int64_t i = 0; i < candidates->count; i++)
-        job->seen[candidates->classes[i]][(*chosen)[i]] = 1;
+        if (candidates->classes[i] >= 0)
+            job->seen[candidates->classes[i]][chosen[i]] = 1;
     rdg_team_max(team, *job->seen, 2 * classes);
     RDG_TRY(rdg_team_agree(team, split_classes(job, classes, error), error));
     for (int64_t i = 0; i < candidates->count; i++)
-        if ((*chosen)[i])
+        if (chosen[i])
             candidates->classes[i] = job->successor[candidates->classes[i]];
     return RDG_OK;
+}
+
+rdg_status rdg_split_chosen(rdg_mesh *mesh, const char *name, int entry,
+                            const rdg_candidates *candidates, const bool *chosen, rdg_error *error)
+{
+    splitting job = {mesh, name, !candidates->items, entry, NULL, NULL};
+    const rdg_status status = reclassify(&job, candidates, chosen, error);
+    RDG_FREE(job.seen, job.successor);
+    return status;
 }
 
 /* Collective. */
 static rdg_status apply(const rdg_builder *builder, const rdg_selector *selector, int entry,
                         const rdg_candidates *candidates, rdg_error *error)
 {
-    splitting job = {builder->mesh, selector, !candidates->items, entry, NULL, NULL};
     bool *chosen = NULL;
-    const rdg_status status = reclassify(builder, &job, candidates, &chosen, error);
-    RDG_FREE(chosen, job.seen, job.successor);
+    RDG_TEAM_NEW(&builder->mesh->team, chosen, candidates->count, error);
+    rdg_status status = choose(builder, selector, candidates, chosen, error);
+    if (status == RDG_OK)
+        status = rdg_split_chosen(builder->mesh, selector->name, entry, candidates, chosen, error);
+    free(chosen);
     return status;
 }
 
@@ -244,7 +267,7 @@ static rdg_status list_open_faces(rdg_builder *builder, rdg_candidates *open, rd
     RDG_NEW(builder->boundary_of, mesh->elements * sides, error);
     int64_t count = 0;
     for (int64_t f = 0; f < mesh->elements * sides; f++) {
-        const int b = builder->contact(builder, f / sides, (int)(f % sides)).boundary;
+        const int b = builder->neighbour(builder, f / sides, (int)(f % sides)).boundary;
         builder->boundary_of[f] = b;
         count += b >= 0 && !mesh->parts.boundaries[b].joined;
     }
@@ -279,7 +302,10 @@ static rdg_status select_faces(rdg_builder *builder, rdg_candidates *open, rdg_e
 rdg_status rdg_select_patches(rdg_builder *builder, rdg_error *error)
 {
     rdg_candidates open = {0};
-    if (builder->spec->patches.count == 0 && !builder->mesh->axisymmetric)
+    if (builder->spec->start)
+        return RDG_OK; /* shells have the boundaries of their mesh */
+    if (builder->spec->patches.count + builder->spec->interface_count == 0 &&
+        !builder->mesh->axisymmetric)
         return RDG_OK;
     const rdg_status status = select_faces(builder, &open, error);
     RDG_FREE(open.items, open.classes);

@@ -8,13 +8,13 @@ int64_t rdg_take_run(rdg_mesh *mesh)
     return first;
 }
 
-void rdg_find_owner(const rdg_mesh *mesh, int64_t turn, rdg_contact *contact)
+void rdg_find_owner(const rdg_mesh *mesh, int64_t turn, rdg_neighbour *next)
 {
     int low = 0, high = mesh->team.ranks;
     while (high - low > 1) {
         const int middle = low + (high - low) / 2;
         *(turn < rdg_part_start(mesh->counts[0], mesh->team.ranks, middle) ? &high : &low) = middle;
     }
-    contact->rank = low;
-    contact->element = turn - rdg_part_start(mesh->counts[0], mesh->team.ranks, low);
+    next->rank = low;
+    next->element = turn - rdg_part_start(mesh->counts[0], mesh->team.ranks, low);
 }

@@ -28,4 +28,10 @@ rdg_status rdg_choose(const rdg_builder *builder, const rdg_selector *selector,
                       const rdg_candidates *candidates, double margin, bool *chosen,
                       rdg_finding *finding, rdg_facings *facings, rdg_error *error);
 
+/* parts.c. Collective. Makes a group of the chosen candidates, unless it has no name, and gives
+ * them their new classes. Chosen faces take the condition of `entry`, or with -1 are on the axis.
+ */
+rdg_status rdg_split_chosen(rdg_mesh *mesh, const char *name, int entry,
+                            const rdg_candidates *candidates, const bool *chosen, rdg_error *error);
+
 #endif

@@ -20,6 +20,7 @@ typedef struct rdg_cell_face {
 
 /* A reader starts one, and fills in its first paragraph and the lists in the mesh's shapes. */
 typedef struct rdg_file_draft {
+    const rdg_mesh_request *request;
     rdg_file_mesh *mesh;
     rdg_file_groups groups;
     RDG_LIST(rdg_periodic_node) periodic;
@@ -45,7 +46,8 @@ typedef struct rdg_outline {
 
 rdg_outline rdg_outline_of(const rdg_file_draft *draft, int64_t face);
 
-rdg_status rdg_start_draft(rdg_file_draft *draft, double scale, rdg_error *error);
+rdg_status rdg_start_draft(rdg_file_draft *draft, const rdg_mesh_request *request,
+                           rdg_error *error);
 
 /* Takes the mesh out of the draft. */
 rdg_status rdg_finish_draft(rdg_file_draft *draft, rdg_file_mesh **mesh, rdg_error *error);
@@ -53,6 +55,9 @@ rdg_status rdg_finish_draft(rdg_file_draft *draft, rdg_file_mesh **mesh, rdg_err
 void rdg_free_draft(rdg_file_draft *draft);
 
 /* The steps of finishing. */
+
+/* Makes groups of the entities that are asked for. */
+rdg_status rdg_group_entities(rdg_file_draft *draft, rdg_error *error);
 
 /* Orders the cells along a Hilbert curve in a cube of this width, and merges repeated ones. */
 rdg_status rdg_order_cells(rdg_file_draft *draft, double width, rdg_error *error);

@@ -61,6 +61,7 @@ typedef struct rdg_cell {
     int64_t first; /* of its nodes, in `cell_nodes` */
     int set;       /* of its groups: see mesh/file/physical_groups.h */
     int entity;    /* of the drawing, if its nodes do not tell that; else 0 */
+    int drawn;     /* that entity in any case, or 0 */
 } rdg_cell;
 
 typedef struct rdg_node {
@@ -83,6 +84,7 @@ typedef struct rdg_file_shapes {
     double origin[3], scale; /* a node lies at (x - origin) scale */
     rdg_cell_part *parts;
     bool *is_left_handed; /* of each part */
+    int *face_entities;   /* [cell][RDG_CELL_FACES], on one side of each face; or 0 */
 } rdg_file_shapes;
 
 static inline const int64_t *rdg_cell_nodes(const rdg_file_shapes *shapes, const rdg_cell *cell)
@@ -103,6 +105,9 @@ static inline int rdg_side_corner(int side, int place)
     const int bit = 1 << (unsigned)side / 2;
     return (place & (bit - 1)) | (side % 2 ? bit : 0) | (place & ~(bit - 1)) << 1;
 }
+
+/* split.c. The face of the cell on which a side of its part lies; -1 if that lies inside. */
+int rdg_face_under(const rdg_cell_shape *shape, const rdg_cell_part *part, int side);
 
 /* Sets the side and orientation of a face whose first `dimension` places meet these corners of its
  * neighbour. False if no side has its corners so. */

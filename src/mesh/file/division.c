@@ -18,30 +18,30 @@ static int64_t child_stride(int64_t m, int side)
     return side < 2 ? 1 : side < 4 ? m : m * m;
 }
 
-static rdg_contact find_contact(const rdg_builder *builder, int64_t element, int side)
+static rdg_neighbour find_neighbour(const rdg_builder *builder, int64_t element, int side)
 {
     const rdg_mesh_spec *spec = builder->spec;
     const int64_t m = spec->divisions, each = children(spec), stride = child_stride(m, side);
     const int64_t number = builder->mesh->topology.numbers[element], child = number % each;
-    rdg_contact contact = {
+    rdg_neighbour next = {
         .boundary = -1, .number = number + (side % 2 ? stride : -stride), .side = side ^ 1};
     if (child / stride % m == (side % 2 ? m - 1 : 0)) {
         const rdg_file_face face =
             spec->file_mesh->faces[number / each * 2 * spec->dimension + side];
-        contact = (rdg_contact){.boundary = face.boundary, .number = -1};
+        next = (rdg_neighbour){.boundary = face.boundary, .number = -1};
         if (face.boundary >= 0 && !spec->joined[face.boundary])
-            return contact;
+            return next;
         const int64_t k =
             rdg_orient(face.orientation, m, child / (stride * m) * stride + child % stride);
         const int64_t outer = child_stride(m, face.side);
-        contact.number = face.neighbour * each +
-                         (k / outer * m + (face.side % 2 ? m - 1 : 0)) * outer + k % outer;
-        contact.side = face.side;
-        contact.orientation = face.orientation;
+        next.number = face.neighbour * each +
+                      (k / outer * m + (face.side % 2 ? m - 1 : 0)) * outer + k % outer;
+        next.side = face.side;
+        next.orientation = face.orientation;
     }
-    rdg_find_owner(builder->mesh,
-                   builder->turn[contact.number / each] * each + contact.number % each, &contact);
-    return contact;
+    rdg_find_owner(builder->mesh, builder->turn[next.number / each] * each + next.number % each,
+                   &next);
+    return next;
 }
 
 /* The child of a file element, divided m times along each axis, that holds a tile. */
@@ -119,10 +119,11 @@ static rdg_status name_boundaries(const rdg_builder *builder, rdg_error *error)
     for (int g = 0; g < file_mesh->group_count; g++)
         for (int k = 0; !file_mesh->groups[g].is_region && k < file_mesh->groups[g].count; k++) {
             const int b = file_mesh->groups[g].members[k];
-            mesh->parts.boundaries[b] =
-                (rdg_boundary){.name = file_mesh->groups[g].name,
-                               .joined = builder->spec->joined[b],
-                               .inner = file_mesh->boundary_kind[b] == RDG_INNER_BOUNDARY};
+            mesh->parts.boundaries[b] = (rdg_boundary){
+                .name = file_mesh->groups[g].name,
+                .joined = builder->spec->joined[b],
+                .is_contact = builder->spec->is_contact && builder->spec->is_contact[b],
+                .inner = file_mesh->boundary_kind[b] == RDG_INNER_BOUNDARY};
         }
     return RDG_OK;
 }
@@ -131,7 +132,7 @@ rdg_status rdg_start_division(rdg_builder *builder, rdg_error *error)
 {
     const rdg_team *team = &builder->mesh->team;
     const rdg_file_mesh *file_mesh = builder->spec->file_mesh;
-    builder->contact = find_contact;
+    builder->neighbour = find_neighbour;
     builder->locate = locate;
     for (int a = 0; a < RDG_AXES; a++)
         builder->origin[a] = file_mesh->lower[a];

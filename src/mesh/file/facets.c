@@ -17,6 +17,10 @@ static const double LEAST_KINK = 0.25, GENTLE_KINK = 55;
 /* Of its length: how far the further nodes of a straight edge may lie beside it. */
 static const double STRAIGHTNESS = 1e-5;
 
+/* Of one more order, over the bulge. On discs, ellipses, splines, cylinders and balls of order 2 to
+ * 6, the estimate is then at least 10 times the relative error of the volume. */
+static const double SHAPE_GAIN = 2;
+
 /* What is known of a node. */
 typedef struct site {
     int sides;     /* of the drawing that meet there; 3 at a point of the drawing */
@@ -134,6 +138,48 @@ static void keep_coarsest(const search *job, int64_t face, double bulge, rdg_arc
         arc->point[a] = job->shapes->nodes.items[node].x[a] * job->shapes->scale;
 }
 
+/* How far a node of an edge lies beside the curve through its others, along the normal of the flat
+ * face: the highest difference, over its middle weight. For the length of the edge. */
+static double wobble_of(const search *job, int64_t face, unsigned edge, const double *normal)
+{
+    const rdg_cell *cell = rdg_cell_with(job->draft, face);
+    const rdg_cell_kind *kind = cell->kind;
+    const int64_t *nodes = rdg_cell_nodes(job->shapes, cell);
+    const int first = __builtin_ctz(edge), last = __builtin_ctz(edge & (edge - 1));
+    double weights[RDG_CELL_ORDER + 1] = {1}, sum = 0, offset[3];
+    for (int k = 0; k < kind->order; k++)
+        weights[k + 1] = -weights[k] * (kind->order - k) / (k + 1);
+    for (int n = 0; n < kind->nodes; n++) {
+        int place = 0;
+        for (int a = 0; a < 3; a++)
+            place =
+                (int)fmax(place, abs(kind->lattice[n].index[a] - kind->lattice[first].index[a]));
+        find_offset(job, nodes[first], nodes[last], job->shapes->nodes.items[nodes[n]].x, offset);
+        sum += kind->lattice[n].mask == edge ? weights[place] * rdg_dot3(offset, normal) : 0;
+    }
+    find_offset(job, nodes[first], nodes[first], job->shapes->nodes.items[nodes[last]].x, offset);
+    return fabs(sum / weights[kind->order / 2]) / sqrt(rdg_dot3(offset, offset));
+}
+
+/* That is the error of one order less. The order itself gains a factor of about the bulge. */
+static double shape_error_of(const search *job, int64_t face, double bulge)
+{
+    const rdg_cell *cell = rdg_cell_with(job->draft, face);
+    const rdg_outline wall = rdg_outline_of(job->draft, face);
+    const uint8_t *vertex = cell->kind->shape->face[face % RDG_CELL_FACES].vertex;
+    rdg_frame flat = {.tangent[1] = {0, 0, 1}};
+    for (int k = 0; k < 2 && k + 1 < wall.count; k++)
+        find_offset(job, wall.nodes[0], wall.nodes[0],
+                    job->shapes->nodes.items[wall.nodes[k + 1]].x, flat.tangent[k]);
+    rdg_complete_frame(&flat);
+    double worst = 0;
+    for (int v = 0; v < wall.count; v++)
+        worst =
+            fmax(worst, wobble_of(job, face, 1U << vertex[v] | 1U << vertex[(v + 1) % wall.count],
+                                  flat.cofactor[2]));
+    return worst / sqrt(rdg_dot3(flat.cofactor[2], flat.cofactor[2])) * fmin(1, SHAPE_GAIN * bulge);
+}
+
 static double measure_kink(const search *job, const kink *ridge)
 {
     double inward[2][3];
@@ -202,6 +248,7 @@ static rdg_status run(search *job, rdg_file_mesh *mesh, rdg_error *error)
         const double bulge = bulge_of(job, face);
         if (bulge > STRAIGHTNESS) {
             keep_coarsest(job, face, bulge, &mesh->coarsest_arc);
+            mesh->shape_error = fmax(mesh->shape_error, shape_error_of(job, face, bulge));
             continue;
         }
         const rdg_outline wall = rdg_outline_of(job->draft, face);
@@ -214,6 +261,7 @@ static rdg_status run(search *job, rdg_file_mesh *mesh, rdg_error *error)
         if (found->is_certain || (is_facet(job, found->face[0]) && is_facet(job, found->face[1])))
             keep_sharpest(job, found, &mesh->facets);
     }
+    mesh->shape_error = fmax(mesh->shape_error, mesh->facets.degrees * M_PI / 180 / 8);
     return RDG_OK;
 }
 

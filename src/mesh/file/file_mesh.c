@@ -9,8 +9,10 @@
 static const double LARGEST_COORDINATE = 1e100; /* so that volumes do not overflow */
 static const double FLATNESS = 1e-8;            /* of a 2D mesh, relative to its width */
 
-rdg_status rdg_start_draft(rdg_file_draft *draft, double scale, rdg_error *error)
+rdg_status rdg_start_draft(rdg_file_draft *draft, const rdg_mesh_request *request, rdg_error *error)
 {
+    const double scale = request->scale;
+    draft->request = request;
     if (!(scale > 0 && scale <= DBL_MAX))
         return RDG_FAIL(error, RDG_ERROR_INPUT, "the scale must be positive, not %g", scale);
     RDG_NEW(draft->mesh, 1, error);
@@ -25,6 +27,9 @@ static rdg_status find_dimension(const rdg_file_draft *draft, rdg_error *error)
     mesh->dimension = draft->has_volumes || mesh->shapes->cells[3].count ? 3 : 2;
     if (mesh->shapes->cells[mesh->dimension].count)
         return RDG_OK;
+    if (draft->request->drawing)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "Gmsh finds no %s to mesh in it",
+                        draft->has_volumes ? "closed volume" : "surface or volume");
     const bool may_be_1d = mesh->shapes->cells[1].count && !draft->has_surfaces;
     return RDG_FAIL(
         error, RDG_ERROR_INPUT, "the file has %s. " SAVED_GROUPS ": %s",
@@ -60,7 +65,7 @@ static bounds find_bounds(const rdg_file_shapes *shapes, int dimension)
 }
 
 /* The width is that of the widest axis, in the file's units. */
-static rdg_status measure(rdg_file_mesh *mesh, double *width, rdg_error *error)
+static rdg_status measure(rdg_file_mesh *mesh, bool is_drawing, double *width, rdg_error *error)
 {
     rdg_file_shapes *shapes = mesh->shapes;
     const bounds box = find_bounds(shapes, mesh->dimension);
@@ -77,6 +82,12 @@ static rdg_status measure(rdg_file_mesh *mesh, double *width, rdg_error *error)
     const double allowed = FLATNESS * *width + 16 * DBL_EPSILON * fabs(box.upper[2]);
     if (mesh->dimension == 3 || box.upper[2] - box.lower[2] <= allowed)
         return RDG_OK;
+    if (is_drawing)
+        return RDG_FAIL(
+            error, RDG_ERROR_INPUT,
+            "it has no solid, and its surfaces are not parallel to z = 0: z rises from %.10g to "
+            "%.10g. Export a 3D part as a solid, or turn a 2D part into such a plane",
+            box.lower[2], box.upper[2]);
     return RDG_FAIL(error, RDG_ERROR_INPUT,
                     "the file has no volume elements, and its surface is not parallel to z = 0: z "
                     "rises from %.10g to %.10g, in %s. If the part is 2D, turn it into such a "
@@ -89,7 +100,8 @@ rdg_status rdg_finish_draft(rdg_file_draft *draft, rdg_file_mesh **mesh, rdg_err
 {
     double width = 0;
     RDG_TRY(find_dimension(draft, error));
-    RDG_TRY(measure(draft->mesh, &width, error));
+    RDG_TRY(rdg_group_entities(draft, error));
+    RDG_TRY(measure(draft->mesh, draft->request->drawing, &width, error));
     RDG_TRY(rdg_order_cells(draft, width, error));
     RDG_TRY(rdg_match_cells(draft, error));
     RDG_TRY(rdg_find_facets(draft, error));
@@ -104,13 +116,9 @@ rdg_status rdg_finish_draft(rdg_file_draft *draft, rdg_file_mesh **mesh, rdg_err
 void rdg_free_draft(rdg_file_draft *draft)
 {
     rdg_file_mesh_destroy(&draft->mesh);
-    free(draft->groups.sets.items);
-    free(draft->groups.set_of.slots);
-    free(draft->periodic.items);
-    free(draft->faces);
-    free(draft->face_of.slots);
-    free(draft->classes.list.items);
-    free(draft->classes.number_of.slots);
+    RDG_FREE(draft->groups.sets.items, draft->groups.set_of.slots, draft->periodic.items,
+             draft->faces, draft->face_of.slots, draft->classes.list.items,
+             draft->classes.number_of.slots);
 }
 
 static void free_shapes(rdg_file_shapes *shapes)
@@ -123,12 +131,8 @@ static void free_shapes(rdg_file_shapes *shapes)
         free(shapes->cells[dimension].items);
     for (int64_t n = 0; n < shapes->notes.count; n++)
         RDG_FREE(shapes->notes.items[n].name, shapes->notes.items[n].flaw);
-    free(shapes->notes.items);
-    free(shapes->nodes.items);
-    free(shapes->cell_nodes.items);
-    free(shapes->parts);
-    free(shapes->is_left_handed);
-    free(shapes);
+    RDG_FREE(shapes->notes.items, shapes->nodes.items, shapes->cell_nodes.items, shapes->parts,
+             shapes->is_left_handed, shapes->face_entities, shapes);
 }
 
 void rdg_file_mesh_destroy(rdg_file_mesh **mesh)
@@ -139,11 +143,6 @@ void rdg_file_mesh_destroy(rdg_file_mesh **mesh)
     for (int g = 0; g < old->group_count; g++)
         RDG_FREE(old->groups[g].name, old->groups[g].members, old->groups[g].exits);
     free_shapes(old->shapes);
-    free(old->groups);
-    free(old->boundary_kind);
-    free(old->faces);
-    free(old->region);
-    free(old->tag);
-    free(old);
+    RDG_FREE(old->groups, old->boundary_kind, old->faces, old->region, old->tag, old);
     *mesh = NULL;
 }

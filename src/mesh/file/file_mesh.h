@@ -8,6 +8,7 @@
 #ifndef RDG_MESH_FILE_FILE_MESH_H
 #define RDG_MESH_FILE_FILE_MESH_H
 
+#include "mesh/frame.h"
 #include "mesh/orientation.h"
 #include "relaxdg.h"
 
@@ -80,6 +81,27 @@ typedef struct rdg_tile {
     int depth;    /* the layers that have shaped it */
 } rdg_tile;
 
+/* An entity that is to become a group, whose number is then RDG_ENTITY_GROUPS plus its own. */
+typedef struct rdg_entity_name {
+    int dimension; /* 0 for a bare number, which counts if there is no physical group of its kind */
+    int number;
+    bool is_region;
+} rdg_entity_name;
+
+enum {
+    RDG_ENTITY_GROUPS = 1000000000
+};
+
+/* How a mesh file is to be read. */
+typedef struct rdg_mesh_request {
+    double scale; /* multiplies the coordinates */
+    int64_t entity_count;
+    const rdg_entity_name *entities;
+    /* The drawing from which it was made with all its elements, and which starts the messages; or
+     * NULL. */
+    const char *drawing;
+} rdg_mesh_request;
+
 typedef struct rdg_file_mesh {
     int dimension;             /* 2 or 3 */
     int64_t elements;          /* ordered so that neighbours mostly have similar numbers */
@@ -92,6 +114,7 @@ typedef struct rdg_file_mesh {
 
     rdg_facets facets;
     rdg_arc coarsest_arc;
+    double shape_error; /* how far its walls may lie off a smooth shape, for their edges' lengths */
     bool has_tetrahedra;
 
     int regions, boundaries; /* none is empty */
@@ -121,6 +144,13 @@ static inline int64_t rdg_element_as_read(const rdg_file_mesh *mesh, int64_t ele
  * be `reference`. Any number of threads may call this at once. */
 void rdg_file_mesh_place(const rdg_file_mesh *mesh, int64_t element, int count,
                          const double *reference, double *points);
+
+/* The frame at one such point, by differences, and its position. */
+rdg_frame rdg_file_mesh_frame(const rdg_file_mesh *mesh, int64_t element, const double *reference,
+                              double *point);
+
+/* folds.c. The least J in any element on a wall, over its mean there; and that element. */
+double rdg_least_jacobian(const rdg_file_mesh *mesh, int64_t *element);
 
 /* Turns the elements' axes so that parallel edges point the same way wherever that is possible,
  * which multigrid needs, and so that every element is right-handed. */

@@ -75,3 +75,44 @@ rdg_status rdg_check_folds(rdg_file_mesh *mesh, rdg_error *error)
                 return refuse_fold(mesh, element, face->neighbour, error);
     return RDG_OK;
 }
+
+/* Gmsh bends only those cells that have an edge on a curve or a surface of the drawing. */
+static bool may_be_curved(const rdg_file_mesh *mesh, const rdg_cell *cell)
+{
+    for (int n = cell->kind->shape->vertices; n < cell->kind->nodes; n++)
+        if (mesh->shapes->nodes.items[rdg_cell_nodes(mesh->shapes, cell)[n]].dimension <
+            mesh->dimension)
+            return true;
+    return false;
+}
+
+static double least_in(const rdg_file_mesh *mesh, int64_t element)
+{
+    enum {
+        ALONG = 4
+    };
+    const int count = mesh->dimension == 2 ? ALONG * ALONG : ALONG * ALONG * ALONG;
+    double lowest = INFINITY, highest = -INFINITY, mean = 0, reference[3], point[3];
+    for (int k = 0; k < count; k++) {
+        for (int a = 0, rest = k; a < 3; a++, rest /= ALONG)
+            reference[a] = 2.0 * (rest % ALONG) / (ALONG - 1) - 1;
+        const double jacobian = rdg_file_mesh_frame(mesh, element, reference, point).jacobian;
+        lowest = fmin(lowest, jacobian);
+        highest = fmax(highest, jacobian);
+        mean += jacobian / count;
+    }
+    return (mean > 0 ? lowest : highest) / mean;
+}
+
+double rdg_least_jacobian(const rdg_file_mesh *mesh, int64_t *element)
+{
+    const rdg_cell *cells = mesh->shapes->cells[mesh->dimension].items;
+    double least = 1;
+    for (int64_t e = 0; e < mesh->elements; e++) {
+        const double own =
+            may_be_curved(mesh, &cells[mesh->shapes->parts[e].cell]) ? least_in(mesh, e) : 1;
+        *element = own < least ? e : *element;
+        least = fmin(least, own);
+    }
+    return least;
+}

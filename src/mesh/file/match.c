@@ -230,6 +230,8 @@ static rdg_status mark_face(rdg_file_draft *draft, const rdg_cell *cell, rdg_err
     for (int k = 0; k < ours.count; k++)
         ours.nodes[k] = rdg_cell_nodes(draft->mesh->shapes, cell)[k];
     const int64_t face = find_face(draft, &ours).face;
+    if (face >= 0)
+        draft->mesh->shapes->face_entities[face] = cell->drawn;
     return face >= 0 ? rdg_unite_sets(&draft->groups, cell->set, &draft->faces[face].set, error)
                      : rdg_note_stray_cell(&draft->groups, draft->mesh, cell, error);
 }
@@ -252,12 +254,12 @@ rdg_status rdg_match_cells(rdg_file_draft *draft, rdg_error *error)
     const int dimension = draft->mesh->dimension;
     const int64_t faces = shapes->cells[dimension].count * RDG_CELL_FACES;
     RDG_NEW(draft->faces, faces, error);
+    RDG_NEW(draft->mesh->shapes->face_entities, faces, error);
     for (int64_t first = 0; first < faces; first += RDG_CELL_FACES)
         RDG_TRY(enter_cell(draft, first, error));
     RDG_TRY(match_outer_faces(draft, faces, error));
     for (int64_t c = 0; c < shapes->cells[dimension - 1].count; c++)
-        if (shapes->cells[dimension - 1].items[c].set)
-            RDG_TRY(mark_face(draft, &shapes->cells[dimension - 1].items[c], error));
+        RDG_TRY(mark_face(draft, &shapes->cells[dimension - 1].items[c], error));
     for (int lower = 0; lower < dimension - 1; lower++)
         for (int64_t c = 0; c < shapes->cells[lower].count; c++)
             RDG_TRY(rdg_note_stray_cell(&draft->groups, draft->mesh, &shapes->cells[lower].items[c],

@@ -147,3 +147,22 @@ void rdg_file_mesh_place(const rdg_file_mesh *mesh, int64_t element, int count,
                 points[3 * (first + l) + a] = base[a] + x[a][l];
     }
 }
+
+rdg_frame rdg_file_mesh_frame(const rdg_file_mesh *mesh, int64_t element, const double *reference,
+                              double *point)
+{
+    const double step = 1e-5;
+    double x[7][3];
+    for (int k = 0; k < 7; k++)
+        for (int a = 0; a < 3; a++)
+            x[k][a] = reference[a] + (k / 2 != a ? 0 : k % 2 ? step : -step);
+    rdg_file_mesh_place(mesh, element, 7, (double *)x, (double *)x);
+    rdg_frame frame = RDG_UNIT_FRAME;
+    for (int a = 0; a < 3; a++) {
+        point[a] = x[6][a];
+        for (ptrdiff_t i = 0; i < mesh->dimension; i++)
+            frame.tangent[i][a] = (x[2 * i + 1][a] - x[2 * i][a]) / (2 * step);
+    }
+    rdg_complete_frame(&frame);
+    return frame;
+}

@@ -64,8 +64,7 @@ static rdg_status make_parts(rdg_file_draft *draft, const int64_t *first_part, r
     return RDG_OK;
 }
 
-/* The face of the cell on which a side lies; -1 if it lies inside. */
-static int face_under(const rdg_cell_shape *shape, const rdg_cell_part *part, int side)
+int rdg_face_under(const rdg_cell_shape *shape, const rdg_cell_part *part, int side)
 {
     unsigned mask = 0;
     for (int place = 0; place < 1 << (shape->dimension - 1); place++)
@@ -132,7 +131,7 @@ static rdg_status join_side(rdg_file_draft *draft, const int64_t *first_part, in
     const rdg_cell *cell = &mesh->shapes->cells[mesh->dimension].items[part->cell];
     rdg_file_face *face = &mesh->faces[element * 2 * mesh->dimension + side];
     *face = (rdg_file_face){.neighbour = -1, .boundary = -1};
-    const int under = face_under(cell->kind->shape, part, side);
+    const int under = rdg_face_under(cell->kind->shape, part, side);
     if (under < 0)
         return find_neighbour(mesh, first_part, element, side, NULL, error);
     const rdg_cell_face *across = &draft->faces[part->cell * RDG_CELL_FACES + under];

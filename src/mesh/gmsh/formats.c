@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-#define MESH "mesh it with: gmsh -3 FILE -order 3 -o OUT.msh"
+#define MESH "to have it meshed, give it its usual extension: .geo, .step, .iges or .brep"
 #define KEEPING "convert it with: " RDG_GMSH_CONVERSION
 #define LOSING "converting it loses its groups, which a configuration can replace with `where`; "
 #define GMSH LOSING KEEPING

@@ -70,10 +70,10 @@ static rdg_status parse(const char *bytes, size_t size, rdg_file_draft *draft, c
     return status;
 }
 
-static rdg_status read_draft(const char *path, double scale, rdg_file_draft *draft, char *place,
-                             rdg_error *error)
+static rdg_status read_draft(const char *path, const rdg_mesh_request *request,
+                             rdg_file_draft *draft, char *place, rdg_error *error)
 {
-    RDG_TRY(rdg_start_draft(draft, scale, error));
+    RDG_TRY(rdg_start_draft(draft, request, error));
     char *bytes = NULL;
     size_t size = 0;
     rdg_status status = load(path, &bytes, &size, error);
@@ -83,15 +83,18 @@ static rdg_status read_draft(const char *path, double scale, rdg_file_draft *dra
     return status;
 }
 
-rdg_status rdg_gmsh_read(const char *path, double scale, rdg_file_mesh **mesh, rdg_error *error)
+rdg_status rdg_gmsh_read(const char *path, const rdg_mesh_request *request, rdg_file_mesh **mesh,
+                         rdg_error *error)
 {
     *mesh = NULL;
     rdg_file_draft draft = {0};
     rdg_error cause = {0};
     char place[PLACE_SIZE] = "";
-    rdg_status status = read_draft(path, scale, &draft, place, &cause);
+    rdg_status status = read_draft(path, request, &draft, place, &cause);
     if (status == RDG_OK)
         status = rdg_finish_draft(&draft, mesh, &cause);
     rdg_free_draft(&draft);
+    if (status != RDG_OK && request->drawing)
+        return RDG_FAIL(error, status, "%s: %s", request->drawing, cause.message);
     return status ? RDG_FAIL(error, status, "%s%s: %s", path, place, cause.message) : RDG_OK;
 }

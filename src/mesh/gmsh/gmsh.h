@@ -4,9 +4,10 @@
 
 #include "mesh/file/file_mesh.h"
 
-/* Reads the file, multiplies its coordinates by `scale`, splits its elements into quadrilaterals or
+/* Reads the file, splits its elements into quadrilaterals or
  * hexahedra if it has others, and joins their faces. Needs the C locale. Every message starts with
  * the path. */
-rdg_status rdg_gmsh_read(const char *path, double scale, rdg_file_mesh **mesh, rdg_error *error);
+rdg_status rdg_gmsh_read(const char *path, const rdg_mesh_request *request, rdg_file_mesh **mesh,
+                         rdg_error *error);
 
 #endif

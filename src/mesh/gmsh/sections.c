@@ -294,7 +294,7 @@ static rdg_status read_labelled_cell(msh_reader *reader, rdg_cell cell, int64_t 
 {
     if (labels > 0)
         RDG_TRY(read_group(reader, &cell.set));
-    cell.entity = labels > 1 ? rdg_scan_int(reader->in) : 0;
+    cell.drawn = cell.entity = labels > 1 ? rdg_scan_int(reader->in) : 0;
     skip_ints(reader->in, labels - 2);
     return read_cell_nodes(reader, cell);
 }
@@ -322,7 +322,7 @@ static rdg_status read_elements_4(msh_reader *reader)
     for (int64_t blocks = read_blocks(in); blocks > 0; blocks--) {
         const int dimension = rdg_scan_int(in), entity = rdg_scan_int(in);
         const int64_t set = rdg_map_get(&reader->set_of, rdg_pair_key(dimension, entity));
-        rdg_cell cell = {.set = set < 0 ? 0 : (int)set};
+        rdg_cell cell = {.set = set < 0 ? 0 : (int)set, .drawn = entity};
         RDG_TRY(read_kind(reader, &cell.kind));
         for (int64_t left = rdg_scan_size(in); left > 0; left--) {
             cell.tag = rdg_scan_size(in);

@@ -4,6 +4,7 @@
  *
  *   face         a                  b                z          phi_o    q_o.n
  *   interface    Z_o / (Z + Z_o)    1 / (Z + Z_o)    Z
+ *   contact      likewise, with t Z_o for Z_o        Z                   t q_o.n + (1 + t) g
  *   Robin        likewise, with alpha for Z_o        Z          0        g
  *   Dirichlet    1                  0                theta Z    g
  *
@@ -17,9 +18,10 @@
 typedef struct rdg_flux_table {
     double *weights; /* [side][node][a / w_0, b / w_0, z][lane], with w_0 an end node's weight */
     int nodes;       /* of a side; 1 if they are all alike */
+    double *transmission; /* t: [face of the halo][node]; NULL without contacts */
 } rdg_flux_table;
 
-/* Not collective. Free the weights even after a failure. */
+/* Not collective. Free both arrays even after a failure. */
 rdg_status rdg_flux_table_init(rdg_flux_table *table, const rdg_operator *op, rdg_error *error);
 
 /* NULL for a side that the table lacks. */

@@ -41,10 +41,8 @@ rdg_status rdg_hyperbolic_init(rdg_hyperbolic *system, const rdg_problem *proble
 
 void rdg_hyperbolic_release(rdg_hyperbolic *system)
 {
-    free(system->inverse_capacity);
-    free(system->pace);
-    free(system->fluxes.weights);
-    free(system->scratch);
+    RDG_FREE(system->inverse_capacity, system->pace, system->fluxes.weights,
+             system->fluxes.transmission, system->scratch);
     rdg_halo_release(&system->halo);
     *system = (rdg_hyperbolic){0};
 }

@@ -95,6 +95,31 @@ static void put_boundary_values(const rdg_problem *problem, int64_t batch, int s
     }
 }
 
+/* Changes the neighbours' Q into what the contacts on a side let through. */
+static void pass_contacts(const rdg_stage *stage, int64_t batch, int side,
+                          const rdg_workspace *work)
+{
+    const rdg_problem *problem = stage->system->problem;
+    const rdg_mesh *mesh = problem->mesh;
+    const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
+    const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
+    for (int lane = 0; mixed && mixed->on_halo >> lane; lane++) {
+        const rdg_face across = {RDG_FACE_HALO, mixed->face[lane], mixed->boundary[lane], 0, 0};
+        if (!(mixed->on_halo >> lane & 1U) || !rdg_is_contact(mesh, &across))
+            continue;
+        const double *passing =
+            stage->system->fluxes.transmission + across.index * mesh->face_nodes;
+        const double *g = problem->g[across.boundary] + rdg_data_index(mesh, &across, 0);
+        for (int k = 0; k < mesh->face_nodes; k++) {
+            double flux = passing[k] * work->outer[1][outer[k]][lane];
+            if (!stage->homogeneous && g[k] != 0)
+                flux += (side % 2 ? 1 : -1) * (1 + passing[k]) * g[k] *
+                        rdg_node_area(mesh, rdg_element_in(mesh, batch, lane), own[k], side / 2);
+            work->outer[1][outer[k]][lane] = (real)flux;
+        }
+    }
+}
+
 /* Gathers the neighbours into the workspace. The two sides of an axis use different nodes of it. */
 static void gather_neighbours(const rdg_stage *stage, int64_t batch, int side,
                               const rdg_workspace *work)
@@ -110,6 +135,8 @@ static void gather_neighbours(const rdg_stage *stage, int64_t batch, int side,
     if (mesh->curved)
         RDG_IN_DIMENSION(mesh, gather_curved, stage, batch, side, work);
 #endif
+    if (mesh->has_contacts)
+        pass_contacts(stage, batch, side, work);
     const rdg_mixed_face *mixed = stage->homogeneous ? NULL : rdg_mixed_face_of(mesh, batch, side);
     for (int lane = 0; mixed && mixed->on_boundary >> lane; lane++)
         if (mixed->on_boundary >> lane & 1U)

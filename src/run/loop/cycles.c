@@ -1,4 +1,5 @@
 #include "run/loop/cycles.h"
+#include "run/conductors/conductors.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -44,6 +45,12 @@ static const char *approximate_shape(const rdg_mesh *mesh)
         if (mesh->parts.findings[k].cut > 0)
             return mesh->parts.findings[k].origin;
     return NULL;
+}
+
+/* The relative error that no refinement lowers: that of the far field, and of a drawing's mesh. */
+static double least_error(const rdg_solver *solver)
+{
+    return (solver->space ? rdg_far_tolerance(solver->config) : 0) + solver->config->shape_error;
 }
 
 /* ---- One cycle. ---- */
@@ -101,12 +108,17 @@ static rdg_status estimate(const run *job, rdg_mode mode, rdg_error *error)
     rdg_mode_state *state = &solver->state[mode];
     if (!rdg_is_solved(state->run.outcome) || !loop->has_started)
         return RDG_OK;
-    rdg_assessment cycle = {solver->problem,
+    rdg_assessment cycle = {rdg_problem_of(solver, mode),
                             state->solution,
                             loop->layout,
                             solver->config->probe_count,
                             solver->probes,
+                            state->peak_places,
+                            solver->config->terminal_count,
                             solver->accuracy.requested,
+                            .units = state->units,
+                            .touch = solver->conductors ? solver->conductors->touch : NULL,
+                            .least = least_error(solver),
                             .figures = &state->figures,
                             .uncertainty = &state->uncertain};
     const rdg_status status = assess(job, &cycle, error);
@@ -125,15 +137,6 @@ static rdg_status estimate(const run *job, rdg_mode mode, rdg_error *error)
     return RDG_OK;
 }
 
-/* Within a cycle, the news of each march would only repeat itself. */
-static bool pass_on(void *context, const rdg_progress *progress)
-{
-    const rdg_observer *host = context;
-    rdg_progress quiet = *progress;
-    quiet.note = NULL;
-    return host->callback(host->context, &quiet);
-}
-
 /* Returns whether the host asks to stop. */
 static bool announce(const run *job)
 {
@@ -150,7 +153,7 @@ static bool announce(const run *job)
 static rdg_status solve_cycle(run *job, rdg_error *error)
 {
     rdg_solver *solver = job->solver;
-    solver->observer = (rdg_observer){job->host.callback ? pass_on : NULL, &job->host};
+    solver->observer = rdg_without_notes(&job->host);
     solver->cycle_tolerance = SOLVER_SHARE * solver->accuracy.requested / job->loop->level;
     const rdg_status status = rdg_solve_mode(solver, job->mode, error);
     solver->observer = job->host;
@@ -180,7 +183,8 @@ static void end_at_most_nodes(const run *job)
 static double goal_of(const run *job)
 {
     const bool at_floor = job->solver->state[job->mode].run.outcome == RDG_ROUNDOFF;
-    return fmax(fmax(job->solver->accuracy.requested, at_floor ? 2 * job->loop->noise : 0),
+    const double asked = job->solver->accuracy.requested, least = least_error(job->solver);
+    return fmax(fmax(fmax(asked, 1.5 * least), at_floor ? 2 * job->loop->noise : 0),
                 approximate_shape(job->solver->mesh) ? ROUGH_GOAL : 0);
 }
 
@@ -299,6 +303,13 @@ static void judge(const run *job)
     if (is_done && approximate_shape(job->solver->mesh))
         end_loop(job, "%s cuts through elements, and the error of that shape is not known.",
                  approximate_shape(job->solver->mesh));
+    else if (is_done && last->estimate > job->solver->accuracy.requested &&
+             job->solver->config->shape_error > last->estimate / 3)
+        end_loop(
+            job,
+            "Gmsh's elements lie off the drawing by about %.0e of their size. Lower mesh.size, "
+            "and let relaxdg choose the order.",
+            job->solver->config->shape_error);
     else if (is_done)
         end_loop(job, "%s",
                  last->estimate <= job->solver->accuracy.requested

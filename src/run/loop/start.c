@@ -5,6 +5,7 @@
  * selector jumps, and the lines of a data file. */
 #include "adapt/features.h"
 #include "analysis/evaluate.h"
+#include "run/conductors/conductors.h"
 #include "run/loop/cycles.h"
 
 #include <math.h>
@@ -199,6 +200,21 @@ static rdg_status move_solver(rdg_solver *solver, const rdg_mesh_spec *spec, rdg
     return status;
 }
 
+/* The unit solutions have their poles where a terminal meets another value. */
+static rdg_status find_touches(const rdg_solver *solver, rdg_loop *loop, rdg_error *error)
+{
+    rdg_poles *poles = &loop->estimator.unit_poles;
+    if (solver->config->terminal_count == 0)
+        return RDG_OK;
+    poles->any = true;
+    RDG_TEAM_NEW(&solver->team, poles->in_root, loop->roots.count, error);
+    for (int64_t element = 0; element < solver->mesh->elements; element++)
+        poles->in_root[rdg_number_in_spec(solver->mesh, element)] =
+            solver->conductors->at_touch[element];
+    rdg_team_max(&solver->team, poles->in_root, loop->roots.count);
+    return RDG_OK;
+}
+
 static rdg_status find_layers(rdg_solver *solver, rdg_loop *loop, rdg_error *error)
 {
     if (loop->roots.tiling)
@@ -206,6 +222,7 @@ static rdg_status find_layers(rdg_solver *solver, rdg_loop *loop, rdg_error *err
     free(loop->layout->layers);
     RDG_TEAM_NEW(&solver->team, loop->layout->layers, loop->roots.features, error);
     RDG_TEAM_NEW(&solver->team, loop->sites, rdg_site_count(&loop->roots), error);
+    RDG_TRY(find_touches(solver, loop, error));
     return rdg_find_poles(solver->problem, &solver->spec, &loop->roots, solver->config->probe_count,
                           solver->state[0].figures.probes, &loop->estimator.poles, error);
 }
@@ -242,6 +259,7 @@ static rdg_status start(starter *job, rdg_error *error)
         RDG_TRY(rdg_team_agree(&solver->team, take_root(job, error), error));
         RDG_TRY(move_solver(solver, &loop->layout->spec, error));
     }
+    RDG_TRY(rdg_require_terminals(solver, error));
     return find_layers(solver, loop, error);
 }
 

@@ -1,0 +1,1 @@
+target_sources(relaxdg_core PRIVATE drawing.c mesher.c store.c)

@@ -1,0 +1,1 @@
+target_sources(relaxdg_core PRIVATE extension.c space.c)
