@@ -45,6 +45,7 @@ def refinement(bench: Bench) -> None:
 
 def terminals(bench: Bench) -> None:
     """Eight electrodes on one face of a block, whose conductivity varies."""
+    pads: dict[str, object]
     pads = {f"pad{k}": {"side": "zmax", "dirichlet": int(k == 0),
                         "where": f"abs(x - {2 * (k % 4) + 1}) < 0.5 && abs(y - {2 * (k // 4) + 1}) "
                                  "< 0.5"} for k in range(8)}

@@ -96,7 +96,7 @@ SECTIONS = {
         "chip": Example(
             "A die heats a copper lid through a paste, which is a contact resistance.",
             "the mean temperature of the cooled face, in °C",
-            lambda s: s.boundaries["zmax"]["mean"], 30 + 50 / (5000 * 0.03 ** 2),
+            lambda s: float(s.boundaries["zmax"]["mean"]), 30 + 50 / (5000 * 0.03 ** 2),
             "the balance of heat", {"plane": ("y", 0.002), "contours": True}),
         "fibre_cell": Example(
             "One periodic cell stands for a square array of conducting fibres.",
@@ -125,7 +125,8 @@ SECTIONS = {
             pi / acosh(3), "the closed form", LINES),
         "striplines": Example(
             "Two strips are coupled between two planes; one run gives their capacitance matrix.",
-            "C over eps0 of the even mode", lambda s: float(np.sum(s.matrix["values"][0])),
+            "C over eps0 of the even mode",
+            lambda s: float(np.sum(s.report["matrix"]["values"][0])),
             float(4 * ellipk(EVEN) / ellipk(1 - EVEN)), "Cohn's formula",
             {"window": {"x": (-1.2, 1.2)}, "contours": True}),
         "cable": Example(
@@ -144,8 +145,8 @@ SECTIONS = {
     "Mechanics": {
         "i_beam": Example(
             "A steel beam is twisted; its section comes from a drawing.",
-            "the torsion constant, in cm⁴", lambda s: s.report["integrals"]["energy"], 19.753,
-            "runs on much finer meshes", {"contours": True}, 5)},
+            "the torsion constant, in cm⁴", lambda s: float(s.report["integrals"]["energy"]),
+            19.753, "runs on much finer meshes", {"contours": True}, 5)},
     "Groundwater": {
         "dam": Example(
             "Water seeps under a flat dam that is as wide as the layer is deep.",

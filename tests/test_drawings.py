@@ -251,3 +251,8 @@ def test_entities_can_be_looked_at(relaxdg):
     assert set(np.concatenate(view.cell_data["curve"]).flat) - {0} == {1, 2, 3, 4}
     config = {"mesh": {"file": "plate.geo"}, "boundary": {"curve 5": {"dirichlet": 0}}}
     assert "curve 5" in relaxdg.run("solve", config, expect=2).stderr
+
+
+def test_a_script_that_groups_some_of_its_surfaces_means_only_those(relaxdg):
+    relaxdg.write(DISC + 'Disk(2) = {5, 0, 0, 1}; Physical Surface("kept") = {1};\n', "disc.geo")
+    assert energy(relaxdg) == pytest.approx(pi / 8, rel=1e-5)

@@ -410,3 +410,28 @@ def test_the_manuals_python_runs(page, monkeypatch, tmp_path):
         if "mpi4py" not in block:
             exec(block, names)
     assert math.isfinite(names["s"].report["residual"])
+
+
+@pytest.mark.parametrize("mode", ["solve", "relax"])
+def test_conductors_in_open_space_follow_new_data(mode):
+    """A ball of the radius 1 with the charge 2, in shells of the permittivity nu."""
+    config = {"mesh": {"x": [1, 2], "y": ["-pi/2", "pi/2"], "axisymmetric": True, "degree": 7,
+                       "elements": [2, 3], "map": {"x": "x*cos(y)", "y": "x*sin(y)"}},
+              "boundary": {"xmin": {"floating": 2}, "all": {"open": 1}}}
+    with rdg.Solver(config) as solver:
+        for nu in (1, 4):
+            solver.set(diffusivity=nu)
+            ball = getattr(solver, mode)().boundaries["xmin"]
+            assert ball["mean"] - 1 == pytest.approx(2 / (4 * np.pi * nu), rel=1e-5)
+
+
+def test_a_drawing_gives_its_matrix(tmp_path):
+    (tmp_path / "ring.geo").write_text("""SetFactory("OpenCASCADE");
+        Circle(1) = {0, 0, 0, 1}; Circle(2) = {0, 0, 0, 2};
+        Curve Loop(1) = {1}; Curve Loop(2) = {2}; Plane Surface(1) = {2, 1};
+        """)
+    matrix = rdg.solve({"accuracy": 1e-5, "mesh": {"file": tmp_path / "ring.geo"},
+                        "boundary": {"all": {"dirichlet": 0}},
+                        "terminals": ["curve 1", "curve 2"]}).matrix
+    assert np.ravel(matrix["values"]) == pytest.approx(
+        np.array([1, -1, -1, 1]) * 2 * np.pi / np.log(2), rel=1e-5)

@@ -162,7 +162,8 @@ class Solver(library.Closable):
             question_parameters(datum, place, self._report)
             if name is None and normal_parameters(datum):
                 raise InputError(f"{place}: only a boundary condition can take the normal")
-            return datum
+            function: Function = datum
+            return function
         if isinstance(datum, Mapping) and (name is not None or list(datum) != ["array"]):
             raise InputError(f"{place}: set() takes the value alone; a new kind of condition, or "
                              "the keys of a data file, need a new Solver")
