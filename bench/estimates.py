@@ -15,6 +15,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 known = import_module("support.known_answers")
+judging = import_module("support.judging")
 Program = import_module("support.program").Program
 
 SEEDS, RANDOM_ACCURACIES, FINER = range(100, 160), (1e-2, 1e-3, 1e-4), 1e-7
@@ -37,9 +38,9 @@ def try_all(program: Any, config: dict[str, Any], accuracies: Iterable[float],
         return program.json("solve", config | {"accuracy": accuracy}, "-o", "/dev/null",
                             expect=(0, 3))
 
-    answers = answers or known.as_answers(solve(FINER)["elliptic"])
+    answers = answers or judging.as_answers(solve(FINER)["elliptic"])
     reports = {accuracy: solve(accuracy) for accuracy in accuracies}
-    return [Trial(accuracy, report, known.judge(report, report["elliptic"], answers))
+    return [Trial(accuracy, report, judging.judge(report, report["elliptic"], answers))
             for accuracy, report in reports.items()]
 
 

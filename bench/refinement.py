@@ -45,12 +45,13 @@ def refinement(bench: Bench) -> None:
 
 def terminals(bench: Bench) -> None:
     """Eight electrodes on one face of a block, whose conductivity varies."""
-    pads: dict[str, object]
     pads = {f"pad{k}": {"side": "zmax", "dirichlet": int(k == 0),
                         "where": f"abs(x - {2 * (k % 4) + 1}) < 0.5 && abs(y - {2 * (k // 4) + 1}) "
                                  "< 0.5"} for k in range(8)}
+    sides: dict[str, object] = {"all": {"neumann": 0}}
+    sides.update(pads)
     block = {"mesh": {"x": [0, 8], "y": [0, 4], "z": [0, 2], "elements": [16, 8, 4]},
-             "problem": {"diffusivity": "1 + z"}, "boundary": {"all": {"neumann": 0}, **pads}}
+             "problem": {"diffusivity": "1 + z"}, "boundary": sides}
 
     def rows() -> Rows:
         with tempfile.TemporaryDirectory() as folder:

@@ -233,3 +233,30 @@ def test_a_result_keeps_the_figures(relaxdg):
 def test_what_has_no_meaning_is_refused(relaxdg, settings, words):
     run = relaxdg.run("solve", slabs({"resistance": 1}), settings=settings, expect=2)
     assert words in run.stderr
+
+
+def periodic_cell(**entries):
+    return {"mesh": {"x": [0, 0.25, 0.75, 1], "y": [0, 1], "elements": 2},
+            "regions": {"a": {"where": "x < 0.25"}, "b": {"where": "x > 0.25"}},
+            "boundary": {"x": {"periodic": 1}, "y": "periodic", **entries}}
+
+
+def test_a_contact_on_a_periodic_seam_counts_once(relaxdg, mode):
+    block = figures(relaxdg, mode, periodic_cell(c={"between": ["a", "b"], "resistance": 1}))
+    assert block["boundaries"]["c"]["area"] == pytest.approx(2)
+    assert block["flux"]["xmax"] == pytest.approx(1 / 3)
+
+
+def test_a_floating_slab_shortens_a_periodic_cell(relaxdg, mode):
+    config = periodic_cell(slab={"floating": 0})
+    config["regions"] = {"slab": {"where": "x > 0.25 && x < 0.75", "remove": True}}
+    assert relaxdg.json(mode, config)[BLOCK[mode]]["flux"]["xmax"] == pytest.approx(2)
+    run = relaxdg.run(mode, periodic_cell(y={"neumann": 0}, ymin={"floating": 0}), expect=2)
+    assert "jumps" in run.stderr
+
+
+def test_a_contact_that_a_later_one_covers_draws_a_warning(relaxdg):
+    config = slabs({"resistance": 1})
+    config["boundary"]["film"] = {"between": ["b", "a"], "source": 1}
+    (warning,) = relaxdg.json("solve", config)["warnings"]
+    assert "joint" in warning and "no effect" in warning

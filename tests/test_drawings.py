@@ -256,3 +256,12 @@ def test_entities_can_be_looked_at(relaxdg):
 def test_a_script_that_groups_some_of_its_surfaces_means_only_those(relaxdg):
     relaxdg.write(DISC + 'Disk(2) = {5, 0, 0, 1}; Physical Surface("kept") = {1};\n', "disc.geo")
     assert energy(relaxdg) == pytest.approx(pi / 8, rel=1e-5)
+
+
+def test_an_arc_of_the_built_in_kernel_needs_no_sizes(relaxdg):
+    relaxdg.write("""Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {0, 1, 0};
+        Point(4) = {5, 0, 0}; Point(5) = {5, 5, 0}; Point(6) = {0, 5, 0};
+        Circle(1) = {3, 1, 2}; Line(2) = {2, 4}; Line(3) = {4, 5}; Line(4) = {5, 6};
+        Line(5) = {6, 3}; Curve Loop(1) = {1:5}; Plane Surface(1) = {1};
+        """, "plate.geo")
+    assert relaxdg("check", "plate.geo", "--json").json["volume"] == pytest.approx(25 - pi / 4)

@@ -2,7 +2,7 @@
 import numpy as np
 import pytest
 
-from support import known_answers as known
+from support import judging, known_answers as known
 from support.program import BLOCK, long
 
 LARGE = ("iso_10211_3", "iso_10211_4", "point_charge", "cube_in_space", "cube_of_tetrahedra",
@@ -17,7 +17,7 @@ def solve(relaxdg, config, mode="solve"):
 
 
 def check(report, block, answers):
-    verdicts = known.judge(report, block, answers)
+    verdicts = judging.judge(report, block, answers)
     accuracy = report["accuracy"]
     assert accuracy["reached"] <= accuracy["requested"]
     assert not [v for v in verdicts if v.error > accuracy["requested"] * v.scale]
@@ -79,4 +79,4 @@ def test_layers_need_few_nodes(relaxdg, name, accuracy, nodes):
 def test_random_problems_against_much_finer_solutions(relaxdg, seed):
     config = known.random_problem(relaxdg.directory, seed)
     _, finer = solve(relaxdg, config | {"accuracy": 1e-5})
-    check(*solve(relaxdg, config | {"accuracy": 1e-2}), known.as_answers(finer))
+    check(*solve(relaxdg, config | {"accuracy": 1e-2}), judging.as_answers(finer))

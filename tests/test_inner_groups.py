@@ -147,14 +147,14 @@ def test_the_report_says_where_phi_continues(relaxdg):
     run = relaxdg.run("solve", config)
     assert "phi continues across 'pile'" in run.stderr and "more" not in run.stderr
     for text in run.stdout, relaxdg("info", "case.hdf").stdout:
-        assert "phi continues across pile; it has no flux" in text
-        assert "phi continues across loop\n" in text
+        assert "the elements are joined across pile; it has no flux" in text
+        assert "the elements are joined across loop\n" in text
     run = relaxdg.run("solve", config, settings={"boundary.pile.neumann": 0})
     assert "across pile" not in run.stdout and "continues" not in run.stderr
 
 
 def test_the_report_names_the_inner_part_of_a_group(relaxdg):
     config = write(relaxdg, {1: block((3,), (3,))}, {"walls": faces_of({(0, 0)})})
-    assert "phi continues across the inner part of walls" in relaxdg.run("solve", config).stdout
+    assert "joined across the inner part of walls" in relaxdg.run("solve", config).stdout
     run = relaxdg.run("solve", config, settings={"boundary.walls.dirichlet": 0})
     assert "continues" not in run.stdout

@@ -3,6 +3,7 @@ from math import acosh, dist, erf, exp, log, pi
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 
 from support.mpi import Ranks
 from support.program import BLOCK, EXAMPLES, long
@@ -122,3 +123,35 @@ def test_a_march_in_open_space_resumes(relaxdg):
     report = relaxdg.json("relax", config, "--resume")
     assert report["resumed_step"] > 0
     assert np.subtract(values(report, "relax"), far) == pytest.approx(exact, rel=1e-5)
+
+
+def buried_membrane(mapped, depth=1, **open_side):
+    """A cloud below a contact that goes on for ever, in the whole space."""
+    return {"mesh": {"x": [0, 2], "y": [-2, depth, 2.5], "axisymmetric": True, "degree": 7,
+                     "elements": [6, [9, 3]], **({"map": {"x": "x", "y": "y"}} if mapped else {})},
+            "problem": {"source": cloud((0, 0))},
+            "regions": {"a": {"where": f"y < {depth}"}, "b": {"where": f"y > {depth}"}},
+            "boundary": {"all": {"open": 0, **open_side},
+                         "skin": {"between": ["a", "b"], "resistance": 30}},
+            "probes": [[0, -1], [0, 2]]}
+
+
+@pytest.mark.parametrize("mapped, ranks", [(False, 1), (True, 1), (True, 3)])
+def test_a_contact_goes_on(relaxdg, mapped, ranks):
+    """It passes the share 2 / (2 + k R) of each Hankel component, and reflects the rest."""
+    passed = [quad(lambda k: 2 / (2 + 30 * k) * exp(-k * path) / (4 * pi), 0, np.inf)[0]
+              for path in (3, 2)]
+    program = Ranks(relaxdg, ranks) if ranks > 1 else relaxdg
+    assert values(program.json("solve", buried_membrane(mapped)), "solve") == pytest.approx(
+        [(1 + 1 / 3) / (4 * pi) - passed[0], passed[1]], abs=1e-6)
+
+
+def test_but_only_along_the_rays(relaxdg):
+    run = relaxdg.run("solve", buried_membrane(True, centre=[0, 0]), expect=2)
+    assert "'skin'" in run.stderr and "rays" in run.stderr
+
+
+def test_an_endless_conductor_cannot_float(relaxdg):
+    config = {"mesh": {"x": [0, 1], "y": [0, 1], "axisymmetric": True}, "problem": {"source": 1},
+              "boundary": {"all": {"open": 0}, "ymin": {"floating": 0}}}
+    assert "for ever" in relaxdg.run("solve", config, expect=2).stderr

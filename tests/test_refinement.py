@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import yaml
 
-from support import known_answers as known
+from support import judging, known_answers as known
 from support import meshes
 from support.mpi import Ranks
 from support.program import BLOCK, FAULTS, TIMEOUT, long
@@ -21,10 +21,10 @@ SQUARE = {"accuracy": 1e-4, "mesh": known.SQUARE, "problem": {"source": 1},
 
 def agree(a, b, paths=None):
     """Two solutions of one problem differ by no more than their estimates allow."""
-    for path in paths or known.all_figures(a):
-        errors = [known.lookup(block["uncertainty"], path) for block in (a, b)]
+    for path in paths or judging.all_figures(a):
+        errors = [judging.lookup(block["uncertainty"], path) for block in (a, b)]
         if None not in errors:
-            gap = abs(known.lookup(a, path) - known.lookup(b, path))
+            gap = abs(judging.lookup(a, path) - judging.lookup(b, path))
             assert gap <= 2 * sum(errors) + 1e-13, path
 
 

@@ -120,7 +120,7 @@ static void print_joined(const table *t)
             continue;
         if (first)
             putchar('\n');
-        rdg_print("  phi continues across %s%s%s\n", partly ? "the inner part of " : "",
+        rdg_print("  the elements are joined across %s%s%s\n", partly ? "the inner part of " : "",
                   t->report->groups[g].name,
                   rdg_has_flux(t->report, t->run[0], g)
                       ? ""

@@ -115,7 +115,7 @@ static void warn_of_idle_conditions(const rdg_solver *solver, rdg_warnings *warn
             return; /* that has been said */
     for (int k = 0; k < solver->config->entry_count; k++) {
         const rdg_boundary_spec *given = &entries[k];
-        bool idle = given->by_name && given->condition != RDG_JOINED &&
+        bool idle = given->by_name && (given->condition != RDG_JOINED || given->is_contact) &&
                     !(given->condition == RDG_ROBIN && !given->is_open && is_zero(&given->value) &&
                       is_zero(&given->alpha));
         bool on_axis = false;
@@ -132,7 +132,7 @@ static void warn_of_idle_conditions(const rdg_solver *solver, rdg_warnings *warn
                 warnings, "%s: it has no effect, since %s", given->value.origin,
                 on_axis
                     ? "the axis has no area. For a thin wire, start the mesh at the wire's radius."
-                    : "holes or later patches have taken all its faces.");
+                    : "holes or later entries have taken all its faces.");
     }
 }
 

@@ -47,7 +47,8 @@ static rdg_status check_far_value(const rdg_solver *solver, rdg_error *error)
 {
     const rdg_problem *whole = solver->whole_problem;
     const rdg_conductors *conductors = solver->conductors;
-    if (!whole || !whole->constant || (conductors && conductors->count > conductors->terminals) ||
+    if (!solver->space || !whole->constant ||
+        (conductors && conductors->count > conductors->terminals) ||
         fabs(whole->level - solver->spec.far->value) <= 1e-12 * fabs(whole->level))
         return RDG_OK;
     return RDG_FAIL(

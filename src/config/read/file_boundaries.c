@@ -205,7 +205,8 @@ static void warn_of_undirected(const assignment *job, const rdg_node *node)
     int count = 0;
     for (const rdg_file_group *group = job->file_mesh->groups;
          group < job->file_mesh->groups + job->file_mesh->group_count; group++)
-        if (!group->exits && rdg_is_crossed(job->file_mesh, group, job->joined) && count++ == 0)
+        if (!group->exits && rdg_is_crossed(job->file_mesh, group, job->joined) &&
+            !job->is_contact[*group->members] && count++ == 0)
             first = group;
     char origin[RDG_MESSAGE_SIZE], others[64] = "";
     rdg_node_origin(node, origin);

@@ -36,7 +36,10 @@ static void add_up(const rdg_mesh *mesh, int g, const double *sizes)
             continue;
         }
         const rdg_boundary *boundary = &mesh->parts.boundaries[member];
-        group->size += boundary->on_axis ? 0 : sizes[member] / (boundary->inner ? 2 : 1);
+        group->size +=
+            boundary->on_axis
+                ? 0
+                : sizes[member] / (boundary->inner || mesh->parts.members[g].leaves ? 2 : 1);
         group->joined &= boundary->joined;
     }
 }

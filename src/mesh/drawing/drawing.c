@@ -120,9 +120,11 @@ rdg_status rdg_mesh_drawing(const rdg_drawing *drawing, const rdg_mesh_request *
     rounded.goal = pow(10, floor(log10(drawing->goal) + 1e-9));
     rdg_mesh_request own = *request;
     own.drawing = drawing->path;
-    const double settings[] = {drawing->size, rounded.goal, FIRST_ORDER, PER_CIRCLE};
+    char settings[96];
+    (void)snprintf(settings, sizeof settings, "%a %a %d %d", drawing->size, rounded.goal,
+                   FIRST_ORDER, PER_CIRCLE);
     rdg_mesh_store store;
-    rdg_open_store(drawing, rdg_hash_bytes(settings, sizeof settings), &store);
+    rdg_open_store(drawing, rdg_hash_text(settings), &store);
     const rdg_status status = find_mesh(&rounded, &own, &store, mesh, error);
     rdg_close_store(&store);
     return status;

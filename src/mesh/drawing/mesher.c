@@ -67,13 +67,15 @@ static rdg_status save_script(const char *workshop, const char *name, const char
     return RDG_FAIL(error, RDG_ERROR_IO, "cannot write %s: %s", path, strerror(errno));
 }
 
+/* The curvature of Gmsh's built-in curves is noisy. At its usual precision, the integral of the
+ * sizes along an arc never ends. */
 static rdg_status write_scripts(const rdg_drawing *drawing, const rdg_attempt *attempt,
                                 const char *workshop, char paths[2][PATH_MAX], rdg_error *error)
 {
     char text[1024];
     (void)snprintf(text, sizeof text,
                    "Mesh.ElementOrder = %d; Mesh.MeshSizeFromCurvature = %d;\n"
-                   "Mesh.HighOrderOptimize = %d;\n%s",
+                   "Mesh.HighOrderOptimize = %d; Mesh.LcIntegrationPrecision = 1e-4;\n%s",
                    attempt->order, attempt->per_circle, attempt->untangles,
                    is_iges(drawing->path) ? SEW : "");
     RDG_TRY(save_script(workshop, "before.geo", text, paths[0], error));

@@ -18,6 +18,7 @@ typedef struct rdg_opening {
     double reach;             /* how far they go, for the size of the drawn mesh */
     double stretch[RDG_AXES]; /* of that distance along each axis of a box */
     bool is_curved;           /* even if the drawn mesh is straight */
+    const bool *resists;      /* of each boundary: it is a contact with a resistance */
 } rdg_opening;
 
 typedef struct rdg_exterior {
@@ -85,6 +86,6 @@ rdg_status rdg_find_margin_sources(rdg_exterior *exterior, int *ranks, int64_t *
                                    rdg_error *error);
 rdg_status rdg_plan_shells(rdg_exterior *exterior, const rdg_opening *opening, rdg_error *error);
 void rdg_find_shell_sources(rdg_exterior *exterior, int *ranks, int64_t *sources);
-void rdg_shells_destroy(struct rdg_shells **shells);
+void rdg_shells_destroy(struct rdg_shells **self);
 
 #endif

@@ -18,6 +18,7 @@ static const double PULL = 1e-7;
 
 typedef struct rim {
     double boundary; /* plus 1 */
+    double offers;   /* the faces that the other members are the sum of */
     double normal[RDG_AXES];
 } rim;
 
@@ -192,32 +193,51 @@ static void offer_to_rims(const survey *job, int b, int64_t f)
     for (int side = 0; side < 2 * mesh->dimension; side++) {
         const int64_t i =
             side / 2 == own.side / 2 ? -1 : rdg_map_get(&job->edges, edge_key(mesh, &face, side));
-        if (i < 0 || !is_rim(job, i))
+        if (i < 0 || is_rim(job, i) == mesh->parts.boundaries[b].joined)
             continue;
-        job->rims[i] = (rim){.boundary = b + 1};
+        double normal[RDG_AXES] = {0};
         const int corner = (own.side % 2) << own.side / 2 | (side % 2) << side / 2;
         if (!rdg_is_collapsed(mesh, own) || mesh->parts.boundaries[b].on_axis)
             rdg_face_normal(mesh, own,
                             rdg_line_number(mesh, own.side / 2, node_at_corner(mesh, corner)),
-                            job->rims[i].normal);
+                            normal);
+        /* The two sides of a contact must not cancel. Any skew direction tells them apart. */
+        const double sign = rdg_dot3(normal, (double[]){1, M_SQRT2, M_PI}) < 0 ? -1 : 1;
+        job->rims[i].boundary += b + 1;
+        job->rims[i].offers++;
+        for (int a = 0; a < RDG_AXES; a++)
+            job->rims[i].normal[a] += sign * normal[a];
     }
 }
 
-/* Collective. A rim has one other face, so one rank knows it. */
+/* Collective. A rim has one other face, and an edge at which a contact ends has two. */
 static void continue_boundaries(const survey *job)
 {
     const rdg_mesh *mesh = job->mesh;
     for (int b = 0; b < mesh->parts.boundary_count; b++)
         for (int64_t f = 0; f < mesh->parts.boundaries[b].count; f++)
-            if (!job->opening->is_open[b] && !mesh->parts.boundaries[b].joined)
+            if (mesh->parts.boundaries[b].joined ? job->opening->resists[b]
+                                                 : !job->opening->is_open[b])
                 offer_to_rims(job, b, f);
     rdg_team_sum(&mesh->team, (double *)job->rims,
                  job->surface->count * RDG_SIDES * RDG_DOUBLES(rim));
     for (int64_t i = 0; i < job->surface->count * RDG_SIDES; i++) {
-        const int b = (int)job->rims[i].boundary - 1;
-        if (b >= 0 && b < mesh->parts.boundary_count)
-            job->exterior->goes_on[job->surface->next[i].boundary = b] = true;
+        rim *own = &job->rims[i];
+        rdg_file_face *next = &job->surface->next[i];
+        if (own->offers != (is_rim(job, i) ? 1 : 2))
+            continue;
+        next->boundary = (int)(own->boundary / own->offers) - 1;
+        job->exterior->goes_on[next->boundary] = true;
+        for (int a = 0; a < RDG_AXES; a++)
+            own->normal[a] /= own->offers;
+        if (next->neighbour >= 0)
+            job->surface->next[next->neighbour * RDG_SIDES + next->side].boundary = next->boundary;
     }
+}
+
+static bool needs_ray(const survey *job, int64_t index)
+{
+    return is_rim(job, index) || job->rims[index].offers > 0;
 }
 
 static const double *point_on_rim(const survey *job, int64_t index)
@@ -234,8 +254,8 @@ static void move_into_planes(const survey *job, double *centre)
     for (int64_t i = 0; i < job->surface->count * RDG_SIDES; i++) {
         const double *n = job->rims[i].normal;
         const double gap =
-            is_rim(job, i) ? rdg_dot3(n, point_on_rim(job, i)) - rdg_dot3(n, centre) : 0;
-        count += is_rim(job, i);
+            needs_ray(job, i) ? rdg_dot3(n, point_on_rim(job, i)) - rdg_dot3(n, centre) : 0;
+        count += needs_ray(job, i);
         for (int a = 0; a < RDG_AXES; a++) {
             load[a] += n[a] * gap;
             for (int b = 0; b < RDG_AXES; b++)
@@ -273,8 +293,8 @@ static rdg_status check_rims(const survey *job, rdg_error *error)
 {
     for (int64_t i = 0; i < job->surface->count * RDG_SIDES; i++) {
         const int b = job->surface->next[i].boundary;
-        if (is_rim(job, i) && (b < 0 || !(fabs(sine_of_ray(job, point_on_rim(job, i),
-                                                           job->rims[i].normal)) < GRAZING)))
+        if (needs_ray(job, i) && (b < 0 || !(fabs(sine_of_ray(job, point_on_rim(job, i),
+                                                              job->rims[i].normal)) < GRAZING)))
             return RDG_FAIL(
                 error, RDG_ERROR_INPUT,
                 "%s: near %s it meets '%.200s', which would have to go on along the rays from the "

@@ -17,7 +17,7 @@ typedef struct rdg_open_surface {
     int64_t count, own_count;
     rdg_open_face *faces; /* by their codes */
     /* [face][side of its element]: the face that the column above this one meets there, and how;
-     * at a rim, the boundary that goes on. */
+     * and the boundary or the contact that goes on there. */
     rdg_file_face *next;
 } rdg_open_surface;
 

@@ -99,9 +99,11 @@ static rdg_neighbour find_neighbour(const rdg_builder *builder, int64_t element,
         return (rdg_neighbour){(int)self->surface.faces[face].boundary, .number = -1};
     if (side / 2 == base.side / 2)
         return in_column(self, face, layer, side ^ 1, 0);
-    return next->neighbour < 0
-               ? (rdg_neighbour){next->boundary, .number = -1}
-               : in_column(self, next->neighbour, layer, next->side, next->orientation);
+    rdg_neighbour beside = next->neighbour < 0 ? (rdg_neighbour){.number = -1}
+                                               : in_column(self, next->neighbour, layer, next->side,
+                                                           next->orientation);
+    beside.boundary = next->boundary;
+    return beside;
 }
 
 /* At a node of an outer element: u, and its slope along the element's axis. */

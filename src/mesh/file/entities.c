@@ -133,11 +133,13 @@ static rdg_status add_up(const rdg_file_mesh *mesh, rdg_map *places, entity_list
             const uint64_t key = rdg_pair_key(own.dimension, (int)own.number);
             if (own.number <= 0)
                 continue;
-            if (rdg_map_get(places, key) < 0) {
-                RDG_TRY(rdg_map_put(places, key, list->count, error));
+            int64_t place = rdg_map_get(places, key);
+            if (place < 0 || place >= list->count) {
+                place = list->count;
+                RDG_TRY(rdg_map_put(places, key, place, error));
                 RDG_APPEND(*list, own, error);
             }
-            integrate(mesh, element, side, &list->items[rdg_map_get(places, key)]);
+            integrate(mesh, element, side, &list->items[place]);
         }
     return RDG_OK;
 }

@@ -44,8 +44,18 @@ static int count_directions(const rdg_mesh *mesh, unsigned sides)
     return count;
 }
 
-/* What is left at the far end is a dipole's field. Layers, a weak reaction and a poor film put off
- * the distance from which that is so. */
+/* Collective. */
+static double largest_resistance(const rdg_operator *op, int b)
+{
+    rdg_coefficient range = {0};
+    if (op->boundary[b].resistance)
+        rdg_find_range(&op->mesh->team, op->boundary[b].resistance, rdg_open_nodes(op->mesh, b),
+                       &range);
+    return range.max;
+}
+
+/* What is left at the far end is a dipole's field. Layers, a weak reaction, a poor film and a
+ * contact put off the distance from which that is so. */
 static double choose_reach(const rdg_space *space, const rdg_operator *op, const outskirts *seen,
                            double tolerance)
 {
@@ -56,6 +66,9 @@ static double choose_reach(const rdg_space *space, const rdg_operator *op, const
     for (int b = 0; space->exterior.goes_on && b < mesh->parts.boundary_count; b++)
         if (space->exterior.goes_on[b] && op->boundary[b].robin.max > 0)
             delay = fmax(delay, seen->nu.max / (op->boundary[b].robin.mean * size));
+    for (int b = 0; space->exterior.goes_on && b < mesh->parts.boundary_count; b++)
+        if (space->resists[b] && space->exterior.goes_on[b])
+            delay = fmax(delay, seen->nu.max * largest_resistance(op, b) / size);
     const bool is_round = space->directions == 3 && space->is_uniform;
     const double plain = 1.5 * pow(tolerance, is_round ? -1.0 / 3 : -1.0 / 2);
     const double screened = SCREENING_LENGTHS * sqrt(seen->nu.max / seen->sigma.min) / size;
@@ -99,7 +112,8 @@ static rdg_status plan(rdg_space *space, const rdg_operator *op, const rdg_mesh_
                            tolerance,
                            0,
                            {root[0], root[1], root[2]},
-                           !is_separable(op)};
+                           !is_separable(op),
+                           space->resists};
     for (double reach = 0; (reach = choose_reach(space, op, &seen, tolerance)) > opening.reach;) {
         opening.reach = reach;
         rdg_exterior_release(&space->exterior);
@@ -123,8 +137,11 @@ rdg_status rdg_space_create(const rdg_operator *drawn, const rdg_mesh_spec *mesh
     RDG_TEAM_NEW(&mesh->team, *space, 1, error);
     RDG_TEAM_NEW(&mesh->team, (*space)->is_open, mesh->parts.boundary_count, error);
     (*space)->far = spec->far;
-    for (int b = 0; b < mesh->parts.boundary_count; b++)
+    RDG_TEAM_NEW(&mesh->team, (*space)->resists, mesh->parts.boundary_count, error);
+    for (int b = 0; b < mesh->parts.boundary_count; b++) {
         (*space)->is_open[b] = spec->boundary[b].is_open;
+        (*space)->resists[b] = largest_resistance(drawn, b) > 0;
+    }
     return plan(*space, drawn, mesh_spec, tolerance, error);
 }
 
@@ -134,6 +151,6 @@ void rdg_space_destroy(rdg_space **space)
         return;
     rdg_operator_destroy(&(*space)->op);
     rdg_exterior_release(&(*space)->exterior);
-    RDG_FREE((*space)->is_open, *space);
+    RDG_FREE((*space)->is_open, (*space)->resists, *space);
     *space = NULL;
 }

@@ -13,7 +13,7 @@
 typedef struct rdg_space {
     rdg_exterior exterior;
     const rdg_far_field *far;
-    bool *is_open;  /* of each boundary */
+    bool *is_open, *resists; /* of each boundary */
     int directions; /* in which it goes on: 3 for space, 2 for a plane or a slab, 1 for a channel */
     bool is_uniform;  /* nu and sigma are constant on the open boundaries */
     bool holds_level; /* its far end does so, as for a monopole; else it insulates */

@@ -93,6 +93,33 @@ static void go_over_nodes(const survey *job, bool mark)
     }
 }
 
+/* Once the fields are filled. */
+static rdg_status check_floating(const survey *job, int b, rdg_error *error)
+{
+    const rdg_solver *solver = job->solver;
+    const rdg_conductors *all = job->all;
+    if (all->of_boundary[b] >= all->terminals && solver->space &&
+        solver->space->exterior.goes_on[b])
+        return RDG_FAIL(
+            error, RDG_ERROR_INPUT,
+            "%s: this conductor meets an open boundary, and so goes on for ever. It then has "
+            "the potential at infinity, and cannot float. End it sooner, or give it a Dirichlet "
+            "condition",
+            all->items[all->of_boundary[b]].origin);
+    const bool jumps = solver->problem->jumps && solver->problem->jumps[b] != 0;
+    for (int64_t f = 0; jumps && f < job->mesh->parts.boundaries[b].count; f++)
+        for (int k = 0; k < job->mesh->face_nodes; k++) {
+            const double own = job->fields[rdg_boundary_node(job->mesh, b, f, k)];
+            if (own >= all->terminals && own < all->count)
+                return RDG_FAIL(error, RDG_ERROR_INPUT,
+                                "%s: this conductor reaches '%.200s', across which phi jumps, so "
+                                "it cannot have "
+                                "one potential. Shift the periodic cell until it lies inside",
+                                all->items[(int)own].origin, job->mesh->parts.boundaries[b].name);
+        }
+    return RDG_OK;
+}
+
 static rdg_status find_touches(survey *job, rdg_error *error)
 {
     const rdg_mesh *mesh = job->mesh;
@@ -189,6 +216,10 @@ static rdg_status create(survey *job, rdg_error *error)
         if (job->solver->spec.boundary[b].conductor)
             add_floating(job, b);
     RDG_TRY(find_touches(job, error));
+    rdg_status status = RDG_OK;
+    for (int b = 0; b < mesh->parts.boundary_count && status == RDG_OK; b++)
+        status = check_floating(job, b, error);
+    RDG_TRY(rdg_team_agree(&mesh->team, status, error));
     return pin_loose_ones(job, error);
 }
 

@@ -9,6 +9,7 @@
 #include "elliptic/cg_vectors.h"
 #include "mesh/vanishing.h"
 #include "problem/level.h"
+#include "problem/scales.h"
 #include "run/conductors/conductors.h"
 
 #include <math.h>
@@ -205,6 +206,9 @@ static rdg_status fill_table(const superposer *job, rdg_error *error)
             break;
         tolerance /= sqrt(cancellation);
     }
+    for (int b = 0; job->problem->jumps && b < job->mesh->parts.boundary_count; b++)
+        given += fabs(job->problem->jumps[b]) * job->problem->op->nu.min *
+                 job->mesh->parts.boundaries[b].area / rdg_longest_extent(job->mesh);
     return check_balance(job, given + rdg_size_of_data(job->problem), error);
 }
 
