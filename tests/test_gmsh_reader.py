@@ -629,7 +629,16 @@ def test_files_that_cannot_be_read(write, refusal, tmp_path):
 
 @pytest.mark.parametrize("name, version, called", [
     ("part.geo", None, "a Gmsh script"), ("part.step", 4.1, "a STEP drawing"),
-    ("part.brep", 4.1, "an OpenCASCADE drawing"), ("part.stl", 4.1, "an STL surface"),
+    ("part.brep", 4.1, "an OpenCASCADE drawing")])
+def test_a_misnamed_drawing_is_known(draw, save, refusal, tmp_path, name, version, called):
+    draw(CUBE)
+    path = save(version, name=name) if version else tmp_path / name
+    message = refusal(path.rename(tmp_path / "part.msh"))
+    assert called in message and "usual extension" in message
+
+
+@pytest.mark.parametrize("name, version, called", [
+    ("part.stl", 4.1, "an STL surface"),
     ("part.vtk", 4.1, "a VTK file"), ("part.mesh", 4.1, "a Medit mesh"),
     ("part.unv", 4.1, "an I-deas universal file"), ("part.bdf", 4.1, "a Nastran mesh"),
     ("part.msh", 1, "MSH version 1"), ("part.msh", 3, "MSH version 3"),
@@ -637,7 +646,7 @@ def test_files_that_cannot_be_read(write, refusal, tmp_path):
 def test_gmsh_converts_other_formats_as_advised(draw, save, read, refusal, tmp_path, name, version,
                                                 called):
     draw(CUBE + 'Physical Volume("solid", 7) = {1}; Physical Surface("skin", 8) = {1:6};')
-    message = refusal(save(version, name=name) if version else tmp_path / name)
+    message = refusal(save(version, name=name))
     assert called in message
     command = re.search(r": ((gmsh|echo) .*)", message)[1].replace("FILE", name)
     subprocess.run(command, shell=True, cwd=tmp_path, check=True, capture_output=True)

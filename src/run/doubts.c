@@ -254,8 +254,7 @@ void rdg_warn_of_averaging(const rdg_mesh *mesh, const rdg_datum *datum, rdg_ran
             ? "%s: the mesh does not resolve the data file. %s, so the results may be far off. Set "
               "mesh.elements: data, for the %s elements that match the file."
             : "%s: the mesh does not resolve the data file. %s, so the results may be far off. "
-              "Raise "
-              "mesh.elements, until the nodes are as close as the file's %s cells.",
+              "Raise mesh.elements, until the nodes are as close as the file's %s cells.",
         datum->origin, loss.text, counts.text);
 }
 

@@ -164,10 +164,9 @@ void rdg_warn_of_space(const rdg_solver *solver, rdg_warnings *warnings)
     if (space->exterior.shells && !space->is_uniform && !space->far->has_centre)
         rdg_warn(
             warnings,
-            "%s: the diffusivity or the reaction varies along it. Each material goes on along the "
-            "rays "
-            "from the centre (%s), so a layer widens like a wedge unless its faces pass through "
-            "that point. If that is meant, give the `centre`.",
+            "%s: the diffusivity or the reaction varies along it. Each material goes on along "
+            "the rays from the centre (%s), so a layer widens like a wedge unless its faces pass "
+            "through that point. If that is meant, give the `centre`.",
             space->far->origin,
             rdg_format_point(solver->mesh->dimension, space->exterior.centre).text);
     if (solver->whole_problem->removed_share > 10 * rdg_far_tolerance(solver->config) &&
@@ -175,8 +174,8 @@ void rdg_warn_of_space(const rdg_solver *solver, rdg_warnings *warnings)
         rdg_warn(
             warnings,
             "%s: the sources balance only to %.1e of their size. The rest, with which phi would "
-            "grow "
-            "without bound, was removed far away, and phi may be off by several times that share.",
+            "grow without bound, was removed far away, and phi may be off by several times that "
+            "share.",
             space->far->origin, solver->whole_problem->removed_share);
     warn_of_far_value(solver, warnings);
 }

@@ -297,10 +297,10 @@ static rdg_status check_rims(const survey *job, rdg_error *error)
                                                               job->rims[i].normal)) < GRAZING)))
             return RDG_FAIL(
                 error, RDG_ERROR_INPUT,
-                "%s: near %s it meets '%.200s', which would have to go on along the rays from the "
-                "centre (%s), but does not lie along them. An open boundary must surround the "
-                "part, "
-                "except for planes through one point, such as planes of symmetry or the ground",
+                "%s: near %s it meets '%.200s', which would have to go on along the rays from "
+                "the centre (%s), but does not lie along them. An open boundary must surround "
+                "the part, except for planes through one point, such as planes of symmetry or "
+                "the ground",
                 job->opening->origin,
                 rdg_format_point(job->mesh->dimension, point_on_rim(job, i)).text,
                 b < 0 ? "another boundary" : job->mesh->parts.boundaries[b].name,

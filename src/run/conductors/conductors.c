@@ -113,8 +113,8 @@ static rdg_status check_floating(const survey *job, int b, rdg_error *error)
             if (own >= all->terminals && own < all->count)
                 return RDG_FAIL(error, RDG_ERROR_INPUT,
                                 "%s: this conductor reaches '%.200s', across which phi jumps, so "
-                                "it cannot have "
-                                "one potential. Shift the periodic cell until it lies inside",
+                                "it cannot have one potential. Shift the periodic cell until it "
+                                "lies inside",
                                 all->items[(int)own].origin, job->mesh->parts.boundaries[b].name);
         }
     return RDG_OK;
@@ -280,19 +280,16 @@ void rdg_warn_of_conductors(const rdg_solver *solver, rdg_warnings *warnings)
     for (int k = 0; all && k < all->terminals; k++)
         if (all->touch[k * all->terminals + k] && solver->config->accuracy == 0) {
             rdg_warn(warnings,
-                     "%s: '%.200s' touches another Dirichlet boundary, and the flux across such a "
-                     "joint is "
-                     "infinite. Its diagonal entry, and those between terminals that touch, grow "
-                     "without "
-                     "limit as the mesh is refined.",
+                     "%s: '%.200s' touches another Dirichlet boundary, and the flux across such "
+                     "a joint is infinite. Its diagonal entry, and those between terminals that "
+                     "touch, grow without limit as the mesh is refined.",
                      all->items[k].origin, all->items[k].name);
             break;
         }
     for (int k = 0; all && k < all->count && !(solver->space && all->all_float); k++)
         if (all->items[k].is_pinned)
             rdg_warn(warnings,
-                     "%s: nothing holds the level of phi around this conductor, so it is taken to "
-                     "be at 0. "
-                     "To say so, give it a Dirichlet condition.",
+                     "%s: nothing holds the level of phi around this conductor, so it is taken "
+                     "to be at 0. To say so, give it a Dirichlet condition.",
                      all->items[k].origin);
 }
