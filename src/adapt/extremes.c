@@ -6,7 +6,7 @@
  * exceeds that. For the least phi all signs are reversed. */
 #include "adapt/pointwise.h"
 
-#include "analysis/climb.h"
+#include "analysis/figures/climb.h"
 #include "mesh/field.h"
 #include "mesh/labels.h"
 #include "problem/sampling/point_sources.h"

@@ -4,7 +4,7 @@
 #define RDG_ADAPT_POINTWISE_H
 
 #include "adapt/tails.h"
-#include "analysis/figures.h"
+#include "analysis/figures/figures.h"
 #include "analysis/recovery.h"
 
 typedef struct rdg_inspector {

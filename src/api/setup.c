@@ -1,7 +1,7 @@
 #include "api/handles.h"
 #include "base/c_locale.h"
 #include "base/memory.h"
-#include "mesh/file/entities.h"
+#include "mesh/file/groups/entities.h"
 
 #include <string.h>
 

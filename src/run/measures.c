@@ -1,10 +1,10 @@
 /* What is measured of a solution: fluxes, integrals, errors, probes and its distance from another.
  */
-#include "analysis/balance.h"
+#include "analysis/figures/balance.h"
 #include "analysis/cross_mesh_difference.h"
 #include "analysis/evaluate.h"
-#include "analysis/integrals.h"
-#include "analysis/peaks.h"
+#include "analysis/figures/integrals.h"
+#include "analysis/figures/peaks.h"
 #include "analysis/recovery.h"
 #include "mesh/field.h"
 #include "mesh/vanishing.h"

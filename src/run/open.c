@@ -1,5 +1,5 @@
 /* A solver with open boundaries: between its drawn mesh and the whole. Declared in run/solver.h. */
-#include "analysis/traces.h"
+#include "analysis/figures/traces.h"
 #include "base/memory.h"
 #include "mesh/field.h"
 #include "run/solver.h"

@@ -3,7 +3,7 @@
 #ifndef RDG_RUN_SOLVER_H
 #define RDG_RUN_SOLVER_H
 
-#include "analysis/figures.h"
+#include "analysis/figures/figures.h"
 #include "config/config.h"
 #include "elliptic/implicit_preconditioner.h"
 #include "io/result/result.h"

@@ -1,7 +1,7 @@
 /* Norms, probes and fluxes of fields that are set by hand, against integrals done on paper. */
-#include "analysis/balance.h"
 #include "analysis/cross_mesh_difference.h"
 #include "analysis/evaluate.h"
+#include "analysis/figures/balance.h"
 #include "mesh/field.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* The entities that a configuration names, such as `surface 12`. Declared in config/keys.h.
  *
  * They become groups while the mesh is read, which is before the keys that name them. */
-#include "mesh/file/entities.h"
+#include "mesh/file/groups/entities.h"
 #include "config/keys.h"
 
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #include "base/spelling.h"
 #include "config/keys.h"
 #include "mesh/drawing/drawing.h"
-#include "mesh/file/entities.h"
+#include "mesh/file/groups/entities.h"
 
 #include <inttypes.h>
 #include <stdio.h>

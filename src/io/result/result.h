@@ -2,7 +2,7 @@
 #ifndef RDG_IO_RESULT_RESULT_H
 #define RDG_IO_RESULT_RESULT_H
 
-#include "analysis/figures.h"
+#include "analysis/figures/figures.h"
 #include "problem/solution.h"
 
 enum {

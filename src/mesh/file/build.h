@@ -3,7 +3,7 @@
 #define RDG_MESH_FILE_BUILD_H
 
 #include "mesh/file/cells.h"
-#include "mesh/file/physical_groups.h"
+#include "mesh/file/groups/physical_groups.h"
 
 /* A link makes one curve or surface the copy of another. */
 typedef struct rdg_periodic_node {

@@ -59,7 +59,7 @@ typedef struct rdg_cell {
     const rdg_cell_kind *kind;
     int64_t tag;
     int64_t first; /* of its nodes, in `cell_nodes` */
-    int set;       /* of its groups: see mesh/file/physical_groups.h */
+    int set;       /* of its groups: see mesh/file/groups/physical_groups.h */
     int entity;    /* of the drawing, if its nodes do not tell that; else 0 */
     int drawn;     /* that entity in any case, or 0 */
 } rdg_cell;

@@ -4,7 +4,7 @@
  * of u_j through conductor i, less u_i . r_j, is the energy product of the two. Its error is the
  * product of theirs, so each is solved to the root of the tolerance. The same holds with the
  * solution for the problem's own data in the place of u_j. That is the table's last column. */
-#include "analysis/traces.h"
+#include "analysis/figures/traces.h"
 #include "base/memory.h"
 #include "elliptic/cg_vectors.h"
 #include "mesh/vanishing.h"

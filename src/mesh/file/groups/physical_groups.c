@@ -1,5 +1,5 @@
 /* The named groups of a file mesh. */
-#include "mesh/file/physical_groups.h"
+#include "mesh/file/groups/physical_groups.h"
 
 #include <inttypes.h>
 #include <limits.h>

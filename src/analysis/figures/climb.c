@@ -1,4 +1,4 @@
-#include "analysis/climb.h"
+#include "analysis/figures/climb.h"
 
 #include <math.h>
 

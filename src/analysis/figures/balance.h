@@ -2,7 +2,7 @@
 #ifndef RDG_ANALYSIS_BALANCE_H
 #define RDG_ANALYSIS_BALANCE_H
 
-#include "analysis/figures.h"
+#include "analysis/figures/figures.h"
 #include "problem/solution.h"
 
 /* Collective. Of the figures, it fills in the fluxes and the surfaces.

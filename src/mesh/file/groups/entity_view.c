@@ -1,9 +1,9 @@
-/* The entities as a VTK XML file. Declared in mesh/file/entities.h.
+/* The entities as a VTK XML file. Declared in mesh/file/groups/entities.h.
  *
  * It has the faces that lie on entities, and in 2D the elements too. Each carries the number of its
  * own entity and of the region behind it. */
 #include "mesh/file/cells.h"
-#include "mesh/file/entities.h"
+#include "mesh/file/groups/entities.h"
 
 #include <inttypes.h>
 #include <stdio.h>

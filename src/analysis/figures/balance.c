@@ -1,6 +1,6 @@
-#include "analysis/balance.h"
+#include "analysis/figures/balance.h"
 
-#include "analysis/traces.h"
+#include "analysis/figures/traces.h"
 #include "base/memory.h"
 #include "mesh/field.h"
 

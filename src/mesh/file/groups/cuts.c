@@ -1,7 +1,7 @@
 /* Faces form a cut if every cycle of elements crosses them an even number of times. Each face that
  * is no branch of the tree closes one cycle, and gives a random label to all faces on that. So the
  * labels of a cut cancel bitwise, and those of other faces do with a chance of 2^-64. */
-#include "mesh/file/cuts.h"
+#include "mesh/file/groups/cuts.h"
 
 #include "base/hash.h"
 #include "mesh/file/cells.h"

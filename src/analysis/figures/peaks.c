@@ -1,6 +1,6 @@
-#include "analysis/peaks.h"
+#include "analysis/figures/peaks.h"
 
-#include "analysis/climb.h"
+#include "analysis/figures/climb.h"
 #include "base/memory.h"
 #include "mesh/field.h"
 

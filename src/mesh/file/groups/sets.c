@@ -1,5 +1,5 @@
 /* Numbering the combinations of groups that occur. */
-#include "mesh/file/physical_groups.h"
+#include "mesh/file/groups/physical_groups.h"
 
 enum {
     LARGEST_SET = 100, /* adding a group takes time and memory in proportion to the set */

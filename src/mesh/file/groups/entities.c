@@ -1,4 +1,4 @@
-#include "mesh/file/entities.h"
+#include "mesh/file/groups/entities.h"
 
 #include "base/memory.h"
 #include "base/text.h"

@@ -1,4 +1,4 @@
-#include "analysis/traces.h"
+#include "analysis/figures/traces.h"
 
 #include "mesh/field.h"
 

@@ -1,4 +1,4 @@
-#include "analysis/integrals.h"
+#include "analysis/figures/integrals.h"
 
 #include "base/memory.h"
 #include "mesh/field.h"

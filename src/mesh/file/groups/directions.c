@@ -3,7 +3,7 @@
  * A face stands for the way out of its element, so its twin stands for the opposite one. */
 #include "base/hash.h"
 #include "mesh/file/cells.h"
-#include "mesh/file/cuts.h"
+#include "mesh/file/groups/cuts.h"
 
 #include <limits.h>
 #include <string.h>
