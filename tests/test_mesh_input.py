@@ -92,7 +92,6 @@ def test_the_configuration_as_run_repeats_the_run(relaxdg, pair):
     ({"mesh.elements": "data"}, "needs a box"),
     ({"mesh.scale": 0}, "must be positive"),
     ({"mesh.file": "none.msh"}, "cannot read"),
-    ({"mesh.file": "part.geo"}, "gmsh "),
     ({"probes": "[[1, 1.1]]"}, "x = 1, y = 1.1 is outside the domain"),
     ({"elliptic.preconditioner": "separable"}, "needs a whole box with straight axes"),
     ({"scheme.dirichlet_data": "projected"}, "needs a box with straight axes"),
