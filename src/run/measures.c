@@ -1,8 +1,8 @@
 /* What is measured of a solution: fluxes, integrals, errors, probes and its distance from another.
  */
-#include "analysis/figures/balance.h"
 #include "analysis/cross_mesh_difference.h"
 #include "analysis/evaluate.h"
+#include "analysis/figures/balance.h"
 #include "analysis/figures/integrals.h"
 #include "analysis/figures/peaks.h"
 #include "analysis/recovery.h"
