@@ -1,5 +1,5 @@
 # With RELAXDG_FUZZ the targets get libFuzzer's main. Without it they get replay.c, and are tests.
-file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/config/*)
+file(GLOB examples LIST_DIRECTORIES false CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/config/*)
 list(FILTER examples EXCLUDE REGEX "[.]msh$")
 file(GLOB meshes CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/data/meshes/*.msh)
 list(FILTER meshes INCLUDE REGEX "/(ball|plate|wedge)[.]msh$") # small enough for replay.c
