@@ -33,8 +33,8 @@ typedef struct rdg_operator {
     rdg_coefficient nu, sigma;
     rdg_anisotropy anisotropy;
     rdg_boundary_law *boundary;
-    double *
-        softening; /* a field for each axis, in the place of the anisotropy's roots in Z; or NULL */
+    /* A field for each axis, in the place of the anisotropy's roots in Z; or NULL. */
+    double *softening;
 
     /* What follows from those. */
     bool variable;      /* nu or sigma is not constant, or the mesh is curved */

@@ -67,8 +67,8 @@ typedef struct rdg_problem_spec {
     rdg_grid_survey *surveys;    /* takes this rank's of each grid that is sampled; or NULL */
     rdg_boundary_spec *boundary; /* one for each of the mesh's */
     rdg_far_field *far;          /* NULL without open boundaries */
-    const bool
-        *is_soft;   /* of each element of a curved mesh: its width limits its impedance; or NULL */
+    /* Of each element of a curved mesh: its width limits its impedance; or NULL. */
+    const bool *is_soft;
     double length;  /* L_r; 0 for the paper's choice */
     double penalty; /* theta */
     bool project_dirichlet;
