@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from accuracy import accuracy
+from nonlinear import nonlinear
 from refinement import refinement, terminals
 from release import release
 from runner import (ELEMENTS, MATERIALS, ROOT, SMOOTH, Bench, Case, Rows, Run, box, material,
@@ -115,8 +116,8 @@ def by_name(*sections: Callable[[Bench], None]) -> dict[str, Callable[[Bench], N
     return {section.__name__: section for section in sections}
 
 
-DOCUMENTED = {**by_name(accuracy, refinement, terminals, elliptic, command, modes, bandwidth,
-                        gmsh, image, memory),
+DOCUMENTED = {**by_name(accuracy, refinement, terminals, nonlinear, elliptic, command, modes,
+                        bandwidth, gmsh, image, memory),
               **{kind: partial(two_cores, kind=kind) for kind in ("threads", "ranks")}}
 SECTIONS = DOCUMENTED | by_name(release, to_solution, crowded, handover, output, degrees)
 

@@ -222,6 +222,11 @@ typedef struct rdg_run {
     /* NULL without terminals. Entry i terminal_count + j is the outward flux through terminal i
      * when terminal j is at 1, and all other data is zero. */
     const double *matrix;
+
+    /* If the data depends on phi: how often it was evaluated for a new phi, and the relative change
+     * of phi after the last time. Else 0. */
+    int64_t nonlinear_iterations;
+    double nonlinear_change;
 } rdg_run;
 
 /* A data file as it was read, after its `map`. Will not grow. */
@@ -352,7 +357,8 @@ typedef int (*rdg_data_callback)(void *context, int64_t count, const double *poi
                                  double *values);
 
 /* What a configuration means by {host: NAME}: a callback, which may stand wherever an expression of
- * the position does, or else a grid, which may stand wherever a data file does. Will not grow. */
+ * the position does, or else a grid, which may stand wherever a data file does. With {host: NAME,
+ * phi: true}, each of the callback's points ends with phi, after any normal. Will not grow. */
 typedef struct rdg_named_data {
     const char *name;
     rdg_data_callback callback;
@@ -515,11 +521,14 @@ typedef enum rdg_quantity {
     RDG_SIDE_VALUE, /* of the kind of condition that the setup gives the side */
     RDG_SIDE_ALPHA, /* of a Robin condition */
     /* Added to either of those two: each of the callback's points is followed by its normal. */
-    RDG_WITH_NORMAL = 256
+    RDG_WITH_NORMAL = 256,
+    /* Added to any but a Dirichlet value: each point then ends with phi. The solver keeps such a
+     * callback, and calls it in its runs until it is replaced. */
+    RDG_WITH_PHI = 512
 } rdg_quantity;
 
-/* A quantity as a callback, which only rdg_solver_set_data() calls, or else as an array. Will not
- * grow. */
+/* A quantity as a callback, which only rdg_solver_set_data() calls unless it takes phi, or else as
+ * an array. Will not grow. */
 typedef struct rdg_data {
     rdg_quantity quantity;
     int side; /* of the last two quantities: a group, so 0 for xmin, 1 for xmax, ... of a box */

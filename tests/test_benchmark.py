@@ -11,8 +11,8 @@ pytestmark = pytest.mark.unsanitized
 
 def test_the_benchmark_prints_the_tables_of_the_docs(relaxdg):
     """But for `accuracy`, which needs FEniCSx, and `release`, which builds the earlier release."""
-    sections = ("refinement terminals elliptic command modes bandwidth gmsh image memory threads "
-                "ranks to_solution crowded output degrees")
+    sections = ("refinement terminals nonlinear elliptic command modes bandwidth gmsh image memory "
+                "threads ranks to_solution crowded output degrees")
     run = relaxdg.execute([sys.executable, "-B", ROOT / "bench/benchmark.py", "--shrink", 16,
                            "--repeats", 1, "--build", relaxdg.path.parent, *sections.split()])
 

@@ -1,4 +1,5 @@
 """From a dict with arrays and functions in it to a setup of the library."""
+import contextlib
 import json
 import os
 from collections.abc import Callable, Mapping
@@ -44,32 +45,47 @@ def normal_parameters(function: Function) -> list[str]:
     return [name for name in NORMAL if name in parameters_of(function)]
 
 
-def call(function: Function, place: str, points: Array, normals: Array) -> Array:
-    values = real_array(function(*points, **{name: normals[NORMAL.index(name)]
-                                             for name in normal_parameters(function)}), place)
+def takes_phi(function: Function, dimension: int) -> bool:
+    """The first parameters are the coordinates, whatever their names. One with a default, as in
+    lambda x, phi=phi: ..., is the user's own."""
+    return any(name == "phi" and parameter.default is parameter.empty
+               and (parameter.kind == parameter.KEYWORD_ONLY
+                    or (parameter.kind == parameter.POSITIONAL_OR_KEYWORD and place >= dimension))
+               for place, (name, parameter) in enumerate(parameters_of(function).items()))
+
+
+def call(function: Function, place: str, points: Array, named: Mapping[str, Array]) -> Array:
+    values = real_array(function(*points, **named), place)
     if values.shape not in ((), points.shape[1:]):
         raise InputError(f"{place}: the function got coordinates of shape {points.shape[1:]}, but "
                          f"returned shape {values.shape}")
     return values
 
 
-def evaluate(function: Function, place: str, points: Array, normals: Array) -> Array:
-    """The points and their normals have the component first."""
-    values = call(function, place, points, normals)
+def evaluate(function: Function, place: str, points: Array, named: Mapping[str, Array]) -> Array:
+    """The points have the component first."""
+    values = call(function, place, points, named)
     if values.ndim == 0 and points.shape[1] > 1 and not np.array_equal(
-            values, call(function, place, points[:, :1], normals[:, :1]), equal_nan=True):
+            values, call(function, place, points[:, :1], {k: v[:1] for k, v in named.items()}),
+            equal_nan=True):
         raise InputError(f"{place}: the function returned one number for many points, but is not "
                          "constant. A sum, a maximum or a norm may need axis=0.")
     return values
 
 
-def callback_for(function: Function, place: str, dimension: Callable[[], int]) -> Any:
-    width = 6 if normal_parameters(function) else 3
+def callback_for(function: Function, place: str, dimension: Callable[[], int],
+                 with_phi: bool) -> Any:
+    columns_of = {name: 3 + NORMAL.index(name) for name in normal_parameters(function)}
+    width = (6 if columns_of else 3) + with_phi
+    columns_of.update({"phi": width - 1} if with_phi else {})
 
     def fill(count: int, points: Any, values: Any) -> None:
         columns = np.ctypeslib.as_array(points, (count, width)).T.copy()
-        np.ctypeslib.as_array(values, (count,))[:] = evaluate(function, place,
-                                                              columns[:dimension()], columns[3:])
+        # The iteration tries values of phi for which the data is not finite, and steps back.
+        with np.errstate(all="ignore") if with_phi else contextlib.nullcontext():
+            np.ctypeslib.as_array(values, (count,))[:] = evaluate(
+                function, place, columns[:dimension()],
+                {name: columns[column] for name, column in columns_of.items()})
 
     return library.DataCallback(lambda _, *arguments: has_failed(lambda: fill(*arguments)))
 
@@ -98,7 +114,9 @@ def question_grid(array: Array, place: str, nodal_shape: tuple[int, ...]) -> Non
 class Setup:
     """The library's setup, and the arrays and callbacks that it points to."""
 
-    def __init__(self, config: Config, settings: Mapping[str, Any]) -> None:
+    def __init__(self, config: Config, settings: Mapping[str, Any], axes: int = 3) -> None:
+        """The mesh is taken to have that many axes, in order to tell which functions take phi."""
+        self.axes = axes
         self.handle = handle = library.Handle("setup")
         self.dimension: Callable[[], int] = lambda: int(library.ask("setup_dimension", handle))
         self.named: list[library.NamedData] = []
@@ -154,7 +172,7 @@ class Setup:
             if np.asarray(value).dtype.kind in "biufU":
                 return np.asarray(value).tolist()
         elif callable(value) and keys[:1] != ["mesh"]:
-            return {"host": self.bind_function(value, ".".join(keys))}
+            return self.bind_function(value, ".".join(keys))
         raise InputError(f"{'.'.join(keys)}: this key cannot hold a {type(value).__name__}")
 
     def new_name(self, kind: str) -> str:
@@ -168,13 +186,22 @@ class Setup:
         self.named.append(grid_of(array, name.encode(), place))
         return name
 
-    def bind_function(self, function: Function, place: str) -> str:
-        name = self.new_name("function")
+    def bind_function(self, function: Function, place: str) -> dict[str, object]:
+        name, with_phi = self.new_name("function"), takes_phi(function, self.axes)
         self.functions.append((function, place))
         self.named.append(library.NamedData(name.encode(),
-                                            callback_for(function, place, self.dimension),
+                                            callback_for(function, place, self.dimension, with_phi),
                                             takes_normal=bool(normal_parameters(function))))
-        return name
+        return {"host": name, "phi": True} if with_phi else {"host": name}
+
+
+def read_setup(config: Config, settings: Mapping[str, Any]) -> Setup:
+    """Only the setup knows the dimension, on which the meaning of lambda r, phi: ... depends."""
+    setup = Setup(config, settings)
+    axes = setup.dimension()
+    if any(takes_phi(function, axes) != takes_phi(function, 3) for function, _ in setup.functions):
+        return Setup(config, settings, axes)
+    return setup
 
 
 def is_grid_key(keys: list[str]) -> bool:

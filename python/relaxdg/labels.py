@@ -173,5 +173,6 @@ def question_parameters(function: Callable[..., object], place: str, report: Jso
         if is_misnamed(parameter, axis, report):
             warn(f"{place}: the function's parameter {parameter.name!r} gets the coordinate "
                  f"{'xyz'[axis]}. Whatever its parameters are named, a function is called as "
-                 f"f({order}), and never gets the solution. If that is meant, rename it.")
+                 f"f({order}); only a further parameter named phi gets the solution. If the "
+                 "coordinate is meant, rename it.")
             return

@@ -6,6 +6,9 @@ examples:
   manufacture.py --phi "exp(x)*sin(pi*y)" --diffusivity "2 + x" --box x=0,1 y=-1,1 \\
       --sides all=dirichlet xmax=robin:3 y=periodic -o case.yaml
   manufacture.py --phi "x^3*y" --diffusivity "[[2, 1], [1, 3]]" --mesh part.msh --sides hole=neumann
+  manufacture.py --phi "2 + sin(x)" --diffusivity "1 + phi^2" --box x=0,3 --sides xmax=robin:phi^3
+
+The diffusivity, the reaction and a Robin alpha may depend on phi.
 """
 import argparse
 import os
@@ -22,7 +25,7 @@ from scipy.special import roots_legendre
 
 from .errors import InputError
 from .solver import Solver
-from .symbolic import AXES, NORMAL, Expression, parse, parse_diffusivity, text_of
+from .symbolic import AXES, NORMAL, PHI, Expression, parse, parse_diffusivity, text_of
 
 GAUSS_POINTS = 64  # per axis of a box, for checks and for the mean
 
@@ -40,17 +43,22 @@ class Problem:
     axisymmetric: bool
     points: Any = None
 
+    def along(self, coefficient: Expression) -> Expression:
+        """Its values where phi is the chosen solution."""
+        return coefficient.subs(PHI, self.phi)
+
     def q(self) -> list[Expression]:
-        return list(self.nu * sympy.Matrix([self.phi.diff(AXES[axis]) for axis in self.axes]))
+        return list(self.along(self.nu) * sympy.Matrix([self.phi.diff(AXES[axis])
+                                                        for axis in self.axes]))
 
     def source(self) -> Expression:
         q = self.q()
         hoop = sympy.cancel(q[0] / AXES["x"]) if self.axisymmetric else 0
-        return self.sigma * self.phi - hoop - sum(part.diff(AXES[axis])
-                                                  for part, axis in zip(q, self.axes))
+        return self.along(self.sigma) * self.phi - hoop - sum(
+            part.diff(AXES[axis]) for part, axis in zip(q, self.axes))
 
     def sample(self, expression: Expression) -> Any:
-        function = sympy.lambdify([AXES[axis] for axis in self.axes], expression,
+        function = sympy.lambdify([AXES[axis] for axis in self.axes], self.along(expression),
                                   ["scipy", "numpy"])
         with np.errstate(all="ignore"):
             values = function(*self.points) + np.zeros(self.points[0].shape)
@@ -83,8 +91,13 @@ class Problem:
         outward = sum(part * component for part, component in zip(self.q(), normal))
         if kind in ("dirichlet", "neumann"):
             return {kind: self.phi if kind == "dirichlet" else outward}
-        alpha = parse(kind.partition(":")[2], "--sides", self.axes)
-        return {"robin": outward + alpha * self.phi, "alpha": alpha}
+        alpha = parse(kind.partition(":")[2], "--sides", [*self.axes, "phi"])
+        return {"robin": outward + self.along(alpha) * self.phi, "alpha": alpha}
+
+
+def holds_level(problem: Problem, boundary: Conditions) -> bool:
+    return not problem.sigma.is_zero or any("dirichlet" in side or side.get("alpha", 0) != 0
+                                            for side in boundary.values() if side != "periodic")
 
 
 class Box:
@@ -129,7 +142,8 @@ class Box:
                 for key, value in problem.condition(kind, normal).items()}
         if any(value.has(sympy.zoo, sympy.oo, -sympy.oo, sympy.nan) for value in data.values()):
             raise InputError(f"the data on {side} is not finite")
-        if "alpha" in data and problem.sample(data["alpha"]).min() < 0:
+        if "alpha" in data and problem.sample(
+                self.on_side(problem.along(data["alpha"]), side)).min() < 0:
             raise InputError(f"--sides: alpha must not be negative on {side}")
         return {key: text_of(value) for key, value in data.items()}
 
@@ -152,8 +166,7 @@ class Box:
 
     def level(self, problem: Problem, boundary: Conditions) -> float:
         """Where nothing fixes the level of phi, relaxdg returns the solution of zero mean."""
-        if not problem.sigma.is_zero or any("dirichlet" in side or side.get("alpha", 0) != 0
-                                            for side in boundary.values() if side != "periodic"):
+        if holds_level(problem, boundary):
             return 0.0
         weights = self.points[0] if problem.axisymmetric else 1.0
         for along in np.ix_(*[roots_legendre(GAUSS_POINTS)[1]] * len(self.ends)):
@@ -203,12 +216,15 @@ def configuration(phi: str, *, box: Mapping[str, Sequence[object]] | None = None
     if axisymmetric and (len(axes) == 3 or domain.least_x < 0):
         raise InputError("--axisymmetric needs a 1D or 2D domain whose radius x is not negative")
     problem = Problem(axes, parse(phi, "--phi", axes), parse_diffusivity(diffusivity, axes),
-                      parse(reaction, "--reaction", axes), axisymmetric, domain.points)
+                      parse(reaction, "--reaction", [*axes, "phi"]), axisymmetric, domain.points)
     problem.check()
     if axisymmetric and domain.least_x == 0:
         problem.check_axis()
     boundary = domain.boundary(problem, sides or {})
     level = domain.level(problem, boundary)
+    if problem.nu.has(PHI) and not holds_level(problem, boundary) and (level or mesh):
+        raise InputError("--diffusivity depends on phi, but nothing fixes the level of phi; give a "
+                         "side a Dirichlet or a Robin condition")
     return {
         "mesh": {**domain.mesh, "elements": elements or (1 if mesh else 8), "degree": degree,
                  **({"axisymmetric": True} if axisymmetric else {})},

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import library
-from .configuration import (AtNodes, Config, Function, Setup, callback_for, grid_of,
-                            normal_parameters, question_grid, real_array)
+from .configuration import (AtNodes, Config, Function, callback_for, grid_of, normal_parameters,
+                            question_grid, read_setup, real_array, takes_phi)
 from .errors import ConvergenceError, InputError, warn
 from .guard import has_failed
 from .labels import axes_of, orient, question_axes, question_parameters
@@ -24,7 +24,7 @@ from .solution import USABLE, Comparison, Solution, shortfall
 Datum = ArrayLike | Function | AtNodes | Mapping[str, ArrayLike]
 
 QUANTITIES = ("source", "diffusivity", "reaction", "boundary", "alpha")  # as in rdg_quantity
-WITH_NORMAL = 256
+WITH_NORMAL, WITH_PHI = 256, 512
 
 
 class Solver(library.Closable):
@@ -41,7 +41,7 @@ class Solver(library.Closable):
                  threads: int = 0, comm: Any = None, progress: bool | Observer = True,
                  _modes: tuple[int, ...] = (ELLIPTIC,)) -> None:
         with together(comm):  # each rank reads the configuration by itself
-            setup = Setup(config, settings or {})
+            setup = read_setup(config, settings or {})
             library.call("setup_set_threads", setup.handle, min(operator.index(threads), 1 << 30))
         if comm is not None:
             library.ask("setup_set_communicator", setup.handle, comm.py2f())
@@ -52,6 +52,7 @@ class Solver(library.Closable):
         self._progress = progress if callable(progress) or not comm or comm.rank == 0 else False
         self._runs: dict[int, object] = {}  # a token for each mode's latest; its solutions see them
         self._warned: set[str] = set()
+        self._given: dict[tuple[int, int], library.Data] = {}  # callbacks that the solver keeps
         self._take_report(self._handle)
         with together(comm):
             setup.question(self._report, self._shape)
@@ -87,7 +88,7 @@ class Solver(library.Closable):
         """Replaces data in all regions, or the value or the alpha of boundaries by name.
 
         A datum is a number, a function, a grid or AtNodes(values). The preconditioners are kept
-        as long as only the source and the boundary values change.
+        as long as only the source and the boundary values change, and no data takes phi.
         """
         changes: list[tuple[int, str | None, Datum]] = [
             (quantity, None, datum) for quantity, datum
@@ -103,6 +104,8 @@ class Solver(library.Closable):
                     for (quantity, name, _), form in zip(changes, forms)]
             library.call("solver_set_data", self._handle, len(data),
                          (library.Data * len(data))(*data))
+        self._given.update({(item.quantity % WITH_NORMAL, item.side): item for item in data
+                            if item.quantity & WITH_PHI})
         self._runs.clear()
         return self
 
@@ -199,10 +202,12 @@ class Solver(library.Closable):
     def _data(self, quantity: int, name: str | None, form: Any) -> library.Data:
         """The form must outlive the result."""
         if callable(form):
-            return library.Data(quantity + WITH_NORMAL * bool(normal_parameters(form)),
-                                self._group(name),
-                                callback_for(form, place_of(quantity, name),
-                                             lambda: int(self._report["dimension"])))
+            dimension = int(self._report["dimension"])
+            with_phi = takes_phi(form, dimension)
+            return library.Data(
+                quantity + WITH_NORMAL * bool(normal_parameters(form)) + WITH_PHI * with_phi,
+                self._group(name),
+                callback_for(form, place_of(quantity, name), lambda: dimension, with_phi))
         return library.Data(quantity, self._group(name), values=form.values.ctypes.data,
                             count=form.values.size)
 

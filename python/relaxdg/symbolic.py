@@ -12,6 +12,7 @@ from .errors import InputError
 Expression = Any  # SymPy has no type information
 
 AXES = {name: sympy.Symbol(name, real=True) for name in "xyz"}
+PHI = sympy.Symbol("phi", real=True)
 NORMAL = sympy.symbols("nx ny nz", real=True)
 FUNCTIONS = {name: getattr(sympy, name) for name in
              "sin cos tan asin acos atan atan2 sinh cosh tanh exp log sqrt erf".split()}
@@ -45,7 +46,8 @@ def text_of(expression: Expression) -> Any:
 
 def parse(given: object, option: str, axes: Sequence[str]) -> Expression:
     """SymPy evaluates its input as Python, so only numbers, operators and known names get there."""
-    text, names = str(given), {**{axis: AXES[axis] for axis in axes}, **CONSTANTS, **FUNCTIONS}
+    variables = {name: PHI if name == "phi" else AXES[name] for name in axes}
+    text, names = str(given), {**variables, **CONSTANTS, **FUNCTIONS}
     for token in TOKEN.finditer(text):
         if token["other"] or (token["name"] and token["name"] not in names):
             raise InputError(f"{option}: cannot use '{token[0].strip()}' in '{text}'. An expression"
@@ -82,7 +84,7 @@ def parse_diffusivity(given: object, axes: Sequence[str]) -> Expression:
     if entries.shape not in ((), (len(axes),), (len(axes),) * 2):
         raise InputError(f"--diffusivity: a tensor lists its {len(axes)} diagonal entries, or its "
                          "rows")
-    parsed = [parse(entry, "--diffusivity", axes) for entry in entries.flat]
+    parsed = [parse(entry, "--diffusivity", [*axes, "phi"]) for entry in entries.flat]
     if entries.ndim < 2:
         return sympy.diag(*parsed) if entries.ndim else parsed[0]
     matrix = sympy.Matrix(len(axes), len(axes), parsed)

@@ -76,6 +76,8 @@ static void print_cost(const table *t)
     if (t->run[0]->coarse_evaluations > 0)
         printf("  %-*s %*s\n", t->label_width, "  and on coarser meshes", t->width[0],
                rdg_format_count(llround(t->run[0]->coarse_evaluations)).s);
+    if (t->run[0]->nonlinear_iterations > 0)
+        ROW(t, "nonlinear iterations", rdg_format_count(run->nonlinear_iterations));
     ROW(t, "residual", rdg_format("%.1e", run->residual));
     ROW(t, "time", rdg_format_seconds(run->seconds));
     if (!isnan(t->run[0]->indicator))

@@ -47,6 +47,11 @@ struct rdg_config {
     rdg_elliptic_settings elliptic;
     double compare_tolerance;
 
+    /* All zero unless the user gave them. */
+    double nonlinear_tolerance;
+    int64_t nonlinear_iterations;
+    rdg_datum nonlinear_initial;
+
     int64_t probe_count;
     const double *probes; /* three coordinates each, zero beyond the dimension */
 

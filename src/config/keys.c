@@ -14,7 +14,7 @@ static const char *dirichlet_data_name(int index)
 
 /* Read from top to bottom: a key may rely on those above it. */
 static const rdg_key KEYS[] = {
-    {NULL, "constants", NULL, "Named numbers; later ones may use earlier ones",
+    {NULL, "constants", NULL, "Named numbers and expressions; later ones may use earlier ones",
      .read = rdg_key_constants},
 
     {NULL, "accuracy", NULL,
@@ -115,6 +115,18 @@ static const rdg_key KEYS[] = {
      rdg_key_real, INTO(elliptic.tolerance), .range = RDG_POSITIVE, .below = 1},
     {"elliptic", "max_iterations", "auto", "The solve gives up after this many iterations",
      rdg_key_count, INTO(elliptic.max_iterations)},
+
+    {"nonlinear", "tolerance", NULL,
+     "Bound on the estimated relative error of phi and of q if the data depends on phi; by default "
+     "ten times the mode's own",
+     rdg_key_real, INTO(nonlinear_tolerance), .range = RDG_POSITIVE, .below = 1},
+    {"nonlinear", "max_iterations", NULL,
+     "The run gives up after this many updates of that data; by default 200, not counting those "
+     "between explicit steps",
+     rdg_key_count, INTO(nonlinear_iterations)},
+    {"nonlinear", "initial", NULL,
+     "The first phi of both modes, as an expression; by default a constant that suits the data",
+     rdg_key_start, INTO(nonlinear_initial)},
 
     {"compare", "tolerance", "1e-7", "Bound on the modes' relative L2 differences in phi and q",
      rdg_key_real, INTO(compare_tolerance), .range = RDG_NOT_NEGATIVE},

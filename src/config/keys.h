@@ -177,7 +177,7 @@ rdg_status rdg_read_data_file(const rdg_reader *reader, rdg_node *map, const cha
 
 /* read/data.c */
 rdg_key_reader rdg_key_data, rdg_key_point_sources, rdg_key_exact_phi, rdg_key_exact_q,
-    rdg_key_initial;
+    rdg_key_initial, rdg_key_start;
 
 /* An expression or a data file, and for the diffusivity also a tensor of those. */
 rdg_status rdg_read_volume_datum(const rdg_reader *reader, rdg_node *node, rdg_quantity quantity,

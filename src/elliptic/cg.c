@@ -13,6 +13,7 @@
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 /* After such a fall in one iteration, the recursive residual is mostly rounding. */
 static const double SUDDEN_FALL = 1e-5;
@@ -28,7 +29,7 @@ typedef struct solver {
     const rdg_mesh *mesh;
     rdg_preconditioner *preconditioner;
     rdg_solution *solution;
-    double tolerance;
+    double tolerance, reduction;
     double *r, *p, *w; /* residual, direction, and in turn z, A p and the true residual */
 
     double rz;            /* r . z of the last iteration; 0 at the start of a cycle */
@@ -221,6 +222,21 @@ static void review(solver *cg)
         judge_cycle(cg);
 }
 
+/* One step of a nonlinear iteration, whose next step will see what this one has left. */
+static void review_roughly(solver *cg)
+{
+    const double gain =
+        cg->preconditioner->approximates_error ? fmin(1, 1.25 * exp(cg->log_rate)) : 1;
+    const norms left = {gain * cg->remaining.phi, gain * cg->remaining.q};
+    cg->solution->run.residual = relative(cg, left);
+    if (!cg->sudden_fall && !is_negligible(cg, left, 0.5) &&
+        (left.phi > cg->reduction * cg->correction.phi ||
+         left.q > cg->reduction * fmax(cg->correction.q, cg->rounding.q)))
+        return;
+    look_at_solution(cg);
+    finish(cg, RDG_CONVERGED);
+}
+
 static int64_t iteration_limit(const solver *cg, const rdg_elliptic_settings *settings)
 {
     if (settings->max_iterations > 0)
@@ -256,7 +272,7 @@ static rdg_status run(solver *cg, int64_t limit, const rdg_observer *observer, d
     while (!cg->finished) {
         RDG_TRY(iterate(cg, error));
         if (!cg->finished)
-            review(cg);
+            (cg->reduction > 0 ? review_roughly : review)(cg);
         const rdg_history_row row = {.step = (double)solution->run.steps,
                                      .residual = solution->run.residual};
         RDG_TRY(rdg_solution_record_together(solution, &cg->mesh->team, row, error));
@@ -276,9 +292,14 @@ static rdg_status run(solver *cg, int64_t limit, const rdg_observer *observer, d
 
 static rdg_status allocate(solver *cg, rdg_error *error)
 {
-    RDG_TRY(rdg_field_create(cg->mesh, &cg->r, error));
-    RDG_TRY(rdg_field_create(cg->mesh, &cg->p, error));
-    return rdg_field_create(cg->mesh, &cg->w, error);
+    double **room = cg->preconditioner->room;
+    for (int k = 0; k < 3; k++)
+        if (!room[k])
+            RDG_TRY(rdg_field_create(cg->mesh, &room[k], error));
+    cg->r = room[0];
+    cg->w = room[1];
+    cg->p = memset(room[2], 0, (size_t)cg->mesh->field_size * sizeof *cg->p);
+    return RDG_OK;
 }
 
 rdg_status rdg_conjugate_gradients(const rdg_form *form, const rdg_problem *problem,
@@ -293,12 +314,8 @@ rdg_status rdg_conjugate_gradients(const rdg_form *form, const rdg_problem *prob
                  .preconditioner = preconditioner,
                  .solution = solution,
                  .tolerance = settings->tolerance,
+                 .reduction = settings->reduction,
                  .log_rate = log(0.5)};
-    rdg_status status = rdg_team_agree(&cg.mesh->team, allocate(&cg, error), error);
-    if (status == RDG_OK)
-        status = run(&cg, iteration_limit(&cg, settings), observer, started, error);
-    free(cg.r);
-    free(cg.p);
-    free(cg.w);
-    return status;
+    RDG_TRY(rdg_team_agree(&cg.mesh->team, allocate(&cg, error), error));
+    return run(&cg, iteration_limit(&cg, settings), observer, started, error);
 }

@@ -8,6 +8,8 @@
 struct rdg_elliptic {
     rdg_form form;
     rdg_preconditioner *preconditioner;
+    rdg_preconditioner_kind kind; /* of that */
+    int64_t generation;           /* of the operator, when it was built */
 };
 
 rdg_status rdg_check_elliptic_settings(const rdg_operator *op,
@@ -30,7 +32,7 @@ void rdg_elliptic_destroy(rdg_elliptic **kept)
 static rdg_status keep_form(const rdg_operator *op, rdg_elliptic **kept, rdg_error *error)
 {
     if (*kept)
-        return RDG_OK;
+        return rdg_form_follow(&(*kept)->form, error);
     RDG_TEAM_NEW(&op->mesh->team, *kept, 1, error);
     return rdg_form_init(&(*kept)->form, op, error);
 }
@@ -57,6 +59,8 @@ rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_set
     RDG_TRY(rdg_choose_preconditioner(problem->op, &kind, error));
     if (rdg_solution_begin(problem, rdg_preconditioner_name((int)kind), solution))
         return RDG_OK;
+    if (*kept && ((*kept)->kind != kind || (*kept)->generation != problem->op->generation))
+        rdg_preconditioner_destroy(&(*kept)->preconditioner);
     const bool sets_up = !*kept || !(*kept)->preconditioner;
     if (sets_up)
         RDG_TRY(rdg_prepare_libraries(problem->mesh, kind, error));
@@ -65,8 +69,11 @@ rdg_status rdg_solve_elliptic(const rdg_problem *problem, const rdg_elliptic_set
     rdg_remove_level(problem->op, NULL, solution->phi);
     rdg_status status = keep_form(problem->op, kept, error);
     solution->run.set_ups += sets_up;
-    if (status == RDG_OK && sets_up)
+    if (status == RDG_OK && sets_up) {
+        (*kept)->kind = kind;
+        (*kept)->generation = problem->op->generation;
         status = rdg_preconditioner_create(&(*kept)->form, kind, &(*kept)->preconditioner, error);
+    }
     if (status == RDG_OK)
         status = rdg_conjugate_gradients(&(*kept)->form, problem, (*kept)->preconditioner, settings,
                                          observer, started, solution, error);

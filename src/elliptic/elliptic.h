@@ -16,6 +16,8 @@ typedef struct rdg_elliptic_settings {
     rdg_preconditioner_kind preconditioner;
     double tolerance;
     int64_t max_iterations; /* 0: automatic */
+    double reduction;       /* if not 0, it also stops once the error has fallen so far, and checks
+                               nothing */
 } rdg_elliptic_settings;
 
 /* The names of the kinds, in the order of the enumeration; NULL after the last. */

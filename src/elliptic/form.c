@@ -20,9 +20,19 @@ rdg_status rdg_form_init(rdg_form *form, const rdg_operator *op, rdg_error *erro
 {
     const rdg_mesh *mesh = op->mesh;
     *form = (rdg_form){.op = op,
+                       .revision = op->revision,
                        .kernels = RDG_FOR_ISA(mesh->isa, rdg_elliptic_kernels)(mesh->basis.n)};
     RDG_TRY(rdg_team_agree(&mesh->team, allocate(form, error), error));
     return mesh->curved ? rdg_junctions_init(&form->junctions, op, error) : RDG_OK;
+}
+
+rdg_status rdg_form_follow(rdg_form *form, rdg_error *error)
+{
+    if (!form->op->mesh->curved || form->revision == form->op->revision)
+        return RDG_OK;
+    form->revision = form->op->revision;
+    rdg_junctions_release(&form->junctions);
+    return rdg_junctions_init(&form->junctions, form->op, error);
 }
 
 void rdg_form_release(rdg_form *form)

@@ -23,6 +23,7 @@ typedef struct rdg_basis_change {
 typedef struct rdg_form {
     const rdg_operator *op;
     rdg_elliptic_kernels kernels;
+    int64_t revision;         /* of the operator, when the junctions were made */
     double *own_flux;         /* G: one field per axis; not kept on a curved mesh */
     const double *known_flux; /* data that a residual adds to G, shaped like it; or NULL */
     rdg_halo halo;            /* of phi and G */
@@ -50,6 +51,9 @@ typedef struct rdg_application {
 /* Collective. Release the form even after a failure. */
 rdg_status rdg_form_init(rdg_form *form, const rdg_operator *op, rdg_error *error);
 void rdg_form_release(rdg_form *form);
+
+/* Collective. Catches up with an operator that has been changed in place. */
+rdg_status rdg_form_follow(rdg_form *form, rdg_error *error);
 
 /* Collective. */
 void rdg_form_apply(const rdg_application *application, double products[RDG_PRODUCTS]);

@@ -16,14 +16,14 @@
 #include <string.h>
 
 /* A solve of this quality outdoes what one implicit step gains. */
-static const rdg_elliptic_settings INNER = {.tolerance = 1e-5, .max_iterations = 0};
+static const double INNER_TOLERANCE = 1e-5;
 
 /* CVODE's step wobbles in its last bits, which must not cost a set-up. */
 static const double SAME_GAMMA = 1e-12;
 
 struct rdg_implicit_preconditioner {
     const rdg_operator *original;
-    rdg_preconditioner_kind kind;
+    rdg_preconditioner_kind wanted, kind;
     double gamma; /* of the present set-up; 0 before the first */
     int64_t set_ups;
     rdg_operator op;
@@ -40,9 +40,10 @@ static rdg_status allocate(const rdg_operator *op, rdg_preconditioner_kind kind,
     const rdg_mesh *mesh = op->mesh;
     RDG_NEW(*implicit, 1, error);
     rdg_implicit_preconditioner *self = *implicit;
-    *self = (rdg_implicit_preconditioner){.original = op, .kind = kind, .op = *op};
+    *self = (rdg_implicit_preconditioner){.original = op, .wanted = kind};
     RDG_TRY(rdg_halo_init(&self->op.nu_halo, mesh, rdg_impedance_factors(op) != NULL, error));
-    RDG_NEW(self->fields, (1 + mesh->dimension + 2 * op->variable) * mesh->field_size, error);
+    RDG_NEW(self->fields,
+            (1 + mesh->dimension + 2 * (op->variable || op->may_change)) * mesh->field_size, error);
     self->problem = (rdg_problem){mesh, &self->op, .source = self->fields};
     int64_t most = 0;
     for (int b = 0; b < mesh->parts.boundary_count; b++)
@@ -51,10 +52,6 @@ static rdg_status allocate(const rdg_operator *op, rdg_preconditioner_kind kind,
     RDG_NEW(self->problem.g, mesh->parts.boundary_count, error);
     for (int b = 0; b < mesh->parts.boundary_count; b++)
         self->problem.g[b] = self->zeros;
-    if (op->variable) {
-        self->op.nu.values = self->fields + (1 + mesh->dimension) * mesh->field_size;
-        self->op.sigma.values = self->op.nu.values + mesh->field_size;
-    }
     return RDG_OK;
 }
 
@@ -63,8 +60,9 @@ rdg_status rdg_implicit_preconditioner_create(const rdg_operator *op, rdg_precon
                                               rdg_error *error)
 {
     *implicit = NULL;
-    RDG_TRY(rdg_choose_preconditioner(op, &kind, error));
-    RDG_TRY(rdg_prepare_libraries(op->mesh, kind, error));
+    rdg_preconditioner_kind chosen = kind;
+    RDG_TRY(rdg_choose_preconditioner(op, &chosen, error));
+    RDG_TRY(rdg_prepare_libraries(op->mesh, chosen, error));
     return rdg_team_agree(&op->mesh->team, allocate(op, kind, implicit, error), error);
 }
 
@@ -95,26 +93,54 @@ static void combine(const rdg_operator *op, double a, double b, rdg_coefficient 
         out->values[i] = a * nu->values[i] + b * sigma->values[i];
 }
 
-static rdg_status set_up(rdg_implicit_preconditioner *self, double gamma, rdg_error *error)
+static void derive_operator(rdg_implicit_preconditioner *self, double gamma)
 {
     const rdg_operator *original = self->original;
+    const rdg_mesh *mesh = original->mesh;
     const double share = gamma / (gamma + original->length * original->length);
+    const rdg_halo halo = self->op.nu_halo;
+    self->op = *original;
+    self->op.nu_halo = halo;
+    if (original->variable) {
+        self->op.nu.values = self->fields + (1 + mesh->dimension) * mesh->field_size;
+        self->op.sigma.values = self->op.nu.values + mesh->field_size;
+    }
+    combine(original, share, 0, &self->op.nu);
+    combine(original, 1 / gamma, 1, &self->op.sigma);
+    if (original->variable)
+        rdg_halo_exchange(&halo, self->op.nu.values, rdg_impedance_factors(original));
+    self->op.least_conducting_nu *= share;
+    self->op.shape_stiffness *= share;
+    self->op.length *= share;
+}
+
+static rdg_status set_up(rdg_implicit_preconditioner *self, double gamma, rdg_error *error)
+{
     self->gamma = 0;
     self->set_ups++;
     rdg_preconditioner_destroy(&self->preconditioner);
     rdg_form_release(&self->form);
-    combine(original, share, 0, &self->op.nu);
-    combine(original, 1 / gamma, 1, &self->op.sigma);
-    if (original->variable)
-        rdg_halo_exchange(&self->op.nu_halo, self->op.nu.values, rdg_impedance_factors(original));
-    self->op.least_conducting_nu = share * original->least_conducting_nu;
-    self->op.shape_stiffness = share * original->shape_stiffness;
-    self->op.length = share * original->length;
+    derive_operator(self, gamma);
+    RDG_TRY(rdg_prepare_libraries(self->op.mesh, self->kind, error));
     RDG_TRY(rdg_form_init(&self->form, &self->op, error));
-    self->form.known_flux = self->fields + original->mesh->field_size;
+    self->form.known_flux = self->fields + self->op.mesh->field_size;
     RDG_TRY(rdg_preconditioner_create(&self->form, self->kind, &self->preconditioner, error));
     self->gamma = gamma;
     return RDG_OK;
+}
+
+/* A small change of the operator leaves the preconditioner as it is. */
+static rdg_status catch_up(rdg_implicit_preconditioner *self, double gamma, rdg_error *error)
+{
+    const rdg_preconditioner_kind former = self->kind;
+    self->kind = self->wanted;
+    RDG_TRY(rdg_choose_preconditioner(self->original, &self->kind, error));
+    if (fabs(gamma - self->gamma) > SAME_GAMMA * gamma || self->kind != former ||
+        self->op.generation != self->original->generation)
+        return set_up(self, gamma, error);
+    if (self->op.revision != self->original->revision)
+        derive_operator(self, self->gamma);
+    return rdg_form_follow(&self->form, error);
 }
 
 static void load_right_side(rdg_implicit_preconditioner *self, const double *r)
@@ -128,19 +154,19 @@ static void load_right_side(rdg_implicit_preconditioner *self, const double *r)
         self->fields[i] = r[i] * time / (self->gamma + time);
 }
 
-static rdg_status solve(rdg_implicit_preconditioner *self, double gamma, const double *r, double *z,
-                        rdg_error *error)
+static rdg_status solve(rdg_implicit_preconditioner *self, double gamma, double reduction,
+                        const double *r, double *z, rdg_error *error)
 {
     const rdg_operator *original = self->original;
     const rdg_mesh *mesh = original->mesh;
-    if (fabs(gamma - self->gamma) > SAME_GAMMA * gamma)
-        RDG_TRY(set_up(self, gamma, error));
+    RDG_TRY(catch_up(self, gamma, error));
     load_right_side(self, r);
     rdg_solution inner = {.phi = memset(z, 0, (size_t)mesh->field_size * sizeof *z)};
     for (int a = 0; a < mesh->dimension; a++)
         inner.q[a] = z + (1 + a) * mesh->field_size;
+    const rdg_elliptic_settings settings = {.tolerance = INNER_TOLERANCE, .reduction = reduction};
     const rdg_status status = rdg_conjugate_gradients(
-        &self->form, &self->problem, self->preconditioner, &INNER, NULL, 0, &inner, error);
+        &self->form, &self->problem, self->preconditioner, &settings, NULL, 0, &inner, error);
     free(inner.history);
     if (status == RDG_OK && inner.run.outcome == RDG_MAX_STEPS)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
@@ -155,10 +181,11 @@ static rdg_status solve(rdg_implicit_preconditioner *self, double gamma, const d
 }
 
 rdg_status rdg_implicit_preconditioner_solve(rdg_implicit_preconditioner *implicit, double gamma,
-                                             const double *r, double *z, rdg_error *error)
+                                             double reduction, const double *r, double *z,
+                                             rdg_error *error)
 {
     const int threads = rdg_serial_blas_begin();
-    const rdg_status status = solve(implicit, gamma, r, z, error);
+    const rdg_status status = solve(implicit, gamma, reduction, r, z, error);
     rdg_serial_blas_end(threads);
     return status;
 }

@@ -7,7 +7,7 @@
 
 typedef struct rdg_implicit_preconditioner rdg_implicit_preconditioner;
 
-/* Collective. Destroy it even after a failure. It outlasts changes of the problem's right side. */
+/* Collective. Destroy it even after a failure. It outlasts changes of the problem. */
 rdg_status rdg_implicit_preconditioner_create(const rdg_operator *op, rdg_preconditioner_kind kind,
                                               rdg_implicit_preconditioner **implicit,
                                               rdg_error *error);
@@ -17,8 +17,9 @@ void rdg_implicit_preconditioner_destroy(rdg_implicit_preconditioner **implicit)
 int64_t rdg_implicit_preconditioner_set_ups(const rdg_implicit_preconditioner *implicit);
 
 /* Collective, and approximate. r and z are phi followed by q. The set-up is repeated whenever
- * gamma changes by more than rounding. */
+ * gamma changes by more than rounding. `reduction` is as in rdg_elliptic_settings. */
 rdg_status rdg_implicit_preconditioner_solve(rdg_implicit_preconditioner *implicit, double gamma,
-                                             const double *r, double *z, rdg_error *error);
+                                             double reduction, const double *r, double *z,
+                                             rdg_error *error);
 
 #endif

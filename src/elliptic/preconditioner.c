@@ -121,7 +121,9 @@ rdg_status rdg_preconditioner_create(const rdg_form *form, rdg_preconditioner_ki
 
 void rdg_preconditioner_destroy(rdg_preconditioner **preconditioner)
 {
-    if (*preconditioner)
-        (*preconditioner)->destroy(*preconditioner);
+    if (!*preconditioner)
+        return;
+    RDG_FREE((*preconditioner)->room[0], (*preconditioner)->room[1], (*preconditioner)->room[2]);
+    (*preconditioner)->destroy(*preconditioner);
     *preconditioner = NULL;
 }

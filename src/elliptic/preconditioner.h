@@ -12,6 +12,7 @@ struct rdg_preconditioner {
     rdg_status (*apply)(rdg_preconditioner *self, const double *r, double *z, rdg_error *error);
     void (*destroy)(rdg_preconditioner *self);
     bool approximates_error; /* z is about the error of phi, not just a direction */
+    double *room[3]; /* for the fields of conjugate gradients, which come back for many solves */
 };
 
 /* Resolves RDG_PRECONDITIONER_AUTO to the fastest kind, and refuses one that does not apply. */

@@ -56,6 +56,18 @@ static inline int64_t rdg_boundary_node(const rdg_mesh *mesh, int boundary, int6
     return rdg_field_index(mesh, own.element, rdg_face_node(mesh, own.side, k));
 }
 
+/* Likewise for the i-th of the values on a boundary, [face][node]; and that node's weight. */
+static inline int64_t rdg_boundary_index(const rdg_mesh *mesh, int boundary, int64_t i)
+{
+    return rdg_boundary_node(mesh, boundary, i / mesh->face_nodes, (int)(i % mesh->face_nodes));
+}
+
+static inline double rdg_boundary_weight(const rdg_mesh *mesh, int boundary, int64_t i)
+{
+    return rdg_face_weight(mesh, rdg_boundary_face(mesh, boundary, i / mesh->face_nodes),
+                           (int)(i % mesh->face_nodes));
+}
+
 /* The element that an index belongs to. */
 static inline int64_t rdg_element_at(const rdg_mesh *mesh, int64_t index)
 {

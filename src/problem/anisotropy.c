@@ -108,13 +108,9 @@ static const char *split(int dimension, rdg_frame *matrix, double *scalar, rdg_a
     return most <= LARGEST_RATIO * least ? NULL : "positive definite to within rounding";
 }
 
-typedef struct complaint {
-    char text[256];
-} complaint;
-
-static complaint complain(int dimension, const char *fault, const rdg_frame *given)
+static rdg_complaint complain(int dimension, const char *fault, const rdg_frame *given)
 {
-    complaint said;
+    rdg_complaint said;
     int used = snprintf(said.text, sizeof said.text, "the tensor must be %s, but is [", fault);
     for (int a = 0; a < dimension; a++)
         for (int b = 0; b < dimension; b++)
@@ -149,7 +145,7 @@ static int64_t block_size(const rdg_mesh *mesh)
     return (rdg_entry_count(mesh->dimension) + mesh->dimension) * mesh->field_size;
 }
 
-static rdg_status start_fields(const rdg_mesh *mesh, rdg_anisotropy *anisotropy, rdg_error *error)
+rdg_status rdg_start_anisotropy(const rdg_mesh *mesh, rdg_anisotropy *anisotropy, rdg_error *error)
 {
     RDG_NEW(anisotropy->entries, block_size(mesh), error);
     anisotropy->roots = anisotropy->entries + rdg_entry_count(mesh->dimension) * mesh->field_size;
@@ -174,20 +170,44 @@ static void store(const rdg_mesh *mesh, int64_t index, const rdg_frame *matrix,
     }
 }
 
+static rdg_frame frame_of(int d, const double *entries, int64_t gap)
+{
+    rdg_frame given = RDG_UNIT_FRAME;
+    for (int entry = 0; entry < d * d; entry++)
+        given.tangent[entry / d][entry % d] = entries[entry * gap];
+    return given;
+}
+
+rdg_complaint rdg_judge_tensor(int dimension, const double *entries)
+{
+    const rdg_frame given = frame_of(dimension, entries, 1);
+    rdg_frame matrix = given;
+    const char *fault = split(dimension, &matrix, &(double){0}, &RDG_ISOTROPY);
+    return fault ? complain(dimension, fault, &given) : (rdg_complaint){""};
+}
+
+double rdg_split_at(const rdg_mesh *mesh, int64_t index, const double *entries,
+                    rdg_anisotropy *anisotropy)
+{
+    rdg_frame matrix = frame_of(mesh->dimension, entries, 1);
+    double scalar = 0;
+    split(mesh->dimension, &matrix, &scalar, anisotropy);
+    store(mesh, index, &matrix, anisotropy);
+    return scalar;
+}
+
 rdg_status rdg_split_tensor(const rdg_mesh *mesh, rdg_selection selection, const rdg_datum *tensor,
                             const double *values, double *scalar, rdg_anisotropy *anisotropy,
                             rdg_error *error)
 {
     const int d = mesh->dimension;
     if (!anisotropy->entries)
-        RDG_TRY(start_fields(mesh, anisotropy, error));
+        RDG_TRY(rdg_start_anisotropy(mesh, anisotropy, error));
     for (int64_t k = 0; k < selection.count * mesh->element_nodes; k++) {
         const int node = (int)(k % mesh->element_nodes);
         const int64_t index =
             rdg_field_index(mesh, rdg_selected(&selection, k / mesh->element_nodes), node);
-        rdg_frame given = RDG_UNIT_FRAME;
-        for (int entry = 0; entry < d * d; entry++)
-            given.tangent[entry / d][entry % d] = values[entry * mesh->field_size + index];
+        const rdg_frame given = frame_of(d, values + index, mesh->field_size);
         rdg_frame matrix = given;
         const char *fault = split(d, &matrix, &scalar[index], anisotropy);
         if (fault) {
@@ -206,7 +226,7 @@ rdg_status rdg_copy_anisotropy(const rdg_mesh *mesh, const rdg_anisotropy *from,
     *to = *from;
     if (!from->entries)
         return RDG_OK;
-    RDG_TRY(start_fields(mesh, to, error));
+    RDG_TRY(rdg_start_anisotropy(mesh, to, error));
     memcpy(to->entries, from->entries, (size_t)block_size(mesh) * sizeof *to->entries);
     return RDG_OK;
 }

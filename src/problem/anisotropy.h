@@ -39,6 +39,20 @@ rdg_status rdg_split_tensor(const rdg_mesh *mesh, rdg_selection selection, const
                             const double *values, double *scalar, rdg_anisotropy *anisotropy,
                             rdg_error *error);
 
+/* Gives it fields, in which A is 1. */
+rdg_status rdg_start_anisotropy(const rdg_mesh *mesh, rdg_anisotropy *anisotropy, rdg_error *error);
+
+typedef struct rdg_complaint {
+    char text[256];
+} rdg_complaint;
+
+/* What is wrong with a tensor of d^2 entries; or "". */
+rdg_complaint rdg_judge_tensor(int dimension, const double *entries);
+
+/* Splits one that is right at one node, and returns its scalar. */
+double rdg_split_at(const rdg_mesh *mesh, int64_t index, const double *entries,
+                    rdg_anisotropy *anisotropy);
+
 rdg_status rdg_copy_anisotropy(const rdg_mesh *mesh, const rdg_anisotropy *from, rdg_anisotropy *to,
                                rdg_error *error);
 

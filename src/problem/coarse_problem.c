@@ -106,7 +106,9 @@ rdg_status rdg_coarse_problem_create(const rdg_problem *fine, const rdg_coarseni
                                      rdg_operator **op, rdg_problem **problem, rdg_error *error)
 {
     restrictor job = {fine, coarse,
-                      .spec = {.length = fine->op->length, .penalty = fine->op->penalty}};
+                      .spec = {.length = fine->op->length,
+                               .penalty = fine->op->penalty,
+                               .awaits_sources = fine->awaits_sources}};
     rdg_status status = rdg_team_agree(&fine->mesh->team, restrict_data(&job, error), error);
     if (status == RDG_OK)
         status = rdg_operator_create(coarse->mesh, &job.spec, op, error);

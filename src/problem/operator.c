@@ -8,6 +8,9 @@
 
 #include <math.h>
 
+/* A preconditioner is built anew once the operator has changed by this factor. */
+static const double MOST_DRIFT = 3;
+
 /* The paper's L_r. */
 static double reference_length(const rdg_mesh *mesh)
 {
@@ -79,8 +82,7 @@ void rdg_find_range(const rdg_team *team, const double *values, int64_t count,
     range->min = -largest[1];
 }
 
-static void summarise_coefficient(const rdg_mesh *mesh, double constant,
-                                  rdg_coefficient *coefficient)
+void rdg_summarise_coefficient(const rdg_mesh *mesh, double constant, rdg_coefficient *coefficient)
 {
     coefficient->min = coefficient->max = coefficient->mean = constant;
     if (!coefficient->values)
@@ -129,8 +131,8 @@ static double find_least_conducting_nu(const rdg_operator *op)
 static void summarise_coefficients(rdg_operator *op, const rdg_problem_spec *spec)
 {
     const rdg_mesh *mesh = op->mesh;
-    summarise_coefficient(mesh, spec->diffusivity.constant, &op->nu);
-    summarise_coefficient(mesh, spec->reaction.constant, &op->sigma);
+    rdg_summarise_coefficient(mesh, spec->diffusivity.constant, &op->nu);
+    rdg_summarise_coefficient(mesh, spec->reaction.constant, &op->sigma);
     op->variable = mesh->curved || op->nu.min < op->nu.max || op->sigma.min < op->sigma.max;
     if (op->variable) {
         rdg_halo_exchange(&op->nu_halo, op->nu.values, rdg_impedance_factors(op));
@@ -159,7 +161,7 @@ static rdg_status check_scales(const rdg_operator *op, rdg_error *error)
     RDG_TRY(rdg_check_scale("problem.diffusivity", op->nu.min, 1e60, error));
     RDG_TRY(rdg_check_scale("problem.diffusivity", op->nu.max, 1e60, error));
     const double extent = rdg_longest_extent(op->mesh);
-    if (rdg_level_stiffness(op) < 1e-14 * op->nu.min / (extent * extent))
+    if (!op->may_change && rdg_level_stiffness(op) < 1e-14 * op->nu.min / (extent * extent))
         return RDG_FAIL(
             error, RDG_ERROR_INPUT,
             "problem: the reaction and the sides' alpha are so small against the diffusivity that "
@@ -196,7 +198,7 @@ static rdg_status sample(rdg_operator *op, rdg_problem_spec *spec, rdg_error *er
     return rdg_sample_laws(op, spec->boundary, error);
 }
 
-rdg_status rdg_review_laws(rdg_operator *op, rdg_error *error)
+static void survey_laws(rdg_operator *op)
 {
     const rdg_mesh *mesh = op->mesh;
     for (int b = 0; b < mesh->parts.boundary_count; b++) {
@@ -208,7 +210,12 @@ rdg_status rdg_review_laws(rdg_operator *op, rdg_error *error)
     }
     op->least_conducting_nu = find_least_conducting_nu(op) * op->anisotropy.least;
     rdg_survey_levels(op);
-    if (!rdg_is_plain_box(mesh))
+}
+
+rdg_status rdg_review_laws(rdg_operator *op, rdg_error *error)
+{
+    survey_laws(op);
+    if (!rdg_is_plain_box(op->mesh))
         op->shape_stiffness = rdg_chain_stiffness(op);
     return check_scales(op, error);
 }
@@ -227,12 +234,76 @@ rdg_status rdg_operator_create(const rdg_mesh *mesh, const rdg_problem_spec *spe
     rdg_problem_spec own = *spec;
     RDG_TEAM_NEW(&mesh->team, *op, 1, error);
     (*op)->mesh = mesh;
+    (*op)->may_change = spec->awaits_sources || rdg_has_formulas(mesh, spec, true);
     rdg_status status = rdg_team_agree(&mesh->team, sample(*op, &own, error), error);
     if (status == RDG_OK)
         status = complete(*op, &own, error);
     if (status != RDG_OK)
         rdg_operator_destroy(op);
     return status;
+}
+
+/* ---- Changes in place. ---- */
+
+static rdg_status give_field(const rdg_mesh *mesh, rdg_coefficient *coefficient, rdg_error *error)
+{
+    RDG_TEAM_NEW(&mesh->team, coefficient->values, mesh->field_size, error);
+    for (int64_t i = 0; i < mesh->field_size; i++)
+        coefficient->values[i] = coefficient->min;
+    return RDG_OK;
+}
+
+rdg_status rdg_make_variable(rdg_operator *op, rdg_error *error)
+{
+    if (op->variable)
+        return RDG_OK;
+    RDG_TRY(give_field(op->mesh, &op->nu, error));
+    RDG_TRY(give_field(op->mesh, &op->sigma, error));
+    op->variable = true;
+    return rdg_revise_operator(op, INFINITY, error);
+}
+
+rdg_status rdg_make_room_for_tensor(rdg_operator *op, rdg_error *error)
+{
+    if (op->anisotropy.entries)
+        return RDG_OK;
+    RDG_TRY(rdg_start_anisotropy(op->mesh, &op->anisotropy, error));
+    rdg_halo_release(&op->nu_halo);
+    return rdg_halo_init(&op->nu_halo, op->mesh, true, error);
+}
+
+void rdg_set_tensor(rdg_operator *op, int64_t index, const double *entries)
+{
+    const int64_t size = op->mesh->field_size;
+    for (int a = 0; op->softening && a < op->mesh->dimension; a++)
+        op->softening[a * size + index] /= op->anisotropy.roots[a * size + index];
+    op->nu.values[index] = rdg_split_at(op->mesh, index, entries, &op->anisotropy);
+    for (int a = 0; op->softening && a < op->mesh->dimension; a++)
+        op->softening[a * size + index] *= op->anisotropy.roots[a * size + index];
+}
+
+rdg_status rdg_revise_operator(rdg_operator *op, double change, rdg_error *error)
+{
+    const rdg_mesh *mesh = op->mesh;
+    const double level = rdg_level_stiffness(op);
+    rdg_team_max(&mesh->team, &change, 1);
+    rdg_summarise_coefficient(mesh, op->nu.min, &op->nu);
+    rdg_summarise_coefficient(mesh, op->sigma.min, &op->sigma);
+    rdg_join_anisotropy(&mesh->team, &op->anisotropy);
+    if (op->variable)
+        rdg_halo_exchange(&op->nu_halo, op->nu.values, rdg_impedance_factors(op));
+    survey_laws(op);
+    if (rdg_level_stiffness(op) != level)
+        change = fmax(change, exp(fabs(log(rdg_level_stiffness(op) / level))));
+    op->revision++;
+    op->drift = (1 + op->drift) * change - 1;
+    op->shape_stiffness /= change;
+    if (1 + op->drift <= MOST_DRIFT)
+        return RDG_OK;
+    op->generation++;
+    op->drift = 0;
+    op->shape_is_measured = false;
+    return rdg_review_laws(op, error);
 }
 
 void rdg_operator_destroy(rdg_operator **op)

@@ -45,6 +45,12 @@ typedef struct rdg_operator {
     double least_conducting_nu; /* the least eigenvalue of nu, but for the nodes on Neumann sides */
     double shape_stiffness;     /* without a box view: see problem/scales.h */
     bool shape_is_measured;
+
+    /* Of one that is changed in place. What was built on it compares the counts with its own. */
+    bool may_change;
+    int64_t revision;   /* counts the changes */
+    int64_t generation; /* counts those after which a preconditioner no longer serves */
+    double drift; /* a bound on the factor by which it has changed in this generation, less 1 */
 } rdg_operator;
 
 /* Collective. The spec is not needed afterwards. */
@@ -64,6 +70,23 @@ void rdg_operator_destroy(rdg_operator **op);
 
 /* Collective. Brings what follows from the laws up to date with their alpha. */
 rdg_status rdg_review_laws(rdg_operator *op, rdg_error *error);
+
+/* ---- Changes in place. ---- */
+
+/* Collective. Gives nu and sigma fields, which it then keeps. */
+rdg_status rdg_make_variable(rdg_operator *op, rdg_error *error);
+
+/* Not collective. Likewise for the anisotropy, on a curved mesh. */
+rdg_status rdg_make_room_for_tensor(rdg_operator *op, rdg_error *error);
+
+/* The d^2 entries must be those of a valid tensor. */
+void rdg_set_tensor(rdg_operator *op, int64_t index, const double *entries);
+
+/* Collective. After the coefficients or alpha have changed, on this rank by at most that factor. */
+rdg_status rdg_revise_operator(rdg_operator *op, double change, rdg_error *error);
+
+/* Collective. Finds the range and the mean of one, which is that constant if it has no field. */
+void rdg_summarise_coefficient(const rdg_mesh *mesh, double constant, rdg_coefficient *coefficient);
 
 /* Z over nu / L_r, as a field for each axis; NULL if the anisotropy's `root` has it. */
 static inline const double *rdg_impedance_factors(const rdg_operator *op)

@@ -141,7 +141,9 @@ static rdg_status complete(rdg_problem *problem, const rdg_problem_spec *spec, r
     const rdg_mesh *mesh = problem->mesh;
     problem->sourceless = rdg_is_zero(&mesh->team, problem->source, mesh->field_size);
     RDG_TRY(rdg_add_point_sources(problem, spec, error));
-    rdg_make_compatible(problem);
+    problem->awaits_sources = spec->awaits_sources || rdg_has_formulas(mesh, spec, false);
+    if (!problem->awaits_sources)
+        rdg_make_compatible(problem);
     rdg_review_problem(problem);
     if (!problem->trivial)
         RDG_TRY(check_scales(problem, error));

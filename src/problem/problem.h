@@ -17,6 +17,8 @@ typedef struct rdg_problem {
      * needs it, the host's function may give other values. */
     double *host_source;
 
+    bool awaits_sources; /* f, sigma, g or alpha depends on phi, so the rest need not balance */
+
     /* What follows from those. */
     bool trivial;         /* source and boundary values are all zero, and so is the solution */
     bool constant;        /* the data is, to its own rounding, that of a constant phi */

@@ -71,6 +71,16 @@ void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_sol
                           solution->run.residual, tolerance);
 }
 
+void rdg_add_cost(const rdg_run_record *run, rdg_run_record *total)
+{
+    const rdg_run_record before = *total;
+    *total = *run;
+    total->steps += before.steps;
+    total->evaluations += before.evaluations;
+    total->set_ups += before.set_ups;
+    total->seconds += before.seconds;
+}
+
 static bool pass_on(void *context, const rdg_progress *progress)
 {
     const rdg_observer *host = context;

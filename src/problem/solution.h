@@ -20,6 +20,8 @@ typedef struct rdg_run_record {
     double coarse_evaluations; /* relaxation: on coarser meshes, weighted by their nodes */
     bool given_up;             /* at a limit of the solver's own, which it would meet again */
     int64_t set_ups;           /* preconditioners built */
+    int64_t updates;           /* nonlinear iterations; 0 on a linear problem */
+    double change;             /* of phi in the last of those, relative to it */
     double seconds;
     double time_step;            /* relaxation: the last step */
     double time;                 /* relaxation: the pseudo-time reached */
@@ -63,6 +65,9 @@ bool rdg_solution_begin(const rdg_problem *problem, const char *method, rdg_solu
 /* Collective. A solver's last act: centres phi, and explains an outcome of RDG_ROUNDOFF, which
  * becomes RDG_DIVERGED if no digit is left. */
 void rdg_solution_conclude(const rdg_problem *problem, double tolerance, rdg_solution *solution);
+
+/* Makes `total` the record of one more solve, with the costs of the earlier ones added. */
+void rdg_add_cost(const rdg_run_record *run, rdg_run_record *total);
 
 /* Appends a row, unless its residual is not finite. */
 rdg_status rdg_solution_record(rdg_solution *solution, rdg_history_row row, rdg_error *error);

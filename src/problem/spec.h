@@ -72,8 +72,19 @@ typedef struct rdg_problem_spec {
     double length;  /* L_r; 0 for the paper's choice */
     double penalty; /* theta */
     bool project_dirichlet;
+    bool awaits_sources;  /* as in a problem, though this spec lacks the formulas */
     bool smooths_sources; /* point sources keep their moments only below degree p */
 } rdg_problem_spec;
+
+static inline bool rdg_has_formula(const rdg_boundary_spec *side)
+{
+    return side->condition == RDG_ROBIN &&
+           (side->value.kind == RDG_DATUM_FORMULA || side->alpha.kind == RDG_DATUM_FORMULA);
+}
+
+/* Whether any datum depends on phi; the diffusivity counts only if asked. An operator and a problem
+ * have 1 in the place of such a diffusivity, and 0 in that of any other. */
+bool rdg_has_formulas(const rdg_mesh *mesh, const rdg_problem_spec *spec, bool with_diffusivity);
 
 /* Of one of the RDG_VOLUME_DATA: its datum, the values that it may take, and its key. */
 const rdg_datum *rdg_volume_datum(const rdg_problem_spec *spec, rdg_quantity quantity);
@@ -89,6 +100,11 @@ rdg_status rdg_select_datum(const rdg_mesh *mesh, const rdg_problem_spec *spec,
 rdg_status rdg_sample_volume_data(const rdg_mesh *mesh, const rdg_problem_spec *spec,
                                   rdg_quantity quantity, double **field, rdg_anisotropy *anisotropy,
                                   rdg_error *error);
+
+/* Any scalar datum, in some elements. */
+rdg_status rdg_sample_scalar(const rdg_mesh *mesh, const rdg_problem_spec *spec,
+                             rdg_selection chosen, const rdg_datum *datum, rdg_range range,
+                             double *field, rdg_error *error);
 
 /* As rdg_resample_grid(), in some elements of any mesh. */
 rdg_status rdg_resample(const rdg_mesh *mesh, rdg_selection chosen, const rdg_datum *datum,

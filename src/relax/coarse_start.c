@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* In the units of work(). The first is about 30 ms; a coarse mesh below the second is the last. */
 static const double SHORT_MARCH = 4e6, COARSEST_MARCH = 3e4;
@@ -23,6 +24,14 @@ bool rdg_coarse_start_pays(const rdg_mesh *mesh, double tolerance)
 {
     return work(mesh) * -log10(tolerance) / 10 > SHORT_MARCH;
 }
+
+typedef struct level {
+    rdg_coarsening coarse;
+    rdg_operator *op;
+    rdg_problem *problem;
+    rdg_nonlinear *nonlinear; /* or NULL */
+    rdg_solution *solution;
+} level;
 
 typedef struct descent {
     const rdg_problem *finest;
@@ -45,13 +54,17 @@ static bool pass_on(void *context, const rdg_progress *progress)
 }
 
 /* A slow mode is left to CVODE if that can take it, and must not outlast the user's own limit. */
-static rdg_status march_level(descent *job, const rdg_problem *problem, bool prepared,
-                              rdg_solution *solution, rdg_error *error)
+static rdg_status march_level(descent *job, const level *own, bool prepared, rdg_error *error)
 {
-    const rdg_relax_settings settings = {
-        RDG_ARKODE, rdg_relax_method_name(0), .tolerance = job->settings->tolerance,
-        .refines_start = prepared,
-        .stops_if_slow = rdg_may_hand_over(job->settings) || job->settings->max_steps > 0};
+    const rdg_problem *problem = own->problem;
+    rdg_solution *solution = own->solution;
+    const rdg_relax_settings settings = {RDG_ARKODE,
+                                         rdg_relax_method_name(0),
+                                         .tolerance = job->settings->tolerance,
+                                         .refines_start = prepared,
+                                         .iteration.nonlinear = own->nonlinear,
+                                         .stops_if_slow = rdg_may_hand_over(job->settings) ||
+                                                          job->settings->max_steps > 0};
     RDG_TRY(rdg_relax(problem, &settings, &(rdg_observer){pass_on, job}, solution, error));
     const rdg_run_record *run = &solution->run;
     job->gained.evaluations += (double)run->evaluations * (double)problem->mesh->total_nodes /
@@ -63,46 +76,53 @@ static rdg_status march_level(descent *job, const rdg_problem *problem, bool pre
     return RDG_OK;
 }
 
-typedef struct level {
-    rdg_coarsening coarse;
-    rdg_operator *op;
-    rdg_problem *problem;
-    rdg_solution *solution;
-} level;
-
 /* Collective. Leaves the solution NULL if there is no coarser level. */
-static rdg_status create_level(level *next, const rdg_problem *problem, const rdg_mesh_spec *spec,
-                               rdg_error *error)
+static rdg_status create_level(level *next, const rdg_problem *problem, rdg_nonlinear *nonlinear,
+                               const rdg_mesh_spec *spec, rdg_error *error)
 {
     RDG_TRY(rdg_coarsening_init(&next->coarse, problem->mesh, spec, error));
-    if (!next->coarse.mesh)
+    const rdg_mesh *mesh = next->coarse.mesh;
+    if (!mesh)
         return RDG_OK;
+    if (nonlinear)
+        RDG_TRY(rdg_strip_right_side(nonlinear, error));
     RDG_TRY(rdg_coarse_problem_create(problem, &next->coarse, &next->op, &next->problem, error));
-    if (!next->problem)
+    if (nonlinear && next->problem)
+        RDG_TRY(rdg_restrict_nonlinear(nonlinear, &next->coarse, next->op, next->problem,
+                                       &next->nonlinear, error));
+    if (nonlinear)
+        RDG_TRY(rdg_linearise(nonlinear, error));
+    if (!next->problem || (nonlinear && !next->nonlinear))
         return RDG_OK;
-    return rdg_team_agree(&problem->mesh->team,
-                          rdg_solution_create(next->coarse.mesh, &next->solution, error), error);
+    RDG_TRY(rdg_team_agree(&mesh->team, rdg_solution_create(mesh, &next->solution, error), error));
+    if (nonlinear)
+        memcpy(next->solution->phi, next->nonlinear->iterate,
+               (size_t)mesh->field_size * sizeof(double));
+    return RDG_OK;
 }
 
 /* Fills a solution from the coarser levels, and says whether there were any. */
 /* NOLINTNEXTLINE(misc-no-recursion): each level has at most two thirds of the nodes */
-static rdg_status prepare(descent *job, const rdg_problem *problem, const rdg_mesh_spec *spec,
-                          rdg_solution *solution, bool *prepared, rdg_error *error)
+static rdg_status prepare(descent *job, const rdg_problem *problem, rdg_nonlinear *nonlinear,
+                          const rdg_mesh_spec *spec, rdg_solution *solution, bool *prepared,
+                          rdg_error *error)
 {
     level next = {0};
-    rdg_status status = create_level(&next, problem, spec, error);
+    rdg_status status = create_level(&next, problem, nonlinear, spec, error);
     *prepared = false;
     if (status == RDG_OK && next.problem && next.solution) {
         bool deeper = false;
         if (work(next.problem->mesh) > COARSEST_MARCH)
-            status = prepare(job, next.problem, &next.coarse.spec, next.solution, &deeper, error);
+            status = prepare(job, next.problem, next.nonlinear, &next.coarse.spec, next.solution,
+                             &deeper, error);
         if (status == RDG_OK && !job->gained.interrupted && !job->given_up)
-            status = march_level(job, next.problem, deeper, next.solution, error);
+            status = march_level(job, &next, deeper, error);
         *prepared = status == RDG_OK && next.solution->run.outcome != RDG_DIVERGED;
     }
     if (*prepared)
         rdg_prolong(&next.coarse, 1 + problem->mesh->dimension, next.solution->phi, solution->phi);
     rdg_solution_destroy(&next.solution);
+    rdg_nonlinear_destroy(&next.nonlinear);
     rdg_problem_destroy(&next.problem);
     rdg_operator_destroy(&next.op);
     rdg_coarsening_release(&next.coarse);
@@ -116,7 +136,8 @@ rdg_status rdg_relax_from_coarse(const rdg_problem *problem, const rdg_mesh_spec
     descent job = {problem, settings, observer, .started = rdg_clock()};
     bool prepared = false;
     if (!problem->trivial && !(rdg_may_hand_over(settings) && rdg_why_it_crawls(problem->op)))
-        RDG_TRY(prepare(&job, problem, spec, solution, &prepared, error));
+        RDG_TRY(prepare(&job, problem, settings->iteration.nonlinear, spec, solution, &prepared,
+                        error));
     rdg_relax_settings own = *settings;
     if (own.resume) { /* from an interruption on the coarse meshes */
         free(own.resume->earlier);

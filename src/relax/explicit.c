@@ -17,6 +17,9 @@ static const double LOOSEST = 1e-4;
 
 static const double SHRINK_FACTOR = 0.8;
 
+/* Within the margin of the safe step. */
+static const double STEP_SLACK = 1.01;
+
 enum {
     MIN_WINDOW_STEPS = 3,
     REPORT_STEPS = 4,
@@ -125,6 +128,25 @@ static rdg_status handle_growth(explicit_march *self, rdg_error *error)
     return start_integrator(self, error);
 }
 
+/* New data may call for another table and another step. The step keeps its share of the safe one,
+ * but ignores slight changes, since the monitor starts anew with each. */
+static rdg_status follow_data(explicit_march *self, rdg_error *error)
+{
+    rdg_march *march = self->march;
+    const double step = march->solution->run.time_step, share = step / self->method.safe_step;
+    rdg_method_release(&self->method);
+    RDG_TRY(rdg_team_agree(
+        &march->system.problem->mesh->team,
+        rdg_method_init(&self->method, march->settings->method, &march->system, error), error));
+    const double ratio = share * self->method.safe_step / step;
+    self->method.safe_step /= ratio < STEP_SLACK && ratio > 1 / STEP_SLACK ? ratio : 1;
+    if (ratio >= STEP_SLACK || ratio <= 1 / STEP_SLACK) {
+        set_step(self, ratio * step);
+        march->monitor = rdg_monitor_start(march->monitor.tolerance);
+    }
+    return start_integrator(self, error);
+}
+
 static rdg_status close_window(explicit_march *self, rdg_error *error)
 {
     rdg_march *march = self->march;
@@ -144,7 +166,10 @@ static rdg_status close_window(explicit_march *self, rdg_error *error)
     rdg_watch_decay(march, duration, self->step_limit);
     if (march->finished)
         return RDG_OK;
-    return rdg_march_recentre(march) ? start_integrator(self, error) : RDG_OK;
+    const bool has_moved = rdg_march_recentre(march);
+    if (rdg_is_nonlinear(march) && !march->handed_over)
+        return follow_data(self, error);
+    return has_moved ? start_integrator(self, error) : RDG_OK;
 }
 
 /* Goes by the start of the window, which a checkpoint keeps, so that a pause changes no bit. */

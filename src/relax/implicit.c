@@ -13,7 +13,7 @@
 #include <math.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
 
-static const double STEP_GAIN = 1e4;
+static const double STEP_GAIN = 1e4, STEP_SLACK = 30;
 
 /* The weight of a change as large as the solution. */
 static const double WEIGHT = 1e-30;
@@ -51,7 +51,7 @@ static int right_hand_side(double time, N_Vector state, N_Vector derivative, voi
     return flag_of(march);
 }
 
-/* The system is linear, so J v is the right-hand side without the data. */
+/* Within a step the system is linear, so J v is the right-hand side without the data. */
 static int jacobian_times(N_Vector v, N_Vector product, double time, N_Vector state,
                           N_Vector derivative, void *context, N_Vector spare)
 {
@@ -70,8 +70,9 @@ static int precondition(double time, N_Vector state, N_Vector derivative, N_Vect
     const double *in = rdg_vector_read(r);
     double *out = rdg_vector_overwrite(z);
     const rdg_implicit_solver *solver = &march->settings->implicit;
+    const double reduction = rdg_is_nonlinear(march) ? rdg_needed_reduction(&march->iteration) : 0;
     if (in && out)
-        (void)solver->solve(solver->context, gamma, in, out, &march->store.error);
+        (void)solver->solve(solver->context, gamma, reduction, in, out, &march->store.error);
     return flag_of(march);
 }
 
@@ -117,6 +118,23 @@ static rdg_status create_integrator(implicit_march *self, rdg_error *error)
     return RDG_OK;
 }
 
+/* A step that is nearly right stays, and with it the preconditioner. */
+static rdg_status start_integrator(implicit_march *self, rdg_error *error)
+{
+    rdg_march *march = self->march;
+    const rdg_operator *op = march->system.problem->op;
+    double *step = &march->solution->run.time_step;
+    const double wanted =
+        STEP_GAIN * fmax(march->system.relaxation_time, op->nu.mean / rdg_lowest_stiffness(op));
+    if (!self->cvode || fabs(log(wanted / *step)) > log(STEP_SLACK))
+        *step = wanted;
+    CVodeFree(&self->cvode);
+    (void)SUNLinSolFree(self->krylov);
+    self->krylov = NULL;
+    self->predicting = true;
+    return rdg_team_agree(&op->mesh->team, create_integrator(self, error), error);
+}
+
 static rdg_status take_step(implicit_march *self, rdg_error *error)
 {
     rdg_march *march = self->march;
@@ -132,16 +150,15 @@ static rdg_status take_step(implicit_march *self, rdg_error *error)
         solution->run.time += step;
         RDG_TRY(rdg_march_close_window(march, step, step, &verdict, error));
     }
-    if (verdict == RDG_GROWING) {
-        rdg_solution_note(solution,
-                          "CVODE could not solve for its step (flag %d). Try another "
-                          "elliptic.preconditioner, or use the solve command.",
-                          flag);
-        rdg_march_finish(march, RDG_DIVERGED);
-    } else if (!march->finished && rdg_march_recentre(march)) {
-        self->predicting = true;
-        RDG_SUNDIALS(CVodeReInit(self->cvode, 0, march->state), error);
-    }
+    if (verdict != RDG_GROWING)
+        return !march->finished && (rdg_march_recentre(march) || rdg_is_nonlinear(march))
+                   ? start_integrator(self, error)
+                   : RDG_OK;
+    rdg_solution_note(solution,
+                      "CVODE could not solve for its step (flag %d). Try another "
+                      "elliptic.preconditioner, or use the solve command.",
+                      flag);
+    rdg_march_finish(march, RDG_DIVERGED);
     return RDG_OK;
 }
 
@@ -149,7 +166,7 @@ static void stop_if_at_limit(rdg_march *march, int64_t first_implicit_step)
 {
     rdg_solution *solution = march->solution;
     const int64_t chosen = march->settings->max_steps, limit = chosen ? chosen : DEFAULT_STEP_LIMIT;
-    if (march->finished ||
+    if (march->finished || (!chosen && rdg_is_nonlinear(march)) ||
         solution->run.steps - (chosen ? march->first_step : first_implicit_step) < limit)
         return;
     rdg_solution_note(solution,
@@ -164,13 +181,9 @@ static rdg_status run(implicit_march *self, rdg_error *error)
 {
     rdg_march *march = self->march;
     rdg_solution *solution = march->solution;
-    const rdg_problem *problem = march->system.problem;
     const int64_t first_step = solution->run.steps;
-    solution->run.time_step =
-        STEP_GAIN * fmax(march->system.relaxation_time,
-                         problem->op->nu.mean / rdg_lowest_stiffness(problem->op));
     march->monitor.implicit = true;
-    RDG_TRY(rdg_team_agree(&problem->mesh->team, create_integrator(self, error), error));
+    RDG_TRY(start_integrator(self, error));
     stop_if_at_limit(march, first_step); /* the explicit steps may have used it up */
     RDG_TRY(rdg_march_visit(march, !march->handed_over, error));
     while (!march->finished) {
@@ -184,7 +197,7 @@ static rdg_status run(implicit_march *self, rdg_error *error)
 
 rdg_status rdg_march_implicitly(rdg_march *march, rdg_error *error)
 {
-    implicit_march self = {.march = march, .predicting = true};
+    implicit_march self = {.march = march};
     const rdg_status status = run(&self, error);
     CVodeFree(&self.cvode);
     (void)SUNLinSolFree(self.krylov);

@@ -1,8 +1,14 @@
 #include "relax/march.h"
 
 #include "mesh/field.h"
+#include "problem/network.h"
 
+#include <math.h>
 #include <string.h>
+
+/* After a relative change of the iterate below the first, the change of the state may grow by the
+ * second factor. After a larger one it may grow by any. */
+static const double LARGE_CHANGE = 1e-2, DATA_GROWTH = 100;
 
 void rdg_march_finish(rdg_march *march, rdg_outcome outcome)
 {
@@ -24,6 +30,46 @@ static rdg_status record(rdg_march *march, rdg_error *error)
     return rdg_solution_record_together(solution, &march->system.problem->mesh->team, row, error);
 }
 
+/* The monitor's verdict counts only if the data belongs to the state. */
+static rdg_status judge_data(rdg_march *march, const double *state, rdg_verdict *verdict,
+                             rdg_error *error)
+{
+    rdg_iteration *iteration = &march->iteration;
+    rdg_monitor *monitor = &march->monitor;
+    RDG_TRY(rdg_judge_state(iteration, state, error));
+    march->solution->run.updates++;
+    march->solution->run.change = iteration->change;
+    monitor->estimate = fmax(monitor->estimate, iteration->error);
+    if (monitor->estimate > monitor->tolerance && *verdict != RDG_GO_ON)
+        *verdict = (*verdict == RDG_AT_ROUNDING && iteration->error <= monitor->tolerance) ||
+                           rdg_is_at_rest(iteration)
+                       ? RDG_AT_ROUNDING
+                       : RDG_GO_ON;
+    if (*verdict == RDG_GO_ON && rdg_gives_up(iteration, march->solution))
+        march->finished = true;
+    /* New data may well speed the change up, which must not pass for an unstable step. */
+    monitor->least_energy =
+        iteration->change > LARGE_CHANGE ? INFINITY : DATA_GROWTH * monitor->energy[0];
+    return RDG_OK;
+}
+
+static rdg_status refresh_data(rdg_march *march, const double *state, rdg_error *error)
+{
+    const rdg_problem *problem = march->system.problem;
+    const int64_t revision = problem->op->revision;
+    RDG_TRY(rdg_move_on(&march->iteration, state, error));
+    if (problem->trivial) {
+        N_VConst(0, march->state);
+        march->solution->run.residual = march->monitor.estimate = 0;
+        rdg_march_finish(march, RDG_CONVERGED);
+    }
+    if (problem->op->revision == revision)
+        return RDG_OK;
+    RDG_TRY(rdg_measure_shape(march->iteration.settings.nonlinear->op, error));
+    rdg_hyperbolic_release(&march->system);
+    return rdg_hyperbolic_init(&march->system, problem, !march->iteration.is_steady, error);
+}
+
 rdg_status rdg_march_close_window(rdg_march *march, double duration, double step,
                                   rdg_verdict *verdict, rdg_error *error)
 {
@@ -35,10 +81,15 @@ rdg_status rdg_march_close_window(rdg_march *march, double duration, double step
     *verdict = rdg_monitor_observe(&march->monitor, &window);
     if (*verdict == RDG_GROWING)
         return RDG_OK;
+    if (rdg_is_nonlinear(march))
+        RDG_TRY(judge_data(march, window.change.state, verdict, error));
     if (*verdict != RDG_GO_ON)
         rdg_march_finish(march, *verdict == RDG_ACCURATE ? RDG_CONVERGED : RDG_ROUNDOFF);
     N_VScale(1, march->state, march->earlier);
-    return record(march, error);
+    RDG_TRY(record(march, error));
+    return rdg_is_nonlinear(march) && !march->finished
+               ? refresh_data(march, rdg_vector_read(march->state), error)
+               : RDG_OK;
 }
 
 bool rdg_march_recentre(rdg_march *march)

@@ -16,18 +16,25 @@ typedef struct rdg_march {
     N_Vector state;
     N_Vector earlier; /* the state at the start of the window */
     rdg_monitor monitor;
-    rdg_bookmark place; /* the explicit march's own; `earlier` and `monitor` are those above */
-    int64_t first_step; /* at which it started or resumed */
+    rdg_iteration iteration; /* of a nonlinear problem, whose data changes after each window */
+    rdg_bookmark place;      /* the explicit march's own; `earlier` and `monitor` are those above */
+    int64_t first_step;      /* at which it started or resumed */
     char lasting_note[RDG_MESSAGE_SIZE]; /* the note, without what it says about the march's end */
     double started;                      /* by rdg_clock(), as if it had never paused */
     bool finished;                       /* solution->run.outcome is set */
     bool may_hand_over, handed_over;     /* from ARKODE to CVODE, in this run */
 } rdg_march;
 
+static inline bool rdg_is_nonlinear(const rdg_march *march)
+{
+    return march->settings->iteration.nonlinear != NULL;
+}
+
 void rdg_march_finish(rdg_march *march, rdg_outcome outcome);
 
 /* Collective. Judges the window that ends now, and finishes the march if it is done. Unless the
- * verdict is growth, the next window starts. */
+ * verdict is growth, the next window starts. On a nonlinear problem it has new data, so the
+ * integrator must restart. */
 rdg_status rdg_march_close_window(rdg_march *march, double duration, double step,
                                   rdg_verdict *verdict, rdg_error *error);
 

@@ -2,9 +2,11 @@
 
 #include "mesh/field.h"
 #include "problem/level.h"
+#include "problem/network.h"
 #include "relax/march.h"
 #include "relax/sundials/pointwise.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -46,6 +48,8 @@ static rdg_status take_up(rdg_march *march, rdg_bookmark *bookmark, rdg_error *e
     march->place = *bookmark;
     march->monitor = bookmark->monitor;
     march->monitor.tolerance = march->settings->tolerance;
+    if (rdg_is_nonlinear(march)) /* its data is now that of the state, and not of the window */
+        march->monitor.least_energy = INFINITY;
     march->first_step = march->solution->run.steps;
     memcpy(march->lasting_note, march->solution->run.note, sizeof march->lasting_note);
     march->started -= march->solution->run.seconds;
@@ -61,6 +65,7 @@ static rdg_status take_over(rdg_march *march, rdg_error *error)
     march->monitor = rdg_monitor_start(march->settings->tolerance);
     march->place = (rdg_bookmark){0};
     march->store.single.stages = 0;
+    rdg_iteration_settle(&march->iteration);
     (void)snprintf(march->solution->run.method, sizeof march->solution->run.method, "%s",
                    IMPLICIT_METHOD);
     return RDG_OK;
@@ -82,9 +87,13 @@ static rdg_status run(rdg_march *march, const rdg_problem *problem, rdg_error *e
     rdg_solution *solution = march->solution;
     const bool explicit =
         march->settings->integrator != RDG_CVODE && solution->run.explicit_steps == 0;
+    if (!explicit)
+        rdg_iteration_settle(&march->iteration);
     rdg_bookmark *bookmark = march->settings->resume;
     if (!bookmark)
         rdg_remove_level(problem->op, NULL, solution->phi);
+    if (rdg_is_nonlinear(march))
+        RDG_TRY(rdg_measure_shape(march->iteration.settings.nonlinear->op, error));
     RDG_TRY(rdg_hyperbolic_init(&march->system, problem, explicit, error));
     RDG_TRY(rdg_team_agree(&problem->mesh->team, create_vectors(march, error), error));
     if (bookmark)
@@ -106,6 +115,7 @@ static void release(rdg_march *march)
         N_VDestroy(march->earlier);
     if (march->context)
         (void)SUNContext_Free(&march->context);
+    rdg_iteration_release(&march->iteration);
     rdg_store_release(&march->store);
     rdg_hyperbolic_release(&march->system);
 }
@@ -120,10 +130,16 @@ rdg_status rdg_relax(const rdg_problem *problem, const rdg_relax_settings *setti
                        .started = rdg_clock() - settings->head_start.seconds,
                        .may_hand_over = rdg_may_hand_over(settings)};
     const char *method = settings->integrator == RDG_CVODE ? IMPLICIT_METHOD : settings->method;
-    const bool solved = !settings->resume && rdg_solution_begin(problem, method, solution);
+    rdg_status status =
+        rdg_is_nonlinear(&march)
+            ? rdg_iteration_init(&march.iteration, &settings->iteration, solution->phi, error)
+            : RDG_OK;
+    const bool solved =
+        status == RDG_OK && !settings->resume && rdg_solution_begin(problem, method, solution);
     solution->run.coarse_evaluations += settings->head_start.evaluations;
     const rdg_hook *hook = &settings->hook;
-    rdg_status status = solved ? RDG_OK : run(&march, problem, error);
+    if (status == RDG_OK && !solved)
+        status = run(&march, problem, error);
     if (solved && hook->visit)
         status = hook->visit(
             hook->context, &(rdg_waypoint){.solution = *solution, .first = true, .finished = true},

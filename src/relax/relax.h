@@ -2,6 +2,7 @@
 #ifndef RDG_RELAX_RELAX_H
 #define RDG_RELAX_RELAX_H
 
+#include "problem/nonlinear/iteration.h"
 #include "relax/bookmark.h"
 
 typedef enum rdg_integrator {
@@ -29,8 +30,10 @@ typedef struct rdg_head_start {
 typedef struct rdg_implicit_solver {
     /* Called once before the first step of CVODE. After a failure an explicit march goes on. */
     rdg_status (*prepare)(void *context, rdg_error *error);
-    /* z is about (I - gamma J)^-1 r, J being the Jacobian of the unscaled system. */
-    rdg_status (*solve)(void *context, double gamma, const double *r, double *z, rdg_error *error);
+    /* z is about (I - gamma J)^-1 r, J being the Jacobian of the unscaled system. Its relative
+     * error may be `reduction`, or with 0 must be small. */
+    rdg_status (*solve)(void *context, double gamma, double reduction, const double *r, double *z,
+                        rdg_error *error);
     void *context;
 } rdg_implicit_solver;
 
@@ -50,6 +53,7 @@ typedef struct rdg_relax_settings {
 
     bool keeps_course; /* someone watches the way to the steady state, so there is no handover */
 
+    rdg_iteration_settings iteration; /* if the problem is that of a nonlinear one */
     rdg_implicit_solver implicit;
     rdg_hook hook; /* its function may be NULL */
 

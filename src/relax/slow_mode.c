@@ -97,7 +97,8 @@ static void hand_over_if_slow(rdg_march *march, double duration)
         rdg_march_finish(march, RDG_MAX_STEPS);
     } else if (slow) {
         hand_over_slow_mode(march, "The explicit steps", rate);
-    } else if (march->finished && monitor->estimate > fmax(monitor->tolerance, POOR_FLOOR)) {
+    } else if (march->finished && rdg_is_solved(march->solution->run.outcome) &&
+               monitor->estimate > fmax(monitor->tolerance, POOR_FLOOR)) {
         char cause[128];
         (void)snprintf(cause, sizeof cause,
                        "Rounding held the explicit steps at an estimated error of %.1e",

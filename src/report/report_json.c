@@ -43,6 +43,12 @@ static void put_cost(rdg_json *json, rdg_mode mode, const rdg_run *run)
     rdg_json_number(json, "seconds", run->seconds);
     if (*run->note)
         rdg_json_text(json, "note", run->note);
+    if (run->nonlinear_iterations == 0)
+        return;
+    rdg_json_object(json, "nonlinear");
+    rdg_json_integer(json, "iterations", run->nonlinear_iterations);
+    rdg_json_number(json, "change", run->nonlinear_change);
+    rdg_json_close(json);
 }
 
 static void put_balance(rdg_json *json, const rdg_balance *balance)

@@ -3,3 +3,4 @@ target_sources(relaxdg_core PRIVATE
   modes.c open.c output.c report.c solver.c)
 add_subdirectory(conductors)
 add_subdirectory(loop)
+add_subdirectory(nonlinear)

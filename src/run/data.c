@@ -5,16 +5,24 @@
 #include "base/memory.h"
 #include "mesh/field.h"
 #include "run/checks.h"
-#include "run/solver.h"
+#include "run/nonlinear/nonlinear.h"
 
 #include <stdio.h>
 #include <string.h>
 
 /* What a datum of the host's points to. */
 typedef struct slot {
-    const rdg_data *data; /* NULL unless it is being replaced */
+    bool is_given;
+    rdg_data data;
     char origin[128];
+    struct slot *lasting; /* a copy, if the data takes phi and so is called later too */
 } slot;
+
+/* Of a solver that has been given data. */
+typedef struct rdg_host_formulas {
+    rdg_problem_spec spec; /* the last, of which only the formulas are still valid */
+    slot *slots;           /* of which only the lasting copies count */
+} rdg_host_formulas;
 
 typedef struct change {
     uint64_t summary; /* of which slots are filled, and in which form */
@@ -29,11 +37,33 @@ typedef struct change {
     rdg_operator *op;
     rdg_space *space;
     rdg_problem *problem, *whole_problem;
+    rdg_nonlinear_pair nonlinear;
+    rdg_host_formulas *formulas; /* room for those, if the solver has none yet */
 } change;
+
+static int64_t slot_count(const rdg_mesh *mesh)
+{
+    return RDG_VOLUME_DATA + (int64_t)2 * mesh->parts.group_count;
+}
+
+static void release_slots(const rdg_mesh *mesh, slot *slots)
+{
+    for (int64_t k = 0; slots && k < slot_count(mesh); k++)
+        free(slots[k].lasting);
+    free(slots);
+}
+
+void rdg_release_host_formulas(rdg_solver *solver)
+{
+    if (!solver->host_formulas)
+        return;
+    release_slots(solver->mesh, solver->host_formulas->slots);
+    RDG_FREE(solver->host_formulas->spec.boundary, solver->host_formulas);
+}
 
 static rdg_quantity quantity_of(const rdg_data *data)
 {
-    return (rdg_quantity)(data->quantity & ~(unsigned)RDG_WITH_NORMAL);
+    return (rdg_quantity)(data->quantity & ~(unsigned)(RDG_WITH_NORMAL | RDG_WITH_PHI));
 }
 
 static bool is_on_side(const rdg_data *data)
@@ -45,7 +75,7 @@ static rdg_status call_host(void *context, int64_t count, const double *points, 
                             rdg_error *error)
 {
     const slot *from = context;
-    return rdg_call_host(from->data->callback, from->data->context, from->origin, count, points,
+    return rdg_call_host(from->data.callback, from->data.context, from->origin, count, points,
                          values, error);
 }
 
@@ -56,6 +86,9 @@ static const char *obstacle_on(const rdg_solver *solver, const rdg_data *data, i
     const bool fixes_phi = solver->op->boundary[boundary].fixes_phi;
     if (solver->spec.boundary[boundary].is_open || solver->spec.boundary[boundary].conductor)
         return "an open or a floating boundary takes no data";
+    if ((data->quantity & RDG_WITH_PHI) &&
+        (fixes_phi || solver->mesh->parts.boundaries[boundary].is_contact))
+        return "only Neumann and Robin conditions can take phi";
     if (solver->mesh->parts.boundaries[boundary].is_contact)
         return quantity_of(data) == RDG_SIDE_ALPHA ? "a contact takes no alpha" : NULL;
     if (solver->mesh->parts.boundaries[boundary].joined)
@@ -94,12 +127,14 @@ static rdg_status check_side(const rdg_solver *solver, const rdg_data *data, rdg
 
 static rdg_status check_form(const rdg_solver *solver, const slot *given, rdg_error *error)
 {
-    const rdg_data *data = given->data;
+    const rdg_data *data = &given->data;
     if (data->callback && data->values)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: give a callback or values, not both",
                         given->origin);
     if (data->callback)
         return RDG_OK;
+    if (data->quantity & RDG_WITH_PHI)
+        return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: only a callback can take phi", given->origin);
     return rdg_check_array(
         given->origin, data->values, data->count,
         rdg_point_count(solver->mesh, is_on_side(data) ? data->side : RDG_WHOLE_DOMAIN), error);
@@ -108,7 +143,7 @@ static rdg_status check_form(const rdg_solver *solver, const slot *given, rdg_er
 /* A group's array runs over its boundaries in turn. */
 static void place_datum(const rdg_mesh *mesh, slot *given, change *c)
 {
-    const rdg_data *data = given->data;
+    const rdg_data *data = &given->data;
     rdg_datum datum = {.kind = data->callback ? RDG_DATUM_FUNCTION : RDG_DATUM_ARRAY,
                        .function = call_host,
                        .takes_normal = data->quantity & RDG_WITH_NORMAL,
@@ -116,6 +151,8 @@ static void place_datum(const rdg_mesh *mesh, slot *given, change *c)
                        .values = data->values,
                        .context = given,
                        .origin = given->origin};
+    if (data->quantity & RDG_WITH_PHI)
+        rdg_append_phi(&datum);
     if (!is_on_side(data)) {
         *(rdg_datum *)rdg_volume_datum(&c->spec, quantity_of(data)) = datum;
         c->spec.regional[quantity_of(data)].count = 0;
@@ -135,27 +172,33 @@ static rdg_status add_data(const rdg_solver *solver, const rdg_data *data, chang
 {
     static const char *const names[] = {"source", "diffusivity", "reaction", "value", "alpha"};
     const bool on_side = is_on_side(data);
-    if (!on_side && (unsigned)data->quantity >= RDG_VOLUME_DATA)
+    if (!on_side && ((unsigned)data->quantity & ~(unsigned)RDG_WITH_PHI) >= RDG_VOLUME_DATA)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%d is not a quantity", (int)data->quantity);
     if (on_side)
         RDG_TRY(check_side(solver, data, error));
     const int64_t number = quantity_of(data) + (on_side ? (int64_t)2 * data->side : 0);
     slot *given = &c->slots[number];
-    if (given->data)
+    if (given->is_given)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "%s: is given twice", given->origin);
-    given->data = data;
+    *given = (slot){true, .data = *data};
     (void)snprintf(given->origin, sizeof given->origin, "the host's %s%s%s",
                    names[quantity_of(data)], on_side ? " on " : "",
                    on_side ? solver->mesh->parts.groups[data->side].name : "");
     RDG_TRY(check_form(solver, given, error));
-    place_datum(solver->mesh, given, c);
+    if (data->quantity & RDG_WITH_PHI) {
+        RDG_NEW(given->lasting, 1, error);
+        *given->lasting = *given;
+    }
+    place_datum(solver->mesh, given->lasting ? given->lasting : given, c);
     const char *form = data->callback ? "callback" : "array";
     const char **mark = on_side ? &c->marks.group[data->side][quantity_of(data) == RDG_SIDE_ALPHA]
                                 : &c->marks.volume[quantity_of(data)];
     c->alters_marks |= !*mark || strcmp(*mark, form) != 0;
     *mark = form;
-    c->summary += rdg_scramble((uint64_t)(2 * number + !data->callback));
+    c->summary +=
+        rdg_scramble((uint64_t)(3 * number + !data->callback + 2 * (given->lasting != NULL)));
     c->alters_operator |= quantity_of(data) != RDG_SOURCE && quantity_of(data) != RDG_SIDE_VALUE;
+    c->alters_operator |= given->lasting != NULL;
     return RDG_OK;
 }
 
@@ -184,10 +227,38 @@ static void keep_data(const rdg_problem *problem, rdg_problem_spec *spec)
     }
 }
 
+/* The linear problem of a nonlinear one has its formulas and their slopes in it. So the formulas
+ * come from the last spec, and the rest from before they were added. */
+static void keep_formulas(const rdg_solver *solver, rdg_problem_spec *spec)
+{
+    const rdg_nonlinear *self = solver->nonlinear.drawn;
+    const rdg_problem_spec *last =
+        solver->host_formulas ? &solver->host_formulas->spec : &solver->spec;
+    keep(self->loss, 0, &spec->reaction);
+    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
+        if (self->has_terms[quantity]) {
+            *(rdg_datum *)rdg_volume_datum(spec, quantity) = *rdg_volume_datum(last, quantity);
+            spec->regional[quantity] = last->regional[quantity];
+        }
+    for (int b = 0; b < solver->mesh->parts.boundary_count; b++) {
+        const int64_t first = self->terms.first_trace[b];
+        rdg_boundary_spec *side = &spec->boundary[b];
+        if (first == 0)
+            continue;
+        keep(self->gain + first, 0, &side->value);
+        keep(self->loss + first, 0, &side->alpha);
+        if (last->boundary[b].value.kind == RDG_DATUM_FORMULA)
+            side->value = last->boundary[b].value;
+        if (last->boundary[b].alpha.kind == RDG_DATUM_FORMULA)
+            side->alpha = last->boundary[b].alpha;
+    }
+}
+
 static rdg_status start_from_solver(const rdg_solver *solver, change *c, rdg_error *error)
 {
     const rdg_mesh *mesh = solver->mesh;
-    RDG_NEW(c->slots, RDG_VOLUME_DATA + (int64_t)2 * mesh->parts.group_count, error);
+    RDG_NEW(c->slots, slot_count(mesh), error);
+    RDG_NEW(c->formulas, 1, error);
     RDG_NEW(c->spec.boundary, mesh->parts.boundary_count, error);
     RDG_NEW(c->marks.group, mesh->parts.group_count, error);
     memcpy(c->spec.boundary, solver->spec.boundary,
@@ -195,6 +266,9 @@ static rdg_status start_from_solver(const rdg_solver *solver, change *c, rdg_err
     memcpy((void *)c->marks.group, (void *)solver->marks.group,
            (size_t)mesh->parts.group_count * sizeof *c->marks.group);
     keep_data(solver->problem, &c->spec);
+    c->alters_operator = solver->nonlinear.drawn != NULL;
+    if (solver->nonlinear.drawn)
+        keep_formulas(solver, &c->spec);
     return RDG_OK;
 }
 
@@ -221,15 +295,40 @@ static rdg_status prepare(const rdg_solver *solver, int count, const rdg_data *d
             RDG_FAIL(error, RDG_ERROR_INPUT,
                      "ranks 0 and %d must give the same quantities in the same form", team->rank);
     RDG_TRY(rdg_team_agree(team, status, error));
-    if (c->alters_operator) {
+    if (c->alters_operator)
         RDG_TRY(rdg_operator_create(solver->mesh, &c->spec, &c->op, error));
-        RDG_TRY(rdg_open_space(solver, c->op, &c->space, error));
-        RDG_TRY(rdg_check_operator(solver, c->space ? c->space->op : c->op, error));
-    }
     RDG_TRY(rdg_problem_create(c->op ? c->op : solver->op, &c->spec, &c->problem, error));
+    if (c->alters_operator) {
+        RDG_TRY(rdg_start_nonlinear(solver, c->op, c->problem, &c->spec, &c->nonlinear, error));
+        RDG_TRY(rdg_open_space(solver, c->op, &c->space, error));
+    }
     const rdg_space *space = c->space ? c->space : solver->space;
-    return space ? rdg_extend_problem(space, space->op, c->problem, &c->whole_problem, error)
-                 : RDG_OK;
+    if (space)
+        RDG_TRY(rdg_extend_problem(space, space->op, c->problem, &c->whole_problem, error));
+    RDG_TRY(rdg_complete_nonlinear(&c->nonlinear, space, c->whole_problem, error));
+    return c->op ? rdg_check_operator(solver, c->space ? c->space->op : c->op, error) : RDG_OK;
+}
+
+/* The solver takes the spec and the slots. A lasting copy that nothing has replaced moves over. */
+static void commit_formulas(rdg_solver *solver, change *c)
+{
+    const rdg_nonlinear_pair former = solver->nonlinear;
+    solver->nonlinear = c->nonlinear;
+    c->nonlinear = former;
+    if (solver->nonlinear.drawn)
+        solver->nonlinear.drawn->op = solver->op;
+    slot *old = solver->host_formulas ? solver->host_formulas->slots : NULL;
+    for (int64_t k = 0; old && k < slot_count(solver->mesh); k++)
+        if (!c->slots[k].is_given) {
+            c->slots[k].lasting = old[k].lasting;
+            old[k].lasting = NULL;
+        }
+    rdg_release_host_formulas(solver);
+    solver->host_formulas = c->formulas;
+    *c->formulas = (rdg_host_formulas){c->spec, c->slots};
+    c->formulas = NULL;
+    c->slots = NULL;
+    c->spec.boundary = NULL;
 }
 
 static void commit(rdg_solver *solver, change *c)
@@ -259,6 +358,7 @@ static void commit(rdg_solver *solver, change *c)
     }
     solver->marks = c->marks;
     c->marks = former.marks;
+    commit_formulas(solver, c);
     solver->keeps_set_up = true;
     solver->report.relaxation = solver->report.elliptic = NULL;
     solver->report.difference = NULL;
@@ -279,10 +379,12 @@ rdg_status rdg_replace_data(rdg_solver *solver, int count, const rdg_data *data,
     const rdg_status status = prepare(solver, count, data, &c, error);
     if (status == RDG_OK)
         commit(solver, &c);
+    rdg_release_nonlinear(&c.nonlinear);
+    release_slots(solver->mesh, c.slots);
     rdg_problem_destroy(&c.problem);
     rdg_problem_destroy(&c.whole_problem);
     rdg_space_destroy(&c.space);
     rdg_operator_destroy(&c.op);
-    RDG_FREE(c.slots, c.spec.boundary, (void *)c.marks.group, c.marked_text);
+    RDG_FREE(c.formulas, c.spec.boundary, (void *)c.marks.group, c.marked_text);
     return status;
 }

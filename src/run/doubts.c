@@ -3,6 +3,7 @@
 #include "problem/level.h"
 #include "problem/sampling/point_sources.h"
 #include "run/conductors/conductors.h"
+#include "run/nonlinear/nonlinear.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -422,6 +423,7 @@ void rdg_report_doubts(rdg_solver *solver)
     warn_of_mesh(solver, warnings);
     rdg_warn_of_conductors(solver, warnings);
     rdg_warn_of_space(solver, warnings);
+    rdg_warn_of_formulas(solver, warnings);
     report->warning = warn_of_mean(solver, warnings);
     for (int file = 0; file < solver->spec.file_count; file++)
         report_file(solver, file);

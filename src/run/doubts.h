@@ -12,6 +12,8 @@ typedef struct rdg_sampling {
     rdg_quantity quantity;
     int place; /* a boundary, or in the volume one of the choices of rdg_select_datum() */
     rdg_sampling_gap gap;
+    rdg_bound_formula formula; /* if the expression has phi in it; the datum is then the next */
+    rdg_datum bound;
 } rdg_sampling;
 
 typedef struct rdg_doubts {

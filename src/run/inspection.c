@@ -20,9 +20,16 @@ static void add_sampling(rdg_solver *solver, const rdg_datum *datum, rdg_quantit
     const int dimension = solver->mesh->dimension;
     for (int a = 0; a < (datum->entries ? dimension : 1); a++) {
         const rdg_datum *own = datum->entries ? &datum->entries[a * dimension + a] : datum;
-        if (own->kind == RDG_DATUM_FUNCTION)
-            doubts->samplings[doubts->sampling_count++] =
-                (rdg_sampling){own, quantity, .place = place};
+        const bool binds = own->kind == RDG_DATUM_FORMULA && own->part_count > 0 &&
+                           solver->nonlinear.drawn && !isnan(solver->nonlinear.drawn->reference);
+        if (own->kind != RDG_DATUM_FUNCTION && !binds)
+            continue;
+        rdg_sampling *added = &doubts->samplings[doubts->sampling_count++];
+        *added = (rdg_sampling){binds ? &added->bound : own, quantity, .place = place};
+        if (binds) {
+            added->formula = (rdg_bound_formula){*own, solver->nonlinear.drawn->reference};
+            added->bound = rdg_bind_formula(&added->formula);
+        }
     }
 }
 

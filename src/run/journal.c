@@ -7,7 +7,7 @@
 #include "mesh/field.h"
 #include "mesh/vanishing.h"
 #include "problem/level.h"
-#include "run/solver.h"
+#include "run/nonlinear/nonlinear.h"
 
 #include <errno.h>
 #include <math.h>
@@ -53,6 +53,8 @@ void rdg_journal_destroy(rdg_journal **journal)
 static const rdg_fingerprint *fingerprint_of(rdg_journal *journal)
 {
     const rdg_solver *solver = journal->solver;
+    if (solver->nonlinear.drawn)
+        return &solver->nonlinear.fingerprint;
     if (journal->fingerprint.count == 0)
         journal->fingerprint =
             rdg_fingerprint_of(rdg_solved_problem(solver), &solver->config->relax);
@@ -121,12 +123,16 @@ static rdg_status show(rdg_journal *journal, const rdg_waypoint *at, rdg_solutio
                                     .solution[RDG_RELAXATION] = &shown,
                                     .view = (rdg_view)solver->config->paraview};
     double *exact = NULL;
-    rdg_status status = rdg_exact_phi_to_show(solver, &exact, error);
+    rdg_status status = rdg_adopt_solution(solver, &shown, true, error);
+    if (status == RDG_OK)
+        status = rdg_exact_phi_to_show(solver, &exact, error);
     contents.exact_phi = exact;
     if (status == RDG_OK)
         status = rdg_series_add(&journal->series, &contents, error);
     if (status == RDG_OK)
         solver->report.series = journal->series.index;
+    if (solver->nonlinear.drawn)
+        rdg_hide_slope(solver->nonlinear.drawn, NULL);
     free(exact);
     free(fields);
     return status;

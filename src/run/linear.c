@@ -3,9 +3,13 @@
 #include "relax/coarse_start.h"
 #include "run/solver.h"
 
+#include <float.h>
 #include <math.h>
 
 static const double USUAL_TOLERANCE = 1e-10;
+
+/* The tolerance of a nonlinear problem, over that of a linear one. */
+static const double NONLINEAR_SLACK = 10;
 
 /* A march that was meant to be explicit has not had its memory checked for CVODE. */
 static rdg_status prepare_implicit(void *context, rdg_error *error)
@@ -22,10 +26,11 @@ static rdg_status prepare_implicit(void *context, rdg_error *error)
     return status;
 }
 
-static rdg_status solve_implicit(void *context, double gamma, const double *r, double *z,
-                                 rdg_error *error)
+static rdg_status solve_implicit(void *context, double gamma, double reduction, const double *r,
+                                 double *z, rdg_error *error)
 {
-    return rdg_implicit_preconditioner_solve(((rdg_solver *)context)->implicit, gamma, r, z, error);
+    return rdg_implicit_preconditioner_solve(((rdg_solver *)context)->implicit, gamma, reduction, r,
+                                             z, error);
 }
 
 /* A solution that has taken steps is a better start than any coarse one. */
@@ -45,10 +50,16 @@ static bool starts_coarse(const rdg_solver *solver, const rdg_linear_task *task,
 /* A user who tightens a mode's tolerance gets that in every cycle. */
 double rdg_tolerance_of(const rdg_solver *solver, rdg_mode mode)
 {
-    const double own = mode == RDG_RELAXATION ? solver->config->relax.tolerance
-                                              : solver->config->elliptic.tolerance;
+    const rdg_config *config = solver->config;
+    const double slack = solver->nonlinear.drawn ? NONLINEAR_SLACK : 1;
+    double own = mode == RDG_RELAXATION ? config->relax.tolerance : config->elliptic.tolerance;
+    if (solver->nonlinear.drawn)
+        own = config->nonlinear_tolerance > 0 ? config->nonlinear_tolerance
+                                              : fmin(slack * own, sqrt(own));
     if (solver->cycle_tolerance > 0)
-        return own < USUAL_TOLERANCE ? fmin(own, solver->cycle_tolerance) : solver->cycle_tolerance;
+        return own < slack * USUAL_TOLERANCE * (1 - DBL_EPSILON)
+                   ? fmin(own, solver->cycle_tolerance)
+                   : solver->cycle_tolerance;
     return solver->config->accuracy > 0 ? fmin(own, solver->last_cycle_tolerance) : own;
 }
 
@@ -61,7 +72,9 @@ static rdg_status relax(rdg_solver *solver, const rdg_linear_task *task,
     settings.keeps_course = solver->config->snapshot_every > 0 && !is_rough && !solver->space;
     settings.implicit = (rdg_implicit_solver){prepare_implicit, solve_implicit, solver};
     settings.tolerance = is_rough ? task->tolerance : rdg_tolerance_of(solver, RDG_RELAXATION);
-    if ((solver->is_layered || solver->space) && rdg_may_hand_over(&settings))
+    settings.iteration = task->iteration;
+    if ((solver->is_layered || solver->space || task->iteration.has_floats) &&
+        rdg_may_hand_over(&settings))
         settings.integrator = RDG_CVODE; /* explicit steps would be tiny, or far too many */
     rdg_journal_follow(solver->cycle_tolerance > 0 || is_rough ? NULL : solver->journal, &settings);
     const int64_t earlier_set_ups = rdg_implicit_preconditioner_set_ups(solver->implicit);
@@ -96,7 +109,8 @@ static rdg_status solve_elliptic(rdg_solver *solver, const rdg_linear_task *task
     const double needed =
         task->tolerance > 0 ? task->tolerance : rdg_tolerance_of(solver, RDG_ELLIPTIC);
     settings.tolerance = needed;
-    if (solver->config->accuracy > 0 && task->tolerance == 0)
+    settings.reduction = task->reduction;
+    if (solver->config->accuracy > 0 && (task->tolerance == 0 || task->iteration.nonlinear))
         settings.tolerance = fmax(needed * share_for_probes(solver), fmin(needed, 1e-14));
     RDG_TRY(
         rdg_solve_elliptic(task->problem, &settings, observer, &solver->elliptic, solution, error));

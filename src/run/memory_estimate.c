@@ -62,6 +62,8 @@ static double peak_bytes(const rdg_solver *solver, const rdg_mesh_spec *mesh,
             (kept + 2 * solution) * (double)solver->mesh->total_nodes / solver->team.ranks / nodes;
     if (solver->conductors)
         kept += solver->conductors->count + 4 + solution;
+    if (op && solver->nonlinear.drawn)
+        kept += rdg_iteration_workspace(solver->nonlinear.drawn);
     const double factor = factor_bytes / sizeof(double) / nodes;
     if (plan & RDG_PLAN_RELAXATION) {
         rdg_relax_settings relax = config->relax;

@@ -1,5 +1,6 @@
 /* Running a mode. */
 #include "run/conductors/conductors.h"
+#include "run/nonlinear/nonlinear.h"
 
 #include <math.h>
 
@@ -17,6 +18,8 @@ rdg_status rdg_reset_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error)
         rdg_journal_drop_bookmark(solver->journal);
     rdg_status status = rdg_solution_create(solver->mesh, solution, error);
     status = rdg_team_agree(&solver->mesh->team, status, error);
+    if (status == RDG_OK && solver->nonlinear.drawn)
+        status = rdg_apply_nonlinear_start(solver, *solution, error);
     if (status == RDG_OK && mode == RDG_RELAXATION)
         status = rdg_apply_initial_guess(solver->config, solver->problem, *solution, error);
     if (status != RDG_OK)
@@ -64,16 +67,18 @@ static rdg_status hand_back(rdg_solver *solver, rdg_mode_state *state, const rdg
 {
     const rdg_conductors *conductors = solver->conductors;
     double shift = 0;
-    RDG_TRY(rdg_team_agree(&solver->team,
-                           rdg_problem_copy(solver->problem, true, &state->problem, error), error));
     if (solver->space) {
         const double excess = rdg_far_excess(solver->space, state->whole->phi);
         shift = solved->op->singular || (conductors && conductors->all_float) ? -excess : 0;
         state->far_excess = excess + shift;
         RDG_TRY(rdg_cut_solution(solver->space, state->whole, shift, &state->solution, error));
+    }
+    RDG_TRY(rdg_adopt_solution(solver, state->solution, true, error));
+    RDG_TRY(rdg_team_agree(&solver->team,
+                           rdg_problem_copy(solver->problem, true, &state->problem, error), error));
+    if (solver->space)
         RDG_TRY(
             rdg_close_problem(solver->space, solved, state->whole, shift, state->problem, error));
-    }
     for (int k = 0; conductors && k < conductors->count; k++)
         state->potentials[k] += shift;
     if (conductors)
@@ -88,11 +93,13 @@ static rdg_status solve_whole(rdg_solver *solver, rdg_mode mode, rdg_problem **o
     rdg_mode_state *state = &solver->state[mode];
     if (solver->space && !state->whole)
         RDG_TRY(rdg_extend_solution(solver->space, state->solution, &state->whole, error));
-    const rdg_linear_task task = {rdg_solved_problem(solver), *rdg_solved_solution(solver, mode), 0,
-                                  state->is_carried};
-    RDG_TRY(solver->conductors ? solve_with_conductors(solver, mode, task, own, error)
-                               : rdg_solve_linear(solver, mode, &task, error));
-    return solver->space || solver->conductors
+    const rdg_linear_task task = {rdg_solved_problem(solver), *rdg_solved_solution(solver, mode),
+                                  .is_warm = state->is_carried};
+    solver->nonlinear.last = mode;
+    RDG_TRY(solver->nonlinear.drawn ? rdg_solve_nonlinear(solver, mode, task, error)
+            : solver->conductors    ? solve_with_conductors(solver, mode, task, own, error)
+                                    : rdg_solve_linear(solver, mode, &task, error));
+    return solver->space || solver->conductors || solver->nonlinear.drawn
                ? hand_back(solver, state, *own ? *own : task.problem, error)
                : RDG_OK;
 }
@@ -103,7 +110,7 @@ static rdg_status solve(rdg_solver *solver, rdg_mode mode, rdg_error *error)
     rdg_mode_state *state = &solver->state[mode];
     const rdg_solution *last = state->whole ? state->whole : state->solution;
     if (!last || last->run.outcome == RDG_DIVERGED ||
-        state->magnitude > STALE_RATIO * solver->problem->magnitude)
+        (!solver->nonlinear.drawn && state->magnitude > STALE_RATIO * solver->problem->magnitude))
         RDG_TRY(rdg_reset_mode(solver, mode, error));
     state->magnitude = solver->problem->magnitude;
     state->is_rough = solver->cycle_tolerance > 0;
@@ -127,6 +134,7 @@ rdg_status rdg_solve_mode(rdg_solver *solver, rdg_mode mode, rdg_error *error)
     RDG_TRY(solve(solver, mode, error));
     rdg_mode_state *state = &solver->state[mode];
     RDG_TRY(rdg_measure_mode(solver, mode, error));
+    rdg_measure_rim(solver, &state->run);
     rdg_report_set_run(&solver->report, mode, &state->run);
     rdg_report_doubts(solver);
     if (solver->report.relaxation && solver->report.elliptic) {

@@ -2,7 +2,7 @@
 #include "analysis/norms.h"
 #include "io/atomic/new_file.h"
 #include "mesh/field.h"
-#include "run/solver.h"
+#include "run/nonlinear/nonlinear.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -98,6 +98,9 @@ rdg_status rdg_write_runs(const rdg_solver *solver, const rdg_report *report, co
 {
     RDG_TRY(protect_inputs(solver, path, error));
     rdg_result_contents contents = contents_of(solver, report);
+    const rdg_mode shown = report->relaxation ? RDG_RELAXATION : RDG_ELLIPTIC;
+    if (solver->report.difference || shown != solver->nonlinear.last)
+        RDG_TRY(rdg_adopt_solution(solver, solver->state[shown].solution, false, error));
     double *exact = NULL;
     rdg_status status = rdg_exact_phi_to_show(solver, &exact, error);
     contents.exact_phi = exact;

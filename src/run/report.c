@@ -44,6 +44,8 @@ rdg_run rdg_publish_run(const rdg_run_record *record)
                      .set_ups = record->set_ups,
                      .explicit_steps = record->explicit_steps,
                      .given_up = record->given_up,
+                     .nonlinear_iterations = record->updates,
+                     .nonlinear_change = record->change,
                      .coarse_evaluations = record->coarse_evaluations};
 }
 

@@ -3,6 +3,7 @@
 
 #include "base/hash.h"
 #include "run/conductors/conductors.h"
+#include "run/nonlinear/nonlinear.h"
 
 #include <math.h>
 #include <string.h>
@@ -47,7 +48,7 @@ static rdg_status check_far_value(const rdg_solver *solver, rdg_error *error)
 {
     const rdg_problem *whole = solver->whole_problem;
     const rdg_conductors *conductors = solver->conductors;
-    if (!solver->space || !whole->constant ||
+    if (!solver->space || !whole->constant || whole->awaits_sources ||
         (conductors && conductors->count > conductors->terminals) ||
         fabs(whole->level - solver->spec.far->value) <= 1e-12 * fabs(whole->level))
         return RDG_OK;
@@ -75,12 +76,16 @@ rdg_status rdg_build_stage(rdg_solver *solver, const rdg_mesh_spec *mesh_spec, r
     solver->spec.surveys = solver->doubts.survey;
     RDG_TRY(rdg_operator_create(solver->mesh, &solver->spec, &solver->op, error));
     RDG_TRY(rdg_problem_create(solver->op, &solver->spec, &solver->problem, error));
+    RDG_TRY(rdg_start_nonlinear(solver, solver->op, solver->problem, &solver->spec,
+                                &solver->nonlinear, error));
     for (int file = 0; file < solver->spec.file_count; file++)
         rdg_join_surveys(&solver->team, &solver->doubts.survey[file]);
     RDG_TRY(rdg_open_space(solver, solver->op, &solver->space, error));
     if (solver->space)
         RDG_TRY(rdg_extend_problem(solver->space, solver->space->op, solver->problem,
                                    &solver->whole_problem, error));
+    RDG_TRY(
+        rdg_complete_nonlinear(&solver->nonlinear, solver->space, solver->whole_problem, error));
     RDG_TRY(rdg_check_operator(solver, rdg_solved_operator(solver), error));
     RDG_TRY(rdg_conductors_create(solver, &solver->conductors, error));
     RDG_TRY(check_far_value(solver, error));
@@ -131,6 +136,8 @@ void rdg_release_stage(rdg_solver *solver)
         RDG_FREE(state->potentials, (void *)state->units, state->figures.all, state->uncertain.all,
                  state->peak_places, state->indicator_parts);
     }
+    rdg_release_nonlinear(&solver->nonlinear);
+    rdg_release_host_formulas(solver);
     rdg_conductors_destroy(&solver->conductors);
     rdg_problem_destroy(&solver->whole_problem);
     rdg_space_destroy(&solver->space);

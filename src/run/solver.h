@@ -6,6 +6,7 @@
 #include "analysis/figures/figures.h"
 #include "config/config.h"
 #include "elliptic/implicit_preconditioner.h"
+#include "io/restart/fingerprint.h"
 #include "io/result/result.h"
 #include "mesh/search/locate.h"
 #include "problem/open/space.h"
@@ -40,6 +41,14 @@ typedef struct rdg_mode_state {
     int64_t rippled_probe; /* at which phi is furthest from the recovered potential */
     double ripple;         /* that distance, over the range of phi */
 } rdg_mode_state;
+
+/* If the data depends on phi: see run/nonlinear/nonlinear.h. Else all zero. */
+typedef struct rdg_nonlinear_pair {
+    rdg_nonlinear *drawn, *whole; /* the second with open boundaries */
+    rdg_fingerprint fingerprint;  /* which does not depend on the iterate */
+    rdg_mode last;                /* that has run */
+    double rim;                   /* what ending the source at the open boundaries may cost */
+} rdg_nonlinear_pair;
 
 /* What it takes work to know about the memory. */
 typedef struct rdg_outlook {
@@ -76,6 +85,8 @@ struct rdg_solver {
     rdg_space *space;           /* NULL without open boundaries */
     rdg_problem *whole_problem; /* on that */
     rdg_conductors *conductors; /* NULL without terminals or floating boundaries */
+    rdg_nonlinear_pair nonlinear;
+    struct rdg_host_formulas *host_formulas; /* see data.c; or NULL */
     rdg_location *probes;
     rdg_mode_state state[RDG_RESULT_MODES];
     rdg_report report;
@@ -99,6 +110,11 @@ static inline rdg_operator *rdg_solved_operator(const rdg_solver *solver)
 static inline const rdg_problem *rdg_solved_problem(const rdg_solver *solver)
 {
     return solver->space ? solver->whole_problem : solver->problem;
+}
+
+static inline rdg_nonlinear *rdg_solved_nonlinear(const rdg_solver *solver)
+{
+    return solver->space ? solver->nonlinear.whole : solver->nonlinear.drawn;
 }
 
 static inline rdg_solution **rdg_solved_solution(rdg_solver *solver, rdg_mode mode)
@@ -146,8 +162,11 @@ typedef struct rdg_linear_task {
     rdg_solution *solution;     /* from which it starts */
     double tolerance;           /* of a rough solve, which keeps no journal; 0 for the mode's own */
     bool is_warm;               /* that start is better than any from a coarser mesh */
+    double reduction;           /* as in rdg_elliptic_settings */
+    rdg_iteration_settings iteration; /* for a march on a nonlinear problem */
 } rdg_linear_task;
 
+/* On a nonlinear problem, that of the whole iteration. */
 double rdg_tolerance_of(const rdg_solver *solver, rdg_mode mode);
 rdg_status rdg_solve_linear(rdg_solver *solver, rdg_mode mode, const rdg_linear_task *task,
                             rdg_error *error);
@@ -193,6 +212,7 @@ rdg_status rdg_compare_modes(const rdg_solver *a, rdg_mode mode_a, const rdg_sol
 /* ---- data.c ---- */
 
 rdg_status rdg_replace_data(rdg_solver *solver, int count, const rdg_data *data, rdg_error *error);
+void rdg_release_host_formulas(rdg_solver *solver);
 
 /* ---- memory_estimate.c ---- */
 

@@ -206,6 +206,9 @@ static void explain_difference(const rdg_report *report)
         rdg_agrees(report->difference, 2 * reached))
         printf("Rounding explains that: it limits the accuracy on this problem to about %.1e.\n",
                reached);
+    else if (solve->nonlinear_iterations > 0 && !rdg_agrees(report->difference, 100 * reached))
+        puts("The data depends on phi, and the modes have reached different solutions. "
+             "nonlinear.initial chooses where both start.");
 }
 
 static void print_outcome(const job *j, const receipt *file)

@@ -1,1 +1,1 @@
-target_sources(relaxdg_core PRIVATE expression.c functions.c lattice.c syntax.c)
+target_sources(relaxdg_core PRIVATE expression.c functions.c lattice.c parts.c syntax.c)

@@ -7,17 +7,39 @@
 #include <string.h>
 
 enum {
-    COORDINATES = 3
+    COORDINATES = 3,
+    PHI = 2 * COORDINATES /* among the variables */
 };
 
-static double coordinate(void *value)
+/* A variable is an entry of the point that is being evaluated. */
+typedef struct variable {
+    const double *const *point;
+    int index;
+} variable;
+
+static double coordinate(void *context)
 {
-    return *(const double *)value;
+    const variable *own = context;
+    return (*own->point)[own->index];
+}
+
+static double part(void *context, double number)
+{
+    const variable *first = context;
+    return (*first->point)[(int)number];
+}
+
+static double whole_power(double base, double exponent)
+{
+    double product = 1;
+    for (int k = (int)exponent; k > 0; k /= 2, base *= base)
+        product *= k % 2 ? base : 1;
+    return product;
 }
 
 /* Coordinates are functions without arguments, not muparser's variables. Its optimiser would
  * multiply out k*(x - a), and so lose the digits that a thin layer or a far-off domain needs. */
-static muParserHandle_t create_parser(const rdg_expression *expression, double *point)
+static muParserHandle_t create_parser(const rdg_expression *expression, variable *point)
 {
     const rdg_scope *scope = &expression->scope;
     muParserHandle_t parser = mupCreate(muBASETYPE_FLOAT);
@@ -26,11 +48,13 @@ static muParserHandle_t create_parser(const rdg_expression *expression, double *
     mupDefineConst(parser, "pi", M_PI);
     mupDefineConst(parser, "e", M_E);
     for (int i = 0; i < scope->constant_count; i++)
-        if (strstr(expression->program, scope->constants[i].name))
+        if (!scope->constants[i].expression &&
+            strstr(expression->program, scope->constants[i].name))
             mupDefineConst(parser, scope->constants[i].name, scope->constants[i].value);
     for (int i = 0; scope->variables[i]; i++) {
         const char name[] = {scope->variables[i], '\0'};
-        if (!expression->is_constant) /* a constant may have taken the name of value */
+        if (!expression->is_constant &&
+            !expression->is_split) /* a constant may have taken the name of value */
             mupDefineFunUserData0(parser, *name == *RDG_VALUE ? "value" : name, coordinate,
                                   &point[i], false);
     }
@@ -41,6 +65,12 @@ static muParserHandle_t create_parser(const rdg_expression *expression, double *
         if (used)
             mupDefineFunUserData0(parser, name, coordinate, &point[COORDINATES + i], false);
     }
+    if (expression->uses_phi)
+        mupDefineFunUserData0(parser, "phi", coordinate, &point[PHI], false);
+    if (expression->is_split) { /* no constant can have these names */
+        mupDefineFun2(parser, "x", whole_power, false);
+        mupDefineFunUserData1(parser, "s", part, point, false);
+    }
     mupSetExpr(parser, expression->program);
     return parser;
 }
@@ -49,15 +79,14 @@ static muParserHandle_t create_parser(const rdg_expression *expression, double *
 rdg_status rdg_expression_evaluate(void *expression, int64_t count, const double *points,
                                    double *values, rdg_error *error)
 {
-    double point[2 * COORDINATES] = {0};
-    const bool with_normal = ((const rdg_expression *)expression)->uses_normal;
-    muParserHandle_t parser = create_parser(expression, point);
+    const rdg_expression *self = expression;
+    const int width = self->uses_phi ? self->part_count + 1 : COORDINATES << self->uses_normal;
+    variable point[PHI + 1];
+    for (int k = 0; k <= PHI; k++)
+        point[k] = (variable){&points, k == PHI ? self->part_count : k};
+    muParserHandle_t parser = create_parser(self, point);
     bool failed = mupError(parser);
-    for (int64_t i = 0; i < count && !failed; i++) {
-        if (with_normal)
-            memcpy(point, points + i * 2 * COORDINATES, sizeof point);
-        else
-            memcpy(point, points + i * COORDINATES, sizeof point / 2);
+    for (int64_t i = 0; i < count && !failed; i++, points += width) {
         values[i] = mupEval(parser);
         failed = mupError(parser);
     }

@@ -2,7 +2,6 @@
  * is evaluated only along the axes that it depends on. Declared in config/expression/expression.h.
  */
 #include "base/memory.h"
-#include "base/text.h"
 #include "config/expression/expression.h"
 #include "config/expression/functions.h"
 
@@ -27,35 +26,11 @@ typedef struct table {
     double *values;
 } table;
 
-static bool is_in_name(char c)
-{
-    return c == '_' || rdg_is_digit(c) || (rdg_lower(c) >= 'a' && rdg_lower(c) <= 'z');
-}
-
-/* Whether the sign at `at` stands between two operands, and not in a number such as 1e-3. */
-static bool is_binary(const char *first, const char *at)
-{
-    if (at == first || !(is_in_name(at[-1]) || at[-1] == ')' || at[-1] == '.'))
-        return false;
-    const char *word = at;
-    while (word > first && (is_in_name(word[-1]) || word[-1] == '.'))
-        word--;
-    return at[-1] != 'e' || !(rdg_is_digit(*word) || *word == '.');
-}
-
 /* The operator that is applied last, if it is one of + - * /; else NULL. */
 static const char *last_operator(const char *first, const char *end)
 {
-    const char *sum = NULL, *product = NULL;
-    int depth = 0;
-    for (const char *at = first; at < end; at++) {
-        depth += (*at == '(') - (*at == ')');
-        if (depth == 0 && (*at == '+' || *at == '-') && is_binary(first, at))
-            sum = at;
-        else if (depth == 0 && (*at == '*' || *at == '/'))
-            product = at;
-    }
-    return sum ? sum : product;
+    const char *sum = rdg_last_operator(first, end, "+-");
+    return sum ? sum : rdg_last_operator(first, end, "*/");
 }
 
 static bool is_enclosed(const char *first, const char *end)

@@ -115,12 +115,17 @@ static bool is_normal(const char *name, const char *variables)
     return name[0] == 'n' && is_one_of(name[1], "xyz") && is_variable(name + 1, variables);
 }
 
-static bool is_constant(const char *name, const rdg_scope *scope)
+static const rdg_constant *find_constant(const char *name, const rdg_scope *scope)
 {
     for (int i = 0; i < scope->constant_count; i++)
         if (strcmp(name, scope->constants[i].name) == 0)
-            return true;
-    return strcmp(name, "pi") == 0 || strcmp(name, "e") == 0;
+            return &scope->constants[i];
+    return NULL;
+}
+
+static bool is_constant(const char *name, const rdg_scope *scope)
+{
+    return find_constant(name, scope) || strcmp(name, "pi") == 0 || strcmp(name, "e") == 0;
 }
 
 static rdg_status scan_number(scanner *s)
@@ -166,6 +171,7 @@ static rdg_hint suggest_name(const rdg_scope *scope, const char *name, bool call
     for (size_t i = 0; i < sizeof variables / sizeof *variables; i++)
         if (is_variable(variables[i], scope->variables))
             closest = rdg_closer_word(name, closest, variables[i]);
+    closest = scope->has_phi ? rdg_closer_word(name, closest, "phi") : closest;
     closest = rdg_closer_word(name, rdg_closer_word(name, closest, "pi"), "e");
 
     /* As in xy or pix. */
@@ -190,6 +196,9 @@ static rdg_status refuse_name(const scanner *s, const char *name, bool called)
     if (is_normal(name, variables))
         return REFUSE(s, "unknown name '%s'; the normal is known only in a boundary condition",
                       name);
+    if (strcmp(name, "phi") == 0)
+        return REFUSE(s, "the potential 'phi' can be used only in the diffusivity, the source, "
+                         "the reaction, and Neumann and Robin conditions");
     if (!is_variable(name, VARIABLES))
         return REFUSE(s, "unknown %s '%s'%s", called ? "function" : "name", name,
                       suggest_name(&s->expression->scope, name, called).text);
@@ -215,6 +224,37 @@ static void fold_case(char *name, const rdg_scope *scope)
         memcpy(name, lower, strlen(lower) + 1);
 }
 
+static rdg_status note_variable(scanner *s, const char *name, bool called)
+{
+    const rdg_scope *scope = &s->expression->scope;
+    const bool normal = scope->has_normal && is_normal(name, scope->variables);
+    const bool phi = scope->has_phi && strcmp(name, "phi") == 0;
+    if (!normal && !phi && !is_variable(name, scope->variables))
+        return refuse_name(s, name, called);
+    s->expression->uses_normal |= normal;
+    s->expression->uses_phi |= phi;
+    s->expression->is_constant = false;
+    for (int depth = 0; depth <= s->depth; depth++)
+        s->expression->is_smooth &= !s->levels[depth].divides;
+    return RDG_OK;
+}
+
+/* A named expression is written out, if all its variables are known here. */
+static rdg_status insert(scanner *s, const rdg_expression *named, size_t length)
+{
+    for (const char *end = named->program; (end = strstr(end, "()")); end++) {
+        const char *start = end;
+        while (start > named->program && is_one_of(start[-1], LETTERS))
+            start--;
+        char name[sizeof "phi"] = "";
+        RDG_TRY(note_variable(s, memcpy(name, start, (size_t)(end - start)), false));
+    }
+    s->expression->is_smooth &= named->is_smooth;
+    s->out = stpcpy(stpcpy(s->out, "("), named->program);
+    pass(s, length, ")");
+    return RDG_OK;
+}
+
 static rdg_status scan_name(scanner *s)
 {
     const char *start = s->at;
@@ -234,21 +274,15 @@ static rdg_status scan_name(scanner *s)
         pass(s, length, name);
         return open_level(s, start, arity);
     }
-    const bool constant = is_constant(name, &s->expression->scope);
-    const rdg_scope *scope = &s->expression->scope;
-    const bool normal = !constant && scope->has_normal && is_normal(name, scope->variables);
-    const bool variable = normal || (!constant && is_variable(name, scope->variables));
-    s->expression->uses_normal |= normal;
-    if (!variable && !constant)
-        return refuse_name(s, name, called);
-    pass(s, length, name);
-    if (variable) {
-        s->out = stpcpy(s->out, "()"); /* see create_parser() */
-        s->expression->is_constant = false;
-        for (int depth = 0; depth <= s->depth; depth++)
-            s->expression->is_smooth &= !s->levels[depth].divides;
-    }
     s->after_operand = true;
+    const rdg_constant *own = find_constant(name, &s->expression->scope);
+    if (own && own->expression)
+        return insert(s, own->expression, length);
+    const bool is_number = is_constant(name, &s->expression->scope);
+    if (!is_number)
+        RDG_TRY(note_variable(s, name, called));
+    pass(s, length, name);
+    s->out = stpcpy(s->out, is_number ? "" : "()"); /* see create_parser() */
     return RDG_OK;
 }
 
@@ -399,6 +433,16 @@ static rdg_status scan_operator(scanner *s)
     return RDG_OK;
 }
 
+/* x becomes x(), and any name may stand for an expression. */
+static int64_t room_for(const char *text, const rdg_scope *scope)
+{
+    const int64_t own = 3 * (int64_t)strlen(text) + 1;
+    for (int i = 0; i < scope->constant_count; i++)
+        if (scope->constants[i].expression && strstr(text, scope->constants[i].name))
+            return own + (int64_t)2 * RDG_MAX_PROGRAM;
+    return own;
+}
+
 rdg_status rdg_expression_translate(rdg_pool *pool, const char *text, rdg_expression *expression,
                                     rdg_error *error)
 {
@@ -413,14 +457,14 @@ rdg_status rdg_expression_translate(rdg_pool *pool, const char *text, rdg_expres
                  .error = error};
     if (!*s.at)
         return RDG_FAIL(error, RDG_ERROR_INPUT, "the expression is empty");
-    RDG_POOL_NEW(pool, s.out, 3 * (int64_t)strlen(text) + 1, error); /* x becomes x() */
+    RDG_POOL_NEW(pool, s.out, room_for(plain, &expression->scope), error);
     expression->program = s.out;
     expression->is_constant = expression->is_smooth = true;
     while (*s.at) {
         RDG_TRY(s.after_operand ? scan_operator(&s) : scan_operand(&s));
         if (s.out - expression->program > RDG_MAX_PROGRAM)
-            return REFUSE(&s, "the expression is too long; name its parts as constants, or give "
-                              "the data as a file");
+            return REFUSE(&s, "the expression is too long, with its named parts written out; name "
+                              "its numbers as constants, or give the data as a file");
     }
     if (!s.after_operand)
         return REFUSE(&s, "a value is missing at the end");

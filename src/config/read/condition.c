@@ -116,6 +116,7 @@ static rdg_status read_kind(const rdg_reader *reader, rdg_node *node, rdg_bounda
     }
     rdg_reader with_normal = *reader;
     with_normal.scope.has_normal = true;
+    with_normal.scope.has_phi = kind != DIRICHLET;
     RDG_TRY(rdg_read_datum(&with_normal, value, &side->value));
     return alpha ? rdg_read_datum(&with_normal, alpha, &side->alpha) : RDG_OK;
 }

@@ -1,22 +1,45 @@
 /* Fields given as expressions or files. */
 #include "config/keys.h"
 
+static rdg_datum datum_of(rdg_expression *expression, const char *origin)
+{
+    if (expression->is_constant)
+        return (rdg_datum){RDG_DATUM_CONSTANT, expression->value, .origin = origin};
+    return (rdg_datum){.kind = RDG_DATUM_FUNCTION,
+                       .function = rdg_expression_evaluate,
+                       .on_lattice = expression->is_smooth ? rdg_expression_on_lattice : NULL,
+                       .takes_normal = expression->uses_normal,
+                       .context = expression,
+                       .origin = origin};
+}
+
+static rdg_status make_formula(const rdg_reader *reader, rdg_expression *expression,
+                               rdg_datum *datum)
+{
+    rdg_expression *pieces = NULL;
+    rdg_datum *parts = NULL;
+    RDG_TRY(rdg_expression_split(reader->pool, expression, &pieces, reader->error));
+    RDG_POOL_NEW(reader->pool, parts, expression->part_count, reader->error);
+    for (int k = 0; k < expression->part_count; k++)
+        parts[k] = datum_of(&pieces[k], datum->origin);
+    datum->kind = RDG_DATUM_FORMULA;
+    datum->on_lattice = NULL;
+    datum->parts = parts;
+    datum->part_count = expression->part_count;
+    return RDG_OK;
+}
+
 rdg_status rdg_read_datum(const rdg_reader *reader, rdg_node *node, rdg_datum *datum)
 {
     if (rdg_node_find(node, "host"))
         return rdg_read_callback(reader, node, datum);
     rdg_expression *expression = NULL;
+    const char *origin = NULL;
     RDG_POOL_NEW(reader->pool, expression, 1, reader->error);
     RDG_TRY(rdg_read_expression(reader, node, reader->scope.variables, expression));
-    if (expression->is_constant)
-        *datum = (rdg_datum){.kind = RDG_DATUM_CONSTANT, .constant = expression->value};
-    else
-        *datum = (rdg_datum){.kind = RDG_DATUM_FUNCTION,
-                             .function = rdg_expression_evaluate,
-                             .on_lattice = expression->is_smooth ? rdg_expression_on_lattice : NULL,
-                             .takes_normal = expression->uses_normal,
-                             .context = expression};
-    return rdg_find_origin(reader, node, &datum->origin);
+    RDG_TRY(rdg_find_origin(reader, node, &origin));
+    *datum = datum_of(expression, origin);
+    return expression->uses_phi ? make_formula(reader, expression, datum) : RDG_OK;
 }
 
 static rdg_status read_scalar(const rdg_reader *reader, rdg_node *node, const char *key,
@@ -64,9 +87,11 @@ static rdg_status read_tensor(const rdg_reader *reader, rdg_node *node, const ch
 rdg_status rdg_read_volume_datum(const rdg_reader *reader, rdg_node *node, rdg_quantity quantity,
                                  const char *key, rdg_datum *datum)
 {
+    rdg_reader with_phi = *reader;
+    with_phi.scope.has_phi = true;
     return quantity == RDG_DIFFUSIVITY && node->kind == RDG_NODE_LIST
-               ? read_tensor(reader, node, key, datum)
-               : read_scalar(reader, node, key, rdg_volume_range(quantity), datum);
+               ? read_tensor(&with_phi, node, key, datum)
+               : read_scalar(&with_phi, node, key, rdg_volume_range(quantity), datum);
 }
 
 rdg_status rdg_key_data(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
@@ -120,6 +145,12 @@ rdg_status rdg_key_initial(rdg_reader *reader, const rdg_key *key, rdg_node *nod
     RDG_TRY(rdg_expect_keys(reader, node, keys));
     RDG_TRY(rdg_find_input(reader, node, &reader->config->initial_file));
     return rdg_find_origin(reader, node, &initial->origin);
+}
+
+rdg_status rdg_key_start(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
+{
+    (void)key;
+    return rdg_read_datum(reader, node, target);
 }
 
 rdg_status rdg_key_exact_phi(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)

@@ -58,9 +58,22 @@ static rdg_status call(void *context, int64_t count, const double *points, doubl
                          values, error);
 }
 
+static rdg_status read_phi(const rdg_reader *reader, rdg_node *node, rdg_datum *datum)
+{
+    bool takes_phi = false;
+    RDG_TRY(rdg_read_flag(reader, node, &takes_phi));
+    if (takes_phi && !reader->scope.has_phi)
+        return RDG_REFUSE(node->parent, reader->error,
+                          "only the diffusivity, the source, the reaction, and Neumann and Robin "
+                          "conditions can take phi");
+    if (takes_phi)
+        rdg_append_phi(datum);
+    return RDG_OK;
+}
+
 rdg_status rdg_read_callback(const rdg_reader *reader, rdg_node *node, rdg_datum *datum)
 {
-    static const char *const keys[] = {"host", NULL};
+    static const char *const keys[] = {"host", "phi", NULL};
     callback *host = NULL;
     RDG_POOL_NEW(reader->pool, host, 1, reader->error);
     RDG_TRY(rdg_find_named_data(reader, node, &host->data));
@@ -76,5 +89,6 @@ rdg_status rdg_read_callback(const rdg_reader *reader, rdg_node *node, rdg_datum
                          .serial = true,
                          .context = host,
                          .origin = host->origin};
-    return RDG_OK;
+    return rdg_node_find(node, "phi") ? read_phi(reader, rdg_node_find(node, "phi"), datum)
+                                      : RDG_OK;
 }

@@ -231,6 +231,22 @@ rdg_status rdg_check_added_constants(const rdg_reader *reader, const rdg_node *r
     return RDG_OK;
 }
 
+/* The mesh is not known yet, so an expression's variables are checked where it is used. */
+static rdg_status read_constant(const rdg_reader *reader, rdg_node *entry, rdg_constant *constant)
+{
+    rdg_reader open = *reader;
+    open.scope.has_phi = !rdg_node_find(entry->parent, "phi");
+    open.scope.has_normal = true;
+    for (char name[] = "nx"; name[1] <= 'z'; name[1]++)
+        open.scope.has_normal &= !rdg_node_find(entry->parent, name);
+    rdg_expression *expression = NULL;
+    RDG_POOL_NEW(reader->pool, expression, 1, reader->error);
+    RDG_TRY(rdg_read_expression(&open, entry, "xyz", expression));
+    *constant =
+        (rdg_constant){entry->key, expression->value, expression->is_constant ? NULL : expression};
+    return RDG_OK;
+}
+
 rdg_status rdg_key_constants(rdg_reader *reader, const rdg_key *key, rdg_node *node, void *target)
 {
     (void)key, (void)target;
@@ -248,8 +264,7 @@ rdg_status rdg_key_constants(rdg_reader *reader, const rdg_key *key, rdg_node *n
         rdg_error cause;
         if (rdg_check_constant_name(entry->key, &cause) != RDG_OK)
             return locate(reader, entry, &cause);
-        constant->name = entry->key;
-        RDG_TRY(rdg_read_number(reader, entry, &constant->value));
+        RDG_TRY(read_constant(reader, entry, constant));
         reader->scope.constant_count++;
     }
     return RDG_OK;

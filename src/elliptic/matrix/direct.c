@@ -44,7 +44,7 @@ rdg_status rdg_direct_create(const rdg_form *form, rdg_preconditioner **created,
 {
     direct *self = NULL;
     RDG_NEW(self, 1, error);
-    *self = (direct){.base = {apply, destroy, true}, .mesh = form->op->mesh};
+    *self = (direct){.base = {apply, destroy, .approximates_error = true}, .mesh = form->op->mesh};
     *created = &self->base;
     const double room = RDG_FACTOR_SHARE * rdg_memory_left(1);
     RDG_TRY(plan(form->op, room, &self->whole, error));

@@ -187,7 +187,7 @@ rdg_status rdg_multigrid_create(const rdg_form *form, rdg_preconditioner **creat
 {
     multigrid *self = NULL;
     RDG_TEAM_NEW(&form->op->mesh->team, self, 1, error);
-    *self = (multigrid){.base = {apply, destroy, true}, .form = form};
+    *self = (multigrid){.base = {apply, destroy, .approximates_error = true}, .form = form};
     *created = &self->base;
     return set_up(self, error);
 }

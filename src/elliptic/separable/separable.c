@@ -196,7 +196,7 @@ rdg_status rdg_separable_create(const rdg_form *form, rdg_preconditioner **creat
     const rdg_team *team = &form->op->mesh->team;
     separable *self = NULL;
     RDG_TEAM_NEW(team, self, 1, error);
-    *self = (separable){.base = {apply, destroy, true}, .op = form->op};
+    *self = (separable){.base = {apply, destroy, .approximates_error = true}, .op = form->op};
     *created = &self->base;
     RDG_TRY(rdg_team_agree(team, set_up(self, error), error));
     /* Processors of different kinds may choose different bases for a double eigenvalue. */

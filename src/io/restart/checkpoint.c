@@ -114,6 +114,9 @@ static void copy_march(ledger *book, rdg_checkpoint *checkpoint)
     bool started_coarse = solution->run.coarse_evaluations > 0;
     if (rdg_attribute_present(book->set, "coarse_evaluations", &started_coarse))
         copy_reals(book, "coarse_evaluations", 1, &solution->run.coarse_evaluations);
+    bool is_nonlinear = solution->run.updates > 0;
+    if (rdg_attribute_present(book->set, "nonlinear_iterations", &is_nonlinear))
+        copy_integer(book, "nonlinear_iterations", &solution->run.updates);
     copy_reals(book, "residual", 1, &solution->run.residual);
     copy_reals(book, "seconds", 1, &solution->run.seconds);
     copy_reals(book, "time_step", 1, &solution->run.time_step);

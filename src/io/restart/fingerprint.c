@@ -12,6 +12,8 @@
 /* Of a trait's norm. Rounding moves its projection by a few units of 1e-16 of that. */
 static const double TRAIT_TOLERANCE = 1e-13;
 
+static const char CONDITIONS[] = "boundary (conditions)";
+
 typedef struct tally {
     long double projection, squares;
 } tally;
@@ -178,7 +180,7 @@ static void append_data(rdg_fingerprint *print, const rdg_problem *problem)
                      mesh->parts.boundaries[b].joined     ? 0
                      : problem->op->boundary[b].fixes_phi ? 1
                                                           : 2);
-    append(print, "boundary (conditions)", conditions, NULL);
+    append(print, CONDITIONS, conditions, NULL);
     for (int b = 0, step = shares_trait(mesh) ? mesh->parts.boundary_count : 1;
          b < mesh->parts.boundary_count; b += step) {
         append_boundaries(print, problem, b, b + step, false);
@@ -209,6 +211,20 @@ rdg_fingerprint rdg_fingerprint_of(const rdg_problem *problem, const rdg_relax_s
         append_number(&print, "relax.cfl", settings->cfl);
     }
     return print;
+}
+
+void rdg_add_to_fingerprint(rdg_fingerprint *print, const char *name, const rdg_mesh *mesh,
+                            const double *field)
+{
+    rdg_fingerprint own = {0};
+    tally sum = {0};
+    add_field(mesh, field, 0, add_to_trait, &sum);
+    append(&own, "", sum, &mesh->team);
+    for (rdg_trait *trait = print->trait; trait < print->trait + print->count; trait++)
+        if (strcmp(trait->name, name ? name : CONDITIONS) == 0) {
+            trait->projection += own.trait->projection;
+            trait->norm += own.trait->norm;
+        }
 }
 
 bool rdg_traits_agree(const rdg_trait *a, const rdg_trait *b)

@@ -25,6 +25,10 @@ typedef struct rdg_fingerprint {
 /* Collective. */
 rdg_fingerprint rdg_fingerprint_of(const rdg_problem *problem, const rdg_relax_settings *settings);
 
+/* Collective. Adds a field to the trait of that name, or with NULL to that of the conditions. */
+void rdg_add_to_fingerprint(rdg_fingerprint *print, const char *name, const rdg_mesh *mesh,
+                            const double *field);
+
 bool rdg_traits_agree(const rdg_trait *a, const rdg_trait *b);
 
 #endif

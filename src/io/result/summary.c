@@ -133,6 +133,11 @@ static void copy_run(rdg_attributes group, rdg_mode mode, int dimension, rdg_res
     rdg_attribute_text(group, marched ? "method" : "preconditioner", sizeof run->method,
                        run->method);
     rdg_attribute_text(group, "note", sizeof run->note, run->note);
+    bool is_nonlinear = run->updates > 0;
+    if (rdg_attribute_present(group, "nonlinear_iterations", &is_nonlinear)) {
+        rdg_attribute_integer(group, "nonlinear_iterations", &run->updates);
+        rdg_attribute_real(group, "nonlinear_change", &run->change);
+    }
     if (marched) {
         rdg_attribute_real(group, "time_step", &run->time_step);
         rdg_attribute_real(group, "time", &run->time);

@@ -93,6 +93,29 @@ static rdg_status unload_faces(extender *job, int b, const double *drawn, rdg_da
     return RDG_OK;
 }
 
+static rdg_status extend_boundary(extender *job, int b, bool goes_on, const double *drawn,
+                                  double *whole, rdg_error *error)
+{
+    rdg_datum unloaded = {0};
+    RDG_TRY(rdg_team_agree(&job->whole->team, allocate(job, 0, error), error));
+    load_faces(job, b, drawn);
+    RDG_TRY(rdg_extend_fields(job->exterior, job->whole->dimension, job->near, job->far, error));
+    if (goes_on)
+        RDG_TRY(unload_faces(job, b, drawn, &unloaded, error));
+    for (int64_t i = 0; i < rdg_open_nodes(job->whole, b); i++)
+        whole[i] = goes_on ? unloaded.values[i] : job->far[face_index(job->whole, b, i)];
+    return RDG_OK;
+}
+
+rdg_status rdg_extend_boundary(const rdg_space *space, int b, bool goes_on, const double *drawn,
+                               double *whole, rdg_error *error)
+{
+    extender job = {space, &space->exterior, space->exterior.drawn, .whole = space->exterior.whole};
+    const rdg_status status = extend_boundary(&job, b, goes_on, drawn, whole, error);
+    release(&job);
+    return status;
+}
+
 /* ---- The operator. ---- */
 
 static rdg_status extend_coefficient(extender *job, const rdg_coefficient *drawn, rdg_datum *datum,
@@ -195,7 +218,9 @@ rdg_status rdg_extend_operator(const rdg_space *space, const rdg_operator *drawn
                                rdg_operator **whole, rdg_error *error)
 {
     extender job = {space, &space->exterior, drawn->mesh, space->exterior.whole,
-                    .spec = {.length = drawn->length, .penalty = drawn->penalty}};
+                    .spec = {.length = drawn->length,
+                             .penalty = drawn->penalty,
+                             .awaits_sources = drawn->may_change}};
     const rdg_status status = extend_operator(&job, drawn, whole, error);
     release(&job);
     return status;
@@ -263,7 +288,8 @@ static rdg_status extend_problem(extender *job, const rdg_operator *op, const rd
 rdg_status rdg_extend_problem(const rdg_space *space, const rdg_operator *op,
                               const rdg_problem *drawn, rdg_problem **whole, rdg_error *error)
 {
-    extender job = {space, &space->exterior, drawn->mesh, .whole = space->exterior.whole};
+    extender job = {space, &space->exterior, drawn->mesh, space->exterior.whole,
+                    .spec.awaits_sources = drawn->awaits_sources};
     const rdg_status status = extend_problem(&job, op, drawn, whole, error);
     release(&job);
     return status;

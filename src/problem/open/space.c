@@ -22,8 +22,7 @@ static outskirts survey_outskirts(const rdg_operator *op, const bool *is_open)
     double largest[] = {-INFINITY, 0, -INFINITY, 0, 0};
     for (int b = 0; b < mesh->parts.boundary_count; b++)
         for (int64_t i = 0; is_open[b] && i < rdg_open_nodes(mesh, b); i++) {
-            const int64_t index =
-                rdg_boundary_node(mesh, b, i / mesh->face_nodes, (int)(i % mesh->face_nodes));
+            const int64_t index = rdg_boundary_index(mesh, b, i);
             const double nu = rdg_coefficient_at(&op->nu, index),
                          sigma = rdg_coefficient_at(&op->sigma, index);
             const double own[] = {-nu, nu, sigma > 0 ? -sigma : -INFINITY, sigma, sigma == 0};

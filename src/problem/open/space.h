@@ -31,6 +31,10 @@ void rdg_space_destroy(rdg_space **space);
 rdg_status rdg_extend_operator(const rdg_space *space, const rdg_operator *drawn,
                                rdg_operator **whole, rdg_error *error);
 
+/* Collective. Likewise the values on a boundary. Unless they go on, those outside mean nothing. */
+rdg_status rdg_extend_boundary(const rdg_space *space, int b, bool goes_on, const double *drawn,
+                               double *whole, rdg_error *error);
+
 /* Collective. Likewise a right side for it. Refuses one that has no solution. */
 rdg_status rdg_extend_problem(const rdg_space *space, const rdg_operator *op,
                               const rdg_problem *drawn, rdg_problem **whole, rdg_error *error);

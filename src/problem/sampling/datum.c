@@ -47,7 +47,7 @@ typedef struct point_list {
 
 const char *rdg_range_violation(rdg_range range, double value)
 {
-    if (!isfinite(value))
+    if (!isfinite(value) && range != RDG_ANY_VALUE)
         return "must be finite";
     if (range == RDG_POSITIVE && value <= 0)
         return "must be positive";
@@ -143,6 +143,7 @@ static inline void place_point(const sampling *job, const group_axes *axes, cons
 
 static const double NO_STEP[RDG_AXES] = {0};
 
+/* The parts of a formula also dodge the middle of an element, where a pole is likely to lie. */
 static void list_group(const sampling *job, int64_t group, int64_t first_entry, point_list *list)
 {
     group_axes axes;
@@ -154,8 +155,12 @@ static void list_group(const sampling *job, int64_t group, int64_t first_entry, 
         for (at[1] = 0; at[1] < axes.count[1]; at[1]++)
             for (at[0] = 0; at[0] < axes.count[0]; at[0]++, entry++) {
                 double inward[RDG_AXES];
-                for (int a = 0; a < RDG_AXES; a++)
-                    inward[a] = ((at[a] == 0) - (at[a] == axes.count[a] - 1)) * axes.nudge[a];
+                for (int a = 0; a < RDG_AXES; a++) {
+                    const int way = (at[a] == 0) - (at[a] == axes.count[a] - 1);
+                    const bool dodges =
+                        job->range == RDG_ANY_VALUE && 2 * at[a] + 1 == axes.count[a];
+                    inward[a] = (dodges ? 1 : way) * axes.nudge[a];
+                }
                 const bool moved = inward[0] != 0 || inward[1] != 0 || inward[2] != 0;
                 place_point(job, &axes, at, inward, list->points + entry * size);
                 if (moved)
@@ -253,7 +258,8 @@ static rdg_status settle_values(const sampling *job, point_list *list, const poi
         if (at->probes) {
             rdg_node_values node = {.exact = list->values[at->exact], .nudged = list->values[i]};
             memcpy(node.probes, probes->values + at->probes - 1, sizeof node.probes);
-            list->values[i] = rdg_limit_from_inside(&node, job->range == RDG_POSITIVE);
+            const double limit = rdg_limit_from_inside(&node, job->range == RDG_POSITIVE);
+            list->values[i] = isfinite(limit) || job->range != RDG_ANY_VALUE ? limit : node.nudged;
         }
         if (rdg_range_violation(job->range, list->values[i]))
             return refuse_value(job, list->values[i], list->points + at->exact * point_size(job),
@@ -383,6 +389,8 @@ static rdg_status sample(const sampling *job, int64_t count, rdg_error *error)
         memcpy(job->values, datum->values, (size_t)count * sizeof *job->values);
         return RDG_OK;
     }
+    if (datum->kind == RDG_DATUM_FORMULA)
+        return RDG_OK; /* the values stay zero, until they are known */
     if (datum->kind != RDG_DATUM_CONSTANT || job->groups.elements ||
         rdg_range_violation(job->range, datum->constant))
         return sample_values(job, error);
@@ -399,7 +407,8 @@ rdg_status rdg_sample_elements(const rdg_mesh *mesh, rdg_selection selection,
                           IN_VOLUME, mesh->element_nodes, selection, field};
     /* Smooth data is its own limit. Only a bound on its sign needs a closer look at its zeros. */
     bool done = false;
-    if (datum->on_lattice && range == RDG_ANY_SIGN && mesh->box && !selection.elements)
+    if (datum->on_lattice && (range == RDG_ANY_SIGN || range == RDG_ANY_VALUE) && mesh->box &&
+        !selection.elements)
         RDG_TRY(rdg_sample_lattice(mesh, datum, field, &done, error));
     if (!done)
         RDG_TRY(sample(&job, mesh->field_size, error));

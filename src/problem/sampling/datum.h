@@ -7,11 +7,12 @@
 typedef enum rdg_datum_kind {
     RDG_DATUM_CONSTANT,
     RDG_DATUM_FUNCTION,
-    RDG_DATUM_CELLS,  /* a grid of piecewise constant cells over the whole domain */
-    RDG_DATUM_POINTS, /* a grid that includes both ends, interpolated linearly */
-    RDG_DATUM_ARRAY,  /* a plain array of this rank's nodes, or of those on a boundary */
-    RDG_DATUM_TENSOR, /* a diffusivity with a datum for each entry */
-    RDG_DATUM_SAMPLED /* what an earlier sampling on the same nodes gave */
+    RDG_DATUM_CELLS,   /* a grid of piecewise constant cells over the whole domain */
+    RDG_DATUM_POINTS,  /* a grid that includes both ends, interpolated linearly */
+    RDG_DATUM_ARRAY,   /* a plain array of this rank's nodes, or of those on a boundary */
+    RDG_DATUM_TENSOR,  /* a diffusivity with a datum for each entry */
+    RDG_DATUM_SAMPLED, /* what an earlier sampling on the same nodes gave */
+    RDG_DATUM_FORMULA  /* it depends on phi: see problem/nonlinear/terms.h */
 } rdg_datum_kind;
 
 /* Reads a window of a grid, x running fastest. Refuses values that are not finite. */
@@ -38,10 +39,26 @@ typedef struct rdg_datum {
     rdg_bounds frame;                        /* that the grid covers, on a curved mesh */
     int file;                                /* a grid's number among the problem's data files */
     const struct rdg_datum *entries;         /* of a tensor, row by row */
+    const struct rdg_datum *parts;           /* of a formula. Its function's points consist of */
+    int part_count;                          /* their values, and then of phi. */
     const struct rdg_anisotropy *anisotropy; /* that a diffusivity keeps from an earlier problem */
     void *context;
     const char *origin; /* starts every message, as in "case.yaml:7: problem.source" */
 } rdg_datum;
+
+/* Of a scalar, or of a tensor in that dimension. */
+bool rdg_depends_on_phi(const rdg_datum *datum, int dimension);
+
+/* Turns a function of the position into a formula, each of whose points is followed by phi. */
+void rdg_append_phi(rdg_datum *datum);
+
+typedef struct rdg_bound_formula {
+    rdg_datum formula;
+    double phi;
+} rdg_bound_formula;
+
+/* The reverse: a formula at a constant phi, as a function of the position. It points to `bound`. */
+rdg_datum rdg_bind_formula(rdg_bound_formula *bound);
 
 static inline bool rdg_is_grid(const rdg_datum *datum)
 {
@@ -57,7 +74,8 @@ static inline int64_t rdg_grid_intervals(const rdg_datum *datum, int axis)
 typedef enum rdg_range {
     RDG_ANY_SIGN,
     RDG_NOT_NEGATIVE,
-    RDG_POSITIVE
+    RDG_POSITIVE,
+    RDG_ANY_VALUE /* for a part of a formula, whose pole another part may cancel */
 } rdg_range;
 
 /* What a value must be and is not, as in "must be positive"; NULL if it is finite and in range. */

@@ -24,6 +24,21 @@ const char *rdg_volume_key(rdg_quantity quantity)
     return keys[quantity];
 }
 
+bool rdg_has_formulas(const rdg_mesh *mesh, const rdg_problem_spec *spec, bool with_diffusivity)
+{
+    bool any = false;
+    for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++) {
+        const rdg_regional_data *regional = &spec->regional[quantity];
+        for (int k = RDG_EVERYWHERE_ELSE; k < regional->count; k++)
+            any |= (with_diffusivity || quantity != RDG_DIFFUSIVITY) &&
+                   rdg_depends_on_phi(k < 0 ? rdg_volume_datum(spec, quantity) : &regional->data[k],
+                                      mesh->dimension);
+    }
+    for (int b = 0; spec->boundary && b < mesh->parts.boundary_count; b++)
+        any |= rdg_has_formula(&spec->boundary[b]);
+    return any;
+}
+
 rdg_status rdg_select_datum(const rdg_mesh *mesh, const rdg_problem_spec *spec,
                             rdg_quantity quantity, int choice, const rdg_datum **datum,
                             rdg_selection *selection, rdg_error *error)
@@ -75,9 +90,9 @@ rdg_status rdg_resample(const rdg_mesh *mesh, rdg_selection chosen, const rdg_da
                            : rdg_resample_grid(mesh, datum, range, field, survey, error);
 }
 
-static rdg_status sample_scalar(const rdg_mesh *mesh, const rdg_problem_spec *spec,
-                                rdg_selection chosen, const rdg_datum *datum, rdg_range range,
-                                double *field, rdg_error *error)
+rdg_status rdg_sample_scalar(const rdg_mesh *mesh, const rdg_problem_spec *spec,
+                             rdg_selection chosen, const rdg_datum *datum, rdg_range range,
+                             double *field, rdg_error *error)
 {
     rdg_grid_survey unwanted = {0};
     if (rdg_is_grid(datum))
@@ -95,9 +110,9 @@ static rdg_status sample_tensor(const rdg_mesh *mesh, const rdg_problem_spec *sp
     RDG_NEW(values, mesh->field_size * d * d, error);
     rdg_status status = RDG_OK;
     for (int k = 0; k < d * d && status == RDG_OK; k++)
-        status = sample_scalar(mesh, spec, chosen, &tensor->entries[k],
-                               k / d == k % d ? RDG_POSITIVE : RDG_ANY_SIGN,
-                               values + k * mesh->field_size, error);
+        status = rdg_sample_scalar(mesh, spec, chosen, &tensor->entries[k],
+                                   k / d == k % d ? RDG_POSITIVE : RDG_ANY_SIGN,
+                                   values + k * mesh->field_size, error);
     if (status == RDG_OK)
         status = rdg_split_tensor(mesh, chosen, tensor, values, scalar, anisotropy, error);
     free(values);
@@ -108,16 +123,19 @@ rdg_status rdg_sample_volume_data(const rdg_mesh *mesh, const rdg_problem_spec *
                                   rdg_quantity quantity, double **field, rdg_anisotropy *anisotropy,
                                   rdg_error *error)
 {
+    static const rdg_datum stand_in = {.constant = 1};
     RDG_TRY(rdg_field_create(mesh, field, error));
     for (int choice = RDG_EVERYWHERE_ELSE; choice < spec->regional[quantity].count; choice++) {
         const rdg_datum *datum = NULL;
         rdg_selection chosen = {0};
         rdg_status status = rdg_select_datum(mesh, spec, quantity, choice, &datum, &chosen, error);
+        if (quantity == RDG_DIFFUSIVITY && rdg_depends_on_phi(datum, mesh->dimension))
+            datum = &stand_in;
         if (status == RDG_OK)
             status = datum->kind == RDG_DATUM_TENSOR
                          ? sample_tensor(mesh, spec, chosen, datum, *field, anisotropy, error)
-                         : sample_scalar(mesh, spec, chosen, datum, rdg_volume_range(quantity),
-                                         *field, error);
+                         : rdg_sample_scalar(mesh, spec, chosen, datum, rdg_volume_range(quantity),
+                                             *field, error);
         free(chosen.elements);
         RDG_TRY(status);
     }

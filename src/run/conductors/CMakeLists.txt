@@ -1,1 +1,1 @@
-target_sources(relaxdg_core PRIVATE conductors.c superposition.c)
+target_sources(relaxdg_core PRIVATE conductors.c floaters.c superposition.c)

@@ -42,4 +42,33 @@ void rdg_set_potentials(const rdg_conductors *conductors, int first, const doubl
 rdg_status rdg_superpose(rdg_solver *solver, rdg_mode mode, const rdg_problem *problem,
                          rdg_solution *start, rdg_run_record *cost, rdg_error *error);
 
+/* ---- floaters.c: on a nonlinear problem, which has no terminals. All are collective. ---- */
+
+typedef struct rdg_superposer rdg_superposer;
+
+typedef struct rdg_floaters {
+    rdg_nonlinear *nonlinear;
+    double *potentials; /* those of the mode's state */
+    int64_t generation; /* of the operator that the units belong to */
+    rdg_superposer *units;
+    double *table; /* theirs, before any elimination */
+    rdg_run_record cost;
+} rdg_floaters;
+
+/* Release them even after a failure. */
+rdg_status rdg_floaters_init(rdg_floaters *self, rdg_solver *solver, rdg_mode mode,
+                             rdg_nonlinear *nonlinear, rdg_error *error);
+void rdg_floaters_release(rdg_floaters *self);
+
+/* Gives an iterate the potentials that its field suggests. */
+void rdg_start_floating(const rdg_floaters *self, double *iterate);
+
+/* Corrects the iterate that a state stands for, so that the conductors pass their fluxes. */
+rdg_status rdg_let_float(rdg_floaters *self, const double *state, bool is_steady, double *iterate,
+                         rdg_error *error);
+
+/* Leaves the potentials that the solution has. Refuses fluxes that cannot balance. */
+rdg_status rdg_finish_floating(const rdg_floaters *self, const rdg_solution *solution,
+                               rdg_error *error);
+
 #endif

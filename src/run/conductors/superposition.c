@@ -10,7 +10,7 @@
 #include "mesh/vanishing.h"
 #include "problem/level.h"
 #include "problem/scales.h"
-#include "run/conductors/conductors.h"
+#include "run/conductors/superposer.h"
 
 #include <math.h>
 #include <string.h>
@@ -24,30 +24,13 @@ static const double MOST_CANCELLATION = 8;
 /* Fluxes that balance to this share do so up to the quadrature. */
 static const double HARMLESS_SHARE = 0.01;
 
-typedef struct superposer {
-    rdg_solver *solver;
-    rdg_mode mode;
-    const rdg_conductors *all;
-    const rdg_problem *problem;
-    const rdg_mesh *mesh;
-    int64_t count, columns;
-    rdg_run_record *cost;
-    rdg_problem *unit;
-    rdg_solution *work;
-    double *phi;      /* a field for each column */
-    double *residual; /* a field */
-    double *table;    /* [conductor][column] */
-    double *weights;  /* of the columns, in one combination */
-    double *sizes;    /* of each conductor's row before the elimination */
-} superposer;
-
-static double *field_of(const superposer *job, int64_t column)
+static double *field_of(const rdg_superposer *job, int64_t column)
 {
     return job->phi + column * job->mesh->field_size;
 }
 
 /* Collective. Gives the work that combination of the columns, with the q that goes with it. */
-static rdg_status combine(const superposer *job, const rdg_problem *problem, rdg_solution *sum,
+static rdg_status combine(const rdg_superposer *job, const rdg_problem *problem, rdg_solution *sum,
                           rdg_error *error)
 {
     memset(sum->phi, 0, (size_t)job->mesh->field_size * sizeof *sum->phi);
@@ -57,14 +40,14 @@ static rdg_status combine(const superposer *job, const rdg_problem *problem, rdg
     return rdg_elliptic_residual(problem, &job->solver->elliptic, sum, job->residual, error);
 }
 
-static void choose_column(const superposer *job, int64_t column)
+static void choose_column(const rdg_superposer *job, int64_t column)
 {
     for (int64_t j = 0; j < job->columns; j++)
         job->weights[j] = j == column;
 }
 
 /* Collective. The mean potential that the problem gives each terminal. */
-static void weigh_terminals(const superposer *job)
+static void weigh_terminals(const rdg_superposer *job)
 {
     choose_column(job, -1);
     for (int terminal = 0; terminal < job->all->terminals; terminal++) {
@@ -82,22 +65,29 @@ static void weigh_terminals(const superposer *job)
     }
 }
 
-/* Fills in a column down to the diagonal, and the row that mirrors it. */
-static rdg_status measure_column(const superposer *job, const rdg_problem *problem, int64_t j,
-                                 rdg_error *error)
+rdg_status rdg_measure_conductors(const rdg_superposer *job, const rdg_problem *problem,
+                                  const rdg_solution *solution, rdg_error *error)
 {
-    double *fluxes = job->weights;
-    RDG_TRY(
-        rdg_elliptic_residual(problem, &job->solver->elliptic, job->work, job->residual, error));
     rdg_tracer tracer;
-    const rdg_status status = rdg_tracer_init(&tracer, problem, job->work, error);
+    const rdg_status status = rdg_tracer_init(&tracer, problem, solution, error);
     choose_column(job, -1);
     for (int b = 0; b < job->mesh->parts.boundary_count && status == RDG_OK; b++)
         for (int64_t f = 0; job->all->of_boundary[b] >= 0 && f < rdg_open_faces(job->mesh, b); f++)
-            fluxes[job->all->of_boundary[b]] += rdg_sum_over_face(&tracer, b, f, NULL).flux;
+            job->weights[job->all->of_boundary[b]] += rdg_sum_over_face(&tracer, b, f, NULL).flux;
     rdg_tracer_release(&tracer);
     RDG_TRY(status);
-    rdg_team_sum(&job->mesh->team, fluxes, job->count);
+    rdg_team_sum(&job->mesh->team, job->weights, job->count);
+    return RDG_OK;
+}
+
+/* Fills in a column down to the diagonal, and the row that mirrors it. */
+static rdg_status measure_column(const rdg_superposer *job, const rdg_problem *problem, int64_t j,
+                                 rdg_error *error)
+{
+    const double *fluxes = job->weights;
+    RDG_TRY(
+        rdg_elliptic_residual(problem, &job->solver->elliptic, job->work, job->residual, error));
+    RDG_TRY(rdg_measure_conductors(job, problem, job->work, error));
     for (int64_t i = 0; i <= j && i < job->count; i++) {
         job->table[i * job->columns + j] =
             fluxes[i] - rdg_dot(job->mesh, field_of(job, i), job->residual);
@@ -107,18 +97,8 @@ static rdg_status measure_column(const superposer *job, const rdg_problem *probl
     return RDG_OK;
 }
 
-static void add_cost(const rdg_run_record *run, rdg_run_record *cost)
-{
-    const rdg_run_record before = *cost;
-    *cost = *run;
-    cost->steps += before.steps;
-    cost->evaluations += before.evaluations;
-    cost->set_ups += before.set_ups;
-    cost->seconds += before.seconds;
-}
-
-static rdg_status solve_column(const superposer *job, int64_t j, double tolerance, bool again,
-                               rdg_error *error)
+rdg_status rdg_solve_column(const rdg_superposer *job, int64_t j, double tolerance, bool again,
+                            rdg_error *error)
 {
     const rdg_problem *problem = j < job->count ? job->unit : job->problem;
     choose_column(job, j);
@@ -134,14 +114,14 @@ static rdg_status solve_column(const superposer *job, int64_t j, double toleranc
                (size_t)((1 + job->mesh->dimension) * job->mesh->field_size) * sizeof(double));
     job->work->run.steps = 0;
     RDG_TRY(rdg_solve_linear(job->solver, job->mode,
-                             &(rdg_linear_task){problem, job->work, tolerance, is_warm}, error));
-    add_cost(&job->work->run, job->cost);
+                             &(rdg_linear_task){problem, job->work, tolerance, .is_warm = is_warm},
+                             error));
+    rdg_add_cost(&job->work->run, job->cost);
     memcpy(field_of(job, j), job->work->phi, (size_t)job->mesh->field_size * sizeof(double));
-    return rdg_is_solved(job->cost->outcome) ? measure_column(job, problem, j, error) : RDG_OK;
+    return measure_column(job, problem, j, error);
 }
 
-/* Gauss-Jordan on the rows of the floating conductors. Returns by what factor the diagonal fell. */
-static double eliminate(const superposer *job)
+double rdg_eliminate_floating(const rdg_superposer *job)
 {
     const int64_t columns = job->columns;
     double cancellation = 1;
@@ -164,8 +144,7 @@ static double eliminate(const superposer *job)
     return cancellation;
 }
 
-/* Chooses a column, with the potentials that the floating conductors then take. */
-static void let_float(const superposer *job, int64_t column)
+void rdg_weigh_floating(const rdg_superposer *job, int64_t column)
 {
     choose_column(job, column);
     for (int64_t p = job->all->terminals; p < job->count; p++)
@@ -174,8 +153,12 @@ static void let_float(const superposer *job, int64_t column)
                 -job->table[p * job->columns + column] / job->table[p * job->columns + p];
 }
 
-static rdg_status check_balance(const superposer *job, double given, rdg_error *error)
+rdg_status rdg_check_floating_balance(const rdg_superposer *job, double given, rdg_error *error)
 {
+    given += rdg_size_of_data(job->problem);
+    for (int b = 0; job->problem->jumps && b < job->mesh->parts.boundary_count; b++)
+        given += fabs(job->problem->jumps[b]) * job->problem->op->nu.min *
+                 job->mesh->parts.boundaries[b].area / rdg_longest_extent(job->mesh);
     for (int64_t p = job->all->terminals; p < job->count; p++) {
         const double excess = -job->table[p * job->columns + job->count];
         if (job->all->items[p].is_pinned && fabs(excess) > HARMLESS_SHARE * given)
@@ -189,36 +172,33 @@ static rdg_status check_balance(const superposer *job, double given, rdg_error *
     return RDG_OK;
 }
 
-static rdg_status fill_table(const superposer *job, rdg_error *error)
+static rdg_status fill_table(const rdg_superposer *job, rdg_error *error)
 {
     const int64_t solves = job->count + (job->count > job->all->terminals);
     double tolerance = MARGIN * sqrt(rdg_tolerance_of(job->solver, job->mode)), given = 0;
     for (int pass = 0; pass < 2; pass++) {
         for (int64_t j = 0; j < solves && rdg_is_solved(job->cost->outcome); j++)
-            RDG_TRY(solve_column(job, j, tolerance, pass > 0, error));
+            RDG_TRY(rdg_solve_column(job, j, tolerance, pass > 0, error));
         if (!rdg_is_solved(job->cost->outcome))
             return RDG_OK;
         for (int64_t p = job->all->terminals; p < job->count && pass == 0; p++)
             given +=
                 fabs(job->all->items[p].flux) + fabs(job->table[p * job->columns + job->count]);
-        const double cancellation = eliminate(job);
+        const double cancellation = rdg_eliminate_floating(job);
         if (cancellation < MOST_CANCELLATION)
             break;
         tolerance /= sqrt(cancellation);
     }
-    for (int b = 0; job->problem->jumps && b < job->mesh->parts.boundary_count; b++)
-        given += fabs(job->problem->jumps[b]) * job->problem->op->nu.min *
-                 job->mesh->parts.boundaries[b].area / rdg_longest_extent(job->mesh);
-    return check_balance(job, given + rdg_size_of_data(job->problem), error);
+    return rdg_check_floating_balance(job, given, error);
 }
 
 /* The refinement must serve these too. */
-static rdg_status keep_units(const superposer *job, rdg_mode_state *state, rdg_error *error)
+static rdg_status keep_units(const rdg_superposer *job, rdg_mode_state *state, rdg_error *error)
 {
     const rdg_space *space = job->solver->space;
     for (int terminal = 0; terminal < job->all->terminals; terminal++) {
         rdg_solution **unit = &state->units[terminal];
-        let_float(job, terminal);
+        rdg_weigh_floating(job, terminal);
         rdg_set_potentials(job->all, 0, job->weights, job->unit);
         if (!space && !*unit)
             RDG_TRY(rdg_team_agree(&job->mesh->team, rdg_solution_create(job->mesh, unit, error),
@@ -231,7 +211,7 @@ static rdg_status keep_units(const superposer *job, rdg_mode_state *state, rdg_e
     return RDG_OK;
 }
 
-static rdg_status allocate(superposer *job, rdg_error *error)
+static rdg_status allocate(rdg_superposer *job, rdg_error *error)
 {
     RDG_NEW(job->phi, job->columns * job->mesh->field_size, error);
     RDG_NEW(job->residual, job->mesh->field_size, error);
@@ -242,11 +222,26 @@ static rdg_status allocate(superposer *job, rdg_error *error)
     return rdg_solution_create(job->mesh, &job->work, error);
 }
 
-static rdg_status superpose(superposer *job, rdg_solution *start, rdg_error *error)
+rdg_status rdg_superposer_init(rdg_superposer *job, rdg_solver *solver, rdg_mode mode,
+                               const rdg_problem *problem, rdg_run_record *cost, rdg_error *error)
+{
+    const rdg_conductors *all = solver->conductors;
+    *job = (rdg_superposer){solver,     mode,           all,         problem, problem->mesh,
+                            all->count, all->count + 1, .cost = cost};
+    return rdg_team_agree(&job->mesh->team, allocate(job, error), error);
+}
+
+void rdg_superposer_release(rdg_superposer *job)
+{
+    rdg_problem_destroy(&job->unit);
+    rdg_solution_destroy(&job->work);
+    RDG_FREE(job->phi, job->residual, job->table, job->weights, job->sizes);
+}
+
+static rdg_status superpose(rdg_superposer *job, rdg_solution *start, rdg_error *error)
 {
     rdg_mode_state *state = &job->solver->state[job->mode];
     const int64_t terminals = job->all->terminals;
-    RDG_TRY(rdg_team_agree(&job->mesh->team, allocate(job, error), error));
     RDG_TRY(fill_table(job, error));
     const bool solved = rdg_is_solved(job->cost->outcome);
     for (int64_t k = 0; k < terminals * terminals; k++)
@@ -257,7 +252,7 @@ static rdg_status superpose(superposer *job, rdg_solution *start, rdg_error *err
     if (state->units)
         RDG_TRY(keep_units(job, state, error));
     if (job->count > terminals)
-        let_float(job, job->count);
+        rdg_weigh_floating(job, job->count);
     else
         weigh_terminals(job);
     memcpy(state->potentials, job->weights, (size_t)job->count * sizeof(double));
@@ -271,12 +266,10 @@ static rdg_status superpose(superposer *job, rdg_solution *start, rdg_error *err
 rdg_status rdg_superpose(rdg_solver *solver, rdg_mode mode, const rdg_problem *problem,
                          rdg_solution *start, rdg_run_record *cost, rdg_error *error)
 {
-    const rdg_conductors *all = solver->conductors;
-    superposer job = {solver,     mode,           all,         problem, problem->mesh,
-                      all->count, all->count + 1, .cost = cost};
-    const rdg_status status = superpose(&job, start, error);
-    rdg_problem_destroy(&job.unit);
-    rdg_solution_destroy(&job.work);
-    RDG_FREE(job.phi, job.residual, job.table, job.weights, job.sizes);
+    rdg_superposer job;
+    rdg_status status = rdg_superposer_init(&job, solver, mode, problem, cost, error);
+    if (status == RDG_OK)
+        status = superpose(&job, start, error);
+    rdg_superposer_release(&job);
     return status;
 }

@@ -1,0 +1,1 @@
+target_sources(relaxdg_core PRIVATE set_up.c solve.c)
