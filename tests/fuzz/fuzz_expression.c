@@ -8,7 +8,7 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static const rdg_constant constants[] = {{"k", 2}, {"D", -0.5}, {"Sin", 3}};
+    static const rdg_constant constants[] = {{"k", 2, NULL}, {"D", -0.5, NULL}, {"Sin", 3, NULL}};
     const rdg_scope scope = {.variables = "xyz", .constants = constants, .constant_count = 3};
     char *text = rdg_fuzz_text(data, size);
     rdg_pool pool = {0};

@@ -10,8 +10,8 @@
 
 #include <cmocka.h>
 
-static const rdg_constant CONSTANTS[] = {{"k", 2.5}, {"e1", 7}, {"sin_0", -3}};
-static const rdg_scope PLANE = {"xy", CONSTANTS, 3, false};
+static const rdg_constant CONSTANTS[] = {{"k", 2.5, NULL}, {"e1", 7, NULL}, {"sin_0", -3, NULL}};
+static const rdg_scope PLANE = {"xy", CONSTANTS, 3, false, false};
 
 static double evaluate(const char *text, double x, double y)
 {

@@ -1,2 +1,2 @@
 target_sources(relaxdg_core PRIVATE
-  anderson.c iteration.c move.c nonlinear.c reference.c start.c tangent.c terms.c transfer.c)
+  anderson.c iteration.c move.c nonlinear.c poles.c reference.c start.c tangent.c terms.c transfer.c)

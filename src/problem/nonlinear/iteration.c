@@ -170,6 +170,11 @@ double rdg_needed_reduction(const rdg_iteration *self)
 
 /* ---- Giving up. ---- */
 
+static double mean_size(const rdg_iteration *self)
+{
+    return self->size / sqrt((double)self->settings.nonlinear->op->mesh->total_nodes);
+}
+
 static void note_sight(const rdg_iteration *self, rdg_solution *solution)
 {
     const rdg_nonlinear *nonlinear = self->settings.nonlinear;
@@ -190,8 +195,8 @@ void rdg_note_runaway(const rdg_iteration *self, rdg_solution *solution)
     rdg_solution_note(solution,
                       "The nonlinear iteration ran away: after %" PRId64
                       " updates of the data, the "
-                      "magnitude of phi had grown to %.3g.",
-                      self->moves, self->settings.nonlinear->reach);
+                      "root mean square of phi had grown to %.3g.",
+                      self->moves, mean_size(self));
     note_sight(self, solution);
     rdg_solution_note(solution, "The problem may have no solution, or no stable one. If it has "
                                 "one, give a phi close to it as nonlinear.initial.");
@@ -212,8 +217,8 @@ bool rdg_gives_up(const rdg_iteration *self, rdg_solution *solution)
     rdg_solution_note(solution,
                       "After %" PRId64
                       " nonlinear iterations, phi still changes by %.1e of its size, "
-                      "and its largest magnitude is %.3g.",
-                      self->count, self->change, self->settings.nonlinear->reach);
+                      "and its root mean square is %.3g.",
+                      self->count, self->change, mean_size(self));
     note_sight(self, solution);
     if (is_stuck && self->fault.status != RDG_OK && self->change < LINEAR)
         rdg_solution_note(solution, "The discrete phi may overshoot its true range a little; bound "

@@ -88,11 +88,11 @@ rdg_status rdg_try_iterate(rdg_nonlinear *self, rdg_error *error)
 static rdg_status shorten_steps(rdg_nonlinear *self, double *target, bool is_wary, bool *marks,
                                 rdg_error *error)
 {
-    self->fault.status = RDG_OK;
+    RDG_TRY(rdg_stop_at_poles(self, target, error));
     for (int pass = 0; pass <= MOST_PASSES + HALVINGS; pass++) {
         RDG_TRY(rdg_evaluate_terms(&self->terms, target, error));
         const double faults = find_faults(self, target, is_wary, marks);
-        self->held = pass == 0 ? faults : self->held;
+        self->held += pass == 0 ? faults : 0;
         if (faults == 0)
             return RDG_OK;
         const double share = pass < HALVINGS ? 0.5 : pass < MOST_PASSES ? 0.0625 : 0;

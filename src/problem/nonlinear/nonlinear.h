@@ -81,6 +81,15 @@ rdg_status rdg_try_iterate(rdg_nonlinear *self, rdg_error *error);
  * if its data would be invalid, or with `is_wary` if that would change too much. */
 rdg_status rdg_move_iterate(rdg_nonlinear *self, double *target, bool is_wary, rdg_error *error);
 
+/* ---- poles.c ---- */
+
+/* Shortens the steps that would cross a pole, and starts `held` and `fault` with those. */
+rdg_status rdg_stop_at_poles(rdg_nonlinear *self, double *target, rdg_error *error);
+
+/* Whether one lies between two constants. */
+rdg_status rdg_meets_pole(const rdg_nonlinear *self, double from, double to, bool *meets,
+                          rdg_error *error);
+
 /* ---- start.c ---- */
 
 /* Finds a first iterate, and leaves the right side stripped. `initial` may be NULL. */

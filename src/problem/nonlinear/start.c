@@ -174,8 +174,12 @@ static rdg_status find_balance(const lump *job, balance *found, rdg_error *error
     double step =
         first.conductance > 0 ? fabs(first.net) / first.conductance : 1 + fabs(first.level);
     for (int k = 0; k < MOST_TRIALS && fabs(found->net) > BALANCED * found->gross; k++) {
-        balance next;
-        RDG_TRY(try_level(job, first.level + way * step, &next, error));
+        balance next = {0};
+        bool is_cut_off = false;
+        RDG_TRY(
+            rdg_meets_pole(job->self, first.level, first.level + way * step, &is_cut_off, error));
+        if (!is_cut_off)
+            RDG_TRY(try_level(job, first.level + way * step, &next, error));
         if (next.is_valid && job->shape > 0 && way * next.net > way * found->net && isinf(outer))
             break;
         const bool is_short = next.is_valid && way * next.net >= 0;

@@ -17,7 +17,7 @@ rdg_status rdg_add_term(rdg_terms *terms, rdg_term model, rdg_error *error)
 {
     RDG_APPEND(terms->all,
                ((rdg_term){model.formula, model.quantity, model.boundary, model.entry,
-                           .count = model.count}),
+                           .count = model.count, .poles = {NAN, NAN}}),
                error);
     rdg_term *term = &terms->all.items[terms->all.count - 1];
     RDG_NEW(term->nodes, term->count, error);

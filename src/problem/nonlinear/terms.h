@@ -19,6 +19,7 @@ typedef struct rdg_term {
     double *arguments; /* [node][the parts, and phi] */
     double *values;    /* at the last iterate that was accepted */
     double *trial;     /* at the last that was tried */
+    double poles[2];   /* in phi, below and above the iterate; NaN until a step has met one */
     double largest;    /* magnitude of the values, on all ranks */
 } rdg_term;
 
