@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib import pyplot
+from scipy.integrate import quad
+from scipy.optimize import brentq
 from scipy.special import ellipk
 
 import relaxdg
@@ -62,6 +64,23 @@ def gravity_series(x: float, y: float) -> float:
     return float(np.sum(along_y @ density @ along_x.T / np.where(squares, squares, np.inf)).real)
 
 
+def radiating_fin() -> float:
+    """Along a thin fin, Q dQ = k(T) t e sigma T^4 dT, with Q the heat flow and t half its width."""
+    def flow(hot: float, tip: float) -> float:
+        return sqrt(2 * 0.0015 * 0.85 * 5.670374e-8
+                    * (24 * (hot ** 5 - tip ** 5) + (hot ** 6 - tip ** 6) / 60))
+
+    def length(tip: float) -> float:  # with T = tip + s^2
+        return float(quad(lambda s: 2 * s * 0.0015 * (120 + 0.1 * (tip + s * s))
+                          / flow(tip + s * s, tip), 0, sqrt(500 - tip))[0])
+
+    return flow(500, brentq(lambda tip: length(tip) - 0.25, 100, 499))
+
+
+def adm_mass(s: Solution) -> float:
+    return 2 * 0.453 - 8 * (s.flux["xmax"] + s.flux["ymax"] + s.flux["zmax"]) / (2 * pi)
+
+
 FIBRES, DAM, FIN = pi * 0.35 ** 2, tanh(pi / 4) ** 2, sqrt(2 * 25 / (200 * 0.002))
 EVEN = (tanh(pi * 0.5 / 2) * tanh(pi * 0.7 / 2)) ** 2
 LINES = {"contours": True, "flux_lines": True}
@@ -102,7 +121,11 @@ SECTIONS = {
             "One periodic cell stands for a square array of conducting fibres.",
             "the effective conductivity", flux("right"),
             1 + 2 * FIBRES / (11 / 9 - FIBRES - 0.305827 * FIBRES ** 4 * 9 / 11),
-            "Rayleigh's formula", LINES, 5)},
+            "Rayleigh's formula", LINES, 5),
+        "radiating_fin": Example(
+            "A fin radiates into space, and its conductivity depends on its temperature.",
+            "the heat flow into half of it, in W/m", flux("xmin"), radiating_fin(),
+            "the equation of a thin fin", {"contours": True}, 5)},
     "Thermal bridges": {
         "iso10211_2": Example(
             "An aluminium profile bridges the insulation of a roof; the picture shows its edge.",
@@ -165,6 +188,10 @@ SECTIONS = {
             "A Plummer sphere lies in empty space; the picture shows its core.",
             "the potential at the centre", phi_at(0, 0), -1, EXACT,
             {"window": {"x": (0, 4), "y": (0, 4)}, "contours": True, "mesh": True}),
+        "punctures": Example(
+            "Two black holes orbit each other; the picture shows one of them.", "the ADM mass",
+            adm_mass, 1.00788, "a public log of the TwoPunctures code",
+            {"plane": ("z", 0), "window": {"x": (0, 4), "y": (0, 4)}, "contours": True}, 6),
         "gravity": Example(
             "A periodic density comes from a table.", "phi in the heavy clump",
             phi_at(1.125, 0.875), gravity_series(1.125, 0.875), "its Fourier series",

@@ -29,6 +29,7 @@ if(RELAXDG_SANITIZE)
   execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=${runtime}
                   OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
   set_property(TEST test_plot.py test_python.py test_python_accuracy.py test_python_labels.py
+                    test_python_nonlinear.py
                APPEND PROPERTY ENVIRONMENT
                "LD_PRELOAD=${runtime}:libstdc++.so.6" LSAN_OPTIONS=detect_leaks=0)
 endif()

@@ -60,7 +60,7 @@ static rdg_status sample(rdg_problem *problem, const rdg_problem_spec *spec, rdg
     return list_jumps(problem, spec, error);
 }
 
-static double find_largest(const rdg_team *team, const double *values, int64_t count)
+double rdg_largest_magnitude(const rdg_team *team, const double *values, int64_t count)
 {
     rdg_coefficient range;
     rdg_find_range(team, values, count, &range);
@@ -75,12 +75,12 @@ static double estimate_magnitude(rdg_problem *problem)
     /* The peak of a point source tells only how small a node's mass is. */
     double data = problem->near_source
                       ? rdg_field_magnitude(mesh, problem->source) / mesh->volume
-                      : find_largest(&mesh->team, problem->source, mesh->field_size);
+                      : rdg_largest_magnitude(&mesh->team, problem->source, mesh->field_size);
     double magnitude = data / (problem->op->sigma.mean + conductance / rdg_longest_extent(mesh));
     problem->trivial = data == 0;
     for (int b = 0; b < mesh->parts.boundary_count; b++) {
         const rdg_boundary_law *side = &problem->op->boundary[b];
-        data = find_largest(&mesh->team, problem->g[b], rdg_open_nodes(mesh, b));
+        data = rdg_largest_magnitude(&mesh->team, problem->g[b], rdg_open_nodes(mesh, b));
         if (side->alpha || side->resistance)
             data /= side->robin.mean + conductance;
         data += problem->jumps ? fabs(problem->jumps[b]) : 0;

@@ -44,6 +44,9 @@ rdg_status rdg_problem_copy(const rdg_problem *problem, bool with_data, rdg_prob
 /* Collective. Brings what follows from the data up to date with the boundary values. */
 void rdg_review_problem(rdg_problem *problem);
 
+/* Collective. Of the values of all ranks; 0 without any. */
+double rdg_largest_magnitude(const rdg_team *team, const double *values, int64_t count);
+
 void rdg_problem_destroy(rdg_problem **problem);
 
 #endif

@@ -351,6 +351,53 @@ static void random_trees_give_the_bits_of_c(void **state)
 }
 
 /* The syntax check lets through nothing that muparser then rejects with a mere code. */
+/* The tree's y is spelt phi. Whole powers are multiplied out, so the last bits may differ. */
+static void check_split(const char *text, double x, double phi, double expected)
+{
+    char renamed[3 * 8192], *end = renamed;
+    for (const char *at = text; *at; at++)
+        end = *at == 'y' && at[1] != 'p' ? stpcpy(end, "phi") : stpcpy(end, (char[]){*at, '\0'});
+    rdg_pool pool = {0};
+    rdg_expression whole, *parts = NULL;
+    const rdg_scope scope = {"x", CONSTANTS, 3, .has_phi = true};
+    assert_int_equal(rdg_expression_compile(&pool, renamed, &scope, &whole, NULL), RDG_OK);
+    if (whole.uses_phi) {
+        double point[1024], value = 0;
+        assert_int_equal(rdg_expression_split(&pool, &whole, &parts, NULL), RDG_OK);
+        for (int k = 0; k < whole.part_count; k++) {
+            assert_null(strstr(parts[k].program, "phi"));
+            assert_int_equal(
+                rdg_expression_evaluate(&parts[k], 1, (double[]){x, 0, 0}, &point[k], NULL),
+                RDG_OK);
+        }
+        point[whole.part_count] = phi;
+        assert_null(strstr(whole.program, "x()"));
+        assert_int_equal(rdg_expression_evaluate(&whole, 1, point, &value, NULL), RDG_OK);
+        if (value != expected && !(fabs(value - expected) <= 1e-12 * fabs(expected)))
+            fail_msg("%s became %s, which is %.17g and not %.17g", renamed, whole.program, value,
+                     expected);
+    }
+    rdg_pool_release(&pool);
+}
+
+static void random_trees_keep_their_value_when_split(void **state)
+{
+    (void)state;
+    writer w = {.seed = {7, 8, 9}};
+    for (int trial = 0; trial < 4000; trial++) {
+        char text[8192];
+        w.end = text;
+        w.met_nan = false;
+        w.x = 4 * erand48(w.seed) - 2;
+        w.y = erand48(w.seed);
+        const double expected = write_tree(&w, 1 + pick(&w, 5), OR);
+        if (!w.met_nan)
+            check_split(text, w.x, w.y, expected);
+    }
+    check_split("-y^2*x^2^y - 2^-y + (x + y)^7/-x^2", 0.5, 3,
+                -9 * pow(0.5, 8) - 0.125 - 4 * pow(3.5, 7));
+}
+
 static void random_tokens_get_a_cause(void **state)
 {
     (void)state;
@@ -431,6 +478,7 @@ int main(void)
                                        cmocka_unit_test(knows_what_is_constant),
                                        cmocka_unit_test(serves_several_threads),
                                        cmocka_unit_test(random_trees_give_the_bits_of_c),
+                                       cmocka_unit_test(random_trees_keep_their_value_when_split),
                                        cmocka_unit_test(random_tokens_get_a_cause),
                                        cmocka_unit_test(a_lattice_gives_the_bits_of_its_points)};
     return cmocka_run_group_tests(tests, NULL, NULL);

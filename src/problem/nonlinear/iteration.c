@@ -18,7 +18,7 @@ static const double LINEAR = 1e-2, NOISY = 1e-11;
 static const double AT_REST = 1e-8;
 
 /* A linear step leaves this share of r, over the gain. More would blur the differences of r. */
-static const double ROUGHNESS = 0.05;
+static const double ROUGHNESS = 0.15;
 
 /* If r falls by less in a steady step, or in any other, the slope is needed after all. */
 static const double STEADY_FALL = 0.3, UNSTEADY_FALL = 0.9;
@@ -280,24 +280,25 @@ static rdg_status choose_step(rdg_iteration *self, rdg_error *error)
     return RDG_OK;
 }
 
-rdg_status rdg_move_on(rdg_iteration *self, const double *state, rdg_error *error)
+static bool needs_slope(const rdg_iteration *self)
+{
+    const rdg_nonlinear *nonlinear = self->settings.nonlinear;
+    const double fall = self->is_steady ? STEADY_FALL : UNSTEADY_FALL;
+    return nonlinear->problem->awaits_sources && self->change > AT_REST &&
+           (nonlinear->held > 0 || (self->has_former && self->norm > fall * self->former_norm));
+}
+
+/* Leaves the step that was really taken. The former r serves as room for the target. */
+static rdg_status take_step(rdg_iteration *self, rdg_error *error)
 {
     rdg_nonlinear *nonlinear = self->settings.nonlinear;
-    const rdg_mesh *mesh = nonlinear->op->mesh;
-    const double fall = self->is_steady ? STEADY_FALL : UNSTEADY_FALL;
-    const bool takes_slope =
-        !nonlinear->uses_slope && nonlinear->problem->awaits_sources && self->change > AT_REST &&
-        (nonlinear->held > 0 || (self->has_former && self->norm > fall * self->former_norm));
-    take_stock(self);
-    RDG_TRY(choose_step(self, error));
-    const bool vanishes = self->size < VANISHED * self->largest_size;
+    const bool vanishes = self->size < VANISHED * self->largest_size && self->change > LINEAR;
     self->largest_size = vanishes ? 0 : self->largest_size;
     double *target = self->former_r;
     for (int64_t i = 0; i < nonlinear->terms.size; i++) {
-        target[i] = vanishes && self->change > LINEAR ? 0 : nonlinear->iterate[i] + self->step[i];
+        target[i] = vanishes ? 0 : nonlinear->iterate[i] + self->step[i];
         self->step[i] = nonlinear->iterate[i];
     }
-    nonlinear->uses_slope |= takes_slope;
     RDG_TRY(rdg_move_iterate(nonlinear, target, true, error));
     for (int64_t i = 0; i < nonlinear->terms.size; i++)
         self->step[i] = nonlinear->iterate[i] - self->step[i];
@@ -306,13 +307,26 @@ rdg_status rdg_move_on(rdg_iteration *self, const double *state, rdg_error *erro
     self->r = target;
     self->former_norm = self->norm;
     self->has_former = true;
-    if (takes_slope && !rdg_is_zero(&mesh->team, nonlinear->slope, nonlinear->terms.size))
-        forget(self);
+    return RDG_OK;
+}
+
+rdg_status rdg_move_on(rdg_iteration *self, const double *state, rdg_error *error)
+{
+    rdg_nonlinear *nonlinear = self->settings.nonlinear;
+    const rdg_mesh *mesh = nonlinear->op->mesh;
+    const bool had_slope = nonlinear->uses_slope;
+    nonlinear->uses_slope |= needs_slope(self);
+    take_stock(self);
+    RDG_TRY(choose_step(self, error));
+    RDG_TRY(take_step(self, error));
+    if (!had_slope && nonlinear->uses_slope &&
+        !rdg_is_zero(&mesh->team, nonlinear->slope, nonlinear->terms.size))
+        forget(self); /* r is now another function of x */
     if (self->is_steady)
         memcpy(self->former_q, state + mesh->field_size,
                (size_t)(mesh->dimension * mesh->field_size) * sizeof *state);
-    self->fault =
-        nonlinear->fault.status != RDG_OK || nonlinear->held == 0 ? nonlinear->fault : self->fault;
+    if (nonlinear->fault.status != RDG_OK || nonlinear->held == 0)
+        self->fault = nonlinear->fault;
     self->moves++;
     self->steady_moves += self->is_steady;
     return RDG_OK;

@@ -7,28 +7,30 @@
 
 /* In one move the diffusivity at a node may change by the first factor. The other data may grow to
  * the second times their largest value so far. */
-static const double MOST_CHANGE = 10, MOST_GROWTH = 100;
+static const double MOST_CHANGE = 20, MOST_GROWTH = 100;
 
 /* Data that changes so much within this share of phi has a jump, which a node must cross at once.
  */
 static const double JUMP_WIDTH = 1e-6;
+
+/* A source or a loss that grows by this factor in one move may have become steep. */
+static const double STEEP_GROWTH = 2;
 
 enum {
     HALVINGS = 10,   /* of a node's step, after which it is cut more boldly */
     MOST_PASSES = 24 /* after which the node stays where it is */
 };
 
-static double find_reach(const rdg_terms *terms, const double *iterate)
-{
-    rdg_coefficient range;
-    rdg_find_range(&terms->mesh->team, iterate, terms->size, &range);
-    return fmax(range.max, -range.min);
-}
-
 static void accept(rdg_nonlinear *self)
 {
-    rdg_accept_trial(&self->terms);
-    self->reach = find_reach(&self->terms, self->iterate);
+    for (rdg_term *term = self->terms.all.items;
+         term < self->terms.all.items + self->terms.all.count; term++) {
+        double *values = term->trial;
+        term->trial = term->values;
+        term->values = values;
+        term->largest = rdg_largest_magnitude(&self->op->mesh->team, values, term->count);
+    }
+    self->reach = rdg_largest_magnitude(&self->op->mesh->team, self->iterate, self->terms.size);
 }
 
 /* What is too small to matter beside the diffusion may grow at any rate. */
@@ -53,7 +55,9 @@ static bool is_too_far(const rdg_term *term, int dimension, int64_t k, double ce
 static double find_faults(rdg_nonlinear *self, const double *target, bool is_wary, bool *marks)
 {
     const rdg_terms *terms = &self->terms;
-    const double reach = is_wary ? fmax(self->reach, find_reach(terms, target)) : 0;
+    const double reach =
+        is_wary ? fmax(self->reach, rdg_largest_magnitude(&terms->mesh->team, target, terms->size))
+                : 0;
     double count = 0;
     for (const rdg_term *term = terms->all.items; term < terms->all.items + terms->all.count;
          term++) {
@@ -114,6 +118,12 @@ rdg_status rdg_move_iterate(rdg_nonlinear *self, double *target, bool is_wary, r
     const rdg_status status = shorten_steps(self, target, is_wary, marks, error);
     free(marks);
     RDG_TRY(status);
+    for (int64_t t = 0; t < self->terms.all.count; t++) {
+        const rdg_term *term = &self->terms.all.items[t];
+        if (!self->uses_slope && term->quantity != RDG_DIFFUSIVITY)
+            self->uses_slope = rdg_largest_magnitude(&self->op->mesh->team, term->trial,
+                                                     term->count) > STEEP_GROWTH * term->largest;
+    }
     memcpy(self->iterate, target, (size_t)self->terms.size * sizeof *target);
     accept(self);
     return rdg_linearise(self, error);

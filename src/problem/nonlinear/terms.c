@@ -194,19 +194,6 @@ rdg_status rdg_evaluate_terms(const rdg_terms *terms, const double *iterate, rdg
     return rdg_team_agree(&terms->mesh->team, status, error);
 }
 
-void rdg_accept_trial(const rdg_terms *terms)
-{
-    for (rdg_term *term = terms->all.items; term < terms->all.items + terms->all.count; term++) {
-        double *values = term->trial, largest = 0;
-        term->trial = term->values;
-        term->values = values;
-        for (int64_t k = 0; k < term->count; k++)
-            largest = fabs(values[k]) > largest ? fabs(values[k]) : largest;
-        term->largest = largest;
-        rdg_team_max(&terms->mesh->team, &term->largest, 1);
-    }
-}
-
 /* ---- Faults. ---- */
 
 int64_t rdg_term_index(const rdg_terms *terms, const rdg_term *term, int64_t k)

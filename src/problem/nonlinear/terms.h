@@ -48,9 +48,6 @@ rdg_status rdg_add_term(rdg_terms *terms, rdg_term model, rdg_error *error);
 /* Collective. Fills in the trial values. */
 rdg_status rdg_evaluate_terms(const rdg_terms *terms, const double *iterate, rdg_error *error);
 
-/* Collective. Makes those the values. */
-void rdg_accept_trial(const rdg_terms *terms);
-
 /* Whether the trial value at the term's k-th node can be used. If not, `fault` says why, unless it
  * is NULL. A tensor is judged as a whole by its last term. */
 bool rdg_trial_is_valid(const rdg_terms *terms, const rdg_term *term, int64_t k, rdg_error *fault);
