@@ -113,6 +113,49 @@ def test_natural_convection_as_a_robin_condition(relaxdg, mode):
     assert block["boundaries"]["xmin"]["mean"] == pytest.approx(300 + (50 / 1.3) ** 0.8, rel=1e-9)
 
 
+@pytest.mark.parametrize("wall, film", [("10*(300 - phi)", 10), ("5e-8*(300^4 - phi^4)", 5.4)])
+def test_a_reactor_below_its_ignition_stays_cold(relaxdg, mode, wall, film):
+    """There is a stable solution at millions of kelvin too."""
+    block = solved(relaxdg, mode, {"mesh": {"x": [0, 0.1]}, "boundary": {"all": {"neumann": wall}},
+                                   "problem": {"source": "1e9*exp(-5000/phi)"}})
+    rise = 1e9 * exp(-5000 / 300) * (0.05 / film + 0.05 ** 2 / 2)
+    assert block["integrals"]["max"] - 300 == pytest.approx(rise, rel=0.05)
+
+
+@pytest.mark.parametrize("loss, skin, start", [
+    ("0.1*10^(10.196 - 1730.63/(phi - 39.724))", 39.724 + 1730.63 / 5.196, None),
+    ("12000*tanh((phi - 300)/20)", 300 + 20 * atanh(5 / 6), None),
+    ("12000*tanh((phi - 300)/20)", 300 + 20 * atanh(5 / 6), 400)])
+def test_a_loss_with_a_pole_or_a_limit_holds_the_level(relaxdg, mode, loss, skin, start):
+    block = solved(relaxdg, mode, {
+        "mesh": {"x": [0, 0.1]}, "problem": {"diffusivity": 200}, "nonlinear": {"initial": start},
+        "boundary": {"xmin": {"neumann": 1e4}, "xmax": {"neumann": f"-{loss}"}}})
+    assert block["boundaries"]["xmax"]["mean"] == pytest.approx(skin, rel=1e-9)
+
+
+def test_a_level_that_nothing_determines_gets_a_warning(relaxdg, mode):
+    report = relaxdg.json(mode, {"mesh": LINE, "problem": {"source": "max(1 - phi, 0)"},
+                                 "boundary": {"all": {"neumann": 0}}, "nonlinear": {"initial": 2}})
+    assert any("nothing determines its level" in text for text in report["warnings"])
+
+
+def test_a_capacitor_of_oxide_and_silicon(relaxdg, mode):
+    """Its gate is 116 thermal voltages up. The first integral gives the charge in the silicon."""
+    def charge(surface):
+        bulk = -0.02585 * np.arcsinh(5e6)
+        return sqrt(2 * 1.036e-10 * 1.602e-19 * (1e23 * (surface - bulk) + 2e16 * 0.02585 * (
+            cosh(surface / 0.02585) - cosh(bulk / 0.02585))))
+
+    block = relaxdg.json(mode, {
+        "accuracy": 1e-4, "mesh": {"x": [-1e-8, 0, 1e-6]}, "probes": [[0]],
+        "problem": {"diffusivity": 1.036e-10,
+                    "source": "1.602e-19*(-1e23 - 2e16*sinh(phi/0.02585))"},
+        "regions": {"oxide": {"where": "x < 0", "diffusivity": 3.45e-11, "source": 0}},
+        "boundary": {"xmin": {"dirichlet": 3}, "xmax": {"neumann": 0}}})[BLOCK[mode]]
+    assert probed(block) == pytest.approx(
+        [brentq(lambda surface: 3.45e-3 * (3 - surface) - charge(surface), 0, 1)], abs=3e-4)
+
+
 def gouy_chapman(wall, x):
     return 4 * atanh(tanh(wall / 4) * exp(-x))
 
@@ -166,6 +209,12 @@ NO_SOLUTION = {
     "more cooling than radiation can make up": (
         {"mesh": LINE, "problem": {"source": -1e4},
          "boundary": {"all": {"neumann": f"{STEFAN}*(300^4 - phi^4)"}}}, "ran away"),
+    "a sink that levels off": (
+        {"mesh": LINE, "problem": {"source": "2 - tanh(phi)"}, "boundary": {"all": {"neumann": 0}}},
+        "no solution"),
+    "a sink that only fades": (
+        {"mesh": LINE, "problem": {"source": "-exp(phi)"}, "boundary": {"all": {"neumann": 0}}},
+        "no solution"),
     "a membrane past its pull-in": (
         {"mesh": LINE, "problem": {"source": "1.45/(1 - phi)^2"}, "boundary": GROUNDED},
         "problem.source: it is infinite at phi = 1")}
@@ -229,18 +278,18 @@ def test_compare_says_when_the_modes_reach_different_solutions(relaxdg):
 
 def test_a_solution_that_is_zero(relaxdg, mode):
     config = {"mesh": LINE, "problem": {"source": "100*(phi - phi^3)"}, "boundary": GROUNDED}
-    assert "nonlinear.initial" in solved(relaxdg, mode, config)["note"]
+    assert "nonlinear.initial" in relaxdg.json(mode, config)["warnings"][0]
     block = solved(relaxdg, mode, config,
                    settings={"problem.source": "-phi^3", "nonlinear.initial": 1})
     assert block["integrals"]["max"] == block["integrals"]["min"] == 0
 
 
 def test_solve_finds_an_unstable_solution_from_a_given_start(relaxdg):
-    block = solved(relaxdg, "solve", {"mesh": LINE, "problem": {"source": "20*phi + 1"},
-                                      "boundary": GROUNDED, "nonlinear": {"initial": 0},
-                                      "probes": [[0.5]]})
-    assert probed(block) == pytest.approx([(1 / np.cos(sqrt(5)) - 1) / 20], rel=1e-8)
-    assert "unstable" in block["note"]
+    report = relaxdg.json("solve", {"mesh": LINE, "problem": {"source": "20*phi + 1"},
+                                    "boundary": GROUNDED, "nonlinear": {"initial": 0},
+                                    "probes": [[0.5]]})
+    assert probed(report["elliptic"]) == pytest.approx([(1 / np.cos(sqrt(5)) - 1) / 20], rel=1e-8)
+    assert "unstable" in report["warnings"][0]
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -59,6 +59,12 @@ def test_set_adds_keeps_and_removes_such_functions():
     assert s.flux["xmax"] == pytest.approx(6) and "nonlinear" not in s.report
 
 
+def test_a_sweep_does_not_stick_to_zero():
+    solver = rdg.Solver(LINE, {"boundary.xmax.dirichlet": 0, "nonlinear.initial": 0.5})
+    assert solver.set(source=lambda x, phi: 5 * phi * (1 - phi)).solve().phi.max() == 0
+    assert solver.set(source=lambda x, phi: 20 * phi * (1 - phi)).solve().phi.max() > 0.5
+
+
 def test_time_steps_of_a_radiating_body():
     """Backward Euler for a good conductor, whose temperature obeys T' = -2 T^4."""
     solver = rdg.Solver({"mesh": {"x": [0, 1]}, "problem": {"diffusivity": 1e4, "reaction": 10},

@@ -158,6 +158,9 @@ static rdg_status take_step(implicit_march *self, rdg_error *error)
                       "CVODE could not solve for its step (flag %d). Try another "
                       "elliptic.preconditioner, or use the solve command.",
                       flag);
+    if (rdg_is_nonlinear(march))
+        rdg_solution_note(solution,
+                          "A nonlinear.initial that is closer to the solution may help too.");
     rdg_march_finish(march, RDG_DIVERGED);
     return RDG_OK;
 }

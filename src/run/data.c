@@ -15,14 +15,7 @@ typedef struct slot {
     bool is_given;
     rdg_data data;
     char origin[128];
-    struct slot *lasting; /* a copy, if the data takes phi and so is called later too */
 } slot;
-
-/* Of a solver that has been given data. */
-typedef struct rdg_host_formulas {
-    rdg_problem_spec spec; /* the last, of which only the formulas are still valid */
-    slot *slots;           /* of which only the lasting copies count */
-} rdg_host_formulas;
 
 typedef struct change {
     uint64_t summary; /* of which slots are filled, and in which form */
@@ -38,27 +31,12 @@ typedef struct change {
     rdg_space *space;
     rdg_problem *problem, *whole_problem;
     rdg_nonlinear_pair nonlinear;
-    rdg_host_formulas *formulas; /* room for those, if the solver has none yet */
+    void **lasting; /* as in the solver, for the slots that are given */
 } change;
 
 static int64_t slot_count(const rdg_mesh *mesh)
 {
     return RDG_VOLUME_DATA + (int64_t)2 * mesh->parts.group_count;
-}
-
-static void release_slots(const rdg_mesh *mesh, slot *slots)
-{
-    for (int64_t k = 0; slots && k < slot_count(mesh); k++)
-        free(slots[k].lasting);
-    free(slots);
-}
-
-void rdg_release_host_formulas(rdg_solver *solver)
-{
-    if (!solver->host_formulas)
-        return;
-    release_slots(solver->mesh, solver->host_formulas->slots);
-    RDG_FREE(solver->host_formulas->spec.boundary, solver->host_formulas);
 }
 
 static rdg_quantity quantity_of(const rdg_data *data)
@@ -186,19 +164,21 @@ static rdg_status add_data(const rdg_solver *solver, const rdg_data *data, chang
                    on_side ? solver->mesh->parts.groups[data->side].name : "");
     RDG_TRY(check_form(solver, given, error));
     if (data->quantity & RDG_WITH_PHI) {
-        RDG_NEW(given->lasting, 1, error);
-        *given->lasting = *given;
+        slot *copy = NULL;
+        RDG_NEW(copy, 1, error);
+        *copy = *given;
+        c->lasting[number] = given = copy;
     }
-    place_datum(solver->mesh, given->lasting ? given->lasting : given, c);
+    place_datum(solver->mesh, given, c);
     const char *form = data->callback ? "callback" : "array";
     const char **mark = on_side ? &c->marks.group[data->side][quantity_of(data) == RDG_SIDE_ALPHA]
                                 : &c->marks.volume[quantity_of(data)];
     c->alters_marks |= !*mark || strcmp(*mark, form) != 0;
     *mark = form;
     c->summary +=
-        rdg_scramble((uint64_t)(3 * number + !data->callback + 2 * (given->lasting != NULL)));
+        rdg_scramble((uint64_t)(3 * number + !data->callback + 2 * (c->lasting[number] != NULL)));
     c->alters_operator |= quantity_of(data) != RDG_SOURCE && quantity_of(data) != RDG_SIDE_VALUE;
-    c->alters_operator |= given->lasting != NULL;
+    c->alters_operator |= c->lasting[number] != NULL;
     return RDG_OK;
 }
 
@@ -232,8 +212,7 @@ static void keep_data(const rdg_problem *problem, rdg_problem_spec *spec)
 static void keep_formulas(const rdg_solver *solver, rdg_problem_spec *spec)
 {
     const rdg_nonlinear *self = solver->nonlinear.drawn;
-    const rdg_problem_spec *last =
-        solver->host_formulas ? &solver->host_formulas->spec : &solver->spec;
+    const rdg_problem_spec *last = solver->given.boundary ? &solver->given : &solver->spec;
     keep(self->loss, 0, &spec->reaction);
     for (rdg_quantity quantity = RDG_SOURCE; quantity < RDG_VOLUME_DATA; quantity++)
         if (self->has_terms[quantity]) {
@@ -258,7 +237,7 @@ static rdg_status start_from_solver(const rdg_solver *solver, change *c, rdg_err
 {
     const rdg_mesh *mesh = solver->mesh;
     RDG_NEW(c->slots, slot_count(mesh), error);
-    RDG_NEW(c->formulas, 1, error);
+    RDG_NEW(c->lasting, slot_count(mesh), error); /* NOLINT(bugprone-sizeof-expression) */
     RDG_NEW(c->spec.boundary, mesh->parts.boundary_count, error);
     RDG_NEW(c->marks.group, mesh->parts.group_count, error);
     memcpy(c->spec.boundary, solver->spec.boundary,
@@ -309,7 +288,7 @@ static rdg_status prepare(const rdg_solver *solver, int count, const rdg_data *d
     return c->op ? rdg_check_operator(solver, c->space ? c->space->op : c->op, error) : RDG_OK;
 }
 
-/* The solver takes the spec and the slots. A lasting copy that nothing has replaced moves over. */
+/* The solver takes the spec and the lasting copies. One that nothing has replaced moves over. */
 static void commit_formulas(rdg_solver *solver, change *c)
 {
     const rdg_nonlinear_pair former = solver->nonlinear;
@@ -317,17 +296,16 @@ static void commit_formulas(rdg_solver *solver, change *c)
     c->nonlinear = former;
     if (solver->nonlinear.drawn)
         solver->nonlinear.drawn->op = solver->op;
-    slot *old = solver->host_formulas ? solver->host_formulas->slots : NULL;
-    for (int64_t k = 0; old && k < slot_count(solver->mesh); k++)
-        if (!c->slots[k].is_given) {
-            c->slots[k].lasting = old[k].lasting;
-            old[k].lasting = NULL;
-        }
-    rdg_release_host_formulas(solver);
-    solver->host_formulas = c->formulas;
-    *c->formulas = (rdg_host_formulas){c->spec, c->slots};
-    c->formulas = NULL;
-    c->slots = NULL;
+    for (int64_t k = 0; k < solver->lasting_count; k++)
+        if (c->slots[k].is_given)
+            free(solver->lasting[k]);
+        else
+            c->lasting[k] = solver->lasting[k];
+    RDG_FREE((void *)solver->lasting, solver->given.boundary);
+    solver->lasting = c->lasting;
+    solver->lasting_count = slot_count(solver->mesh);
+    solver->given = c->spec;
+    c->lasting = NULL;
     c->spec.boundary = NULL;
 }
 
@@ -380,11 +358,12 @@ rdg_status rdg_replace_data(rdg_solver *solver, int count, const rdg_data *data,
     if (status == RDG_OK)
         commit(solver, &c);
     rdg_release_nonlinear(&c.nonlinear);
-    release_slots(solver->mesh, c.slots);
+    for (int64_t k = 0; c.lasting && k < slot_count(solver->mesh); k++)
+        free(c.lasting[k]);
     rdg_problem_destroy(&c.problem);
     rdg_problem_destroy(&c.whole_problem);
     rdg_space_destroy(&c.space);
     rdg_operator_destroy(&c.op);
-    RDG_FREE(c.formulas, c.spec.boundary, (void *)c.marks.group, c.marked_text);
+    RDG_FREE(c.slots, (void *)c.lasting, c.spec.boundary, (void *)c.marks.group, c.marked_text);
     return status;
 }

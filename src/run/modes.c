@@ -96,9 +96,11 @@ static rdg_status solve_whole(rdg_solver *solver, rdg_mode mode, rdg_problem **o
     const rdg_linear_task task = {rdg_solved_problem(solver), *rdg_solved_solution(solver, mode),
                                   .is_warm = state->is_carried};
     solver->nonlinear.last = mode;
+    state->doubt = NULL;
     RDG_TRY(solver->nonlinear.drawn ? rdg_solve_nonlinear(solver, mode, task, error)
             : solver->conductors    ? solve_with_conductors(solver, mode, task, own, error)
                                     : rdg_solve_linear(solver, mode, &task, error));
+    state->is_zero = task.problem->trivial;
     return solver->space || solver->conductors || solver->nonlinear.drawn
                ? hand_back(solver, state, *own ? *own : task.problem, error)
                : RDG_OK;
@@ -110,7 +112,8 @@ static rdg_status solve(rdg_solver *solver, rdg_mode mode, rdg_error *error)
     rdg_mode_state *state = &solver->state[mode];
     const rdg_solution *last = state->whole ? state->whole : state->solution;
     if (!last || last->run.outcome == RDG_DIVERGED ||
-        (!solver->nonlinear.drawn && state->magnitude > STALE_RATIO * solver->problem->magnitude))
+        (solver->nonlinear.drawn ? state->is_zero
+                                 : state->magnitude > STALE_RATIO * solver->problem->magnitude))
         RDG_TRY(rdg_reset_mode(solver, mode, error));
     state->magnitude = solver->problem->magnitude;
     state->is_rough = solver->cycle_tolerance > 0;

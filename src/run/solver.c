@@ -137,7 +137,9 @@ void rdg_release_stage(rdg_solver *solver)
                  state->peak_places, state->indicator_parts);
     }
     rdg_release_nonlinear(&solver->nonlinear);
-    rdg_release_host_formulas(solver);
+    for (int64_t k = 0; k < solver->lasting_count; k++)
+        free(solver->lasting[k]);
+    RDG_FREE((void *)solver->lasting, solver->given.boundary);
     rdg_conductors_destroy(&solver->conductors);
     rdg_problem_destroy(&solver->whole_problem);
     rdg_space_destroy(&solver->space);

@@ -31,8 +31,10 @@ typedef struct rdg_mode_state {
     rdg_run run;
     rdg_norms error;
     rdg_balance balance;
-    bool is_carried; /* its solution has come from a coarser mesh */
-    bool is_rough;   /* that was solved only as far as its cycle needed */
+    bool is_zero;      /* on a nonlinear problem, phi = 0 is no start for the next run */
+    const char *doubt; /* a warning about which solution of a nonlinear problem this is; or NULL */
+    bool is_carried;   /* its solution has come from a coarser mesh */
+    bool is_rough;     /* that was solved only as far as its cycle needed */
     rdg_figures figures, uncertain;
     rdg_location *peak_places; /* with `accuracy`: of the figures' peaks */
     rdg_uncertainty uncertainty;
@@ -86,7 +88,6 @@ struct rdg_solver {
     rdg_problem *whole_problem; /* on that */
     rdg_conductors *conductors; /* NULL without terminals or floating boundaries */
     rdg_nonlinear_pair nonlinear;
-    struct rdg_host_formulas *host_formulas; /* see data.c; or NULL */
     rdg_location *probes;
     rdg_mode_state state[RDG_RESULT_MODES];
     rdg_report report;
@@ -97,6 +98,9 @@ struct rdg_solver {
     bool *partly_joined; /* for the report */
     rdg_elliptic *elliptic;
     rdg_implicit_preconditioner *implicit;
+    rdg_problem_spec given; /* after a host has given data; only its formulas are still valid */
+    void **lasting;         /* the contexts of those that are the host's, which the solver owns */
+    int64_t lasting_count;
     rdg_host_marks marks;
     char *marked_text; /* the configuration with those; NULL while there are none */
 };
@@ -212,7 +216,6 @@ rdg_status rdg_compare_modes(const rdg_solver *a, rdg_mode mode_a, const rdg_sol
 /* ---- data.c ---- */
 
 rdg_status rdg_replace_data(rdg_solver *solver, int count, const rdg_data *data, rdg_error *error);
-void rdg_release_host_formulas(rdg_solver *solver);
 
 /* ---- memory_estimate.c ---- */
 

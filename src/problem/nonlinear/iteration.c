@@ -2,6 +2,7 @@
 
 #include "mesh/field.h"
 #include "problem/level.h"
+#include "problem/scales.h"
 
 #include <float.h>
 #include <inttypes.h>
@@ -32,6 +33,10 @@ static const double RUNAWAY = 1e10;
 
 /* One that has shrunk by this factor is on its way to zero. */
 static const double VANISHED = 1e-10;
+
+/* The cosine between an r and the last from which it has turned back, and the growth of the steps
+ * after that. */
+static const double TURNING_BACK = -0.9, SLACKENING = 1.25;
 
 static const double LEAST_MIXING = 1.0 / 64;
 
@@ -98,6 +103,7 @@ void rdg_iteration_settle(rdg_iteration *self)
     forget(self);
     self->is_steady = true;
     self->mixing = self->gain = 1;
+    self->rein = 0;
 }
 
 /* ---- Judging. ---- */
@@ -151,6 +157,8 @@ rdg_status rdg_judge_state(rdg_iteration *self, const double *state, rdg_error *
     self->change = fmax(relative(self->norm, self->size),
                         relative(rdg_field_distance(mesh, self->r, NULL), integral));
     self->error = nonlinear->held > 0 && self->moves > 0 ? INFINITY : estimate_error(self, state);
+    self->error = fmax(self->error, nonlinear->imbalance * (self->norm + DBL_EPSILON * self->size) /
+                                        sqrt((double)mesh->total_nodes));
     self->count = self->moves + 1;
     return RDG_OK;
 }
@@ -160,7 +168,8 @@ bool rdg_is_at_rest(const rdg_iteration *self)
     const int64_t needed = self->change <= 4 * DBL_EPSILON ? 0
                            : self->change < NOISY          ? RESTING
                                                            : 2 * STEADY_PATIENCE;
-    return self->change < AT_REST && isfinite(self->error) && self->waited >= needed;
+    return self->change < AT_REST && self->error < LINEAR &&
+           !self->settings.nonlinear->has_inertia && self->waited >= needed;
 }
 
 double rdg_needed_reduction(const rdg_iteration *self)
@@ -223,6 +232,10 @@ bool rdg_gives_up(const rdg_iteration *self, rdg_solution *solution)
     if (is_stuck && self->fault.status != RDG_OK && self->change < LINEAR)
         rdg_solution_note(solution, "The discrete phi may overshoot its true range a little; bound "
                                     "it in the expression, as in max(phi, 1e-6).");
+    else if (is_stuck && self->fault.status != RDG_OK)
+        rdg_solution_note(solution,
+                          "The problem has no solution if phi must leave the range in which "
+                          "the data is valid, as it must at a point source or sink.");
     else if (is_stuck)
         rdg_solution_note(solution, "The problem may have no solution. Data that jumps at some phi "
                                     "rarely has a discrete one, so smooth any jump, as with tanh. "
@@ -280,6 +293,24 @@ static rdg_status choose_step(rdg_iteration *self, rdg_error *error)
     return RDG_OK;
 }
 
+/* Where the data levels off, as tanh does, full steps would swing from one side to the other for
+ * ever. So a step that turns back is at most half as long as the last, and that limit grows only
+ * slowly. A body that nothing but such data holds must not leap far beyond its present level
+ * either. */
+static void rein_in(rdg_iteration *self)
+{
+    const rdg_nonlinear *nonlinear = self->settings.nonlinear;
+    const double length = sqrt(product(self, self->step, self->step));
+    const bool turns_back = self->has_former && self->turn < TURNING_BACK && self->change > LINEAR;
+    self->rein = turns_back ? self->step_norm / 2 : SLACKENING * self->rein;
+    double most = self->rein > 0 ? self->rein : INFINITY;
+    if (nonlinear->problem->awaits_sources && !nonlinear->space && nonlinear->reach > 0 &&
+        isfinite(rdg_level_stiffness(nonlinear->op)))
+        most = fmin(most, BOLDNESS * sqrt(product(self, nonlinear->iterate, nonlinear->iterate)));
+    for (int64_t i = 0; self->is_steady && length > most && i < self->anderson.size; i++)
+        self->step[i] *= most / length;
+}
+
 static bool needs_slope(const rdg_iteration *self)
 {
     const rdg_nonlinear *nonlinear = self->settings.nonlinear;
@@ -318,6 +349,7 @@ rdg_status rdg_move_on(rdg_iteration *self, const double *state, rdg_error *erro
     nonlinear->uses_slope |= needs_slope(self);
     take_stock(self);
     RDG_TRY(choose_step(self, error));
+    rein_in(self);
     RDG_TRY(take_step(self, error));
     if (!had_slope && nonlinear->uses_slope &&
         !rdg_is_zero(&mesh->team, nonlinear->slope, nonlinear->terms.size))

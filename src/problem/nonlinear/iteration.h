@@ -33,7 +33,7 @@ typedef struct rdg_iteration {
     double *r, *former_r, *step, *former_q;
     rdg_anderson anderson;
     double size, norm, former_norm, step_norm; /* of the state, r, the former r and the step */
-    double least_norm, least_size, largest_size, mixing, turn;
+    double least_norm, least_size, largest_size, mixing, turn, rein;
     int64_t moves, steady_moves, growths;
     bool has_former, has_turned;
     rdg_error fault; /* the last that has held a node */

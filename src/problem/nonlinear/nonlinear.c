@@ -110,13 +110,3 @@ void rdg_iterate_from_state(const rdg_nonlinear *self, const double *state, doub
 {
     fill_iterate(self, state, true, iterate);
 }
-
-rdg_status rdg_strip_right_side(rdg_nonlinear *self, rdg_error *error)
-{
-    for (int b = RDG_WHOLE_DOMAIN; b < self->op->mesh->parts.boundary_count; b++) {
-        const rdg_stretch own = rdg_stretch_of(self, b);
-        for (int64_t i = 0; i < own.count; i++)
-            own.gain[i] = self->gain[own.first + i];
-    }
-    return rdg_store_coefficients(self, NULL, error);
-}

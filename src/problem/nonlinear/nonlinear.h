@@ -34,10 +34,13 @@ typedef struct rdg_nonlinear {
     double reference; /* a constant close to that, but no special one; NaN if none is valid */
     double reach;     /* the largest magnitude in x */
     bool has_terms[RDG_SIDE_ALPHA + 1];
-    bool uses_slope; /* else s = 0, which is quicker if the tangent is weak */
-    bool is_newton;  /* the linear problem is the whole tangent */
-    double held;     /* nodes that the last move has left short of their target */
-    rdg_error fault; /* why one of those could not go there; RDG_OK if it was merely too far */
+    bool uses_slope;  /* else s = 0, which is quicker if the tangent is weak */
+    bool has_inertia; /* nothing else holds the level of phi, so the slope has a part that does */
+    double imbalance; /* of the data, relative to its size, for each unit of phi that this holds
+                         back */
+    bool is_newton;   /* the linear problem is the whole tangent */
+    double held;      /* nodes that the last move has left short of their target */
+    rdg_error fault;  /* why one of those could not go there; RDG_OK if it was merely too far */
 } rdg_nonlinear;
 
 /* The problem is as its spec gave it, without the formulas. Leaves NULL if there are none. Destroy
@@ -56,14 +59,14 @@ void rdg_iterate_from_field(const rdg_nonlinear *self, const double *phi, double
 /* Not collective. Likewise with the phi^ that a state has in the present linear problem. */
 void rdg_iterate_from_state(const rdg_nonlinear *self, const double *state, double *iterate);
 
-/* Puts the formulas' values into the operator, and leaves the right side without them. That is the
- * state from which the problem is carried to another mesh. */
-rdg_status rdg_strip_right_side(rdg_nonlinear *self, rdg_error *error);
-
 /* ---- tangent.c ---- */
 
 /* Makes the linear problem, from the terms' values at the iterate. */
 rdg_status rdg_linearise(rdg_nonlinear *self, rdg_error *error);
+
+/* Puts the formulas' values into the operator, and leaves the right side without them. That is the
+ * state from which the problem is carried to another mesh. */
+rdg_status rdg_strip_right_side(rdg_nonlinear *self, rdg_error *error);
 
 /* Fills in the slope. */
 rdg_status rdg_find_slope(rdg_nonlinear *self, rdg_error *error);

@@ -3,15 +3,19 @@
  * Declared in problem/nonlinear/nonlinear.h. */
 #include "problem/nonlinear/nonlinear.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
 /* Data that grows by this factor as the search closes in has a pole. */
 static const double POLE_GROWTH = 1e3;
 
+/* Of its place, relative to the phi from which the step starts, or to a shorter step. */
+static const double RESOLUTION = 1e-11;
+
 enum {
     POINTS = 65,
-    ZOOMS = 8 /* each by 16 */
+    MOST_ZOOMS = 40 /* each by 16 */
 };
 
 /* The largest second difference, and the point that has it. */
@@ -31,8 +35,10 @@ static double sharpest_bend(const double *values, int *at)
 static rdg_status zoom_in(const rdg_datum *formula, double *points, double from, double to,
                           double *pole, rdg_error *error)
 {
-    double values[POINTS], first = 0;
-    for (int zoom = 0; zoom < ZOOMS; zoom++) {
+    const double resolution =
+        RESOLUTION * fmin(fabs(from) > 0 ? fabs(from) : INFINITY, fabs(to - from));
+    double values[POINTS], first = 0, typical = 0;
+    for (int zoom = 0; zoom < MOST_ZOOMS; zoom++) {
         const double step = (to - from) / (POINTS - 1);
         int at = 0;
         for (int64_t i = 0; i < POINTS; i++)
@@ -40,11 +46,13 @@ static rdg_status zoom_in(const rdg_datum *formula, double *points, double from,
         RDG_TRY(formula->function(formula->context, POINTS, points, values, error));
         const double bend = sharpest_bend(values, &at);
         first = zoom == 0 ? bend : first;
+        typical = zoom == 0 ? fmax(bend, fabs(values[0])) : typical;
         /* Data that overflows stays infinite. */
         if (bend <= first / POLE_GROWTH || (isinf(bend) && !isfinite(values[POINTS - 1])))
             return RDG_OK;
-        if (isinf(bend) || (zoom == ZOOMS - 1 && bend > POLE_GROWTH * first)) {
-            *pole = from + (isinf(values[at + 1]) ? at + 1 : at) * step;
+        if (isinf(bend) || fabs(step) < fmax(resolution, 16 * DBL_EPSILON * fabs(from))) {
+            if (isinf(bend) || bend > POLE_GROWTH * typical)
+                *pole = from + (isinf(values[at + 1]) ? at + 1 : at) * step;
             return RDG_OK;
         }
         to = from + (at + 2 < POINTS ? at + 2 : at + 1) * step;
@@ -107,7 +115,8 @@ static rdg_status stop_before(rdg_nonlinear *self, const rdg_term *term, double 
         target[i] = (self->iterate[i] + pole) / 2;
         if (self->held++ == 0)
             rdg_describe(&self->fault, RDG_ERROR_INPUT, "%s: it is infinite at phi = %.6g",
-                         term->formula.origin, pole);
+                         term->formula.origin,
+                         fabs(pole) < 1e3 * RESOLUTION * self->reach ? 0 : pole);
     }
     return RDG_OK;
 }

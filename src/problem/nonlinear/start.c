@@ -9,15 +9,21 @@
 #include <math.h>
 
 /* The search ends when the net gain is below the first share of all gains and losses, or when c is
- * known to the second share of its distance from where it began. */
-static const double BALANCED = 0.2, NARROW = 0.05;
+ * known to the second share of its distance from where it began. Without a Dirichlet boundary
+ * nothing else keeps the iteration near its solution, so they are smaller. */
+static const double BALANCED[] = {1e-3, 0.2}, NARROW[] = {1e-4, 0.05};
+
+/* Of the secant, so that a trial gets past the balance. */
+static const double OVERSHOOT = 1.02;
 
 /* A slope that conducts less than this share of what holds phi anyway is left out. */
 static const double WEAK_SLOPE = 0.1;
 
 enum {
-    MOST_TRIALS = 60,
-    DECADES = 12 /* on either side of 1, in which a valid c is looked for */
+    MOST_TRIALS = 120,
+    DECADES = 12, /* on either side of 1, in which a valid c is looked for */
+    CANDIDATES = 3 + 2 * (2 * DECADES + 1),
+    MOST_SEARCHES = 6
 };
 
 typedef struct lump {
@@ -149,49 +155,50 @@ static double candidate(const lump *job, int k)
            (k - 3 == turn ? 1 : -1) * pow(10, turn % 2 ? (turn + 1) / 2 : -turn / 2);
 }
 
-static rdg_status find_valid_level(const lump *job, balance *found, rdg_error *error)
+/* Beyond the last trial: where the secant meets zero, but at most twice as far out. A longer step
+ * could pass a balance unseen, as that of a reactor below its ignition. */
+static double step_out(double distance, double net, double former_distance, double former_net)
 {
-    rdg_error first = {0};
-    for (int k = 0; k < 3 + 2 * (2 * DECADES + 1); k++) {
-        RDG_TRY(try_level(job, candidate(job, k), found, error));
-        if (found->is_valid)
-            return RDG_OK;
-        first = k == 0 ? job->self->fault : first;
-    }
-    return RDG_FAIL(error, RDG_ERROR_INPUT,
-                    "%.800s. No other constant phi that was tried makes all the data valid; give a "
-                    "first phi that does as nonlinear.initial",
-                    first.message);
+    const double fall = (former_net - net) / (distance - former_distance);
+    return distance + (fall > 0 ? fmin(OVERSHOOT * net / fall, distance) : distance);
 }
 
-/* The trials go out from a valid level until one is invalid or has a net gain of the other sign,
- * and then close in. A gain that rises with phi may leave no balance, and then the first stays. */
-static rdg_status find_balance(const lump *job, balance *found, rdg_error *error)
+/* The trials go out from a valid level, the way that its net gain points, until one is invalid or
+ * has a gain of the other sign. Then they close in. If there is no balance, the first level stays.
+ */
+static rdg_status find_balance(const lump *job, balance *found, bool *is_found, rdg_error *error)
 {
     const balance first = *found;
-    const double way = first.net > 0 ? 1 : -1;
-    double inner = 0, outer = INFINITY;
-    double step =
-        first.conductance > 0 ? fabs(first.net) / first.conductance : 1 + fabs(first.level);
-    for (int k = 0; k < MOST_TRIALS && fabs(found->net) > BALANCED * found->gross; k++) {
+    const bool is_held = job->shape > 0;
+    const double way = first.net > 0 ? 1 : -1, unit = fmax(fabs(first.level), 1);
+    const double conducted = first.conductance > 0 ? fabs(first.net) / first.conductance : INFINITY;
+    double inner = 0, outer = INFINITY, step = is_held ? conducted : fmin(conducted, unit);
+    bool has_crossed = false;
+    *is_found = fabs(first.net) <= BALANCED[is_held] * first.gross;
+    for (int k = 0; k < MOST_TRIALS && !*is_found; k++) {
         balance next = {0};
         bool is_cut_off = false;
         RDG_TRY(
-            rdg_meets_pole(job->self, first.level, first.level + way * step, &is_cut_off, error));
+            rdg_meets_pole(job->self, found->level, first.level + way * step, &is_cut_off, error));
         if (!is_cut_off)
             RDG_TRY(try_level(job, first.level + way * step, &next, error));
-        if (next.is_valid && job->shape > 0 && way * next.net > way * found->net && isinf(outer))
-            break;
         const bool is_short = next.is_valid && way * next.net >= 0;
+        if (is_short && is_held && isinf(outer) && way * next.net > way * found->net)
+            break; /* a gain that rises faster than the conduction */
+        const double further = step_out(step, way * next.net, inner, way * found->net);
         *(is_short ? &inner : &outer) = step;
-        if (is_short || (next.is_valid && fabs(next.net) <= BALANCED * next.gross))
-            *found = next;
-        if (outer - inner <= NARROW * inner)
+        *is_found =
+            next.is_valid && next.gross > 0 && fabs(next.net) <= BALANCED[is_held] * next.gross;
+        *found = is_short || *is_found ? next : *found;
+        has_crossed |= next.is_valid && !is_short;
+        if (outer - inner <= NARROW[is_held] * inner)
             break;
-        step = isinf(outer) ? 4 * step : inner == 0 ? step / 4 : (inner + outer) / 2;
+        step = isinf(outer) ? further
+               : inner == 0 ? fmin(step / 4, unit)
+                            : fmin((inner + outer) / 2, 2 * inner);
     }
-    if (fabs(found->net) > BALANCED * found->gross && fabs(found->net) >= fabs(first.net))
-        *found = first;
+    *is_found |= has_crossed;
+    *found = *is_found ? *found : first;
     return RDG_OK;
 }
 
@@ -201,16 +208,46 @@ static double rounded(double value, double unit)
     return unit > 0 ? round(ldexp(value, 16 - ilogb(unit))) * ldexp(1, ilogb(unit) - 16) : value;
 }
 
+/* Goes through the candidates until one leads to a balance. If none does, or if a boundary holds
+ * phi anyway, the first that is valid counts. */
+static rdg_status search(const lump *job, balance *found, double *anchor, rdg_error *error)
+{
+    rdg_error fault = {0};
+    bool is_found = false;
+    for (int k = 0, searches = 0; k < CANDIDATES && !is_found && searches < MOST_SEARCHES; k++) {
+        balance own;
+        const double level = candidate(job, k);
+        if (searches > 0 && level < 1)
+            continue;
+        RDG_TRY(try_level(job, level, &own, error));
+        fault = k == 0 ? job->self->fault : fault;
+        if (!own.is_valid)
+            continue;
+        const bool is_loose = !job->self->problem->awaits_sources && own.conductance == 0;
+        if (!is_loose)
+            RDG_TRY(find_balance(job, &own, &is_found, error));
+        is_found |= is_loose || job->shape > 0;
+        if (searches++ == 0 || is_found) {
+            *found = own;
+            *anchor = level;
+        }
+    }
+    if (found->is_valid)
+        return RDG_OK;
+    return RDG_FAIL(error, RDG_ERROR_INPUT,
+                    "%.800s. No other constant phi that was tried makes all the data valid; give a "
+                    "first phi that does as nonlinear.initial",
+                    fault.message);
+}
+
 static rdg_status find_level(lump *job, balance *found, rdg_error *error)
 {
     rdg_coefficient *held = &job->held;
+    double anchor = 0;
     held->mean = held->min == held->max ? held->min : rounded(held->mean, held->max - held->min);
-    RDG_TRY(find_valid_level(job, found, error));
-    const double first = found->level;
-    if (job->shape > 0 || job->self->problem->awaits_sources || found->conductance > 0)
-        RDG_TRY(find_balance(job, found, error));
+    RDG_TRY(search(job, found, &anchor, error));
     const double last = found->level;
-    RDG_TRY(try_level(job, first + rounded(last - first, fabs(last - first)), found, error));
+    RDG_TRY(try_level(job, anchor + rounded(last - anchor, fabs(last - anchor)), found, error));
     return found->is_valid ? RDG_OK : try_level(job, last, found, error);
 }
 
@@ -239,7 +276,7 @@ rdg_status rdg_find_start(rdg_nonlinear *self, const rdg_problem_spec *spec,
                           const rdg_datum *initial, rdg_error *error)
 {
     lump job = {self, .spec = spec};
-    balance found;
+    balance found = {0};
     survey_boundaries(&job);
     RDG_TRY(initial ? take_initial(&job, initial, &found, error) : find_level(&job, &found, error));
     self->level = found.level;

@@ -1,5 +1,6 @@
 /* From the terms' values to the linear problem. Declared in problem/nonlinear/nonlinear.h. */
 #include "mesh/field.h"
+#include "problem/level.h"
 #include "problem/nonlinear/nonlinear.h"
 #include "problem/scales.h"
 
@@ -167,12 +168,26 @@ static void store_right_side(const rdg_nonlinear *self, int b)
         own.gain[i] += self->slope[own.first + i] * x[i];
 }
 
+static void store_right_sides(const rdg_nonlinear *self)
+{
+    for (int b = RDG_WHOLE_DOMAIN; b < self->op->mesh->parts.boundary_count; b++)
+        store_right_side(self, b);
+}
+
 static rdg_status hold_level(rdg_nonlinear *self, rdg_error *error)
 {
     const rdg_operator *op = self->op;
     const double unit = op->nu.mean / pow(rdg_longest_extent(op->mesh), 2);
-    if (!self->problem->awaits_sources || !(op->singular || rdg_level_stiffness(op) < LOOSE * unit))
+    self->has_inertia =
+        self->problem->awaits_sources && (op->singular || rdg_level_stiffness(op) < LOOSE * unit);
+    self->imbalance = 0;
+    if (!self->has_inertia)
         return RDG_OK;
+    store_right_sides(self);
+    const double size = rdg_size_of_data(self->problem);
+    self->imbalance = size > 0 ? INERTIA * unit * op->mesh->volume / size : 0;
+    if (!self->uses_slope)
+        memset(self->slope, 0, (size_t)self->terms.size * sizeof *self->slope);
     for (int64_t i = 0; i < op->mesh->field_size; i++)
         self->slope[i] += INERTIA * unit;
     self->uses_slope = true;
@@ -189,12 +204,21 @@ rdg_status rdg_linearise(rdg_nonlinear *self, rdg_error *error)
     if (self->uses_slope || has[RDG_DIFFUSIVITY] || has[RDG_REACTION] || has[RDG_SIDE_ALPHA])
         RDG_TRY(rdg_store_coefficients(self, self->uses_slope ? self->slope : NULL, error));
     RDG_TRY(hold_level(self, error));
-    for (int b = RDG_WHOLE_DOMAIN; b < problem->mesh->parts.boundary_count; b++)
-        store_right_side(self, b);
+    store_right_sides(self);
     rdg_review_problem(problem);
     problem->magnitude = self->reach > 0 ? self->reach : problem->magnitude;
     problem->trivial &= self->reach == 0;
     return RDG_OK;
+}
+
+rdg_status rdg_strip_right_side(rdg_nonlinear *self, rdg_error *error)
+{
+    for (int b = RDG_WHOLE_DOMAIN; b < self->op->mesh->parts.boundary_count; b++) {
+        const rdg_stretch own = rdg_stretch_of(self, b);
+        for (int64_t i = 0; i < own.count; i++)
+            own.gain[i] = self->gain[own.first + i];
+    }
+    return rdg_store_coefficients(self, NULL, error);
 }
 
 void rdg_hide_slope(const rdg_nonlinear *self, const double *phi)

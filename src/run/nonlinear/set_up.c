@@ -147,6 +147,13 @@ void rdg_warn_of_formulas(const rdg_solver *solver, rdg_warnings *warnings)
     if (!self && initial_of(config))
         rdg_warn(warnings, "%s: it has no effect, since no data depends on phi.",
                  config->nonlinear_initial.origin);
+    for (rdg_mode mode = RDG_RELAXATION; mode <= RDG_ELLIPTIC; mode++) {
+        const rdg_run *run = rdg_report_run(&solver->report, mode);
+        if (run && rdg_is_solved(run->outcome) && solver->state[mode].doubt) {
+            rdg_warn(warnings, "%s", solver->state[mode].doubt);
+            break;
+        }
+    }
     if (!self || !solver->space)
         return;
     if (solver->nonlinear.rim > 10 * rdg_far_tolerance(config))

@@ -147,10 +147,9 @@ static rdg_status iterate_twice(run *job, rdg_error *error)
     job->task.iteration.takes_unstable = true;
     RDG_TRY(go_to_start(job, error));
     RDG_TRY(iterate(job, error));
-    if (rdg_is_solved(job->record.run.outcome))
-        rdg_solution_note(&job->record,
-                          "This solution is probably unstable: an iteration that seeks "
-                          "stable ones ran away from nonlinear.initial.");
+    solver->state[RDG_ELLIPTIC].doubt =
+        "this solution is probably unstable: an iteration that seeks "
+        "stable ones ran away from nonlinear.initial.";
     return RDG_OK;
 }
 
@@ -189,10 +188,15 @@ static rdg_status solve(run *job, rdg_mode mode, rdg_error *error)
                                  : rdg_solve_linear(solver, mode, &job->task, error));
     record->seconds = mode == RDG_ELLIPTIC ? rdg_clock() - job->started : record->seconds + before;
     record->updates += record->updates == 0;
-    if (job->task.problem->trivial && job->task.problem->awaits_sources && record->updates == 1)
-        rdg_solution_note(job->task.solution,
-                          "phi = 0 solves this problem. To look for another "
-                          "solution, give a phi close to it as nonlinear.initial.");
+    if (job->nonlinear->has_inertia)
+        solver->state[mode].doubt =
+            "at this phi the sources and fluxes have ceased to depend on it, so nothing determines "
+            "its level. Other levels may do as well, or there may be no true solution.";
+    else if (job->task.problem->trivial && job->task.problem->awaits_sources &&
+             record->updates == 1)
+        solver->state[mode].doubt =
+            "the run started from phi = 0, which solves this problem. To look for another "
+            "solution, give a phi close to it as nonlinear.initial.";
     return solver->conductors ? rdg_finish_floating(&job->floaters, job->task.solution, error)
                               : RDG_OK;
 }
