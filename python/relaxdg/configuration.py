@@ -1,5 +1,4 @@
 """From a dict with arrays and functions in it to a setup of the library."""
-import contextlib
 import json
 import os
 from collections.abc import Callable, Mapping
@@ -82,7 +81,7 @@ def callback_for(function: Function, place: str, dimension: Callable[[], int],
     def fill(count: int, points: Any, values: Any) -> None:
         columns = np.ctypeslib.as_array(points, (count, width)).T.copy()
         # The iteration tries values of phi for which the data is not finite, and steps back.
-        with np.errstate(all="ignore") if with_phi else contextlib.nullcontext():
+        with np.errstate(all="ignore" if with_phi else None):
             np.ctypeslib.as_array(values, (count,))[:] = evaluate(
                 function, place, columns[:dimension()],
                 {name: columns[column] for name, column in columns_of.items()})

@@ -32,8 +32,10 @@ static double part(void *context, double number)
 static double whole_power(double base, double exponent)
 {
     double product = 1;
-    for (int k = (int)exponent; k > 0; k /= 2, base *= base)
+    for (int k = (int)exponent; k > 0; k /= 2) {
         product *= k % 2 ? base : 1;
+        base *= base;
+    }
     return product;
 }
 
@@ -53,8 +55,8 @@ static muParserHandle_t create_parser(const rdg_expression *expression, variable
             mupDefineConst(parser, scope->constants[i].name, scope->constants[i].value);
     for (int i = 0; scope->variables[i]; i++) {
         const char name[] = {scope->variables[i], '\0'};
-        if (!expression->is_constant &&
-            !expression->is_split) /* a constant may have taken the name of value */
+        /* A constant may have taken the name of value. */
+        if (!expression->is_constant && !expression->is_split)
             mupDefineFunUserData0(parser, *name == *RDG_VALUE ? "value" : name, coordinate,
                                   &point[i], false);
     }

@@ -64,15 +64,9 @@ rdg_status rdg_iteration_init(rdg_iteration *self, const rdg_iteration_settings 
     rdg_nonlinear *nonlinear = settings->nonlinear;
     const rdg_mesh *mesh = nonlinear->op->mesh;
     const int64_t size = nonlinear->terms.size;
-    *self = (rdg_iteration){*settings,
-                            false,
-                            INFINITY,
-                            INFINITY,
-                            1,
-                            .anderson = {&mesh->team, size},
-                            .least_norm = INFINITY,
-                            .least_size = INFINITY,
-                            .mixing = 1};
+    *self = (rdg_iteration){*settings, .anderson = {&mesh->team, size}};
+    self->change = self->error = self->least_norm = self->least_size = INFINITY;
+    self->gain = self->mixing = 1;
     RDG_TEAM_NEW(&mesh->team, self->r, size, error);
     RDG_TEAM_NEW(&mesh->team, self->former_r, size, error);
     RDG_TEAM_NEW(&mesh->team, self->step, size, error);
@@ -203,8 +197,7 @@ void rdg_note_runaway(const rdg_iteration *self, rdg_solution *solution)
     *solution->run.note = '\0';
     rdg_solution_note(solution,
                       "The nonlinear iteration ran away: after %" PRId64
-                      " updates of the data, the "
-                      "root mean square of phi had grown to %.3g.",
+                      " updates of the data, the root mean square of phi had grown to %.3g.",
                       self->moves, mean_size(self));
     note_sight(self, solution);
     rdg_solution_note(solution, "The problem may have no solution, or no stable one. If it has "
@@ -225,8 +218,8 @@ bool rdg_gives_up(const rdg_iteration *self, rdg_solution *solution)
     const bool is_stuck = self->mixing < 1 || self->settings.nonlinear->held > 0 || limit == 0;
     rdg_solution_note(solution,
                       "After %" PRId64
-                      " nonlinear iterations, phi still changes by %.1e of its size, "
-                      "and its root mean square is %.3g.",
+                      " nonlinear iterations, phi still changes by %.1e of its size, and its root "
+                      "mean square is %.3g.",
                       self->count, self->change, mean_size(self));
     note_sight(self, solution);
     if (is_stuck && self->fault.status != RDG_OK && self->change < LINEAR)

@@ -9,8 +9,7 @@
  * the second times their largest value so far. */
 static const double MOST_CHANGE = 20, MOST_GROWTH = 100;
 
-/* Data that changes so much within this share of phi has a jump, which a node must cross at once.
- */
+/* Data that changes so much within this share of phi has a jump, which a node crosses at once. */
 static const double JUMP_WIDTH = 1e-6;
 
 /* A source or a loss that grows by this factor in one move may have become steep. */

@@ -27,8 +27,8 @@ typedef struct rdg_nonlinear {
     double *gain;    /* f and g where they have no formula, and the point sources */
     double *loss;    /* sigma and alpha */
     double *slope;   /* s */
-    double
-        *far_share; /* of a space that holds the level: alpha / nu, as its boundaries have them */
+
+    double *far_share; /* alpha / nu at the far end of a space that holds the level */
 
     double level;     /* the constant from which an iteration starts, or the mean of its start */
     double reference; /* a constant close to that, but no special one; NaN if none is valid */
@@ -36,8 +36,7 @@ typedef struct rdg_nonlinear {
     bool has_terms[RDG_SIDE_ALPHA + 1];
     bool uses_slope;  /* else s = 0, which is quicker if the tangent is weak */
     bool has_inertia; /* nothing else holds the level of phi, so the slope has a part that does */
-    double imbalance; /* of the data, relative to its size, for each unit of phi that this holds
-                         back */
+    double imbalance; /* of the data, relative to its size, per unit of phi that this holds back */
     bool is_newton;   /* the linear problem is the whole tangent */
     double held;      /* nodes that the last move has left short of their target */
     rdg_error fault;  /* why one of those could not go there; RDG_OK if it was merely too far */

@@ -126,8 +126,8 @@ static rdg_status stop_at_poles(rdg_nonlinear *self, double *target, rdg_error *
     for (int64_t t = 0; t < 2 * self->terms.all.count; t++) {
         rdg_term *term = &self->terms.all.items[t / 2];
         const int64_t k = find_leader(term, target, t % 2 ? 1 : -1), i = k < 0 ? 0 : term->nodes[k];
-        double *known = &term->poles[t % 2],
-               found = NAN; /* close to one, the search would miss it */
+        /* A pole is remembered, since from close to it the search would miss it. */
+        double *known = &term->poles[t % 2], found = NAN;
         RDG_TRY(find_pole(term, k, self->iterate[i], target[i], &found, error));
         *known = isnan(found) ? *known : found;
         if (k >= 0 && crosses(self->iterate[i], target[i], *known))

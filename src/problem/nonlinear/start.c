@@ -164,8 +164,7 @@ static double step_out(double distance, double net, double former_distance, doub
 }
 
 /* The trials go out from a valid level, the way that its net gain points, until one is invalid or
- * has a gain of the other sign. Then they close in. If there is no balance, the first level stays.
- */
+ * has a gain of the other sign. Then they close in. Without a balance the first level stays. */
 static rdg_status find_balance(const lump *job, balance *found, bool *is_found, rdg_error *error)
 {
     const balance first = *found;

@@ -72,9 +72,9 @@ rdg_status rdg_find_slope(rdg_nonlinear *self, rdg_error *error)
     return RDG_OK;
 }
 
-/* ---- The operator. Each of these functions widens the range of factors by which it changes. ----
- */
+/* ---- The operator. ---- */
 
+/* Keeps the largest factor by which a coefficient has changed. */
 static void widen(double *change, double before, double after)
 {
     if (after > *change * before || before > *change * after)
@@ -90,7 +90,7 @@ static void store_diffusivity(rdg_operator *op, const rdg_term *term, double *ch
     }
     for (int64_t k = 0; k < term->count && term->entry == 0; k++) {
         const int64_t i = term->nodes[k];
-        double entries[RDG_AXES * RDG_AXES];
+        double entries[RDG_AXES * RDG_AXES] = {0};
         for (int entry = 0; entry < d * d; entry++)
             entries[entry] = term[entry].values[k];
         for (int a = 0; a < d; a++)

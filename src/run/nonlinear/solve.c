@@ -207,10 +207,13 @@ rdg_status rdg_solve_nonlinear(rdg_solver *solver, rdg_mode mode, rdg_linear_tas
     const rdg_datum *initial = &solver->config->nonlinear_initial;
     run job = {solver, rdg_solved_nonlinear(solver), .task = task, .started = rdg_clock()};
     job.task.is_warm |= solver->conductors || initial->kind != RDG_DATUM_CONSTANT;
-    job.task.iteration =
-        (rdg_iteration_settings){job.nonlinear, solver->config->nonlinear_iterations,
-                                 false,         solver->conductors || solver->space ? amend : NULL,
-                                 &job,          solver->conductors != NULL};
+    job.task.iteration = (rdg_iteration_settings){
+        .nonlinear = job.nonlinear,
+        .limit = solver->config->nonlinear_iterations,
+        .amend = solver->conductors || solver->space ? amend : NULL,
+        .context = &job,
+        .has_floats = solver->conductors != NULL,
+    };
     const rdg_status status = solve(&job, mode, error);
     rdg_floaters_release(&job.floaters);
     return status;
