@@ -64,7 +64,7 @@ rdg_status rdg_iteration_init(rdg_iteration *self, const rdg_iteration_settings 
     rdg_nonlinear *nonlinear = settings->nonlinear;
     const rdg_mesh *mesh = nonlinear->op->mesh;
     const int64_t size = nonlinear->terms.size;
-    *self = (rdg_iteration){*settings, .anderson = {&mesh->team, size}};
+    *self = (rdg_iteration){*settings, .anderson = {&mesh->team, .size = size}};
     self->change = self->error = self->least_norm = self->least_size = INFINITY;
     self->gain = self->mixing = 1;
     RDG_TEAM_NEW(&mesh->team, self->r, size, error);
