@@ -199,6 +199,14 @@ def test_bratus_problem_on_the_square(relaxdg, mode):
     assert probed(block) == pytest.approx([chebyshev_bratu_peak(6.8)], rel=1e-6)
 
 
+@pytest.mark.parametrize("elements, degree", [(1, 2), (2, 1)])
+def test_accuracy_leaves_a_first_mesh_without_a_solution(relaxdg, mode, elements, degree):
+    config = bratu(6.8, {**SQUARE, "elements": elements, "degree": degree})
+    relaxdg.run(mode, config, expect=3)
+    block = solved(relaxdg, mode, {"accuracy": 1e-5, **config})
+    assert probed(block) == pytest.approx([chebyshev_bratu_peak(6.8)], rel=1e-5)
+
+
 NO_SOLUTION = {
     "bratu on a line": (bratu(3.5139, LINE), "no solution"),
     "bratu on the square": (bratu(6.809, SQUARE), "no solution"),

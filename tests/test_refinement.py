@@ -11,6 +11,7 @@ import yaml
 
 from support import judging, known_answers as known
 from support import meshes
+from support.long_runs import on
 from support.mpi import Ranks
 from support.program import BLOCK, FAULTS, TIMEOUT, long
 
@@ -249,6 +250,21 @@ def test_a_small_patch_at_a_corner_is_found(relaxdg):
                      "ymin": {"neumann": 0},
                      "spot": {"side": "ymin", "where": "x < 0.01", "dirichlet": 1}}})
     assert report["elliptic"]["flux"]["spot"] == pytest.approx(0.04, rel=1e-3)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_heater_that_the_nodes_miss_is_found_above_a_level(relaxdg, ranks):
+    """The first or the second mesh sees so little of it that q is lost in the rounding of phi. The
+    peak of a source exp(-r^2 / w) / w is a constant minus ln(w) / 4."""
+    peaks = []
+    for w in (3e-6, 1e-7):
+        block = on(relaxdg, ranks).json("solve", {
+            "accuracy": 1e-3, "mesh": {"x": [0, 1], "y": [0, 1]},
+            "problem": {"source": f"exp(-((x - 0.44)^2 + (y - 0.437)^2)/{w})/{w}"},
+            "boundary": {"all": {"dirichlet": 1}}})["elliptic"]
+        assert block["balance"]["source"] == pytest.approx(np.pi, rel=1e-3)
+        peaks.append(block["integrals"]["max"])
+    assert peaks[1] - peaks[0] == pytest.approx(np.log(30) / 4, rel=1e-3)
 
 
 def test_a_staircase_meets_no_accuracy(relaxdg):

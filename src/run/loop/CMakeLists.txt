@@ -1,1 +1,1 @@
-target_sources(relaxdg_core PRIVATE cycles.c planes.c start.c unseen.c)
+target_sources(relaxdg_core PRIVATE cycle.c cycles.c next_mesh.c planes.c start.c unseen.c)

@@ -16,6 +16,7 @@ typedef struct rdg_watch {
 struct rdg_loop {
     rdg_mesh_spec first; /* the user's mesh, with any edges that its selectors call for */
     double *first_edges[RDG_AXES];
+    double first_nodes;
     rdg_roots roots;
     rdg_layout *layout; /* of the solver's mesh */
     rdg_site *sites;
@@ -37,6 +38,44 @@ struct rdg_loop {
 /* Runs a mode, and first the loop unless that has ended. */
 rdg_status rdg_solve_to_accuracy(rdg_solver *solver, rdg_mode mode, rdg_error *error);
 void rdg_loop_destroy(rdg_loop **loop);
+
+/* One call of the loop. */
+typedef struct rdg_cycling {
+    rdg_solver *solver;
+    rdg_loop *loop;
+    rdg_mode mode;
+    rdg_observer host;
+    double begun; /* the cycle */
+} rdg_cycling;
+
+/* ---- cycle.c ---- */
+
+/* With a note that is empty if the accuracy is met. */
+void rdg_end_loop(const rdg_cycling *job, const char *format, ...) RDG_PRINTF(2);
+
+/* The origin of a selector that cuts through elements; or NULL. */
+const char *rdg_approximate_shape(const rdg_mesh *mesh);
+
+/* What was asked for, unless rounding or the shape does not allow that. */
+double rdg_goal_of(const rdg_cycling *job);
+
+/* Gives a mode's figures their uncertainty. A further solution on a cycle's mesh takes its place.
+ */
+rdg_status rdg_estimate_mode(const rdg_cycling *job, rdg_mode mode, rdg_error *error);
+
+rdg_status rdg_solve_cycle(rdg_cycling *job, rdg_error *error);
+
+/* ---- next_mesh.c ---- */
+
+/* A solve may diverge only because its mesh is too coarse. Where the nodes miss a narrow source, q
+ * is lost in the rounding of phi; and nonlinear equations may have no solution on a first mesh.
+ * This solves a cycle, and in those cases moves on to finer meshes until one can be solved. */
+rdg_status rdg_solve_or_refine(rdg_cycling *job, rdg_error *error);
+
+/* Adds a cycle on a finer mesh, or says why it cannot. */
+rdg_status rdg_refine(rdg_cycling *job, rdg_error *error);
+
+/* ---- The other files. ---- */
 
 /* start.c. Finds the roots, and moves the solver to their mesh. */
 rdg_status rdg_start_loop(rdg_solver *solver, rdg_loop *loop, rdg_error *error);
