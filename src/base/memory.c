@@ -47,6 +47,14 @@ void *rdg_allocate(int64_t count, size_t item_size, rdg_error *error)
     return memset(block, 0, (size_t)bytes);
 }
 
+rdg_status rdg_check_short_indices(int64_t count, rdg_error *error)
+{
+    return count <= INT32_MAX
+               ? RDG_OK
+               : RDG_FAIL(error, RDG_ERROR_MEMORY,
+                          "one process cannot index %.3g values; use more ranks", (double)count);
+}
+
 rdg_status rdg_copy_text(const char *text, char **copy, rdg_error *error)
 {
     const size_t size = strlen(text) + 1;

@@ -58,4 +58,7 @@ int64_t rdg_common_divisor(int64_t a, int64_t b);
 /* For qsort. */
 #define RDG_COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
+/* For lists of 32-bit indices into so many values, which kernels read at every step. */
+rdg_status rdg_check_short_indices(int64_t count, rdg_error *error);
+
 #endif

@@ -93,13 +93,13 @@ double rdg_elliptic_workspace(const rdg_operator *op, const rdg_elliptic_setting
     (void)rdg_choose_preconditioner(op, &kind, NULL);
     const double row = mesh->dimension * 3.0 * mesh->basis.n,
                  slots = 2.0 * mesh->dimension / mesh->basis.n;
-    /* The junctions keep five doubles for each slot, and their inverses. */
-    const double iteration = 3 + (mesh->curved ? (5 + mesh->dimension) * slots : mesh->dimension);
+    /* The junctions keep about four doubles for each slot, and their inverses. */
+    const double iteration = 3 + (mesh->curved ? (4 + mesh->dimension) * slots : mesh->dimension);
     switch (kind) {
     case RDG_PRECONDITIONER_SEPARABLE: /* in 1D the band and its factor are as long as the mesh */
         return iteration + (mesh->dimension == 1 ? 3 + 2 * row : 1.5);
     case RDG_PRECONDITIONER_MULTIGRID: /* measured */
-        return iteration + 10 + 2 * mesh->dimension + 2 * slots + 30.0 / mesh->basis.degree;
+        return iteration + 9 + 1.5 * mesh->dimension + slots + 30.0 / mesh->basis.degree;
     default:
         return iteration;
     }

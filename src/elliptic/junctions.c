@@ -10,57 +10,13 @@
 
 enum {
     NONE = -1,
-    THREAD_GAP = 16 /* keeps the threads off each other's cache lines */
+    STRETCH_NODES = 16384 /* whose slots stay in the cache while their junctions are solved */
 };
 
 /* The coupling where R is 0. */
 static const double PERFECT_CONTACT = 1e200;
 
-/* The two sides of a face at a junction; the second slot is NONE on a boundary. */
-typedef struct rdg_junction_unknown {
-    int64_t slot[2];
-    double stiffness[2]; /* the sum of the slot's row of H */
-} unknown;
-
-typedef struct rdg_junction_cursor {
-    int64_t junction, unknown, entry;
-} cursor;
-
 /* ---- Solving. ---- */
-
-/* All is measured from the phi of the first slot, which is the stiffest. So a constant gives no
- * jump, and the rounding of a large phi gives no flux. */
-static void solve_junction(const rdg_junctions *self, int size, const unknown *unknowns,
-                           const double *inverse, double *restrict room)
-{
-    const double *phi = self->phi, level = phi[unknowns->slot[0]];
-    double *values = self->values, *restrict rise = room;
-    for (int u = 0; u < size; u++)
-        rise[u] = 0;
-    for (const unknown *face = unknowns; face < unknowns + size; face++, inverse += size) {
-        double load = face->stiffness[0] * (phi[face->slot[0]] - level) - values[face->slot[0]];
-        if (face->slot[1] != NONE)
-            load += face->stiffness[1] * (phi[face->slot[1]] - level) - values[face->slot[1]];
-        for (int u = 0; u < size; u++)
-            rise[u] += inverse[u] * load;
-    }
-    for (int u = 0; u < size; u++)
-        for (int s = 0; s < 2 && unknowns[u].slot[s] != NONE; s++)
-            values[unknowns[u].slot[s]] = rise[u] - (phi[unknowns[u].slot[s]] - level);
-}
-
-static void solve_share(const void *context, rdg_share *share)
-{
-    const rdg_junctions *self = context;
-    double *room = self->room + (int64_t)share->thread * (self->largest + THREAD_GAP);
-    for (cursor at = self->start[share->first_batch];
-         at.junction < self->start[share->end_batch].junction; at.junction++) {
-        const int size = self->sizes[at.junction];
-        solve_junction(self, size, self->unknowns + at.unknown, self->inverses + at.entry, room);
-        at.unknown += size;
-        at.entry += (int64_t)size * size;
-    }
-}
 
 static void send_slots(const rdg_junctions *self, double *field)
 {
@@ -74,7 +30,7 @@ void rdg_junctions_solve(const rdg_junctions *self)
 {
     send_slots(self, self->phi);
     send_slots(self, self->values);
-    rdg_sweep(self->mesh, solve_share, self, 0, NULL);
+    rdg_sweep(self->mesh, RDG_FOR_ISA(self->mesh->isa, rdg_junction_kernel), self, 0, NULL);
     rdg_route_start_back(&self->route, 1, self->outgoing,
                          self->values + rdg_slot_count(self->mesh));
     rdg_route_finish(&self->route);
@@ -97,6 +53,12 @@ enum {
     MEMBER_SIZE = sizeof(member) / sizeof(double)
 };
 
+/* The two sides of a face at a junction. On a boundary the second repeats the first. */
+typedef struct unknown {
+    int64_t slot[2];
+    double stiffness[2];
+} unknown;
+
 typedef struct builder {
     rdg_junctions *self;
     const rdg_operator *op;
@@ -107,7 +69,16 @@ typedef struct builder {
     int *ranks;
     int64_t *first; /* for each index into a field: where its junction starts in `order` */
     int64_t *order; /* the members by junction */
+    int *sizes;     /* for each such index: of its junction */
+
+    /* Of one stretch. */
+    int64_t *sorted; /* its junctions, by their size */
+    int64_t *tally;
+
+    /* Of one junction. */
+    unknown *unknowns;
     int *unknown_of;
+    double *matrix;
 } builder;
 
 static void couple_faces(const rdg_operator *op, int64_t element, int side, int node,
@@ -248,24 +219,62 @@ static int count_unknowns(const builder *job, int64_t label)
     return size;
 }
 
+static rdg_status measure_junctions(builder *job, rdg_error *error)
+{
+    rdg_junctions *self = job->self;
+    RDG_NEW(job->sizes, self->mesh->field_size, error);
+    for (int64_t label = 0; label < self->mesh->field_size; label++) {
+        job->sizes[label] = count_unknowns(job, label);
+        self->largest = job->sizes[label] > self->largest ? job->sizes[label] : self->largest;
+    }
+    const int64_t largest = self->largest, nodes = self->mesh->field_size / self->mesh->batches;
+    self->stretch = STRETCH_NODES / nodes < self->mesh->batches ? STRETCH_NODES / nodes + 1
+                                                                : self->mesh->batches;
+    RDG_NEW(job->sorted, self->stretch * nodes, error);
+    RDG_NEW(job->tally, largest + 2, error);
+    RDG_NEW(job->unknowns, largest, error);
+    RDG_NEW(job->unknown_of, 2 * largest, error);
+    RDG_NEW(job->matrix, largest * largest, error);
+    RDG_NEW(self->start, self->mesh->batches + 1, error);
+    return RDG_OK;
+}
+
+/* A counting sort of the stretch that starts with this batch, the largest first. Returns the number
+ * of its junctions, which is 0 if no stretch starts there. */
+static int64_t sort_stretch(const builder *job, int64_t batch)
+{
+    const rdg_mesh *mesh = job->self->mesh;
+    const int64_t nodes = mesh->field_size / mesh->batches, batches = job->self->stretch;
+    const int64_t end = nodes * (batch + batches < mesh->batches ? batch + batches : mesh->batches);
+    const int largest = job->self->largest;
+    if (batch % batches != 0)
+        return 0;
+    memset(job->tally, 0, ((size_t)largest + 2) * sizeof *job->tally);
+    for (int64_t label = batch * nodes; label < end; label++)
+        job->tally[largest - job->sizes[label] + 1]++;
+    for (int k = 0; k <= largest; k++)
+        job->tally[k + 1] += job->tally[k];
+    const int64_t count = job->tally[largest];
+    for (int64_t label = batch * nodes; label < end; label++)
+        job->sorted[job->tally[largest - job->sizes[label]]++] = label;
+    return count;
+}
+
 static rdg_status lay_out(builder *job, rdg_error *error)
 {
     rdg_junctions *self = job->self;
     const rdg_mesh *mesh = self->mesh;
-    RDG_NEW(self->start, mesh->batches + 1, error);
-    cursor end = {0};
-    for (int64_t batch = 0, label = 0; batch < mesh->batches; self->start[++batch] = end)
-        for (int k = 0; k < mesh->element_nodes * mesh->lanes; k++) {
-            const int size = count_unknowns(job, label++);
-            end = (cursor){end.junction + (size > 0), end.unknown + size,
-                           end.entry + (int64_t)size * size};
-            self->largest = size > self->largest ? size : self->largest;
-        }
-    RDG_NEW(self->sizes, end.junction, error);
-    RDG_NEW(self->unknowns, end.unknown, error);
-    RDG_NEW(self->inverses, end.entry, error);
-    RDG_NEW(self->room, (int64_t)rdg_sweep_threads(mesh) * (self->largest + THREAD_GAP), error);
-    RDG_NEW(job->unknown_of, (int64_t)2 * self->largest, error);
+    RDG_TRY(rdg_check_short_indices(rdg_slot_count(mesh) + self->route.received, error));
+    RDG_TRY(measure_junctions(job, error));
+    rdg_junction_cursor end = {0};
+    for (int64_t batch = 0; batch < mesh->batches; self->start[++batch] = end)
+        for (int64_t k = 0, count = sort_stretch(job, batch); k < count; k += mesh->lanes)
+            end = rdg_after_group(end, job->sizes[job->sorted[k]]);
+    RDG_NEW(self->sizes, end.group, error);
+    RDG_NEW(self->slots, 2 * end.unknown * mesh->lanes, error);
+    RDG_NEW(self->stiffnesses, 2 * end.unknown * mesh->lanes, error);
+    RDG_NEW(self->inverses, end.entry * mesh->lanes, error);
+    RDG_NEW(self->room, rdg_sweep_threads(mesh) * rdg_junction_room(self) * mesh->lanes, error);
     return RDG_OK;
 }
 
@@ -314,7 +323,7 @@ static void pair_members(const builder *job, int count, const int64_t *slots, un
             u++;
         const int second = u < size;
         if (!second)
-            unknowns[size++].slot[1] = NONE;
+            unknowns[size++] = (unknown){.slot[1] = slots[k]};
         unknowns[u].slot[second] = slots[k];
         unknowns[u].stiffness[second] = own->row[0] + own->row[1] + own->row[2];
         job->unknown_of[k] = u;
@@ -349,13 +358,14 @@ static void couple_contacts(const builder *job, int size, const unknown *unknown
     }
 }
 
-static void build_junction(const builder *job, int64_t label, int size, cursor at)
+static void build_junction(const builder *job, int64_t label)
 {
+    const int size = job->sizes[label];
     int64_t *slots = job->order + job->first[label];
     const int count = (int)(job->first[label + 1] - job->first[label]);
-    double *matrix = job->self->inverses + at.entry;
+    double *matrix = memset(job->matrix, 0, (size_t)size * (size_t)size * sizeof *matrix);
     put_stiffest_first(job, count, slots);
-    pair_members(job, count, slots, job->self->unknowns + at.unknown);
+    pair_members(job, count, slots, job->unknowns);
     for (int k = 0; k < count; k++) {
         const member *own = member_at(job, slots[k]);
         const int64_t first_name = (int64_t)own->name / RDG_SIDES * RDG_SIDES;
@@ -366,21 +376,41 @@ static void build_junction(const builder *job, int64_t label, int size, cursor a
                     own->row[side / 2];
         }
     }
-    couple_contacts(job, size, job->self->unknowns + at.unknown, false, matrix);
+    couple_contacts(job, size, job->unknowns, false, matrix);
     invert(size, matrix);
-    couple_contacts(job, size, job->self->unknowns + at.unknown, true, matrix);
-    job->self->sizes[at.junction] = size;
+    couple_contacts(job, size, job->unknowns, true, matrix);
 }
 
-static void build_junctions(const builder *job)
+static void store_junction(const builder *job, int64_t size, rdg_junction_cursor at, int lane)
 {
-    cursor at = {0};
-    for (int64_t label = 0; label < job->self->mesh->field_size; label++) {
-        const int size = count_unknowns(job, label);
-        if (size == 0)
-            continue;
-        build_junction(job, label, size, at);
-        at = (cursor){at.junction + 1, at.unknown + size, at.entry + (int64_t)size * size};
+    const rdg_junctions *self = job->self;
+    const int64_t lanes = self->mesh->lanes, first = job->unknowns->slot[0];
+    double *entry = self->inverses + at.entry * lanes + lane;
+    for (int64_t u = 0; u < self->sizes[at.group]; u++) {
+        const unknown own = u < size ? job->unknowns[u] : (unknown){.slot = {first, first}};
+        for (int64_t s = 0, i = 2 * (at.unknown + u) * lanes + lane; s < 2; s++, i += lanes) {
+            self->slots[i] = (int32_t)own.slot[s];
+            self->stiffnesses[i] = own.stiffness[s];
+        }
+        for (int64_t v = 0; u < size && v <= u; v++, entry += lanes)
+            *entry = job->matrix[u * size + v];
+    }
+}
+
+static void build_stretch(const builder *job, int64_t batch)
+{
+    const int lanes = job->self->mesh->lanes;
+    const int64_t count = sort_stretch(job, batch);
+    rdg_junction_cursor at = job->self->start[batch];
+    for (int64_t k = 0; k < count; k += lanes) {
+        job->self->sizes[at.group] = job->sizes[job->sorted[k]];
+        for (int lane = 0; lane < lanes; lane++) {
+            const int64_t label = job->sorted[k + lane < count ? k + lane : count - 1];
+            if (k + lane < count)
+                build_junction(job, label);
+            store_junction(job, job->sizes[label], at, lane);
+        }
+        at = rdg_after_group(at, job->self->sizes[at.group]);
     }
 }
 
@@ -403,7 +433,8 @@ static rdg_status build(builder *job, rdg_error *error)
     RDG_TRY(send_members(job, describe_members(job), error));
     RDG_TRY(rdg_team_agree(team, sort_members(job, error), error));
     RDG_TRY(rdg_team_agree(team, lay_out(job, error), error));
-    build_junctions(job);
+    for (int64_t batch = 0; batch < job->self->mesh->batches; batch++)
+        build_stretch(job, batch);
     return RDG_OK;
 }
 
@@ -414,14 +445,14 @@ rdg_status rdg_junctions_init(rdg_junctions *junctions, const rdg_operator *op, 
     const rdg_status status = build(&job, error);
     rdg_halo_release(&job.halo);
     RDG_FREE(job.labels, job.names, job.members, job.outgoing, job.ranks, job.first, job.order,
-             job.unknown_of);
+             job.sizes, job.sorted, job.tally, job.unknowns, job.unknown_of, job.matrix);
     return status;
 }
 
 void rdg_junctions_release(rdg_junctions *self)
 {
     rdg_route_release(&self->route);
-    RDG_FREE(self->phi, self->values, self->impedances, self->start, self->sizes, self->unknowns,
-             self->inverses, self->room, self->sent, self->outgoing);
+    RDG_FREE(self->phi, self->values, self->impedances, self->start, self->sizes, self->slots,
+             self->stiffnesses, self->inverses, self->room, self->sent, self->outgoing);
     *self = (rdg_junctions){0};
 }

@@ -285,13 +285,13 @@ static void apply_condition(const rdg_application *job, int64_t batch, int side,
     const rdg_boundary_law *boundary = &op->boundary[mixed->boundary[lane]];
     const vec *phi = rdg_batch(mesh, job->phi, batch);
     vec *values = (vec *)job->form->junctions.values + rdg_first_slot(mesh, batch, side);
-    for (int k = 0; k < mesh->face_nodes; k++) {
+    for (int k = 0; (with_flux || boundary->fixes_phi) && k < mesh->face_nodes; k++) {
         const int64_t on_side = mixed->face[lane] * mesh->face_nodes + k;
         const int node = rdg_nodes_on(mesh, side)[k];
         const double g = job->problem ? job->problem->g[mixed->boundary[lane]][on_side] : 0;
         if (boundary->fixes_phi)
             values[k][lane] = g - phi[node][lane];
-        else if (with_flux && (g != 0 || boundary->alpha[on_side] != 0))
+        else if (g != 0 || boundary->alpha[on_side] != 0)
             values[k][lane] +=
                 rdg_node_area(mesh, rdg_element_in(mesh, batch, lane), node, side / 2) *
                 (boundary->alpha[on_side] * phi[node][lane] - g);
@@ -334,7 +334,8 @@ static void add_sheet_sources(const rdg_application *job, int64_t batch, int sid
     }
 }
 
-/* Gives the junctions phi, and as their values the workspace's outward flux or else zero. */
+/* Gives the junctions phi, and as their values the workspace's outward flux. Without a workspace it
+ * leaves only the jumps that are known from the start. */
 static void store_traces(const rdg_application *job, int64_t batch, const rdg_workspace *work)
 {
     const rdg_mesh *mesh = job->form->op->mesh;
@@ -346,7 +347,8 @@ static void store_traces(const rdg_application *job, int64_t batch, const rdg_wo
         const double normal = side % 2 ? 1 : -1;
         for (int k = 0; k < mesh->face_nodes; k++) {
             values[k] = work ? normal * work->flux[side / 2][nodes[k]] : (vec){0};
-            traces[k] = phi[nodes[k]];
+            if (work)
+                traces[k] = phi[nodes[k]];
         }
         const rdg_mixed_face *mixed = rdg_mixed_face_of(mesh, batch, side);
         for (int lane = 0; mixed && mixed->on_boundary >> lane; lane++)

@@ -2,7 +2,25 @@
 #include "elliptic/multigrid/subcells.h"
 #include "mesh/simd/simd.h"
 
-typedef int64_t index_vec __attribute__((vector_size(RDG_LANES * sizeof(int64_t))));
+enum {
+    NEIGHBOURHOOD = 1 << 16 /* bytes of x beyond a batch, in which most of its neighbours lie */
+};
+
+typedef uint32_t packed_vec __attribute__((vector_size(RDG_LANES * sizeof(uint32_t))));
+typedef uint64_t wide_vec __attribute__((vector_size(sizeof(vec))));
+
+RDG_INLINE const packed_vec *packed_batch(const rdg_mesh *mesh, const uint32_t *field,
+                                          int64_t batch)
+{
+    return (const packed_vec *)field + batch * mesh->element_nodes;
+}
+
+/* `ahead` is that of a field of doubles. */
+RDG_INLINE vec unpack(const packed_vec *packed, size_t ahead)
+{
+    rdg_prefetch(packed, ahead / 2);
+    return (vec)(__builtin_convertvector(*packed, wide_vec) << 32);
+}
 
 /* In bytes. A batch takes short runs from many arrays, which the hardware does not foresee. */
 RDG_INLINE size_t lookahead(const rdg_mesh *mesh, int per_batch)
@@ -17,30 +35,27 @@ static void conduct_outward(const rdg_jacobi_step *job, int64_t batch, int side,
     const int count = mesh->face_nodes, offset = rdg_subcell_offset(mesh, side);
     const int *own = rdg_nodes_on(mesh, side), *outer = rdg_nodes_on(mesh, side ^ 1);
     const vec *x = rdg_batch(mesh, job->x, batch);
-    const vec *outward =
-        (const vec *)job->cells->outward + (batch * 2 * mesh->dimension + side) * count;
+    const packed_vec *outward = (const packed_vec *)job->cells->packed.outward +
+                                (batch * 2 * mesh->dimension + side) * count;
     const size_t ahead = lookahead(mesh, mesh->element_nodes),
                  slots = lookahead(mesh, 2 * mesh->dimension * count);
     if (across >= 0) {
         const vec *theirs = rdg_batch(mesh, job->x, across) + rdg_subcell_offset(mesh, side ^ 1);
         for (int k = 0; k < count; k++) {
-            rdg_prefetch(outward + k, slots);
             rdg_prefetch(theirs + outer[k], ahead);
-            balance[own[k] + offset] += outward[k] * (theirs[outer[k]] - x[own[k] + offset]);
+            balance[own[k] + offset] +=
+                unpack(outward + k, slots) * (theirs[outer[k]] - x[own[k] + offset]);
         }
         return;
     }
-    const index_vec *indices = (const index_vec *)job->cells->across + ~across * count;
+    const rdg_index_vec *indices = (const rdg_index_vec *)job->cells->across + ~across * count;
     for (int k = 0; k < count; k++) {
-        vec theirs = {0};
-        rdg_prefetch(outward + k, slots);
-        rdg_prefetch((const vec *)indices + k, slots);
-        RDG_UNROLL
-        for (int lane = 0; lane < RDG_LANES; lane++)
-            theirs[lane] = job->x[indices[k][lane]];
-        const vec_bits sign = (vec_bits)outward[k] & INT64_MIN;
+        const vec theirs = rdg_gather(job->x, indices + k);
+        const vec conductance = unpack(outward + k, slots);
+        rdg_prefetch(indices + k, slots / 2);
+        const vec_bits sign = (vec_bits)conductance & INT64_MIN;
         balance[own[k] + offset] +=
-            outward[k] * (theirs - (vec)((vec_bits)x[own[k] + offset] ^ sign));
+            conductance * (theirs - (vec)((vec_bits)x[own[k] + offset] ^ sign));
     }
 }
 
@@ -49,20 +64,18 @@ static void find_balance(const rdg_jacobi_step *job, int64_t batch, vec *restric
 {
     const rdg_mesh *mesh = job->cells->mesh;
     const vec *x = rdg_batch(mesh, job->x, batch), *r = rdg_batch(mesh, job->r, batch);
-    const vec *ground = rdg_batch(mesh, job->cells->ground, batch);
+    const packed_vec *ground = packed_batch(mesh, job->cells->packed.ground, batch);
     const int nodes = mesh->element_nodes;
     const size_t ahead = lookahead(mesh, nodes);
     for (int i = 0; i < nodes; i++) {
         rdg_prefetch(r + i, ahead);
-        rdg_prefetch(ground + i, ahead);
-        rdg_prefetch(x + i, ahead);
-        balance[i] = r[i] - ground[i] * x[i];
+        rdg_prefetch(x + i, NEIGHBOURHOOD);
+        balance[i] = r[i] - unpack(ground + i, ahead) * x[i];
     }
     for (int a = 0, stride = 1; a < mesh->dimension; a++, stride *= mesh->basis.n) {
-        const vec *onward = rdg_batch(mesh, job->cells->onward[a], batch);
+        const packed_vec *onward = packed_batch(mesh, job->cells->packed.onward[a], batch);
         for (int i = 0; i + 2 * stride < nodes; i++) {
-            rdg_prefetch(onward + i, ahead);
-            const vec flux = onward[i] * (x[i + stride] - x[i]);
+            const vec flux = unpack(onward + i, ahead) * (x[i + stride] - x[i]);
             balance[i] += flux;
             balance[i + stride] -= flux;
         }
@@ -79,17 +92,17 @@ void RDG_FOR_THIS_ISA(rdg_jacobi_kernel)(const void *context, rdg_share *share)
     const int nodes = mesh->element_nodes;
     const double weight = job->weight;
     for (int64_t batch = share->first_batch; batch < share->end_batch; batch++) {
-        const vec *per_diagonal = rdg_batch(mesh, job->cells->inverse_diagonal, batch);
+        const packed_vec *per_diagonal =
+            packed_batch(mesh, job->cells->packed.inverse_diagonal, batch);
         const vec *r = rdg_batch(mesh, job->r, batch),
                   *x = job->x ? rdg_batch(mesh, job->x, batch) : NULL;
         vec *out = rdg_batch_out(mesh, job->out, batch);
         if (x)
             find_balance(job, batch, weight == 0 ? out : balance);
         for (int i = 0; weight != 0 && i < nodes; i++) {
-            rdg_prefetch(per_diagonal + i, lookahead(mesh, nodes));
+            const vec step = weight * unpack(per_diagonal + i, lookahead(mesh, nodes));
             rdg_prefetch(out + i, lookahead(mesh, nodes));
-            out[i] =
-                x ? x[i] + weight * per_diagonal[i] * balance[i] : weight * per_diagonal[i] * r[i];
+            out[i] = x ? x[i] + step * balance[i] : step * r[i];
         }
     }
 }

@@ -142,6 +142,8 @@ static rdg_status build_coarse_level(multigrid *self, rdg_error *error)
     rdg_sparse matrix;
     rdg_status status =
         rdg_aggregates_init(&self->coarse, &self->cells, self->flaws.cut, &matrix, error);
+    if (status == RDG_OK)
+        status = rdg_team_agree(&mesh->team, rdg_subcells_pack(&self->cells, error), error);
     if (status == RDG_OK) /* hypre aborts if an allocation fails */
         status = rdg_team_agree(
             &mesh->team,

@@ -3,6 +3,8 @@
 #include "base/memory.h"
 #include "mesh/field.h"
 
+#include <string.h>
+
 /* The neighbour's number for the k-th cell on our face. Along a reversed axis the Gauss cells swap
  * places, and the top mode stays last. */
 static int touching_cell(const rdg_basis *basis, int orientation, int k)
@@ -23,7 +25,7 @@ bool rdg_subcell_flips(const rdg_mesh *mesh, const rdg_face *face, int k)
                      (face->orientation & RDG_REVERSE_SECOND && k / n == p));
 }
 
-static void link_face(const rdg_subcells *cells, rdg_element_side own, int64_t *across)
+static void link_face(const rdg_subcells *cells, rdg_element_side own, int32_t *across)
 {
     const rdg_mesh *mesh = cells->mesh;
     const rdg_face face = rdg_face_of(mesh, own.element, own.side);
@@ -33,10 +35,12 @@ static void link_face(const rdg_subcells *cells, rdg_element_side own, int64_t *
             : 0;
     for (int k = 0; k < mesh->face_nodes; k++, across += mesh->lanes) {
         const int theirs = face.orientation ? touching_cell(&mesh->basis, face.orientation, k) : k;
-        *across = face.kind == RDG_FACE_BOUNDARY ? mesh->field_size + cells->tail - 1
-                  : face.kind == RDG_FACE_HALO
-                      ? mesh->field_size + face.index * mesh->face_nodes + theirs
-                      : first + (int64_t)rdg_nodes_on(mesh, face.side)[theirs] * mesh->lanes;
+        const int64_t index =
+            face.kind == RDG_FACE_BOUNDARY ? mesh->field_size + cells->tail - 1
+            : face.kind == RDG_FACE_HALO
+                ? mesh->field_size + face.index * mesh->face_nodes + theirs
+                : first + (int64_t)rdg_nodes_on(mesh, face.side)[theirs] * mesh->lanes;
+        *across = (int32_t)index;
     }
 }
 
@@ -57,6 +61,7 @@ static void link_share(const void *context, rdg_share *share)
 rdg_status rdg_subcells_init(rdg_subcells *cells, const rdg_mesh *mesh, rdg_error *error)
 {
     *cells = (rdg_subcells){mesh, .tail = mesh->topology.links->halo.sent * mesh->face_nodes + 1};
+    RDG_TRY(rdg_check_short_indices(mesh->field_size + cells->tail, error));
     RDG_NEW(cells->ground, (2 + mesh->dimension) * mesh->field_size, error);
     cells->inverse_diagonal = cells->ground + mesh->field_size;
     for (int a = 0; a < mesh->dimension; a++)
@@ -71,8 +76,37 @@ rdg_status rdg_subcells_init(rdg_subcells *cells, const rdg_mesh *mesh, rdg_erro
 
 void rdg_subcells_release(rdg_subcells *cells)
 {
-    RDG_FREE(cells->ground, cells->outward, cells->across, cells->outgoing);
+    RDG_FREE(cells->ground, cells->outward, cells->across, cells->outgoing, cells->packed.ground,
+             cells->packed.outward);
     *cells = (rdg_subcells){0};
+}
+
+static rdg_status pack(double **values, int64_t count, uint32_t **packed, rdg_error *error)
+{
+    RDG_NEW(*packed, count, error);
+    for (int64_t i = 0; i < count; i++) {
+        uint64_t bits = 0;
+        memcpy(&bits, *values + i, sizeof bits);
+        (*packed)[i] = (uint32_t)((bits + (UINT64_C(1) << 31)) >> 32); /* to the nearest */
+    }
+    free(*values);
+    *values = NULL;
+    return RDG_OK;
+}
+
+rdg_status rdg_subcells_pack(rdg_subcells *cells, rdg_error *error)
+{
+    const rdg_mesh *mesh = cells->mesh;
+    RDG_TRY(pack(&cells->outward, rdg_slot_count(mesh), &cells->packed.outward, error));
+    RDG_TRY(pack(&cells->ground, (2 + mesh->dimension) * mesh->field_size, &cells->packed.ground,
+                 error));
+    cells->inverse_diagonal = NULL;
+    cells->packed.inverse_diagonal = cells->packed.ground + mesh->field_size;
+    for (int a = 0; a < mesh->dimension; a++) {
+        cells->onward[a] = NULL;
+        cells->packed.onward[a] = cells->packed.ground + (2 + a) * mesh->field_size;
+    }
+    return RDG_OK;
 }
 
 int64_t rdg_subcell_across(const rdg_subcells *cells, rdg_element_side face, int k)

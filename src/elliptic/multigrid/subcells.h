@@ -19,14 +19,23 @@ typedef struct rdg_subcells {
 
     /* [mixed side][k][lane]: where that cell is in a field with a tail. The tail follows the field,
      * with the cells of the halo and then a zero for the boundary. */
-    int64_t *across;
+    int32_t *across;
     int64_t tail;
     double *outgoing;
+
+    /* Once they are packed, these stand for the doubles above. The smoother is bound by the speed
+     * of the memory, so it reads only their upper halves: six digits, with a double's range. */
+    struct {
+        uint32_t *ground, *onward[RDG_AXES], *inverse_diagonal, *outward;
+    } packed;
 } rdg_subcells;
 
 /* Not collective. All conductances are zero. Release the cells even after a failure. */
 rdg_status rdg_subcells_init(rdg_subcells *cells, const rdg_mesh *mesh, rdg_error *error);
 void rdg_subcells_release(rdg_subcells *cells);
+
+/* Not collective. Frees the doubles. */
+rdg_status rdg_subcells_pack(rdg_subcells *cells, rdg_error *error);
 
 /* From a node on a side to the outermost Gauss cell there. The upper end holds the top mode. */
 static inline int rdg_subcell_offset(const rdg_mesh *mesh, int side)
@@ -58,7 +67,7 @@ typedef struct rdg_jacobi_step {
     double *scratch;
 } rdg_jacobi_step;
 
-/* Tasks whose context is such a step. */
+/* Tasks whose context is such a step. The cells must be packed. */
 void rdg_jacobi_kernel_baseline(const void *context, rdg_share *share);
 void rdg_jacobi_kernel_avx2(const void *context, rdg_share *share);
 void rdg_jacobi_kernel_avx512(const void *context, rdg_share *share);

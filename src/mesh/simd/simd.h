@@ -19,6 +19,7 @@ typedef int64_t real_bits;
 /* One node of each element of a batch. Arithmetic on it reads like arithmetic on a number. */
 typedef real vec __attribute__((vector_size(RDG_LANES * sizeof(real))));
 typedef real_bits vec_bits __attribute__((vector_size(sizeof(vec))));
+typedef int32_t rdg_index_vec __attribute__((vector_size(RDG_LANES * sizeof(int32_t))));
 
 #ifdef RDG_SANITIZE /* instrumenting every unrolled copy would take the compiler many minutes */
 #define RDG_INLINE static __attribute__((noinline, unused))
@@ -74,7 +75,7 @@ RDG_INLINE vec rdg_broadcast(real value)
 }
 
 /* For reading, into the second-level cache. The address need not be valid. */
-RDG_INLINE void rdg_prefetch(const vec *node, size_t ahead)
+RDG_INLINE void rdg_prefetch(const void *node, size_t ahead)
 {
     /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
     __builtin_prefetch((const void *)((uintptr_t)node + ahead), 0, 2);
@@ -86,6 +87,22 @@ RDG_INLINE double rdg_sum_lanes(vec v)
     for (int lane = 0; lane < RDG_LANES; lane++)
         sum += v[lane];
     return sum;
+}
+
+/* Written out, the lanes are joined in pairs; in a loop each would wait for the last. */
+RDG_INLINE vec rdg_gather(const real *field, const rdg_index_vec *indices)
+{
+    const int32_t *at = (const int32_t *)indices;
+    return (vec)
+    {
+        field[at[0]], field[at[1]],
+#if RDG_LANES > 2
+            field[at[2]], field[at[3]],
+#endif
+#if RDG_LANES > 4
+            field[at[4]], field[at[5]], field[at[6]], field[at[7]],
+#endif
+    };
 }
 
 /* The nodes of one batch of a field. */
@@ -122,7 +139,7 @@ RDG_INLINE void rdg_take_halo(const rdg_halo *halo, rdg_halo_part part, int64_t 
 /* The lane of each neighbour; -1 on a boundary and in the halo. */
 RDG_INLINE vec_bits rdg_neighbour_lanes(const rdg_mixed_face *mixed)
 {
-    int32_t lanes __attribute__((vector_size(RDG_LANES * sizeof(int32_t))));
+    rdg_index_vec lanes;
     memcpy(&lanes, mixed->lane, sizeof lanes);
     return __builtin_convertvector(lanes, vec_bits);
 }
