@@ -13,16 +13,23 @@ import math
 import os
 import sys
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from paraview import servermanager, simple
-from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkFiltersCore import vtkAppendFilter
+from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray, vtk_to_numpy
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import (VTK_HEXAHEDRON, VTK_LINE, VTK_QUAD, vtkCellArray,
+                                           vtkNonMergingPointLocator, vtkPlane,
+                                           vtkUnstructuredGrid)
+from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkCutter
+from vtkmodules.vtkFiltersGeneral import vtkTableBasedClipDataSet
 from vtkmodules.vtkIOHDF import vtkHDFReader
 
 Proxy = Any  # ParaView has no type information
+Span = tuple[int | None, ...]  # a part of a cell: on each axis one end, or None for all of it
 
 VERSION = (servermanager.vtkSMProxyManager.GetVersionMajor(),
            servermanager.vtkSMProxyManager.GetVersionMinor())
@@ -35,6 +42,9 @@ LAGRANGE_CELLS = (68, 70, 72)
 MOST_PIECES = 300  # along an axis; more are slow to draw
 FINEST_PIECE = 4  # pixels
 TOWARD_CAMERA = {2: np.array([0, 0, 1]), 3: np.array([0.74, 0.53, 0.42])}  # by dimension
+CORNERS = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]  # in VTK's order
+VOLUME: Span = (None, None, None)
+SAME_PLACE = 1e-6  # of the body's extent
 INK = [0.1, 0.1, 0.1]
 
 
@@ -64,15 +74,19 @@ class Field:
         return np.diff(np.reshape(self.grid.GetBounds(), (3, 2))).ravel()
 
 
+def appended(parts: list[Any]) -> Any:
+    whole = vtkAppendFilter()
+    for part in parts:
+        whole.AddInputData(part)
+    whole.Update()
+    return whole.GetOutput()
+
+
 def joined(grid: Any) -> Any:
     """From ParaView 6.0 on, the reader keeps the pieces of the ranks apart."""
     if not grid.IsA("vtkPartitionedDataSet"):
         return grid
-    pieces = vtkAppendFilter()
-    for index in range(grid.GetNumberOfPartitions()):
-        pieces.AddInputData(grid.GetPartition(index))
-    pieces.Update()
-    return pieces.GetOutput()
+    return appended([grid.GetPartition(index) for index in range(grid.GetNumberOfPartitions())])
 
 
 def read_grid(path: Path) -> Any:
@@ -120,11 +134,11 @@ def subdivision_level(field: Field, pixels: int) -> int:
     return min(1 + max(0, math.floor(math.log2(most / along))), 4)
 
 
-def draw_graph(field: Field, source: Proxy, options: argparse.Namespace) -> Proxy:
+def draw_graph(field: Field, options: argparse.Namespace) -> Proxy:
     """ParaView's probe evaluates the polynomials themselves, so a graph needs no subdivision."""
     low, high = field.grid.GetBounds()[:2]
-    line = simple.PlotOverLine(Input=source, Point1=[low, 0, 0], Point2=[high, 0, 0],
-                               Resolution=2 * options.size[0])
+    line = simple.PlotOverLine(Input=source_of(field.grid), Point1=[low, 0, 0],
+                               Point2=[high, 0, 0], Resolution=2 * options.size[0])
     view = simple.CreateView("XYChartView", ShowLegend=0, BottomAxisTitle="x",
                              LeftAxisTitle=field.title)
     series = f"{field.name}_{field.component}" if field.component else field.name
@@ -138,15 +152,117 @@ def draw_graph(field: Field, source: Proxy, options: argparse.Namespace) -> Prox
     return view
 
 
-def without_nearest_eighth(source: Proxy, field: Field) -> Proxy:
-    """Removes whole cells, since ParaView would cut a Lagrange cell at its lowest resolution."""
-    upper = np.array(field.grid.GetBounds()[1::2])
-    cut = simple.ExtractCellsByRegion(Input=source, IntersectWith="Box", ExtractionSide="outside",
-                                      Extractintersected=1)
-    cut.IntersectWith.Position = list(upper - 0.5001 * field.extents)
-    cut.IntersectWith.Length = list(field.extents)
-    cut.UpdatePipeline()
-    return cut if cut.GetDataInformation().GetNumberOfCells() > 0 else source
+class Body:
+    """Samples the cells of a 3D result into linear pieces.
+
+    The cells share no points, so ParaView would subdivide all their hidden faces too. It would
+    also cut a Lagrange cell at its lowest resolution."""
+
+    def __init__(self, field: Field, level: int) -> None:
+        grid, self.name = field.grid, field.name
+        self.cell = grid.GetCell(0)
+        self.pieces = field.degree * 2 ** (level - 1)  # along an axis of a cell
+        self.nodes = vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(
+            grid.GetNumberOfCells(), -1)
+        self.points = vtk_to_numpy(grid.GetPoints().GetData())
+        self.values = vtk_to_numpy(grid.GetPointData().GetArray(field.name))
+        self.corner = np.array(grid.GetBounds()[1::2]) - 0.5001 * field.extents  # of the eighth
+
+    def sample(self, cells: Any, span: Span) -> Any:
+        """A grid on the same edge or face of these cells, or in their volume."""
+        line = np.linspace(0, 1, self.pieces + 1)
+        places = list(product(*(line if end is None else [end] for end in span)))
+        weights = np.empty((len(places), self.nodes.shape[1]))
+        for place, row in zip(places, weights):
+            self.cell.InterpolateFunctions(place, row)
+        free = span.count(None)
+        numbers = np.arange(len(places)).reshape([self.pieces + 1] * free)
+        corners = np.stack([numbers[tuple(slice(k, k + self.pieces) for k in corner[:free])].ravel()
+                            for corner in CORNERS[:2 ** free]], axis=1)
+        nodes = self.nodes[cells]
+        points, values = (np.moveaxis(np.tensordot(weights, array[nodes], (1, 1)), 0, 1).reshape(
+            -1, *array.shape[1:]) for array in (self.points, self.values))
+        first = len(places) * np.arange(len(nodes))
+        return linear_grid(points, (first[:, None, None] + corners).reshape(-1, 2 ** free),
+                           self.name, values)
+
+    def outer_faces(self) -> list[tuple[Any, Span]]:
+        """For each side, the cells whose face there has a middle that no other face has."""
+        corners = self.points[self.nodes[:, :8]] - self.corner
+        middles = np.concatenate([corners[:, np.array(CORNERS)[:, axis] == end].mean(axis=1)
+                                  for axis in range(3) for end in (0, 1)])
+        _, which, counts = np.unique(np.round(middles / (SAME_PLACE * np.ptp(corners, (0, 1)))),
+                                     axis=0, return_inverse=True, return_counts=True)
+        return list(zip((counts[which] == 1).reshape(6, -1), rims(VOLUME)))
+
+    def cut_cells(self, axis: int) -> Any:
+        """Those that may meet the eighth's side across an axis. A cell can bulge past its nodes."""
+        places = self.points[self.nodes] - self.corner
+        low, high = places.min(axis=1), places.max(axis=1)
+        bulge = 0.2 * (high - low)
+        return (high + bulge > 0).all(axis=1) & ((low - bulge)[:, axis] < 0)
+
+    def plane(self, axis: int) -> Any:
+        plane = vtkPlane()
+        plane.SetOrigin(*self.corner)
+        plane.SetNormal(*np.eye(3)[axis])
+        return plane
+
+    def half(self, grid: Any, axis: int, is_lower: bool) -> Any:
+        if grid.GetNumberOfCells() == 0:
+            return grid
+        clip = vtkTableBasedClipDataSet()
+        clip.SetInputData(grid)
+        clip.SetClipFunction(self.plane(axis))
+        clip.SetInsideOut(is_lower)
+        clip.Update()
+        return clip.GetOutput()
+
+    def section(self, axis: int, spans: list[Span]) -> Any:
+        """Where the cells' volumes or faces meet the eighth's side across an axis."""
+        cells, cutter = self.cut_cells(axis), vtkCutter()
+        cutter.SetInputData(appended([self.sample(cells, span) for span in spans]))
+        cutter.SetCutFunction(self.plane(axis))
+        cutter.SetLocator(vtkNonMergingPointLocator())  # a field may jump between cells
+        cutter.Update()
+        return self.half(self.half(cutter.GetOutput(), axis - 1, False), axis - 2, False)
+
+    def drawn(self, as_outlines: bool, is_whole: bool) -> Any:
+        """The surface, or the outlines of the cells on it."""
+        rest = appended([self.sample(cells, span) for cells, side in self.outer_faces()
+                         for span in (rims(side) if as_outlines else [side])])
+        if is_whole:
+            return rest
+        parts = []
+        for axis in range(3):
+            parts += [self.half(rest, axis, True),
+                      self.section(axis, rims(VOLUME) if as_outlines else [VOLUME])]
+            rest = self.half(rest, axis, False)
+        return appended(parts)
+
+
+def rims(span: Span) -> list[Span]:
+    """The faces of a volume, or the edges of a face."""
+    return [span[:axis] + (end,) + span[axis + 1:]
+            for axis in range(3) if span[axis] is None for end in (0, 1)]
+
+
+def linear_grid(points: Any, cells: Any, name: str, values: Any) -> Any:
+    grid, places, corners = vtkUnstructuredGrid(), vtkPoints(), vtkCellArray()
+    places.SetData(numpy_to_vtk(points, deep=True))
+    corners.SetData(cells.shape[1], numpy_to_vtkIdTypeArray(cells.ravel(), deep=True))
+    grid.SetPoints(places)
+    grid.SetCells({2: VTK_LINE, 4: VTK_QUAD, 8: VTK_HEXAHEDRON}[cells.shape[1]], corners)
+    array = numpy_to_vtk(values, deep=True)
+    array.SetName(name)
+    grid.GetPointData().AddArray(array)
+    return grid
+
+
+def source_of(grid: Any) -> Proxy:
+    source = simple.PVTrivialProducer()
+    source.GetClientSideObject().SetOutput(grid)
+    return source
 
 
 def colour(field: Field, shown: Proxy, view: Proxy, limits: list[float] | None) -> None:
@@ -167,9 +283,9 @@ def colour(field: Field, shown: Proxy, view: Proxy, limits: list[float] | None) 
     bar.AutomaticLabelFormat, bar.AddRangeLabels, bar.LabelFormat = 0, 0, LABEL_FORMAT
 
 
-def outline_cells(field: Field, source: Proxy, view: Proxy) -> None:
+def outline_cells(field: Field, grid: Any, view: Proxy) -> None:
     """A wireframe just before the surface; "Surface With Edges" speckles subdivided cells."""
-    outlines = simple.Show(simple.PassArrays(Input=source), view)
+    outlines = simple.Show(simple.PassArrays(Input=source_of(grid)), view)
     outlines.Representation, outlines.NonlinearSubdivisionLevel = "Wireframe", 0
     outlines.ColorArrayName = ["POINTS", ""]
     outlines.AmbientColor = outlines.DiffuseColor = [0.25, 0.25, 0.25]
@@ -203,21 +319,20 @@ def aim_camera(field: Field, view: Proxy, aspect: float, margin: float) -> None:
     view.CameraPosition = list(focus + 3 * field.extents.max() * toward)
 
 
-def draw_surface(field: Field, source: Proxy, options: argparse.Namespace) -> Proxy:
+def draw_surface(field: Field, options: argparse.Namespace) -> Proxy:
     view = simple.CreateView("RenderView", OrientationAxesVisibility=int(field.dimension == 3),
                              OrientationAxesLabelColor=INK, UseLight=int(field.dimension == 3),
                              UseColorPaletteForBackground=0, Background=[1, 1, 1])
-    if field.dimension == 3 and not options.whole:
-        source = without_nearest_eighth(source, field)
-    shown = simple.Show(source, view)
-    shown.Ambient, shown.Diffuse = (0.6, 0.45) if field.dimension == 3 else (1, 0)
     level = options.subdivision or subdivision_level(field, max(options.size))
+    body = Body(field, level) if field.dimension == 3 else None
+    shown = simple.Show(source_of(body.drawn(False, options.whole) if body else field.grid), view)
+    shown.Ambient, shown.Diffuse = (0.6, 0.45) if field.dimension == 3 else (1, 0)
     shown.NonlinearSubdivisionLevel = level
     colour(field, shown, view, options.range)
     if options.axes:
         draw_axes(field, view)
     if options.edges:
-        outline_cells(field, source, view)
+        outline_cells(field, body.drawn(True, options.whole) if body else field.grid, view)
     simple.Render(view)  # the first rendering resets the camera
     aim_camera(field, view, options.size[0] / options.size[1], 0.18 if options.axes else 0)
     return view
@@ -276,9 +391,7 @@ def render(options: argparse.Namespace) -> Path:
         raise Refusal(f"cannot write {output}")
     if sys.platform == "linux" and not hold_display():
         raise Refusal("there is no display; put `xvfb-run -a` before the command")
-    source = simple.PVTrivialProducer()
-    source.GetClientSideObject().SetOutput(field.grid)
-    view = (draw_graph if field.dimension == 1 else draw_surface)(field, source, options)
+    view = (draw_graph if field.dimension == 1 else draw_surface)(field, options)
     view.ViewSize = options.size
     if not simple.SaveScreenshot(str(output), view, ImageResolution=options.size):
         raise Refusal(f"cannot write {output}")

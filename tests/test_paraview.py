@@ -161,12 +161,12 @@ def render(relaxdg, *arguments, display=("xvfb-run", "-a"), **options):
                             "--size", "400x300", *arguments], **options)
 
 
-def draw(relaxdg, dimension, phi, source, *arguments):
+def draw(relaxdg, dimension, phi, source, *arguments, settings=None):
     """Renders a quadratic on the cube [-1, 1]; returns red minus blue, top row first."""
     relaxdg.run("solve", {
         "mesh": {**{axis: [-1, 1] for axis in "xyz"[:dimension]}, "degree": 2,
                  "elements": 2 if dimension == 3 else 1},
-        "problem": {"source": source}, "boundary": {"all": {"dirichlet": phi}}})
+        "problem": {"source": source}, "boundary": {"all": {"dirichlet": phi}}}, settings=settings)
     render(relaxdg, "-o", "picture.png", *arguments)
     picture = matplotlib.image.imread(relaxdg.directory / "picture.png")
     assert picture.shape[:2] == (300, 400)
@@ -199,6 +199,28 @@ def test_render_has_z_upward_in_3d(relaxdg):
     warmth = draw(relaxdg, 3, "z", 0, "--edges")[:, :320]
     red, blue = np.nonzero(warmth > 0.3)[0], np.nonzero(warmth < -0.3)[0]
     assert min(len(red), len(blue)) > 3000 and red.mean() + 100 < blue.mean()
+
+
+@pytest.mark.parametrize("view, elements", [("lagrange", 1), ("lagrange", 4), ("linear", 7)])
+def test_render_cuts_through_the_cells_in_3d(relaxdg, view, elements):
+    """Each side of the cut shows a quarter of a blue disc, and is parallel to one of the cube."""
+    warmth = draw(relaxdg, 3, "x^2 + y^2 + z^2 - 0.5", -6, "--range=-0.01,0.01",
+                  settings={"mesh.elements": elements, "output.paraview": view})[:, 60:320]
+    picture = matplotlib.image.imread(relaxdg.directory / "picture.png")
+    cube = (picture[:, :320, :3].min(axis=2) < 0.95).sum()
+    assert (warmth < -0.1).sum() / cube == pytest.approx(np.pi * 0.5 / 4 / 4, rel=0.06)
+
+
+def test_render_draws_a_body_that_the_cut_misses(relaxdg, tmp_path):
+    relaxdg.run("solve", {
+        "mesh": {"x": [0, 1], "y": [0, 1], "z": [0, 1], "elements": 4, "degree": 1},
+        "regions": {"air": {"where": "x > 0.25 && y > 0.25", "remove": True}},
+        "boundary": {"all": {"dirichlet": "x + z"}}})
+    render(relaxdg, "--edges", "-o", "cut.png")
+    render(relaxdg, "--edges", "--whole", "-o", "whole.png")
+    cut, whole = (matplotlib.image.imread(tmp_path / f"{name}.png") for name in ("cut", "whole"))
+    assert (whole[:, :320, :3].min(axis=2) < 0.95).mean() > 0.2
+    assert (abs(cut - whole).max(axis=2) > 0.05).mean() < 0.005
 
 
 def test_render_draws_the_pieces_of_all_ranks(relaxdg, tmp_path):
