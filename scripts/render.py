@@ -170,7 +170,7 @@ class Body:
 
     def sample(self, cells: Any, span: Span) -> Any:
         """A grid on the same edge or face of these cells, or in their volume."""
-        line = np.linspace(0, 1, self.pieces + 1)
+        line = [k / self.pieces for k in range(self.pieces + 1)]
         places = list(product(*(line if end is None else [end] for end in span)))
         weights = np.empty((len(places), self.nodes.shape[1]))
         for place, row in zip(places, weights):
