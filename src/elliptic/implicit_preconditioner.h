@@ -1,5 +1,5 @@
 /* Solves (I - gamma J) z = r, J being the Jacobian of the unscaled hyperbolic system, through the
- * elliptic operator. This preconditions the implicit relaxation. */
+ * elliptic operator. The implicit relaxation takes its steps with this. */
 #ifndef RDG_ELLIPTIC_IMPLICIT_PRECONDITIONER_H
 #define RDG_ELLIPTIC_IMPLICIT_PRECONDITIONER_H
 

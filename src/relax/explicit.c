@@ -42,7 +42,7 @@ static int right_hand_side(double time, N_Vector state, N_Vector derivative, voi
     if (self->method.low_storage)
         rdg_vector_defer(state, derivative);
     else
-        rdg_vector_evaluate(state, false, derivative);
+        rdg_vector_evaluate(state, derivative);
     return self->march->store.error.status == RDG_OK ? 0 : -1;
 }
 

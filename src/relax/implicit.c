@@ -1,4 +1,4 @@
-/* The implicit march: CVODE's BDF with a Krylov solver.
+/* The implicit march: CVODE's BDF, with the elliptic form for its linear systems.
  *
  * Only the steady state matters, not the way there. So the order is 1, which damps hardest, the
  * error weights are too small to limit anything, and the step is long enough to cut the slowest
@@ -11,7 +11,7 @@
 #include <cvode/cvode.h>
 #include <inttypes.h>
 #include <math.h>
-#include <sunlinsol/sunlinsol_spgmr.h>
+#include <sundials/sundials_linearsolver.h>
 
 static const double STEP_GAIN = 1e4, STEP_SLACK = 30;
 
@@ -19,14 +19,13 @@ static const double STEP_GAIN = 1e4, STEP_SLACK = 30;
 static const double WEIGHT = 1e-30;
 
 enum {
-    KRYLOV_ITERATIONS = 1, /* the preconditioner is nearly exact */
     DEFAULT_STEP_LIMIT = 100
 };
 
 typedef struct implicit_march {
     rdg_march *march;
     void *cvode;
-    SUNLinearSolver krylov;
+    SUNLinearSolver solver;
     bool predicting; /* the next right-hand side only seeds the predictor */
 } implicit_march;
 
@@ -46,38 +45,36 @@ static int right_hand_side(double time, N_Vector state, N_Vector derivative, voi
     if (self->predicting)
         N_VConst(0, derivative);
     else
-        rdg_vector_evaluate(state, false, derivative);
+        rdg_vector_evaluate(state, derivative);
     self->predicting = false;
     return flag_of(march);
 }
 
-/* Within a step the system is linear, so J v is the right-hand side without the data. */
-static int jacobian_times(N_Vector v, N_Vector product, double time, N_Vector state,
-                          N_Vector derivative, void *context, N_Vector spare)
+static SUNLinearSolver_Type solver_type(SUNLinearSolver solver)
 {
-    (void)time, (void)state, (void)derivative, (void)spare;
-    rdg_march *march = ((implicit_march *)context)->march;
-    march->solution->run.evaluations++;
-    rdg_vector_evaluate(v, true, product);
-    return flag_of(march);
+    (void)solver;
+    return SUNLINEARSOLVER_MATRIX_EMBEDDED;
 }
 
-static int precondition(double time, N_Vector state, N_Vector derivative, N_Vector r, N_Vector z,
-                        double gamma, double tolerance, int side, void *context)
+/* The solve is rough, and the next step corrects it. A Krylov method around it would solve twice
+ * for each step, and gain little. */
+static int solve_step(SUNLinearSolver solver, SUNMatrix matrix, N_Vector z, N_Vector r,
+                      double tolerance)
 {
-    (void)time, (void)state, (void)derivative, (void)tolerance, (void)side;
-    rdg_march *march = ((implicit_march *)context)->march;
+    (void)matrix, (void)tolerance;
+    const implicit_march *self = solver->content;
+    rdg_march *march = self->march;
     const double *in = rdg_vector_read(r);
-    double *out = rdg_vector_overwrite(z);
-    const rdg_implicit_solver *solver = &march->settings->implicit;
+    double *out = rdg_vector_overwrite(z), gamma = 0;
+    const rdg_implicit_solver *inner = &march->settings->implicit;
     const double reduction = rdg_is_nonlinear(march) ? rdg_needed_reduction(&march->iteration) : 0;
-    if (in && out)
-        (void)solver->solve(solver->context, gamma, reduction, in, out, &march->store.error);
+    if (!in || !out || CVodeGetCurrentGamma(self->cvode, &gamma) != CV_SUCCESS)
+        return -1;
+    (void)inner->solve(inner->context, gamma, reduction, in, out, &march->store.error);
     return flag_of(march);
 }
 
-/* Preconditioned from the left, the Krylov solver minimises the error in these weights: phi and q /
- * Z count alike. */
+/* In these weights phi and q / Z count alike. */
 static int set_weights(N_Vector state, N_Vector weights, void *context)
 {
     (void)state;
@@ -98,9 +95,12 @@ static rdg_status create_integrator(implicit_march *self, rdg_error *error)
     rdg_march *march = self->march;
     const double step = march->solution->run.time_step;
     self->cvode = CVodeCreate(CV_BDF, march->context);
-    self->krylov = SUNLinSol_SPGMR(march->state, SUN_PREC_LEFT, KRYLOV_ITERATIONS, march->context);
-    if (!self->cvode || !self->krylov)
+    self->solver = self->solver ? self->solver : SUNLinSolNewEmpty(march->context);
+    if (!self->cvode || !self->solver)
         return RDG_FAIL(error, RDG_ERROR_MEMORY, "out of memory: cannot create CVODE's stepper");
+    self->solver->content = self;
+    self->solver->ops->gettype = solver_type;
+    self->solver->ops->solve = solve_step;
 #if !RDG_SUNDIALS_SINCE(7, 0)
     RDG_SUNDIALS(CVodeSetErrFile(self->cvode, NULL), error);
 #endif
@@ -110,9 +110,7 @@ static rdg_status create_integrator(implicit_march *self, rdg_error *error)
     RDG_SUNDIALS(CVodeWFtolerances(self->cvode, set_weights), error);
     RDG_SUNDIALS(CVodeSetInitStep(self->cvode, step), error);
     RDG_SUNDIALS(CVodeSetMaxStep(self->cvode, step), error);
-    RDG_SUNDIALS(CVodeSetLinearSolver(self->cvode, self->krylov, NULL), error);
-    RDG_SUNDIALS(CVodeSetJacTimes(self->cvode, NULL, jacobian_times), error);
-    RDG_SUNDIALS(CVodeSetPreconditioner(self->cvode, NULL, precondition), error);
+    RDG_SUNDIALS(CVodeSetLinearSolver(self->cvode, self->solver, NULL), error);
     /* CVODE ties the linear tolerance to the weights, and would skip the solve altogether. */
     RDG_SUNDIALS(CVodeSetEpsLin(self->cvode, WEIGHT * WEIGHT), error);
     return RDG_OK;
@@ -129,8 +127,6 @@ static rdg_status start_integrator(implicit_march *self, rdg_error *error)
     if (!self->cvode || fabs(log(wanted / *step)) > log(STEP_SLACK))
         *step = wanted;
     CVodeFree(&self->cvode);
-    (void)SUNLinSolFree(self->krylov);
-    self->krylov = NULL;
     self->predicting = true;
     return rdg_team_agree(&op->mesh->team, create_integrator(self, error), error);
 }
@@ -203,6 +199,6 @@ rdg_status rdg_march_implicitly(rdg_march *march, rdg_error *error)
     implicit_march self = {.march = march};
     const rdg_status status = run(&self, error);
     CVodeFree(&self.cvode);
-    (void)SUNLinSolFree(self.krylov);
+    SUNLinSolFreeEmpty(self.solver);
     return status;
 }

@@ -25,7 +25,7 @@ static const int SMOOTHING_STEPS = 4;
 /* Twice what hypre was seen to take, by the entries of its matrix. */
 static const double AMG_BYTES_PER_ENTRY = 120, AMG_BYTES_ANYWAY = 4e6;
 
-/* At most so many are made after the set-up: ours, the iteration's, and CVODE's Krylov basis. */
+/* At most so many are made after the set-up: ours, the iteration's, and CVODE's work. */
 static const double LATER_FIELDS = 24;
 
 typedef struct multigrid {

@@ -136,7 +136,7 @@ double rdg_relax_workspace(const rdg_relax_settings *settings, const rdg_mesh_sp
     /* The step's start, two stages and the monitor's earlier state; one of them is the solution. */
     double states = 3;
     if (settings->integrator == RDG_CVODE)
-        states = 16; /* CVODE's history and the Krylov basis */
+        states = 12; /* CVODE's history, and its work */
     else if (strcmp(settings->method, TUNED) != 0 && is_method(settings->method)) {
         ARKodeButcherTable table = named_table(settings->method);
         states += table ? table->stages : RDG_MAX_STAGES;

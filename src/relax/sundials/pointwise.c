@@ -95,11 +95,6 @@ static void shift(N_Vector x, double constant, N_Vector z)
     (void)run(SHIFT, x, x, constant, z);
 }
 
-static double dot_product(N_Vector x, N_Vector y)
-{
-    return run(PRODUCT, x, y, 0, NULL);
-}
-
 static double weighted_rms_norm(N_Vector x, N_Vector weights)
 {
     /* At a fixed step ARKODE sets the weights to the least double: all the squares underflow. */
@@ -126,7 +121,6 @@ void rdg_add_pointwise_operations(N_Vector_Ops ops)
     ops->nvabs = magnitude;
     ops->nvinv = inverse;
     ops->nvaddconst = shift;
-    ops->nvdotprod = dot_product;
     ops->nvwrmsnorm = weighted_rms_norm;
     ops->nvmaxnorm = max_norm;
 }

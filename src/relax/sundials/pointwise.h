@@ -1,5 +1,5 @@
-/* The vector operations off the explicit march's path: SUNDIALS requires them, and its Krylov
- * solvers use them. */
+/* The vector operations off the explicit march's path: SUNDIALS requires them, and CVODE
+ * uses them. */
 #ifndef RDG_RELAX_SUNDIALS_POINTWISE_H
 #define RDG_RELAX_SUNDIALS_POINTWISE_H
 

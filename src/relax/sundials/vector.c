@@ -152,13 +152,12 @@ double *rdg_vector_overwrite(N_Vector vector)
     return block->data;
 }
 
-void rdg_vector_evaluate(N_Vector state, bool homogeneous, N_Vector derivative)
+void rdg_vector_evaluate(N_Vector state, N_Vector derivative)
 {
     const double *data = rdg_vector_read(state);
     assign(content_of(derivative), SPENT, NULL); /* frees its block for the result */
     if (data)
-        store_stage((rdg_stage){.state = data, .weight = 1, .homogeneous = homogeneous},
-                    content_of(derivative));
+        store_stage((rdg_stage){.state = data, .weight = 1}, content_of(derivative));
 }
 
 void rdg_vector_defer(N_Vector state, N_Vector derivative)

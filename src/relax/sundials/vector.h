@@ -29,7 +29,7 @@ double *rdg_vector_modify(N_Vector vector);
 double *rdg_vector_overwrite(N_Vector vector);
 
 /* derivative = F(state), now. */
-void rdg_vector_evaluate(N_Vector state, bool homogeneous, N_Vector derivative);
+void rdg_vector_evaluate(N_Vector state, N_Vector derivative);
 
 /* derivative = F(state), when it is needed. It may enter only one linear combination. */
 void rdg_vector_defer(N_Vector state, N_Vector derivative);

@@ -46,7 +46,7 @@ typedef struct rdg_stage {
     const void *state;
     const void *base; /* NULL for zero */
     double weight;
-    bool homogeneous; /* leave out f and the boundary values, which gives the Jacobian's product */
+    bool homogeneous; /* leave out f and the boundary values, as for a change of the state */
     void *out;        /* not `state`, which the neighbours still read */
 
     /* The states hold doubles, but for the stages of relax/step/single_step.h. A state of floats
