@@ -1,6 +1,7 @@
 """relax.integrator: cvode reaches the steady state in a few steps, whatever the mesh and modes."""
 import pytest
 
+from support import meshes
 from support.problems import general_problem
 from support.program import EXAMPLES
 from support.results import Reference
@@ -58,3 +59,16 @@ def test_the_step_limit_is_reported(relaxdg):
     run = relaxdg.run("relax", ORDINARY["walls"], expect=3,
                       settings={**CVODE, "relax.max_steps": 1})
     assert "max_steps" in run.stderr
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_step_whose_solve_meets_rounding_still_counts(relaxdg, seed):
+    """The jump cuts through elements."""
+    meshes.random_mesh(relaxdg.directory / "case.msh", "triangles", seed, count=5)
+    config = {"mesh": {"file": "case.msh", "degree": 2}, "boundary": {"all": {"dirichlet": "x"}},
+              "problem": {"source": "1 + x", "diffusivity":
+                          "if(abs(x - 0.5) < 0.25 && abs(y - 0.6) < 0.35 + 0.1*x, 1e10, 1)"}}
+    exact = relaxdg.json("solve", config, settings={"elliptic.preconditioner": "direct"})
+    own = relaxdg.json("relax", config, settings={**CVODE, "elliptic.preconditioner": "multigrid"})
+    assert own["relaxation"]["integrals"]["phi"] == pytest.approx(
+        exact["elliptic"]["integrals"]["phi"], rel=1e-8)

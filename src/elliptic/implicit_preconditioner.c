@@ -18,6 +18,9 @@
 /* A solve of this quality outdoes what one implicit step gains. */
 static const double INNER_TOLERANCE = 1e-5;
 
+/* At a high contrast, rounding may hold a solve short of that. Below this the step still gains. */
+static const double USEFUL_ERROR = 0.1;
+
 /* CVODE's step wobbles in its last bits, which must not cost a set-up. */
 static const double SAME_GAMMA = 1e-12;
 
@@ -168,7 +171,9 @@ static rdg_status solve(rdg_implicit_preconditioner *self, double gamma, double 
     const rdg_status status = rdg_conjugate_gradients(
         &self->form, &self->problem, self->preconditioner, &settings, NULL, 0, &inner, error);
     free(inner.history);
-    if (status == RDG_OK && inner.run.outcome == RDG_MAX_STEPS)
+    const bool is_useful =
+        self->preconditioner->approximates_error && inner.run.residual < USEFUL_ERROR;
+    if (status == RDG_OK && inner.run.outcome == RDG_MAX_STEPS && !is_useful)
         return RDG_FAIL(error, RDG_ERROR_INPUT,
                         "elliptic.preconditioner: %s is too weak to precondition CVODE on this "
                         "problem; try another",
