@@ -332,17 +332,23 @@ static double write_tree(writer *w, int depth, int context)
     return value;
 }
 
+/* Returns its value at a new random point. */
+static double write_random_tree(writer *w, char *text)
+{
+    w->end = text;
+    w->met_nan = false;
+    w->x = 4 * erand48(w->seed) - 2;
+    w->y = erand48(w->seed);
+    return write_tree(w, 1 + pick(w, 5), OR);
+}
+
 static void random_trees_give_the_bits_of_c(void **state)
 {
     (void)state;
     writer w = {.seed = {1, 2, 3}};
     for (int checked = 0; checked < 4000;) {
         char text[8192];
-        w.end = text;
-        w.met_nan = false;
-        w.x = 4 * erand48(w.seed) - 2;
-        w.y = erand48(w.seed);
-        const double expected = write_tree(&w, 1 + pick(&w, 5), OR);
+        const double expected = write_random_tree(&w, text);
         if (!w.met_nan) {
             check_value(text, w.x, w.y, expected);
             checked++;
@@ -350,7 +356,6 @@ static void random_trees_give_the_bits_of_c(void **state)
     }
 }
 
-/* The syntax check lets through nothing that muparser then rejects with a mere code. */
 /* The tree's y is spelt phi. Whole powers are multiplied out, so the last bits may differ. */
 static void check_split(const char *text, double x, double phi, double expected)
 {
@@ -386,11 +391,7 @@ static void random_trees_keep_their_value_when_split(void **state)
     writer w = {.seed = {7, 8, 9}};
     for (int trial = 0; trial < 4000; trial++) {
         char text[8192];
-        w.end = text;
-        w.met_nan = false;
-        w.x = 4 * erand48(w.seed) - 2;
-        w.y = erand48(w.seed);
-        const double expected = write_tree(&w, 1 + pick(&w, 5), OR);
+        const double expected = write_random_tree(&w, text);
         if (!w.met_nan)
             check_split(text, w.x, w.y, expected);
     }
@@ -398,6 +399,7 @@ static void random_trees_keep_their_value_when_split(void **state)
                 -9 * pow(0.5, 8) - 0.125 - 4 * pow(3.5, 7));
 }
 
+/* The syntax check lets through nothing that muparser then rejects with a mere code. */
 static void random_tokens_get_a_cause(void **state)
 {
     (void)state;

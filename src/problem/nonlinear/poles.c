@@ -65,7 +65,7 @@ static rdg_status zoom_in(const rdg_datum *formula, double *points, double from,
 static rdg_status find_pole(const rdg_term *term, int64_t k, double from, double to, double *pole,
                             rdg_error *error)
 {
-    const int64_t width = term->formula.part_count + 1;
+    const int64_t width = rdg_term_width(term);
     double *points = NULL;
     *pole = NAN;
     if (!term->formula.function || k < 0 || from == to || !isfinite(to - from))
@@ -101,7 +101,7 @@ static bool crosses(double from, double to, double pole)
 static rdg_status stop_before(rdg_nonlinear *self, const rdg_term *term, double pole,
                               double *target, rdg_error *error)
 {
-    const int64_t width = term->formula.part_count + 1;
+    const int64_t width = rdg_term_width(term);
     for (int64_t k = 0; k < term->count; k++)
         term->arguments[(k + 1) * width - 1] = pole;
     RDG_TRY(term->formula.function(term->formula.context, term->count, term->arguments, term->trial,

@@ -34,7 +34,7 @@ static double ground_at(const rdg_nonlinear *self, const rdg_term *term, int64_t
 
 static void add_slope(const rdg_nonlinear *self, const rdg_term *term)
 {
-    const int64_t width = term->formula.part_count + 1;
+    const int64_t width = rdg_term_width(term);
     for (int64_t k = 0; k < term->count; k++) {
         const double phi = self->iterate[term->nodes[k]];
         const double rise =

@@ -8,11 +8,6 @@
 /* Beyond these, products and norms overflow or vanish. */
 static const double LARGEST_VALUE = 1e55, LEAST_DIFFUSIVITY = 1e-55;
 
-static int64_t width_of(const rdg_term *term)
-{
-    return term->formula.part_count + 1;
-}
-
 rdg_status rdg_add_term(rdg_terms *terms, rdg_term model, rdg_error *error)
 {
     RDG_APPEND(terms->all,
@@ -21,7 +16,7 @@ rdg_status rdg_add_term(rdg_terms *terms, rdg_term model, rdg_error *error)
                error);
     rdg_term *term = &terms->all.items[terms->all.count - 1];
     RDG_NEW(term->nodes, term->count, error);
-    RDG_NEW(term->arguments, term->count * width_of(term), error);
+    RDG_NEW(term->arguments, term->count * rdg_term_width(term), error);
     RDG_NEW(term->values, term->count, error);
     RDG_NEW(term->trial, term->count, error);
     return RDG_OK;
@@ -84,7 +79,7 @@ static rdg_status sample_term(const sampler *job, rdg_term model, rdg_error *err
                     : rdg_sample_boundary(mesh, &mesh->basis, model.boundary, part, range,
                                           job->room, error));
         for (int64_t k = 0; k < term->count; k++)
-            term->arguments[k * width_of(term) + p] = job->room[term->nodes[k] - first];
+            term->arguments[k * rdg_term_width(term) + p] = job->room[term->nodes[k] - first];
     }
     return RDG_OK;
 }
@@ -153,7 +148,7 @@ rdg_status rdg_sample_terms(const rdg_mesh *mesh, const rdg_problem_spec *spec, 
 static rdg_status evaluate_chunk(const rdg_term *term, const double *iterate, int64_t first,
                                  rdg_error *error)
 {
-    const int64_t width = width_of(term), left = term->count - first;
+    const int64_t width = rdg_term_width(term), left = term->count - first;
     const int64_t count = left < RDG_POINTS_PER_CALL ? left : RDG_POINTS_PER_CALL;
     for (int64_t k = first; k < first + count; k++) {
         term->arguments[(k + 1) * width - 1] = iterate[term->nodes[k]];
@@ -214,7 +209,7 @@ static bool refuse(const rdg_terms *terms, const rdg_term *term, int64_t k, cons
     double point[RDG_AXES];
     rdg_node_point(mesh, &bounds, index, (int)(index / mesh->lanes % mesh->element_nodes), point);
     rdg_describe(fault, RDG_ERROR_INPUT, "%s: %s for phi = %.6g at %s", term->formula.origin,
-                 complaint, term->arguments[(k + 1) * width_of(term) - 1] + 0.0,
+                 complaint, term->arguments[(k + 1) * rdg_term_width(term) - 1] + 0.0,
                  rdg_format_point(mesh->dimension, point).text);
     return false;
 }

@@ -30,6 +30,12 @@ typedef struct rdg_terms {
     RDG_LIST(rdg_term) all;
 } rdg_terms;
 
+/* The number of arguments at each node. */
+static inline int64_t rdg_term_width(const rdg_term *term)
+{
+    return term->formula.part_count + 1;
+}
+
 /* Whether the term adds to the right side, as f and g do. */
 static inline bool rdg_is_gain(const rdg_term *term)
 {

@@ -41,8 +41,7 @@ static rdg_status carry_part(const carrier *job, const rdg_term *term, int part,
 {
     memset(job->sent, 0, (size_t)job->from->terms.size * sizeof *job->sent);
     for (int64_t k = 0; k < term->count; k++)
-        job->sent[term->nodes[k]] =
-            part < 0 ? 1 : term->arguments[k * (term->formula.part_count + 1) + part];
+        job->sent[term->nodes[k]] = part < 0 ? 1 : term->arguments[k * rdg_term_width(term) + part];
     return carry(job, term->boundary, !ends(job, term), error);
 }
 
@@ -79,8 +78,7 @@ static rdg_status carry_term(const carrier *job, const rdg_term *given, rdg_erro
     for (int part = 0; part < model.formula.part_count; part++) {
         RDG_TRY(carry_part(job, given, part, error));
         for (int64_t k = 0; k < term->count; k++)
-            term->arguments[k * (model.formula.part_count + 1) + part] =
-                job->received[term->nodes[k]];
+            term->arguments[k * rdg_term_width(term) + part] = job->received[term->nodes[k]];
     }
     return RDG_OK;
 }

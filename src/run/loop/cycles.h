@@ -67,8 +67,8 @@ rdg_status rdg_solve_cycle(rdg_cycling *job, rdg_error *error);
 
 /* ---- next_mesh.c ---- */
 
-/* A solve may diverge only because its mesh is too coarse. Where the nodes miss a narrow source, q
- * is lost in the rounding of phi; and nonlinear equations may have no solution on a first mesh.
+/* A solve can diverge merely because its mesh is too coarse. Where the nodes miss a narrow source,
+ * q is lost in the rounding of phi; and nonlinear equations may have no solution on a first mesh.
  * This solves a cycle, and in those cases moves on to finer meshes until one can be solved. */
 rdg_status rdg_solve_or_refine(rdg_cycling *job, rdg_error *error);
 
